@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test test-all lint generate bench soak
+
+demo: $(VENV)/.run
+	$(BIN)/flexlp compare examples/workshop.json
+
+test: $(VENV)/.test
+	$(BIN)/pytest -n 2
+
+# Adds every Netlib entry and many more random problems.
+test-all: $(VENV)/.test
+	$(BIN)/pytest -n 2 --all
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/buf lint proto
+	$(BIN)/python scripts/generate.py --check
+
+generate: $(VENV)/.dev
+	$(BIN)/python scripts/generate.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("flexlp needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/.test: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e '.[test]'
+	@touch $@ $(VENV)/.run
+
+$(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e '.[test,dev]'
+	@touch $@ $(VENV)/.test $(VENV)/.run

@@ -1,0 +1,1 @@
+"""Generated from proto/flexlp/v1 by `make generate`."""

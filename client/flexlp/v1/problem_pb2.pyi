@@ -1,0 +1,81 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Sense(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SENSE_UNSPECIFIED: _ClassVar[Sense]
+    SENSE_MINIMIZE: _ClassVar[Sense]
+    SENSE_MAXIMIZE: _ClassVar[Sense]
+SENSE_UNSPECIFIED: Sense
+SENSE_MINIMIZE: Sense
+SENSE_MAXIMIZE: Sense
+
+class Problem(_message.Message):
+    __slots__ = ("variables", "objectives", "constraints")
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    variables: Variables
+    objectives: _containers.RepeatedCompositeFieldContainer[Objective]
+    constraints: Constraints
+    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ...) -> None: ...
+
+class Variables(_message.Message):
+    __slots__ = ("count", "lower", "upper", "integer", "names")
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    INTEGER_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    count: int
+    lower: _containers.RepeatedScalarFieldContainer[float]
+    upper: _containers.RepeatedScalarFieldContainer[float]
+    integer: _containers.RepeatedScalarFieldContainer[bool]
+    names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, count: _Optional[int] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Objective(_message.Message):
+    __slots__ = ("sense", "coefficients", "constant", "aspiration", "tolerance", "weight", "name")
+    SENSE_FIELD_NUMBER: _ClassVar[int]
+    COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
+    CONSTANT_FIELD_NUMBER: _ClassVar[int]
+    ASPIRATION_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    sense: Sense
+    coefficients: _containers.RepeatedScalarFieldContainer[float]
+    constant: float
+    aspiration: float
+    tolerance: float
+    weight: float
+    name: str
+    def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ...) -> None: ...
+
+class Constraints(_message.Message):
+    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names")
+    ROW_STARTS_FIELD_NUMBER: _ClassVar[int]
+    COLUMNS_FIELD_NUMBER: _ClassVar[int]
+    COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
+    LOWER_FIELD_NUMBER: _ClassVar[int]
+    UPPER_FIELD_NUMBER: _ClassVar[int]
+    LOWER_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    UPPER_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    row_starts: _containers.RepeatedScalarFieldContainer[int]
+    columns: _containers.RepeatedScalarFieldContainer[int]
+    coefficients: _containers.RepeatedScalarFieldContainer[float]
+    lower: _containers.RepeatedScalarFieldContainer[float]
+    upper: _containers.RepeatedScalarFieldContainer[float]
+    lower_tolerance: _containers.RepeatedScalarFieldContainer[float]
+    upper_tolerance: _containers.RepeatedScalarFieldContainer[float]
+    weights: _containers.RepeatedScalarFieldContainer[float]
+    names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -1,0 +1,205 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    METHOD_UNSPECIFIED: _ClassVar[Method]
+    METHOD_IMPROVED: _ClassVar[Method]
+    METHOD_ZIMMERMANN: _ClassVar[Method]
+    METHOD_TWO_PHASE: _ClassVar[Method]
+    METHOD_LEXIMIN: _ClassVar[Method]
+    METHOD_ADDITIVE: _ClassVar[Method]
+
+class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ENGINE_UNSPECIFIED: _ClassVar[Engine]
+    ENGINE_GLOP: _ClassVar[Engine]
+    ENGINE_HIGHS: _ClassVar[Engine]
+
+class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STATUS_UNSPECIFIED: _ClassVar[Status]
+    STATUS_OPTIMAL: _ClassVar[Status]
+    STATUS_INFEASIBLE: _ClassVar[Status]
+    STATUS_UNBOUNDED: _ClassVar[Status]
+    STATUS_TIME_LIMIT: _ClassVar[Status]
+    STATUS_NUMERICAL_FAILURE: _ClassVar[Status]
+
+class Cause(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    CAUSE_UNSPECIFIED: _ClassVar[Cause]
+    CAUSE_ROWS_CONFLICT: _ClassVar[Cause]
+    CAUSE_GOAL_OUT_OF_REACH: _ClassVar[Cause]
+
+class Side(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SIDE_UNSPECIFIED: _ClassVar[Side]
+    SIDE_LOWER: _ClassVar[Side]
+    SIDE_UPPER: _ClassVar[Side]
+METHOD_UNSPECIFIED: Method
+METHOD_IMPROVED: Method
+METHOD_ZIMMERMANN: Method
+METHOD_TWO_PHASE: Method
+METHOD_LEXIMIN: Method
+METHOD_ADDITIVE: Method
+ENGINE_UNSPECIFIED: Engine
+ENGINE_GLOP: Engine
+ENGINE_HIGHS: Engine
+STATUS_UNSPECIFIED: Status
+STATUS_OPTIMAL: Status
+STATUS_INFEASIBLE: Status
+STATUS_UNBOUNDED: Status
+STATUS_TIME_LIMIT: Status
+STATUS_NUMERICAL_FAILURE: Status
+CAUSE_UNSPECIFIED: Cause
+CAUSE_ROWS_CONFLICT: Cause
+CAUSE_GOAL_OUT_OF_REACH: Cause
+SIDE_UNSPECIFIED: Side
+SIDE_LOWER: Side
+SIDE_UPPER: Side
+
+class Plan(_message.Message):
+    __slots__ = ("values", "activities", "memberships", "tolerance_used")
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    ACTIVITIES_FIELD_NUMBER: _ClassVar[int]
+    MEMBERSHIPS_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_USED_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    activities: _containers.RepeatedScalarFieldContainer[float]
+    memberships: _containers.RepeatedScalarFieldContainer[float]
+    tolerance_used: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class ObjectiveResult(_message.Message):
+    __slots__ = ("value", "membership", "aspiration", "tolerance", "best_possible", "range_worst", "range_best")
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    MEMBERSHIP_FIELD_NUMBER: _ClassVar[int]
+    ASPIRATION_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    BEST_POSSIBLE_FIELD_NUMBER: _ClassVar[int]
+    RANGE_WORST_FIELD_NUMBER: _ClassVar[int]
+    RANGE_BEST_FIELD_NUMBER: _ClassVar[int]
+    value: float
+    membership: float
+    aspiration: float
+    tolerance: float
+    best_possible: float
+    range_worst: float
+    range_best: float
+    def __init__(self, value: _Optional[float] = ..., membership: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., best_possible: _Optional[float] = ..., range_worst: _Optional[float] = ..., range_best: _Optional[float] = ...) -> None: ...
+
+class PayoffRow(_message.Message):
+    __slots__ = ("theta", "objective", "values")
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    theta: float
+    objective: int
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, theta: _Optional[float] = ..., objective: _Optional[int] = ..., values: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Bottleneck(_message.Message):
+    __slots__ = ("row", "side", "gain", "loss", "exact")
+    ROW_FIELD_NUMBER: _ClassVar[int]
+    SIDE_FIELD_NUMBER: _ClassVar[int]
+    GAIN_FIELD_NUMBER: _ClassVar[int]
+    LOSS_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    row: int
+    side: Side
+    gain: float
+    loss: float
+    exact: bool
+    def __init__(self, row: _Optional[int] = ..., side: _Optional[_Union[Side, str]] = ..., gain: _Optional[float] = ..., loss: _Optional[float] = ..., exact: _Optional[bool] = ...) -> None: ...
+
+class Limit(_message.Message):
+    __slots__ = ("index", "side")
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    SIDE_FIELD_NUMBER: _ClassVar[int]
+    index: int
+    side: Side
+    def __init__(self, index: _Optional[int] = ..., side: _Optional[_Union[Side, str]] = ...) -> None: ...
+
+class Conflict(_message.Message):
+    __slots__ = ("rows", "bounds", "minimal", "tolerance_factor")
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    BOUNDS_FIELD_NUMBER: _ClassVar[int]
+    MINIMAL_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    rows: _containers.RepeatedCompositeFieldContainer[Limit]
+    bounds: _containers.RepeatedCompositeFieldContainer[Limit]
+    minimal: bool
+    tolerance_factor: float
+    def __init__(self, rows: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., bounds: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., minimal: _Optional[bool] = ..., tolerance_factor: _Optional[float] = ...) -> None: ...
+
+class Growth(_message.Message):
+    __slots__ = ("variable", "rate")
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
+    RATE_FIELD_NUMBER: _ClassVar[int]
+    variable: int
+    rate: float
+    def __init__(self, variable: _Optional[int] = ..., rate: _Optional[float] = ...) -> None: ...
+
+class Explanation(_message.Message):
+    __slots__ = ("bottlenecks", "conflict", "growth")
+    BOTTLENECKS_FIELD_NUMBER: _ClassVar[int]
+    CONFLICT_FIELD_NUMBER: _ClassVar[int]
+    GROWTH_FIELD_NUMBER: _ClassVar[int]
+    bottlenecks: _containers.RepeatedCompositeFieldContainer[Bottleneck]
+    conflict: Conflict
+    growth: _containers.RepeatedCompositeFieldContainer[Growth]
+    def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ...) -> None: ...
+
+class Result(_message.Message):
+    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    SATISFACTION_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    THETA_MIN_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    SOLVES_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    PAYOFF_TABLE_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    EXPLANATION_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    method: Method
+    satisfaction: float
+    objectives: _containers.RepeatedCompositeFieldContainer[ObjectiveResult]
+    plan: Plan
+    cause: Cause
+    theta_min: float
+    notices: _containers.RepeatedScalarFieldContainer[str]
+    engine: Engine
+    solves: int
+    seconds: float
+    payoff_table: _containers.RepeatedCompositeFieldContainer[PayoffRow]
+    gap: float
+    explanation: Explanation
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ...) -> None: ...
+
+class Point(_message.Message):
+    __slots__ = ("theta", "status", "objective", "slope", "plan", "gap")
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    SLOPE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    theta: float
+    status: Status
+    objective: float
+    slope: float
+    plan: Plan
+    gap: float
+    def __init__(self, theta: _Optional[float] = ..., status: _Optional[_Union[Status, str]] = ..., objective: _Optional[float] = ..., slope: _Optional[float] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., gap: _Optional[float] = ...) -> None: ...

@@ -1,0 +1,125 @@
+from flexlp.v1 import problem_pb2 as _problem_pb2
+from flexlp.v1 import result_pb2 as _result_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class SolverOptions(_message.Message):
+    __slots__ = ("engine", "time_limit", "relax_integers")
+    ENGINE_FIELD_NUMBER: _ClassVar[int]
+    TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
+    RELAX_INTEGERS_FIELD_NUMBER: _ClassVar[int]
+    engine: _result_pb2.Engine
+    time_limit: float
+    relax_integers: bool
+    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ...) -> None: ...
+
+class SolveRequest(_message.Message):
+    __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    EFFICIENT_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_RANGE_FIELD_NUMBER: _ClassVar[int]
+    EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    method: _result_pb2.Method
+    efficient: bool
+    objective_range: bool
+    explain: bool
+    options: SolverOptions
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., method: _Optional[_Union[_result_pb2.Method, str]] = ..., efficient: _Optional[bool] = ..., objective_range: _Optional[bool] = ..., explain: _Optional[bool] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ...) -> None: ...
+
+class SolveResponse(_message.Message):
+    __slots__ = ("result",)
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    result: _result_pb2.Result
+    def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+
+class SweepRequest(_message.Message):
+    __slots__ = ("problem", "steps", "thetas", "omit_plans", "skip", "options")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    THETAS_FIELD_NUMBER: _ClassVar[int]
+    OMIT_PLANS_FIELD_NUMBER: _ClassVar[int]
+    SKIP_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    steps: int
+    thetas: _containers.RepeatedScalarFieldContainer[float]
+    omit_plans: bool
+    skip: int
+    options: SolverOptions
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., steps: _Optional[int] = ..., thetas: _Optional[_Iterable[float]] = ..., omit_plans: _Optional[bool] = ..., skip: _Optional[int] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ...) -> None: ...
+
+class SweepResponse(_message.Message):
+    __slots__ = ("point", "decision")
+    POINT_FIELD_NUMBER: _ClassVar[int]
+    DECISION_FIELD_NUMBER: _ClassVar[int]
+    point: _result_pb2.Point
+    decision: _result_pb2.Result
+    def __init__(self, point: _Optional[_Union[_result_pb2.Point, _Mapping]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+
+class CurveRequest(_message.Message):
+    __slots__ = ("problem", "max_error", "omit_plans", "after_theta", "options")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    MAX_ERROR_FIELD_NUMBER: _ClassVar[int]
+    OMIT_PLANS_FIELD_NUMBER: _ClassVar[int]
+    AFTER_THETA_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    max_error: float
+    omit_plans: bool
+    after_theta: float
+    options: SolverOptions
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., max_error: _Optional[float] = ..., omit_plans: _Optional[bool] = ..., after_theta: _Optional[float] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ...) -> None: ...
+
+class CurveEnd(_message.Message):
+    __slots__ = ("status", "decision")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    DECISION_FIELD_NUMBER: _ClassVar[int]
+    status: _result_pb2.Status
+    decision: _result_pb2.Result
+    def __init__(self, status: _Optional[_Union[_result_pb2.Status, str]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+
+class CurveResponse(_message.Message):
+    __slots__ = ("point", "end")
+    POINT_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    point: _result_pb2.Point
+    end: CurveEnd
+    def __init__(self, point: _Optional[_Union[_result_pb2.Point, _Mapping]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ...) -> None: ...
+
+class SolveManyRequest(_message.Message):
+    __slots__ = ("items",)
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    items: _containers.RepeatedCompositeFieldContainer[SolveRequest]
+    def __init__(self, items: _Optional[_Iterable[_Union[SolveRequest, _Mapping]]] = ...) -> None: ...
+
+class ItemError(_message.Message):
+    __slots__ = ("code", "reason", "message")
+    CODE_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    code: int
+    reason: str
+    message: str
+    def __init__(self, code: _Optional[int] = ..., reason: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+
+class ItemOutcome(_message.Message):
+    __slots__ = ("result", "error")
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    result: _result_pb2.Result
+    error: ItemError
+    def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., error: _Optional[_Union[ItemError, _Mapping]] = ...) -> None: ...
+
+class SolveManyResponse(_message.Message):
+    __slots__ = ("outcomes",)
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    outcomes: _containers.RepeatedCompositeFieldContainer[ItemOutcome]
+    def __init__(self, outcomes: _Optional[_Iterable[_Union[ItemOutcome, _Mapping]]] = ...) -> None: ...
