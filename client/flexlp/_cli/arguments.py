@@ -1,0 +1,99 @@
+"""The command line's grammar."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any, NoReturn
+
+from flexlp._enums import Engine, Method
+from flexlp._errors import InvalidInputError
+from flexlp._version import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1e6 is a value
+
+    def error(self, message: str) -> NoReturn:
+        raise InvalidInputError(f"{message} (see {self.prog} --help)")
+
+
+def _thetas(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected numbers and commas, got {text!r}") from None
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="flexlp",
+        description="Fuzzy linear programming.",
+        epilog="Exit codes: 0 solved, 1 fault, 2 bad input, 3 infeasible or unbounded.",
+    )
+    top.add_argument("--version", action="version", version=f"flexlp {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, help: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=help, description=help)
+        _problem_arguments(added)
+        return added
+
+    solve = command("solve", "Find the plan that best satisfies the goal and the rows.")
+    solve.add_argument(
+        "--method", default="improved", metavar="M", help=f"{', '.join(Method)} (default: improved)"
+    )
+    solve.add_argument("--no-efficient", action="store_true", help="skip the last step of improved")
+    solve.add_argument("--range", action="store_true", help="also give the objective range")
+
+    sweep = command("sweep", "Stream the trade-off between strictness and the objective.")
+    grid = sweep.add_mutually_exclusive_group()
+    grid.add_argument("--steps", type=int, metavar="N", help="N + 1 even points (default: 10)")
+    grid.add_argument("--thetas", type=_thetas, metavar="T,T,...", help="these points")
+    grid.add_argument("--exact", action="store_true", help="every breakpoint")
+    grid.add_argument(
+        "--max-error", type=float, metavar="E", help="enough breakpoints to be within E of z"
+    )
+    sweep.add_argument("--no-plans", action="store_true", help="only theta, z and the slope")
+
+    compare = command("compare", "Solve with every method, and show them side by side.")
+    for each in (solve, sweep, compare):
+        _solver_arguments(each)
+    commands.add_parser("serve", help="Run the server.", add_help=False)
+    return top
+
+
+def _problem_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help="the problem")
+    group = command.add_argument_group("the problem")
+    group.add_argument("--encoding", metavar="NAME", help="code page of files that are not Unicode")
+
+
+def _solver_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--json", action="store_true", help="print JSON; a sweep prints one line per point"
+    )
+    command.add_argument("--all", action="store_true", help="show every row and variable")
+    group = command.add_argument_group("the solver")
+    group.add_argument(
+        "--engine", default="auto", metavar="E", help=f"{', '.join(Engine)} (default: auto)"
+    )
+    group.add_argument(
+        "--relax-integers", action="store_true", help="treat integer variables as continuous"
+    )
+    group.add_argument("--time-limit", type=float, metavar="S", help="seconds of solver work")
+    group.add_argument("--timeout", type=float, metavar="S", help="seconds to wait for the answer")
+    group = command.add_argument_group("the server")
+    group.add_argument(
+        "--server", metavar="ADDRESS", help="default: FLEXLP_SERVER, else a private server"
+    )
+    group.add_argument("--tls", action=argparse.BooleanOptionalAction, help="use TLS")
+    group.add_argument(
+        "--ca-file", metavar="FILE", help="the authority that signed the server's certificate"
+    )
+    group.add_argument("--cert-file", metavar="FILE", help="your certificate, for mutual TLS")
+    group.add_argument("--key-file", metavar="FILE", help="its private key")
+    group.add_argument("--token-file", metavar="FILE", help="a bearer token; or set FLEXLP_TOKEN")

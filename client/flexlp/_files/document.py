@@ -1,0 +1,243 @@
+"""The problem file's structure, whether it was written as JSON or as YAML."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from flexlp._builder import Builder
+from flexlp._data import INFINITE, ObjectiveData, ProblemData
+from flexlp._enums import is_maximizing
+from flexlp._errors import InvalidInputError, shown, suggestion
+from flexlp._tolerances import with_goal
+from flexlp._validation import number, text
+
+VERSION = 1
+_TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
+_TOP_KEYS = ("version", "variables", "objectives", "constraints")
+_VARIABLE_KEYS = ("lower", "upper", "integer")
+_OBJECTIVE_KEYS = ("name", "sense", "terms", "constant", "aspiration", "tolerance", "weight")
+_ROW_KEYS = ("name", "terms", "lower", "upper", *_TOLERANCES, "weight")
+
+
+class Repeated(dict[str, Any]):
+    """A mapping in which the file gave `key` twice. The reader reports it with its key path."""
+
+    key: str
+
+
+def mapping_of(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) == len(pairs):
+        return mapping
+    repeated = Repeated(mapping)
+    seen: set[str] = set()
+    for key, _ in pairs:
+        if key in seen:
+            repeated.key = key
+            break
+        seen.add(key)
+    return repeated
+
+
+def read_document(document: Any) -> Builder:
+    version = document.get("version", VERSION) if isinstance(document, Mapping) else VERSION
+    if version != VERSION or isinstance(version, bool):
+        raise InvalidInputError(
+            f"version: this flexlp reads version {VERSION}, got {shown(version)}"
+        )
+    top = _mapping(document, "top level", _TOP_KEYS, required=("objectives",))
+    reader = _Reader(top.get("variables"))
+    entries = _list(top["objectives"], "objectives")
+    if not entries:
+        raise InvalidInputError("objectives: a problem needs at least one objective")
+    objectives = [reader.objective(entry, f"objectives[{k}]") for k, entry in enumerate(entries)]
+    for i, entry in enumerate(_list(_get(top, "constraints", []), "constraints")):
+        reader.row(entry, f"constraints[{i}]")
+    if not reader.columns:
+        raise InvalidInputError("variables: a problem needs at least one variable")
+    for objective, terms in objectives:  # only now is the number of variables known
+        objective.coefficients.resize(len(reader.columns), refcheck=False)
+        objective.coefficients[list(terms)] = list(terms.values())
+    reader.builder.change(objectives=tuple(objective for objective, _ in objectives))
+    return reader.builder
+
+
+class _Reader:
+    def __init__(self, variables: Any) -> None:
+        self.builder, self._declared = Builder(), variables is not None
+        self.columns: dict[str, int] = {}
+        self._objective_names: set[str] = set()
+        for name, entry in _mapping({} if variables is None else variables, "variables").items():
+            place = f"variables[{shown(name)}]"
+            spec = _mapping({} if entry is None else entry, place, _VARIABLE_KEYS)
+            integer = _get(spec, "integer", False)
+            if not isinstance(integer, bool):
+                raise InvalidInputError(
+                    f"{place}.integer: must be true or false, got {shown(integer)}"
+                )
+            self._add_variable(name, place, spec.get("lower", 0.0), spec.get("upper"), integer)
+
+    def objective(self, entry: Any, place: str) -> tuple[ObjectiveData, dict[int, float]]:
+        spec = _mapping(entry, place, _OBJECTIVE_KEYS, required=("sense", "terms"))
+        name = _name(spec, place)
+        if name and name in self._objective_names:
+            raise InvalidInputError(f"{place}.name: duplicate name {shown(name)}")
+        self._objective_names.add(name)
+        objective = ObjectiveData(
+            maximize=is_maximizing(spec["sense"], f"{place}.sense"),
+            coefficients=np.zeros(0),
+            constant=number(_get(spec, "constant", 0.0), f"{place}.constant"),
+            weight=number(_get(spec, "weight", 1.0), f"{place}.weight", negative=False),
+            name=name,
+        )
+        goal = (spec.get("aspiration"), spec.get("tolerance"))
+        return with_goal(objective, *goal, place), self._terms(spec["terms"], place)
+
+    def row(self, entry: Any, place: str) -> None:
+        if isinstance(entry, Mapping) and isinstance(entry.get("name"), str):
+            place = f"{place} (row {shown(entry['name'])})"
+        spec = _mapping(entry, place, _ROW_KEYS, required=("terms",))
+        if "lower" not in spec and "upper" not in spec:
+            raise InvalidInputError(f"{place}: needs lower, upper or both")
+        self.builder.add_row(
+            place,
+            _name(spec, place),
+            self._terms(spec["terms"], place),
+            (spec.get("lower"), spec.get("upper")),
+            {key: spec.get(key) for key in _TOLERANCES},
+            _get(spec, "weight", 1.0),
+        )
+
+    def _terms(self, given: Any, place: str) -> dict[int, float]:
+        terms, place = {}, f"{place}.terms"
+        for name, value in _mapping(given, place).items():
+            if name not in self.columns:
+                if self._declared:
+                    hint = suggestion(str(name), self.columns)
+                    raise InvalidInputError(
+                        f"{place}: {shown(name)} is not listed under variables{hint}"
+                    )
+                self._add_variable(name, place, 0.0, None, False)
+            if type(value) not in (float, int) or not abs(value) < INFINITE:
+                value = number(value, f"{place}[{shown(name)}]")
+            terms[self.columns[name]] = value
+        return terms
+
+    def _add_variable(self, name: Any, place: str, lower: Any, upper: Any, integer: bool) -> None:
+        checked = text(name, f"{place}: a variable's name")
+        self.columns[name] = self.builder.add_variable(checked, lower, upper, integer, place)
+
+
+def _get(spec: Mapping[str, Any], key: str, default: Any) -> Any:
+    value = spec.get(key)
+    return default if value is None else value
+
+
+def _name(spec: Mapping[str, Any], place: str) -> str:
+    return "" if spec.get("name") is None else text(spec["name"], f"{place}.name")
+
+
+def _list(value: Any, place: str) -> list[Any]:
+    if not isinstance(value, (list, tuple)):
+        raise InvalidInputError(f"{place}: must be a list, got {shown(value)}")
+    return list(value)
+
+
+def _mapping(
+    value: Any, place: str, keys: tuple[str, ...] = (), required: Iterable[str] = ()
+) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InvalidInputError(f"{place}: must be a mapping of keys to values, got {shown(value)}")
+    if isinstance(value, Repeated):
+        raise InvalidInputError(f"{place}: duplicate key {shown(value.key)}")
+    for key in value if keys else ():
+        if key not in keys:
+            hint = suggestion(str(key), keys) or f" (known keys: {', '.join(keys)})"
+            raise InvalidInputError(f"{place}: unknown key {shown(key)}{hint}")
+    for key in required:
+        if key not in value:
+            raise InvalidInputError(f"{place}: the key {key!r} is missing")
+    return value
+
+
+def write_document(data: ProblemData) -> dict[str, Any]:
+    """Leaves out what is default. Reading it back gives an equal problem."""
+    if not data.objectives:
+        raise InvalidInputError("objectives: a problem needs at least one objective")
+    names = data.variable_names.all
+    bounds = zip(
+        names,
+        data.variable_lower.tolist(),
+        data.variable_upper.tolist(),
+        data.integer.tolist(),
+        strict=True,
+    )
+    variables = {
+        name: _without_defaults(lower=(lower, 0), upper=(upper, math.inf), integer=(integer, False))
+        for name, lower, upper, integer in bounds
+    }
+    objectives = [
+        {
+            **_without_defaults(name=(o.name, "")),
+            "sense": "max" if o.maximize else "min",
+            "terms": {names[j]: _plain(c) for j, c in enumerate(o.coefficients.tolist()) if c},
+            **_without_defaults(
+                constant=(o.constant, 0),
+                aspiration=(o.aspiration, None),
+                tolerance=(o.tolerance, None),
+                weight=(o.weight, 1),
+            ),
+        }
+        for o in data.objectives
+    ]
+    return {
+        "version": VERSION,
+        "variables": variables,
+        "objectives": objectives,
+        "constraints": _rows(data),
+    }
+
+
+def _rows(data: ProblemData) -> list[dict[str, Any]]:
+    names = data.variable_names.all
+    entries = [
+        (names[j], _plain(c))
+        for j, c in zip(data.columns.tolist(), data.coefficients.tolist(), strict=True)
+    ]
+    arrays = (data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights)
+    rows = []
+    for name, (start, end), lower, upper, below, above, weight in zip(
+        data.row_names.all,
+        pairwise(data.row_starts.tolist()),
+        *(a.tolist() for a in arrays),
+        strict=True,
+    ):
+        sides = _without_defaults(lower=(lower, -math.inf), upper=(upper, math.inf)) or {
+            "upper": None
+        }
+        if len(sides) == 1 or below == above:
+            tolerances = _without_defaults(tolerance=(max(below, above), 0))
+        else:
+            tolerances = _without_defaults(lower_tolerance=(below, 0), upper_tolerance=(above, 0))
+        rest = _without_defaults(weight=(weight, 1))
+        rows.append(
+            {"name": name, "terms": dict(entries[start:end]), **sides, **tolerances, **rest}
+        )
+    return rows
+
+
+def _without_defaults(**values: tuple[Any, Any]) -> dict[str, Any]:
+    return {key: _plain(value) for key, (value, default) in values.items() if value != default}
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, float):
+        return value
+    if math.isinf(value):
+        return None
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value

@@ -1,0 +1,155 @@
+"""The one place where a file becomes text: unpacked, within limits, and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from flexlp._errors import InvalidInputError, TooLargeError, shown
+
+MIB = 2**20
+MAX_BYTES = 512 * MIB
+MAX_DEPTH = 20
+# Real models shrink about tenfold. Small files are let off, since they can do no harm.
+_MAX_EXPANSION, _ALWAYS_ALLOWED = 200, 16 * MIB
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"(?:\\|\*|#)\s*ENCODING\s*=\s*([\w-]+)", re.IGNORECASE)  # as CPLEX writes
+
+PathLike = str | os.PathLike[str]
+
+
+class NotUtf8Error(InvalidInputError):
+    """The file is in a legacy code page, and does not say which."""
+
+    content: bytes
+
+
+@contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before any complaint about it."""
+    try:
+        yield
+    except (InvalidInputError, TooLargeError) as error:
+        raise type(error)(f"{os.fspath(path)}: {error}") from None
+    except OSError as error:
+        raise InvalidInputError(f"{os.fspath(path)}: {error.strerror or error}") from None
+
+
+def format_of(path: PathLike) -> tuple[str, bool]:
+    """The extension in lower case, without any .gz, and whether there was one."""
+    name = Path(path).name.lower()
+    return Path(name.removesuffix(".gz")).suffix, name.endswith(".gz")
+
+
+def read_text(path: PathLike, encoding: str | None, limit: int = MAX_BYTES) -> str:
+    """With every kind of line ending as \\n."""
+    text = decode(_read_bytes(path, limit), encoding)
+    if not text:
+        raise InvalidInputError("the file is empty")
+    return text
+
+
+def _read_bytes(path: PathLike, limit: int) -> bytes:
+    with open(path, "rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        too_large = TooLargeError(
+            f"the file is larger than the limit of {limit // MIB} MiB for its format"
+        )
+        if size > limit:
+            raise too_large
+        if file.peek(2)[:2] != b"\x1f\x8b":
+            return _read_up_to(file, limit, too_large)
+        allowed = max(size * _MAX_EXPANSION, _ALWAYS_ALLOWED) if size else limit
+        if allowed < limit:
+            too_large = TooLargeError(
+                f"the file unpacks to over {_MAX_EXPANSION} times its size, which is the limit"
+            )
+        try:
+            return _read_up_to(gzip.GzipFile(fileobj=file), min(allowed, limit), too_large)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise InvalidInputError(f"the gzip data is damaged or cut short ({error})") from None
+
+
+def _read_up_to(file: IO[bytes] | gzip.GzipFile, limit: int, too_large: Exception) -> bytes:
+    chunks, size = [], 0
+    while chunk := file.read(4 * MIB):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > limit:
+            raise too_large
+    return b"".join(chunks)
+
+
+def decode(content: bytes, encoding: str | None) -> str:
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InvalidInputError(
+            "this is a workbook or an archive, not text: save it as CSV, or unpack it"
+        )
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    chosen = marked or _unmarked_utf16(content) or encoding or _declared(content) or "utf-8"
+    try:
+        text = content.decode(chosen)
+    except LookupError:
+        raise InvalidInputError(f"unknown encoding {shown(chosen)}") from None
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(chosen, "replace").count("\n") + 1
+        place = f"line {line}: the byte 0x{content[error.start]:02X} is not {chosen}"
+        if chosen != "utf-8" or encoding:
+            raise InvalidInputError(place) from None
+        unknown = NotUtf8Error(
+            f"{place}; save the file as UTF-8, or name its code page, "
+            "as in --encoding cp1252 (encoding= in Python)"
+        )
+        unknown.content = content
+        raise unknown from None
+    if "\0" in text:
+        raise InvalidInputError("this is not a text file: it has NUL bytes")
+    # A mark may be doubled, and DOS ends a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a \t\r\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    head = content[:200]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) * 4 <= len(head) or min(even, odd) * 8 > len(head):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _declared(content: bytes) -> str | None:
+    """A declaration often outlives an editor's conversion to UTF-8, so valid UTF-8 wins."""
+    match = _DECLARED.match(content)
+    if not match or content.decode("utf-8", "ignore").encode() == content:
+        return None
+    return match[1].decode()
+
+
+def write_bytes(path: PathLike, content: bytes) -> None:
+    """Replace the file only once the whole of it is written."""
+    with naming(path):
+        target = Path(path)
+        if target.exists() and not target.is_file():  # a pipe or a device
+            target.write_bytes(content)
+            return
+        target = target.resolve()
+        draft = target.with_name(f".{os.urandom(6).hex()}.tmp")
+        try:
+            draft.write_bytes(content)
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)

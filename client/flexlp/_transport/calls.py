@@ -1,0 +1,167 @@
+"""Each call's request and the reading of its responses, free of any input or output."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from flexlp._data import ProblemData
+from flexlp._enums import Engine, Method, Status, choose
+from flexlp._errors import Error, InvalidInputError, TooLargeError, UnavailableError, shown
+from flexlp._plan import Labels
+from flexlp._problem import Problem
+from flexlp._results import Point, Result
+from flexlp._trade_off import Curve, TradeOff
+from flexlp._transport.connection import whole_number
+from flexlp._validation import real
+from flexlp._wire.enums import ENGINE, METHOD, STATUS
+from flexlp._wire.problem import write_problem
+from flexlp._wire.results import read_point, read_result
+from flexlp.v1 import result_pb2
+from flexlp.v1 import service_pb2 as pb
+
+
+def solver_options(engine: str, time_limit: float | None, relax_integers: bool) -> pb.SolverOptions:
+    return pb.SolverOptions(
+        engine=ENGINE.number[choose(Engine, engine)],
+        time_limit=None if time_limit is None else real(time_limit, "time_limit"),
+        relax_integers=bool(relax_integers),
+    )
+
+
+def solve_template(
+    method: str, efficient: bool, objective_range: bool, explain: bool, options: pb.SolverOptions
+) -> pb.SolveRequest:
+    """A request without its problem."""
+    return pb.SolveRequest(
+        method=METHOD.number[choose(Method, method)],
+        efficient=bool(efficient),
+        objective_range=bool(objective_range),
+        explain=bool(explain),
+        options=options,
+    )
+
+
+def _data_of(problem: Problem) -> ProblemData:
+    if not isinstance(problem, Problem):
+        raise InvalidInputError(f"problem: must be a flexlp.Problem, got {shown(problem)}")
+    return problem._data
+
+
+@dataclass(frozen=True)
+class SolveCall:
+    request: bytes
+    labels: Labels
+    notices: tuple[str, ...]
+
+    @staticmethod
+    def of(problem: Problem, template: pb.SolveRequest) -> SolveCall:
+        data, request = _data_of(problem), pb.SolveRequest()
+        request.CopyFrom(template)
+        write_problem(data, request.problem)
+        return SolveCall(request.SerializeToString(), Labels.of(data), problem.notices)
+
+    def result(self, message: result_pb2.Result) -> Result:
+        return read_result(message, self.labels, self.notices)
+
+    def read(self, response: bytes) -> Result:
+        return self.result(pb.SolveResponse.FromString(response).result)
+
+
+class StreamCall:
+    """A stream of points. Its request always asks for just those not yet received."""
+
+    rpc: str
+
+    def __init__(self, problem: Problem, request: Any) -> None:
+        self._data, self._notices = _data_of(problem), problem.notices
+        self._labels, self._request = Labels.of(self._data), request
+        write_problem(self._data, request.problem)
+        self._decision: Result | None = None
+        self.received = 0
+
+    def request(self) -> bytes:
+        return bytes(self._request.SerializeToString())
+
+    def read(self, response: bytes) -> Point | None:
+        """The point in a response, or None for the last response."""
+        raise NotImplementedError
+
+    def collected(self, points: Iterable[Point]) -> TradeOff:
+        return TradeOff(points=tuple(points), decision=self.decision, _data=self._data)
+
+    @property
+    def ended(self) -> bool:
+        return self._decision is not None
+
+    @property
+    def decision(self) -> Result:
+        if self._decision is None:
+            raise Error("the decision comes after the last point, and the stream has not ended")
+        return self._decision
+
+    def require_end(self) -> None:
+        if not self.ended:
+            raise UnavailableError("the stream ended before its decision")
+
+
+class SweepCall(StreamCall):
+    rpc = "sweep"
+
+    def __init__(
+        self,
+        problem: Problem,
+        steps: int | None,
+        thetas: Iterable[float] | None,
+        plans: bool,
+        options: pb.SolverOptions,
+    ) -> None:
+        request = pb.SweepRequest(omit_plans=not plans, options=options)
+        if steps is not None:
+            if whole_number(steps, "steps", 1) >= 2**31:
+                raise TooLargeError(f"steps: {steps:,} is more than any server allows")
+            request.steps = int(steps)
+        if thetas is not None:
+            listed = thetas if isinstance(thetas, Iterable) else ()
+            request.thetas.extend(real(theta, f"thetas[{i}]") for i, theta in enumerate(listed))
+            if not request.thetas:
+                raise InvalidInputError("thetas: must list at least one theta")
+        super().__init__(problem, request)
+
+    def read(self, response: bytes) -> Point | None:
+        message = pb.SweepResponse.FromString(response)
+        if message.HasField("decision"):
+            self._decision = read_result(message.decision, self._labels, self._notices)
+        if not message.HasField("point"):
+            return None
+        self._request.skip = self.received = self.received + 1
+        return read_point(message.point, self._labels)
+
+
+class CurveCall(StreamCall):
+    rpc = "curve"
+
+    def __init__(
+        self, problem: Problem, max_error: float | None, plans: bool, options: pb.SolverOptions
+    ) -> None:
+        bound = 0.0 if max_error is None else real(max_error, "max_error")
+        super().__init__(
+            problem, pb.CurveRequest(max_error=bound, omit_plans=not plans, options=options)
+        )
+
+    def read(self, response: bytes) -> Point | None:
+        message = pb.CurveResponse.FromString(response)
+        if message.HasField("end"):
+            self._status = STATUS.member(message.end.status)
+            self._decision = read_result(message.end.decision, self._labels, self._notices)
+        if not message.HasField("point"):
+            return None
+        self.received += 1
+        self._request.after_theta = message.point.theta
+        return read_point(message.point, self._labels)
+
+    def collected(self, points: Iterable[Point]) -> Curve:
+        points = tuple(points)
+        whole = points if self._status is Status.OPTIMAL else ()
+        return Curve(status=self._status, points=whole, decision=self.decision, _data=self._data)

@@ -1,0 +1,109 @@
+"""The client's TLS and token settings, from arguments or the environment."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import grpc
+
+from flexlp._errors import InvalidInputError, shown
+from flexlp._wire.protocol import is_loopback
+
+File = str | os.PathLike[str] | None
+Metadata = tuple[tuple[str, str], ...]
+_PRINTABLE = re.compile(r"[\x20-\x7e]*")
+
+
+def read_secret(path: str | os.PathLike[str], what: str) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InvalidInputError(f"{what}: cannot read {path}: {error.strerror}") from None
+
+
+def read_tokens(token: str | None, token_file: File) -> list[str]:
+    """The token given, or those in the file, one per line."""
+    if token is not None and token_file:
+        raise InvalidInputError("give a token or a token file, not both")
+    if token_file:
+        token = read_secret(token_file, "token file").decode("utf-8-sig", errors="replace")
+    if token is None:
+        return []
+    tokens = [line.strip() for line in token.splitlines() if line.strip()]
+    if not tokens or not all(_PRINTABLE.fullmatch(t) for t in tokens):
+        raise InvalidInputError("token: must be printable ASCII, and not empty")
+    return tokens
+
+
+def check_pem(authority: File, certificate: File, key: File) -> None:
+    """gRPC reports a bad file only as a failed handshake, so OpenSSL has a look first."""
+    import ssl
+
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    what = f"{authority} is not a PEM certificate"
+    try:
+        if authority:
+            context.load_verify_locations(authority)
+        if certificate:
+            what = f"{certificate} and {key} are not a PEM certificate and its unencrypted key"
+            context.load_cert_chain(certificate, key, password=b"")
+    except OSError as error:
+        raise InvalidInputError(f"TLS: {what} ({error.strerror})") from None
+
+
+def checked_metadata(metadata: Mapping[str, str] | None) -> Metadata:
+    for key, value in (metadata or {}).items():
+        if not re.fullmatch(r"[0-9a-z_.-]+", key.lower()) or key.lower().endswith("-bin"):
+            raise InvalidInputError(f"metadata: {shown(key)} is not a valid text key")
+        if not isinstance(value, str) or not _PRINTABLE.fullmatch(value):
+            raise InvalidInputError(f"metadata: the value of {shown(key)} must be printable ASCII")
+    return tuple((key.lower(), value) for key, value in (metadata or {}).items())
+
+
+def client_security(
+    addresses: Sequence[str],
+    tls: bool | None,
+    ca_file: File,
+    cert_file: File,
+    key_file: File,
+    token: str | None,
+    token_file: File,
+) -> tuple[grpc.ChannelCredentials | None, Metadata]:
+    def variable(name: str) -> str | None:
+        return os.environ.get(f"FLEXLP_{name}") or None
+
+    files = {
+        "ca_file": ca_file or variable("CA_FILE"),
+        "cert_file": cert_file or variable("CERT_FILE"),
+        "key_file": key_file or variable("KEY_FILE"),
+    }
+    if tls is None and (setting := variable("TLS")):
+        tls = read_switch(setting, "FLEXLP_TLS")
+    if token is None and not token_file:
+        token, token_file = variable("TOKEN"), variable("TOKEN_FILE")
+    metadata = tuple(("authorization", f"Bearer {t}") for t in read_tokens(token, token_file)[:1])
+    if tls is False and (ca_file or cert_file or key_file):
+        raise InvalidInputError("TLS is switched off, but a certificate file is given")
+    if tls is False or not (tls or any(files.values())):
+        if metadata and tls is None and not all(map(is_loopback, addresses)):
+            raise InvalidInputError(
+                "the token would cross the network in clear: turn TLS on, "
+                "or accept that with tls=False (--no-tls)"
+            )
+        return None, metadata
+    if bool(files["cert_file"]) != bool(files["key_file"]):
+        raise InvalidInputError("mutual TLS needs both cert_file and key_file")
+    authority, certificate, key = (read_secret(p, what) if p else None for what, p in files.items())
+    check_pem(*files.values())
+    return grpc.ssl_channel_credentials(authority, key, certificate), metadata
+
+
+def read_switch(value: str, place: str) -> bool:
+    if value.lower() in ("1", "true", "yes", "on"):
+        return True
+    if value.lower() in ("0", "false", "no", "off"):
+        return False
+    raise InvalidInputError(f"{place}: must be true or false, got {shown(value)}")
