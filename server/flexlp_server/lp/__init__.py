@@ -1,0 +1,1 @@
+"""The only code that touches a solver. Every answer that leaves here has been checked."""

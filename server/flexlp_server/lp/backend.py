@@ -1,0 +1,64 @@
+"""What an engine must do. Its word is never final: `solver` checks it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Literal, NamedTuple, Protocol
+
+from flexlp._data import Floats
+from flexlp._enums import Engine
+from flexlp_server.lp.run import Run
+
+
+@dataclass(frozen=True)
+class Setting:
+    engine: Engine
+    algorithm: Literal["dual", "primal", "interior"] = "dual"
+    presolve: bool = False
+    tolerance: float = 1e-9
+    rescale: bool = True
+    """Whether the engine scales the program again in its own way."""
+    patient: bool = False
+    """For a last resort: only the request's time limit ends a solve that is merely slow."""
+
+    @property
+    def keeps_basis(self) -> bool:
+        return not (self.engine is Engine.GLOP and self.presolve)
+
+
+class Claim(Enum):
+    OPTIMAL = auto()
+    CUT_SHORT = auto()
+    """An integer solution, not proved best."""
+    INFEASIBLE = auto()
+    NO_OPTIMUM = auto()
+    """Unbounded, or the engine cannot tell that from infeasible."""
+    NOTHING = auto()
+
+
+class Answer(NamedTuple):
+    claim: Claim
+    x: Floats | None = None
+    duals: Floats | None = None
+    bound: float = float("-inf")
+
+
+class Backend(Protocol):
+    """One loaded program. It keeps its basis, so a solve after a small edit is quick."""
+
+    setting: Setting
+
+    def set_column_bounds(self, column: int, lower: float, upper: float) -> None: ...
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None: ...
+
+    def set_cost(self, cost: Floats) -> None: ...
+
+    def solve(self, run: Run, finest: bool = False) -> Answer:
+        """`finest` uses the finest tolerances there are, which is too brittle to do always."""
+
+
+def iteration_limit(rows: int, columns: int) -> int:
+    """Far more pivots than a healthy solve takes: reaching it means that the method is cycling."""
+    return min(10 * (rows + columns) + 2000, 2**31 - 1)

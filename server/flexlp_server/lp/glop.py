@@ -1,0 +1,87 @@
+"""GLOP, through OR-Tools' linear solver wrapper. No user's name ever reaches it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+from ortools.linear_solver.python import model_builder_helper
+
+from flexlp._data import Floats
+from flexlp._wire.packed import Unpacker
+from flexlp_server.lp.backend import Answer, Claim, Setting, iteration_limit
+from flexlp_server.lp.program import Program
+from flexlp_server.lp.run import Run
+
+_Solver = pywraplp.Solver
+_CLAIMS = {_Solver.INFEASIBLE: Claim.INFEASIBLE, _Solver.UNBOUNDED: Claim.NO_OPTIMUM}
+
+
+class Glop:
+    def __init__(self, p: Program, setting: Setting) -> None:
+        self.setting = setting
+        model = model_builder_helper.ModelBuilderHelper()
+        model.fill_model_from_sparse_data(
+            p.lower, p.upper, p.cost, p.row_lower, p.row_upper, p.matrix.scipy
+        )
+        self._solver = _Solver("", _Solver.GLOP_LINEAR_PROGRAMMING)
+        self._refused = bool(
+            self._solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(model))
+        )
+        self._iterations = iteration_limit(p.matrix.height, p.matrix.width)
+        # GLOP can also loop without pivoting, so its measure of work is capped too.
+        size = len(p.matrix.values) + p.matrix.height + p.matrix.width
+        self._work = math.inf if setting.patient else 0.01 + 2e-9 * size * self._iterations
+        self._dual = setting.algorithm == "dual"
+        self._configured: tuple[bool, bool] | None = None
+
+    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+        if not self._refused:
+            self._solver.variable(column).SetBounds(lower, upper)
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        if not self._refused:
+            self._solver.constraint(row).SetBounds(lower, upper)
+
+    def set_cost(self, cost: Floats) -> None:
+        if self._refused:
+            return
+        objective, variable = self._solver.Objective(), self._solver.variable
+        objective.Clear()
+        for column in np.flatnonzero(cost).tolist():
+            objective.SetCoefficient(variable(column), float(cost[column]))
+        self._dual = False  # the basis is still feasible, which suits the primal method
+
+    def solve(self, run: Run, finest: bool = False) -> Answer:
+        if self._refused:
+            return Answer(Claim.NOTHING)
+        solver = self._solver
+        if self._configured != (self._dual, finest):
+            solver.SetSolverSpecificParametersAsString(self._parameters(finest))
+        self._configured, self._dual = (self._dual, finest), True
+        run.interrupt = solver.InterruptSolve
+        try:
+            solver.SetTimeLimit(math.ceil(min(run.remaining(), 1e9) * 1000) + 1)
+            status = solver.Solve()
+        finally:
+            run.interrupt = None
+        if status != _Solver.OPTIMAL:
+            return Answer(_CLAIMS.get(status, Claim.NOTHING))
+        response = linear_solver_pb2.MPSolutionResponse()
+        solver.FillSolutionResponseProto(response)
+        arrays = Unpacker(response)
+        return Answer(Claim.OPTIMAL, arrays.array("variable_value"), arrays.array("dual_value"))
+
+    def _parameters(self, finest: bool) -> str:
+        s = self.setting
+        tolerance = 1e-12 if finest else s.tolerance
+        return (
+            f"use_preprocessing:{s.presolve} use_dual_simplex:{self._dual} use_scaling:{s.rescale} "
+            f"primal_feasibility_tolerance:{max(tolerance, 1e-11)} "
+            f"dual_feasibility_tolerance:{tolerance} "
+            f"max_number_of_iterations:{self._iterations} max_deterministic_time:{self._work} "
+            "cost_scaling:NO_COST_SCALING "
+            # Our own checks replace GLOP's, which are absolute and edit the solution.
+            "change_status_to_imprecise:false provide_strong_optimal_guarantee:false"
+        )

@@ -1,0 +1,144 @@
+"""HiGHS, through highspy: the OR-Tools wrapper returns wrong duals for it."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+
+from flexlp._data import Floats
+from flexlp_server.lp.backend import Answer, Claim, Setting, iteration_limit
+from flexlp_server.lp.program import Program
+from flexlp_server.lp.run import Run
+
+_Status, _Callback = highspy.HighsModelStatus, highspy.cb.HighsCallbackType
+_CLAIMS = {
+    _Status.kInfeasible: Claim.INFEASIBLE,
+    _Status.kUnbounded: Claim.NO_OPTIMUM,
+    _Status.kUnboundedOrInfeasible: Claim.NO_OPTIMUM,
+}
+_DUAL, _PRIMAL = 1, 4
+
+
+class _Watch:
+    """Tells HiGHS when to stop. Apart from the backend, so that no reference cycle holds HiGHS."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.settle_at = run, math.inf
+
+    def __call__(self, kind: int, _: str, progress: Any, orders: Any, __: object) -> None:
+        settles = (
+            kind == int(_Callback.kCallbackMipInterrupt)
+            and time.monotonic() > self.settle_at
+            and progress.mip_primal_bound < math.inf
+        )
+        orders.user_interrupt = self.run.cancelled or settles
+
+
+class Highs:
+    def __init__(self, p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> None:
+        self.setting, self._integer = setting, p.integer is not None
+        self._cost, self._magnifier = p.cost, 1.0
+        self._highs = highspy._core._Highs()
+        self._set(
+            output_flag=False,
+            threads=1,  # the server gives each request one core
+            presolve="on" if setting.presolve else "off",
+            primal_feasibility_tolerance=setting.tolerance,
+            dual_feasibility_tolerance=setting.tolerance,
+            small_matrix_value=1e-12,
+            large_matrix_value=1e30,
+            infinite_bound=1e30,
+            simplex_scale_strategy=2 if setting.rescale else 0,
+        )
+        if self._integer:
+            self._set(
+                mip_rel_gap=1e-9, mip_abs_gap=1e-9, mip_feasibility_tolerance=setting.tolerance
+            )
+        else:
+            self._set(simplex_iteration_limit=iteration_limit(p.matrix.height, p.matrix.width))
+        self._algorithm: str = setting.algorithm
+        self._refused = self._load(p) == highspy.HighsStatus.kError
+        if hint is not None and self._integer and not self._refused:
+            self._highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint)
+        self._watch = _Watch(run)
+        self._highs.setCallback(self._watch, self._watch)
+        for kind in (
+            _Callback.kCallbackSimplexInterrupt,
+            _Callback.kCallbackIpmInterrupt,
+            _Callback.kCallbackMipInterrupt,
+        ):
+            self._highs.startCallback(kind)
+
+    def _load(self, p: Program) -> Any:
+        matrix = p.matrix
+        kinds = (
+            np.zeros(matrix.width, np.int32) if p.integer is None else p.integer.astype(np.int32)
+        )
+        sizes = (matrix.width, matrix.height, len(matrix.values))
+        layout = (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0)
+        vectors = (p.cost, p.lower, p.upper, p.row_lower, p.row_upper)
+        entries = (matrix.starts.astype(np.int32), matrix.columns.astype(np.int32), matrix.values)
+        return self._highs.passModel(*sizes, *layout, *vectors, *entries, kinds)
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+        self._highs.changeColBounds(column, lower, upper)
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
+
+    def set_cost(self, cost: Floats) -> None:
+        self._cost = cost
+        self._use_tolerance(self.setting.tolerance, 1.0)
+        self._algorithm = "primal"  # the basis is still feasible
+
+    def _use_tolerance(self, tolerance: float, magnifier: float) -> None:
+        """HiGHS takes none below 1e-10; larger costs have the effect of a finer dual tolerance."""
+        self._magnifier, columns = magnifier, np.arange(len(self._cost), dtype=np.int32)
+        self._set(primal_feasibility_tolerance=tolerance, dual_feasibility_tolerance=tolerance)
+        self._highs.changeColsCost(len(columns), columns, self._cost * magnifier)
+
+    def solve(self, run: Run, finest: bool = False) -> Answer:
+        if self._refused:
+            return Answer(Claim.NOTHING)
+        if finest:
+            self._use_tolerance(1e-10, 1024.0)
+        elif self._magnifier != 1:
+            self._use_tolerance(self.setting.tolerance, 1.0)
+        highs, remaining = self._highs, run.remaining()
+        self._watch.settle_at = time.monotonic() + run.share * remaining
+        self._set(time_limit=highs.getRunTime() + remaining + 0.001)  # its clock spans all solves
+        if not self._integer:
+            self._set(
+                solver="ipx" if self._algorithm == "interior" else "simplex",
+                simplex_strategy=_PRIMAL if self._algorithm == "primal" else _DUAL,
+            )
+        self._algorithm = "dual"
+        highs.run()
+        status = highs.getModelStatus()
+        if status in _CLAIMS:
+            return Answer(_CLAIMS[status])
+        solution = highs.getSolution()
+        if (
+            self._integer
+            and solution.value_valid
+            and status in (_Status.kOptimal, _Status.kInterrupt, _Status.kTimeLimit)
+        ):
+            claim = Claim.OPTIMAL if status == _Status.kOptimal else Claim.CUT_SHORT
+            return Answer(claim, np.array(solution.col_value), bound=highs.getInfo().mip_dual_bound)
+        # Unknown may only mean that HiGHS missed its own tolerances; our checks decide.
+        if (
+            status in (_Status.kOptimal, _Status.kUnknown)
+            and solution.value_valid
+            and solution.dual_valid
+        ):
+            duals = np.array(solution.row_dual) / self._magnifier
+            return Answer(Claim.OPTIMAL, np.array(solution.col_value), duals)
+        return Answer(Claim.NOTHING)

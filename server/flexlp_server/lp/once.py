@@ -1,0 +1,76 @@
+"""Solving a program once, often from a known solution of a program that it refines."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from flexlp._data import Bools, Floats, Ints
+from flexlp_server.lp.program import Program, Solution, Unbounded
+from flexlp_server.lp.run import Run
+from flexlp_server.lp.solver import Solver
+
+
+def solve_once(p: Program, run: Run, start: Floats | None = None) -> Solution:
+    """`start` is feasible up to rounding, and the limits give way by that much to admit it."""
+    if p.integer is not None:
+        from flexlp_server.lp.integer import solve_integer
+
+        return solve_integer(p, run, start)
+    if start is None:
+        return Solver(p, run, once=True).solve()
+    return _solve_for_step(p, run, np.clip(start, p.lower, p.upper))
+
+
+def _solve_for_step(p: Program, run: Run, start: Floats) -> Solution:
+    """Solve for the step from `start`, in the columns that can move.
+
+    An optimal face has more equalities than it needs, and rounding makes them contradict each
+    other. As limits on a step they are all exactly 0, which no solver finds infeasible.
+    """
+    columns = p.lower < p.upper
+    matrix = p.matrix.take_columns(columns)
+    rows = ((matrix.sizes > 0) & (np.isfinite(p.row_lower) | np.isfinite(p.row_upper))).nonzero()[0]
+    objective = float(p.cost @ start) + p.offset
+    if not matrix.width:
+        nothing = (np.zeros(len(start), bool), np.zeros(p.matrix.height, bool))
+        return Solution(start, objective, np.zeros(p.matrix.height), p.cost, lambda: nothing)
+    activities = p.matrix.dot(start)[rows]
+    row_noise = 5e-14 * p.matrix.absolute.dot(np.abs(start))[rows]
+    origin = start[columns]
+    fixed = p.row_lower[rows] == p.row_upper[rows]
+
+    def room(distance: Floats, noise: Floats) -> Floats:
+        return np.where(distance > noise, distance, 0.0)
+
+    steps = replace(
+        p,
+        cost=p.cost[columns],
+        lower=-room(origin - p.lower[columns], 1e-13 * np.abs(origin)),
+        upper=room(p.upper[columns] - origin, 1e-13 * np.abs(origin)),
+        matrix=matrix.take_rows(rows),
+        row_lower=-room(np.where(fixed, 0.0, activities - p.row_lower[rows]), row_noise),
+        row_upper=room(np.where(fixed, 0.0, p.row_upper[rows] - activities), row_noise),
+        offset=objective,
+        margin=None if p.margin is None else p.margin[rows] + 0.02 * row_noise,
+        feasible=True,
+    )
+    try:
+        step = Solver(steps, run, once=True, near=origin).solve()
+    except Unbounded as unbounded:
+        raise Unbounded(_spread(unbounded.ray, columns, len(start))) from None
+
+    def binding() -> tuple[Bools, Bools]:
+        held_columns, held_rows = step.binding()
+        return _spread(held_columns, columns, len(start)), _spread(held_rows, rows, p.matrix.height)
+
+    duals = _spread(step.duals, rows, p.matrix.height)
+    x = np.clip(start + _spread(step.x, columns, len(start)), p.lower, p.upper)
+    return Solution(x, step.objective, duals, p.cost - p.matrix.transposed_dot(duals), binding)
+
+
+def _spread(values: np.ndarray, places: Ints | Bools, length: int) -> np.ndarray:
+    full = np.zeros(length, values.dtype)
+    full[places] = values
+    return full

@@ -1,0 +1,64 @@
+"""A crisp program to minimise, and what solving one gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flexlp._data import Bools, Floats
+from flexlp_server.lp.matrix import Matrix
+
+
+@dataclass
+class Program:
+    """Minimise cost . x + offset within the bounds on x and on matrix x."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    matrix: Matrix
+    row_lower: Floats
+    row_upper: Floats
+    offset: float = 0.0
+    integer: Bools | None = None
+    margin: Floats | None = None
+    """The most by which each row may be missed, where that is less than a solver would allow."""
+    feasible: bool = False
+    """Known to have a solution, so that a solver which finds none is wrong."""
+    bounded: bool = False
+    """Known not to be unbounded."""
+
+
+@dataclass
+class Solution:
+    x: Floats
+    objective: float
+    duals: Floats
+    """The objective's rate per unit of each row's binding side. Zeros for an integer program."""
+    reduced_costs: Floats
+    binding: Callable[[], tuple[Bools, Bools]]
+    """The columns and rows with nonzero duals. Holding them still keeps a solution optimal."""
+
+
+class Infeasible(Exception):
+    def __init__(self, proof: Solution | None = None) -> None:
+        self.proof = proof
+        """Duals that combine rows and bounds into a contradiction, where they are known."""
+
+
+class Unbounded(Exception):
+    def __init__(self, ray: Floats) -> None:
+        self.ray = ray
+        """A direction in which the objective falls and every limit keeps holding."""
+
+
+class NumericalFailure(Exception):
+    """No answer passed the checks."""
+
+
+class OutOfTime(Exception):
+    """The request's time budget is spent."""
+
+
+class Cancelled(Exception):
+    """Nobody is waiting for the answer any more."""

@@ -1,0 +1,105 @@
+"""Rescaling by powers of two, so that absolute tolerances mean the same in any units."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from flexlp._data import Floats
+from flexlp_server.lp.program import Program
+
+_SMALL, _LARGE = 2.0**-7, 2.0**14
+_PASSES = 3
+
+
+def _magnitudes(*arrays: Floats) -> Floats:
+    values = np.abs(np.concatenate(arrays))
+    return values[(values > 0) & (values < np.inf)]
+
+
+def _moderate(magnitudes: Floats) -> bool:
+    return not np.count_nonzero((magnitudes < _SMALL) | (magnitudes > _LARGE))
+
+
+class Scaling:
+    """A scaled row is `rows` times the original; an original x is `columns` times the scaled."""
+
+    def __init__(self, program: Program, near: Floats | None = None) -> None:
+        p, matrix = program, program.matrix
+        self.rows, self.columns = np.ones(matrix.height), np.ones(matrix.width)
+        self.needed = not _moderate(
+            _magnitudes(matrix.values, p.lower, p.upper, p.row_lower, p.row_upper)
+        )
+        if self.needed:
+            self._balance(program, near)
+        self.cost = 1.0
+
+    def _balance(self, p: Program, near: Floats | None) -> None:
+        """Bring each row's and column's geometric mean near 1, and then the typical bound."""
+        matrix = p.matrix
+        logs = np.log2(np.abs(matrix.values))
+        row_sizes = np.maximum(matrix.sizes, 1)
+        column_sizes = np.maximum(np.bincount(matrix.columns, minlength=matrix.width), 1)
+        columns = np.zeros(matrix.width)
+        for _ in range(_PASSES):
+            rows = (
+                -np.bincount(matrix.rows, logs + columns[matrix.columns], matrix.height) / row_sizes
+            )
+            columns = (
+                -np.bincount(matrix.columns, logs + rows[matrix.rows], matrix.width) / column_sizes
+            )
+            if p.integer is not None:
+                columns[p.integer] = 0
+        self.rows, self.columns = (
+            np.exp2(rows.round().clip(-200, 200)),
+            np.exp2(columns.round().clip(-200, 200)),
+        )
+        bounds = _magnitudes(p.row_lower * self.rows, p.row_upper * self.rows)
+        if near is not None and np.count_nonzero(near):
+            sizes = _magnitudes(near / self.columns)
+            bounds = sizes[sizes >= 1e-9 * sizes.max(initial=0.0)]  # the rest may be rounding
+        if not len(bounds):
+            bounds = _magnitudes(p.lower / self.columns, p.upper / self.columns)
+        if len(bounds) and p.integer is None:
+            typical = _power_of_two_near(_low_median(bounds))
+            shift = min(max(typical, 1.0), 1024.0) / typical
+            self.rows, self.columns = self.rows * shift, self.columns / shift
+
+    def apply(self, p: Program) -> Program:
+        cost = self.apply_to_cost(p.cost)
+        matrix = p.matrix
+        if self.needed:
+            matrix = matrix.with_values(
+                matrix.values * self.rows[matrix.rows] * self.columns[matrix.columns]
+            )
+        return replace(
+            p,
+            cost=cost,
+            lower=p.lower / self.columns,
+            upper=p.upper / self.columns,
+            matrix=matrix,
+            row_lower=p.row_lower * self.rows,
+            row_upper=p.row_upper * self.rows,
+            margin=None if p.margin is None else p.margin * self.rows,
+        )
+
+    def apply_to_cost(self, cost: Floats) -> Floats:
+        """Make the typical cost about 1, or larger where the smallest would drown in tolerances."""
+        cost = cost * self.columns
+        sizes = np.abs(cost[cost != 0])
+        self.cost = 1.0
+        if not _moderate(sizes):
+            lifted = min(1e-5 / float(sizes.min()), 1e7 / float(sizes.max()))
+            factor = min(max(1 / _low_median(sizes), lifted), 1e12 / float(sizes.max()))
+            self.cost = _power_of_two_near(factor)
+        return cost * self.cost
+
+
+def _low_median(values: Floats) -> float:
+    middle = (len(values) - 1) // 2
+    return float(np.partition(values, middle)[middle])
+
+
+def _power_of_two_near(value: float) -> float:
+    return float(np.exp2(np.log2(value).round().clip(-400, 400)))

@@ -1,0 +1,134 @@
+"""Solving a continuous program: try settings in turn until an answer can be proved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from flexlp._data import Floats
+from flexlp_server.lp import certificates, checks
+from flexlp_server.lp.backend import Answer, Backend, Claim
+from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
+from flexlp_server.lp.run import Run
+from flexlp_server.lp.scaling import Scaling
+from flexlp_server.lp.strategy import load, settings_for
+
+
+class Solver:
+    """A program that can be edited and solved again from where it stood."""
+
+    def __init__(
+        self, program: Program, run: Run, *, once: bool = False, near: Floats | None = None
+    ) -> None:
+        """`near` is the point that the variables are steps from, which sets their scale."""
+        self._run, self._once = run, once
+        self._scaling = Scaling(program, near)
+        self._program = self._scaling.apply(program)
+        self._backend: Backend | None = None
+
+    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+        scale = float(self._scaling.columns[column])
+        lower, upper = lower / scale, upper / scale
+        self._program.lower[column], self._program.upper[column] = lower, upper
+        if self._backend:
+            self._backend.set_column_bounds(column, lower, upper)
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        scale = float(self._scaling.rows[row])
+        lower, upper = float(lower * scale), float(upper * scale)
+        self._program.row_lower[row], self._program.row_upper[row] = lower, upper
+        if self._backend:
+            self._backend.set_row_bounds(row, lower, upper)
+
+    def set_cost(self, cost: Floats, offset: float = 0.0) -> None:
+        scaled = self._scaling.apply_to_cost(cost)
+        self._program = replace(self._program, cost=scaled, offset=offset)
+        if self._backend:
+            self._backend.set_cost(scaled)
+
+    def solve(self, *, prove_infeasible: bool = True, feasible: bool = False) -> Solution:
+        """The optimum, or Infeasible, Unbounded or NumericalFailure.
+
+        Without `prove_infeasible`, Infeasible is only the engine's opinion, for a caller that
+        goes on to settle the matter itself. `feasible` says that a solution is known to exist.
+        """
+        run, diagnosed = self._run, False
+        for backend in self._backends():
+            for finest in (False, True):
+                run.solves, run.last_engine = run.solves + 1, backend.setting.engine
+                answer = backend.solve(run, finest)
+                if answer.claim is not Claim.OPTIMAL:
+                    break
+                if solution := self._checked(answer) or self._polished(answer):
+                    return solution
+            run.remaining()
+            if finest:
+                continue
+            if answer.claim is Claim.INFEASIBLE and not prove_infeasible:
+                raise Infeasible
+            if answer.claim in (Claim.INFEASIBLE, Claim.NO_OPTIMUM) and not diagnosed:
+                diagnosed = True
+                self.raise_if_no_optimum(feasible)
+        if not diagnosed:
+            self.raise_if_no_optimum(feasible)
+        raise NumericalFailure
+
+    def _backends(self) -> Iterator[Backend]:
+        """The warm one, then fresh ones. The last to be tried is kept for the next solve."""
+        if self._backend and self._backend.setting.keeps_basis:
+            yield self._backend
+        for setting in settings_for(self._program, self._run, self._once):
+            self._backend = None  # frees its memory first
+            self._backend = load(self._program, setting, self._run)
+            yield self._backend
+
+    def _checked(self, answer: Answer) -> Solution | None:
+        p, scaling, duals = self._program, self._scaling, answer.duals
+        assert answer.x is not None and duals is not None
+        x = np.minimum(np.maximum(answer.x, p.lower), p.upper)
+        activities = p.matrix.dot(x)
+        reduced = p.cost - p.matrix.transposed_dot(duals)
+        objective = float(p.cost @ x) / scaling.cost + p.offset
+        if not (
+            abs(objective + reduced @ reduced) < np.inf
+            and checks.is_feasible(p, x, activities)
+            and checks.is_optimal(p, x, activities, duals, reduced)
+        ):
+            return None
+        binding = partial(checks.nonzero_duals, p, duals, reduced, self._run.careful)
+        if not scaling.needed and scaling.cost == 1:
+            return Solution(x, objective, duals, reduced, binding)
+        return Solution(
+            x * scaling.columns,
+            objective,
+            duals * scaling.rows / scaling.cost,
+            reduced / scaling.columns / scaling.cost,
+            binding,
+        )
+
+    def _polished(self, answer: Answer) -> Solution | None:
+        from flexlp_server.lp.polish import polished
+
+        p = self._program
+        assert answer.x is not None and answer.duals is not None
+        tries = polished(p, np.clip(answer.x, p.lower, p.upper), answer.duals)
+        return next(filter(None, (self._checked(answer._replace(x=x)) for x in tries)), None)
+
+    def raise_if_no_optimum(self, feasible: bool = False) -> None:
+        """Raise Infeasible or Unbounded if there is proof of either."""
+        p = self._program
+        with suppress(NumericalFailure):
+            if not (feasible or p.feasible):
+                miss = Solver(certificates.elastic(p), self._run, once=True).solve()
+                if certificates.shows_infeasible(p, miss):
+                    raise Infeasible(miss)
+            if not p.bounded:
+                rays = certificates.steepest_ray(p)
+                ray = Solver(rays, self._run, once=True).solve().x
+                for candidate in (np.where(np.abs(ray) > 1e-12, ray, 0.0), ray):
+                    if certificates.shows_unbounded(rays, candidate):
+                        raise Unbounded(candidate * self._scaling.columns)

@@ -1,0 +1,66 @@
+"""The last check on a plan: against the problem as it was given, in its own units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexlp._data import Floats
+from flexlp._goal import Goal
+from flexlp._plan import Plan
+from flexlp_server.lp.program import NumericalFailure
+from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.rows import MEMBERSHIP_MARGIN
+
+_ROUNDING = 4e-15  # of the sum of a dot product's terms
+
+
+class Audit:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def plan(self, x: Floats, theta: float, strictness: float = 1.0) -> Plan:
+        """`x` as a plan that uses at most a share `theta` of any tolerance, or NumericalFailure."""
+        model, rows = self._model, self._model.rows
+        x = np.minimum(np.maximum(x, model.lower), model.upper) + 0.0
+        if model.integer is not None and np.count_nonzero(x[model.integer] % 1):
+            raise NumericalFailure
+        activities = counted = rows.matrix.dot(x)
+        lower, upper = rows.limits(theta)
+        excess = np.maximum(activities - upper, lower - activities) - rows.margin / strictness
+        if np.count_nonzero(excess <= 0) < len(excess):
+            noise = _ROUNDING * rows.matrix.absolute.dot(np.abs(x))
+            if not (excess <= noise / min(strictness, 4)).all():
+                raise NumericalFailure
+            # Rounding in a long sum must not count against a tolerance finer than itself.
+            counted = np.where(excess > 0, np.clip(activities, lower, upper), activities)
+        if not abs(x @ x) < np.inf:
+            raise NumericalFailure
+        return Plan(x, activities, *rows.memberships(counted))
+
+    def goal_memberships(self, x: Floats, goals: Sequence[Goal], theta: float) -> list[float]:
+        memberships = []
+        for k, goal in enumerate(goals):
+            z, limit = self._model.z(k, x), goal.limit(theta)
+            if z > limit + MEMBERSHIP_MARGIN * goal.tolerance:
+                # A crisp goal, or the far end of a tolerance, may be met only just.
+                rounding = 1e-11 if goal.tolerance and theta < 1 else 2e-9
+                if z > limit + MEMBERSHIP_MARGIN * goal.tolerance + rounding * self._terms(k, x):
+                    raise NumericalFailure
+                z = limit
+            memberships.append(goal.membership(z))
+        return memberships
+
+    def require_objectives(self, x: Floats, reached: dict[int, float]) -> None:
+        """Later steps must not have given up what an earlier one gained."""
+        for k, best in reached.items():
+            z = self._model.z(k, x)
+            if z > best + 1e-8 * abs(best) and z > best + 1e-8 * abs(best) + 1e-10 * self._terms(
+                k, x
+            ):
+                raise NumericalFailure
+
+    def _terms(self, k: int, x: Floats) -> float:
+        """Includes a little of every variable, since one that should be 0 may hold rounding."""
+        return self._model.z_terms(k, np.abs(x) + 1e-4 * np.abs(x).max())

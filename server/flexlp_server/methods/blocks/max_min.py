@@ -1,0 +1,55 @@
+"""λ*, the greatest satisfaction, and the plans that reach it."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from flexlp_server.lp.program import Infeasible, Unbounded
+from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.study import GoalOutOfReach, Study
+
+
+@dataclass
+class MaxMin:
+    plans: Region
+    """All the plans that reach λ* = 1 - plans.level."""
+    leading: Region
+    """A part of them that holds the best for the first objective."""
+
+
+def max_min(study: Study) -> MaxMin:
+    goals = study.goals()
+    found = None
+    if study.model.has_curve:
+        with suppress(Unbounded):  # any goal can be met, but there is no curve to walk
+            found = _by_walking(study)
+    elif len(goals) == 1 and study.payoff and not goals[0].tolerance:
+        # Tolerances gain nothing, so the best plans at θ_min are the answer.
+        best = study.optimum(0, tight=True)
+        found = MaxMin(best, best)
+    if found is None:
+        found = _by_level_program(study)
+    study.keep(found.leading)
+    return found
+
+
+def _by_walking(study: Study) -> MaxMin:
+    model, walk, (goal,) = study.model, study.walk, study.goals()
+    point = walk.crossing(goal)
+    if point is None:
+        raise GoalOutOfReach
+    best = walk.face(point)
+    spare = goal.limit(point.theta) - point.z
+    if point is not walk.tightest() or spare <= point.noise + goal.slack:
+        return MaxMin(best, best)  # the goal binds, so every plan at λ* has the same z
+    plans = Region.at_level(model, study.run, model.rows_with([goal]), point.theta, point.x)
+    return MaxMin(plans, best)
+
+
+def _by_level_program(study: Study) -> MaxMin:
+    try:
+        plans = study.plans_within_goals().fairest()
+    except Infeasible:
+        raise study.blame() from None
+    return MaxMin(plans, plans)

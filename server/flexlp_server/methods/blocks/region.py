@@ -1,0 +1,221 @@
+"""A set of plans. Every method narrows one, a step at a time, and returns a plan from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from flexlp._data import Bools, Floats, Ints
+from flexlp_server.lp.once import solve_once
+from flexlp_server.lp.program import Program, Solution
+from flexlp_server.lp.run import Run
+from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.rows import Rows, with_level_columns
+
+SATISFIED = 1e-10
+"""A shortfall this small is rounding."""
+
+
+@dataclass
+class Region:
+    """The plans within these hard limits on the variables and on `rows`.
+
+    A continuous step keeps its optimum by holding still the columns and rows with nonzero duals,
+    which is exact and adds no row. An integer step has no duals, and bounds its objective instead.
+    """
+
+    model: Model
+    run: Run
+    rows: Rows
+    """The problem's rows, then any goals."""
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    level: float
+    """No plan here uses more than this share of any tolerance."""
+    known: Floats | None = None
+    """One of the plans, once one has been found."""
+    reached: dict[int, float] = field(default_factory=dict)
+    """The value of each objective that has been optimised, and that all these plans share."""
+
+    @staticmethod
+    def at_level(
+        model: Model, run: Run, rows: Rows, level: float, known: Floats | None = None
+    ) -> Region:
+        return Region(model, run, rows, model.lower, model.upper, *rows.limits(level), level, known)
+
+    @property
+    def plan(self) -> Floats:
+        assert self.known is not None
+        return self.known
+
+    def unsettled(self) -> Bools:
+        """The fuzzy rows whose membership may still differ between plans."""
+        return self.rows.fuzzy & (self.row_lower < self.row_upper)
+
+    def any_plan(self) -> Region:
+        """The same plans, knowing the one that a solver meets first when it has no objective."""
+        program = self._program(np.zeros(len(self.lower)))
+        program.feasible, program.bounded = self.known is not None, True
+        return replace(self, known=solve_once(program, self.run).x)
+
+    def best(self, k: int) -> Region:
+        """The plans with the best value of objective k."""
+        if k in self.reached:
+            return self
+        model = self.model
+        program = self._program(model.costs[k], model.constants[k])
+        solution = solve_once(program, self.run, self.known)
+        narrowed = self.face(solution.x, solution)
+        narrowed.reached = {**self.reached, k: model.z(k, solution.x)}
+        if model.integer is not None:
+            narrowed.row_upper = self.row_upper.copy()
+            narrowed.row_upper[model.rows.matrix.height + k] = model.costs[k] @ solution.x
+        return narrowed
+
+    def worst_value(self, k: int) -> float:
+        if k in self.reached:
+            return self.reached[k]
+        program = self._program(-self.model.costs[k], -self.model.constants[k])
+        program.bounded = True  # by the goal
+        return self.model.z(k, solve_once(program, self.run, self.known).x)
+
+    def fairest(self, groups: Ints | None = None) -> Region:
+        """The plans that make the worst shortfall of the unsettled rows least.
+
+        `groups` numbers sets of rows that do not affect each other; each gets its own least.
+        """
+        soft, n = self.unsettled(), len(self.lower)
+        groups = np.zeros(len(soft), np.int64) if groups is None else groups
+        count = int(groups.max(initial=0)) + 1
+        program, source = with_level_columns(
+            self._softened(soft), self.lower, self.upper, groups, count
+        )
+        program.cost[n:], program.bounded = 1.0, True
+        program.integer, program.margin = self._integer_with(count), self.rows.margin[source]
+
+        def levels(x: Floats) -> Floats:
+            worst = np.zeros(count)
+            np.maximum.at(worst, groups[soft], self.rows.shortfalls(x)[soft])
+            return worst
+
+        start = None if self.known is None else np.concatenate([self.known, levels(self.known)])
+        solution = solve_once(program, self.run, start)
+        x = solution.x[:n]
+        least = solution.x[n:] if self.model.integer is None else levels(x)
+        lower, upper = self.rows.limits(least[groups])
+        bounded = replace(
+            self,
+            row_lower=np.where(soft, np.maximum(self.row_lower, lower), self.row_lower),
+            row_upper=np.where(soft, np.minimum(self.row_upper, upper), self.row_upper),
+            level=self.level if np.count_nonzero(self.rows.fuzzy & ~soft) else float(least.max()),
+        )
+        return bounded.face(x, solution, source)
+
+    def most_satisfying(
+        self, weights: Floats | None = None, down_to: Floats | float = 0.0
+    ) -> Region:
+        """The same plans, knowing one with the largest weighted sum of memberships.
+
+        A row gains nothing from a shortfall below `down_to`.
+        """
+        soft = self.unsettled() if weights is None else self.unsettled() & (weights > 0)
+        if self.known is not None and not np.count_nonzero(
+            soft & (self.rows.shortfalls(self.known) > SATISFIED + down_to)
+        ):
+            return self
+        solution = self.least_shortfall(soft, weights, down_to)
+        return replace(self, known=solution.x[: len(self.lower)])
+
+    def least_shortfall(
+        self, soft: Bools, weights: Floats | None, down_to: Floats | float
+    ) -> Solution:
+        """Minimise the sum of shortfalls, with a column for the excess over each soft side."""
+        rows, (lower, upper) = self.rows, self.rows.limits(down_to)
+        core_lower = np.where(
+            soft & (rows.lower_tolerance > 0),
+            np.clip(lower, self.row_lower, self.row_upper),
+            self.row_lower,
+        )
+        core_upper = np.where(
+            soft & (rows.upper_tolerance > 0),
+            np.clip(upper, self.row_lower, self.row_upper),
+            self.row_upper,
+        )
+        above, below = (
+            (core_upper < self.row_upper).nonzero()[0],
+            (core_lower > self.row_lower).nonzero()[0],
+        )
+        owners = np.concatenate([above, below])
+        tolerances = np.concatenate([rows.upper_tolerance[above], rows.lower_tolerance[below]])
+        room = np.concatenate(
+            [self.row_upper[above] - core_upper[above], core_lower[below] - self.row_lower[below]]
+        )
+        signs = np.concatenate([-np.ones(len(above)), np.ones(len(below))])
+        count = len(owners)
+        program = Program(
+            cost=np.concatenate(
+                [
+                    np.zeros(len(self.lower)),
+                    (1.0 if weights is None else weights[owners]) / tolerances,
+                ]
+            ),
+            lower=np.concatenate([self.lower, np.zeros(count)]),
+            upper=np.concatenate([self.upper, room]),
+            matrix=rows.matrix.with_columns(count, owners, np.arange(count), signs),
+            row_lower=core_lower,
+            row_upper=core_upper,
+            integer=self._integer_with(count),
+            margin=rows.margin,
+            bounded=True,
+        )
+        start = None
+        if self.known is not None:
+            activities = rows.matrix.dot(self.known)
+            excess = [activities[above] - core_upper[above], core_lower[below] - activities[below]]
+            start = np.concatenate([self.known, np.maximum(np.concatenate(excess), 0.0)])
+        return solve_once(program, self.run, start)
+
+    def face(self, x: Floats, solution: Solution, source: Ints | None = None) -> Region:
+        """The plans as good as `x`, by the duals of a program whose rows came from `source`."""
+        columns, rows = solution.binding()
+        if source is not None:
+            rows = np.bincount(source[rows], minlength=len(self.row_lower)) > 0
+        return self.holding(x, columns[: len(x)], rows)
+
+    def holding(self, x: Floats, columns: Bools, rows: Bools) -> Region:
+        """The plans that agree with `x` in these columns and these rows' activities."""
+        activities = self.rows.matrix.dot(x)
+        return replace(
+            self,
+            lower=np.where(columns, x, self.lower),
+            upper=np.where(columns, x, self.upper),
+            row_lower=np.where(rows, activities, self.row_lower),
+            row_upper=np.where(rows, activities, self.row_upper),
+            known=x,
+        )
+
+    def _softened(self, soft: Bools) -> Rows:
+        """The rows with only these left soft, and every other side at its hard limit."""
+        rows = self.rows
+        below, above = soft & (rows.lower_tolerance > 0), soft & (rows.upper_tolerance > 0)
+        return Rows(
+            rows.matrix,
+            np.where(below, rows.lower, self.row_lower),
+            np.where(above, rows.upper, self.row_upper),
+            rows.lower_tolerance * below,
+            rows.upper_tolerance * above,
+            rows.weights,
+        )
+
+    def _program(self, cost: Floats, offset: float = 0.0) -> Program:
+        rows = (self.rows.matrix, self.row_lower, self.row_upper)
+        return Program(
+            cost, self.lower, self.upper, *rows, offset, self.model.integer, self.rows.margin
+        )
+
+    def _integer_with(self, continuous: int) -> Bools | None:
+        integer = self.model.integer
+        return None if integer is None else np.concatenate([integer, np.zeros(continuous, bool)])

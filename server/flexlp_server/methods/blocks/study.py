@@ -1,0 +1,148 @@
+"""One request's work on one model: what has been found so far, each thing found once."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from flexlp._data import Floats
+from flexlp._goal import THETA_MIN_NOTICE, Goal, complete_goal
+from flexlp_server.lp.program import Infeasible
+from flexlp_server.lp.run import Run
+from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.region import SATISFIED, Region
+from flexlp_server.methods.blocks.walk import Walk
+
+
+class GoalOutOfReach(Exception):
+    """The rows allow plans, but none within the tolerance of every goal."""
+
+
+class Study:
+    """Raises Infeasible where the rows conflict, and Unbounded where a goal would be infinite."""
+
+    def __init__(self, model: Model, run: Run) -> None:
+        self.model, self.run = model, run
+        self.notices: list[str] = []
+        self.known_goals: list[Goal] | None = None
+        self.payoff: list[tuple[float, int, list[float]]] = []
+        """Theta, the objective that went first, and every objective's value."""
+        self.latest: Floats | None = None
+        """The best plan so far, for when time runs out."""
+        self._walk: Walk | None = None
+        self._tightest: Region | None = None
+        self._optima: dict[tuple[bool, int], Region] = {}
+        self.crisp = not np.count_nonzero(model.rows.fuzzy)
+
+    @property
+    def walk(self) -> Walk:
+        if self._walk is None:
+            self._walk = Walk(self.model, self.run)
+        return self._walk
+
+    @property
+    def theta_min(self) -> float | None:
+        """θ_min, if it has been found."""
+        if self._tightest:
+            return self._tightest.level
+        if self.crisp and self._optima:
+            return 0.0
+        return self._walk.theta_min if self._walk else None
+
+    def keep(self, region: Region) -> Region:
+        self.latest = region.plan
+        return region
+
+    def plans_at(self, theta: float) -> Region:
+        """The plans that the rows allow at `theta`, whatever the goals."""
+        model = self.model
+        rows = model.rows
+        if model.integer is not None:  # an integer step needs the objectives as rows
+            rows = model.rows_with([Goal(np.inf, 0.0)] * len(model.objectives))
+        return Region.at_level(model, self.run, rows, theta)
+
+    def tightest(self) -> Region:
+        """The plans that the rows allow at θ_min."""
+        if self._tightest is None:
+            everything = self.plans_at(1.0)
+            everything.known = next((region.known for region in self._optima.values()), None)
+            self._tightest = self.keep(everything.fairest())
+            if self._tightest.level < SATISFIED:
+                self._tightest.level = 0.0
+        return self._tightest
+
+    def optimum(self, k: int, *, tight: bool = False) -> Region:
+        """The best plans for objective k at θ = 1, or at θ_min."""
+        tight = tight and not self.crisp
+        if (tight, k) not in self._optima:
+            plans = self.tightest() if tight else self.plans_at(0.0 if self.crisp else 1.0)
+            self._optima[tight, k] = self.keep(plans.best(k))
+        return self._optima[tight, k]
+
+    def best_value(self, k: int) -> float:
+        """z(1) of objective k."""
+        return self.walk.loosest().z if self.model.has_curve else self.optimum(k).reached[k]
+
+    def goals(self) -> list[Goal]:
+        if self.known_goals is None:
+            self.known_goals = [self._goal(k) for k in range(len(self.model.objectives))]
+            if self.payoff and self.theta_min:
+                self.notices.append(THETA_MIN_NOTICE.format(self.theta_min))
+        return self.known_goals
+
+    def plans_within_goals(self) -> Region:
+        """The plans that exceed no tolerance of a row or a goal."""
+        goals, model = self.goals(), self.model
+        region = Region.at_level(model, self.run, model.rows_with(goals), 1.0)
+        candidates = [
+            x
+            for x in (found.plan for found in self._optima.values())
+            if all(model.z(k, x) <= goal.limit(1) for k, goal in enumerate(goals))
+        ]
+        if candidates:
+            region.known = min(candidates, key=lambda x: region.rows.shortfalls(x).max())
+        return region
+
+    def blame(self) -> Exception:
+        """Why no plan is within the goals: the rows themselves, or only the goals."""
+        try:
+            self.tightest()
+        except Infeasible as conflict:
+            return conflict
+        return GoalOutOfReach()
+
+    def _goal(self, k: int) -> Goal:
+        objective = self.model.objectives[k]
+        given = objective.aspiration
+
+        def column() -> list[float]:
+            return [values[k] for _, _, values in self._payoff_table()]
+
+        automatic = given is None and objective.tolerance is None
+        return complete_goal(
+            None if given is None else self.model.signs[k] * given,
+            objective.tolerance,
+            best=(lambda: min(column())) if automatic else partial(self.best_value, k),
+            worst=lambda: max(column()),
+        )
+
+    def _payoff_table(self) -> list[tuple[float, int, list[float]]]:
+        """With one objective this is z(1) and z(θ_min), and the goal is Werners'."""
+        if self.payoff:
+            return self.payoff
+        if self.model.has_curve:
+            ends = (self.walk.loosest(), self.walk.tightest())
+            self.payoff = [(end.theta, 0, [end.z]) for end in ends]
+            return self.payoff
+        table, count = [], len(self.model.objectives)
+        for tight in (False,) if self.crisp else (False, True):
+            for first in range(count):
+                region = self.optimum(first, tight=tight)
+                for k in range(count):
+                    region = region.best(k)
+                self._optima[tight, first] = region
+                values = [self.model.z(k, region.plan) for k in range(count)]
+                table.append((self.tightest().level if tight else 1.0, first, values))
+        self.payoff = table
+        return table

@@ -1,0 +1,207 @@
+"""z(θ) for one continuous objective, from one program with θ as a column.
+
+θ is fixed by its bounds, so its reduced cost is the slope of z, and the next θ is a few pivots
+away. z is convex and never rises; each solve gives a tangent that lies below it everywhere.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flexlp._data import Floats
+from flexlp._goal import Goal
+from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
+from flexlp_server.lp.run import Run
+from flexlp_server.lp.solver import Solver
+from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.rows import with_level_columns
+
+_NUDGES = (0.0, 1e-13, 1e-11, 1e-9, 1e-8)  # above θ_min, which rounding may put just too low
+_MOST_NEWTON_STEPS = 200
+
+
+@dataclass
+class Tangent:
+    """An optimal plan at `theta`, and the duals that prove it."""
+
+    theta: float
+    z: float
+    slope: float
+    x: Floats
+    noise: float
+    """How far rounding may have moved z."""
+    solution: Solution
+
+    def height_of(self, other: Tangent) -> float:
+        """How far above this tangent the other point lies."""
+        return other.z - self.z - self.slope * (other.theta - self.theta)
+
+    def passes_through(self, other: Tangent) -> bool:
+        return abs(self.height_of(other)) <= self.noise + other.noise
+
+
+class Walk:
+    def __init__(self, model: Model, run: Run) -> None:
+        self._model, self._run, self._column = model, run, len(model.lower)
+        program, self._source = with_level_columns(model.rows, model.lower, model.upper)
+        program.cost[:-1], program.offset = model.costs[0], model.constants[0]
+        self._cost = program.cost
+        self._solver = Solver(program, run)
+        self._lines: list[tuple[float, float, float]] = []
+        self._tightest: Tangent | None = None
+        self._loosest: Tangent | None = None
+        self._verdict: Infeasible | Unbounded | None = None
+        self._retreated = False
+        self.theta_min: float | None = None
+
+    def tightest(self) -> Tangent:
+        """The point at θ_min. Raises Infeasible or Unbounded, which then hold at every θ."""
+        if self._verdict:
+            raise self._verdict.with_traceback(None)
+        if self._tightest is None:
+            try:
+                self._tightest = self._find_tightest()
+            except (Infeasible, Unbounded) as verdict:
+                self._verdict = verdict
+                raise
+            except OutOfTime:
+                self.theta_min = None
+                raise
+        return self._tightest
+
+    def loosest(self) -> Tangent:
+        tightest = self.tightest()
+        if self._loosest is None:
+            crisp = not np.count_nonzero(self._model.rows.fuzzy)
+            self._loosest = (
+                replace(tightest, theta=1.0) if crisp else self._solve(1.0, feasible=True)
+            )
+        return self._loosest
+
+    def at(self, theta: float) -> Tangent:
+        """The point at a theta of at least θ_min."""
+        if theta <= self.tightest().theta:
+            return self.tightest()
+        try:
+            return self.loosest() if theta >= 1 else self._solve(theta, feasible=True)
+        except Unbounded:  # z is bounded everywhere or nowhere
+            raise NumericalFailure from None
+
+    def along(self, proof: Tangent, other: Tangent, theta: float) -> Tangent:
+        """The plan at `theta` on the line through two plans that lie on `proof`'s tangent.
+
+        It is optimal wherever it is feasible, which it is between the two.
+        """
+        x = proof.x + (theta - proof.theta) / (other.theta - proof.theta) * (other.x - proof.x)
+        return replace(proof, theta=theta, z=self._model.z(0, x), x=x)
+
+    def face(self, point: Tangent) -> Region:
+        """All the plans that are optimal at the point's theta."""
+        model = self._model
+        plans = Region.at_level(model, self._run, model.rows, point.theta)
+        plans.reached = {0: point.z}
+        return plans.face(point.x, point.solution, self._source)
+
+    def crossing(self, goal: Goal) -> Tangent | None:
+        """The least θ at which z is within the goal's limit; None if even θ = 1 is not.
+
+        Newton's method from the tight end. No tangent overshoots, and z has finitely many pieces.
+        """
+        point, least_step = self.tightest(), 1e-14
+        for _ in range(_MOST_NEWTON_STEPS):
+            miss = point.z - goal.limit(point.theta)
+            if miss <= point.noise + 1e-11 * goal.tolerance:
+                overshot = -miss > 2 * point.noise + 1e-7 * (goal.tolerance - point.slope)
+                if overshot and point.theta > self.tightest().theta + least_step:
+                    return self._retreat(goal, point)
+                return point
+            theta = self._farthest_root(goal, point.noise)
+            if theta >= 1:
+                end = self.loosest()
+                miss, forgiven = end.z - goal.limit(1), 1e4 * end.noise
+                if miss > forgiven:
+                    return None
+                if point is end or (not goal.tolerance and point.z - end.z <= forgiven):
+                    return point
+                # The goal is met only just, so aim at what can be had.
+                goal = replace(goal, slack=goal.slack + max(miss, 0.0))
+                theta = min(self._farthest_root(goal, forgiven), 1.0)
+            if theta < point.theta + least_step:
+                theta, least_step = min(point.theta + least_step, 1.0), 10 * least_step
+            point = self._advance(point, theta)
+        raise NumericalFailure
+
+    def _retreat(self, goal: Goal, point: Tangent) -> Tangent | None:
+        """An earlier tangent was too high and led past the crossing, so search without them."""
+        if self._retreated:
+            raise NumericalFailure
+        self._retreated = True
+        self._lines = [(p.theta, p.z, p.slope) for p in (self.tightest(), point)]
+        return self.crossing(goal)
+
+    def _farthest_root(self, goal: Goal, noise: float) -> float:
+        farthest = 0.0
+        for theta, z, slope in self._lines:
+            miss, closing = z - goal.limit(theta), goal.tolerance - slope
+            if abs(miss) > noise and closing > 0:
+                farthest = max(farthest, theta + miss / closing)
+            elif miss > noise:
+                return 1.0
+        return farthest
+
+    def _advance(self, point: Tangent, theta: float) -> Tangent:
+        end = self._loosest
+        if end and theta < 1:
+            if point.passes_through(end):
+                return self.along(point, end, theta)
+            if end.passes_through(point):
+                return self.along(end, point, theta)
+        return self.at(theta)
+
+    def _solve(
+        self, theta: float, *, feasible: bool = False, prove_infeasible: bool = True
+    ) -> Tangent:
+        self._solver.set_column_bounds(self._column, theta, theta)
+        solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
+        x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)
+        self._lines.append((theta, solution.objective, slope))
+        noise = 1e-13 * self._model.z_terms(0, x)
+        return Tangent(theta, solution.objective, slope, x, noise, solution)
+
+    def _find_tightest(self) -> Tangent:
+        self.theta_min = 0.0
+        with suppress(Infeasible, NumericalFailure):
+            return self._solve(0.0, prove_infeasible=False)
+        self.theta_min = None
+        try:
+            self._loosest = self._solve(1.0)
+        except Unbounded:
+            self.theta_min = self._least_theta()
+            raise
+        least = self._least_theta()
+        if least < _NUDGES[-1]:  # the first solve may have been wrong
+            with suppress(Infeasible, NumericalFailure):
+                point, self.theta_min = self._solve(0.0), 0.0
+                return point
+        self.theta_min = least
+        for nudge in _NUDGES:
+            if least + nudge >= 1:
+                return self._loosest
+            with suppress(Infeasible, NumericalFailure):
+                return self._solve(least + nudge, feasible=True, prove_infeasible=nudge >= 1e-11)
+        raise NumericalFailure
+
+    def _least_theta(self) -> float:
+        theta_alone = np.zeros(self._column + 1)
+        theta_alone[-1] = 1.0
+        self._solver.set_column_bounds(self._column, 0.0, 1.0)
+        self._solver.set_cost(theta_alone)
+        try:
+            least = float(self._solver.solve(feasible=True).x[-1])
+            return 1.0 if least > 1 - 1e-12 else least + 0.0
+        finally:
+            self._solver.set_cost(self._cost, self._model.constants[0])

@@ -1,0 +1,38 @@
+"""Each objective's worst and best value among the plans that reach λ*."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from flexlp._results import ObjectiveRange, Result
+from flexlp_server.lp.program import NumericalFailure, OutOfTime, Unbounded
+from flexlp_server.methods.blocks.max_min import max_min
+from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.report import amended
+
+
+def with_objective_range(study: Study, result: Result) -> Result:
+    try:
+        ranges = _ranges(study)
+    except (OutOfTime, NumericalFailure) as failure:
+        why = "time ran out" if isinstance(failure, OutOfTime) else "it failed its checks"
+        return amended(
+            result, study, notices=(*result.notices, f"There is no objective range: {why}.")
+        )
+    objectives = tuple(replace(o, range=r) for o, r in zip(result.objectives, ranges, strict=True))
+    return amended(result, study, objectives=objectives)
+
+
+def _ranges(study: Study) -> list[ObjectiveRange]:
+    found, ranges = max_min(study), []
+    for k, sign in enumerate(study.model.signs):
+        try:
+            best = (found.plans if k else found.leading).best(k).reached[k]
+        except Unbounded:
+            best = -math.inf
+        worst = max(found.plans.worst_value(k), best)
+        ranges.append(ObjectiveRange(sign * worst + 0.0, sign * best + 0.0))
+    if study.run.gap is not None:
+        raise OutOfTime
+    return ranges

@@ -1,0 +1,163 @@
+"""From what a method found, or the reason it found nothing, back to the user's terms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from flexlp._data import Floats
+from flexlp._enums import Cause, Method, Status
+from flexlp._goal import OUT_OF_REACH_NOTICE, UNBOUNDED_NOTICE
+from flexlp._results import ObjectiveResult, PayoffRow, Result
+from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
+from flexlp_server.methods.blocks.audit import Audit
+from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.study import GoalOutOfReach, Study
+
+NO_OPTIMUM = (Infeasible, GoalOutOfReach, Unbounded, OutOfTime, NumericalFailure)
+
+
+def report_plan(study: Study, method: Method, region: Region) -> Result:
+    """Raises NumericalFailure unless the plan keeps every promise of its region."""
+    audit = Audit(study.model)
+    audit.require_objectives(region.plan, region.reached)
+    if study.run.gap is not None:
+        return _with_plan(study, method, audit, region.plan, region.level, study.run.gap)
+    result = _with_plan(study, method, audit, region.plan, region.level, None)
+    assert result.satisfaction is not None
+    if method is not Method.ADDITIVE and result.satisfaction > 1 - region.level + 1e-5:
+        raise NumericalFailure  # the plan disproves λ*
+    return result
+
+
+def report_failure(study: Study, method: Method, reason: Exception) -> Result:
+    if isinstance(reason, GoalOutOfReach):
+        try:
+            return _out_of_reach(study, method)
+        except (OutOfTime, NumericalFailure) as failure:
+            reason = failure
+    if isinstance(reason, Infeasible):
+        notice = "The rows and bounds conflict even with every tolerance spent."
+        return _result(study, method, Status.INFEASIBLE, notice, cause=Cause.ROWS_CONFLICT)
+    if isinstance(reason, Unbounded):
+        return _result(study, method, Status.UNBOUNDED, UNBOUNDED_NOTICE)
+    if isinstance(reason, OutOfTime):
+        if study.latest is not None:
+            with suppress(NumericalFailure):
+                return _with_plan(study, method, Audit(study.model), study.latest, 1.0, math.inf)
+        return _result(study, method, Status.TIME_LIMIT, _time_notice(study, "a plan was found"))
+    notice = (
+        "No solver setting gave an answer that passed the checks. "
+        "Look for coefficients, bounds or tolerances of very different sizes."
+    )
+    return _result(study, method, Status.NUMERICAL_FAILURE, notice)
+
+
+def _time_notice(study: Study, event: str) -> str:
+    return f"The time limit of {study.run.time_limit:g} s did not last until {event}."
+
+
+def _with_plan(
+    study: Study, method: Method, audit: Audit, x: Floats, level: float, gap: float | None
+) -> Result:
+    """`gap` is None for a plan that is proved best."""
+    model = study.model
+    plan = audit.plan(x, level)
+    goal_memberships = audit.goal_memberships(plan.values, study.known_goals or (), level)
+    figures = [
+        {
+            "value": sign * model.z(k, plan.values) + 0.0,
+            "membership": goal_memberships[k] if goal_memberships else None,
+        }
+        for k, sign in enumerate(model.signs)
+    ]
+    notice = None
+    if gap is not None:
+        notice = _time_notice(study, "this plan was proved best")
+        if not study.known_goals:
+            notice += " No goal was computed, so the satisfaction covers the rows alone."
+        elif study.payoff and study.run.gap is not None:
+            notice += " The automatic goal rests on the best plans found."
+    return _result(
+        study,
+        method,
+        Status.OPTIMAL if gap is None else Status.TIME_LIMIT,
+        notice,
+        figures,
+        satisfaction=min([float(plan.memberships.min(initial=1.0)), *goal_memberships]),
+        gap=None if model.integer is None else gap or 0.0,
+        _plan=plan,
+    )
+
+
+def _out_of_reach(study: Study, method: Method) -> Result:
+    best = []
+    for k, sign in enumerate(study.model.signs):
+        try:
+            best.append(sign * study.best_value(k) + 0.0)
+        except Unbounded:
+            best.append(-sign * math.inf)
+    notice = (
+        OUT_OF_REACH_NOTICE.format(best[0])
+        if len(best) == 1
+        else "The goals are out of reach together, even with every tolerance spent."
+    )
+    if study.run.gap is not None:
+        notice += " Time ran out on the best values, so they are the best found."
+    figures = [{"best_possible": value} for value in best]
+    return _result(study, method, Status.INFEASIBLE, notice, figures, cause=Cause.GOAL_OUT_OF_REACH)
+
+
+def _result(
+    study: Study,
+    method: Method,
+    status: Status,
+    notice: str | None,
+    figures: Sequence[dict[str, Any]] = (),
+    **fields: Any,
+) -> Result:
+    model, names = study.model, study.model.labels.objectives.all
+    objectives = []
+    for k, (name, sign) in enumerate(zip(names, model.signs, strict=True)):
+        aspiration, tolerance = model.objectives[k].aspiration, model.objectives[k].tolerance
+        if study.known_goals:
+            goal = study.known_goals[k]
+            aspiration, tolerance = sign * goal.aspiration + 0.0, goal.tolerance
+        known = figures[k] if figures else {}
+        objectives.append(
+            ObjectiveResult(name, aspiration=aspiration, tolerance=tolerance, **known)
+        )
+    notices = [notice, *study.notices] if notice else list(study.notices)
+    if model.relaxed:
+        notices.append("Integer variables were treated as continuous, as asked.")
+    if study.crisp and len(names) == 1 and not objectives[0].tolerance:
+        notices.append("No row or goal has a tolerance, so this is an ordinary crisp problem.")
+    table = [
+        PayoffRow(
+            theta,
+            names[first],
+            tuple(s * v + 0.0 for s, v in zip(model.signs, values, strict=True)),
+        )
+        for theta, first, values in (study.payoff if len(names) > 1 else ())
+    ]
+    return Result(
+        status=status,
+        method=method,
+        objectives=tuple(objectives),
+        theta_min=study.theta_min,
+        notices=tuple(notices),
+        payoff_table=tuple(table),
+        engine=study.run.last_engine,
+        solves=study.run.solves,
+        seconds=study.run.seconds,
+        _labels=model.labels,
+        **fields,
+    )
+
+
+def amended(result: Result, study: Study, **fields: Any) -> Result:
+    """`result` with what further solves added, and with their cost."""
+    return replace(result, solves=study.run.solves, seconds=study.run.seconds, **fields)

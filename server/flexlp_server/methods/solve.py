@@ -1,0 +1,72 @@
+"""One plan: run a method, check what it found, and add what else was asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from flexlp._enums import Engine, Method, Status
+from flexlp._errors import InvalidInputError
+from flexlp._results import Result
+from flexlp_server.lp.program import NumericalFailure
+from flexlp_server.lp.run import Run
+from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.improved import improved
+from flexlp_server.methods.objective_range import with_objective_range
+from flexlp_server.methods.report import NO_OPTIMUM, report_failure, report_plan
+from flexlp_server.methods.two_phase import two_phase
+from flexlp_server.methods.zimmermann import zimmermann
+
+_METHODS: dict[Method, Callable[[Study], Region]] = {
+    Method.IMPROVED: improved,
+    Method.ZIMMERMANN: zimmermann,
+    Method.TWO_PHASE: two_phase,
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    method: Method = Method.IMPROVED
+    efficient: bool = True
+    objective_range: bool = False
+    explain: bool = False
+
+
+def begin(model: Model, run: Run) -> Study:
+    if model.integer is not None and run.engine is Engine.GLOP:
+        raise InvalidInputError(
+            "options.engine: glop cannot solve integer variables; "
+            "choose auto or highs, or set relax_integers"
+        )
+    return Study(model, run)
+
+
+def solve(study: Study, choices: Choices) -> Result:
+    method, run = choices.method, study.run
+    find = (
+        partial(improved, efficient=choices.efficient)
+        if method is Method.IMPROVED
+        else _METHODS[method]
+    )
+    if study.crisp and len(study.model.objectives) == 1 and not study.model.objectives[0].tolerance:
+        run.share = 1.0  # one solve is all there is to do
+    reason: Exception | None = None
+    try:
+        try:
+            result = report_plan(study, method, find(study))
+        except NumericalFailure:
+            run.careful, study = True, Study(study.model, run)
+            result = report_plan(study, method, find(study))
+    except NO_OPTIMUM as failure:
+        reason = failure.with_traceback(None)  # which would hold every solver in memory
+        result = report_failure(study, method, reason)
+    if (
+        choices.objective_range
+        and result.status in (Status.OPTIMAL, Status.UNBOUNDED)
+        and study.known_goals
+    ):
+        result = with_objective_range(study, result)
+    return result

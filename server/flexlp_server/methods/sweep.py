@@ -1,0 +1,134 @@
+"""z(θ) at given thetas (Verdegay 1982, Chanas 1983), then the fuzzy decision."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from flexlp._enums import Status
+from flexlp._errors import InvalidInputError
+from flexlp._plan import Plan
+from flexlp._results import Point, Result
+from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
+from flexlp_server.methods.blocks.audit import Audit
+from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.blocks.walk import Tangent
+from flexlp_server.methods.solve import Choices, solve
+
+_AT_THETA_MIN = 1e-10  # a theta typed as the exact θ_min may fall this far below the computed one
+_PROBES = (1e-4, 1e-6, 1e-8)
+
+
+def require_one_objective(study: Study) -> None:
+    if (count := len(study.model.objectives)) > 1:
+        raise InvalidInputError(f"objectives: a sweep or curve takes one objective, got {count}")
+
+
+def decision(study: Study) -> Result:
+    result = solve(study, Choices(efficient=False))
+    if result.status is Status.TIME_LIMIT and study.model.integer is None:
+        raise OutOfTime
+    return result
+
+
+def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[Point]:
+    sweeper = Sweeper(study, plans)
+    for theta in thetas:
+        study.run.remaining()
+        yield sweeper.point(theta)
+
+
+class Sweeper:
+    """Solves only where the line through its last two plans stops being feasible."""
+
+    def __init__(self, study: Study, plans: bool) -> None:
+        self._study, self._plans, self._audit = study, plans, Audit(study.model)
+        self._last: Tangent | None = None
+        self._line: tuple[Tangent, Tangent] | None = None
+
+    def point(self, theta: float) -> Point:
+        try:
+            try:
+                return self._point(theta)
+            except NumericalFailure:
+                return self._point_with_care(theta)
+        except Infeasible:
+            status = Status.INFEASIBLE
+        except Unbounded:
+            below = theta < (self._study.theta_min or 0.0) - _AT_THETA_MIN
+            status = Status.INFEASIBLE if below else Status.UNBOUNDED
+        except NumericalFailure:
+            status = Status.NUMERICAL_FAILURE
+        return Point(theta=theta, status=status, _labels=self._study.model.labels)
+
+    def checked(self, tangent: Tangent, theta: float, slope: float) -> Point:
+        return self._optimal(theta, self._audit.plan(tangent.x, tangent.theta), slope)
+
+    def _point_with_care(self, theta: float) -> Point:
+        run = self._study.run
+        if run.careful:
+            raise NumericalFailure
+        run.careful = True
+        try:
+            return Sweeper(Study(self._study.model, run), self._plans)._point(theta)
+        finally:
+            run.careful = False
+
+    def _point(self, theta: float) -> Point:
+        walk = self._study.walk
+        theta_min = walk.tightest().theta
+        if theta < (walk.theta_min or 0.0) - _AT_THETA_MIN:
+            raise Infeasible
+        if self._line and theta > theta_min:
+            with suppress(NumericalFailure):
+                return self._extended(theta, *self._line)
+        tangent = self._remember(walk.at(theta))
+        if (
+            theta_min < 1
+            and (theta >= 1 or theta <= theta_min + _AT_THETA_MIN)
+            and not self._study.crisp
+        ):
+            return self.checked(tangent, theta, self._inner_slope(tangent, theta_min))
+        return self.checked(tangent, theta, tangent.slope)
+
+    def _extended(self, theta: float, proof: Tangent, other: Tangent) -> Point:
+        """A feasible plan on a tangent is optimal. The check is stricter than for a solver's."""
+        model, guess = self._study.model, self._study.walk.along(proof, other, theta)
+        outside = np.maximum(model.lower - guess.x, guess.x - model.upper)
+        if np.count_nonzero(outside > 0):
+            sizes = np.abs(proof.x)
+            if np.count_nonzero(outside > 1e-11 * sizes + 1e-14 * sizes.max()):
+                raise NumericalFailure
+        if abs(proof.height_of(guess)) > 1000 * proof.noise:
+            raise NumericalFailure
+        return self._optimal(theta, self._audit.plan(guess.x, theta, strictness=100), proof.slope)
+
+    def _remember(self, tangent: Tangent) -> Tangent:
+        last, self._last, self._line = self._last, tangent, None
+        if last and last.theta != tangent.theta and tangent.passes_through(last):
+            self._line = (tangent, last)
+        return tangent
+
+    def _inner_slope(self, end: Tangent, theta_min: float) -> float:
+        """At an end of the curve the duals may give the slope of a piece outside it."""
+        for step in _PROBES:
+            inward = (1 - theta_min) * (-step if end.theta >= 1 else step)
+            self._last = end
+            probe = self._remember(self._study.walk.at(end.theta + inward))
+            if self._line:
+                break
+        return probe.slope
+
+    def _optimal(self, theta: float, plan: Plan, slope: float) -> Point:
+        model = self._study.model
+        sign = model.signs[0]
+        return Point(
+            theta=theta,
+            status=Status.OPTIMAL,
+            objective=sign * model.z(0, plan.values) + 0.0,
+            slope=sign * slope + 0.0,
+            _labels=model.labels,
+            _plan=plan if self._plans else None,
+        )

@@ -1,0 +1,13 @@
+"""Zimmermann (1976): any plan of the greatest satisfaction."""
+
+from flexlp_server.methods.blocks.max_min import max_min
+from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.study import Study
+
+
+def zimmermann(study: Study) -> Region:
+    found = max_min(study)
+    if found.plans is found.leading:
+        return found.plans
+    # The walk's plan has the best z, which would hide how little the classic method promises.
+    return found.plans.any_plan()
