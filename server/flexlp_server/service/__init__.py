@@ -1,0 +1,1 @@
+"""gRPC, settings, limits, logs and metrics. No mathematics."""

@@ -1,0 +1,41 @@
+"""Who may call: TLS credentials and bearer tokens."""
+
+from __future__ import annotations
+
+import hashlib
+import hmac
+
+import grpc
+
+from flexlp._errors import AuthenticationError
+from flexlp._transport.security import check_pem, read_secret, read_tokens
+from flexlp_server.service.settings import Settings
+
+
+def server_credentials(s: Settings) -> grpc.ServerCredentials | None:
+    if not (s.tls_cert and s.tls_key):
+        return None
+    pair = (read_secret(s.tls_key, "--tls-key"), read_secret(s.tls_cert, "--tls-cert"))
+    authority = read_secret(s.tls_client_ca, "--tls-client-ca") if s.tls_client_ca else None
+    check_pem(s.tls_client_ca, s.tls_cert, s.tls_key)
+    return grpc.ssl_server_credentials([pair], authority, require_client_auth=bool(authority))
+
+
+class Tokens:
+    """Keeps digests alone, so that comparing takes the same time whatever the length."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._digests = [_digest(t) for t in read_tokens(settings.token, settings.token_file)]
+
+    def check(self, authorization: str) -> None:
+        if not self._digests:
+            return
+        scheme, _, token = authorization.partition(" ")
+        offered = _digest(token.strip())
+        matches = [hmac.compare_digest(offered, digest) for digest in self._digests]
+        if scheme.lower() != "bearer" or not any(matches):
+            raise AuthenticationError("a valid bearer token is required")
+
+
+def _digest(token: str) -> bytes:
+    return hashlib.sha256(token.encode(errors="replace")).digest()
