@@ -1,0 +1,86 @@
+"""Models for the benchmarks and the tests, as the arguments of `Problem.from_arrays`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+Arrays = dict[str, Any]
+
+
+def netlib(file: str, recipe: str) -> Arrays:
+    """A model under ../shared, read by highspy alone, with the tolerances of a recipe."""
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(SHARED / file))
+    lp = highs.getLp()
+    entries = (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_)
+    lower, upper = np.array(lp.row_lower_), np.array(lp.row_upper_)
+
+    def tolerance(side: Any) -> Any:
+        size = np.abs(np.where(np.isfinite(side), side, 0))
+        return (
+            np.isfinite(side)
+            * {
+                "inequalities": 0.1 * size * (lower != upper),
+                "all-rows": 0.01 * np.maximum(1, size),
+                "wide": np.maximum(1, size),
+            }[recipe]
+        )
+
+    return {
+        "sense": "min",
+        "c": np.array(lp.col_cost_),
+        "constant": lp.offset_,
+        "A": scipy.sparse.csc_array(entries, shape=(lp.num_row_, lp.num_col_)).tocsr(),
+        "lower": lower,
+        "upper": upper,
+        "lower_tolerance": tolerance(lower),
+        "upper_tolerance": tolerance(upper),
+        "variable_lower": np.array(lp.col_lower_),
+        "variable_upper": np.array(lp.col_upper_),
+    }
+
+
+def planning(products: int, periods: int, resources: int = 30, seed: int = 0) -> Arrays:
+    """Make, stock and sell each product in each period, on shared resources that are 15% fuzzy."""
+    random, cells = np.random.default_rng(seed), products * periods
+    demand = random.uniform(20, 100, (products, periods))
+    usage = np.zeros((resources, products))
+    for product in range(products):
+        usage[random.choice(resources, 3, replace=False), product] = random.uniform(0.5, 2, 3)
+    capacity = (
+        0.7
+        * (usage @ demand.mean(axis=1))[:, None]
+        * random.uniform(0.9, 1.1, (resources, periods))
+    )
+    identity = scipy.sparse.eye_array(cells)
+    carried = scipy.sparse.kron(
+        scipy.sparse.eye_array(products), scipy.sparse.eye_array(periods, k=-1)
+    )
+    used = scipy.sparse.kron(scipy.sparse.csr_array(usage), scipy.sparse.eye_array(periods))
+    matrix = scipy.sparse.block_array(
+        [[identity, carried - identity, -identity], [used, None, None]]
+    ).tocsr()
+    matrix.eliminate_zeros()
+    make, stock, price = (
+        random.uniform(low, high, cells) for low, high in ((4, 8), (0.1, 0.5), (10, 20))
+    )
+    return {
+        "sense": "max",
+        "c": np.concatenate([-make, -stock, price]),
+        "constant": 0.0,
+        "A": matrix,
+        "lower": np.concatenate([np.zeros(cells), np.full(capacity.size, -np.inf)]),
+        "upper": np.concatenate([np.zeros(cells), capacity.ravel()]),
+        "lower_tolerance": np.zeros(cells + capacity.size),
+        "upper_tolerance": np.concatenate([np.zeros(cells), 0.15 * capacity.ravel()]),
+        "variable_lower": np.zeros(3 * cells),
+        "variable_upper": np.concatenate([np.full(2 * cells, np.inf), demand.ravel()]),
+    }

@@ -1,0 +1,37 @@
+import os
+
+import pytest
+
+import flexlp
+from support import Server
+
+# The tests must not depend on, or call, a server that the developer has set up.
+for name in [name for name in os.environ if name.startswith("FLEXLP_")]:
+    del os.environ[name]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="every Netlib entry, and more seeds")
+
+
+def pytest_generate_tests(metafunc):
+    if "seed" in metafunc.fixturenames:
+        metafunc.parametrize("seed", range(40 if metafunc.config.getoption("--all") else 3))
+
+
+@pytest.fixture(scope="session")
+def server():
+    with Server("--max-solve-seconds", 60) as running:
+        yield running
+        assert not [line for line in running.log if line["level"] == "error"]
+
+
+@pytest.fixture(scope="session")
+def client(server):
+    with flexlp.Client(server.address) as connected:
+        yield connected
+
+
+@pytest.fixture(params=["glop", "highs"])
+def engine(request):
+    return request.param

@@ -1,0 +1,61 @@
+"""Seeded small problems. Small whole numbers make ties, degeneracy and empty sets common."""
+
+import numpy as np
+
+import flexlp
+
+
+def random_problem(random, objectives=1, integer=False):
+    def whole(low, high):
+        return int(random.integers(low, high + 1))
+
+    def terms():
+        return {name: whole(-2, 4) for name in variables if random.random() < 0.8}
+
+    def bounds():
+        if integer:
+            return {"lower": whole(-1, 0), "upper": whole(1, 5), "integer": True}
+        return [{}, {}, {"upper": whole(0, 9)}, {"lower": -3, "upper": 6}, {"lower": None}][
+            whole(0, 4)
+        ]
+
+    def row():
+        b = whole(-1, 12)
+        sides = [{"upper": b}] * 3 + [
+            {"lower": b - 6},
+            {"lower": b, "upper": b},
+            {"lower": b - 3, "upper": b},
+        ]
+        entry = {"terms": terms(), **sides[whole(0, 5)], "weight": whole(0, 3)}
+        return entry | {
+            f"{side}_tolerance": whole(0, 4) for side in ("lower", "upper") if side in entry
+        }
+
+    def objective():
+        goals = [{}, {}, {"tolerance": whole(0, 6)}, {"aspiration": whole(-8, 12)}]
+        goals += [{"aspiration": whole(-10, 20), "tolerance": whole(1, 20)}] * 2
+        sense = ["max", "min"][whole(0, 1)]
+        return {
+            "sense": sense,
+            "terms": terms(),
+            "constant": whole(-3, 3),
+            "weight": whole(1, 3),
+            **goals[whole(0, 5)],
+        }
+
+    variables = {f"x{j}": None for j in range(whole(1, 3 if integer else 5))}
+    rows = [row() for _ in range(whole(0, 6))]
+    if rows and random.random() < 0.2:
+        rows.append(rows[0])
+    return flexlp.Problem.from_dict(
+        {
+            "variables": {name: bounds() for name in variables},
+            "objectives": [objective() for _ in range(objectives)],
+            "constraints": rows,
+        }
+    )
+
+
+def random_problems(seed, count, **options):
+    random = np.random.default_rng(seed)
+    return [random_problem(random, **options) for _ in range(count)]

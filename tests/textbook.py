@@ -1,0 +1,142 @@
+"""The methods as their papers state them, on dense scipy LPs. Shares no code with the server."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+from support import arrays_of
+
+SLACK = 1e-9  # by which a pinned optimum is let go
+
+
+class NoOptimum(Exception):
+    """Its argument is the status."""
+
+
+def minimise(cost, rows, limits, bounds):
+    def run(c):
+        table = np.array(rows).reshape(len(limits), len(c))
+        tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+        return linprog(c, table, limits, bounds=bounds, options={"presolve": False, **tight})
+
+    answer = run(cost)
+    if answer.status:
+        raise NoOptimum("unbounded" if run(0 * cost).status == 0 else "infeasible")
+    return answer.fun
+
+
+class Textbook:
+    """Every side is `a . x <= b` with tolerance p, and belongs to one row or goal."""
+
+    def __init__(self, problem):
+        self.arrays = arrays = arrays_of(problem)
+        self.bounds = list(zip(arrays["variable_lower"], arrays["variable_upper"], strict=True))
+        self.row_sides = [
+            (sign * a, sign * arrays[key][i], arrays[f"{key}_tolerance"][i], i)
+            for i, a in enumerate(arrays["A"])
+            for key, sign in (("lower", -1), ("upper", 1))
+            if np.isfinite(arrays[key][i])
+        ]
+        self.objectives = arrays["objectives"]
+        self.signs = [-1 if o["sense"] == "max" else 1 for o in self.objectives]
+        self.costs = [s * o["c"] for s, o in zip(self.signs, self.objectives, strict=True)]
+
+    def z(self, k, cost):
+        """Objective k as the user sees it, from its minimised form."""
+        return self.signs[k] * cost + self.objectives[k].get("constant", 0)
+
+    def best(self, cost, sides, theta, pins=()):
+        rows = [a for a, *_ in sides] + [a for a, _ in pins]
+        limits = [b + theta * p for _, b, p, _ in sides] + [b + SLACK for _, b in pins]
+        return minimise(cost, rows, limits, self.bounds)
+
+    def least_theta(self, sides):
+        cost = np.append(0 * self.costs[0], 1)
+        rows = [np.append(a, -p) for a, _, p, _ in sides]
+        theta = minimise(cost, rows, [b for _, b, *_ in sides], [*self.bounds, (0, 1)])
+        return theta and theta + 1e-11
+
+    def in_order(self, order, sides, theta):
+        pins = {}
+        for k in order:
+            pins[k] = (self.costs[k], self.best(self.costs[k], sides, theta, list(pins.values())))
+        return pins
+
+    def curve(self, theta):
+        try:
+            return self.z(0, self.best(self.costs[0], self.row_sides, theta))
+        except NoOptimum as status:
+            return status.args[0]
+
+    def goals(self):
+        """Each objective's (aspiration without the constant, tolerance), minimised."""
+        count, goals = len(self.costs), []
+        for k, o in enumerate(self.objectives):
+            if "aspiration" in o:
+                goals.append(
+                    (
+                        self.signs[k] * (o["aspiration"] - o.get("constant", 0)),
+                        o.get("tolerance", 0),
+                    )
+                )
+            elif "tolerance" in o:
+                goals.append((self.best(self.costs[k], self.row_sides, 1), o["tolerance"]))
+            else:
+                column = [
+                    self.in_order(
+                        [first, *(j for j in range(count) if j != first)], self.row_sides, theta
+                    )[k][1]
+                    for theta in (1, self.least_theta(self.row_sides))
+                    for first in range(count)
+                ]
+                span = max(column) - min(column)
+                goals.append((min(column), span) if span > 1e-6 else (max(column), 0))
+        return goals
+
+    def prepare(self):
+        """Find the goals and λ*."""
+        self.used_goals = self.goals()
+        first = len(self.arrays["A"])
+        self.sides = self.row_sides + [
+            (self.costs[k], b + (0 if p else SLACK), p, first + k)
+            for k, (b, p) in enumerate(self.used_goals)
+        ]
+        self.owners = sorted({owner for *_, p, owner in self.sides if p})
+        weights = [*self.arrays["weights"], *(o.get("weight", 1) for o in self.objectives)]
+        self.weights = np.array([weights[owner] for owner in self.owners])
+        self.theta = self.least_theta(self.sides)
+
+    def most(self, weights, floors, pins=()):
+        """The largest weighted sum of memberships, each at least its floor."""
+        padding = np.zeros(len(self.owners))
+        rows = [np.append(a, p * np.equal(self.owners, owner)) for a, _, p, owner in self.sides]
+        rows += [np.append(a, padding) for a, _ in pins]
+        limits = [b + p for _, b, p, _ in self.sides] + [b + SLACK for _, b in pins]
+        bounds = self.bounds + [(max(floor - SLACK, 0), 1) for floor in floors + padding]
+        return -minimise(np.append(0 * self.costs[0], -(weights + padding)), rows, limits, bounds)
+
+    def improved(self):
+        pins = self.in_order(range(len(self.costs)), self.sides, self.theta)
+        values = [self.z(k, cost) for k, (_, cost) in pins.items()]
+        return values, self.most(1, 1 - self.theta, list(pins.values()))
+
+    def leximin(self):
+        """Raise the rest together, then ask of each one whether it could rise alone."""
+        settled = {}
+        while len(settled) < len(self.owners):
+            held = [
+                (a, b + (1 - settled[owner] + SLACK) * p, 0, owner)
+                if owner in settled
+                else (a, b, p, owner)
+                for a, b, p, owner in self.sides
+            ]
+            level = 1 - self.least_theta(held)
+            floors = np.array([settled.get(owner, level) for owner in self.owners])
+            stuck = [
+                owner
+                for owner in self.owners
+                if owner not in settled
+                and self.most(np.equal(self.owners, owner), floors) < level + 1e-6
+            ]
+            assert stuck
+            settled.update(dict.fromkeys(stuck, level))
+        return sorted(settled.values())
