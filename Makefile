@@ -15,6 +15,9 @@ test: $(VENV)/.test
 test-all: $(VENV)/.test
 	$(BIN)/pytest -n 2 --all
 
+soak: $(VENV)/.test
+	$(BIN)/python benchmarks/soak.py
+
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

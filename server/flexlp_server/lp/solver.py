@@ -92,7 +92,8 @@ class Solver:
         x = np.minimum(np.maximum(answer.x, p.lower), p.upper)
         activities = p.matrix.dot(x)
         reduced = p.cost - p.matrix.transposed_dot(duals)
-        objective = float(p.cost @ x) / scaling.cost + p.offset
+        # Before clipping, the objective is exactly the bound that the duals prove.
+        objective = float(p.cost @ answer.x) / scaling.cost + p.offset
         if not (
             abs(objective + reduced @ reduced) < np.inf
             and checks.is_feasible(p, x, activities)

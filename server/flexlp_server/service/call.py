@@ -105,7 +105,7 @@ class Call:
         # The exception's own text could quote the problem, so only its type and place are logged.
         frames = traceback.extract_tb(failure.__traceback__)
         self.record["error"] = type(failure).__name__
-        self.record["stack"] = [f"{Path(f.filename).name}:{f.lineno} {f.name}" for f in frames]
+        self.record["frames"] = [f"{Path(f.filename).name}:{f.lineno} {f.name}" for f in frames]
         return "internal", f"internal error; the server's log has it under request id {self.id}"
 
     def __enter__(self) -> Call:

@@ -1,0 +1,125 @@
+"""Logs, metrics, reflection and internal errors."""
+
+import grpc
+import pytest
+from google.protobuf import descriptor_pool
+from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
+    ProtoReflectionDescriptorDatabase,
+)
+
+import flexlp
+from flexlp_server.service import jobs
+from flexlp_server.service.server import Server as InProcessServer
+from flexlp_server.service.settings import VARIABLES, Settings
+from service_support import metric, scenario, watched_server
+from support import ROOT, Server, case, wait_for
+
+TRACE = "4bf92f3577b34da6a3ce929d0e0e4736"
+
+
+def test_one_line_per_call_and_no_problem_data():
+    problem = flexlp.Problem()
+    x = problem.variable("confidential")
+    problem.maximize(x)
+    problem.constrain(x <= 987654321, tolerance=1000, name="classified")
+    with watched_server(
+        env={"FLEXLP_MAX_ROW": "5", "FLEXLP_PORT": "tcp://set-by-kubernetes"}
+    ) as server:
+        with flexlp.Client(
+            server.address, metadata={"traceparent": f"00-{TRACE}-00f067aa0ba902b7-01"}
+        ) as client:
+            client.solve(problem, "two-phase", metadata={"x-request-id": "order-17"})
+            list(client.sweep(problem, steps=4, metadata={"x-request-id": 'odd "id"'}))
+            with pytest.raises(flexlp.InvalidInputError):
+                list(client.sweep(problem, thetas=[987654321]))
+            list(client.solve_many([problem, flexlp.Problem()], streams=1))
+        solve, sweep, refused, batch = wait_for(lambda: len(server.calls()) == 4 and server.calls())
+        assert metric(server, "flexlp_calls_total", rpc="Sweep", status="INVALID_ARGUMENT") == 1
+        assert (
+            metric(server, "flexlp_call_seconds_count")
+            == metric(server, "flexlp_queue_seconds_count")
+            == 4
+        )
+        assert metric(server, "flexlp_problems_total", outcome="optimal") == 3
+        assert metric(server, "flexlp_solves_total") == sum(
+            line["solves"] for line in server.calls()
+        )
+    expected = {
+        "rpc": "Solve",
+        "request_id": "order-17",
+        "trace_id": TRACE,
+        "method": "two-phase",
+        "status": "OK",
+    }
+    assert (
+        solve.items()
+        >= {**expected, "outcome": "optimal", "variables": 1, "rows": 1, "nonzeros": 1}.items()
+    )
+    assert (
+        solve["request_bytes"] > 0
+        and solve["seconds"] >= solve["solve_seconds"] > 0 <= solve["queue_seconds"]
+    )
+    assert sweep["points"] == 5 and sweep["request_id"].isalnum()
+    assert refused["reason"] == "invalid-input"
+    assert (batch["status"], batch["items"], batch["failed_items"]) == ("OK", 2, 1)
+    assert len(server.log) == len(server.text)
+    assert not [
+        word for word in ("confidential", "classified", "98765") if word in "".join(server.text)
+    ]
+    assert [x["did_you_mean"] for x in server.log if x["event"] == "unknown setting"] == [
+        "FLEXLP_MAX_ROWS"
+    ]
+
+
+def test_an_internal_error_gives_a_request_id_and_no_traceback(monkeypatch, capfd):
+    """In this process, since only a patch can make the server fail."""
+
+    def fail(*_):
+        raise KeyError("confidential")
+
+    monkeypatch.setattr(jobs, "solve", fail)
+    server = InProcessServer(Settings(listen="127.0.0.1:0", log_format="console"))
+    server.grpc.start()
+    try:
+        with flexlp.Client(server.address) as client:
+            with pytest.raises(flexlp.ServerError) as caught:
+                client.solve(case("safi-5.1"))
+            log = capfd.readouterr().err
+            assert isinstance(next(client.solve_many([scenario(0)])).error, flexlp.ServerError)
+    finally:
+        server.grpc.stop(0).wait()
+    assert str(caught.value).endswith(caught.value.request_id) and "KeyError" not in str(
+        caught.value
+    )
+    assert f"request_id={caught.value.request_id}" in log and "error=KeyError" in log
+    assert log.count("\n") == 1 and "confidential" not in log
+
+
+def test_reflection_describes_the_service(server):
+    with grpc.insecure_channel(server.address) as channel:
+        database = ProtoReflectionDescriptorDatabase(channel)
+        assert {"flexlp.v1.FuzzyLpService", "grpc.health.v1.Health"} <= set(database.get_services())
+        service = descriptor_pool.DescriptorPool(database).FindServiceByName(
+            "flexlp.v1.FuzzyLpService"
+        )
+    assert list(service.methods_by_name) == ["Solve", "Sweep", "Curve", "SolveMany"]
+
+
+def test_reflection_needs_the_token():
+    with (
+        Server(env={"FLEXLP_TOKEN": "t"}) as server,
+        grpc.insecure_channel(server.address) as channel,
+    ):
+        with pytest.raises(grpc.RpcError) as caught:
+            ProtoReflectionDescriptorDatabase(channel).get_services()
+        assert caught.value.code() == grpc.StatusCode.UNAUTHENTICATED
+
+
+def test_every_setting_is_documented():
+    page = (ROOT / "docs/operations.md").read_text()
+    flags = {
+        name: "--" + name.removeprefix("FLEXLP_").lower().replace("_", "-") for name in VARIABLES
+    }
+    assert not [
+        name for name, flag in flags.items() if f"`{name}`" not in page and f"`{flag}`" not in page
+    ]
