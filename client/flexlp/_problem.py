@@ -214,7 +214,7 @@ class Problem:
         """Apply a CSV sheet with the columns `name` and `tolerance` (or one for each side)."""
         from flexlp._files.sheet import apply_sheet
 
-        self._file_notices += tuple(apply_sheet(self._builder, path, encoding))
+        apply_sheet(self._builder, path, encoding)
 
     def set_goal(
         self,

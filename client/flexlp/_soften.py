@@ -36,6 +36,9 @@ class Softener:
                 (i, side) for i in rows[tolerance.vanishes_at(bounds)].tolist()
             )
 
+    def same_as(self, other: "Softener") -> bool:
+        return all(np.array_equal(self._amounts[s], other._amounts[s]) for s in self._amounts)
+
     def commit(self) -> None:
         self._builder.change(
             lower_tolerance=self._amounts["lower"], upper_tolerance=self._amounts["upper"]

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from fnmatch import translate
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from flexlp._data import INFINITE, Floats, Ints, Names, ObjectiveData, ProblemDa
 from flexlp._errors import InvalidInputError, UnknownNameError, shown, suggestion
 from flexlp._validation import number
 
-DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -92,11 +93,13 @@ def select_rows(data: ProblemData, pattern: str | None) -> Ints:
     names = data.row_names
     if not isinstance(pattern, str):
         raise InvalidInputError(f"rows: must be a name or a pattern, got {shown(pattern)}")
-    if pattern in names.positions:
-        return np.array([names.positions[pattern]])
+    # An accented letter has two encodings that look the same.
+    for spelling in (pattern, normalize("NFC", pattern), normalize("NFD", pattern)):
+        if spelling in names.positions:
+            return np.array([names.positions[spelling]])
     # Brackets are common in row names, so they stand for themselves.
-    matches = re.compile(translate(pattern.replace("[", "[[]"))).match
-    found = [i for i, name in enumerate(names.all) if matches(name)]
+    matches = re.compile(translate(normalize("NFC", pattern).replace("[", "[[]"))).match
+    found = [i for i, name in enumerate(names.all) if matches(normalize("NFC", name))]
     if not found:
         hint = suggestion(pattern.replace("*", ""), names.all)
         raise UnknownNameError(f"no row matches {shown(pattern)}{hint}")

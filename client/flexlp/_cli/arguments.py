@@ -48,6 +48,7 @@ def parser() -> argparse.ArgumentParser:
     )
     solve.add_argument("--no-efficient", action="store_true", help="skip the last step of improved")
     solve.add_argument("--range", action="store_true", help="also give the objective range")
+    solve.add_argument("--no-explain", action="store_true", help="skip the search for causes")
 
     sweep = command("sweep", "Stream the trade-off between strictness and the objective.")
     grid = sweep.add_mutually_exclusive_group()
@@ -62,13 +63,26 @@ def parser() -> argparse.ArgumentParser:
     compare = command("compare", "Solve with every method, and show them side by side.")
     for each in (solve, sweep, compare):
         _solver_arguments(each)
+    for each in (solve, sweep):
+        each.add_argument("--csv", metavar="OUT", help="also write a table")
+        each.add_argument("--plot", metavar="OUT", help="also draw a .png, .svg or .pdf")
+    convert = command("convert", "Write a problem, with the tolerances given, in flexlp's format.")
+    convert.add_argument("output", metavar="OUT", help=".json or .yaml, with or without .gz")
     commands.add_parser("serve", help="Run the server.", add_help=False)
     return top
 
 
 def _problem_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", help="the problem")
+    command.add_argument("file", metavar="FILE", help="JSON, YAML, MPS or LP, gzipped or not")
     group = command.add_argument_group("the problem")
+    group.add_argument("--sense", metavar="max|min", help="override the file's")
+    for flag, metavar, help in (
+        ("--tolerance", "[ROWS=]T", "as 5 or 10%%: for every inequality, or a name or pattern"),
+        ("--tolerances", "SHEET", "CSV with the columns name and tolerance"),
+        ("--aspiration", "[OBJECTIVE=]Z", "the z that fully meets the goal"),
+        ("--goal-tolerance", "[OBJECTIVE=]T", "the most by which z may miss it"),
+    ):
+        group.add_argument(flag, metavar=metavar, help=help, action="append", default=[])
     group.add_argument("--encoding", metavar="NAME", help="code page of files that are not Unicode")
 
 

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import json
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
-from flexlp._cli.result_view import describe, side_by_side
+from flexlp._cli.inputs import read_problem
+from flexlp._cli.progress import Progress
+from flexlp._cli.result_view import describe, notes, side_by_side
 from flexlp._cli.sweep_view import SweepTable
 from flexlp._client import Client
 from flexlp._enums import Method, Status
-from flexlp._files.load import load
-from flexlp._problem import Problem
+from flexlp._errors import InvalidInputError, NoPlanError
+from flexlp._results import Result
+from flexlp._trade_off import TradeOff
 
 SOLVED, FAULT, BAD_INPUT, NO_OPTIMUM = 0, 1, 2, 3
 _COMPARED = (Method.ZIMMERMANN, Method.IMPROVED, Method.TWO_PHASE)
@@ -37,8 +42,28 @@ def _call_options(options: Namespace) -> dict[str, Any]:
     }
 
 
-def _problem(options: Namespace) -> Problem:
-    return load(options.file, encoding=options.encoding)
+def _check_outputs(options: Namespace) -> None:
+    """Before the solve, so that a slip in a path does not cost its answer."""
+    inputs = {Path(path).resolve() for path in (options.file, *options.tolerances)}
+    for path in filter(None, (options.csv, options.plot)):
+        if not Path(path).parent.is_dir():
+            raise InvalidInputError(f"{path}: its folder does not exist")
+        if Path(path).resolve() in inputs:
+            raise InvalidInputError(f"{path}: is an input, and would be overwritten")
+    if options.plot:
+        from flexlp._plots import figure_class
+
+        figure_class(options.plot)
+
+
+def _write_outputs(options: Namespace, answer: Result | TradeOff) -> None:
+    if options.csv:
+        answer.to_csv(options.csv)
+    if options.plot:
+        try:
+            answer.plot(options.plot)
+        except NoPlanError as error:
+            print(f"flexlp: no plot was written: {error}", file=sys.stderr)
 
 
 def _json(document: object, indent: int | None = 2) -> str:
@@ -46,22 +71,27 @@ def _json(document: object, indent: int | None = 2) -> str:
 
 
 def solve(options: Namespace) -> int:
+    _check_outputs(options)
     with _client(options) as client:
-        problem = _problem(options)
+        problem = read_problem(options)
         result = client.solve(
             problem,
             options.method,
             efficient=not options.no_efficient,
             objective_range=options.range,
+            explain=not options.no_explain,
             **_call_options(options),
         )
     print(_json(result.to_dict()) if options.json else describe(result, problem._data, options.all))
+    _write_outputs(options, result)
     return _exit_code([result.status])
 
 
 def sweep(options: Namespace) -> int:
+    _check_outputs(options)
     with _client(options) as client:
-        problem, plans = _problem(options), not options.no_plans
+        problem, plans = read_problem(options), not options.no_plans
+        total = None
         if options.exact or options.max_error is not None:
             stream = client.stream_curve(
                 problem, max_error=options.max_error, plans=plans, **_call_options(options)
@@ -70,19 +100,25 @@ def sweep(options: Namespace) -> int:
             stream = client.sweep(
                 problem, options.steps, thetas=options.thetas, plans=plans, **_call_options(options)
             )
+            total = len(options.thetas) if options.thetas else (options.steps or 10) + 1
+        kept = []
         view, statuses = SweepTable(problem._data, plans, options.all), set()
-        with stream:
+        with stream, Progress(total) as progress:
             for point in stream:
-                print(_json(point.to_dict(), None) if options.json else view.line_for(point))
+                line = _json(point.to_dict(), None) if options.json else view.line_for(point)
+                progress.print(line, point.theta)
+                if options.csv or options.plot:
+                    kept.append(point)
                 statuses.add(point.status)
     decision = stream.decision
     print(_json({"decision": decision.to_dict()}, None) if options.json else view.ending(decision))
+    _write_outputs(options, stream._call.collected(kept))
     return _exit_code([decision.status, *statuses - {Status.INFEASIBLE}])
 
 
 def compare(options: Namespace) -> int:
     with _client(options) as client:
-        problem = _problem(options)
+        problem = read_problem(options)
         results = [
             client.solve(
                 problem,
@@ -99,8 +135,17 @@ def compare(options: Namespace) -> int:
     return _exit_code(result.status for result in results)
 
 
+def convert(options: Namespace) -> int:
+    problem = read_problem(options)
+    problem.save(options.output)
+    if problem.notices:
+        print(notes(problem.notices), file=sys.stderr)
+    return SOLVED
+
+
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": solve,
     "sweep": sweep,
     "compare": compare,
+    "convert": convert,
 }

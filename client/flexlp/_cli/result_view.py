@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from flexlp._cli.explanation_view import advice
 from flexlp._cli.tables import SHOWN, Cell, figure, more, printable, table, tidy
 from flexlp._data import ProblemData
 from flexlp._results import Result
@@ -34,6 +35,7 @@ def describe(result: Result, data: ProblemData, everything: bool) -> str:
         notes(result.notices),
         _objectives(result, data),
         _payoff(result),
+        advice(result.explanation, data, everything),
     ]
     if result.has_plan:
         parts += [_rows(result, data, everything), _variables(result, everything)]

@@ -3,15 +3,96 @@
 from __future__ import annotations
 
 import os
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 
+from flexlp._builder import Builder
+from flexlp._enums import is_maximizing
+from flexlp._errors import InvalidInputError
+from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
 from flexlp._problem import Problem
 
+_FORMATS = {
+    ".json": "json",
+    ".yaml": "yaml",
+    ".yml": "yaml",
+    ".mps": "mps",
+    ".qps": "mps",
+    ".lp": "lp",
+}
+_OPENINGS = {
+    "json": r"\s*\{",
+    "mps": r"(\*.*\n|\s)*+(NAME|ROWS|OBJSENSE)\b",
+    "lp": r"(?i)(\\.*\n|\s)*+(max|min)",
+}
+_COMMENTS = {"mps": rb"^\*.*|^NAME.*", "lp": rb"\\.*", "yaml": rb"^[ \t]*#.*|[ \t]#[^\"'\n]*$"}
 
-def load(path: str | os.PathLike[str], *, encoding: str | None = None) -> Problem:
-    """Read a problem file."""
-    from flexlp._files.document import read_document
-    from flexlp._files.json_format import parse_json
-    from flexlp._files.text import naming, read_text
 
+def load(
+    path: str | os.PathLike[str],
+    *,
+    sense: str | None = None,
+    tolerance: float | str | None = None,
+    tolerances: Mapping[str, float | str] | str | os.PathLike[str] | None = None,
+    aspiration: float | None = None,
+    goal_tolerance: float | str | None = None,
+    encoding: str | None = None,
+) -> Problem:
+    """Read a JSON, YAML, MPS or LP file, gzipped or not, and apply what is given to it.
+
+    `tolerance` softens every inequality. `tolerances` then sets single rows, from a mapping of
+    names or patterns or from a CSV sheet. `encoding` is for files in a legacy code page.
+    """
     with naming(path):
-        return Problem._of(read_document(parse_json(read_text(path, encoding))))
+        problem = _read(path, encoding)
+    if sense is not None:
+        first, *others = problem._data.objectives
+        if others:
+            raise InvalidInputError("sense: the problem has several objectives, each with its own")
+        problem._builder.change(objectives=(replace(first, maximize=is_maximizing(sense)),))
+    if tolerance is not None:
+        problem.set_tolerance(tolerance)
+    if isinstance(tolerances, Mapping):
+        for rows, amount in tolerances.items():
+            problem.set_tolerance(amount, rows)
+    elif tolerances is not None:
+        problem.read_tolerances(tolerances, encoding=encoding)
+    if aspiration is not None or goal_tolerance is not None:
+        amend_goal(problem, None, aspiration, goal_tolerance)
+    return problem
+
+
+def amend_goal(
+    problem: Problem, name: str | None, aspiration: float | None, tolerance: float | str | None
+) -> None:
+    """Change the parts of a goal that are given, and keep the file's for the rest."""
+    data = problem._data
+    old = data.objectives[0 if name is None else data.objective_names.index(name)]
+    problem.set_goal(
+        aspiration=old.aspiration if aspiration is None else aspiration,
+        tolerance=old.tolerance if tolerance is None else tolerance,
+        objective=name,
+    )
+
+
+def _read(path: str | os.PathLike[str], encoding: str | None) -> Problem:
+    kind = _FORMATS.get(format_of(path)[0], "")
+    text = read_text(
+        path, encoding, MAX_YAML_BYTES if kind == "yaml" else MAX_BYTES, _COMMENTS.get(kind)
+    )
+    kind = kind or next((k for k, opening in _OPENINGS.items() if re.match(opening, text)), "")
+    if kind in ("json", "yaml"):
+        from flexlp._files.document import read_document
+        from flexlp._files.json_format import parse_json
+        from flexlp._files.yaml_format import parse_yaml
+
+        return Problem._of(read_document(parse_json(text) if kind == "json" else parse_yaml(text)))
+    if kind:
+        from flexlp._files.highs_reader import read_with_highs
+        from flexlp._files.lp import plain_lp
+        from flexlp._files.mps import plain_mps
+
+        model = plain_mps(text) if kind == "mps" else plain_lp(text)
+        return Problem._of(Builder(read_with_highs(model)), model.notices)
+    raise InvalidInputError("unknown format: name the file .json, .yaml, .mps or .lp")

@@ -16,6 +16,8 @@ from flexlp._errors import InvalidInputError, TooLargeError, shown
 
 MIB = 2**20
 MAX_BYTES = 512 * MIB
+MAX_YAML_BYTES = 64 * MIB
+"""Also for sheets. Both are read a value at a time."""
 MAX_DEPTH = 20
 # Real models shrink about tenfold. Small files are let off, since they can do no harm.
 _MAX_EXPANSION, _ALWAYS_ALLOWED = 200, 16 * MIB
@@ -54,12 +56,25 @@ def format_of(path: PathLike) -> tuple[str, bool]:
     return Path(name.removesuffix(".gz")).suffix, name.endswith(".gz")
 
 
-def read_text(path: PathLike, encoding: str | None, limit: int = MAX_BYTES) -> str:
-    """With every kind of line ending as \\n."""
-    text = decode(_read_bytes(path, limit), encoding)
+def read_text(
+    path: PathLike, encoding: str | None, limit: int, comments: bytes | None = None
+) -> str:
+    """With every kind of line ending as \\n. The code page of `comments` need not be known."""
+    content = _read_bytes(path, limit)
+    try:
+        text = decode(content, encoding)
+    except NotUtf8Error:
+        if not comments:
+            raise
+        lines = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        text = decode(re.sub(comments, _only_ascii, lines, flags=re.MULTILINE), encoding)
     if not text:
         raise InvalidInputError("the file is empty")
     return text
+
+
+def _only_ascii(match: re.Match[bytes]) -> bytes:
+    return match[0].decode("ascii", "ignore").encode()
 
 
 def _read_bytes(path: PathLike, limit: int) -> bytes:

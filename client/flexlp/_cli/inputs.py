@@ -1,0 +1,38 @@
+"""The problem that a command's file and flags describe."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from flexlp._errors import InvalidInputError, shown
+from flexlp._files.load import amend_goal, load
+from flexlp._problem import Problem
+from flexlp._tolerances import Tolerance
+
+
+def read_problem(options: Namespace) -> Problem:
+    """The more particular setting wins: every inequality, then patterns in order, then sheets."""
+    problem = load(options.file, sense=options.sense, encoding=options.encoding)
+    for rows, amount in sorted(_named(options.tolerance), key=lambda pair: pair[0] is not None):
+        Tolerance.parse(amount, "--tolerance")
+        problem.set_tolerance(amount, rows)
+    for sheet in options.tolerances:
+        problem.read_tolerances(sheet, encoding=options.encoding)
+    for name, value in _named(options.aspiration):
+        amend_goal(problem, name, _number(value, "--aspiration"), None)
+    for name, value in _named(options.goal_tolerance):
+        amend_goal(problem, name, None, value)
+    return problem
+
+
+def _named(values: list[str]) -> list[tuple[str | None, str]]:
+    """Each [NAME=]VALUE. A name may hold = too."""
+    parts = [value.rpartition("=") for value in values]
+    return [(name.strip() if equals else None, value) for name, equals, value in parts]
+
+
+def _number(text: str, flag: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InvalidInputError(f"{flag}: must be a number, got {shown(text)}") from None
