@@ -120,9 +120,7 @@ def main() -> int:
             f"{tally[kind.__name__, False]:3} wrong"
         )
     growth = memory[-1] / memory[STAGES // 2 - 1]
-    print(
-        f"{time.monotonic() - start:.0f} s; final memory is {growth:.3f} times that at half way"
-    )
+    print(f"{time.monotonic() - start:.0f} s; final memory is {growth:.3f} times that at half way")
     return int(any(not right for _, right in tally) or growth > 1.05)
 
 

@@ -47,6 +47,8 @@ def random_problem(random, objectives=1, integer=False):
     rows = [row() for _ in range(whole(0, 6))]
     if rows and random.random() < 0.2:
         rows.append(rows[0])
+    if random.random() < 0.1:
+        rows.insert(0, {"terms": terms(), "upper": None})
     return flexlp.Problem.from_dict(
         {
             "variables": {name: bounds() for name in variables},

@@ -29,6 +29,10 @@ class Glop:
         self._refused = bool(
             self._solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(model))
         )
+        # The wrapper leaves out rows that have no finite side, and numbers the rest anew.
+        self._loaded = None
+        if self._solver.NumConstraints() != p.matrix.height:
+            self._loaded = np.isfinite(p.row_lower) | np.isfinite(p.row_upper)
         self._iterations = iteration_limit(p.matrix.height, p.matrix.width)
         # GLOP can also loop without pivoting, so its measure of work is capped too.
         size = len(p.matrix.values) + p.matrix.height + p.matrix.width
@@ -42,6 +46,9 @@ class Glop:
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
         if not self._refused:
+            if self._loaded is not None:
+                assert self._loaded[row]
+                row = int(np.count_nonzero(self._loaded[:row]))
             self._solver.constraint(row).SetBounds(lower, upper)
 
     def set_cost(self, cost: Floats) -> None:
@@ -71,7 +78,10 @@ class Glop:
         response = linear_solver_pb2.MPSolutionResponse()
         solver.FillSolutionResponseProto(response)
         arrays = Unpacker(response)
-        return Answer(Claim.OPTIMAL, arrays.array("variable_value"), arrays.array("dual_value"))
+        duals = arrays.array("dual_value")
+        if self._loaded is not None:
+            duals = np.bincount(np.flatnonzero(self._loaded), duals, len(self._loaded)) + 0.0
+        return Answer(Claim.OPTIMAL, arrays.array("variable_value"), duals)
 
     def _parameters(self, finest: bool) -> str:
         s = self.setting

@@ -14,6 +14,7 @@ from flexlp_server.lp.run import Run
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.explain.explain import with_explanation
 from flexlp_server.methods.improved import improved
 from flexlp_server.methods.objective_range import with_objective_range
 from flexlp_server.methods.report import NO_OPTIMUM, report_failure, report_plan
@@ -69,4 +70,4 @@ def solve(study: Study, choices: Choices) -> Result:
         and study.known_goals
     ):
         result = with_objective_range(study, result)
-    return result
+    return with_explanation(study, result, reason) if choices.explain else result
