@@ -3,16 +3,11 @@
 import numpy as np
 import pytest
 
+import flexlp
 from support import EXPECTED, arrays_of, case, check_plan, graded, near
 
-METHODS = ("zimmermann", "improved", "two-phase")
-SOLVES = [
-    (name, m)
-    for name, entry in EXPECTED.items()
-    for m in METHODS
-    if m in entry and name != "integer-trucks"
-]
-SWEEPS = [name for name, entry in EXPECTED.items() if "curve" in entry and name != "integer-trucks"]
+SOLVES = [(name, m.value) for name, entry in EXPECTED.items() for m in flexlp.Method if m in entry]
+SWEEPS = [name for name, entry in EXPECTED.items() if "curve" in entry]
 CURVES = [name for name in SWEEPS if name != "integer-trucks"]
 
 

@@ -54,6 +54,17 @@ def test_methods(client, engine, entry):
     assert sums["two-phase"] == near(sums["improved"])  # the automatic goal fixes z at λ*
 
 
+def test_leximin_and_additive(client, engine, entry):
+    arrays, problem, tolerance = prepare(entry)
+    fair, summed = (client.solve(problem, m, engine=engine) for m in ("leximin", "additive"))
+    assert fair.status == summed.status == entry["status"]
+    if entry["status"] == "optimal":
+        check_plan(arrays, fair)
+        check_plan(arrays, summed)
+        assert fair.satisfaction == near(entry["satisfaction"], tolerance)
+        assert graded(arrays, summed)[0].sum() >= graded(arrays, fair)[0].sum() - 1e-6
+
+
 def test_sweep_and_curve(client, engine, entry):
     arrays, problem, tolerance = prepare(entry)
     sweep = client.sweep(problem, steps=20, engine=engine).collect()

@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+import pytest
 
 import flexlp
 from random_problems import random_problems
@@ -13,9 +14,7 @@ from textbook import NoOptimum, Textbook
 def compare_with_textbook(client, problem, engine):
     """Returns the status of `improved`."""
     book = Textbook(problem)
-    results = {
-        m: client.solve(problem, m, engine=engine) for m in ("zimmermann", "improved", "two-phase")
-    }
+    results = {m: client.solve(problem, m, engine=engine) for m in flexlp.Method}
     try:
         book.prepare()
     except NoOptimum as status:
@@ -28,20 +27,28 @@ def compare_with_textbook(client, problem, engine):
     else:
         assert [o.value for o in results["improved"].objectives] == near(values)
         assert graded(book.arrays, results["improved"])[0].sum() == near(membership_sum)
-    for result in results.values():
+    for method, result in results.items():
         assert result.status == "optimal"
-        assert result.satisfaction == near(1 - book.theta)
+        assert method == "additive" or result.satisfaction == near(1 - book.theta)
         check_plan(book.arrays, result)
         for k, (used, (limit, tolerance)) in enumerate(
             zip(result.objectives, book.used_goals, strict=True)
         ):
             assert [used.aspiration, used.tolerance] == near([book.z(k, limit), tolerance])
     assert graded(book.arrays, results["two-phase"])[0].sum() == near(book.most(1, 1 - book.theta))
+    assert sorted(graded(book.arrays, results["leximin"])[0]) == near(book.leximin())
+    memberships, weights = graded(book.arrays, results["additive"])
+    assert memberships @ weights == near(book.most(book.weights, 0))
+    for method in ("two-phase", "leximin"):  # no plan is as good everywhere and better somewhere
+        memberships = graded(book.arrays, results[method])[0]
+        assert book.most(1, memberships) == near(memberships.sum())
     return "optimal" if "improved" in results else "unbounded"
 
 
-def test_methods_agree_with_the_textbook(client, engine, seed):
-    seen = Counter(compare_with_textbook(client, p, engine) for p in random_problems(seed, 70))
+@pytest.mark.parametrize("objectives", [1, 2, 3])
+def test_methods_agree_with_the_textbook(client, engine, seed, objectives):
+    problems = random_problems(seed, 70 // objectives, objectives=objectives)
+    seen = Counter(compare_with_textbook(client, p, engine) for p in problems)
     assert seen.keys() == {"optimal", "infeasible", "unbounded"}
 
 

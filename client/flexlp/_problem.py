@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -232,6 +233,18 @@ class Problem:
         k = 0 if objective is None else self._data.objective_names.index(objective)
         objectives[k] = with_goal(objectives[k], aspiration, tolerance, "goal")
         self._builder.change(objectives=tuple(objectives))
+
+    def set_weight(self, weight: float, name: str) -> None:
+        """Set the `additive` weight of the objective so named, or else of the matching rows."""
+        data, weight = self._data, number(weight, f"weight of {shown(name)}", negative=False)
+        if name in data.objective_names.positions:
+            objectives, k = list(data.objectives), data.objective_names.index(name)
+            objectives[k] = replace(objectives[k], weight=weight)
+            self._builder.change(objectives=tuple(objectives))
+        else:
+            weights = data.weights.copy()
+            weights[select_rows(data, name)] = weight
+            self._builder.change(weights=weights)
 
     def set_bounds(
         self, row: str, *, lower: float | None = None, upper: float | None = None

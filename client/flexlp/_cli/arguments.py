@@ -80,6 +80,7 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
         ("--tolerance", "[ROWS=]T", "as 5 or 10%%: for every inequality, or a name or pattern"),
         ("--tolerances", "SHEET", "CSV with the columns name and tolerance"),
         ("--aspiration", "[OBJECTIVE=]Z", "the z that fully meets the goal"),
+        ("--weight", "NAME=W", "for additive: of an objective, or of rows by name or pattern"),
         ("--goal-tolerance", "[OBJECTIVE=]T", "the most by which z may miss it"),
     ):
         group.add_argument(flag, metavar=metavar, help=help, action="append", default=[])

@@ -20,7 +20,7 @@ from flexlp._results import Result
 from flexlp._trade_off import TradeOff
 
 SOLVED, FAULT, BAD_INPUT, NO_OPTIMUM = 0, 1, 2, 3
-_COMPARED = (Method.ZIMMERMANN, Method.IMPROVED, Method.TWO_PHASE)
+_COMPARED = (Method.ZIMMERMANN, Method.IMPROVED, Method.TWO_PHASE, Method.LEXIMIN, Method.ADDITIVE)
 
 
 def _exit_code(statuses: Iterable[Status]) -> int:
@@ -119,6 +119,7 @@ def sweep(options: Namespace) -> int:
 def compare(options: Namespace) -> int:
     with _client(options) as client:
         problem = read_problem(options)
+        whole = problem._data.integer.any() and not options.relax_integers
         results = [
             client.solve(
                 problem,
@@ -127,11 +128,14 @@ def compare(options: Namespace) -> int:
                 **_call_options(options),
             )
             for method in _COMPARED
+            if not (whole and method is Method.LEXIMIN)
         ]
     if options.json:
         print(_json({result.method: result.to_dict() for result in results}))
     else:
         print(side_by_side(results, problem._data, options.all))
+        if whole:
+            print(notes(["leximin is left out: it does not take integer variables."]))
     return _exit_code(result.status for result in results)
 
 

@@ -22,6 +22,10 @@ def read_problem(options: Namespace) -> Problem:
         amend_goal(problem, name, _number(value, "--aspiration"), None)
     for name, value in _named(options.goal_tolerance):
         amend_goal(problem, name, None, value)
+    for name, value in _named(options.weight):
+        if name is None:
+            raise InvalidInputError(f"--weight: expected NAME=W, got {shown(value)}")
+        problem.set_weight(_number(value, "--weight"), name)
     return problem
 
 

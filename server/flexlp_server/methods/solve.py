@@ -11,11 +11,13 @@ from flexlp._errors import InvalidInputError
 from flexlp._results import Result
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.lp.run import Run
+from flexlp_server.methods.additive import additive
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.explain.explain import with_explanation
 from flexlp_server.methods.improved import improved
+from flexlp_server.methods.leximin import leximin
 from flexlp_server.methods.objective_range import with_objective_range
 from flexlp_server.methods.report import NO_OPTIMUM, report_failure, report_plan
 from flexlp_server.methods.two_phase import two_phase
@@ -25,6 +27,8 @@ _METHODS: dict[Method, Callable[[Study], Region]] = {
     Method.IMPROVED: improved,
     Method.ZIMMERMANN: zimmermann,
     Method.TWO_PHASE: two_phase,
+    Method.LEXIMIN: leximin,
+    Method.ADDITIVE: additive,
 }
 
 

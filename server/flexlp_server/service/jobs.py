@@ -20,6 +20,8 @@ from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.lp.run import Run
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.curve import curve, require_continuous
+from flexlp_server.methods.integer_sweep import integer_sweep
+from flexlp_server.methods.leximin import require_convex
 from flexlp_server.methods.report import report_failure
 from flexlp_server.methods.solve import Choices, begin, solve
 from flexlp_server.methods.sweep import decision, require_one_objective, sweep
@@ -80,6 +82,8 @@ class SolveJob(Job):
     def __init__(self, request: pb.SolveRequest, settings: Settings) -> None:
         method = METHOD.member(request.method)
         super().__init__(request, settings)
+        if method is Method.LEXIMIN:
+            require_convex(self._study)
         self.method = method
         efficient = request.efficient or not request.HasField("efficient")
         self._choices = Choices(method, efficient, request.objective_range, request.explain)
@@ -125,7 +129,8 @@ class SweepJob(StreamJob):
         return [step / steps for step in range(steps + 1)]
 
     def responses(self) -> Iterator[Message]:
-        for point in sweep(self._study, self._thetas, self._plans):
+        points = sweep if self._study.model.integer is None else integer_sweep
+        for point in points(self._study, self._thetas, self._plans):
             yield self._holding(point, pb.SweepResponse())
         last = pb.SweepResponse()
         self._write(decision(self._study), last.decision)

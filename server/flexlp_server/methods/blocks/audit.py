@@ -37,7 +37,12 @@ class Audit:
             counted = np.where(excess > 0, np.clip(activities, lower, upper), activities)
         if not abs(x @ x) < np.inf:
             raise NumericalFailure
-        return Plan(x, activities, *rows.memberships(counted))
+        memberships, used = rows.memberships(counted)
+        barely = (memberships > 0.999) & (used > 0)
+        if np.count_nonzero(barely):
+            met = barely & (used <= _ROUNDING * rows.matrix.absolute.dot(np.abs(x)))
+            memberships[met], used[met] = 1.0, 0.0
+        return Plan(x, activities, memberships, used)
 
     def goal_memberships(self, x: Floats, goals: Sequence[Goal], theta: float) -> list[float]:
         memberships = []

@@ -53,7 +53,15 @@ class Region:
 
     def unsettled(self) -> Bools:
         """The fuzzy rows whose membership may still differ between plans."""
-        return self.rows.fuzzy & (self.row_lower < self.row_upper)
+        rows = self.rows
+        may_fall_short = (self.row_lower < rows.lower) | (self.row_upper > rows.upper)
+        return rows.fuzzy & may_fall_short & (self.row_lower < self.row_upper)
+
+    def is_fully_satisfied(self) -> bool:
+        """Whether the known plan meets every unsettled row, so that none can do better."""
+        return not np.count_nonzero(
+            self.unsettled() & (self.rows.shortfalls(self.plan) > SATISFIED)
+        )
 
     def any_plan(self) -> Region:
         """The same plans, knowing the one that a solver meets first when it has no objective."""
@@ -86,7 +94,9 @@ class Region:
         """The plans that make the worst shortfall of the unsettled rows least.
 
         `groups` numbers sets of rows that do not affect each other; each gets its own least.
+        It is for later rounds, and so leaves `level` as it is.
         """
+        first_round = groups is None
         soft, n = self.unsettled(), len(self.lower)
         groups = np.zeros(len(soft), np.int64) if groups is None else groups
         count = int(groups.max(initial=0)) + 1
@@ -105,34 +115,28 @@ class Region:
         solution = solve_once(program, self.run, start)
         x = solution.x[:n]
         least = solution.x[n:] if self.model.integer is None else levels(x)
+        least = np.where(least > SATISFIED, least, 0.0)
+        settled = self.rows.shortfalls(x)[~soft].max(initial=0.0)
         lower, upper = self.rows.limits(least[groups])
         bounded = replace(
             self,
             row_lower=np.where(soft, np.maximum(self.row_lower, lower), self.row_lower),
             row_upper=np.where(soft, np.minimum(self.row_upper, upper), self.row_upper),
-            level=self.level if np.count_nonzero(self.rows.fuzzy & ~soft) else float(least.max()),
+            level=float(max(least.max(), settled)) if first_round else self.level,
         )
         return bounded.face(x, solution, source)
 
-    def most_satisfying(
-        self, weights: Floats | None = None, down_to: Floats | float = 0.0
-    ) -> Region:
-        """The same plans, knowing one with the largest weighted sum of memberships.
-
-        A row gains nothing from a shortfall below `down_to`.
-        """
-        soft = self.unsettled() if weights is None else self.unsettled() & (weights > 0)
-        if self.known is not None and not np.count_nonzero(
-            soft & (self.rows.shortfalls(self.known) > SATISFIED + down_to)
-        ):
+    def most_satisfying(self, weights: Floats | None = None) -> Region:
+        """The same plans, knowing one with the largest weighted sum of memberships."""
+        if self.known is not None and self.is_fully_satisfied():
             return self
-        solution = self.least_shortfall(soft, weights, down_to)
-        return replace(self, known=solution.x[: len(self.lower)])
+        soft = self.unsettled() if weights is None else self.unsettled() & (weights > 0)
+        return replace(self, known=self.least_shortfall(soft, weights).x[: len(self.lower)])
 
     def least_shortfall(
-        self, soft: Bools, weights: Floats | None, down_to: Floats | float
+        self, soft: Bools, weights: Floats | None, down_to: float = 0.0
     ) -> Solution:
-        """Minimise the sum of shortfalls, with a column for the excess over each soft side."""
+        """Minimise the sum of shortfalls beyond `down_to`, with a column for each side's excess."""
         rows, (lower, upper) = self.rows, self.rows.limits(down_to)
         core_lower = np.where(
             soft & (rows.lower_tolerance > 0),

@@ -11,7 +11,7 @@ from flexlp._goal import THETA_MIN_NOTICE, Goal, complete_goal
 from flexlp_server.lp.program import Infeasible
 from flexlp_server.lp.run import Run
 from flexlp_server.methods.blocks.model import Model
-from flexlp_server.methods.blocks.region import SATISFIED, Region
+from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.walk import Walk
 
 
@@ -68,8 +68,6 @@ class Study:
             everything = self.plans_at(1.0)
             everything.known = next((region.known for region in self._optima.values()), None)
             self._tightest = self.keep(everything.fairest())
-            if self._tightest.level < SATISFIED:
-                self._tightest.level = 0.0
         return self._tightest
 
     def optimum(self, k: int, *, tight: bool = False) -> Region:
@@ -94,11 +92,16 @@ class Study:
     def plans_within_goals(self) -> Region:
         """The plans that exceed no tolerance of a row or a goal."""
         goals, model = self.goals(), self.model
+        if model.has_curve and model.objectives[0].aspiration is None and not goals[0].tolerance:
+            return self.walk.face(self.walk.loosest())  # a row z = z(1) would be fragile
         region = Region.at_level(model, self.run, model.rows_with(goals), 1.0)
         candidates = [
             x
             for x in (found.plan for found in self._optima.values())
-            if all(model.z(k, x) <= goal.limit(1) for k, goal in enumerate(goals))
+            if all(
+                model.z(k, x) <= goal.limit(1) + 1e-14 * model.z_terms(k, x)
+                for k, goal in enumerate(goals)
+            )
         ]
         if candidates:
             region.known = min(candidates, key=lambda x: region.rows.shortfalls(x).max())

@@ -1,0 +1,26 @@
+"""Dubois and Fortemps: the best worst membership, then the best second worst, and so on."""
+
+from flexlp._errors import InvalidInputError
+from flexlp_server.methods.blocks.max_min import max_min
+from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.settling import Settler
+from flexlp_server.methods.blocks.study import Study
+
+
+def require_convex(study: Study) -> None:
+    if study.model.integer is not None:
+        raise InvalidInputError(
+            "method: leximin does not take integer variables; "
+            "choose two-phase or additive, or set relax_integers"
+        )
+
+
+def leximin(study: Study) -> Region:
+    # Raise the worst unsettled rows together. Those with nonzero duals can rise no further, and
+    # settle. Rows that do not affect each other rise separately, in the same program.
+    plans, settler = max_min(study).plans, Settler()
+    while not plans.is_fully_satisfied():
+        plans = settler.settle_for_free(plans)
+        if not plans.is_fully_satisfied():
+            plans = study.keep(plans.fairest(settler.independent_groups(plans)))
+    return plans
