@@ -40,7 +40,7 @@ class Audit:
         memberships, used = rows.memberships(counted)
         barely = (memberships > 0.999) & (used > 0)
         if np.count_nonzero(barely):
-            met = barely & (used <= _ROUNDING * rows.matrix.absolute.dot(np.abs(x)))
+            met = barely & (used <= 3 * np.spacing(rows.matrix.absolute.dot(np.abs(x))))
             memberships[met], used[met] = 1.0, 0.0
         return Plan(x, activities, memberships, used)
 

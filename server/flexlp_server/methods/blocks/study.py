@@ -92,7 +92,8 @@ class Study:
     def plans_within_goals(self) -> Region:
         """The plans that exceed no tolerance of a row or a goal."""
         goals, model = self.goals(), self.model
-        if model.has_curve and model.objectives[0].aspiration is None and not goals[0].tolerance:
+        only_the_best = not (goals[0].tolerance or goals[0].slack)
+        if model.has_curve and model.objectives[0].aspiration is None and only_the_best:
             return self.walk.face(self.walk.loosest())  # a row z = z(1) would be fragile
         region = Region.at_level(model, self.run, model.rows_with(goals), 1.0)
         candidates = [
