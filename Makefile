@@ -15,6 +15,9 @@ test: $(VENV)/.test
 test-all: $(VENV)/.test
 	$(BIN)/pytest -n 2 --all
 
+bench: $(VENV)/.test
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
 soak: $(VENV)/.test
 	$(BIN)/python benchmarks/soak.py
 

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -61,3 +61,16 @@ def differs(first: float | None, second: float | None) -> bool:
     if first is None or second is None:
         return first is not second
     return abs(first - second) > 1e-6 * (1 + abs(second))
+
+
+def verdict(answers: Sequence[Sequence[float | None]], truth: Sequence[float]) -> str:
+    if any(None in answer for answer in answers):
+        return "FAILED"
+    return "WRONG" if any(any(map(differs, answer, truth)) for answer in answers) else "right"
+
+
+def show(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """As a Markdown table."""
+    for row in (header, ["---"] * len(header), *rows):
+        cells = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)

@@ -10,6 +10,10 @@ import scipy.sparse
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 Arrays = dict[str, Any]
+MID_SIZE = (
+    *("25fv47", "bnl1", "bnl2", "czprob", "degen3", "maros", "nesm"),
+    *("perold", "scfxm3", "sctap3", "ship12l", "sierra", "woodw", "80bau3b"),
+)
 
 
 def netlib(file: str, recipe: str) -> Arrays:
@@ -84,3 +88,42 @@ def planning(products: int, periods: int, resources: int = 30, seed: int = 0) ->
         "variable_lower": np.zeros(3 * cells),
         "variable_upper": np.concatenate([np.full(2 * cells, np.inf), demand.ravel()]),
     }
+
+
+def _nonnegative(c: Any, matrix: Any, lower: Any, upper: Any) -> Arrays:
+    """A minimisation whose inequalities are 10% fuzzy."""
+    below, above = (0.1 * np.abs(np.where(np.isfinite(side), side, 0)) for side in (lower, upper))
+    return {
+        "sense": "min",
+        "c": c,
+        "constant": 0.0,
+        "A": scipy.sparse.csr_array(matrix),
+        "lower": lower,
+        "upper": upper,
+        "lower_tolerance": below,
+        "upper_tolerance": above,
+        "variable_lower": np.zeros(len(c)),
+        "variable_upper": np.full(len(c), np.inf),
+    }
+
+
+def transport(depots: int, shops: int, seed: int = 0) -> Arrays:
+    """Each shop can be supplied from ten of the depots."""
+    random, routes = np.random.default_rng(seed), np.arange(10 * shops)
+    ends = np.concatenate([random.integers(depots, size=len(routes)), depots + routes // 10])
+    matrix = scipy.sparse.coo_array((np.ones(len(ends)), (ends, np.tile(routes, 2))))
+    demand = random.uniform(5, 15, shops)
+    supply = random.uniform(1.0, 1.3, depots) * demand.sum() / depots
+    lower = np.concatenate([np.full(depots, -np.inf), demand])
+    upper = np.concatenate([supply, np.full(shops, np.inf)])
+    return _nonnegative(random.uniform(1, 9, len(routes)), matrix, lower, upper)
+
+
+def staffing(hours: int, seed: int = 0) -> Arrays:
+    """Shifts of 4, 6 and 8 hours, starting at any hour, cover each hour's demand."""
+    random, lengths = np.random.default_rng(seed), (4, 6, 8)
+    matrix = scipy.sparse.hstack(
+        [sum(scipy.sparse.eye_array(hours, k=-k) for k in range(n)) for n in lengths]
+    )
+    cost = np.concatenate([(n + 1) * random.uniform(0.9, 1.1, hours) for n in lengths])
+    return _nonnegative(cost, matrix, random.uniform(5, 30, hours), np.full(hours, np.inf))

@@ -28,6 +28,11 @@ def test_a_result(client):
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
+def test_every_public_name_exists():
+    assert [name for name in flexlp.__all__ if not hasattr(flexlp, name)] == []
+    assert not hasattr(flexlp, "ProblemData")
+
+
 def test_the_json_keys(client):
     document = json.loads(json.dumps(client.solve(case("safi-5.1")).to_dict(), allow_nan=False))
     assert list(document) == [

@@ -56,10 +56,9 @@ def test_defaults_are_enough(stub):
     assert (result.status, result.method) == (result_pb2.STATUS_OPTIMAL, result_pb2.METHOD_IMPROVED)
     assert [result.satisfaction, result.objectives[0].value] == near([0.5, 49 / 6])
     assert list(result.plan.tolerance_used) == near([1, 1.5])
-    events = [
-        response.WhichOneof("event") for response in stub.Sweep(pb.SweepRequest(problem=problem()))
-    ]
-    assert events == ["point"] * 11 + ["decision"]
+    *responses, last = stub.Sweep(pb.SweepRequest(problem=problem()))
+    assert [p.theta for r in responses for p in r.points] == [step / 10 for step in range(11)]
+    assert last.HasField("decision") and not any(r.HasField("decision") for r in responses)
 
 
 def test_an_aspiration_of_zero_is_not_an_absent_one(stub):

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexlp._errors import UnknownNameError, shown, suggestion
+from flexlp._lazy import lazy
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -26,7 +26,7 @@ class Names:
     def __init__(self, kind: str, count: int, given: Sequence[str] = ()) -> None:
         self.kind, self.count, self.given = kind, count, tuple(given)
 
-    @cached_property
+    @lazy
     def all(self) -> tuple[str, ...]:
         if self.given and all(self.given):
             return self.given
@@ -44,7 +44,7 @@ class Names:
         given = self.given or ("",) * self.count
         return tuple(name or default(i) for i, name in enumerate(given))
 
-    @cached_property
+    @lazy
     def positions(self) -> dict[str, int]:
         return {name: i for i, name in enumerate(self.all)}
 
@@ -90,16 +90,16 @@ class ProblemData:
     upper_tolerance: Floats
     weights: Floats
 
-    @cached_property
+    @lazy
     def objective_names(self) -> Names:
         return Names("objective", len(self.objectives), [o.name for o in self.objectives])
 
-    @cached_property
+    @lazy
     def entry_rows(self) -> Ints:
         """The row of each matrix entry."""
         return np.arange(len(self.lower)).repeat(self.row_starts[1:] - self.row_starts[:-1])
 
-    @cached_property
+    @lazy
     def fuzzy(self) -> Bools:
         return (self.lower_tolerance > 0) | (self.upper_tolerance > 0)
 

@@ -44,11 +44,9 @@ console.log(`solve: ${describe(result)}`);
 
 // A failed stream throws here, so the decision is printed only after a complete one.
 for await (const response of client.sweep({ problem, steps: 2 }, withinAMinute())) {
-  if (response.event === "point") {
-    const { theta, objective, status } = response.point;
+  for (const { theta, objective, status } of response.points) {
     console.log(`theta ${theta}: ${objective?.toFixed(0) ?? status}`);
-  } else if (response.event === "decision") {
-    console.log(`decision: ${describe(response.decision)}`);
   }
+  if (response.decision) console.log(`decision: ${describe(response.decision)}`);
 }
 client.close();

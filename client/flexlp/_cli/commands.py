@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from flexlp._cli.exit_codes import SOLVED, exit_code
 from flexlp._cli.inputs import read_problem
 from flexlp._cli.progress import Progress
 from flexlp._cli.result_view import describe, notes, side_by_side
@@ -19,19 +20,10 @@ from flexlp._errors import InvalidInputError, NoPlanError
 from flexlp._results import Result
 from flexlp._trade_off import TradeOff
 
-SOLVED, FAULT, BAD_INPUT, NO_OPTIMUM = 0, 1, 2, 3
 _COMPARED = (Method.ZIMMERMANN, Method.IMPROVED, Method.TWO_PHASE, Method.LEXIMIN, Method.ADDITIVE)
 
 
-def _exit_code(statuses: Iterable[Status]) -> int:
-    found = set(statuses)
-    if found & {Status.TIME_LIMIT, Status.NUMERICAL_FAILURE}:
-        return FAULT
-    return SOLVED if found <= {Status.OPTIMAL} else NO_OPTIMUM
-
-
 def _client(options: Namespace) -> Client:
-    """Made before the file is read, so that a private server starts meanwhile."""
     keys = ("tls", "ca_file", "cert_file", "key_file", "token_file")
     return Client(options.server, retries=5, **{key: getattr(options, key) for key in keys})
 
@@ -84,7 +76,7 @@ def solve(options: Namespace) -> int:
         )
     print(_json(result.to_dict()) if options.json else describe(result, problem._data, options.all))
     _write_outputs(options, result)
-    return _exit_code([result.status])
+    return exit_code([result.status])
 
 
 def sweep(options: Namespace) -> int:
@@ -113,7 +105,7 @@ def sweep(options: Namespace) -> int:
     decision = stream.decision
     print(_json({"decision": decision.to_dict()}, None) if options.json else view.ending(decision))
     _write_outputs(options, stream._call.collected(kept))
-    return _exit_code([decision.status, *statuses - {Status.INFEASIBLE}])
+    return exit_code([decision.status, *statuses - {Status.INFEASIBLE}])
 
 
 def compare(options: Namespace) -> int:
@@ -136,7 +128,7 @@ def compare(options: Namespace) -> int:
         print(side_by_side(results, problem._data, options.all))
         if whole:
             print(notes(["leximin is left out: it does not take integer variables."]))
-    return _exit_code(result.status for result in results)
+    return exit_code(result.status for result in results)
 
 
 def convert(options: Namespace) -> int:

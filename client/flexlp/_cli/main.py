@@ -8,17 +8,16 @@ import sys
 from collections.abc import Sequence
 
 from flexlp._cli.arguments import parser
-from flexlp._cli.commands import BAD_INPUT, COMMANDS, FAULT
+from flexlp._cli.exit_codes import BAD_INPUT, FAULT, INTERRUPTED, PIPE_CLOSED
 from flexlp._cli.tables import printable
 from flexlp._errors import Error, InvalidInputError, TooLargeError
-from flexlp._transport.local import server_command
-
-_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+from flexlp._transport.local import server_command, start_early
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # each failure is reported once, by us
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy then loads sooner
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
     try:
@@ -26,17 +25,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
             command = server_command("flexlp_server")
             os.execv(command[0], [*command, *arguments[1:]])
         options = parser().parse_args(arguments)
+        if "server" in options and options.server is None and not os.environ.get("FLEXLP_SERVER"):
+            start_early()
+        from flexlp._cli.commands import COMMANDS
+
         return COMMANDS[options.command](options)
     except Error as error:
         print(f"flexlp: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, (InvalidInputError, TooLargeError)) else FAULT
     except KeyboardInterrupt:
         print("flexlp: cancelled", file=sys.stderr)
-        return _INTERRUPTED
+        return INTERRUPTED
     except OSError as error:
         # Python would fail once more on flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
-            return _PIPE_CLOSED
+            return PIPE_CLOSED
         print(f"flexlp: {error.strerror or error}", file=sys.stderr)
         return FAULT

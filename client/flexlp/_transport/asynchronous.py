@@ -62,7 +62,7 @@ class AsyncConnection(Connection):
             try:
                 async for response in responses:
                     attempts.made_progress()
-                    if point := call.read(response):
+                    for point in call.read(response):
                         yield point
                 call.require_end()
             except _FAILURES as failure:

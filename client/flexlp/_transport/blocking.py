@@ -48,8 +48,7 @@ class BlockingConnection(Connection):
             try:
                 for response in responses:
                     attempts.made_progress()
-                    if point := call.read(response):
-                        yield point
+                    yield from call.read(response)
                 call.require_end()
             except (grpc.RpcError, UnavailableError) as failure:
                 if not call.ended:

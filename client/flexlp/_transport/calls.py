@@ -84,9 +84,13 @@ class StreamCall:
     def request(self) -> bytes:
         return bytes(self._request.SerializeToString())
 
-    def read(self, response: bytes) -> Point | None:
-        """The point in a response, or None for the last response."""
+    def read(self, response: bytes) -> list[Point]:
+        """The points in a response. The last response has none."""
         raise NotImplementedError
+
+    def _points(self, message: Any) -> list[Point]:
+        self.received += len(message.points)
+        return [read_point(point, self._labels) for point in message.points]
 
     def collected(self, points: Iterable[Point]) -> TradeOff:
         return TradeOff(points=tuple(points), decision=self.decision, _data=self._data)
@@ -129,14 +133,12 @@ class SweepCall(StreamCall):
                 raise InvalidInputError("thetas: must list at least one theta")
         super().__init__(problem, request)
 
-    def read(self, response: bytes) -> Point | None:
+    def read(self, response: bytes) -> list[Point]:
         message = pb.SweepResponse.FromString(response)
         if message.HasField("decision"):
             self._decision = read_result(message.decision, self._labels, self._notices)
-        if not message.HasField("point"):
-            return None
-        self._request.skip = self.received = self.received + 1
-        return read_point(message.point, self._labels)
+        self._request.skip += len(message.points)
+        return self._points(message)
 
 
 class CurveCall(StreamCall):
@@ -150,16 +152,14 @@ class CurveCall(StreamCall):
             problem, pb.CurveRequest(max_error=bound, omit_plans=not plans, options=options)
         )
 
-    def read(self, response: bytes) -> Point | None:
+    def read(self, response: bytes) -> list[Point]:
         message = pb.CurveResponse.FromString(response)
         if message.HasField("end"):
             self._status = STATUS.member(message.end.status)
             self._decision = read_result(message.end.decision, self._labels, self._notices)
-        if not message.HasField("point"):
-            return None
-        self.received += 1
-        self._request.after_theta = message.point.theta
-        return read_point(message.point, self._labels)
+        if message.points:
+            self._request.after_theta = message.points[-1].theta
+        return self._points(message)
 
     def collected(self, points: Iterable[Point]) -> Curve:
         points = tuple(points)

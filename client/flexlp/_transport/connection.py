@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from flexlp._errors import CancelledError, Error, InvalidInputError, TooLargeError, shown
-from flexlp._transport.local import PrivateServer
+from flexlp._transport.local import PrivateServer, private_server
 from flexlp._transport.retry import Attempts, check_timeout, translate
 from flexlp._transport.security import File, Metadata, checked_metadata, client_security
 from flexlp._wire.protocol import KEEPALIVE_MS, MAX_MESSAGE_BYTES, SERVICE
@@ -61,7 +61,7 @@ class Connection:
         if address is None:
             if tls or ca_file or cert_file or key_file or token or token_file:
                 raise InvalidInputError("TLS and tokens are for a remote server: give its address")
-            self._private = PrivateServer()
+            self._private = private_server()
             self._addresses = [self._private.address]
         else:
             parts = address.split(",") if isinstance(address, str) else address

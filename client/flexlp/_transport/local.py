@@ -70,6 +70,18 @@ class PrivateServer:
         return self.ready and self._process.poll() is None
 
 
+_started_early: list[PrivateServer] = []
+
+
+def start_early() -> None:
+    """Start the server that the next client will use, before the slow imports that it needs."""
+    _started_early.append(PrivateServer())
+
+
+def private_server() -> PrivateServer:
+    return _started_early.pop() if _started_early else PrivateServer()
+
+
 def _stop(process: subprocess.Popen[bytes], folder: str, owner: int) -> None:
     if os.getpid() != owner:  # a forked copy must leave the parent's server alone
         return

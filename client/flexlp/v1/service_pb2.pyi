@@ -57,12 +57,12 @@ class SweepRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., steps: _Optional[int] = ..., thetas: _Optional[_Iterable[float]] = ..., omit_plans: _Optional[bool] = ..., skip: _Optional[int] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ...) -> None: ...
 
 class SweepResponse(_message.Message):
-    __slots__ = ("point", "decision")
-    POINT_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("points", "decision")
+    POINTS_FIELD_NUMBER: _ClassVar[int]
     DECISION_FIELD_NUMBER: _ClassVar[int]
-    point: _result_pb2.Point
+    points: _containers.RepeatedCompositeFieldContainer[_result_pb2.Point]
     decision: _result_pb2.Result
-    def __init__(self, point: _Optional[_Union[_result_pb2.Point, _Mapping]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
 
 class CurveRequest(_message.Message):
     __slots__ = ("problem", "max_error", "omit_plans", "after_theta", "options")
@@ -87,12 +87,12 @@ class CurveEnd(_message.Message):
     def __init__(self, status: _Optional[_Union[_result_pb2.Status, str]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
 
 class CurveResponse(_message.Message):
-    __slots__ = ("point", "end")
-    POINT_FIELD_NUMBER: _ClassVar[int]
+    __slots__ = ("points", "end")
+    POINTS_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
-    point: _result_pb2.Point
+    points: _containers.RepeatedCompositeFieldContainer[_result_pb2.Point]
     end: CurveEnd
-    def __init__(self, point: _Optional[_Union[_result_pb2.Point, _Mapping]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ...) -> None: ...
+    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ...) -> None: ...
 
 class SolveManyRequest(_message.Message):
     __slots__ = ("items",)

@@ -19,6 +19,8 @@ class Setting:
     tolerance: float = 1e-9
     rescale: bool = True
     """Whether the engine scales the program again in its own way."""
+    trial_work: float | None = None
+    """GLOP's work on its first solve, in seconds of its own measure, after which it gives way."""
     patient: bool = False
     """For a last resort: only the request's time limit ends a solve that is merely slow."""
 
@@ -49,11 +51,15 @@ class Backend(Protocol):
 
     setting: Setting
 
-    def set_column_bounds(self, column: int, lower: float, upper: float) -> None: ...
+    def set_column_bounds(self, column: int, lower: float, upper: float, stride: float) -> None:
+        """`stride`, from 0 to 1, is how far this is expected to move the optimum."""
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None: ...
 
     def set_cost(self, cost: Floats) -> None: ...
+
+    def drift(self, column: int) -> Floats | None:
+        """How the last solution moves per unit of a fixed column, if the engine can tell."""
 
     def solve(self, run: Run, finest: bool = False) -> Answer:
         """`finest` uses the finest tolerances there are, which is too brittle to do always."""

@@ -22,7 +22,7 @@ def is_feasible(p: Program, x: Floats, activities: Floats) -> bool:
     terms = p.matrix.absolute.dot(np.abs(x))
     allowed = _FEASIBILITY + _ROUNDING * terms
     if p.margin is not None:
-        allowed = np.minimum(allowed, 0.5 * p.margin + 1e-15 * terms)
+        allowed = np.minimum(allowed, 0.5 * p.margin + 2 * np.spacing(terms))
     return bool((excess <= allowed).all())
 
 
@@ -35,21 +35,28 @@ def is_optimal(p: Program, x: Floats, activities: Floats, duals: Floats, reduced
             np.where(duals > 0, activities - p.row_lower, p.row_upper - activities),
         ]
     )
-    open_ = (room > 1e-9) & (np.abs(rates) > 1e-14)
-    if not np.count_nonzero(open_):
+    places = ((room > 1e-9) & (np.abs(rates) > 1e-14)).nonzero()[0]
+    if not len(places):
         return True
     sizes, costs = np.abs(x), np.abs(p.cost)
-    terms = np.concatenate([_cost_terms(p, duals), np.zeros(len(duals))])
-    noise = _FEASIBILITY + _ROUNDING * np.concatenate([sizes, p.matrix.absolute.dot(sizes)])
-    rates = np.maximum(np.abs(rates) - _ROUNDING * terms - 1e-14 * costs.max(), 0.0)
-    room = np.maximum(room - noise, 0.0)
+    rates, room = np.abs(rates[places]), room[places]
     # A cost far below the others still counts in full.
-    allowed = np.full(len(rates), _OPTIMALITY)
-    allowed[: len(x)] = np.where(costs > 0, np.minimum(0.01 * costs, _OPTIMALITY), _OPTIMALITY)
-    if np.count_nonzero(rates * np.minimum(room, 1.0) > allowed):
-        return False
-    reach = np.minimum(room, 1.0 + np.abs(np.concatenate([x, activities])))
-    return bool(rates @ reach <= _OPTIMALITY * (1.0 + costs @ sizes))
+    own = np.concatenate([costs, np.zeros(len(duals))])[places]
+    allowed = np.where(own > 0, np.minimum(0.01 * own, _OPTIMALITY), _OPTIMALITY)
+    reach = 1.0 + np.abs(np.concatenate([x, activities])[places])
+    most_lost = _OPTIMALITY * (1.0 + costs @ sizes)
+
+    def within(rates: Floats, room: Floats) -> bool:
+        too_steep = np.count_nonzero(rates * np.minimum(room, 1.0) > allowed)
+        return not too_steep and bool(rates @ np.minimum(room, reach) <= most_lost)
+
+    if within(rates, room):
+        return True
+    # Only now is it worth finding out how much of each figure is rounding.
+    terms = np.concatenate([_cost_terms(p, duals), np.zeros(len(duals))])[places]
+    noise = _FEASIBILITY + _ROUNDING * np.concatenate([sizes, p.matrix.absolute.dot(sizes)])[places]
+    rates = np.maximum(rates - _ROUNDING * terms - 1e-14 * costs.max(), 0.0)
+    return within(rates, np.maximum(room - noise, 0.0))
 
 
 def nonzero_duals(p: Program, duals: Floats, reduced: Floats, careful: bool) -> tuple[Bools, Bools]:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
-from ortools.linear_solver.python import model_builder_helper
 
 from flexlp._data import Floats
 from flexlp._wire.packed import Unpacker
@@ -15,20 +16,44 @@ from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
 
 _Solver = pywraplp.Solver
+_TINY = 120  # entries, rows and columns, up to which a loop is quicker than going through scipy
 _CLAIMS = {_Solver.INFEASIBLE: Claim.INFEASIBLE, _Solver.UNBOUNDED: Claim.NO_OPTIMUM}
+
+
+def _model_of(p: Program) -> Any:
+    matrix = p.matrix
+    if len(matrix.values) + matrix.height + matrix.width > _TINY:
+        from ortools.linear_solver.python import model_builder_helper
+
+        helper = model_builder_helper.ModelBuilderHelper()
+        helper.fill_model_from_sparse_data(
+            p.lower, p.upper, p.cost, p.row_lower, p.row_upper, matrix.scipy
+        )
+        return model_builder_helper.to_mpmodel_proto(helper)
+    model, columns, values = (
+        linear_solver_pb2.MPModelProto(),
+        matrix.columns.tolist(),
+        matrix.values.tolist(),
+    )
+    for lower, upper, cost in zip(p.lower.tolist(), p.upper.tolist(), p.cost.tolist(), strict=True):
+        model.variable.add(lower_bound=lower, upper_bound=upper, objective_coefficient=cost)
+    for lower, upper, (start, end) in zip(
+        p.row_lower.tolist(), p.row_upper.tolist(), pairwise(matrix.starts.tolist()), strict=True
+    ):
+        model.constraint.add(
+            lower_bound=lower,
+            upper_bound=upper,
+            var_index=columns[start:end],
+            coefficient=values[start:end],
+        )
+    return model
 
 
 class Glop:
     def __init__(self, p: Program, setting: Setting) -> None:
         self.setting = setting
-        model = model_builder_helper.ModelBuilderHelper()
-        model.fill_model_from_sparse_data(
-            p.lower, p.upper, p.cost, p.row_lower, p.row_upper, p.matrix.scipy
-        )
         self._solver = _Solver("", _Solver.GLOP_LINEAR_PROGRAMMING)
-        self._refused = bool(
-            self._solver.LoadModelFromProto(model_builder_helper.to_mpmodel_proto(model))
-        )
+        self._refused = bool(self._solver.LoadModelFromProto(_model_of(p)))
         # The wrapper leaves out rows that have no finite side, and numbers the rest anew.
         self._loaded = None
         if self._solver.NumConstraints() != p.matrix.height:
@@ -37,10 +62,10 @@ class Glop:
         # GLOP can also loop without pivoting, so its measure of work is capped too.
         size = len(p.matrix.values) + p.matrix.height + p.matrix.width
         self._work = math.inf if setting.patient else 0.01 + 2e-9 * size * self._iterations
-        self._dual = setting.algorithm == "dual"
-        self._configured: tuple[bool, bool] | None = None
+        self._dual, self._trial_work = setting.algorithm == "dual", setting.trial_work
+        self._configured: tuple[bool, bool, float] | None = None
 
-    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+    def set_column_bounds(self, column: int, lower: float, upper: float, stride: float) -> None:
         if not self._refused:
             self._solver.variable(column).SetBounds(lower, upper)
 
@@ -60,13 +85,17 @@ class Glop:
             objective.SetCoefficient(variable(column), float(cost[column]))
         self._dual = False  # the basis is still feasible, which suits the primal method
 
+    def drift(self, column: int) -> None:
+        """The wrapper does not expose GLOP's factorisation."""
+
     def solve(self, run: Run, finest: bool = False) -> Answer:
         if self._refused:
             return Answer(Claim.NOTHING)
         solver = self._solver
-        if self._configured != (self._dual, finest):
-            solver.SetSolverSpecificParametersAsString(self._parameters(finest))
-        self._configured, self._dual = (self._dual, finest), True
+        wanted = (self._dual, finest, self._trial_work or self._work)
+        if self._configured != wanted:
+            solver.SetSolverSpecificParametersAsString(self._parameters(*wanted))
+        self._configured, self._dual, self._trial_work = wanted, True, None
         run.interrupt = solver.InterruptSolve
         try:
             solver.SetTimeLimit(math.ceil(min(run.remaining(), 1e9) * 1000) + 1)
@@ -83,15 +112,15 @@ class Glop:
             duals = np.bincount(np.flatnonzero(self._loaded), duals, len(self._loaded)) + 0.0
         return Answer(Claim.OPTIMAL, arrays.array("variable_value"), duals)
 
-    def _parameters(self, finest: bool) -> str:
+    def _parameters(self, dual: bool, finest: bool, work: float) -> str:
         s = self.setting
         tolerance = 1e-12 if finest else s.tolerance
         return (
-            f"use_preprocessing:{s.presolve} use_dual_simplex:{self._dual} use_scaling:{s.rescale} "
+            f"use_preprocessing:{s.presolve} use_dual_simplex:{dual} use_scaling:{s.rescale} "
             f"primal_feasibility_tolerance:{max(tolerance, 1e-11)} "
             f"dual_feasibility_tolerance:{tolerance} "
-            f"max_number_of_iterations:{self._iterations} max_deterministic_time:{self._work} "
-            "cost_scaling:NO_COST_SCALING "
+            f"max_number_of_iterations:{self._iterations} max_deterministic_time:{work} "
+            "cost_scaling:NO_COST_SCALING initial_basis:NONE perturb_costs_in_dual_simplex:true "
             # Our own checks replace GLOP's, which are absolute and edit the solution.
             "change_status_to_imprecise:false provide_strong_optimal_guarantee:false"
         )

@@ -20,7 +20,13 @@ _CLAIMS = {
     _Status.kUnbounded: Claim.NO_OPTIMUM,
     _Status.kUnboundedOrInfeasible: Claim.NO_OPTIMUM,
 }
-_DUAL, _PRIMAL = 1, 4
+_DUAL, _PRIMAL, _DEVEX = 1, 4, 1
+_LONGEST_STRIDE = 0.08
+_PIVOTS_PER_ROW = 0.1  # about what one interior-point solve is worth
+
+
+def _array(values: list[float]) -> Floats:
+    return np.fromiter(values, float, len(values))  # twice as quick as np.array
 
 
 class _Watch:
@@ -58,9 +64,14 @@ class Highs:
             self._set(
                 mip_rel_gap=1e-9, mip_abs_gap=1e-9, mip_feasibility_tolerance=setting.tolerance
             )
-        else:
-            self._set(simplex_iteration_limit=iteration_limit(p.matrix.height, p.matrix.width))
         self._algorithm: str = setting.algorithm
+        self._stride, self._longest_stride, self._size = (
+            0.0,
+            _LONGEST_STRIDE,
+            (p.matrix.height, p.matrix.width),
+        )
+        if setting.algorithm == "interior":  # exact edge weights take as long as many pivots
+            self._set(simplex_dual_edge_weight_strategy=_DEVEX)
         self._refused = self._load(p) == highspy.HighsStatus.kError
         if hint is not None and self._integer and not self._refused:
             self._highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint)
@@ -88,7 +99,8 @@ class Highs:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
-    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+    def set_column_bounds(self, column: int, lower: float, upper: float, stride: float) -> None:
+        self._stride = max(self._stride, stride)
         self._highs.changeColBounds(column, lower, upper)
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
@@ -97,13 +109,22 @@ class Highs:
     def set_cost(self, cost: Floats) -> None:
         self._cost = cost
         self._use_tolerance(self.setting.tolerance, 1.0)
-        self._algorithm = "primal"  # the basis is still feasible
+        self._algorithm, self._stride = "primal", 1.0  # the basis is still feasible
 
     def _use_tolerance(self, tolerance: float, magnifier: float) -> None:
         """HiGHS takes none below 1e-10; larger costs have the effect of a finer dual tolerance."""
         self._magnifier, columns = magnifier, np.arange(len(self._cost), dtype=np.int32)
         self._set(primal_feasibility_tolerance=tolerance, dual_feasibility_tolerance=tolerance)
         self._highs.changeColsCost(len(columns), columns, self._cost * magnifier)
+
+    def drift(self, column: int) -> Floats | None:
+        status, basic = self._highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return None
+        status, rates = self._highs.getReducedColumn(column)
+        drift, is_column = np.zeros(len(self._cost)), basic >= 0
+        drift[basic[is_column]] = -rates[is_column]
+        return drift if status == highspy.HighsStatus.kOk else None
 
     def solve(self, run: Run, finest: bool = False) -> Answer:
         if self._refused:
@@ -112,17 +133,9 @@ class Highs:
             self._use_tolerance(1e-10, 1024.0)
         elif self._magnifier != 1:
             self._use_tolerance(self.setting.tolerance, 1.0)
-        highs, remaining = self._highs, run.remaining()
-        self._watch.settle_at = time.monotonic() + run.share * remaining
-        self._set(time_limit=highs.getRunTime() + remaining + 0.001)  # its clock spans all solves
-        if not self._integer:
-            self._set(
-                solver="ipx" if self._algorithm == "interior" else "simplex",
-                simplex_strategy=_PRIMAL if self._algorithm == "primal" else _DUAL,
-            )
-        self._algorithm = "dual"
-        highs.run()
-        status = highs.getModelStatus()
+        highs = self._highs
+        self._watch.settle_at = time.monotonic() + run.share * run.remaining()
+        status = self._run(run) if self._integer else self._run_continuous(run)
         if status in _CLAIMS:
             return Answer(_CLAIMS[status])
         solution = highs.getSolution()
@@ -132,13 +145,41 @@ class Highs:
             and status in (_Status.kOptimal, _Status.kInterrupt, _Status.kTimeLimit)
         ):
             claim = Claim.OPTIMAL if status == _Status.kOptimal else Claim.CUT_SHORT
-            return Answer(claim, np.array(solution.col_value), bound=highs.getInfo().mip_dual_bound)
+            return Answer(claim, _array(solution.col_value), bound=highs.getInfo().mip_dual_bound)
         # Unknown may only mean that HiGHS missed its own tolerances; our checks decide.
         if (
             status in (_Status.kOptimal, _Status.kUnknown)
             and solution.value_valid
             and solution.dual_valid
         ):
-            duals = np.array(solution.row_dual) / self._magnifier
-            return Answer(Claim.OPTIMAL, np.array(solution.col_value), duals)
+            duals = _array(solution.row_dual) / self._magnifier
+            return Answer(Claim.OPTIMAL, _array(solution.col_value), duals)
         return Answer(Claim.NOTHING)
+
+    def _run_continuous(self, run: Run) -> Any:
+        """After an interior-point start, short strides pivot and long ones start again."""
+        algorithm, stride = self._algorithm, self._stride
+        self._algorithm, self._stride = "dual", 0.0
+        self._set(solver="simplex", simplex_strategy=_PRIMAL if algorithm == "primal" else _DUAL)
+        if self.setting.algorithm != "interior":
+            return self._run(run, simplex_iteration_limit=iteration_limit(*self._size))
+        if algorithm != "interior" and stride < self._longest_stride:
+            status = self._run(
+                run, simplex_iteration_limit=int(500 + _PIVOTS_PER_ROW * self._size[0])
+            )
+            if status != _Status.kIterationLimit:
+                return status
+            self._longest_stride = max(0.9 * stride, 1e-3)
+        self._highs.clearSolver()
+        return self._run(
+            run,
+            solver="ipx",
+            simplex_strategy=_DUAL,
+            simplex_iteration_limit=iteration_limit(*self._size),
+        )
+
+    def _run(self, run: Run, **options: object) -> Any:
+        # HiGHS's clock spans all its solves.
+        self._set(time_limit=self._highs.getRunTime() + run.remaining() + 0.001, **options)
+        self._highs.run()
+        return self._highs.getModelStatus()

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from flexlp._data import Bools, Floats, Ints
+from flexlp._lazy import lazy
 
 _FEW_ENTRIES = 1000  # up to here, numpy multiplies before scipy has built its matrix
 
@@ -33,25 +32,27 @@ class Matrix:
         rows, columns = table.nonzero()
         return Matrix.from_entries(rows, columns, table[rows, columns], *table.shape)
 
-    @cached_property
+    @lazy
     def sizes(self) -> Ints:
         return self.starts[1:] - self.starts[:-1]
 
-    @cached_property
+    @lazy
     def rows(self) -> Ints:
         """The row of each entry."""
         return np.arange(self.height).repeat(self.sizes)
 
-    @cached_property
+    @lazy
     def scipy(self) -> Any:
+        from scipy.sparse import csr_matrix  # a small problem is solved before this has loaded
+
         arrays = (self.values, self.columns.astype(np.int32), self.starts.astype(np.int32))
         return csr_matrix(arrays, shape=(self.height, self.width))
 
-    @cached_property
+    @lazy
     def _transposed(self) -> Any:
         return self.scipy.T
 
-    @cached_property
+    @lazy
     def absolute(self) -> Matrix:
         return self.with_values(np.abs(self.values))
 

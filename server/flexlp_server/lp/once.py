@@ -53,7 +53,7 @@ def _solve_for_step(p: Program, run: Run, start: Floats) -> Solution:
         row_lower=-room(np.where(fixed, 0.0, activities - p.row_lower[rows]), row_noise),
         row_upper=room(np.where(fixed, 0.0, p.row_upper[rows] - activities), row_noise),
         offset=objective,
-        margin=None if p.margin is None else p.margin[rows] + 0.02 * row_noise,
+        margin=None if p.margin is None else p.margin[rows] + 0.005 * row_noise,
         feasible=True,
     )
     try:

@@ -22,6 +22,8 @@ class Run:
         """The widest gap left by an integer solve that was cut short."""
         self.share = 0.5
         """How much of the time left an integer solve may take once it has a plan."""
+        self.many_steps = False
+        """Set where one program will be solved again dozens of times."""
         self.careful = False
         """Set for a second try after a plan failed its final check."""
         self.cancelled = False

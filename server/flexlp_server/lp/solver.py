@@ -30,12 +30,18 @@ class Solver:
         self._program = self._scaling.apply(program)
         self._backend: Backend | None = None
 
-    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+    @property
+    def pivots_are_dear(self) -> bool:
+        """Whether a long step costs as much as a fresh start, so that it pays to aim well."""
+        return self._backend is not None and self._backend.setting.algorithm == "interior"
+
+    def set_column_bounds(self, column: int, lower: float, upper: float, stride: float) -> None:
+        """`stride`, from 0 to 1, is how far this is expected to move the optimum."""
         scale = float(self._scaling.columns[column])
         lower, upper = lower / scale, upper / scale
         self._program.lower[column], self._program.upper[column] = lower, upper
         if self._backend:
-            self._backend.set_column_bounds(column, lower, upper)
+            self._backend.set_column_bounds(column, lower, upper, stride)
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
         scale = float(self._scaling.rows[row])
@@ -76,6 +82,13 @@ class Solver:
         if not diagnosed:
             self.raise_if_no_optimum(feasible)
         raise NumericalFailure
+
+    def drift(self, column: int) -> Floats | None:
+        """How the last solution moves per unit of a fixed column. Unchecked, and may be None."""
+        if self._backend is None or not len(self._program.matrix.values):
+            return None
+        drift, scales = self._backend.drift(column), self._scaling.columns
+        return None if drift is None else drift * scales / scales[column]
 
     def _backends(self) -> Iterator[Backend]:
         """The warm one, then fresh ones. The last to be tried is kept for the next solve."""

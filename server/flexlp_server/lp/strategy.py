@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from flexlp._data import Floats
 from flexlp._enums import Engine
 from flexlp_server.lp.backend import Backend, Setting
@@ -10,6 +12,7 @@ from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
 
 _G, _H = Engine.GLOP, Engine.HIGHS
+_MANY_ROWS, _FEW_ENTRIES = 2500, 2000
 
 _GLOP_WARM, _GLOP_ONCE = Setting(_G), Setting(_G, presolve=True)
 _GLOP_SPARE = [
@@ -41,14 +44,29 @@ def settings_for(p: Program, run: Run, once: bool) -> list[Setting]:
         settings = _INTEGER
     else:
         glop = [_GLOP_ONCE, _GLOP_WARM] if once else [_GLOP_WARM, _GLOP_ONCE]
-        highs = [_HIGHS_SIMPLEX, _HIGHS_INTERIOR]
+        large = p.matrix.height > _MANY_ROWS
+        highs = [_HIGHS_INTERIOR, _HIGHS_SIMPLEX] if large else [_HIGHS_SIMPLEX, _HIGHS_INTERIOR]
         if run.engine is Engine.GLOP:
             settings = glop + _GLOP_SPARE
         elif run.engine is Engine.HIGHS:
             settings = highs + _HIGHS_SPARE
+        elif run.many_steps and not (once or large) and len(p.matrix.values) > _FEW_ENTRIES:
+            # The wrapper hands GLOP the whole model again for every solve.
+            settings = [*highs[:1], *glop, *highs[1:], *_GLOP_SPARE, *_HIGHS_SPARE]
         else:
-            settings = glop[:1] + highs + glop[1:] + _GLOP_SPARE + _HIGHS_SPARE
+            first = replace(glop[0], trial_work=_trial_work(p)) if large else glop[0]
+            settings = [first, *highs, glop[1], *_GLOP_SPARE, *_HIGHS_SPARE]
     return sorted(settings, key=lambda s: s.tolerance) if run.careful else settings
+
+
+def _trial_work(p: Program) -> float:
+    """Size does not tell which method suits a large model, but a short trial of simplex does.
+
+    It ends network-like models within this, several times sooner than interior point would.
+    docs/performance.md has the measurements.
+    """
+    size = len(p.matrix.values) + p.matrix.height + p.matrix.width
+    return 1e-6 * size * max(1.5, (12_000 / p.matrix.height) ** 2)
 
 
 def load(p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> Backend:

@@ -23,6 +23,7 @@ def require_continuous(study: Study) -> None:
 
 def curve(study: Study, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
     """Raises Infeasible or Unbounded where there is no curve. `after` resumes a broken stream."""
+    study.run.many_steps = True
     walk, checker = study.walk, Sweeper(study, plans)
     first, last = walk.tightest(), walk.loosest()
     error = max(max_error, 100 * (first.noise + last.noise) + 1e-10 * (first.z - last.z))

@@ -15,7 +15,7 @@ from flexlp_server.methods.blocks.study import Study
 _SOLVES_FOR_DECISION = 4
 
 
-def integer_sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[Point]:
+def integer_sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
     """Points share the time evenly, and one that is cut short has its best plan and its gap."""
     model, run, audit = study.model, study.run, Audit(study.model)
     usual_share, last = run.share, None
@@ -38,7 +38,7 @@ def integer_sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterato
             point = replace(point, status=Status.UNBOUNDED)
         except NumericalFailure:
             point = replace(point, status=Status.NUMERICAL_FAILURE)
-        yield point
+        yield [point]
     run.share, run.gap = usual_share, None
 
 

@@ -18,6 +18,8 @@ from flexlp_server.methods.blocks.walk import Tangent
 from flexlp_server.methods.solve import Choices, solve
 
 _AT_THETA_MIN = 1e-10  # a theta typed as the exact θ_min may fall this far below the computed one
+_MOST_NUMBERS, _MOST_POINTS = 60_000, 64  # in one run of points
+_MANY_POINTS = 30
 _PROBES = (1e-4, 1e-6, 1e-8)
 
 
@@ -33,11 +35,21 @@ def decision(study: Study) -> Result:
     return result
 
 
-def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[Point]:
-    sweeper = Sweeper(study, plans)
+def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
+    """Runs of points: one that took a solve, and those after it that did not."""
+    model, sweeper = study.model, Sweeper(study, plans)
+    study.run.many_steps = len(thetas) >= _MANY_POINTS
+    numbers = len(model.lower) + 3 * len(model.rows.lower)
+    longest, known = min(_MOST_NUMBERS // numbers, _MOST_POINTS), list[Point]()
     for theta in thetas:
         study.run.remaining()
-        yield sweeper.point(theta)
+        point = sweeper.without_solving(theta)
+        if known and (point is None or len(known) >= longest):
+            yield known
+            known = []
+        known.append(point or sweeper.point(theta))
+    if known:
+        yield known
 
 
 class Sweeper:
@@ -47,6 +59,12 @@ class Sweeper:
         self._study, self._plans, self._audit = study, plans, Audit(study.model)
         self._last: Tangent | None = None
         self._line: tuple[Tangent, Tangent] | None = None
+
+    def without_solving(self, theta: float) -> Point | None:
+        if self._line and theta > self._study.walk.tightest().theta:
+            with suppress(NumericalFailure):
+                return self._extended(theta, *self._line)
+        return None
 
     def point(self, theta: float) -> Point:
         try:
@@ -81,9 +99,6 @@ class Sweeper:
         theta_min = walk.tightest().theta
         if theta < (walk.theta_min or 0.0) - _AT_THETA_MIN:
             raise Infeasible
-        if self._line and theta > theta_min:
-            with suppress(NumericalFailure):
-                return self._extended(theta, *self._line)
         tangent = self._remember(walk.at(theta))
         if (
             theta_min < 1
@@ -109,15 +124,19 @@ class Sweeper:
         last, self._last, self._line = self._last, tangent, None
         if last and last.theta != tangent.theta and tangent.passes_through(last):
             self._line = (tangent, last)
+        if neighbour := self._study.walk.neighbour(tangent):
+            self._line = (tangent, neighbour)
         return tangent
 
     def _inner_slope(self, end: Tangent, theta_min: float) -> float:
         """At an end of the curve the duals may give the slope of a piece outside it."""
         for step in _PROBES:
             inward = (1 - theta_min) * (-step if end.theta >= 1 else step)
+            if self._line and self._line[0] is end and self.without_solving(end.theta + inward):
+                return end.slope
             self._last = end
             probe = self._remember(self._study.walk.at(end.theta + inward))
-            if self._line:
+            if probe.passes_through(end):
                 break
         return probe.slope
 

@@ -51,7 +51,7 @@ class Call:
     def admit(self, tokens: Tokens) -> None:
         tokens.check(self._headers.get("authorization", ""))
         self._gate.admit(self.ticket)
-        if not self._context.add_callback(self._on_end):
+        if not self._context.add_callback(self.cancel):
             raise Cancelled
 
     def receive(self, requests: Iterator[bytes]) -> bytes | None:
@@ -75,6 +75,11 @@ class Call:
         if self._job:
             self._job.run.pause()
         self.ticket.idle_since = time.monotonic()
+
+    def stop_working(self) -> None:
+        """Give the solver back; what is left is for the peer to do."""
+        self.wait_for_reader()
+        self._gate.release(self.ticket)
 
     def finish_job(self) -> None:
         job, self._job = self._job, None
@@ -132,7 +137,7 @@ class Call:
         if isinstance(failure, Exception):
             self._context.abort(code, message)
 
-    def _on_end(self) -> None:
+    def cancel(self) -> None:
         """gRPC calls this on a deadline, a cancellation, a lost client, and a normal end too."""
         self._gate.cancel(self.ticket)
         if job := self._job:

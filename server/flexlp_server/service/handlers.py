@@ -19,6 +19,7 @@ from flexlp_server.service.access import Tokens
 from flexlp_server.service.call import Call
 from flexlp_server.service.gate import Gate
 from flexlp_server.service.jobs import CurveJob, SolveJob, SweepJob, parse, sizes_of
+from flexlp_server.service.lookahead import encoded_responses
 from flexlp_server.service.settings import Settings
 from flexlp_server.service.telemetry import Telemetry
 
@@ -68,21 +69,13 @@ class Handlers:
     ) -> Iterator[bytes]:
         with Call(rpc, context, self._gate, self._telemetry) as call:
             job = job_kind(self._only_request(call, requests, kind), self._settings)
-            call.work_on(job)
-            for response in job.responses():
-                encoded = response.SerializeToString()
-                call.wait_for_reader()
-                if job.outcome:  # the last message needs no solver after it
-                    self._gate.release(call.ticket)
-                yield encoded
-                if not job.outcome:
-                    call.work_on(job)
+            yield from encoded_responses(call, job)
 
     def _solve_many(self, requests: Requests, context: grpc.ServicerContext) -> Iterator[bytes]:
         with Call("SolveMany", context, self._gate, self._telemetry) as call:
             call.record.update(items=0, failed_items=0)
             call.admit(self._tokens)
-            self._gate.release(call.ticket)
+            call.stop_working()
             while True:
                 call.ticket.between_items = True
                 if (encoded := call.receive(requests)) is None:
@@ -93,8 +86,7 @@ class Handlers:
                 response = pb.SolveManyResponse()
                 for item in items:
                     self._solve_item(call, item, response.outcomes.add())
-                self._gate.release(call.ticket)
-                call.wait_for_reader()
+                call.stop_working()
                 yield response.SerializeToString()
                 if self._gate.draining:
                     raise UnavailableError("the server is shutting down")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -28,6 +29,10 @@ from flexlp_server.methods.sweep import decision, require_one_objective, sweep
 from flexlp_server.service.settings import Settings, flag
 
 _Request = TypeVar("_Request", bound=Message)
+
+# Tiny solves are mostly Python. Two at once hand the interpreter lock back and forth, and finish
+# later than they would in turn.
+_TINY, _ONE_TINY_SOLVE = 500, threading.Lock()
 
 
 def parse(kind: type[_Request], encoded: bytes) -> _Request:
@@ -89,7 +94,14 @@ class SolveJob(Job):
         self._choices = Choices(method, efficient, request.objective_range, request.explain)
 
     def answer(self, message: result_pb2.Result) -> None:
-        self._write(solve(self._study, self._choices), message)
+        model = self._study.model
+        tiny = model.integer is None and len(model.rows.matrix.values) + len(model.lower) < _TINY
+        held = tiny and _ONE_TINY_SOLVE.acquire(timeout=0.05)
+        try:
+            self._write(solve(self._study, self._choices), message)
+        finally:
+            if held:
+                _ONE_TINY_SOLVE.release()
 
 
 class StreamJob(Job):
@@ -101,9 +113,10 @@ class StreamJob(Job):
     def responses(self) -> Iterator[Message]:
         raise NotImplementedError
 
-    def _holding(self, point: Point, response: Any) -> Any:
-        self.points += 1
-        write_point(point, response.point)
+    def _holding(self, points: Sequence[Point], response: Any) -> Any:
+        self.points += len(points)
+        for point in points:
+            write_point(point, response.points.add())
         return response
 
 
@@ -129,9 +142,9 @@ class SweepJob(StreamJob):
         return [step / steps for step in range(steps + 1)]
 
     def responses(self) -> Iterator[Message]:
-        points = sweep if self._study.model.integer is None else integer_sweep
-        for point in points(self._study, self._thetas, self._plans):
-            yield self._holding(point, pb.SweepResponse())
+        runs = sweep if self._study.model.integer is None else integer_sweep
+        for points in runs(self._study, self._thetas, self._plans):
+            yield self._holding(points, pb.SweepResponse())
         last = pb.SweepResponse()
         self._write(decision(self._study), last.decision)
         yield last
@@ -149,7 +162,7 @@ class CurveJob(StreamJob):
         last, study = pb.CurveResponse(), self._study
         try:
             for point in curve(study, self._max_error, self._plans, self._after):
-                yield self._holding(point, pb.CurveResponse())
+                yield self._holding([point], pb.CurveResponse())
         except (Infeasible, Unbounded, NumericalFailure) as reason:
             result = report_failure(study, Method.IMPROVED, reason)
             last.end.status = STATUS.number[result.status]

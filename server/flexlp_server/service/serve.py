@@ -10,6 +10,7 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from difflib import get_close_matches
+from importlib import import_module
 
 import grpc
 
@@ -19,6 +20,9 @@ from flexlp_server.service.listeners import ListenError, listen, split
 from flexlp_server.service.server import Server, grpc_options
 from flexlp_server.service.settings import VARIABLES, Settings, read_settings
 from flexlp_server.service.standard import Health, add_reflection
+
+# Loaded on first use, so that a private server starts sooner. Here no call should wait for them.
+_USED_LATER = ("scipy.sparse", "flexlp_server.lp.highs")
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -45,6 +49,8 @@ def _serve(settings: Settings, stop: threading.Event, hurry: threading.Event) ->
     for each in servers:
         health.add_to(each)
         each.start()
+    for module in _USED_LATER:
+        import_module(module)
     gc.freeze()  # collections need not walk the modules again
     log(
         "info",

@@ -13,8 +13,6 @@ from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.rows import MEMBERSHIP_MARGIN
 
-_ROUNDING = 4e-15  # of the sum of a dot product's terms
-
 
 class Audit:
     def __init__(self, model: Model) -> None:
@@ -30,8 +28,7 @@ class Audit:
         lower, upper = rows.limits(theta)
         excess = np.maximum(activities - upper, lower - activities) - rows.margin / strictness
         if np.count_nonzero(excess <= 0) < len(excess):
-            noise = _ROUNDING * rows.matrix.absolute.dot(np.abs(x))
-            if not (excess <= noise / min(strictness, 4)).all():
+            if not (excess <= self._rounding(x)).all():
                 raise NumericalFailure
             # Rounding in a long sum must not count against a tolerance finer than itself.
             counted = np.where(excess > 0, np.clip(activities, lower, upper), activities)
@@ -40,9 +37,13 @@ class Audit:
         memberships, used = rows.memberships(counted)
         barely = (memberships > 0.999) & (used > 0)
         if np.count_nonzero(barely):
-            met = barely & (used <= 3 * np.spacing(rows.matrix.absolute.dot(np.abs(x))))
+            met = barely & (used <= self._rounding(x))
             memberships[met], used[met] = 1.0, 0.0
         return Plan(x, activities, memberships, used)
+
+    def _rounding(self, x: Floats) -> Floats:
+        """Three units in the last place of the sum of each row's terms."""
+        return 3 * np.spacing(self._model.rows.matrix.absolute.dot(np.abs(x)))
 
     def goal_memberships(self, x: Floats, goals: Sequence[Goal], theta: float) -> list[float]:
         memberships = []

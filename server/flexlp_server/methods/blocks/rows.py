@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from flexlp._data import Bools, Floats, Ints, memberships
+from flexlp._lazy import lazy
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
 
@@ -24,11 +24,11 @@ class Rows:
     upper_tolerance: Floats
     weights: Floats
 
-    @cached_property
+    @lazy
     def fuzzy(self) -> Bools:
         return self.lower_tolerance + self.upper_tolerance > 0
 
-    @cached_property
+    @lazy
     def margin(self) -> Floats:
         """The most by which a plan may miss each row's limits and still count as within them."""
         sizes = self.matrix.row_maxima()

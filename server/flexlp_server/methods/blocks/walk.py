@@ -55,7 +55,7 @@ class Walk:
         self._tightest: Tangent | None = None
         self._loosest: Tangent | None = None
         self._verdict: Infeasible | Unbounded | None = None
-        self._retreated = False
+        self._theta, self._retreated = 0.0, False
         self.theta_min: float | None = None
 
     def tightest(self) -> Tangent:
@@ -99,6 +99,13 @@ class Walk:
         x = proof.x + (theta - proof.theta) / (other.theta - proof.theta) * (other.x - proof.x)
         return replace(proof, theta=theta, z=self._model.z(0, x), x=x)
 
+    def neighbour(self, point: Tangent) -> Tangent | None:
+        """A second plan for `along`, where the engine knows how the plan just found moves."""
+        drift = self._solver.drift(self._column) if point.theta == self._theta else None
+        if drift is None:
+            return None
+        return replace(point, theta=point.theta + 1, z=point.z + point.slope, x=point.x + drift[:-1])
+
     def face(self, point: Tangent) -> Region:
         """All the plans that are optimal at the point's theta."""
         model = self._model
@@ -112,6 +119,8 @@ class Walk:
         Newton's method from the tight end. No tangent overshoots, and z has finitely many pieces.
         """
         point, least_step = self.tightest(), 1e-14
+        if self._loosest and self._solver.pivots_are_dear and not self._retreated:
+            self._aim(goal, point, self._loosest)
         for _ in range(_MOST_NEWTON_STEPS):
             miss = point.z - goal.limit(point.theta)
             if miss <= point.noise + 1e-11 * goal.tolerance:
@@ -134,6 +143,21 @@ class Walk:
                 theta, least_step = min(point.theta + least_step, 1.0), 10 * least_step
             point = self._advance(point, theta)
         raise NumericalFailure
+
+    def _aim(self, goal: Goal, start: Tangent, end: Tangent) -> None:
+        """Solve where a cubic through both ends meets the goal, so that later steps are short."""
+        if (
+            start.passes_through(end)
+            or end.passes_through(start)
+            or start.z <= goal.limit(start.theta)
+        ):
+            return
+        t, width, rise = np.linspace(0, 1, 10_001), end.theta - start.theta, end.z - start.z
+        bend = (1 - t) * (width * start.slope - rise) - t * (width * end.slope - rise)
+        thetas = start.theta + t * width
+        met = start.z + t * rise + t * (1 - t) * bend <= goal.limit(0) + thetas * goal.tolerance
+        if met[-1]:
+            self.at(max(float(thetas[met.argmax()]), self._farthest_root(goal, start.noise)))
 
     def _retreat(self, goal: Goal, point: Tangent) -> Tangent | None:
         """An earlier tangent was too high and led past the crossing, so search without them."""
@@ -165,7 +189,8 @@ class Walk:
     def _solve(
         self, theta: float, *, feasible: bool = False, prove_infeasible: bool = True
     ) -> Tangent:
-        self._solver.set_column_bounds(self._column, theta, theta)
+        self._solver.set_column_bounds(self._column, theta, theta, abs(theta - self._theta))
+        self._theta = theta
         solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
         x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)
         self._lines.append((theta, solution.objective, slope))
@@ -198,7 +223,7 @@ class Walk:
     def _least_theta(self) -> float:
         theta_alone = np.zeros(self._column + 1)
         theta_alone[-1] = 1.0
-        self._solver.set_column_bounds(self._column, 0.0, 1.0)
+        self._solver.set_column_bounds(self._column, 0.0, 1.0, 1.0)
         self._solver.set_cost(theta_alone)
         try:
             least = float(self._solver.solve(feasible=True).x[-1])

@@ -1,0 +1,124 @@
+"""Large models, and how time and memory grow."""
+
+from __future__ import annotations
+
+import time
+import tracemalloc
+from functools import partial
+
+import numpy as np
+
+import flexlp
+import peers
+from flexlp._plan import Labels, Plan
+from flexlp._wire.problem import read_problem, write_problem
+from flexlp._wire.results import read_result, write_result
+from flexlp.v1 import problem_pb2, result_pb2
+from flexlp_server.lp.scaling import Scaling
+from flexlp_server.methods.blocks.audit import Audit
+from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.rows import with_level_columns
+from harness import differs, race, server, show
+from models import Arrays, netlib, planning
+
+
+def planning_models() -> None:
+    rows = []
+    for products, periods, rounds in ((300, 26, 3), (650, 52, 1)):
+        arrays = planning(products, periods)
+        problem = flexlp.Problem.from_arrays(**arrays)
+        with server() as running, flexlp.Client(running.address) as client:
+            rivals = {
+                "ours": partial(client.solve, problem, efficient=False),
+                "one": partial(peers.one_lp, arrays, "ipm"),
+            }
+            t, answers = race(rivals, rounds)
+            peak = running.peak_megabytes()
+        result, (goal,) = answers["ours"], answers["ours"].objectives
+        agree = result.status == "optimal" and not differs(
+            goal.aspiration - goal.tolerance, answers["one"]
+        )
+        ratio = t["ours"] / t["one"]
+        rows.append(
+            [
+                f"{problem.num_variables:,}",
+                result.engine,
+                t["ours"],
+                t["one"],
+                ratio,
+                f"{peak:.0f}",
+                "same" if agree else "DIFFER",
+            ]
+        )
+    show(
+        ["variables", "engine", "flexlp s", "one LP s", "times the time", "server MB", "z(0)"], rows
+    )
+
+
+def _around_the_solver(arrays: Arrays) -> None:
+    """Build, encode, decode, validate, prepare, check a plan, and send it back."""
+    message = problem_pb2.Problem()
+    write_problem(flexlp.Problem.from_arrays(**arrays)._data, message)
+    data = read_problem(problem_pb2.Problem.FromString(message.SerializeToString()))
+    model = Model(data)
+    program, _ = with_level_columns(model.rows, model.lower, model.upper)
+    Scaling(program).apply(program)
+    plan: Plan = Audit(model).plan(np.zeros(len(model.lower)), 0.0)
+    fields = {"status": flexlp.Status.OPTIMAL, "method": flexlp.Method.IMPROVED}
+    answer = result_pb2.Result()
+    write_result(
+        flexlp.Result(**fields, objectives=(), _labels=Labels.of(data), _plan=plan), answer
+    )  # type: ignore[arg-type]
+    read_result(result_pb2.Result.FromString(answer.SerializeToString()), Labels.of(data))
+
+
+def _sum_of(terms: int) -> None:
+    problem = flexlp.Problem()
+    problem.maximize(sum(2.0 * problem.variable(f"x{j}") for j in range(terms)))
+
+
+def growth() -> None:
+    sizes = {"100,000": planning(275, 52), "1,000,000": planning(2750, 52)}
+    t, _ = race({name: partial(_around_the_solver, arrays) for name, arrays in sizes.items()}, 9)
+    peaks = []
+    for arrays in sizes.values():
+        tracemalloc.start()
+        _around_the_solver(arrays)
+        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+        tracemalloc.stop()
+    sums, _ = race({str(terms): partial(_sum_of, terms) for terms in (10_000, 100_000)}, 3)
+    measures = {
+        "outside the solver, 100,000 and 1,000,000 nonzeros, ms": [1000 * s for s in t.values()],
+        "its arrays at their peak, MB": peaks,
+        "summing 10,000 and 100,000 terms, ms": [1000 * s for s in sums.values()],
+    }
+    show(
+        ["", "small", "ten times that", "ratio"],
+        [[name, a, b, b / a] for name, (a, b) in measures.items()],
+    )
+
+
+def long_sweep() -> None:
+    problem = flexlp.Problem.from_arrays(**netlib("netlib/25fv47.mps.gz", "inequalities"))
+    crisp = problem.copy()
+    crisp.set_tolerance(0)
+    with server() as running, flexlp.Client(running.address) as client:
+
+        def first_point() -> None:
+            with client.sweep(problem, steps=10_000) as sweep:
+                next(sweep)
+
+        t, _ = race(
+            {"first": first_point, "one": lambda: (time.sleep(0.05), client.solve(crisp))}, 5
+        )
+        start, memory = time.perf_counter(), []
+        sweep = client.sweep(problem, steps=10_000)
+        for count, _point in enumerate(sweep):
+            if count in (1000, 10_000):
+                memory.append(running.megabytes())
+    print(
+        f"25fv47, 10,001 points with plans: {time.perf_counter() - start:.1f} s and "
+        f"{sweep.decision.solves} solves. The first point takes {t['first'] / (t['one'] - 0.05):.2f} "
+        f"times one crisp solve. Server memory is {memory[0]:.0f} MB at point 1,000 and "
+        f"{memory[1]:.0f} MB at the last."
+    )

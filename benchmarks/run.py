@@ -1,0 +1,49 @@
+"""`make bench`. Name sections to run only those. Run nothing else meanwhile."""
+
+from __future__ import annotations
+
+import os
+import platform
+import sys
+from collections.abc import Callable
+from importlib.metadata import version
+
+import engines
+import large
+import mid_size
+import small
+from models import SHARED
+
+SECTIONS: dict[str, Callable[[], None]] = {
+    "solves": mid_size.solves,
+    "sweeps": mid_size.sweeps,
+    "two-at-once": mid_size.two_at_once,
+    "latency": small.latency,
+    "batch": small.batch,
+    "cold-start": small.cold_start,
+    "planning": large.planning_models,
+    "growth": large.growth,
+    "long-sweep": large.long_sweep,
+    "engines": engines.compare,
+}
+_NEED_NETLIB = {"solves", "sweeps", "two-at-once", "long-sweep", "engines"}
+
+
+def main() -> None:
+    chosen = sys.argv[1:] or list(SECTIONS)
+    if unknown := set(chosen) - SECTIONS.keys():
+        sys.exit(f"no section is named {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("ortools", "highspy", "grpcio", "scipy", "pulp")
+    )
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {packages}")
+    for name in chosen:
+        print(f"\n## {name}\n", flush=True)
+        if name in _NEED_NETLIB and not SHARED.is_dir():
+            print("Skipped: the Netlib models are not in ../shared.")
+        else:
+            SECTIONS[name]()
+
+
+if __name__ == "__main__":
+    main()
