@@ -15,6 +15,8 @@ from typing import Any
 
 import psutil
 
+Rivals = Mapping[str, Callable[[], Any]]
+
 
 class Running:
     def __init__(self, address: str, pid: int) -> None:
@@ -43,9 +45,7 @@ def server(*flags: str) -> Iterator[Running]:
             process.kill()
 
 
-def race(
-    rivals: Mapping[str, Callable[[], Any]], rounds: int
-) -> tuple[dict[str, float], dict[str, Any]]:
+def race(rivals: Rivals, rounds: int) -> tuple[dict[str, float], dict[str, Any]]:
     """Each rival's median seconds and last answer. They take turns, so drift hits all alike."""
     seconds: dict[str, list[float]] = {name: [] for name in rivals}
     answers = {}

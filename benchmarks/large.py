@@ -10,7 +10,7 @@ import numpy as np
 
 import flexlp
 import peers
-from flexlp._plan import Labels, Plan
+from flexlp._plan import Labels
 from flexlp._wire.problem import read_problem, write_problem
 from flexlp._wire.results import read_result, write_result
 from flexlp.v1 import problem_pb2, result_pb2
@@ -18,7 +18,7 @@ from flexlp_server.lp.scaling import Scaling
 from flexlp_server.methods.blocks.audit import Audit
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.rows import with_level_columns
-from harness import differs, race, server, show
+from harness import Rivals, differs, race, server, show
 from models import Arrays, netlib, planning
 
 
@@ -28,7 +28,7 @@ def planning_models() -> None:
         arrays = planning(products, periods)
         problem = flexlp.Problem.from_arrays(**arrays)
         with server() as running, flexlp.Client(running.address) as client:
-            rivals = {
+            rivals: Rivals = {
                 "ours": partial(client.solve, problem, efficient=False),
                 "one": partial(peers.one_lp, arrays, "ipm"),
             }
@@ -63,12 +63,16 @@ def _around_the_solver(arrays: Arrays) -> None:
     model = Model(data)
     program, _ = with_level_columns(model.rows, model.lower, model.upper)
     Scaling(program).apply(program)
-    plan: Plan = Audit(model).plan(np.zeros(len(model.lower)), 0.0)
-    fields = {"status": flexlp.Status.OPTIMAL, "method": flexlp.Method.IMPROVED}
+    plan = Audit(model).plan(np.zeros(len(model.lower)), 0.0)
+    result = flexlp.Result(
+        status=flexlp.Status.OPTIMAL,
+        method=flexlp.Method.IMPROVED,
+        objectives=(),
+        _labels=Labels.of(data),
+        _plan=plan,
+    )
     answer = result_pb2.Result()
-    write_result(
-        flexlp.Result(**fields, objectives=(), _labels=Labels.of(data), _plan=plan), answer
-    )  # type: ignore[arg-type]
+    write_result(result, answer)
     read_result(result_pb2.Result.FromString(answer.SerializeToString()), Labels.of(data))
 
 
@@ -108,17 +112,17 @@ def long_sweep() -> None:
             with client.sweep(problem, steps=10_000) as sweep:
                 next(sweep)
 
-        t, _ = race(
-            {"first": first_point, "one": lambda: (time.sleep(0.05), client.solve(crisp))}, 5
-        )
+        t, _ = race({"first": first_point, "one": partial(client.solve, crisp)}, 9)
         start, memory = time.perf_counter(), []
         sweep = client.sweep(problem, steps=10_000)
         for count, _point in enumerate(sweep):
-            if count in (1000, 10_000):
+            if count in (1000, 9900):
                 memory.append(running.megabytes())
-    print(
-        f"25fv47, 10,001 points with plans: {time.perf_counter() - start:.1f} s and "
-        f"{sweep.decision.solves} solves. The first point takes {t['first'] / (t['one'] - 0.05):.2f} "
-        f"times one crisp solve. Server memory is {memory[0]:.0f} MB at point 1,000 and "
-        f"{memory[1]:.0f} MB at the last."
-    )
+    rows = [
+        ["seconds", time.perf_counter() - start],
+        ["solves", sweep.decision.solves],
+        ["first point, in crisp solves", t["first"] / t["one"]],
+        ["server MB at point 1,000", memory[0]],
+        ["server MB at point 9,900", memory[1]],
+    ]
+    show(["25fv47, 10,001 points with plans", ""], rows)

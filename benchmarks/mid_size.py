@@ -10,7 +10,7 @@ from typing import Any
 
 import flexlp
 import peers
-from harness import differs, race, server, show, verdict
+from harness import Rivals, differs, race, server, show, verdict
 from models import MID_SIZE, SHARED, Arrays, netlib
 
 THETAS = [step / 100 for step in range(101)]
@@ -27,7 +27,7 @@ def solves() -> None:
     rows, speedups, floors, steps = [], [], [], []
     with server() as running, flexlp.Client(running.address) as client:
         for name, (arrays, problem) in _models().items():
-            rivals = {
+            rivals: Rivals = {
                 "ours": partial(client.solve, problem, efficient=False),
                 "efficient": partial(client.solve, problem),
                 "textbook": partial(peers.textbook, arrays, peers.on_highspy),
@@ -62,7 +62,7 @@ def solves() -> None:
     print(f"One cold LP on highspy is {geometric_mean(floors):.2f} times as fast as the textbook.")
 
 
-def sweeps(cold: bool = True) -> None:
+def sweeps() -> None:
     rows, warm_ratios, cold_ratios = [], [], []
     with server() as running, flexlp.Client(running.address) as client:
 
@@ -75,7 +75,7 @@ def sweeps(cold: bool = True) -> None:
                 5,
             )
             # The cold loop is 101 solves long, so it is run once.
-            t |= race({"cold": partial(peers.cold_sweep, arrays, THETAS if cold else ())}, 1)[0]
+            t |= race({"cold": partial(peers.cold_sweep, arrays, THETAS)}, 1)[0]
             warm_ratios.append(t["warm"] / t["ours"])
             cold_ratios.append(t["cold"] / t["ours"])
             agree = not any(

@@ -60,8 +60,16 @@ def on_scipy(cost: Any, lower: Any, upper: Any, matrix: Any, _: Any, row_upper: 
     return linprog(cost, matrix, row_upper, bounds=np.column_stack([lower, upper])).x
 
 
-def on_pulp(cost: Any, lower: Any, upper: Any, matrix: Any, _: Any, row_upper: Any) -> Any:
-    """As `on_scipy`, with PuLP's in-process HiGHS, which is far quicker than its default CBC."""
+def on_pulp(
+    cost: Any,
+    lower: Any,
+    upper: Any,
+    matrix: Any,
+    _: Any,
+    row_upper: Any,
+    default_solver: bool = False,
+) -> Any:
+    """For the same problems as `on_scipy`."""
     import pulp
 
     model = pulp.LpProblem()
@@ -72,7 +80,8 @@ def on_pulp(cost: Any, lower: Any, upper: Any, matrix: Any, _: Any, row_upper: A
     model += pulp.lpDot(cost.tolist(), xs)
     for row, limit in zip(matrix.tolist(), row_upper.tolist(), strict=True):
         model += pulp.lpDot(row, xs) <= limit
-    solved = model.solve(pulp.HiGHS(msg=False, threads=1)) == pulp.LpStatusOptimal
+    solver = pulp.PULP_CBC_CMD(msg=False) if default_solver else pulp.HiGHS(msg=False, threads=1)
+    solved = model.solve(solver) == pulp.LpStatusOptimal
     return np.array([x.value() for x in xs]) if solved else None
 
 

@@ -7,13 +7,14 @@ import sys
 import warnings
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import grpc
 import numpy as np
 
 import flexlp
 import peers
-from harness import differs, race, server, show
+from harness import Rivals, differs, race, server, show
 from models import Arrays
 
 SAFI = Path(__file__).resolve().parent.parent / "tests/cases/safi-6.4.json"
@@ -38,8 +39,9 @@ def latency() -> None:
     ):
         assert empty.stdout
         with grpc.insecure_channel(f"127.0.0.1:{int(empty.stdout.readline())}") as channel:
-            rivals = {
-                "an empty gRPC call": partial(channel.unary_unary("/Empty/Call"), b""),
+            nothing: Any = channel.unary_unary("/Empty/Call")
+            rivals: Rivals = {
+                "an empty gRPC call": partial(nothing, b""),
                 "safi-6.4": partial(client.solve, problem),
                 "safi-6.4, steps 1 to 5": partial(client.solve, problem, efficient=False),
             }
@@ -88,10 +90,18 @@ def batch() -> None:
                 "scipy.optimize.linprog": lambda: [
                     peers.textbook(a, peers.on_scipy) for a in scenarios
                 ],
-                "PuLP": lambda: [peers.textbook(a, peers.on_pulp) for a in scenarios],
+                "PuLP with HiGHS in process": lambda: [
+                    peers.textbook(a, peers.on_pulp) for a in scenarios
+                ],
             },
             3,
         )
+    # PuLP's default starts a process for each LP, and is slow enough to run once.
+    with_cbc = partial(peers.on_pulp, default_solver=True)
+    once = race(
+        {"PuLP with its default, CBC": lambda: [peers.textbook(a, with_cbc) for a in scenarios]}, 1
+    )
+    t, answers = t | once[0], answers | once[1]
     first, rows = next(iter(t)), []
     for name, seconds in t.items():
         unlike = sum(

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import grpc
 import numpy as np
+import psutil
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
@@ -95,6 +96,13 @@ def assert_core_is_freed(server):
     wait_for(lambda: metric(server, "flexlp_workers_busy") == 0 or time.sleep(0.05))
     time.sleep(0.3)
     assert server.cpu_seconds() - start < 0.5
+
+
+def ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def health(address, credentials=None):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -83,7 +84,11 @@ class Server:
         return [x for x in self.log if x["event"] == "call" and matching.items() <= x.items()]
 
     def cpu_seconds(self):
-        return sum(psutil.Process(self.process.pid).cpu_times()[:2])
+        """With its children's, whether they have ended or not."""
+        process = psutil.Process(self.process.pid)
+        while True:
+            with suppress(psutil.NoSuchProcess if self.process.poll() is None else ()):
+                return sum(sum(p.cpu_times()[:4]) for p in (process, *process.children()))
 
     def __enter__(self):
         return self

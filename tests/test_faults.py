@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 import flexlp
-from service_support import health, metric, occupied, scenario, watched_server, wide_problem
+from service_support import ended, health, metric, occupied, scenario, watched_server, wide_problem
 from support import CASES, Server, case, command, near, wait_for
 
 
@@ -134,13 +134,6 @@ if sys.stdin.readline() == "close\\n":
     print("closed", flush=True)
     sys.stdin.readline()
 """
-
-
-def ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.mark.parametrize("ending", ["close", "exit", "kill"])

@@ -2,15 +2,27 @@
 
 import itertools
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import pytest
 
 import flexlp
-from models import SHARED
+from models import SHARED, planning
 from random_problems import random_problems
-from service_support import assert_core_is_freed, watched_server
-from support import CASES, arrays_of, case, check_plan, command, graded, near, needs_shared
+from service_support import assert_core_is_freed, ended, watched_server, work_for
+from support import (
+    CASES,
+    arrays_of,
+    case,
+    check_plan,
+    command,
+    graded,
+    near,
+    needs_shared,
+    wait_for,
+)
 
 
 class Enumeration:
@@ -191,9 +203,38 @@ def test_a_time_limited_sweep_marks_its_points(client):
     assert sweep.decision.status == "time_limit"
 
 
-@pytest.mark.parametrize("timeout", [0.3, 2.5])
-def test_a_deadline_stops_the_integer_solver(timeout):
+def lot_sizes():
+    """Its first LP alone takes many seconds, during which HiGHS cannot be interrupted."""
+    return flexlp.Problem.from_arrays(**planning(200, 26), integer=True)
+
+
+@pytest.mark.parametrize(("make", "timeout"), [(lambda: knapsack(0.1), 0.3), (lot_sizes, 2.5)])
+def test_a_deadline_stops_the_integer_solver(make, timeout):
     with watched_server() as server, flexlp.Client(server.address) as client:
         with pytest.raises(flexlp.DeadlineExceededError):
-            client.solve(knapsack(0.1), timeout=timeout)
+            client.solve(make(), timeout=timeout)
         assert_core_is_freed(server)
+        assert client.solve(knapsack(0), time_limit=3).has_plan
+
+
+def test_a_time_limit_holds_in_the_middle_of_an_lp(client):
+    assert client.solve(lot_sizes(), time_limit=2, timeout=6).status == "time_limit"
+
+
+@pytest.mark.parametrize("victim", ["server", "solver"])
+def test_a_solver_process_ends_with_its_server_and_not_the_other_way(victim):
+    with (
+        watched_server() as server,
+        flexlp.Client(server.address, retries=0) as client,
+        ThreadPoolExecutor() as pool,
+    ):
+        answer = pool.submit(client.solve, knapsack(0), time_limit=4)
+        (child,) = wait_for(psutil.Process(server.process.pid).children)
+        work_for(server, 1)
+        if victim == "solver":
+            child.kill()
+            assert answer.result().has_plan
+        else:
+            server.process.kill()
+            wait_for(lambda: ended(child), 2)
+            assert isinstance(answer.exception(), flexlp.UnavailableError)

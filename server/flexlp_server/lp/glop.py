@@ -22,7 +22,7 @@ _CLAIMS = {_Solver.INFEASIBLE: Claim.INFEASIBLE, _Solver.UNBOUNDED: Claim.NO_OPT
 
 def _model_of(p: Program) -> Any:
     matrix = p.matrix
-    if len(matrix.values) + matrix.height + matrix.width > _TINY:
+    if matrix.size > _TINY:
         from ortools.linear_solver.python import model_builder_helper
 
         helper = model_builder_helper.ModelBuilderHelper()
@@ -60,8 +60,7 @@ class Glop:
             self._loaded = np.isfinite(p.row_lower) | np.isfinite(p.row_upper)
         self._iterations = iteration_limit(p.matrix.height, p.matrix.width)
         # GLOP can also loop without pivoting, so its measure of work is capped too.
-        size = len(p.matrix.values) + p.matrix.height + p.matrix.width
-        self._work = math.inf if setting.patient else 0.01 + 2e-9 * size * self._iterations
+        self._work = math.inf if setting.patient else 0.01 + 2e-9 * p.matrix.size * self._iterations
         self._dual, self._trial_work = setting.algorithm == "dual", setting.trial_work
         self._configured: tuple[bool, bool, float] | None = None
 

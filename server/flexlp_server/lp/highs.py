@@ -36,6 +36,10 @@ class _Watch:
         self.run, self.settle_at = run, math.inf
 
     def __call__(self, kind: int, _: str, progress: Any, orders: Any, __: object) -> None:
+        if kind == int(_Callback.kCallbackMipImprovingSolution):
+            if self.run.on_solution:
+                self.run.on_solution(np.array(progress.mip_solution), progress.mip_dual_bound)
+            return
         settles = (
             kind == int(_Callback.kCallbackMipInterrupt)
             and time.monotonic() > self.settle_at
@@ -81,6 +85,7 @@ class Highs:
             _Callback.kCallbackSimplexInterrupt,
             _Callback.kCallbackIpmInterrupt,
             _Callback.kCallbackMipInterrupt,
+            _Callback.kCallbackMipImprovingSolution,
         ):
             self._highs.startCallback(kind)
 

@@ -16,6 +16,7 @@ class Matrix:
     def __init__(self, starts: Ints, columns: Ints, values: Floats, width: int) -> None:
         self.starts, self.columns, self.values = starts, columns, values
         self.height, self.width = len(starts) - 1, width
+        self.size = len(values) + self.height + width
 
     @staticmethod
     def from_entries(rows: Ints, columns: Ints, values: Floats, height: int, width: int) -> Matrix:

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from flexlp._data import Floats
 from flexlp._enums import Engine
 from flexlp_server.lp.program import Cancelled, OutOfTime
 
@@ -29,6 +30,8 @@ class Run:
         self.cancelled = False
         self.interrupt: Callable[[], object] | None = None
         """Stops the solver that is running now, if it needs telling."""
+        self.on_solution: Callable[[Floats, float], None] | None = None
+        """Is told each better integer solution, and the bound at that moment."""
         self._spent = 0.0
         self._since: float | None = None
 

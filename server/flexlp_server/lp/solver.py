@@ -26,6 +26,7 @@ class Solver:
     ) -> None:
         """`near` is the point that the variables are steps from, which sets their scale."""
         self._run, self._once = run, once
+        run.remaining()
         self._scaling = Scaling(program, near)
         self._program = self._scaling.apply(program)
         self._backend: Backend | None = None

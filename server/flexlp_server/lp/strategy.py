@@ -12,6 +12,8 @@ from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
 
 _G, _H = Engine.GLOP, Engine.HIGHS
+# Sizes above which an engine may go over 0.3 s without looking up, and gets its own process.
+_HUGE, _QUICK_INTEGER = 500_000, 1500
 _MANY_ROWS, _FEW_ENTRIES = 2500, 2000
 
 _GLOP_WARM, _GLOP_ONCE = Setting(_G), Setting(_G, presolve=True)
@@ -65,12 +67,20 @@ def _trial_work(p: Program) -> float:
     It ends network-like models within this, several times sooner than interior point would.
     docs/performance.md has the measurements.
     """
-    size = len(p.matrix.values) + p.matrix.height + p.matrix.width
-    return 1e-6 * size * max(1.5, (12_000 / p.matrix.height) ** 2)
+    return 1e-6 * p.matrix.size * max(1.5, (12_000 / p.matrix.height) ** 2)
 
 
 def load(p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> Backend:
     run.remaining()
+    huge = p.matrix.size > _HUGE
+    if huge or (p.integer is not None and p.matrix.size > _QUICK_INTEGER):
+        from flexlp_server.lp.isolated import Isolated
+
+        return Isolated(p, setting, hint, reusable=not huge)
+    return load_here(p, setting, run, hint)
+
+
+def load_here(p: Program, setting: Setting, run: Run, hint: Floats | None) -> Backend:
     if setting.engine is Engine.GLOP:
         return Glop(p, setting)
     from flexlp_server.lp.highs import Highs

@@ -95,7 +95,7 @@ class SolveJob(Job):
 
     def answer(self, message: result_pb2.Result) -> None:
         model = self._study.model
-        tiny = model.integer is None and len(model.rows.matrix.values) + len(model.lower) < _TINY
+        tiny = model.integer is None and model.rows.matrix.size < _TINY
         held = tiny and _ONE_TINY_SOLVE.acquire(timeout=0.05)
         try:
             self._write(solve(self._study, self._choices), message)

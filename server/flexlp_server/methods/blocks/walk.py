@@ -104,7 +104,9 @@ class Walk:
         drift = self._solver.drift(self._column) if point.theta == self._theta else None
         if drift is None:
             return None
-        return replace(point, theta=point.theta + 1, z=point.z + point.slope, x=point.x + drift[:-1])
+        return replace(
+            point, theta=point.theta + 1, z=point.z + point.slope, x=point.x + drift[:-1]
+        )
 
     def face(self, point: Tangent) -> Region:
         """All the plans that are optimal at the point's theta."""
