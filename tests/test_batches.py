@@ -56,7 +56,7 @@ def test_each_item_has_its_own_result_or_error(server, solve_many):
 def test_work_in_flight_is_bounded(server, solve_many):
     numbers = itertools.count()
     assert len(list(solve_many(server.address, map(scenario, numbers), take=300, streams=2))) == 300
-    assert next(numbers) < 300 + 2 * 4 * 16 + 17
+    assert next(numbers) < 300 + 2 * 4 * 32 + 33  # streams, groups ahead, items per group
 
 
 def test_what_came_before_a_failing_input_is_still_delivered(server, solve_many):

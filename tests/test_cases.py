@@ -138,3 +138,31 @@ def test_points_on_one_piece_need_no_solve(client):
     sweep = client.sweep(case("safi-5.6"), steps=1000)
     assert len(list(sweep)) == 1001
     assert sweep.decision.solves < 12
+
+
+def test_a_tiny_cost_beside_large_ones_still_counts(client, engine):
+    """Both once passed as optimal. The right values are from exact rational arithmetic."""
+    finite = flexlp.Problem.from_arrays(
+        sense="min",
+        c=[6e3, -4, 0, 6e4],
+        A=[[0, 9e6, -7, -3], [-2e-3, 0, -9, 8], [0, -5e-4, -1e4, 5], [0, 3, 0, 0]],
+        upper=[2e-5, 3, 8e5, 4],
+        upper_tolerance=[1, 1, 0, 1],
+    )
+    assert client.solve(finite, engine=engine).objective == near(-6)
+    endless = flexlp.Problem.from_arrays(
+        sense="min",
+        c=[0, 0, 0, -8],
+        A=[[-1e6, 0, 7, 8e-5], [-9e5, 8, -3, 9], [-5, 20, 7, 1e8]],
+        upper=[6, -4, 1],
+        upper_tolerance=[4, 1e3, 0],
+    )
+    assert client.solve(endless, engine=engine).status == "unbounded"
+
+
+def test_a_row_with_no_side_does_not_shift_the_others(client, engine):
+    problem = flexlp.Problem.from_arrays(
+        sense="max", c=[1], A=[[5], [1]], upper=[np.inf, 4], upper_tolerance=2
+    )
+    result = client.solve(problem, engine=engine, explain=True)
+    assert (result.objective, result.explanation.bottlenecks[0].name) == (near(5), "c2")

@@ -15,7 +15,7 @@ from flexlp._wire.packed import pack
 from flexlp.v1 import service_pb2 as pb
 
 # Only problems so small that the round trip outweighs the solve share a message.
-_GROUP_BYTES, _GROUP_ITEMS = 16 * 1024, 16
+_GROUP_BYTES, _GROUP_ITEMS = 16 * 1024, 32
 _BYTE = np.dtype(np.uint8)
 
 GROUPS_PER_STREAM = 4
@@ -81,7 +81,7 @@ def groups(
                     group = Group()
                 group.calls[index] = call
                 group.size += len(call.request)
-            room = min(1 + index // _GROUP_ITEMS, _GROUP_ITEMS)
+            room = min(1 + index // 8, _GROUP_ITEMS)
             if len(group.calls) + len(group.refused) >= room or group.size >= _GROUP_BYTES:
                 yield group
                 group = Group()

@@ -42,7 +42,8 @@ def is_optimal(p: Program, x: Floats, activities: Floats, duals: Floats, reduced
     rates, room = np.abs(rates[places]), room[places]
     # A cost far below the others still counts in full.
     own = np.concatenate([costs, np.zeros(len(duals))])[places]
-    allowed = np.where(own > 0, np.minimum(0.01 * own, _OPTIMALITY), _OPTIMALITY)
+    general = _OPTIMALITY * _dual_scale(duals)
+    allowed = np.where(own > 0, np.minimum(0.01 * own, general), general)
     reach = 1.0 + np.abs(np.concatenate([x, activities])[places])
     most_lost = _OPTIMALITY * (1.0 + costs @ sizes)
 
@@ -61,8 +62,13 @@ def is_optimal(p: Program, x: Floats, activities: Floats, duals: Floats, reduced
 
 def nonzero_duals(p: Program, duals: Floats, reduced: Floats, careful: bool) -> tuple[Bools, Bools]:
     """The columns and rows whose duals are more than rounding."""
-    floor = 1e-12 if careful else 1e-9
+    floor = max((1e-12 if careful else 1e-9) * _dual_scale(duals), 1e-14)
     return np.abs(reduced) > floor + _ROUNDING * _cost_terms(p, duals), np.abs(duals) > floor
+
+
+def _dual_scale(duals: Floats) -> float:
+    """Below 1 where only small costs are at work, so that they are judged by their own size."""
+    return min(float(np.abs(duals).max(initial=0.0)) or 1.0, 1.0)
 
 
 def _cost_terms(p: Program, duals: Floats) -> Floats:
