@@ -82,24 +82,27 @@ def _sum_of(terms: int) -> None:
 
 
 def growth() -> None:
-    sizes = {"100,000": planning(275, 52), "1,000,000": planning(2750, 52)}
-    t, _ = race({name: partial(_around_the_solver, arrays) for name, arrays in sizes.items()}, 9)
-    peaks = []
-    for arrays in sizes.values():
+    sizes = [planning(products, 52) for products in (275, 825, 2750, 8250)]
+    t, _ = race({str(k): partial(_around_the_solver, arrays) for k, arrays in enumerate(sizes)}, 7)
+    rows = []
+    for arrays, seconds in zip(sizes, t.values(), strict=True):
         tracemalloc.start()
         _around_the_solver(arrays)
-        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+        peak, count = tracemalloc.get_traced_memory()[1], arrays["A"].nnz
         tracemalloc.stop()
-    sums, _ = race({str(terms): partial(_sum_of, terms) for terms in (10_000, 100_000)}, 3)
-    measures = {
-        "outside the solver, 100,000 and 1,000,000 nonzeros, ms": [1000 * s for s in t.values()],
-        "its arrays at their peak, MB": peaks,
-        "summing 10,000 and 100,000 terms, ms": [1000 * s for s in sums.values()],
-    }
-    show(
-        ["", "small", "ten times that", "ratio"],
-        [[name, a, b, b / a] for name, (a, b) in measures.items()],
-    )
+        rows.append(
+            [
+                f"{count:,}",
+                f"{1e3 * seconds:.0f}",
+                f"{1e9 * seconds / count:.0f}",
+                f"{peak / count:.0f}",
+            ]
+        )
+    show(["nonzeros", "ms", "ns per nonzero", "peak bytes of arrays per nonzero"], rows)
+    few, many = race({str(terms): partial(_sum_of, terms) for terms in (10_000, 100_000)}, 5)[
+        0
+    ].values()
+    print(f"Summing 100,000 terms takes {many / few:.1f} times as long as 10,000.")
 
 
 def long_sweep() -> None:

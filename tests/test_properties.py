@@ -101,6 +101,15 @@ def transformed(problem, order=None, rows=1.0, columns=1.0, z=1.0):
     )
 
 
+def test_a_fine_sweep_in_tiny_units_stops_at_each_breakpoint(client, engine, seed):
+    for problem in random_problems(700 + seed, 30):
+        zs = [
+            [point.objective for point in client.sweep(p, steps=40, engine=engine, plans=False)]
+            for p in (problem, transformed(problem, rows=1e-9, columns=1e9))
+        ]
+        assert zs[1] == near(zs[0])
+
+
 def test_units_order_and_sense_change_nothing(client, engine, seed):
     random = np.random.default_rng(seed)
 

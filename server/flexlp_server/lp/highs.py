@@ -167,6 +167,8 @@ class Highs:
         self._algorithm, self._stride = "dual", 0.0
         self._set(solver="simplex", simplex_strategy=_PRIMAL if algorithm == "primal" else _DUAL)
         if self.setting.algorithm != "interior":
+            # Perturbing costs guards a long run against stalling, and only slows a short one.
+            self._set(dual_simplex_cost_perturbation_multiplier=0.0 if 0 < stride < 0.05 else 1.0)
             return self._run(run, simplex_iteration_limit=iteration_limit(*self._size))
         if algorithm != "interior" and stride < self._longest_stride:
             status = self._run(

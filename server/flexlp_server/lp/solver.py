@@ -84,6 +84,11 @@ class Solver:
             self.raise_if_no_optimum(feasible)
         raise NumericalFailure
 
+    def meets_rows(self, x: Floats) -> bool:
+        """Whether `x` passes the check on the rows that an engine's solution must pass."""
+        x = x / self._scaling.columns
+        return checks.is_feasible(self._program, x, self._program.matrix.dot(x))
+
     def drift(self, column: int) -> Floats | None:
         """How the last solution moves per unit of a fixed column. Unchecked, and may be None."""
         if self._backend is None or not len(self._program.matrix.values):

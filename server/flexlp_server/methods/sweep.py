@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-import numpy as np
-
 from flexlp._enums import Status
 from flexlp._errors import InvalidInputError
 from flexlp._plan import Plan
@@ -109,16 +107,13 @@ class Sweeper:
         return self.checked(tangent, theta, tangent.slope)
 
     def _extended(self, theta: float, proof: Tangent, other: Tangent) -> Point:
-        """A feasible plan on a tangent is optimal. The check is stricter than for a solver's."""
-        model, guess = self._study.model, self._study.walk.along(proof, other, theta)
-        outside = np.maximum(model.lower - guess.x, guess.x - model.upper)
-        if np.count_nonzero(outside > 0):
-            sizes = np.abs(proof.x)
-            if np.count_nonzero(outside > 1e-11 * sizes + 1e-14 * sizes.max()):
-                raise NumericalFailure
-        if abs(proof.height_of(guess)) > 1000 * proof.noise:
+        """A feasible plan on a tangent is optimal."""
+        guess = self._study.walk.along(proof, other, theta)
+        if abs(proof.height_of(guess)) > 1000 * proof.noise or not self._study.walk.is_feasible(
+            guess
+        ):
             raise NumericalFailure
-        return self._optimal(theta, self._audit.plan(guess.x, theta, strictness=100), proof.slope)
+        return self.checked(guess, theta, proof.slope)
 
     def _remember(self, tangent: Tangent) -> Tangent:
         last, self._last, self._line = self._last, tangent, None

@@ -18,7 +18,7 @@ class Audit:
     def __init__(self, model: Model) -> None:
         self._model = model
 
-    def plan(self, x: Floats, theta: float, strictness: float = 1.0) -> Plan:
+    def plan(self, x: Floats, theta: float) -> Plan:
         """`x` as a plan that uses at most a share `theta` of any tolerance, or NumericalFailure."""
         model, rows = self._model, self._model.rows
         x = np.minimum(np.maximum(x, model.lower), model.upper) + 0.0
@@ -26,7 +26,7 @@ class Audit:
             raise NumericalFailure
         activities = counted = rows.matrix.dot(x)
         lower, upper = rows.limits(theta)
-        excess = np.maximum(activities - upper, lower - activities) - rows.margin / strictness
+        excess = np.maximum(activities - upper, lower - activities) - rows.margin
         if np.count_nonzero(excess <= 0) < len(excess):
             if not (excess <= self._rounding(x)).all():
                 raise NumericalFailure

@@ -99,6 +99,16 @@ class Walk:
         x = proof.x + (theta - proof.theta) / (other.theta - proof.theta) * (other.x - proof.x)
         return replace(proof, theta=theta, z=self._model.z(0, x), x=x)
 
+    def is_feasible(self, point: Tangent) -> bool:
+        """For a plan that no solve has checked. Only rounding may take it outside its bounds."""
+        model, x = self._model, point.x
+        inside = np.minimum(np.maximum(x, model.lower), model.upper)
+        if np.count_nonzero(inside != x):
+            sizes = np.abs(x)
+            if np.count_nonzero(np.abs(inside - x) > 1e-11 * sizes + 1e-14 * sizes.max()):
+                return False
+        return self._solver.meets_rows(np.concatenate([inside, [point.theta]]))
+
     def neighbour(self, point: Tangent) -> Tangent | None:
         """A second plan for `along`, where the engine knows how the plan just found moves."""
         drift = self._solver.drift(self._column) if point.theta == self._theta else None
