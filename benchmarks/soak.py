@@ -119,8 +119,9 @@ def main() -> int:
             f"{kind.__name__:16} {tally[kind.__name__, True]:6,} right "
             f"{tally[kind.__name__, False]:3} wrong"
         )
-    growth = memory[-1] / memory[STAGES // 2 - 1]
-    print(f"{time.monotonic() - start:.0f} s; final memory is {growth:.3f} times that at half way")
+    # Single samples swing by a quarter as the allocator hands memory back.
+    growth = max(memory[STAGES // 2 :]) / max(memory[: STAGES // 2])
+    print(f"{time.monotonic() - start:.0f} s; second half: {growth:.3f} times the memory")
     return int(any(not right for _, right in tally) or growth > 1.05)
 
 

@@ -6,7 +6,9 @@ be refused before its message is read, and a malformed message is bad input rath
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import grpc
@@ -24,6 +26,7 @@ from flexlp_server.service.settings import Settings
 from flexlp_server.service.telemetry import Telemetry
 
 Requests = Iterator[bytes]
+_TINY = 500  # variables, rows and nonzeros together
 
 
 class Handlers:
@@ -36,6 +39,7 @@ class Handlers:
             tokens,
             telemetry,
         )
+        self._tiny_work = threading.Lock()
 
     def table(self) -> dict[str, Any]:
         return {
@@ -84,12 +88,27 @@ class Handlers:
                 if len(items) > MAX_BATCH_ITEMS:
                     raise TooLargeError(f"items: at most {MAX_BATCH_ITEMS} fit in one message")
                 response = pb.SolveManyResponse()
-                for item in items:
-                    self._solve_item(call, item, response.outcomes.add())
+                with self._turn_if_tiny(items):
+                    for item in items:
+                        self._solve_item(call, item, response.outcomes.add())
                 call.stop_working()
                 yield response.SerializeToString()
                 if self._gate.draining:
                     raise UnavailableError("the server is shutting down")
+
+    @contextmanager
+    def _turn_if_tiny(self, items: Sequence[pb.SolveRequest]) -> Iterator[None]:
+        """Tiny solves are mostly Python, so groups of them end sooner in turn than at once."""
+        tiny = all(
+            sum(sizes_of(item.problem).values()) < _TINY and not any(item.problem.variables.integer)
+            for item in items
+        )
+        held = tiny and self._tiny_work.acquire(timeout=0.2)
+        try:
+            yield
+        finally:
+            if held:
+                self._tiny_work.release()
 
     def _solve_item(self, call: Call, item: pb.SolveRequest, outcome: pb.ItemOutcome) -> None:
         call.record["items"] += 1

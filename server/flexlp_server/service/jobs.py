@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -29,10 +28,6 @@ from flexlp_server.methods.sweep import decision, require_one_objective, sweep
 from flexlp_server.service.settings import Settings, flag
 
 _Request = TypeVar("_Request", bound=Message)
-
-# Tiny solves are mostly Python. Two at once hand the interpreter lock back and forth, and finish
-# later than they would in turn.
-_TINY, _ONE_TINY_SOLVE = 500, threading.Lock()
 
 
 def parse(kind: type[_Request], encoded: bytes) -> _Request:
@@ -94,14 +89,7 @@ class SolveJob(Job):
         self._choices = Choices(method, efficient, request.objective_range, request.explain)
 
     def answer(self, message: result_pb2.Result) -> None:
-        model = self._study.model
-        tiny = model.integer is None and model.rows.matrix.size < _TINY
-        held = tiny and _ONE_TINY_SOLVE.acquire(timeout=0.05)
-        try:
-            self._write(solve(self._study, self._choices), message)
-        finally:
-            if held:
-                _ONE_TINY_SOLVE.release()
+        self._write(solve(self._study, self._choices), message)
 
 
 class StreamJob(Job):
