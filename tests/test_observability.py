@@ -1,5 +1,7 @@
 """Logs, metrics, reflection and internal errors."""
 
+import gc
+
 import grpc
 import pytest
 from google.protobuf import descriptor_pool
@@ -8,9 +10,11 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 )
 
 import flexlp
+from flexlp_server.lp.solver import Solver
 from flexlp_server.service import jobs
 from flexlp_server.service.server import Server as InProcessServer
 from flexlp_server.service.settings import VARIABLES, Settings
+from models import planning
 from service_support import metric, scenario, watched_server
 from support import ROOT, Server, case, wait_for
 
@@ -123,3 +127,31 @@ def test_every_setting_is_documented():
     assert not [
         name for name, flag in flags.items() if f"`{name}`" not in page and f"`{flag}`" not in page
     ]
+
+
+def test_no_solver_outlives_its_call():
+    """Python's collector cannot see a solver's memory, so it must not be left to free one."""
+    server = InProcessServer(Settings(listen="127.0.0.1:0", log_level="error"))
+    server.grpc.start()
+    slow = flexlp.Problem.from_arrays(**planning(100, 26))
+    gc.collect()
+    gc.disable()
+    try:
+        with flexlp.Client(server.address) as client:
+            for name in ("safi-5.3", "safi-5.7", "rows-conflict", "fuzzylp-unreachable-goal"):
+                for engine in ("glop", "highs"):
+                    client.solve(case(name), explain=True, objective_range=True, engine=engine)
+                    client.curve(case(name), engine=engine)
+                    client.sweep(case(name), engine=engine).collect()
+            client.solve(slow, time_limit=0.1)
+            for call in (client.solve, client.curve):
+                with pytest.raises(flexlp.DeadlineExceededError):
+                    call(slow, timeout=0.1)
+            with pytest.raises(flexlp.DeadlineExceededError):
+                client.curve(slow, time_limit=0.1)
+            with client.sweep(case("safi-5.1"), steps=100_000) as abandoned:
+                next(abandoned)
+            wait_for(lambda: not any(type(thing) is Solver for thing in gc.get_objects()), 5)
+    finally:
+        gc.enable()
+        server.grpc.stop(0).wait()

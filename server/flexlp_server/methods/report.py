@@ -38,7 +38,7 @@ def report_failure(study: Study, method: Method, reason: Exception) -> Result:
         try:
             return _out_of_reach(study, method)
         except (OutOfTime, NumericalFailure) as failure:
-            reason = failure
+            reason = type(failure)()
     if isinstance(reason, Infeasible):
         notice = "The rows and bounds conflict even with every tolerance spent."
         return _result(study, method, Status.INFEASIBLE, notice, cause=Cause.ROWS_CONFLICT)

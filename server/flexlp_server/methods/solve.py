@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 
@@ -66,7 +67,7 @@ def solve(study: Study, choices: Choices) -> Result:
             run.careful, study = True, Study(study.model, run)
             result = report_plan(study, method, find(study))
     except NO_OPTIMUM as failure:
-        reason = failure.with_traceback(None)  # which would hold every solver in memory
+        reason = copy(failure)  # without its traceback, which would hold every solver in memory
         result = report_failure(study, method, reason)
     if (
         choices.objective_range

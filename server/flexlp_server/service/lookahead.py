@@ -47,6 +47,9 @@ def encoded_responses(call: Call, job: StreamJob) -> Iterator[bytes]:
             yield item
             room.release()
     finally:
+        item = None  # a raised failure refers to this frame, and through others to the solver
         call.cancel()
         room.release()
         worker.join()
+        while not ready.empty():
+            ready.get()

@@ -7,6 +7,7 @@ away. z is convex and never rises; each solve gives a tangent that lies below it
 from __future__ import annotations
 
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,12 +62,12 @@ class Walk:
     def tightest(self) -> Tangent:
         """The point at θ_min. Raises Infeasible or Unbounded, which then hold at every θ."""
         if self._verdict:
-            raise self._verdict.with_traceback(None)
+            raise copy(self._verdict)
         if self._tightest is None:
             try:
                 self._tightest = self._find_tightest()
             except (Infeasible, Unbounded) as verdict:
-                self._verdict = verdict
+                self._verdict = copy(verdict)  # without its traceback, which refers back to us
                 raise
             except OutOfTime:
                 self.theta_min = None

@@ -77,7 +77,7 @@ class _Limits:
         try:
             solve_once(alone, self._run)
         except Infeasible as refutation:
-            return refutation
+            return Infeasible(refutation.proof)  # without the traceback, and its solvers
         return None
 
     def smallest(self, refutation: Infeasible) -> tuple[Bools, bool]:
