@@ -97,6 +97,11 @@ def test_extreme_numbers(send, seed):
     assert seen["STATUS_OPTIMAL"] and seen["INVALID_ARGUMENT"]
 
 
+def test_a_request_that_crashes_the_integer_solver(send):
+    """Among these is a tolerance factor whose search ends in a segmentation fault inside HiGHS."""
+    test_extreme_numbers(send, 15)
+
+
 def test_damaged_messages(send, seed):
     random, seen = np.random.default_rng(seed), Counter()
     for _ in range(300):

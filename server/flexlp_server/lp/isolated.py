@@ -1,7 +1,8 @@
-"""An engine in a child process, for work that cannot be interrupted from inside.
+"""An engine in a child process, for work that cannot be interrupted or might crash.
 
 HiGHS does not look up during the LPs of its branch and bound, and neither engine does while it
-loads or presolves a huge model. A process can always be killed.
+loads or presolves a huge model. Branch and bound can also crash outright on extreme numbers. A
+process can always be killed, and its crash is only one more failed attempt.
 """
 
 from __future__ import annotations

@@ -23,6 +23,8 @@ class Program:
     integer: Bools | None = None
     margin: Floats | None = None
     """The most by which each row may be missed, where that is less than a solver would allow."""
+    extreme: bool = False
+    """Even when scaled, its numbers are far outside what the engines are made for."""
     feasible: bool = False
     """Known to have a solution, so that a solver which finds none is wrong."""
     bounded: bool = False

@@ -10,6 +10,7 @@ from flexlp._data import Floats
 from flexlp_server.lp.program import Program
 
 _SMALL, _LARGE = 2.0**-7, 2.0**14
+_EXTREME = 1e12
 _PASSES = 3
 
 
@@ -73,7 +74,7 @@ class Scaling:
             matrix = matrix.with_values(
                 matrix.values * self.rows[matrix.rows] * self.columns[matrix.columns]
             )
-        return replace(
+        scaled = replace(
             p,
             cost=cost,
             lower=p.lower / self.columns,
@@ -83,6 +84,14 @@ class Scaling:
             row_upper=p.row_upper * self.rows,
             margin=None if p.margin is None else p.margin * self.rows,
         )
+        if self.needed:
+            bounds = _magnitudes(scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper)
+            entries = np.abs(matrix.values)
+            scaled.extreme = bool(
+                max(entries.max(initial=0.0), bounds.max(initial=0.0)) > _EXTREME
+                or entries.min(initial=1.0) < 1 / _EXTREME
+            )
+        return scaled
 
     def apply_to_cost(self, cost: Floats) -> Floats:
         """Make the typical cost about 1, or larger where the smallest would drown in tolerances."""

@@ -12,8 +12,7 @@ from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
 
 _G, _H = Engine.GLOP, Engine.HIGHS
-# Sizes above which an engine may go over 0.3 s without looking up, and gets its own process.
-_HUGE, _QUICK_INTEGER = 500_000, 1500
+_HUGE = 500_000  # the size above which an engine may go 0.3 s without looking up
 _MANY_ROWS, _FEW_ENTRIES = 2500, 2000
 
 _GLOP_WARM, _GLOP_ONCE = Setting(_G), Setting(_G, presolve=True)
@@ -73,7 +72,7 @@ def _trial_work(p: Program) -> float:
 def load(p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> Backend:
     run.remaining()
     huge = p.matrix.size > _HUGE
-    if huge or (p.integer is not None and p.matrix.size > _QUICK_INTEGER):
+    if huge or p.extreme or p.integer is not None:
         from flexlp_server.lp.isolated import Isolated
 
         return Isolated(p, setting, hint, reusable=not huge)
