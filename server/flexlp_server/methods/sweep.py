@@ -73,14 +73,16 @@ class Sweeper:
         except Infeasible:
             status = Status.INFEASIBLE
         except Unbounded:
-            below = theta < (self._study.theta_min or 0.0) - _AT_THETA_MIN
-            status = Status.INFEASIBLE if below else Status.UNBOUNDED
+            status = Status.INFEASIBLE if self._is_below_theta_min(theta) else Status.UNBOUNDED
         except NumericalFailure:
             status = Status.NUMERICAL_FAILURE
         return Point(theta=theta, status=status, _labels=self._study.model.labels)
 
     def checked(self, tangent: Tangent, theta: float, slope: float) -> Point:
         return self._optimal(theta, self._audit.plan(tangent.x, tangent.theta), slope)
+
+    def _is_below_theta_min(self, theta: float) -> bool:
+        return theta < (self._study.walk.theta_min or 0.0) - _AT_THETA_MIN
 
     def _point_with_care(self, theta: float) -> Point:
         run = self._study.run
@@ -95,7 +97,7 @@ class Sweeper:
     def _point(self, theta: float) -> Point:
         walk = self._study.walk
         theta_min = walk.tightest().theta
-        if theta < (walk.theta_min or 0.0) - _AT_THETA_MIN:
+        if self._is_below_theta_min(theta):
             raise Infeasible
         tangent = self._remember(walk.at(theta))
         if (

@@ -61,10 +61,8 @@ class Audit:
     def require_objectives(self, x: Floats, reached: dict[int, float]) -> None:
         """Later steps must not have given up what an earlier one gained."""
         for k, best in reached.items():
-            z = self._model.z(k, x)
-            if z > best + 1e-8 * abs(best) and z > best + 1e-8 * abs(best) + 1e-10 * self._terms(
-                k, x
-            ):
+            z, limit = self._model.z(k, x), best + 1e-8 * abs(best)
+            if z > limit and z > limit + 1e-10 * self._terms(k, x):
                 raise NumericalFailure
 
     def _terms(self, k: int, x: Floats) -> float:
