@@ -10,9 +10,9 @@ import numpy as np
 
 import flexlp
 import peers
-from flexlp._plan import Labels
-from flexlp._wire.problem import read_problem, write_problem
-from flexlp._wire.results import read_result, write_result
+from flexlp._core.plan import Labels
+from flexlp._core.wire.problem import read_problem, write_problem
+from flexlp._core.wire.results import read_result, write_result
 from flexlp.v1 import problem_pb2, result_pb2
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.methods.blocks.audit import Audit

@@ -16,7 +16,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from prometheus_client.parser import text_string_to_metric_families
 
 import flexlp
-from flexlp._wire.problem import write_problem
+from flexlp._core.wire.problem import write_problem
 from flexlp.v1 import service_pb2, service_pb2_grpc
 from models import planning
 from support import Server, case, wait_for

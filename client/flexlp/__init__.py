@@ -4,10 +4,11 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from flexlp._async_client import AsyncClient
-    from flexlp._client import Client
-    from flexlp._enums import Cause, Engine, Method, Side, Status
-    from flexlp._errors import (
+    from flexlp._calls.async_client import AsyncClient
+    from flexlp._calls.client import Client
+    from flexlp._calls.streams import AsyncSweep, Sweep
+    from flexlp._core.enums import Cause, Engine, Method, Side, Status
+    from flexlp._core.errors import (
         AuthenticationError,
         BusyError,
         CancelledError,
@@ -21,15 +22,21 @@ if TYPE_CHECKING:
         UnavailableError,
         UnknownNameError,
     )
-    from flexlp._explanation import Bottleneck, Conflict, Explanation, Growth, Limit
-    from flexlp._expressions import Comparison, Expression, Variable
+    from flexlp._core.explanation import Bottleneck, Conflict, Explanation, Growth, Limit
+    from flexlp._core.plan import ConstraintResult
+    from flexlp._core.results import (
+        BatchItem,
+        ObjectiveRange,
+        ObjectiveResult,
+        PayoffRow,
+        Point,
+        Result,
+    )
+    from flexlp._core.trade_off import Curve, TradeOff
+    from flexlp._core.version import __version__
     from flexlp._files.load import load
-    from flexlp._plan import ConstraintResult
-    from flexlp._problem import Problem
-    from flexlp._results import BatchItem, ObjectiveRange, ObjectiveResult, PayoffRow, Point, Result
-    from flexlp._streams import AsyncSweep, Sweep
-    from flexlp._trade_off import Curve, TradeOff
-    from flexlp._version import __version__
+    from flexlp._modelling.expressions import Comparison, Expression, Variable
+    from flexlp._modelling.problem import Problem
 
 __all__ = [
     "AsyncClient",
@@ -78,8 +85,9 @@ __all__ = [
 if not TYPE_CHECKING:
     # numpy and gRPC load on first use, so that the command can start its server meanwhile.
     _MODULES = (
-        *("_version", "_errors", "_enums", "_explanation", "_expressions", "_plan", "_problem"),
-        *("_files.load", "_results", "_trade_off", "_streams", "_client", "_async_client"),
+        *("_core.version", "_core.errors", "_core.enums", "_core.explanation", "_core.plan"),
+        *("_core.results", "_core.trade_off", "_modelling.expressions", "_modelling.problem"),
+        *("_files.load", "_calls.streams", "_calls.client", "_calls.async_client"),
     )
 
     def __getattr__(name: str) -> object:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import argparse
 import re
+from enum import StrEnum
 from typing import Any, NoReturn
 
-from flexlp._enums import Engine, Method
-from flexlp._errors import InvalidInputError
-from flexlp._version import __version__
+from flexlp._core.enums import Method
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.options import CallOptions, Option, declared
+from flexlp._core.version import __version__
 
 
 class _Parser(argparse.ArgumentParser):
@@ -93,13 +95,7 @@ def _solver_arguments(command: argparse.ArgumentParser) -> None:
     )
     command.add_argument("--all", action="store_true", help="show every row and variable")
     group = command.add_argument_group("the solver")
-    group.add_argument(
-        "--engine", default="auto", metavar="E", help=f"{', '.join(Engine)} (default: auto)"
-    )
-    group.add_argument(
-        "--relax-integers", action="store_true", help="treat integer variables as continuous"
-    )
-    group.add_argument("--time-limit", type=float, metavar="S", help="seconds of solver work")
+    _option_flags(group, sent_options(CallOptions))
     group.add_argument("--timeout", type=float, metavar="S", help="seconds to wait for the answer")
     group = command.add_argument_group("the server")
     group.add_argument(
@@ -112,3 +108,22 @@ def _solver_arguments(command: argparse.ArgumentParser) -> None:
     group.add_argument("--cert-file", metavar="FILE", help="your certificate, for mutual TLS")
     group.add_argument("--key-file", metavar="FILE", help="its private key")
     group.add_argument("--token-file", metavar="FILE", help="a bearer token; or set FLEXLP_TOKEN")
+
+
+def sent_options(options: type) -> dict[str, Option]:
+    return {name: option for name, option in declared(options).items() if option.kind}
+
+
+def _option_flags(group: Any, options: dict[str, Option]) -> None:
+    """A flag for each, under the option's own name."""
+    for name, option in options.items():
+        flag, kind, help = "--" + name.replace("_", "-"), option.kind, option.help
+        if kind is bool:
+            group.add_argument(flag, action="store_true", help=help)
+            continue
+        if kind and issubclass(kind, StrEnum):
+            help += f": {', '.join(kind)} (default: {option.default})"
+            kind = None  # the SDK's refusal suggests a spelling
+        group.add_argument(
+            flag, type=kind or str, default=option.default, metavar=option.metavar, help=help
+        )

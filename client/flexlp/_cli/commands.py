@@ -9,16 +9,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from flexlp._calls.client import Client
+from flexlp._cli.arguments import sent_options
 from flexlp._cli.exit_codes import SOLVED, exit_code
 from flexlp._cli.inputs import read_problem
 from flexlp._cli.progress import Progress
-from flexlp._cli.result_view import describe, notes, side_by_side
-from flexlp._cli.sweep_view import SweepTable
-from flexlp._client import Client
-from flexlp._enums import Method, Status
-from flexlp._errors import InvalidInputError, NoPlanError
-from flexlp._results import Result
-from flexlp._trade_off import TradeOff
+from flexlp._core.enums import Method, Status
+from flexlp._core.errors import InvalidInputError, NoPlanError
+from flexlp._core.options import CallOptions
+from flexlp._core.results import Result
+from flexlp._core.trade_off import TradeOff
+from flexlp._views.text.result import describe, notes, side_by_side
+from flexlp._views.text.sweep import SweepTable
 
 _COMPARED = (Method.ZIMMERMANN, Method.IMPROVED, Method.TWO_PHASE, Method.LEXIMIN, Method.ADDITIVE)
 
@@ -29,9 +31,7 @@ def _client(options: Namespace) -> Client:
 
 
 def _call_options(options: Namespace) -> dict[str, Any]:
-    return {
-        key: getattr(options, key) for key in ("engine", "relax_integers", "time_limit", "timeout")
-    }
+    return {key: getattr(options, key) for key in (*sent_options(CallOptions), "timeout")}
 
 
 def _check_outputs(options: Namespace) -> None:
@@ -43,7 +43,7 @@ def _check_outputs(options: Namespace) -> None:
         if Path(path).resolve() in inputs:
             raise InvalidInputError(f"{path}: is an input, and would be overwritten")
     if options.plot:
-        from flexlp._plots import figure_class
+        from flexlp._views.plots import figure_class
 
         figure_class(options.plot)
 

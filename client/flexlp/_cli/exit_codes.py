@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from flexlp._enums import Status
+from flexlp._core.enums import Status
 
 SOLVED, FAULT, BAD_INPUT, NO_OPTIMUM = 0, 1, 2, 3
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from flexlp._errors import InvalidInputError, shown
+from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
-from flexlp._problem import Problem
-from flexlp._tolerances import Tolerance
+from flexlp._modelling.problem import Problem
 
 
 def read_problem(options: Namespace) -> Problem:

@@ -7,11 +7,11 @@ import os
 import sys
 from collections.abc import Sequence
 
+from flexlp._calls.private_server import server_command, start_early
 from flexlp._cli.arguments import parser
 from flexlp._cli.exit_codes import BAD_INPUT, FAULT, INTERRUPTED, PIPE_CLOSED
-from flexlp._cli.tables import printable
-from flexlp._errors import Error, InvalidInputError, TooLargeError
-from flexlp._transport.local import server_command, start_early
+from flexlp._core.errors import Error, InvalidInputError, TooLargeError
+from flexlp._views.text.tables import printable
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

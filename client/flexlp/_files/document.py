@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._builder import Builder
-from flexlp._data import INFINITE, ObjectiveData, ProblemData
-from flexlp._enums import is_maximizing
-from flexlp._errors import InvalidInputError, shown, suggestion
-from flexlp._tolerances import with_goal
-from flexlp._validation import number, text
+from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
+from flexlp._core.enums import is_maximizing
+from flexlp._core.errors import InvalidInputError, shown, suggestion
+from flexlp._core.tolerance import with_goal
+from flexlp._core.validation import number, text
+from flexlp._modelling.builder import Builder
 
 VERSION = 1
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")

@@ -14,9 +14,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from flexlp._data import Names, ObjectiveData, ProblemData, compress
-from flexlp._errors import InvalidInputError, optional_import, shown
-from flexlp._validation import validate
+from flexlp._core.data import Names, ObjectiveData, ProblemData, compress
+from flexlp._core.errors import InvalidInputError, optional_import, shown
+from flexlp._core.validation import validate
 
 _MOST_WARNINGS = 3
 

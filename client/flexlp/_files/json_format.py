@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._errors import InvalidInputError, TooLargeError
+from flexlp._core.errors import InvalidInputError, TooLargeError
 from flexlp._files.document import mapping_of
 from flexlp._files.text import MAX_DEPTH
 

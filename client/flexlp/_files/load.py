@@ -7,11 +7,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from flexlp._builder import Builder
-from flexlp._enums import is_maximizing
-from flexlp._errors import InvalidInputError
+from flexlp._core.enums import is_maximizing
+from flexlp._core.errors import InvalidInputError
 from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
-from flexlp._problem import Problem
+from flexlp._modelling.builder import Builder
+from flexlp._modelling.problem import Problem
 
 _FORMATS = {
     ".json": "json",

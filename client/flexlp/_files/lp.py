@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from flexlp._errors import InvalidInputError, shown
+from flexlp._core.errors import InvalidInputError, shown
 from flexlp._files.highs_reader import PlainModel, fail, refuse_features
 
 _COMMENT = re.compile(r"\\\*(?:[^*\\]|\*(?!\\))*+\*\\|\\.*")

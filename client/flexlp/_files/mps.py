@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from flexlp._errors import InvalidInputError, shown, suggestion
+from flexlp._core.errors import InvalidInputError, shown, suggestion
 from flexlp._files.highs_reader import PlainModel, fail, refuse_features
 
 _SECTIONS = {

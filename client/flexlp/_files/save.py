@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import gzip
 
-from flexlp._data import ProblemData
-from flexlp._errors import InvalidInputError, TooLargeError
+from flexlp._core.data import ProblemData
+from flexlp._core.errors import InvalidInputError, TooLargeError
 from flexlp._files.document import write_document
 from flexlp._files.json_format import format_json
 from flexlp._files.text import MAX_YAML_BYTES, PathLike, format_of, write_bytes

@@ -10,13 +10,13 @@ from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice
 
-from flexlp._builder import Builder
-from flexlp._data import Ints, ProblemData
-from flexlp._errors import InvalidInputError, UnknownNameError, shown
+from flexlp._core.data import Ints, ProblemData
+from flexlp._core.errors import InvalidInputError, UnknownNameError, shown
 from flexlp._files.sheet_numbers import Numbers
 from flexlp._files.text import MAX_YAML_BYTES, NotUtf8Error, PathLike, decode, naming, read_text
-from flexlp._soften import Softener
-from flexlp._tolerances import select_rows, side_tolerances
+from flexlp._modelling.builder import Builder
+from flexlp._modelling.soften import Softener
+from flexlp._modelling.tolerances import select_rows, side_tolerances
 
 _AMOUNTS = ("tolerance", "lower_tolerance", "upper_tolerance")
 _LINES_ABOVE_HEADER = 50

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from flexlp._errors import InvalidInputError, shown
+from flexlp._core.errors import InvalidInputError, shown
 
 _SPACING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))|\s+(?=%)")
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}%?")

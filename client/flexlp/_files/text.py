@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from flexlp._errors import InvalidInputError, TooLargeError, shown
+from flexlp._core.errors import InvalidInputError, TooLargeError, shown
 
 MIB = 2**20
 MAX_BYTES = 512 * MIB

@@ -10,9 +10,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from flexlp._errors import InvalidInputError, TooLargeError, optional_import, shown
+from flexlp._core.errors import InvalidInputError, TooLargeError, optional_import, shown
+from flexlp._core.tolerance import DECIMAL
 from flexlp._files.text import MAX_DEPTH
-from flexlp._tolerances import DECIMAL
 
 MAX_ALIASED_VALUES = 1_000_000
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"

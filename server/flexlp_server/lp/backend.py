@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Literal, NamedTuple, Protocol
 
-from flexlp._data import Floats
-from flexlp._enums import Engine
-from flexlp_server.lp.run import Run
+from flexlp._core.data import Floats
+from flexlp._core.enums import Engine
+from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.thresholds import ENGINE_TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class Setting:
     engine: Engine
     algorithm: Literal["dual", "primal", "interior"] = "dual"
     presolve: bool = False
-    tolerance: float = 1e-9
+    tolerance: float = ENGINE_TOLERANCE
     rescale: bool = True
     """Whether the engine scales the program again in its own way."""
     trial_work: float | None = None
@@ -46,6 +48,10 @@ class Answer(NamedTuple):
     bound: float = float("-inf")
 
 
+OnSolution = Callable[[Floats, float], None]
+"""Is told each better integer solution, and the bound at that moment."""
+
+
 class Backend(Protocol):
     """One loaded program. It keeps its basis, so a solve after a small edit is quick."""
 
@@ -61,7 +67,7 @@ class Backend(Protocol):
     def drift(self, column: int) -> Floats | None:
         """How the last solution moves per unit of a fixed column, if the engine can tell."""
 
-    def solve(self, run: Run, finest: bool = False) -> Answer:
+    def solve(self, effort: Effort, finest: bool = False) -> Answer:
         """`finest` uses the finest tolerances there are, which is too brittle to do always."""
 
 

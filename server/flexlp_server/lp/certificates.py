@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._data import Floats
+from flexlp._core.data import Floats
 from flexlp_server.lp.program import Program, Solution
+from flexlp_server.lp.thresholds import CERTIFICATE_ROUNDING, ENGINE_TOLERANCE, ROUNDING
 
 
 def elastic(p: Program) -> Program:
@@ -29,7 +30,10 @@ def elastic(p: Program) -> Program:
 
 def shows_infeasible(p: Program, least_miss: Solution) -> bool:
     terms = p.matrix.absolute.dot(np.abs(least_miss.x[: len(p.cost)]))
-    return bool(least_miss.objective > 1e-9 + 1e-12 * (np.abs(least_miss.duals) @ terms))
+    return bool(
+        least_miss.objective
+        > ENGINE_TOLERANCE + CERTIFICATE_ROUNDING * (np.abs(least_miss.duals) @ terms)
+    )
 
 
 def steepest_ray(p: Program) -> Program:
@@ -54,5 +58,5 @@ def shows_unbounded(rays: Program, ray: Floats) -> bool:
     """A ray has no scale, so only rounding is forgiven: any true drift would hit its row."""
     drift = rays.matrix.dot(ray)
     excess = np.maximum(drift - rays.row_upper, rays.row_lower - drift)
-    holds = (excess <= 1e-11 * rays.matrix.absolute.dot(np.abs(ray))).all()
-    return bool(holds and rays.cost @ ray < -1e-11 * (np.abs(rays.cost) @ np.abs(ray)))
+    holds = (excess <= ROUNDING * rays.matrix.absolute.dot(np.abs(ray))).all()
+    return bool(holds and rays.cost @ ray < -ROUNDING * (np.abs(rays.cost) @ np.abs(ray)))

@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._data import Bools, Floats
+from flexlp._core.data import Bools, Floats
 from flexlp_server.lp.program import Program
-
-_FEASIBILITY = 1e-7
-_OPTIMALITY = 1e-7
-_ROUNDING = 1e-11  # of the sum of a dot product's terms
+from flexlp_server.lp.thresholds import (
+    CAREFUL_DUAL,
+    DUST,
+    ENGINE_TOLERANCE,
+    FEASIBILITY,
+    MARGIN_PER_SOLVE,
+    OPTIMALITY,
+    ROUNDING,
+    SMALL_COST_OPTIMALITY,
+)
 
 
 def is_feasible(p: Program, x: Floats, activities: Floats) -> bool:
     """For an x that is within its bounds. NaN fails."""
     excess = np.maximum(activities - p.row_upper, p.row_lower - activities)
-    # Half the margin, so that a later step from this solution has some left.
-    allowed = _FEASIBILITY if p.margin is None else np.minimum(0.5 * p.margin, _FEASIBILITY)
+    allowed = (
+        FEASIBILITY if p.margin is None else np.minimum(MARGIN_PER_SOLVE * p.margin, FEASIBILITY)
+    )
     if np.count_nonzero(excess <= allowed) == len(excess):
         return True
     terms = p.matrix.absolute.dot(np.abs(x))
-    allowed = _FEASIBILITY + _ROUNDING * terms
+    allowed = FEASIBILITY + ROUNDING * terms
     if p.margin is not None:
-        allowed = np.minimum(allowed, 0.5 * p.margin + 2 * np.spacing(terms))
+        allowed = np.minimum(allowed, MARGIN_PER_SOLVE * p.margin + 2 * np.spacing(terms))
     return bool((excess <= allowed).all())
 
 
@@ -35,17 +42,16 @@ def is_optimal(p: Program, x: Floats, activities: Floats, duals: Floats, reduced
             np.where(duals > 0, activities - p.row_lower, p.row_upper - activities),
         ]
     )
-    places = ((room > 1e-9) & (np.abs(rates) > 1e-14)).nonzero()[0]
+    places = ((room > ENGINE_TOLERANCE) & (np.abs(rates) > DUST)).nonzero()[0]
     if not len(places):
         return True
     sizes, costs = np.abs(x), np.abs(p.cost)
     rates, room = np.abs(rates[places]), room[places]
-    # A cost far below the others still counts in full.
     own = np.concatenate([costs, np.zeros(len(duals))])[places]
-    general = _OPTIMALITY * _dual_scale(duals)
-    allowed = np.where(own > 0, np.minimum(0.01 * own, general), general)
+    general = OPTIMALITY * _dual_scale(duals)
+    allowed = np.where(own > 0, np.minimum(SMALL_COST_OPTIMALITY * own, general), general)
     reach = 1.0 + np.abs(np.concatenate([x, activities])[places])
-    most_lost = _OPTIMALITY * (1.0 + costs @ sizes)
+    most_lost = OPTIMALITY * (1.0 + costs @ sizes)
 
     def within(rates: Floats, room: Floats) -> bool:
         too_steep = np.count_nonzero(rates * np.minimum(room, 1.0) > allowed)
@@ -55,15 +61,15 @@ def is_optimal(p: Program, x: Floats, activities: Floats, duals: Floats, reduced
         return True
     # Only now is it worth finding out how much of each figure is rounding.
     terms = np.concatenate([_cost_terms(p, duals), np.zeros(len(duals))])[places]
-    noise = _FEASIBILITY + _ROUNDING * np.concatenate([sizes, p.matrix.absolute.dot(sizes)])[places]
-    rates = np.maximum(rates - _ROUNDING * terms - 1e-14 * costs.max(), 0.0)
+    noise = FEASIBILITY + ROUNDING * np.concatenate([sizes, p.matrix.absolute.dot(sizes)])[places]
+    rates = np.maximum(rates - ROUNDING * terms - DUST * costs.max(), 0.0)
     return within(rates, np.maximum(room - noise, 0.0))
 
 
 def nonzero_duals(p: Program, duals: Floats, reduced: Floats, careful: bool) -> tuple[Bools, Bools]:
     """The columns and rows whose duals are more than rounding."""
-    floor = max((1e-12 if careful else 1e-9) * _dual_scale(duals), 1e-14)
-    return np.abs(reduced) > floor + _ROUNDING * _cost_terms(p, duals), np.abs(duals) > floor
+    floor = max((CAREFUL_DUAL if careful else ENGINE_TOLERANCE) * _dual_scale(duals), DUST)
+    return np.abs(reduced) > floor + ROUNDING * _cost_terms(p, duals), np.abs(duals) > floor
 
 
 def _dual_scale(duals: Floats) -> float:

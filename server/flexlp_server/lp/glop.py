@@ -9,14 +9,17 @@ from typing import Any
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from flexlp._data import Floats
-from flexlp._wire.packed import Unpacker
+from flexlp._core.data import Floats
+from flexlp._core.wire.packed import Unpacker
 from flexlp_server.lp.backend import Answer, Claim, Setting, iteration_limit
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program
-from flexlp_server.lp.run import Run
+from flexlp_server.lp.thresholds import GLOP_FINEST_DUAL, GLOP_FINEST_PRIMAL
 
 _Solver = pywraplp.Solver
 _TINY = 120  # entries, rows and columns, up to which a loop is quicker than going through scipy
+_LEAST_WORK, _WORK_PER_ENTRY = 0.01, 2e-9  # in GLOP's deterministic seconds; the latter per pivot
+_LONGEST_SECONDS = 1e9  # the limit is a whole number of milliseconds
 _CLAIMS = {_Solver.INFEASIBLE: Claim.INFEASIBLE, _Solver.UNBOUNDED: Claim.NO_OPTIMUM}
 
 
@@ -60,7 +63,11 @@ class Glop:
             self._loaded = np.isfinite(p.row_lower) | np.isfinite(p.row_upper)
         self._iterations = iteration_limit(p.matrix.height, p.matrix.width)
         # GLOP can also loop without pivoting, so its measure of work is capped too.
-        self._work = math.inf if setting.patient else 0.01 + 2e-9 * p.matrix.size * self._iterations
+        self._work = (
+            math.inf
+            if setting.patient
+            else _LEAST_WORK + _WORK_PER_ENTRY * p.matrix.size * self._iterations
+        )
         self._dual, self._trial_work = setting.algorithm == "dual", setting.trial_work
         self._configured: tuple[bool, bool, float] | None = None
 
@@ -87,17 +94,17 @@ class Glop:
     def drift(self, column: int) -> None:
         """The wrapper does not expose GLOP's factorisation."""
 
-    def solve(self, run: Run, finest: bool = False) -> Answer:
+    def solve(self, effort: Effort, finest: bool = False) -> Answer:
         if self._refused:
             return Answer(Claim.NOTHING)
-        solver = self._solver
+        solver, run = self._solver, effort.run
         wanted = (self._dual, finest, self._trial_work or self._work)
         if self._configured != wanted:
             solver.SetSolverSpecificParametersAsString(self._parameters(*wanted))
         self._configured, self._dual, self._trial_work = wanted, True, None
         run.interrupt = solver.InterruptSolve
         try:
-            solver.SetTimeLimit(math.ceil(min(run.remaining(), 1e9) * 1000) + 1)
+            solver.SetTimeLimit(math.ceil(min(run.remaining(), _LONGEST_SECONDS) * 1000) + 1)
             status = solver.Solve()
         finally:
             run.interrupt = None
@@ -113,10 +120,10 @@ class Glop:
 
     def _parameters(self, dual: bool, finest: bool, work: float) -> str:
         s = self.setting
-        tolerance = 1e-12 if finest else s.tolerance
+        tolerance = GLOP_FINEST_DUAL if finest else s.tolerance
         return (
             f"use_preprocessing:{s.presolve} use_dual_simplex:{dual} use_scaling:{s.rescale} "
-            f"primal_feasibility_tolerance:{max(tolerance, 1e-11)} "
+            f"primal_feasibility_tolerance:{max(tolerance, GLOP_FINEST_PRIMAL)} "
             f"dual_feasibility_tolerance:{tolerance} "
             f"max_number_of_iterations:{self._iterations} max_deterministic_time:{work} "
             "cost_scaling:NO_COST_SCALING initial_basis:NONE perturb_costs_in_dual_simplex:true "

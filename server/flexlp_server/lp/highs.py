@@ -9,10 +9,18 @@ from typing import Any
 import highspy
 import numpy as np
 
-from flexlp._data import Floats
-from flexlp_server.lp.backend import Answer, Claim, Setting, iteration_limit
+from flexlp._core.data import Floats
+from flexlp_server.lp.backend import Answer, Claim, OnSolution, Setting, iteration_limit
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
+from flexlp_server.lp.thresholds import (
+    ENGINE_INFINITY,
+    EXTREME,
+    HIGHS_COST_MAGNIFIER,
+    HIGHS_FINEST,
+    INTEGER_GAP,
+)
 
 _Status, _Callback = highspy.HighsModelStatus, highspy.cb.HighsCallbackType
 _CLAIMS = {
@@ -21,8 +29,10 @@ _CLAIMS = {
     _Status.kUnboundedOrInfeasible: Claim.NO_OPTIMUM,
 }
 _DUAL, _PRIMAL, _DEVEX = 1, 4, 1
-_LONGEST_STRIDE = 0.08
-_PIVOTS_PER_ROW = 0.1  # about what one interior-point solve is worth
+_SHORT_STRIDE = 0.05  # a few pivots
+_LONGEST_STRIDE = 0.08  # at first, the longest that is tried by pivoting
+_STRIDE_SHRINK, _LEAST_STRIDE = 0.9, 1e-3  # after one that took too many pivots
+_LEAST_PIVOTS, _PIVOTS_PER_ROW = 500, 0.1  # about what one interior-point solve is worth
 
 
 def _array(values: list[float]) -> Floats:
@@ -32,13 +42,13 @@ def _array(values: list[float]) -> Floats:
 class _Watch:
     """Tells HiGHS when to stop. Apart from the backend, so that no reference cycle holds HiGHS."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.settle_at = run, math.inf
+    def __init__(self, run: Run, on_solution: OnSolution | None) -> None:
+        self.run, self.on_solution, self.settle_at = run, on_solution, math.inf
 
     def __call__(self, kind: int, _: str, progress: Any, orders: Any, __: object) -> None:
         if kind == int(_Callback.kCallbackMipImprovingSolution):
-            if self.run.on_solution:
-                self.run.on_solution(np.array(progress.mip_solution), progress.mip_dual_bound)
+            if self.on_solution:
+                self.on_solution(np.array(progress.mip_solution), progress.mip_dual_bound)
             return
         settles = (
             kind == int(_Callback.kCallbackMipInterrupt)
@@ -49,7 +59,14 @@ class _Watch:
 
 
 class Highs:
-    def __init__(self, p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> None:
+    def __init__(
+        self,
+        p: Program,
+        setting: Setting,
+        run: Run,
+        hint: Floats | None,
+        on_solution: OnSolution | None,
+    ) -> None:
         self.setting, self._integer = setting, p.integer is not None
         self._cost, self._magnifier = p.cost, 1.0
         self._highs = highspy._core._Highs()
@@ -59,14 +76,16 @@ class Highs:
             presolve="on" if setting.presolve else "off",
             primal_feasibility_tolerance=setting.tolerance,
             dual_feasibility_tolerance=setting.tolerance,
-            small_matrix_value=1e-12,
-            large_matrix_value=1e30,
-            infinite_bound=1e30,
+            small_matrix_value=1 / EXTREME,
+            large_matrix_value=ENGINE_INFINITY,
+            infinite_bound=ENGINE_INFINITY,
             simplex_scale_strategy=2 if setting.rescale else 0,
         )
         if self._integer:
             self._set(
-                mip_rel_gap=1e-9, mip_abs_gap=1e-9, mip_feasibility_tolerance=setting.tolerance
+                mip_rel_gap=INTEGER_GAP,
+                mip_abs_gap=INTEGER_GAP,
+                mip_feasibility_tolerance=setting.tolerance,
             )
         self._algorithm: str = setting.algorithm
         self._stride, self._longest_stride, self._size = (
@@ -79,7 +98,7 @@ class Highs:
         self._refused = self._load(p) == highspy.HighsStatus.kError
         if hint is not None and self._integer and not self._refused:
             self._highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint)
-        self._watch = _Watch(run)
+        self._watch = _Watch(run, on_solution)
         self._highs.setCallback(self._watch, self._watch)
         for kind in (
             _Callback.kCallbackSimplexInterrupt,
@@ -117,7 +136,6 @@ class Highs:
         self._algorithm, self._stride = "primal", 1.0  # the basis is still feasible
 
     def _use_tolerance(self, tolerance: float, magnifier: float) -> None:
-        """HiGHS takes none below 1e-10; larger costs have the effect of a finer dual tolerance."""
         self._magnifier, columns = magnifier, np.arange(len(self._cost), dtype=np.int32)
         self._set(primal_feasibility_tolerance=tolerance, dual_feasibility_tolerance=tolerance)
         self._highs.changeColsCost(len(columns), columns, self._cost * magnifier)
@@ -131,15 +149,15 @@ class Highs:
         drift[basic[is_column]] = -rates[is_column]
         return drift if status == highspy.HighsStatus.kOk else None
 
-    def solve(self, run: Run, finest: bool = False) -> Answer:
+    def solve(self, effort: Effort, finest: bool = False) -> Answer:
         if self._refused:
             return Answer(Claim.NOTHING)
         if finest:
-            self._use_tolerance(1e-10, 1024.0)
+            self._use_tolerance(HIGHS_FINEST, HIGHS_COST_MAGNIFIER)
         elif self._magnifier != 1:
             self._use_tolerance(self.setting.tolerance, 1.0)
-        highs = self._highs
-        self._watch.settle_at = time.monotonic() + run.share * run.remaining()
+        highs, run = self._highs, effort.run
+        self._watch.settle_at = time.monotonic() + effort.time_share * run.remaining()
         status = self._run(run) if self._integer else self._run_continuous(run)
         if status in _CLAIMS:
             return Answer(_CLAIMS[status])
@@ -168,15 +186,17 @@ class Highs:
         self._set(solver="simplex", simplex_strategy=_PRIMAL if algorithm == "primal" else _DUAL)
         if self.setting.algorithm != "interior":
             # Perturbing costs guards a long run against stalling, and only slows a short one.
-            self._set(dual_simplex_cost_perturbation_multiplier=0.0 if 0 < stride < 0.05 else 1.0)
+            self._set(
+                dual_simplex_cost_perturbation_multiplier=0.0 if 0 < stride < _SHORT_STRIDE else 1.0
+            )
             return self._run(run, simplex_iteration_limit=iteration_limit(*self._size))
         if algorithm != "interior" and stride < self._longest_stride:
             status = self._run(
-                run, simplex_iteration_limit=int(500 + _PIVOTS_PER_ROW * self._size[0])
+                run, simplex_iteration_limit=int(_LEAST_PIVOTS + _PIVOTS_PER_ROW * self._size[0])
             )
             if status != _Status.kIterationLimit:
                 return status
-            self._longest_stride = max(0.9 * stride, 1e-3)
+            self._longest_stride = max(_STRIDE_SHRINK * stride, _LEAST_STRIDE)
         self._highs.clearSolver()
         return self._run(
             run,

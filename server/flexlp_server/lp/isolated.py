@@ -16,11 +16,11 @@ from dataclasses import replace
 from multiprocessing.connection import Pipe
 from typing import Any
 
-from flexlp._data import Floats
+from flexlp._core.data import Floats
 from flexlp_server.lp.backend import Answer, Claim, Setting
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
-from flexlp_server.lp.run import Run
 
 _POLL = 0.02
 _GRACE = 0.2  # seconds in which an engine may stop by itself, which keeps its process
@@ -79,8 +79,8 @@ class Isolated:
     def drift(self, column: int) -> None:
         """Not passed on: two solves on a piece tell the same."""
 
-    def solve(self, run: Run, finest: bool = False) -> Answer:
-        child = self._child
+    def solve(self, effort: Effort, finest: bool = False) -> Answer:
+        child, run = self._child, effort.run
         best = Answer(Claim.NOTHING)
         run.interrupt = child.process.kill
         try:
@@ -88,9 +88,11 @@ class Isolated:
             for edit in self._unsent:
                 child.pipe.send(edit)
             self._unsent = []
-            child.pipe.send(("solve", finest, remaining - (time.monotonic() - start), run.share))
+            child.pipe.send(
+                ("solve", finest, remaining - (time.monotonic() - start), effort.time_share)
+            )
             while time.monotonic() - start < _GRACE + remaining * (
-                1 if best.x is None else run.share
+                1 if best.x is None else effort.time_share
             ):
                 if child.pipe.poll(_POLL):
                     message: tuple[bool, Answer] = child.pipe.recv()

@@ -6,24 +6,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._data import Bools, Floats, Ints
+from flexlp._core.data import Bools, Floats, Ints
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program, Solution, Unbounded
-from flexlp_server.lp.run import Run
 from flexlp_server.lp.solver import Solver
+from flexlp_server.lp.thresholds import (
+    ACTIVITY_ROUNDING,
+    ACTIVITY_ROUNDING_AS_MARGIN,
+    BOUND_ROUNDING,
+)
 
 
-def solve_once(p: Program, run: Run, start: Floats | None = None) -> Solution:
+def solve_once(p: Program, effort: Effort, start: Floats | None = None) -> Solution:
     """`start` is feasible up to rounding, and the limits give way by that much to admit it."""
     if p.integer is not None:
         from flexlp_server.lp.integer import solve_integer
 
-        return solve_integer(p, run, start)
+        return solve_integer(p, effort, start)
     if start is None:
-        return Solver(p, run, once=True).solve()
-    return _solve_for_step(p, run, np.clip(start, p.lower, p.upper))
+        return Solver(p, effort, once=True).solve()
+    return _solve_for_step(p, effort, np.clip(start, p.lower, p.upper))
 
 
-def _solve_for_step(p: Program, run: Run, start: Floats) -> Solution:
+def _solve_for_step(p: Program, effort: Effort, start: Floats) -> Solution:
     """Solve for the step from `start`, in the columns that can move.
 
     An optimal face has more equalities than it needs, and rounding makes them contradict each
@@ -37,7 +42,7 @@ def _solve_for_step(p: Program, run: Run, start: Floats) -> Solution:
         nothing = (np.zeros(len(start), bool), np.zeros(p.matrix.height, bool))
         return Solution(start, objective, np.zeros(p.matrix.height), p.cost, lambda: nothing)
     activities = p.matrix.dot(start)[rows]
-    row_noise = 5e-14 * p.matrix.absolute.dot(np.abs(start))[rows]
+    row_noise = ACTIVITY_ROUNDING * p.matrix.absolute.dot(np.abs(start))[rows]
     origin = start[columns]
     fixed = p.row_lower[rows] == p.row_upper[rows]
 
@@ -47,17 +52,19 @@ def _solve_for_step(p: Program, run: Run, start: Floats) -> Solution:
     steps = replace(
         p,
         cost=p.cost[columns],
-        lower=-room(origin - p.lower[columns], 1e-13 * np.abs(origin)),
-        upper=room(p.upper[columns] - origin, 1e-13 * np.abs(origin)),
+        lower=-room(origin - p.lower[columns], BOUND_ROUNDING * np.abs(origin)),
+        upper=room(p.upper[columns] - origin, BOUND_ROUNDING * np.abs(origin)),
         matrix=matrix.take_rows(rows),
         row_lower=-room(np.where(fixed, 0.0, activities - p.row_lower[rows]), row_noise),
         row_upper=room(np.where(fixed, 0.0, p.row_upper[rows] - activities), row_noise),
         offset=objective,
-        margin=None if p.margin is None else p.margin[rows] + 0.005 * row_noise,
+        margin=None
+        if p.margin is None
+        else p.margin[rows] + ACTIVITY_ROUNDING_AS_MARGIN * row_noise,
         feasible=True,
     )
     try:
-        step = Solver(steps, run, once=True, near=origin).solve()
+        step = Solver(steps, effort, once=True, near=origin).solve()
     except Unbounded as unbounded:
         raise Unbounded(_spread(unbounded.ray, columns, len(start))) from None
 

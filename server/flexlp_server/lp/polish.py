@@ -8,10 +8,15 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import splu
 
-from flexlp._data import Floats
+from flexlp._core.data import Floats
 from flexlp_server.lp.program import Program
+from flexlp_server.lp.thresholds import (
+    ENGINE_TOLERANCE,
+    POLISH_DAMPING,
+    POLISH_STIFFNESS,
+    POLISHABLE,
+)
 
-_DAMPING = 1e-13  # there are often more tight rows than columns that can move
 _MOST_ENTRIES = 200_000  # a factorisation cannot be interrupted, so it must be a short one
 _ROUNDS = 3
 
@@ -21,7 +26,11 @@ def polished(p: Program, x: Floats, duals: Floats) -> Iterator[Floats]:
 
     A row with a nonzero dual goes to its binding side, which keeps the solution optimal.
     """
-    sides = np.where(duals > 1e-9, p.row_lower, np.where(duals < -1e-9, p.row_upper, np.inf))
+    sides = np.where(
+        duals > ENGINE_TOLERANCE,
+        p.row_lower,
+        np.where(duals < -ENGINE_TOLERANCE, p.row_upper, np.inf),
+    )
     movable = (x > p.lower) & (x < p.upper)
     for _ in range(_ROUNDS):
         activities = p.matrix.dot(x)
@@ -32,10 +41,13 @@ def polished(p: Program, x: Floats, duals: Floats) -> Iterator[Floats]:
             p.matrix.take_rows(tight).take_columns(movable),
             (sides - activities)[tight],
         )
-        if not 0 < len(matrix.values) <= _MOST_ENTRIES or not np.abs(errors).max() < 1e-4:
+        if not 0 < len(matrix.values) <= _MOST_ENTRIES or not np.abs(errors).max() < POLISHABLE:
             return
         eye, a = scipy.sparse.eye_array, matrix.scipy
-        blocks = [[1e-3 * eye(matrix.width), a.T], [a, -1e3 * _DAMPING * eye(matrix.height)]]
+        blocks = [
+            [POLISH_STIFFNESS * eye(matrix.width), a.T],
+            [a, -POLISH_DAMPING / POLISH_STIFFNESS * eye(matrix.height)],
+        ]
         try:
             factors = splu(scipy.sparse.block_array(blocks).tocsc())
         except RuntimeError:  # singular

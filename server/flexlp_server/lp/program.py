@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from flexlp._data import Bools, Floats
+from flexlp._core.data import Bools, Floats
 from flexlp_server.lp.matrix import Matrix
 
 
@@ -40,6 +40,8 @@ class Solution:
     reduced_costs: Floats
     binding: Callable[[], tuple[Bools, Bools]]
     """The columns and rows with nonzero duals. Holding them still keeps a solution optimal."""
+    gap: float | None = None
+    """Of an integer solve that was cut short: |objective - bound| / max(1, |objective|)."""
 
 
 class Infeasible(Exception):

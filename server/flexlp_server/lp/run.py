@@ -5,33 +5,23 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
-from flexlp._data import Floats
-from flexlp._enums import Engine
+from flexlp._core.enums import Engine
 from flexlp_server.lp.program import Cancelled, OutOfTime
 
 
 class Run:
     """The clock runs only between `resume` and `pause`, so waiting costs no budget."""
 
-    def __init__(self, engine: Engine = Engine.AUTO, time_limit: float = math.inf) -> None:
-        self.engine, self.time_limit = engine, time_limit
+    def __init__(self, time_limit: float = math.inf) -> None:
+        self.time_limit = time_limit
         self.last_engine = Engine.AUTO
         self.solves = 0
-        self.gap: float | None = None
-        """The widest gap left by an integer solve that was cut short."""
-        self.share = 0.5
-        """How much of the time left an integer solve may take once it has a plan."""
-        self.many_steps = False
-        """Set where one program will be solved again dozens of times."""
-        self.careful = False
-        """Set for a second try after a plan failed its final check."""
         self.cancelled = False
         self.interrupt: Callable[[], object] | None = None
         """Stops the solver that is running now, if it needs telling."""
-        self.on_solution: Callable[[Floats, float], None] | None = None
-        """Is told each better integer solution, and the bound at that moment."""
         self._spent = 0.0
         self._since: float | None = None
 
@@ -54,6 +44,19 @@ class Run:
         if left <= 0:
             raise OutOfTime
         return left
+
+    @contextmanager
+    def limited_to(self, seconds: float) -> Iterator[None]:
+        """For work that may take only so much more of the budget."""
+        whole = self.time_limit
+        self.time_limit = min(whole, self.seconds + seconds)
+        try:
+            yield
+        finally:
+            self.time_limit = whole
+
+    def count_solve(self, engine: Engine) -> None:
+        self.solves, self.last_engine = self.solves + 1, engine
 
     def cancel(self) -> None:
         """Safe from any thread, and does not block."""

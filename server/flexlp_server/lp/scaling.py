@@ -6,11 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._data import Floats
+from flexlp._core.data import Floats
 from flexlp_server.lp.program import Program
+from flexlp_server.lp.thresholds import (
+    COST_LEAST,
+    COST_MOST,
+    ENGINE_TOLERANCE,
+    EXTREME,
+    MODERATE_LEAST,
+    MODERATE_MOST,
+    TYPICAL_BOUND_MOST,
+)
 
-_SMALL, _LARGE = 2.0**-7, 2.0**14
-_EXTREME = 1e12
+_MOST_DOUBLINGS = 200  # keeps a product of factors finite
 _PASSES = 3
 
 
@@ -20,7 +28,7 @@ def _magnitudes(*arrays: Floats) -> Floats:
 
 
 def _moderate(magnitudes: Floats) -> bool:
-    return not np.count_nonzero((magnitudes < _SMALL) | (magnitudes > _LARGE))
+    return not np.count_nonzero((magnitudes < MODERATE_LEAST) | (magnitudes > MODERATE_MOST))
 
 
 class Scaling:
@@ -53,18 +61,20 @@ class Scaling:
             if p.integer is not None:
                 columns[p.integer] = 0
         self.rows, self.columns = (
-            np.exp2(rows.round().clip(-200, 200)),
-            np.exp2(columns.round().clip(-200, 200)),
+            np.exp2(rows.round().clip(-_MOST_DOUBLINGS, _MOST_DOUBLINGS)),
+            np.exp2(columns.round().clip(-_MOST_DOUBLINGS, _MOST_DOUBLINGS)),
         )
         bounds = _magnitudes(p.row_lower * self.rows, p.row_upper * self.rows)
         if near is not None and np.count_nonzero(near):
             sizes = _magnitudes(near / self.columns)
-            bounds = sizes[sizes >= 1e-9 * sizes.max(initial=0.0)]  # the rest may be rounding
+            bounds = sizes[
+                sizes >= ENGINE_TOLERANCE * sizes.max(initial=0.0)
+            ]  # the rest may be rounding
         if not len(bounds):
             bounds = _magnitudes(p.lower / self.columns, p.upper / self.columns)
         if len(bounds) and p.integer is None:
             typical = _power_of_two_near(_low_median(bounds))
-            shift = min(max(typical, 1.0), 1024.0) / typical
+            shift = min(max(typical, 1.0), TYPICAL_BOUND_MOST) / typical
             self.rows, self.columns = self.rows * shift, self.columns / shift
 
     def apply(self, p: Program) -> Program:
@@ -88,8 +98,8 @@ class Scaling:
             bounds = _magnitudes(scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper)
             entries = np.abs(matrix.values)
             scaled.extreme = bool(
-                max(entries.max(initial=0.0), bounds.max(initial=0.0)) > _EXTREME
-                or entries.min(initial=1.0) < 1 / _EXTREME
+                max(entries.max(initial=0.0), bounds.max(initial=0.0)) > EXTREME
+                or entries.min(initial=1.0) < 1 / EXTREME
             )
         return scaled
 
@@ -99,8 +109,8 @@ class Scaling:
         sizes = np.abs(cost[cost != 0])
         self.cost = 1.0
         if not _moderate(sizes):
-            lifted = min(1e-5 / float(sizes.min()), 1e7 / float(sizes.max()))
-            factor = min(max(1 / _low_median(sizes), lifted), 1e12 / float(sizes.max()))
+            lifted = min(COST_LEAST / float(sizes.min()), COST_MOST / float(sizes.max()))
+            factor = min(max(1 / _low_median(sizes), lifted), EXTREME / float(sizes.max()))
             self.cost = _power_of_two_near(factor)
         return cost * self.cost
 
@@ -111,4 +121,4 @@ def _low_median(values: Floats) -> float:
 
 
 def _power_of_two_near(value: float) -> float:
-    return float(np.exp2(np.log2(value).round().clip(-400, 400)))
+    return float(np.exp2(np.log2(value).round().clip(-2 * _MOST_DOUBLINGS, 2 * _MOST_DOUBLINGS)))

@@ -9,24 +9,25 @@ from functools import partial
 
 import numpy as np
 
-from flexlp._data import Floats
+from flexlp._core.data import Floats
 from flexlp_server.lp import certificates, checks
 from flexlp_server.lp.backend import Answer, Backend, Claim
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
-from flexlp_server.lp.run import Run
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.strategy import load, settings_for
+from flexlp_server.lp.thresholds import CERTIFICATE_ROUNDING
 
 
 class Solver:
     """A program that can be edited and solved again from where it stood."""
 
     def __init__(
-        self, program: Program, run: Run, *, once: bool = False, near: Floats | None = None
+        self, program: Program, effort: Effort, *, once: bool = False, near: Floats | None = None
     ) -> None:
         """`near` is the point that the variables are steps from, which sets their scale."""
-        self._run, self._once = run, once
-        run.remaining()
+        self._effort, self._once = effort, once
+        effort.run.remaining()
         self._scaling = Scaling(program, near)
         self._program = self._scaling.apply(program)
         self._backend: Backend | None = None
@@ -63,11 +64,11 @@ class Solver:
         Without `prove_infeasible`, Infeasible is only the engine's opinion, for a caller that
         goes on to settle the matter itself. `feasible` says that a solution is known to exist.
         """
-        run, diagnosed = self._run, False
+        run, diagnosed = self._effort.run, False
         for backend in self._backends():
             for finest in (False, True):
-                run.solves, run.last_engine = run.solves + 1, backend.setting.engine
-                answer = backend.solve(run, finest)
+                run.count_solve(backend.setting.engine)
+                answer = backend.solve(self._effort, finest)
                 if answer.claim is not Claim.OPTIMAL:
                     break
                 if solution := self._checked(answer) or self._polished(answer):
@@ -100,9 +101,9 @@ class Solver:
         """The warm one, then fresh ones. The last to be tried is kept for the next solve."""
         if self._backend and self._backend.setting.keeps_basis:
             yield self._backend
-        for setting in settings_for(self._program, self._run, self._once):
+        for setting in settings_for(self._program, self._effort, self._once):
             self._backend = None  # frees its memory first
-            self._backend = load(self._program, setting, self._run)
+            self._backend = load(self._program, setting, self._effort.run)
             yield self._backend
 
     def _checked(self, answer: Answer) -> Solution | None:
@@ -119,7 +120,7 @@ class Solver:
             and checks.is_optimal(p, x, activities, duals, reduced)
         ):
             return None
-        binding = partial(checks.nonzero_duals, p, duals, reduced, self._run.careful)
+        binding = partial(checks.nonzero_duals, p, duals, reduced, self._effort.careful)
         if not scaling.needed and scaling.cost == 1:
             return Solution(x, objective, duals, reduced, binding)
         return Solution(
@@ -143,12 +144,12 @@ class Solver:
         p = self._program
         with suppress(NumericalFailure):
             if not (feasible or p.feasible):
-                miss = Solver(certificates.elastic(p), self._run, once=True).solve()
+                miss = Solver(certificates.elastic(p), self._effort, once=True).solve()
                 if certificates.shows_infeasible(p, miss):
                     raise Infeasible(miss)
             if not p.bounded:
                 rays = certificates.steepest_ray(p)
-                ray = Solver(rays, self._run, once=True).solve().x
-                for candidate in (np.where(np.abs(ray) > 1e-12, ray, 0.0), ray):
+                ray = Solver(rays, self._effort, once=True).solve().x
+                for candidate in (np.where(np.abs(ray) > CERTIFICATE_ROUNDING, ray, 0.0), ray):
                     if certificates.shows_unbounded(rays, candidate):
                         raise Unbounded(candidate * self._scaling.columns)

@@ -4,42 +4,51 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from flexlp._data import Floats
-from flexlp._enums import Engine
-from flexlp_server.lp.backend import Backend, Setting
+from flexlp._core.data import Floats
+from flexlp._core.enums import Engine
+from flexlp_server.lp.backend import Backend, OnSolution, Setting
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.glop import Glop
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
+from flexlp_server.lp.thresholds import (
+    GLOP_FINEST_PRIMAL,
+    HIGHS_FINEST,
+    INTEGER_LOOSE_TOLERANCE,
+    INTEGER_TOLERANCE,
+    LOOSE_TOLERANCE,
+)
 
 _G, _H = Engine.GLOP, Engine.HIGHS
 _HUGE = 500_000  # the size above which an engine may go 0.3 s without looking up
 _MANY_ROWS, _FEW_ENTRIES = 2500, 2000
+_TRIAL_WORK, _LEAST_TRIAL, _TRIAL_ROWS = 1e-6, 1.5, 12_000  # fitted to `make bench ONLY=engines`
 
 _GLOP_WARM, _GLOP_ONCE = Setting(_G), Setting(_G, presolve=True)
 _GLOP_SPARE = [
     Setting(_G, "primal"),
     Setting(_G, "primal", presolve=True),
-    Setting(_G, tolerance=1e-11, rescale=False),
-    Setting(_G, "primal", tolerance=1e-11),
-    Setting(_G, tolerance=2e-8, rescale=False),
-    Setting(_G, "primal", tolerance=2e-8, rescale=False),
-    Setting(_G, "primal", presolve=True, tolerance=2e-8, patient=True),
+    Setting(_G, tolerance=GLOP_FINEST_PRIMAL, rescale=False),
+    Setting(_G, "primal", tolerance=GLOP_FINEST_PRIMAL),
+    Setting(_G, tolerance=LOOSE_TOLERANCE, rescale=False),
+    Setting(_G, "primal", tolerance=LOOSE_TOLERANCE, rescale=False),
+    Setting(_G, "primal", presolve=True, tolerance=LOOSE_TOLERANCE, patient=True),
 ]
 _HIGHS_SIMPLEX, _HIGHS_INTERIOR = Setting(_H, presolve=True), Setting(_H, "interior", presolve=True)
 _HIGHS_SPARE = [
-    Setting(_H, tolerance=1e-10, rescale=False),
-    Setting(_H, "primal", tolerance=1e-10),
-    Setting(_H, "interior", tolerance=2e-8, rescale=False),
-    Setting(_H, tolerance=2e-8, rescale=False),
+    Setting(_H, tolerance=HIGHS_FINEST, rescale=False),
+    Setting(_H, "primal", tolerance=HIGHS_FINEST),
+    Setting(_H, "interior", tolerance=LOOSE_TOLERANCE, rescale=False),
+    Setting(_H, tolerance=LOOSE_TOLERANCE, rescale=False),
 ]
 _INTEGER = [
-    Setting(_H, presolve=True, tolerance=1e-8),
-    Setting(_H, tolerance=1e-9),
-    Setting(_H, presolve=True, tolerance=1e-7),
+    Setting(_H, presolve=True, tolerance=INTEGER_TOLERANCE),
+    Setting(_H),
+    Setting(_H, presolve=True, tolerance=INTEGER_LOOSE_TOLERANCE),
 ]
 
 
-def settings_for(p: Program, run: Run, once: bool) -> list[Setting]:
+def settings_for(p: Program, effort: Effort, once: bool) -> list[Setting]:
     """`once` says that the program will not be edited and solved again."""
     if p.integer is not None:
         settings = _INTEGER
@@ -47,17 +56,17 @@ def settings_for(p: Program, run: Run, once: bool) -> list[Setting]:
         glop = [_GLOP_ONCE, _GLOP_WARM] if once else [_GLOP_WARM, _GLOP_ONCE]
         large = p.matrix.height > _MANY_ROWS
         highs = [_HIGHS_INTERIOR, _HIGHS_SIMPLEX] if large else [_HIGHS_SIMPLEX, _HIGHS_INTERIOR]
-        if run.engine is Engine.GLOP:
+        if effort.engine is Engine.GLOP:
             settings = glop + _GLOP_SPARE
-        elif run.engine is Engine.HIGHS:
+        elif effort.engine is Engine.HIGHS:
             settings = highs + _HIGHS_SPARE
-        elif run.many_steps and not (once or large) and len(p.matrix.values) > _FEW_ENTRIES:
+        elif effort.many_steps and not (once or large) and len(p.matrix.values) > _FEW_ENTRIES:
             # The wrapper hands GLOP the whole model again for every solve.
             settings = [*highs[:1], *glop, *highs[1:], *_GLOP_SPARE, *_HIGHS_SPARE]
         else:
             first = replace(glop[0], trial_work=_trial_work(p)) if large else glop[0]
             settings = [first, *highs, glop[1], *_GLOP_SPARE, *_HIGHS_SPARE]
-    return sorted(settings, key=lambda s: s.tolerance) if run.careful else settings
+    return sorted(settings, key=lambda s: s.tolerance) if effort.careful else settings
 
 
 def _trial_work(p: Program) -> float:
@@ -66,7 +75,7 @@ def _trial_work(p: Program) -> float:
     It ends network-like models within this, several times sooner than interior point would.
     docs/performance.md has the measurements.
     """
-    return 1e-6 * p.matrix.size * max(1.5, (12_000 / p.matrix.height) ** 2)
+    return _TRIAL_WORK * p.matrix.size * max(_LEAST_TRIAL, (_TRIAL_ROWS / p.matrix.height) ** 2)
 
 
 def load(p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> Backend:
@@ -79,9 +88,15 @@ def load(p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> 
     return load_here(p, setting, run, hint)
 
 
-def load_here(p: Program, setting: Setting, run: Run, hint: Floats | None) -> Backend:
+def load_here(
+    p: Program,
+    setting: Setting,
+    run: Run,
+    hint: Floats | None,
+    on_solution: OnSolution | None = None,
+) -> Backend:
     if setting.engine is Engine.GLOP:
         return Glop(p, setting)
     from flexlp_server.lp.highs import Highs
 
-    return Highs(p, setting, run, hint)
+    return Highs(p, setting, run, hint, on_solution)

@@ -3,35 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from flexlp._errors import InvalidInputError
-from flexlp._results import Point
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.results import Point
+from flexlp_server.lp.effort import Effort
+from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.blocks.walk import Tangent, Walk
-from flexlp_server.methods.sweep import Sweeper
+from flexlp_server.methods.solve import begin
+from flexlp_server.methods.sweep import Sweeper, require_one_objective
+from flexlp_server.methods.thresholds import BREAKPOINT_NOISES, SAME_THETA
 
-_NARROWEST = 1e-10  # in θ; closer breakpoints count as one
 
-
-def require_continuous(study: Study) -> None:
-    if study.model.integer is not None:
+def begin_curve(model: Model, effort: Effort) -> Study:
+    study = begin(model, replace(effort, many_steps=True))
+    require_one_objective(model)
+    if model.integer is not None:
         raise InvalidInputError(
-            "variables.integer: with integer variables z(theta) is a staircase and has no exact "
+            "variables.integer: with integer variables z(theta) can jump and has no exact "
             "curve; sweep a grid, or set relax_integers"
         )
+    return study
 
 
 def curve(study: Study, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
     """Raises Infeasible or Unbounded where there is no curve. `after` resumes a broken stream."""
-    study.run.many_steps = True
     walk, checker = study.walk, Sweeper(study, plans)
     first, last = walk.tightest(), walk.loosest()
-    error = max(max_error, 100 * (first.noise + last.noise) + 1e-10 * (first.z - last.z))
+    error = max(
+        max_error, BREAKPOINT_NOISES * (first.noise + last.noise) + SAME_THETA * (first.z - last.z)
+    )
     start = first if after is None else walk.at(after)
     slope = 0.0
     for left, right in _pieces(walk, start, last, error):
         slope = min((right.z - left.z) / (right.theta - left.theta), 0.0)
-        if after is None or left.theta > after + _NARROWEST:
+        if after is None or left.theta > after + SAME_THETA:
             yield checker.checked(left, left.theta, slope)
     if after is None or after < 1:
         yield checker.checked(last, 1.0, slope)
@@ -49,9 +56,9 @@ def _pieces(
     while ahead:
         right = ahead[-1]
         theta, gap = _meeting(left, right)
-        if gap > error and right.theta - left.theta > 4 * _NARROWEST:
+        if gap > error and right.theta - left.theta > 4 * SAME_THETA:
             ahead.append(
-                walk.at(min(max(theta, left.theta + _NARROWEST), right.theta - _NARROWEST))
+                walk.at(min(max(theta, left.theta + SAME_THETA), right.theta - SAME_THETA))
             )
             continue
         corner = (theta, _chord(left, right, theta) - gap)

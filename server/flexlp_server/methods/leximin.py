@@ -1,6 +1,6 @@
 """Dubois and Fortemps: the best worst membership, then the best second worst, and so on."""
 
-from flexlp._errors import InvalidInputError
+from flexlp._core.errors import InvalidInputError
 from flexlp_server.methods.blocks.max_min import max_min
 from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.settling import Settler

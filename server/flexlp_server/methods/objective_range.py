@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from flexlp._results import ObjectiveRange, Result
+from flexlp._core.results import ObjectiveRange, Result
 from flexlp_server.lp.program import NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.methods.blocks.max_min import max_min
+from flexlp_server.methods.blocks.region import widest
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.report import amended
 
@@ -28,11 +29,12 @@ def _ranges(study: Study) -> list[ObjectiveRange]:
     found, ranges = max_min(study), []
     for k, sign in enumerate(study.model.signs):
         try:
-            best = (found.plans if k else found.leading).best(k).reached[k]
+            plans = (found.plans if k else found.leading).best(k)
+            if widest(plans.gap, study.gap) is not None:
+                raise OutOfTime
+            best = plans.reached[k]
         except Unbounded:
             best = -math.inf
         worst = max(found.plans.worst_value(k), best)
         ranges.append(ObjectiveRange(sign * worst + 0.0, sign * best + 0.0))
-    if study.run.gap is not None:
-        raise OutOfTime
     return ranges

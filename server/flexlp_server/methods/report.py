@@ -8,14 +8,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from flexlp._data import Floats
-from flexlp._enums import Cause, Method, Status
-from flexlp._goal import OUT_OF_REACH_NOTICE, UNBOUNDED_NOTICE
-from flexlp._results import ObjectiveResult, PayoffRow, Result
+from flexlp._core.data import Floats
+from flexlp._core.enums import Cause, Method, Status
+from flexlp._core.goal import OUT_OF_REACH_NOTICE, UNBOUNDED_NOTICE
+from flexlp._core.results import ObjectiveResult, PayoffRow, Result
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.methods.blocks.audit import Audit
-from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.region import Region, widest
 from flexlp_server.methods.blocks.study import GoalOutOfReach, Study
+from flexlp_server.methods.thresholds import SAME_SATISFACTION
 
 NO_OPTIMUM = (Infeasible, GoalOutOfReach, Unbounded, OutOfTime, NumericalFailure)
 
@@ -24,11 +25,11 @@ def report_plan(study: Study, method: Method, region: Region) -> Result:
     """Raises NumericalFailure unless the plan keeps every promise of its region."""
     audit = Audit(study.model)
     audit.require_objectives(region.plan, region.reached)
-    if study.run.gap is not None:
-        return _with_plan(study, method, audit, region.plan, region.level, study.run.gap)
+    if (gap := widest(region.gap, study.gap)) is not None:
+        return _with_plan(study, method, audit, region.plan, region.level, gap)
     result = _with_plan(study, method, audit, region.plan, region.level, None)
     assert result.satisfaction is not None
-    if method is not Method.ADDITIVE and result.satisfaction > 1 - region.level + 1e-5:
+    if method is not Method.ADDITIVE and result.satisfaction > 1 - region.level + SAME_SATISFACTION:
         raise NumericalFailure  # the plan disproves λ*
     return result
 
@@ -79,7 +80,7 @@ def _with_plan(
         notice = _time_notice(study, "this plan was proved best")
         if not study.known_goals:
             notice += " No goal was computed, so the satisfaction covers the rows alone."
-        elif study.payoff and study.run.gap is not None:
+        elif study.payoff and study.gap is not None:
             notice += " The automatic goal rests on the best plans found."
     return _result(
         study,
@@ -105,7 +106,7 @@ def _out_of_reach(study: Study, method: Method) -> Result:
         if len(best) == 1
         else "The goals are out of reach together, even with every tolerance spent."
     )
-    if study.run.gap is not None:
+    if study.gap is not None:
         notice += " Time ran out on the best values, so they are the best found."
     figures = [{"best_possible": value} for value in best]
     return _result(study, method, Status.INFEASIBLE, notice, figures, cause=Cause.GOAL_OUT_OF_REACH)

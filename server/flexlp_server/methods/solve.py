@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from flexlp._enums import Engine, Method, Status
-from flexlp._errors import InvalidInputError
-from flexlp._results import Result
+import numpy as np
+
+from flexlp._core.enums import Engine, Method, Status
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.results import Result
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import NumericalFailure
-from flexlp_server.lp.run import Run
 from flexlp_server.methods.additive import additive
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.region import Region
@@ -41,30 +43,31 @@ class Choices:
     explain: bool = False
 
 
-def begin(model: Model, run: Run) -> Study:
-    if model.integer is not None and run.engine is Engine.GLOP:
+def begin(model: Model, effort: Effort) -> Study:
+    if model.integer is not None and effort.engine is Engine.GLOP:
         raise InvalidInputError(
             "options.engine: glop cannot solve integer variables; "
             "choose auto or highs, or set relax_integers"
         )
-    return Study(model, run)
+    first, *others = model.objectives
+    if not (others or first.tolerance or np.count_nonzero(model.rows.fuzzy)):
+        effort = replace(effort, time_share=1.0)  # one solve is all there is to do
+    return Study(model, effort)
 
 
 def solve(study: Study, choices: Choices) -> Result:
-    method, run = choices.method, study.run
+    method = choices.method
     find = (
         partial(improved, efficient=choices.efficient)
         if method is Method.IMPROVED
         else _METHODS[method]
     )
-    if study.crisp and len(study.model.objectives) == 1 and not study.model.objectives[0].tolerance:
-        run.share = 1.0  # one solve is all there is to do
     reason: Exception | None = None
     try:
         try:
             result = report_plan(study, method, find(study))
         except NumericalFailure:
-            run.careful, study = True, Study(study.model, run)
+            study = study.carefully()
             result = report_plan(study, method, find(study))
     except NO_OPTIMUM as failure:
         reason = copy(failure)  # without its traceback, which would hold every solver in memory

@@ -4,26 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
-from flexlp._enums import Status
-from flexlp._errors import InvalidInputError
-from flexlp._plan import Plan
-from flexlp._results import Point, Result
+from flexlp._core.enums import Status
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.plan import Plan
+from flexlp._core.results import Point, Result
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.methods.blocks.audit import Audit
+from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.blocks.walk import Tangent
-from flexlp_server.methods.solve import Choices, solve
+from flexlp_server.methods.solve import Choices, begin, solve
+from flexlp_server.methods.thresholds import EXTENSION_NOISES, SAME_THETA, SLOPE_PROBES
 
-_AT_THETA_MIN = 1e-10  # a theta typed as the exact θ_min may fall this far below the computed one
 _MOST_NUMBERS, _MOST_POINTS = 60_000, 64  # in one run of points
 _MANY_POINTS = 30
-_PROBES = (1e-4, 1e-6, 1e-8)
 
 
-def require_one_objective(study: Study) -> None:
-    if (count := len(study.model.objectives)) > 1:
+def require_one_objective(model: Model) -> None:
+    if (count := len(model.objectives)) > 1:
         raise InvalidInputError(f"objectives: a sweep or curve takes one objective, got {count}")
+
+
+def begin_sweep(model: Model, effort: Effort, points: int) -> Study:
+    study = begin(model, replace(effort, many_steps=points >= _MANY_POINTS))
+    require_one_objective(model)
+    return study
 
 
 def decision(study: Study) -> Result:
@@ -36,7 +44,6 @@ def decision(study: Study) -> Result:
 def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
     """Runs of points: one that took a solve, and those after it that did not."""
     model, sweeper = study.model, Sweeper(study, plans)
-    study.run.many_steps = len(thetas) >= _MANY_POINTS
     numbers = len(model.lower) + 3 * len(model.rows.lower)
     longest, known = min(_MOST_NUMBERS // numbers, _MOST_POINTS), list[Point]()
     for theta in thetas:
@@ -82,17 +89,12 @@ class Sweeper:
         return self._optimal(theta, self._audit.plan(tangent.x, tangent.theta), slope)
 
     def _is_below_theta_min(self, theta: float) -> bool:
-        return theta < (self._study.walk.theta_min or 0.0) - _AT_THETA_MIN
+        return theta < (self._study.walk.theta_min or 0.0) - SAME_THETA
 
     def _point_with_care(self, theta: float) -> Point:
-        run = self._study.run
-        if run.careful:
+        if self._study.effort.careful:
             raise NumericalFailure
-        run.careful = True
-        try:
-            return Sweeper(Study(self._study.model, run), self._plans)._point(theta)
-        finally:
-            run.careful = False
+        return Sweeper(self._study.carefully(), self._plans)._point(theta)
 
     def _point(self, theta: float) -> Point:
         walk = self._study.walk
@@ -102,7 +104,7 @@ class Sweeper:
         tangent = self._remember(walk.at(theta))
         if (
             theta_min < 1
-            and (theta >= 1 or theta <= theta_min + _AT_THETA_MIN)
+            and (theta >= 1 or theta <= theta_min + SAME_THETA)
             and not self._study.crisp
         ):
             return self.checked(tangent, theta, self._inner_slope(tangent, theta_min))
@@ -111,9 +113,9 @@ class Sweeper:
     def _extended(self, theta: float, proof: Tangent, other: Tangent) -> Point:
         """A feasible plan on a tangent is optimal."""
         guess = self._study.walk.along(proof, other, theta)
-        if abs(proof.height_of(guess)) > 1000 * proof.noise or not self._study.walk.is_feasible(
-            guess
-        ):
+        if abs(
+            proof.height_of(guess)
+        ) > EXTENSION_NOISES * proof.noise or not self._study.walk.is_feasible(guess):
             raise NumericalFailure
         return self.checked(guess, theta, proof.slope)
 
@@ -127,7 +129,7 @@ class Sweeper:
 
     def _inner_slope(self, end: Tangent, theta_min: float) -> float:
         """At an end of the curve the duals may give the slope of a piece outside it."""
-        for step in _PROBES:
+        for step in SLOPE_PROBES:
             inward = (1 - theta_min) * (-step if end.theta >= 1 else step)
             if self._line and self._line[0] is end and self.without_solving(end.theta + inward):
                 return end.slope

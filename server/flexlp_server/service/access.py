@@ -7,8 +7,8 @@ import hmac
 
 import grpc
 
-from flexlp._errors import AuthenticationError
-from flexlp._transport.security import check_pem, read_secret, read_tokens
+from flexlp._core.credentials import check_pem, read_secret, read_tokens
+from flexlp._core.errors import AuthenticationError
 from flexlp_server.service.settings import Settings
 
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import grpc
 
-from flexlp import _errors as errors
-from flexlp._wire.protocol import REASON_KEY, REASONS, REQUEST_ID_KEY
+from flexlp._core import errors
+from flexlp._core.wire.protocol import REASON_KEY, REASONS, REQUEST_ID_KEY
 from flexlp_server.lp.program import Cancelled, OutOfTime
 from flexlp_server.service.access import Tokens
 from flexlp_server.service.gate import Gate, Ticket
@@ -23,6 +23,7 @@ from flexlp_server.service.telemetry import Telemetry
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 _TRACEPARENT = re.compile(r"[0-9a-f]{2}-([0-9a-f]{32})-[0-9a-f]{16}-.*")
 _REASON_OF = {kind: reason for reason, (_, kind) in REASONS.items()}
+_CLOCK_SKEW = 0.05  # seconds; a client cancels at its deadline a little before ours passes
 _LONGEST_MESSAGE = 600  # characters; gRPC may drop trailers above 8 KB, and escapes can be long
 
 
@@ -123,7 +124,7 @@ class Call:
         if failure:
             reason, message = self.explain(failure)
             code, self.record["reason"] = REASONS[reason][0], reason
-            if reason == "cancelled" and self._context.time_remaining() < 0.05:
+            if reason == "cancelled" and self._context.time_remaining() < _CLOCK_SKEW:
                 code, self.record["reason"] = grpc.StatusCode.DEADLINE_EXCEEDED, "deadline"
             if reason != "cancelled":
                 trailers.append((REASON_KEY, reason))

@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from flexlp._errors import BusyError, UnavailableError
+from flexlp._core.errors import BusyError, UnavailableError
 from flexlp_server.lp.program import Cancelled
 
 _PATIENCE = 0.1  # seconds of waiting for its reader, per turn, for which a stream keeps its solver

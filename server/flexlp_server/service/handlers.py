@@ -13,8 +13,8 @@ from typing import Any
 
 import grpc
 
-from flexlp._errors import InvalidInputError, TooLargeError, UnavailableError
-from flexlp._wire.protocol import MAX_BATCH_ITEMS, REASONS
+from flexlp._core.errors import InvalidInputError, TooLargeError, UnavailableError
+from flexlp._core.wire.protocol import MAX_BATCH_ITEMS, REASONS
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server.lp.program import Cancelled
 from flexlp_server.service.access import Tokens

@@ -7,24 +7,26 @@ from typing import Any, TypeVar
 
 from google.protobuf.message import DecodeError, Message
 
-from flexlp._enums import Method, Status
-from flexlp._errors import InvalidInputError, TooLargeError
-from flexlp._results import Point, Result
-from flexlp._validation import number, share
-from flexlp._wire.enums import ENGINE, METHOD, STATUS
-from flexlp._wire.problem import read_problem
-from flexlp._wire.results import optional, write_point, write_result
+from flexlp._core.enums import Method, Status
+from flexlp._core.errors import InvalidInputError, TooLargeError
+from flexlp._core.results import Point, Result
+from flexlp._core.validation import number, share
+from flexlp._core.wire.enums import ENGINE, METHOD, STATUS
+from flexlp._core.wire.problem import read_problem
+from flexlp._core.wire.results import optional, write_point, write_result
 from flexlp.v1 import problem_pb2, result_pb2
 from flexlp.v1 import service_pb2 as pb
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.lp.run import Run
 from flexlp_server.methods.blocks.model import Model
-from flexlp_server.methods.curve import curve, require_continuous
+from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.curve import begin_curve, curve
 from flexlp_server.methods.integer_sweep import integer_sweep
 from flexlp_server.methods.leximin import require_convex
 from flexlp_server.methods.report import report_failure
 from flexlp_server.methods.solve import Choices, begin, solve
-from flexlp_server.methods.sweep import decision, require_one_objective, sweep
+from flexlp_server.methods.sweep import begin_sweep, decision, sweep
 from flexlp_server.service.settings import Settings, flag
 
 _Request = TypeVar("_Request", bound=Message)
@@ -67,11 +69,16 @@ class Job:
             if seconds <= 0:
                 raise InvalidInputError(f"options.time_limit: must be above 0, got {seconds:g}")
             _within(settings, "solve_seconds", seconds)
-        self.run = Run(ENGINE.member(options.engine), seconds)
-        self._study = begin(Model(read_problem(request.problem), options.relax_integers), self.run)
+        self.run = Run(seconds)
+        effort = Effort(self.run, ENGINE.member(options.engine))
+        model = Model(read_problem(request.problem), options.relax_integers)
+        self._study = self._begin(model, effort)
         self.method = Method.IMPROVED
         self.outcome: Status | None = None
         self.points = 0
+
+    def _begin(self, model: Model, effort: Effort) -> Study:
+        return begin(model, effort)
 
     def _write(self, result: Result, message: result_pb2.Result) -> None:
         self.outcome = result.status
@@ -95,7 +102,6 @@ class SolveJob(Job):
 class StreamJob(Job):
     def __init__(self, request: Any, settings: Settings) -> None:
         super().__init__(request, settings)
-        require_one_objective(self._study)
         self._plans = not request.omit_plans
 
     def responses(self) -> Iterator[Message]:
@@ -115,6 +121,9 @@ class SweepJob(StreamJob):
             raise InvalidInputError(f"skip: must be from 0 to {len(thetas)}, got {request.skip}")
         self._thetas = thetas[request.skip :]
         super().__init__(request, settings)
+
+    def _begin(self, model: Model, effort: Effort) -> Study:
+        return begin_sweep(model, effort, len(self._thetas))
 
     @staticmethod
     def _read_thetas(request: pb.SweepRequest, settings: Settings) -> Sequence[float]:
@@ -144,7 +153,9 @@ class CurveJob(StreamJob):
         after = optional(request, "after_theta")
         self._after = None if after is None else share(after, "after_theta")
         super().__init__(request, settings)
-        require_continuous(self._study)
+
+    def _begin(self, model: Model, effort: Effort) -> Study:
+        return begin_curve(model, effort)
 
     def responses(self) -> Iterator[Message]:
         last, study = pb.CurveResponse(), self._study

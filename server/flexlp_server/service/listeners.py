@@ -8,7 +8,7 @@ import socket
 
 import grpc
 
-from flexlp._errors import Error
+from flexlp._core.errors import Error
 
 
 class ListenError(Error):

@@ -10,7 +10,7 @@ import signal
 import sys
 from contextlib import suppress
 
-from flexlp._errors import Error
+from flexlp._core.errors import Error
 from flexlp_server.service.server import Server
 from flexlp_server.service.settings import read_settings
 

@@ -14,8 +14,8 @@ from importlib import import_module
 
 import grpc
 
-from flexlp._errors import InvalidInputError
-from flexlp._version import __version__
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.version import __version__
 from flexlp_server.service.listeners import ListenError, listen, split
 from flexlp_server.service.server import Server, grpc_options
 from flexlp_server.service.settings import VARIABLES, Settings, read_settings

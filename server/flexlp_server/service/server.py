@@ -8,7 +8,7 @@ from functools import partial
 import grpc
 import numpy as np
 
-from flexlp._wire.protocol import KEEPALIVE_MS, SERVICE
+from flexlp._core.wire.protocol import KEEPALIVE_MS, SERVICE
 from flexlp_server.service.access import Tokens, server_credentials
 from flexlp_server.service.gate import Gate
 from flexlp_server.service.handlers import Handlers

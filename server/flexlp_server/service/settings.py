@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from flexlp._errors import InvalidInputError, shown
-from flexlp._transport.security import read_switch
-from flexlp._wire.protocol import MAX_MESSAGE_BYTES, is_loopback
+from flexlp._core.credentials import read_switch
+from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.wire.protocol import MAX_MESSAGE_BYTES, is_loopback
 from flexlp_server.service.cores import usable_cores
 
 Reader = Callable[[str, str], Any]

@@ -10,8 +10,8 @@ import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection, reflection_pb2
 
-from flexlp._errors import AuthenticationError
-from flexlp._wire.protocol import SERVICE
+from flexlp._core.errors import AuthenticationError
+from flexlp._core.wire.protocol import SERVICE
 from flexlp_server.service.access import Tokens
 
 # The two versions have the same messages; some tools ask for only one of them.

@@ -6,12 +6,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexlp._data import Floats
-from flexlp._goal import Goal
-from flexlp._plan import Plan
+from flexlp._core.data import Floats
+from flexlp._core.goal import Goal
+from flexlp._core.plan import Plan
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.methods.blocks.model import Model
-from flexlp_server.methods.blocks.rows import MEMBERSHIP_MARGIN
+from flexlp_server.methods.thresholds import (
+    CARRIED_NOISE,
+    CRISP_GOAL_MARGIN,
+    KEPT_OBJECTIVE,
+    KEPT_OBJECTIVE_TERMS,
+    MEMBERSHIP_MARGIN,
+    NEARLY_MET,
+    STRAY_VALUE,
+    SUM_ULPS,
+)
 
 
 class Audit:
@@ -35,23 +44,21 @@ class Audit:
         if not abs(x @ x) < np.inf:
             raise NumericalFailure
         memberships, used = rows.memberships(counted)
-        barely = (memberships > 0.999) & (used > 0)
+        barely = (memberships > NEARLY_MET) & (used > 0)
         if np.count_nonzero(barely):
             met = barely & (used <= self._rounding(x))
             memberships[met], used[met] = 1.0, 0.0
         return Plan(x, activities, memberships, used)
 
     def _rounding(self, x: Floats) -> Floats:
-        """Three units in the last place of the sum of each row's terms."""
-        return 3 * np.spacing(self._model.rows.matrix.absolute.dot(np.abs(x)))
+        return SUM_ULPS * np.spacing(self._model.rows.matrix.absolute.dot(np.abs(x)))
 
     def goal_memberships(self, x: Floats, goals: Sequence[Goal], theta: float) -> list[float]:
         memberships = []
         for k, goal in enumerate(goals):
             z, limit = self._model.z(k, x), goal.limit(theta)
             if z > limit + MEMBERSHIP_MARGIN * goal.tolerance:
-                # A crisp goal, or the far end of a tolerance, may be met only just.
-                rounding = 1e-11 if goal.tolerance and theta < 1 else 2e-9
+                rounding = CARRIED_NOISE if goal.tolerance and theta < 1 else CRISP_GOAL_MARGIN
                 if z > limit + MEMBERSHIP_MARGIN * goal.tolerance + rounding * self._terms(k, x):
                     raise NumericalFailure
                 z = limit
@@ -61,10 +68,10 @@ class Audit:
     def require_objectives(self, x: Floats, reached: dict[int, float]) -> None:
         """Later steps must not have given up what an earlier one gained."""
         for k, best in reached.items():
-            z, limit = self._model.z(k, x), best + 1e-8 * abs(best)
-            if z > limit and z > limit + 1e-10 * self._terms(k, x):
+            z, limit = self._model.z(k, x), best + KEPT_OBJECTIVE * abs(best)
+            if z > limit and z > limit + KEPT_OBJECTIVE_TERMS * self._terms(k, x):
                 raise NumericalFailure
 
     def _terms(self, k: int, x: Floats) -> float:
         """Includes a little of every variable, since one that should be 0 may hold rounding."""
-        return self._model.z_terms(k, np.abs(x) + 1e-4 * np.abs(x).max())
+        return self._model.z_terms(k, np.abs(x) + STRAY_VALUE * np.abs(x).max())

@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 from flexlp_server.lp.program import Infeasible, Unbounded
 from flexlp_server.methods.blocks.region import Region
-from flexlp_server.methods.blocks.study import GoalOutOfReach, Study
-
-
-@dataclass
-class MaxMin:
-    plans: Region
-    """All the plans that reach λ* = 1 - plans.level."""
-    leading: Region
-    """A part of them that holds the best for the first objective."""
+from flexlp_server.methods.blocks.study import GoalOutOfReach, MaxMin, Study
 
 
 def max_min(study: Study) -> MaxMin:
+    if study.max_min is None:
+        study.max_min = _find(study)
+        study.keep(study.max_min.leading)
+    return study.max_min
+
+
+def _find(study: Study) -> MaxMin:
     goals = study.goals()
     found = None
     if study.model.has_curve:
@@ -28,10 +26,7 @@ def max_min(study: Study) -> MaxMin:
         # Tolerances gain nothing, so the best plans at θ_min are the answer.
         best = study.optimum(0, tight=True)
         found = MaxMin(best, best)
-    if found is None:
-        found = _by_level_program(study)
-    study.keep(found.leading)
-    return found
+    return found or _by_level_program(study)
 
 
 def _by_walking(study: Study) -> MaxMin:
@@ -43,7 +38,7 @@ def _by_walking(study: Study) -> MaxMin:
     spare = goal.limit(point.theta) - point.z
     if point is not walk.tightest() or spare <= point.noise + goal.slack:
         return MaxMin(best, best)  # the goal binds, so every plan at λ* has the same z
-    plans = Region.at_level(model, study.run, model.rows_with([goal]), point.theta, point.x)
+    plans = Region.at_level(model, study.effort, model.rows_with([goal]), point.theta, point.x)
     return MaxMin(plans, best)
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexlp._data import Floats, ProblemData
-from flexlp._goal import Goal
-from flexlp._plan import Labels
+from flexlp._core.data import Floats, ProblemData
+from flexlp._core.goal import Goal
+from flexlp._core.plan import Labels
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.methods.blocks.rows import Rows
 

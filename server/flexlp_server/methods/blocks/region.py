@@ -6,15 +6,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from flexlp._data import Bools, Floats, Ints
+from flexlp._core.data import Bools, Floats, Ints
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.once import solve_once
-from flexlp_server.lp.program import Program, Solution
-from flexlp_server.lp.run import Run
+from flexlp_server.lp.program import OutOfTime, Program, Solution
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.rows import Rows, with_level_columns
+from flexlp_server.methods.thresholds import SAME_THETA
 
-SATISFIED = 1e-10
-"""A shortfall this small is rounding."""
+
+def widest(*gaps: float | None) -> float | None:
+    return max((gap for gap in gaps if gap is not None), default=None)
 
 
 @dataclass
@@ -26,7 +28,7 @@ class Region:
     """
 
     model: Model
-    run: Run
+    effort: Effort
     rows: Rows
     """The problem's rows, then any goals."""
     lower: Floats
@@ -39,12 +41,16 @@ class Region:
     """One of the plans, once one has been found."""
     reached: dict[int, float] = field(default_factory=dict)
     """The value of each objective that has been optimised, and that all these plans share."""
+    gap: float | None = None
+    """The widest gap of the integer solves behind these plans, if any was cut short."""
 
     @staticmethod
     def at_level(
-        model: Model, run: Run, rows: Rows, level: float, known: Floats | None = None
+        model: Model, effort: Effort, rows: Rows, level: float, known: Floats | None = None
     ) -> Region:
-        return Region(model, run, rows, model.lower, model.upper, *rows.limits(level), level, known)
+        return Region(
+            model, effort, rows, model.lower, model.upper, *rows.limits(level), level, known
+        )
 
     @property
     def plan(self) -> Floats:
@@ -60,14 +66,14 @@ class Region:
     def is_fully_satisfied(self) -> bool:
         """Whether the known plan meets every unsettled row, so that none can do better."""
         return not np.count_nonzero(
-            self.unsettled() & (self.rows.shortfalls(self.plan) > SATISFIED)
+            self.unsettled() & (self.rows.shortfalls(self.plan) > SAME_THETA)
         )
 
     def any_plan(self) -> Region:
         """The same plans, knowing the one that a solver meets first when it has no objective."""
         program = self._program(np.zeros(len(self.lower)))
         program.feasible, program.bounded = self.known is not None, True
-        return replace(self, known=solve_once(program, self.run).x)
+        return self._knowing(solve_once(program, self.effort))
 
     def best(self, k: int) -> Region:
         """The plans with the best value of objective k."""
@@ -75,7 +81,7 @@ class Region:
             return self
         model = self.model
         program = self._program(model.costs[k], model.constants[k])
-        solution = solve_once(program, self.run, self.known)
+        solution = solve_once(program, self.effort, self.known)
         narrowed = self.face(solution.x, solution)
         narrowed.reached = {**self.reached, k: model.z(k, solution.x)}
         if model.integer is not None:
@@ -88,7 +94,10 @@ class Region:
             return self.reached[k]
         program = self._program(-self.model.costs[k], -self.model.constants[k])
         program.bounded = True  # by the goal
-        return self.model.z(k, solve_once(program, self.run, self.known).x)
+        solution = solve_once(program, self.effort, self.known)
+        if solution.gap is not None:
+            raise OutOfTime
+        return self.model.z(k, solution.x)
 
     def fairest(self, groups: Ints | None = None) -> Region:
         """The plans that make the worst shortfall of the unsettled rows least.
@@ -112,10 +121,10 @@ class Region:
             return worst
 
         start = None if self.known is None else np.concatenate([self.known, levels(self.known)])
-        solution = solve_once(program, self.run, start)
+        solution = solve_once(program, self.effort, start)
         x = solution.x[:n]
         least = solution.x[n:] if self.model.integer is None else levels(x)
-        least = np.where(least > SATISFIED, least, 0.0)
+        least = np.where(least > SAME_THETA, least, 0.0)
         settled = self.rows.shortfalls(x)[~soft].max(initial=0.0)
         lower, upper = self.rows.limits(least[groups])
         bounded = replace(
@@ -131,7 +140,7 @@ class Region:
         if self.known is not None and self.is_fully_satisfied():
             return self
         soft = self.unsettled() if weights is None else self.unsettled() & (weights > 0)
-        return replace(self, known=self.least_shortfall(soft, weights).x[: len(self.lower)])
+        return self._knowing(self.least_shortfall(soft, weights))
 
     def least_shortfall(
         self, soft: Bools, weights: Floats | None, down_to: float = 0.0
@@ -180,14 +189,16 @@ class Region:
             activities = rows.matrix.dot(self.known)
             excess = [activities[above] - core_upper[above], core_lower[below] - activities[below]]
             start = np.concatenate([self.known, np.maximum(np.concatenate(excess), 0.0)])
-        return solve_once(program, self.run, start)
+        return solve_once(program, self.effort, start)
 
     def face(self, x: Floats, solution: Solution, source: Ints | None = None) -> Region:
         """The plans as good as `x`, by the duals of a program whose rows came from `source`."""
         columns, rows = solution.binding()
         if source is not None:
             rows = np.bincount(source[rows], minlength=len(self.row_lower)) > 0
-        return self.holding(x, columns[: len(x)], rows)
+        narrowed = self.holding(x, columns[: len(x)], rows)
+        narrowed.gap = widest(self.gap, solution.gap)
+        return narrowed
 
     def holding(self, x: Floats, columns: Bools, rows: Bools) -> Region:
         """The plans that agree with `x` in these columns and these rows' activities."""
@@ -200,6 +211,10 @@ class Region:
             row_upper=np.where(rows, activities, self.row_upper),
             known=x,
         )
+
+    def _knowing(self, solution: Solution) -> Region:
+        x = solution.x[: len(self.lower)]
+        return replace(self, known=x, gap=widest(self.gap, solution.gap))
 
     def _softened(self, soft: Bools) -> Rows:
         """The rows with only these left soft, and every other side at its hard limit."""

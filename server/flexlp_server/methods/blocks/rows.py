@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexlp._data import Bools, Floats, Ints, memberships
-from flexlp._lazy import lazy
+from flexlp._core.data import INFINITE, Bools, Floats, Ints, memberships
+from flexlp._core.lazy import lazy
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
-
-MEMBERSHIP_MARGIN = 3e-7
-"""The most by which a membership may fall short of what is claimed for it."""
+from flexlp_server.methods.thresholds import (
+    BOUND_MARGIN,
+    LAST_DIGITS,
+    MEMBERSHIP_MARGIN,
+    ROW_MARGIN,
+)
 
 
 @dataclass
@@ -32,8 +35,11 @@ class Rows:
     def margin(self) -> Floats:
         """The most by which a plan may miss each row's limits and still count as within them."""
         sizes = self.matrix.row_maxima()
-        nearer = np.minimum(np.minimum(np.abs(self.lower), np.abs(self.upper)), 1e20)
-        crisp = np.maximum(1e-7 * np.minimum(sizes, 1.0), 1e-14 * sizes) + 1e-9 * nearer
+        nearer = np.minimum(np.minimum(np.abs(self.lower), np.abs(self.upper)), INFINITE)
+        crisp = (
+            np.maximum(ROW_MARGIN * np.minimum(sizes, 1.0), LAST_DIGITS * sizes)
+            + BOUND_MARGIN * nearer
+        )
         for tolerance in (self.lower_tolerance, self.upper_tolerance):
             np.minimum(crisp, MEMBERSHIP_MARGIN * tolerance, out=crisp, where=tolerance > 0)
         return crisp

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._data import Bools, Ints
+from flexlp._core.data import Bools, Ints
 from flexlp_server.lp.once import solve_once
 from flexlp_server.lp.program import NumericalFailure, Program
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.thresholds import SAME_LEVEL, SOLVE_NOISE, TIE_RISE
 
-_SAME_LEVEL = 1e-9
+_LONGEST_PAUSE = 16  # rounds between two looks that do not pay
 _SMALL_MODEL = 8  # unsettled rows, up to which a solve each costs less than looking for shortcuts
 
 
@@ -28,7 +29,7 @@ class Settler:
         count, worst = int(soft.sum()), plans.rows.shortfalls(plans.plan)[soft].max()
         if count >= self._open:
             raise NumericalFailure  # a round must settle something
-        tied = worst > self._worst - _SAME_LEVEL
+        tied = worst > self._worst - SAME_LEVEL
         self._open, self._worst = count, worst
         if count <= _SMALL_MODEL:
             return plans
@@ -38,7 +39,7 @@ class Settler:
         if self._rounds_to_skip < 0:
             plans = self._without_determined(plans)
             paid = np.count_nonzero(plans.unsettled()) < count - 1
-            self._pause = 1 if paid else min(2 * self._pause, 16)
+            self._pause = 1 if paid else min(2 * self._pause, _LONGEST_PAUSE)
             self._rounds_to_skip = self._pause - 1
         return plans
 
@@ -60,11 +61,11 @@ class Settler:
                 cost - 1.5, -below, above, matrix.take_rows(held), zeros[held], zeros[held]
             )
             moves.feasible = moves.bounded = True
-            move = solve_once(moves, plans.run).x
+            move = solve_once(moves, plans.effort).x
         still = np.ones(len(free), bool)
-        still[free] = np.abs(move) < 1e-13
+        still[free] = np.abs(move) < SOLVE_NOISE
         move[still[free]] = 0.0
-        constant = np.abs(matrix.dot(move)) <= 1e-13 * matrix.absolute.dot(np.abs(move))
+        constant = np.abs(matrix.dot(move)) <= SOLVE_NOISE * matrix.absolute.dot(np.abs(move))
         return plans.holding(plans.plan, still, constant & plans.rows.fuzzy)
 
     @staticmethod
@@ -87,10 +88,10 @@ def _without_ties(plans: Region, level: float) -> Region:
 
     Ask all of them to rise a little. Those that do are not stuck; when none does, all are.
     """
-    stuck: Bools = plans.unsettled() & (plans.rows.shortfalls(plans.plan) > level - _SAME_LEVEL)
+    stuck: Bools = plans.unsettled() & (plans.rows.shortfalls(plans.plan) > level - SAME_LEVEL)
     while np.count_nonzero(stuck) > 1:
-        x = plans.least_shortfall(stuck, None, level - min(1e-4, level)).x[: len(plans.lower)]
-        rose = stuck & (plans.rows.shortfalls(x) < level - 2 * _SAME_LEVEL)
+        x = plans.least_shortfall(stuck, None, level - min(TIE_RISE, level)).x[: len(plans.lower)]
+        rose = stuck & (plans.rows.shortfalls(x) < level - 2 * SAME_LEVEL)
         if not np.count_nonzero(rose):
             return plans.holding(plans.plan, np.zeros(len(x), bool), stuck)
         stuck &= ~rose

@@ -2,32 +2,43 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from flexlp._data import Floats
-from flexlp._goal import THETA_MIN_NOTICE, Goal, complete_goal
+from flexlp._core.data import Floats
+from flexlp._core.goal import THETA_MIN_NOTICE, Goal, complete_goal
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible
-from flexlp_server.lp.run import Run
 from flexlp_server.methods.blocks.model import Model
-from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.region import Region, widest
 from flexlp_server.methods.blocks.walk import Walk
+from flexlp_server.methods.thresholds import LAST_DIGITS
 
 
 class GoalOutOfReach(Exception):
     """The rows allow plans, but none within the tolerance of every goal."""
 
 
+@dataclass
+class MaxMin:
+    plans: Region
+    """All the plans that reach λ* = 1 - plans.level."""
+    leading: Region
+    """A part of them that holds the best for the first objective."""
+
+
 class Study:
     """Raises Infeasible where the rows conflict, and Unbounded where a goal would be infinite."""
 
-    def __init__(self, model: Model, run: Run) -> None:
-        self.model, self.run = model, run
+    def __init__(self, model: Model, effort: Effort) -> None:
+        self.model, self.effort, self.run = model, effort, effort.run
         self.notices: list[str] = []
         self.known_goals: list[Goal] | None = None
         self.payoff: list[tuple[float, int, list[float]]] = []
         """Theta, the objective that went first, and every objective's value."""
+        self.max_min: MaxMin | None = None
         self.latest: Floats | None = None
         """The best plan so far, for when time runs out."""
         self._walk: Walk | None = None
@@ -38,7 +49,7 @@ class Study:
     @property
     def walk(self) -> Walk:
         if self._walk is None:
-            self._walk = Walk(self.model, self.run)
+            self._walk = Walk(self.model, self.effort)
         return self._walk
 
     @property
@@ -50,6 +61,16 @@ class Study:
             return 0.0
         return self._walk.theta_min if self._walk else None
 
+    @property
+    def gap(self) -> float | None:
+        """The widest gap of the integer solves that θ_min and the goals rest on."""
+        found = (*self._optima.values(), self._tightest)
+        return widest(*(region.gap for region in found if region))
+
+    def carefully(self) -> Study:
+        """A fresh start, for when a plan has failed its final check."""
+        return Study(self.model, replace(self.effort, careful=True))
+
     def keep(self, region: Region) -> Region:
         self.latest = region.plan
         return region
@@ -60,7 +81,7 @@ class Study:
         rows = model.rows
         if model.integer is not None:  # an integer step needs the objectives as rows
             rows = model.rows_with([Goal(np.inf, 0.0)] * len(model.objectives))
-        return Region.at_level(model, self.run, rows, theta)
+        return Region.at_level(model, self.effort, rows, theta)
 
     def tightest(self) -> Region:
         """The plans that the rows allow at θ_min."""
@@ -77,6 +98,20 @@ class Study:
             plans = self.tightest() if tight else self.plans_at(0.0 if self.crisp else 1.0)
             self._optima[tight, k] = self.keep(plans.best(k))
         return self._optima[tight, k]
+
+    def best_at(self, theta: float, start: Floats | None, time_share: float) -> Region:
+        """The best plans at `theta`. A proved end of z(θ) is kept, since the goal needs it too."""
+        theta = 0.0 if self.crisp else theta
+        tight = theta == 0 and not self.crisp
+        if theta in (0, 1) and (tight, 0) in self._optima:
+            return self._optima[tight, 0]
+        plans = replace(self.plans_at(theta), known=start)
+        best = replace(plans, effort=replace(self.effort, time_share=time_share)).best(0)
+        if theta in (0, 1) and best.gap is None:
+            self._optima[tight, 0] = self.keep(replace(best, effort=self.effort))
+            if tight:
+                self._tightest = replace(plans, known=best.plan)
+        return best
 
     def best_value(self, k: int) -> float:
         """z(1) of objective k."""
@@ -95,12 +130,12 @@ class Study:
         only_the_best = not (goals[0].tolerance or goals[0].slack)
         if model.has_curve and model.objectives[0].aspiration is None and only_the_best:
             return self.walk.face(self.walk.loosest())  # a row z = z(1) would be fragile
-        region = Region.at_level(model, self.run, model.rows_with(goals), 1.0)
+        region = Region.at_level(model, self.effort, model.rows_with(goals), 1.0)
         candidates = [
             x
             for x in (found.plan for found in self._optima.values())
             if all(
-                model.z(k, x) <= goal.limit(1) + 1e-14 * model.z_terms(k, x)
+                model.z(k, x) <= goal.limit(1) + LAST_DIGITS * model.z_terms(k, x)
                 for k, goal in enumerate(goals)
             )
         ]

@@ -12,16 +12,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flexlp._data import Floats
-from flexlp._goal import Goal
+from flexlp._core.data import Floats
+from flexlp._core.goal import Goal
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
-from flexlp_server.lp.run import Run
 from flexlp_server.lp.solver import Solver
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.rows import with_level_columns
+from flexlp_server.methods.thresholds import (
+    CARRIED_NOISE,
+    GOAL_NOISES,
+    LAST_DIGITS,
+    OVERSHOOT,
+    SOLVE_NOISE,
+    THETA_MIN_NUDGES,
+    THETA_ROUNDING,
+)
 
-_NUDGES = (0.0, 1e-13, 1e-11, 1e-9, 1e-8)  # above θ_min, which rounding may put just too low
+_AIM_POINTS = 10_001
 _MOST_NEWTON_STEPS = 200
 
 
@@ -46,12 +55,12 @@ class Tangent:
 
 
 class Walk:
-    def __init__(self, model: Model, run: Run) -> None:
-        self._model, self._run, self._column = model, run, len(model.lower)
+    def __init__(self, model: Model, effort: Effort) -> None:
+        self._model, self._effort, self._column = model, effort, len(model.lower)
         program, self._source = with_level_columns(model.rows, model.lower, model.upper)
         program.cost[:-1], program.offset = model.costs[0], model.constants[0]
         self._cost = program.cost
-        self._solver = Solver(program, run)
+        self._solver = Solver(program, effort)
         self._lines: list[tuple[float, float, float]] = []
         self._tightest: Tangent | None = None
         self._loosest: Tangent | None = None
@@ -106,7 +115,9 @@ class Walk:
         inside = np.minimum(np.maximum(x, model.lower), model.upper)
         if np.count_nonzero(inside != x):
             sizes = np.abs(x)
-            if np.count_nonzero(np.abs(inside - x) > 1e-11 * sizes + 1e-14 * sizes.max()):
+            if np.count_nonzero(
+                np.abs(inside - x) > CARRIED_NOISE * sizes + LAST_DIGITS * sizes.max()
+            ):
                 return False
         return self._solver.meets_rows(np.concatenate([inside, [point.theta]]))
 
@@ -122,7 +133,7 @@ class Walk:
     def face(self, point: Tangent) -> Region:
         """All the plans that are optimal at the point's theta."""
         model = self._model
-        plans = Region.at_level(model, self._run, model.rows, point.theta)
+        plans = Region.at_level(model, self._effort, model.rows, point.theta)
         plans.reached = {0: point.z}
         return plans.face(point.x, point.solution, self._source)
 
@@ -131,20 +142,20 @@ class Walk:
 
         Newton's method from the tight end. No tangent overshoots, and z has finitely many pieces.
         """
-        point, least_step = self.tightest(), 1e-14
+        point, least_step = self.tightest(), LAST_DIGITS
         if self._loosest and self._solver.pivots_are_dear and not self._retreated:
             self._aim(goal, point, self._loosest)
         for _ in range(_MOST_NEWTON_STEPS):
             miss = point.z - goal.limit(point.theta)
-            if miss <= point.noise + 1e-11 * goal.tolerance:
-                overshot = -miss > 2 * point.noise + 1e-7 * (goal.tolerance - point.slope)
+            if miss <= point.noise + CARRIED_NOISE * goal.tolerance:
+                overshot = -miss > 2 * point.noise + OVERSHOOT * (goal.tolerance - point.slope)
                 if overshot and point.theta > self.tightest().theta + least_step:
                     return self._retreat(goal, point)
                 return point
             theta = self._farthest_root(goal, point.noise)
             if theta >= 1:
                 end = self.loosest()
-                miss, forgiven = end.z - goal.limit(1), 1e4 * end.noise
+                miss, forgiven = end.z - goal.limit(1), GOAL_NOISES * end.noise
                 if miss > forgiven:
                     return None
                 if point is end or (not goal.tolerance and point.z - end.z <= forgiven):
@@ -165,7 +176,7 @@ class Walk:
             or start.z <= goal.limit(start.theta)
         ):
             return
-        t, width, rise = np.linspace(0, 1, 10_001), end.theta - start.theta, end.z - start.z
+        t, width, rise = np.linspace(0, 1, _AIM_POINTS), end.theta - start.theta, end.z - start.z
         bend = (1 - t) * (width * start.slope - rise) - t * (width * end.slope - rise)
         thetas = start.theta + t * width
         met = start.z + t * rise + t * (1 - t) * bend <= goal.limit(0) + thetas * goal.tolerance
@@ -207,7 +218,7 @@ class Walk:
         solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
         x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)
         self._lines.append((theta, solution.objective, slope))
-        noise = 1e-13 * self._model.z_terms(0, x)
+        noise = SOLVE_NOISE * self._model.z_terms(0, x)
         return Tangent(theta, solution.objective, slope, x, noise, solution)
 
     def _find_tightest(self) -> Tangent:
@@ -221,16 +232,18 @@ class Walk:
             self.theta_min = self._least_theta()
             raise
         least = self._least_theta()
-        if least < _NUDGES[-1]:  # the first solve may have been wrong
+        if least < THETA_MIN_NUDGES[-1]:  # the first solve may have been wrong
             with suppress(Infeasible, NumericalFailure):
                 point, self.theta_min = self._solve(0.0), 0.0
                 return point
         self.theta_min = least
-        for nudge in _NUDGES:
+        for nudge in THETA_MIN_NUDGES:
             if least + nudge >= 1:
                 return self._loosest
             with suppress(Infeasible, NumericalFailure):
-                return self._solve(least + nudge, feasible=True, prove_infeasible=nudge >= 1e-11)
+                return self._solve(
+                    least + nudge, feasible=True, prove_infeasible=nudge >= CARRIED_NOISE
+                )
         raise NumericalFailure
 
     def _least_theta(self) -> float:
@@ -240,6 +253,6 @@ class Walk:
         self._solver.set_cost(theta_alone)
         try:
             least = float(self._solver.solve(feasible=True).x[-1])
-            return 1.0 if least > 1 - 1e-12 else least + 0.0
+            return 1.0 if least > 1 - THETA_ROUNDING else least + 0.0
         finally:
             self._solver.set_cost(self._cost, self._model.constants[0])

@@ -11,19 +11,32 @@ from contextlib import suppress
 
 import numpy as np
 
-from flexlp._enums import Side
-from flexlp._explanation import Bottleneck
+from flexlp._core.enums import Side
+from flexlp._core.explanation import Bottleneck
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.lp.solver import Solver
 from flexlp_server.methods.blocks.rows import with_level_columns
 from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.thresholds import (
+    RATE_LEAST_STEP,
+    RATE_STEP,
+    RATE_STRAIGHTNESS,
+    RATE_STRAY_VALUE,
+    RATE_THETA_MOST,
+    RATE_THETA_STEP,
+    SAME_LEVEL,
+    SAME_RATE,
+    SAME_SATISFACTION,
+    THETA_ROUNDING,
+    TIGHT,
+)
 
 _MOST_PROBED = 20
 
 
 def bottlenecks(study: Study, theta: float) -> tuple[Bottleneck, ...]:
     rates = _Rates(study)
-    if abs(rates.theta - theta) > 1e-5:
+    if abs(rates.theta - theta) > SAME_SATISFACTION:
         raise NumericalFailure
     found, probing = [], rates.degenerate
     for rank, (row, side) in enumerate(rates.candidates()):
@@ -37,7 +50,7 @@ def bottlenecks(study: Study, theta: float) -> tuple[Bottleneck, ...]:
             except OutOfTime:
                 probing = False
         if loss:
-            loss = math.inf if theta > 1 - 1e-9 else loss  # no tolerance is left to give
+            loss = math.inf if theta > 1 - SAME_LEVEL else loss  # no tolerance is left to give
             found.append(Bottleneck(study.model.labels.rows.all[row], side, gain, loss, exact))
     return tuple(sorted(found, key=lambda b: (not b.exact, -float(f"{b.gain:.9g}"))))
 
@@ -50,7 +63,7 @@ class _Rates:
             model.rows_with(study.goals()), model.lower, model.upper
         )
         p.cost[-1], p.upper[-1], p.bounded = 1.0, np.inf, True
-        self._program, self._solver = p, Solver(p, study.run)
+        self._program, self._solver = p, Solver(p, study.effort)
         solution = self._solver.solve(feasible=True)
         x, self.theta = solution.x, solution.objective
         duals = np.where(solution.binding()[1], solution.duals, 0.0)
@@ -59,9 +72,11 @@ class _Rates:
             p.matrix.dot(x),
             p.matrix.absolute.dot(np.abs(x)) + p.matrix.row_maxima(),
         )
-        self._at_upper = p.row_upper - activities <= 1e-9 * self._sizes
-        self._at_lower = activities - p.row_lower <= 1e-9 * self._sizes
-        inside = np.minimum(x - p.lower, p.upper - x) > 1e-9 * (np.abs(x) + 1e-3 * np.abs(x).max())
+        self._at_upper = p.row_upper - activities <= TIGHT * self._sizes
+        self._at_lower = activities - p.row_lower <= TIGHT * self._sizes
+        inside = np.minimum(x - p.lower, p.upper - x) > TIGHT * (
+            np.abs(x) + RATE_STRAY_VALUE * np.abs(x).max()
+        )
         # If everything basic is off its bounds, the duals are the only ones there are. A free
         # variable is off its bounds without being basic, and so spoils the count.
         unique = np.count_nonzero(inside) == np.count_nonzero(self._at_upper | self._at_lower)
@@ -86,14 +101,18 @@ class _Rates:
         outward, dual = 1.0 if side is Side.UPPER else -1.0, abs(float(self.duals[row]))
         gain = self._rate(row, outward, 1.0) if dual else 0.0
         loss = self._rate(row, outward, -1.0)
-        return (dual, dual) if loss - gain <= 1e-6 * dual else (gain, loss)
+        return (dual, dual) if loss - gain <= SAME_RATE * dual else (gain, loss)
 
     def _rate(self, row: int, outward: float, direction: float) -> float:
         """The dual a short way off, once θ is seen to have moved at that rate all the way."""
         parts = np.flatnonzero(self._source == row).tolist()
         size, dual = self._sizes[parts].max() or 1.0, abs(self.duals[row])
         step = max(
-            min(1e-5 * size, 1e-4 * min(self.theta, 0.1) / dual if dual else math.inf), 1e-8 * size
+            min(
+                RATE_STEP * size,
+                RATE_THETA_STEP * min(self.theta, RATE_THETA_MOST) / dual if dual else math.inf,
+            ),
+            RATE_LEAST_STEP * size,
         )
         try:
             for shortening in (1, 10, 100):
@@ -108,7 +127,7 @@ class _Rates:
                 slope = float((probe.duals * probe.binding()[1])[parts].sum())
                 if (
                     abs(probe.objective - self.theta - slope * move)
-                    <= 1e-3 * abs(slope * move) + 1e-12
+                    <= RATE_STRAIGHTNESS * abs(slope * move) + THETA_ROUNDING
                 ):
                     return max(-outward * slope, 0.0) + 0.0
             raise NumericalFailure

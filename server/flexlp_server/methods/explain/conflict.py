@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._data import Bools, Floats
-from flexlp._enums import Side
-from flexlp._explanation import Conflict, Limit
+from flexlp._core.data import Bools, Floats
+from flexlp._core.enums import Side
+from flexlp._core.explanation import Conflict, Limit
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.once import solve_once
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Program
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.methods.blocks.rows import with_level_columns
 from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.thresholds import SOLVE_NOISE, TIGHT
 
 
 def conflict(study: Study) -> Conflict:
@@ -36,15 +37,15 @@ def _tolerance_factor(study: Study) -> float | None:
     if model.integer is not None:
         program.integer = np.append(model.integer, False)
     try:
-        factor = solve_once(program, study.run).objective
+        least = solve_once(program, study.effort)
     except Infeasible:
         return None
     except (NumericalFailure, OutOfTime):
         study.notices.append("The search for a factor on the tolerances did not finish.")
         return None
-    if study.run.gap is not None:
+    if least.gap is not None:
         study.notices.append("The factor on the tolerances gives a plan, but may not be the least.")
-    return factor
+    return least.objective
 
 
 class _Limits:
@@ -52,7 +53,7 @@ class _Limits:
 
     def __init__(self, study: Study) -> None:
         model = study.model
-        self._model, self._run = model, study.run
+        self._model, self._effort = model, study.effort
         cost = np.zeros(len(model.lower))
         self._program = Program(
             cost, model.lower, model.upper, model.rows.matrix, *model.rows.limits(1.0), bounded=True
@@ -75,7 +76,7 @@ class _Limits:
             integer=self._model.integer if whole else None,
         )
         try:
-            solve_once(alone, self._run)
+            solve_once(alone, self._effort)
         except Infeasible as refutation:
             return Infeasible(refutation.proof)  # without the traceback, and its solvers
         return None
@@ -88,10 +89,10 @@ class _Limits:
         for among in (self.finite, used):
             with suppress(NumericalFailure, Infeasible):
                 weights = self._contradiction(among)
-                for floor in (1e-9, 1e-13):
+                for floor in (TIGHT, SOLVE_NOISE):
                     with suppress(NumericalFailure):
                         if self.refutation(chosen := weights > floor * weights.max()):
-                            return chosen, floor == 1e-9
+                            return chosen, floor == TIGHT
         if self.refutation(used):
             return used, False
         raise NumericalFailure
@@ -125,7 +126,7 @@ class _Limits:
             feasible=True,
             bounded=True,
         )
-        weights[among] = solve_once(program, self._run).x
+        weights[among] = solve_once(program, self._effort).x
         return weights
 
     def against_whole_numbers(self) -> Bools:

@@ -2,44 +2,46 @@
 
 from __future__ import annotations
 
-from flexlp._enums import Cause, Method, Status
-from flexlp._explanation import Explanation
-from flexlp._results import Result
+from flexlp._core.enums import Cause, Method, Status
+from flexlp._core.explanation import Explanation
+from flexlp._core.results import Result
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.explain.bottlenecks import bottlenecks
 from flexlp_server.methods.explain.conflict import conflict
 from flexlp_server.methods.explain.growth import growth
 from flexlp_server.methods.report import amended
+from flexlp_server.methods.thresholds import SAME_LEVEL
 
 _LEAST_SECONDS = 10.0
 
 
 def with_explanation(study: Study, result: Result, reason: Exception | None) -> Result:
-    run, notice, explanation = study.run, None, Explanation()
-    limit, earlier = run.time_limit, len(study.notices)
-    run.time_limit = min(limit, run.seconds + max(_LEAST_SECONDS, 2 * run.seconds))
+    run, earlier, explanation = study.run, len(study.notices), Explanation()
     try:
-        if result.cause is Cause.ROWS_CONFLICT:
-            explanation = Explanation(conflict=conflict(study))
-        elif isinstance(reason, Unbounded):
-            explanation = Explanation(growth=growth(study, reason.ray))
-        elif result.status is Status.OPTIMAL and (result.theta or 0.0) > 1e-9:
-            if study.model.integer is not None:
-                notice = (
-                    "With integer variables the satisfaction moves in steps, so rows have no rates."
-                )
-            elif result.method is Method.ADDITIVE:
-                notice = (
-                    "additive does not aim at the greatest satisfaction, so rows have no rates."
-                )
-            else:
-                explanation = Explanation(bottlenecks=bottlenecks(study, result.theta or 0.0))
+        with run.limited_to(max(_LEAST_SECONDS, 2 * run.seconds)):
+            explanation = _explanation(study, result, reason)
     except OutOfTime:
-        notice = "There is no explanation: its time ran out."
+        study.notices.append("There is no explanation: its time ran out.")
     except (NumericalFailure, Infeasible, Unbounded):
-        notice = "There is no explanation: it failed its checks."
-    finally:
-        run.time_limit = limit
-    notices = (*result.notices, *study.notices[earlier:], *([notice] if notice else []))
+        study.notices.append("There is no explanation: it failed its checks.")
+    notices = (*result.notices, *study.notices[earlier:])
     return amended(result, study, explanation=explanation, notices=notices)
+
+
+def _explanation(study: Study, result: Result, reason: Exception | None) -> Explanation:
+    if result.cause is Cause.ROWS_CONFLICT:
+        return Explanation(conflict=conflict(study))
+    if isinstance(reason, Unbounded):
+        return Explanation(growth=growth(study, reason.ray))
+    theta = result.theta or 0.0
+    if result.status is not Status.OPTIMAL or theta <= SAME_LEVEL:
+        return Explanation()
+    if study.model.integer is not None:
+        why = "With integer variables the satisfaction can jump"
+    elif result.method is Method.ADDITIVE:
+        why = "additive does not aim at the greatest satisfaction"
+    else:
+        return Explanation(bottlenecks=bottlenecks(study, theta))
+    study.notices.append(f"{why}, so rows have no rates.")
+    return Explanation()

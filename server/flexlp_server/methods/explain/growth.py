@@ -6,11 +6,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from flexlp._data import Floats
-from flexlp._explanation import Growth
+from flexlp._core.data import Floats
+from flexlp._core.explanation import Growth
 from flexlp_server.lp.once import solve_once
 from flexlp_server.lp.program import NumericalFailure, Program
 from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.thresholds import CARRIED_NOISE
 
 
 def growth(study: Study, ray: Floats) -> tuple[Growth, ...]:
@@ -29,8 +30,8 @@ def growth(study: Study, ray: Floats) -> tuple[Growth, ...]:
             row_upper=np.where(np.isfinite(rows.upper), 0.0, np.inf),
             bounded=True,
         )
-        least = solve_once(program, study.run, ray).x
-        ray = np.where(np.abs(least) > 1e-11 * np.abs(ray), least, 0.0)
+        least = solve_once(program, study.effort, ray).x
+        ray = np.where(np.abs(least) > CARRIED_NOISE * np.abs(ray), least, 0.0)
     order = np.argsort(-np.abs(ray), kind="stable")[: np.count_nonzero(ray)]
     rates = ray / np.abs(ray).max()
     return tuple(Growth(model.labels.variables.all[j], float(rates[j])) for j in order.tolist())

@@ -1,0 +1,101 @@
+"""The asyncio client."""
+
+from __future__ import annotations
+
+from collections.abc import AsyncGenerator, Iterable
+from typing import Self, Unpack
+
+from flexlp._calls.asynchronous import AsyncConnection, run_batch
+from flexlp._calls.batch import groups
+from flexlp._calls.requests import CurveCall, SolveCall, SweepCall, solve_template
+from flexlp._calls.streams import AsyncSweep
+from flexlp._core.keywords import taking
+from flexlp._core.options import CallOptions, SolveOptions
+from flexlp._core.results import BatchItem, Result
+from flexlp._core.trade_off import Curve
+from flexlp._core.validation import whole_number
+from flexlp._modelling.problem import Problem
+
+
+class AsyncClient(AsyncConnection):
+    """`Client` for asyncio. Await `solve` and `curve`; read the others with `async for`."""
+
+    @taking(SolveOptions)
+    async def solve(
+        self, problem: Problem, method: str = "improved", **options: Unpack[SolveOptions]
+    ) -> Result:
+        """See `Client.solve`."""
+        call = SolveCall.of(problem, solve_template(method, options))
+        return await self._solve(call, *self._terms(options))
+
+    @taking(CallOptions)
+    def sweep(
+        self,
+        problem: Problem,
+        steps: int | None = None,
+        *,
+        thetas: Iterable[float] | None = None,
+        plans: bool = True,
+        **options: Unpack[CallOptions],
+    ) -> AsyncSweep:
+        """See `Client.sweep`."""
+        call = SweepCall(problem, steps, thetas, plans, options)
+        return AsyncSweep(call, self._stream(call, *self._terms(options)))
+
+    @taking(CallOptions)
+    def stream_curve(
+        self,
+        problem: Problem,
+        *,
+        max_error: float | None = None,
+        plans: bool = True,
+        **options: Unpack[CallOptions],
+    ) -> AsyncSweep:
+        """See `Client.stream_curve`."""
+        call = CurveCall(problem, max_error, plans, options)
+        return AsyncSweep(call, self._stream(call, *self._terms(options)))
+
+    @taking(CallOptions)
+    async def curve(
+        self,
+        problem: Problem,
+        *,
+        max_error: float | None = None,
+        plans: bool = True,
+        **options: Unpack[CallOptions],
+    ) -> Curve:
+        """See `Client.curve`."""
+        call = CurveCall(problem, max_error, plans, options)
+        points = self._stream(call, *self._terms(options))
+        return call.collected([point async for point in points])
+
+    @taking(SolveOptions)
+    def solve_many(
+        self,
+        problems: Iterable[Problem],
+        method: str = "improved",
+        *,
+        streams: int = 4,
+        **options: Unpack[SolveOptions],
+    ) -> AsyncGenerator[BatchItem, None]:
+        """See `Client.solve_many`."""
+        template = solve_template(method, options)
+        return run_batch(
+            self,
+            groups(problems, template, self._check_size),
+            whole_number(streams, "streams", 1),
+            *self._terms(options),
+        )
+
+    async def close(self) -> None:
+        """Cancel the calls in flight, and stop the private server if there is one."""
+        for channel in self._shut():
+            await channel.close()
+        if self._private:
+            self._private.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.close()

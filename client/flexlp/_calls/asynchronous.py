@@ -1,0 +1,162 @@
+"""Running calls on asyncio channels, with retries. It mirrors `blocking`."""
+
+from __future__ import annotations
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncGenerator, Iterator
+from contextlib import suppress
+from typing import Any
+
+import grpc
+import grpc.aio
+
+from flexlp._calls.batch import GROUPS_PER_STREAM, Group
+from flexlp._calls.connection import Connection, Stub
+from flexlp._calls.requests import SolveCall, StreamCall
+from flexlp._calls.retry import Attempts
+from flexlp._calls.security import Metadata
+from flexlp._core.errors import Error, TooLargeError, UnavailableError
+from flexlp._core.results import BatchItem, Point, Result
+
+# grpc.aio raises CancelledError for a call that its channel ended, too.
+_FAILURES = (grpc.RpcError, UnavailableError, asyncio.CancelledError)
+
+
+class AsyncConnection(Connection):
+    _grpc = grpc.aio
+
+    async def _stub(self, failed: Stub | None) -> Stub:
+        if private := self._must_wait_for():
+            await asyncio.to_thread(private.wait_until_ready)
+        return self._next_stub(failed)
+
+    async def _back_off(self, failure: BaseException, stub: Stub, attempts: Attempts) -> None:
+        if not isinstance(failure, Exception):
+            task = asyncio.current_task()
+            if task is None or task.cancelling():
+                raise failure
+            failure = UnavailableError(f"the call to {stub.address} was cut off")
+        await asyncio.sleep(attempts.delay_after(self._error(failure, stub)))
+
+    async def _solve(self, call: SolveCall, attempts: Attempts, metadata: Metadata) -> Result:
+        request, stub = self._check_size(call.request), None
+        while True:
+            stub = await self._stub(stub)
+            try:
+                return call.read(
+                    await stub.solve(request, timeout=attempts.remaining(), metadata=metadata)
+                )
+            except _FAILURES as failure:
+                await self._back_off(failure, stub, attempts)
+
+    async def _stream(
+        self, call: StreamCall, attempts: Attempts, metadata: Metadata
+    ) -> AsyncGenerator[Point, None]:
+        stub = None
+        while not call.ended:
+            request, stub = self._check_size(call.request()), await self._stub(stub)
+            responses = getattr(stub, call.rpc)(
+                request, timeout=attempts.remaining(), metadata=metadata
+            )
+            try:
+                async for response in responses:
+                    attempts.made_progress()
+                    for point in call.read(response):
+                        yield point
+                call.require_end()
+            except _FAILURES as failure:
+                if not call.ended or not isinstance(failure, Exception):
+                    await self._back_off(failure, stub, attempts)
+            finally:
+                responses.cancel()
+
+
+class _Lane:
+    """One SolveMany stream with one group in flight. A broken stream is opened again."""
+
+    def __init__(self, connection: AsyncConnection, attempts: Attempts, metadata: Metadata) -> None:
+        self._connection, self._attempts, self._metadata = connection, attempts, metadata
+        self._call: Any = None
+        self._stub: Stub | None = None
+
+    async def solve(self, group: Group) -> list[BatchItem]:
+        if not group.calls:
+            return group.refused
+        try:
+            return group.read(await self._exchange(group.request()))
+        except TooLargeError as error:
+            if len(group.calls) == 1:
+                return group.failed(error)
+            return [item for single in group.split() for item in await self.solve(single)]
+        except Error as error:
+            return group.failed(error)
+
+    async def _exchange(self, request: bytes) -> bytes:
+        attempts = self._attempts.fresh()
+        while True:
+            if self._call is None:
+                self._stub = await self._connection._stub(self._stub)
+                self._call = self._stub.solve_many(
+                    timeout=attempts.remaining(), metadata=self._metadata
+                )
+            assert self._stub
+            try:
+                # Writing to a stream that has ended fails; the read then says why it ended.
+                with suppress(asyncio.InvalidStateError):
+                    await self._call.write(request)
+                response = await self._call.read()
+                if isinstance(response, bytes):
+                    return response
+                raise UnavailableError("the batch's stream ended before its answer")
+            except _FAILURES as failure:
+                self._call.cancel()
+                self._call = None
+                await self._connection._back_off(failure, self._stub, attempts)
+
+    async def close(self) -> None:
+        if self._call is not None and not self._call.done():
+            with suppress(grpc.RpcError, grpc.aio.BaseError, asyncio.InvalidStateError):
+                await self._call.done_writing()
+                await self._call.code()
+
+
+async def run_batch(
+    connection: AsyncConnection,
+    groups: Iterator[Group],
+    streams: int,
+    attempts: Attempts,
+    metadata: Metadata,
+) -> AsyncGenerator[BatchItem, None]:
+    lanes = [_Lane(connection, attempts, metadata) for _ in range(streams)]
+    idle, vacancies = deque(lanes), asyncio.Semaphore(streams)
+
+    async def solve(group: Group) -> list[BatchItem]:
+        async with vacancies:
+            lane = idle.popleft()
+            try:
+                return await lane.solve(group)
+            finally:
+                idle.append(lane)
+
+    pending: deque[asyncio.Task[list[BatchItem]]] = deque()
+    try:
+        for group in groups:
+            pending.append(asyncio.create_task(solve(group)))
+            await asyncio.sleep(0)  # lets it start before more input is read
+            last = group.input_failure
+            while pending and (
+                last or len(pending) >= streams * GROUPS_PER_STREAM or pending[0].done()
+            ):
+                for item in await pending.popleft():
+                    yield item
+            if last:
+                raise last
+        while pending:
+            for item in await pending.popleft():
+                yield item
+    finally:
+        for task in pending:
+            task.cancel()
+        await asyncio.gather(*pending, return_exceptions=True)
+        await asyncio.gather(*(lane.close() for lane in lanes))

@@ -1,0 +1,113 @@
+"""The blocking client."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable
+from typing import Self, Unpack
+
+from flexlp._calls.batch import groups
+from flexlp._calls.blocking import BlockingConnection, run_batch
+from flexlp._calls.requests import CurveCall, SolveCall, SweepCall, solve_template
+from flexlp._calls.streams import Sweep
+from flexlp._core.keywords import taking
+from flexlp._core.options import CallOptions, SolveOptions
+from flexlp._core.results import BatchItem, Result
+from flexlp._core.trade_off import Curve
+from flexlp._core.validation import whole_number
+from flexlp._modelling.problem import Problem
+
+
+class Client(BlockingConnection):
+    """Calls a flexlp server. Safe to share between threads.
+
+    Every call takes these:
+    - `timeout`: seconds for the whole call, retries included; then DeadlineExceededError.
+    - `time_limit`: seconds of solver work; then a result with the status `time_limit`.
+    - `engine`: "auto", "glop" or "highs".
+    - `relax_integers`: treat integer variables as continuous.
+    - `metadata`: gRPC headers, such as `traceparent`.
+    """
+
+    @taking(SolveOptions)
+    def solve(
+        self, problem: Problem, method: str = "improved", **options: Unpack[SolveOptions]
+    ) -> Result:
+        """One plan. `efficient` is the last step of "improved"; `explain` adds the causes."""
+        call = SolveCall.of(problem, solve_template(method, options))
+        return self._solve(call, *self._terms(options))
+
+    @taking(CallOptions)
+    def sweep(
+        self,
+        problem: Problem,
+        steps: int | None = None,
+        *,
+        thetas: Iterable[float] | None = None,
+        plans: bool = True,
+        **options: Unpack[CallOptions],
+    ) -> Sweep:
+        """Stream z(θ) at `steps` + 1 even points (default 10 steps), or at `thetas`."""
+        call = SweepCall(problem, steps, thetas, plans, options)
+        return Sweep(call, self._stream(call, *self._terms(options)))
+
+    @taking(CallOptions)
+    def stream_curve(
+        self,
+        problem: Problem,
+        *,
+        max_error: float | None = None,
+        plans: bool = True,
+        **options: Unpack[CallOptions],
+    ) -> Sweep:
+        """Stream the points of `curve` as they are found."""
+        call = CurveCall(problem, max_error, plans, options)
+        return Sweep(call, self._stream(call, *self._terms(options)))
+
+    @taking(CallOptions)
+    def curve(
+        self,
+        problem: Problem,
+        *,
+        max_error: float | None = None,
+        plans: bool = True,
+        **options: Unpack[CallOptions],
+    ) -> Curve:
+        """Every breakpoint of z(θ), or enough of them to stay within `max_error` of it."""
+        call = CurveCall(problem, max_error, plans, options)
+        points = self._stream(call, *self._terms(options))
+        return call.collected(list(points))
+
+    @taking(SolveOptions)
+    def solve_many(
+        self,
+        problems: Iterable[Problem],
+        method: str = "improved",
+        *,
+        streams: int = 4,
+        **options: Unpack[SolveOptions],
+    ) -> Generator[BatchItem, None, None]:
+        """Yield each problem's result or error, in order, solving up to `streams` at once.
+
+        `problems` is read only as far as needed. `time_limit` is for each problem, and `timeout`
+        for the whole batch.
+        """
+        template = solve_template(method, options)
+        return run_batch(
+            self,
+            groups(problems, template, self._check_size),
+            whole_number(streams, "streams", 1),
+            *self._terms(options),
+        )
+
+    def close(self) -> None:
+        """Cancel the calls in flight, and stop the private server if there is one."""
+        for channel in self._shut():
+            channel.close()
+        if self._private:
+            self._private.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

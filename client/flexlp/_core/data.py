@@ -1,0 +1,149 @@
+"""A problem as arrays: the form that the builder, the files, the wire and the server share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flexlp._core.errors import UnknownNameError, shown, suggestion
+from flexlp._core.lazy import lazy
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+INFINITE = 1e20
+"""A bound of this magnitude is no bound, and any other number must stay below it."""
+
+
+class Names:
+    """The names of a problem's variables, rows or objectives. Defaults are made on first use."""
+
+    def __init__(self, kind: str, count: int, given: Sequence[str] = ()) -> None:
+        self.kind, self.count, self.given = kind, count, tuple(given)
+
+    @lazy
+    def all(self) -> tuple[str, ...]:
+        if self.given and all(self.given):
+            return self.given
+        prefix = {"variable": "x", "row": "c", "objective": "z"}[self.kind]
+        if self.kind == "objective" and self.count == 1:
+            return (prefix,)
+        taken = set(self.given)
+
+        def default(position: int) -> str:
+            name = f"{prefix}{position + 1}"
+            while name in taken:
+                name += "_"
+            return name
+
+        given = self.given or ("",) * self.count
+        return tuple(name or default(i) for i, name in enumerate(given))
+
+    @lazy
+    def positions(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.all)}
+
+    def index(self, name: str) -> int:
+        try:
+            return self.positions[name]
+        except KeyError:
+            raise UnknownNameError(
+                f"no {self.kind} is named {shown(name)}{suggestion(str(name), self.all)}"
+            ) from None
+
+    def describe(self, position: int) -> str:
+        return f"{self.kind} {shown(self.all[position])}"
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectiveData:
+    maximize: bool
+    coefficients: Floats
+    constant: float = 0.0
+    aspiration: float | None = None
+    tolerance: float | None = None
+    weight: float = 1.0
+    name: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class ProblemData:
+    """Never changed in place, so that results and calls in flight can share it."""
+
+    variable_names: Names
+    variable_lower: Floats
+    variable_upper: Floats
+    integer: Bools
+    objectives: tuple[ObjectiveData, ...]
+    row_names: Names
+    row_starts: Ints
+    columns: Ints
+    coefficients: Floats
+    lower: Floats
+    upper: Floats
+    lower_tolerance: Floats
+    upper_tolerance: Floats
+    weights: Floats
+
+    @lazy
+    def objective_names(self) -> Names:
+        return Names("objective", len(self.objectives), [o.name for o in self.objectives])
+
+    @lazy
+    def entry_rows(self) -> Ints:
+        """The row of each matrix entry."""
+        return np.arange(len(self.lower)).repeat(self.row_starts[1:] - self.row_starts[:-1])
+
+    @lazy
+    def fuzzy(self) -> Bools:
+        return (self.lower_tolerance > 0) | (self.upper_tolerance > 0)
+
+    def same_as(self, other: ProblemData) -> bool:
+        return (
+            self.objective_names.all == other.objective_names.all
+            and all(
+                _same_fields(a, b, but="name")
+                for a, b in zip(self.objectives, other.objectives, strict=True)
+            )
+            and _same_fields(self, other, but="objectives")
+        )
+
+
+def _same_fields(first: Any, second: Any, but: str) -> bool:
+    pairs = [
+        (getattr(first, f.name), getattr(second, f.name)) for f in fields(first) if f.name != but
+    ]
+    return all(a.all == b.all if isinstance(a, Names) else np.array_equal(a, b) for a, b in pairs)
+
+
+def compress(
+    rows: Ints, columns: Ints, values: Floats, row_count: int
+) -> tuple[Ints, Ints, Floats]:
+    """Entries in any order as row starts, columns and values: sorted, summed and without zeros."""
+    keys = rows.astype(np.int64) << 32 | columns
+    if not (keys[1:] > keys[:-1]).all():
+        keys, slots = np.unique(keys, return_inverse=True)
+        values = np.bincount(slots, values, len(keys)).astype(float, copy=False)
+    kept = values != 0
+    keys, values = keys[kept], values[kept]
+    starts = np.searchsorted(keys, np.arange(row_count + 1, dtype=np.int64) << 32)
+    return starts.astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32), values
+
+
+def memberships(
+    activities: Floats,
+    lower: Floats,
+    upper: Floats,
+    lower_tolerance: Floats,
+    upper_tolerance: Floats,
+) -> tuple[Floats, Floats]:
+    """Each row's membership and tolerance used, at a plan known to be within the tolerances."""
+    over = activities - upper
+    tolerance = np.where(over > 0, upper_tolerance, lower_tolerance)
+    used = np.minimum(np.maximum(np.maximum(over, lower - activities), 0.0), tolerance)
+    return 1.0 - used / np.maximum(tolerance, 5e-324), used

@@ -1,0 +1,61 @@
+"""What a result says about its own causes."""
+
+from dataclasses import dataclass
+
+from flexlp._core.enums import Side
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """A side of a row that holds the satisfaction down. Rates are per unit, at fixed goals."""
+
+    name: str
+    side: Side
+    gain: float
+    """What the satisfaction gains as the side is loosened."""
+    loss: float
+    """What it loses as the side is tightened; infinite if no plan would be left."""
+    exact: bool
+    """If False, both rates are the row's dual value, which lies between the true ones."""
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether degeneracy makes loosening worth less than tightening costs."""
+        return self.gain != self.loss
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A side of a row, or a bound of a variable."""
+
+    name: str
+    side: Side
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Limits that no plan meets together, even with every tolerance spent."""
+
+    rows: tuple[Limit, ...]
+    bounds: tuple[Limit, ...]
+    minimal: bool
+    """Whether dropping any one of them was shown to end this conflict."""
+    tolerance_factor: float | None
+    """The least factor on all row tolerances that gives the problem a plan, if one does."""
+
+
+@dataclass(frozen=True)
+class Growth:
+    """A variable that moves without limit as the objective improves."""
+
+    name: str
+    rate: float
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Only the part that fits the result's status is filled."""
+
+    bottlenecks: tuple[Bottleneck, ...] = ()
+    conflict: Conflict | None = None
+    growth: tuple[Growth, ...] = ()

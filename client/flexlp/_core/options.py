@@ -1,0 +1,45 @@
+"""The options of a call, each declared once.
+
+The clients' signatures, the requests and the command's flags are all made from these classes. An
+option's field in the proto has the same name.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+from typing import Annotated, Any, TypedDict
+
+from flexlp._core.enums import Engine
+
+
+@dataclass(frozen=True)
+class Option:
+    default: Any
+    help: str
+    kind: type[bool] | type[float] | type[StrEnum] | None = None
+    """How the value is checked, sent and read from a flag. None for one that the client keeps."""
+    metavar: str | None = None
+
+
+class CallOptions(TypedDict, total=False):
+    """Of every call."""
+
+    engine: Annotated[str, Option("auto", "the solver", Engine, "E")]
+    relax_integers: Annotated[bool, Option(False, "treat integer variables as continuous", bool)]
+    time_limit: Annotated[float | None, Option(None, "seconds of solver work", float, "S")]
+    timeout: Annotated[float | None, Option(None, "seconds for the whole call, with retries")]
+    metadata: Annotated[Mapping[str, str] | None, Option(None, "gRPC headers, such as traceparent")]
+
+
+class SolveOptions(CallOptions, total=False):
+    """Of the calls that run a method."""
+
+    efficient: Annotated[bool, Option(True, "take the last step of improved", bool)]
+    objective_range: Annotated[bool, Option(False, "also give the objective range", bool)]
+    explain: Annotated[bool, Option(False, "also search for the result's causes", bool)]
+
+
+@cache
+def declared(options: type) -> dict[str, Option]:
+    return {name: hint.__metadata__[0] for name, hint in options.__annotations__.items()}

@@ -1,0 +1,155 @@
+"""What results and points share: a plan that may be absent, read by position or by name."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, is_dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from flexlp._core.data import Bools, Floats, Names, ProblemData
+from flexlp._core.enums import Status
+from flexlp._core.errors import InvalidInputError, NoPlanError
+
+
+class Evaluable:
+    """What a plan can be asked the value of, besides a name."""
+
+    __slots__ = ()
+
+    def _value(self, value_of: Callable[[str], float]) -> float:
+        raise NotImplementedError
+
+
+class Labels(NamedTuple):
+    """The little of a problem that a result keeps."""
+
+    variables: Names
+    rows: Names
+    objectives: Names
+    fuzzy: Bools
+
+    @staticmethod
+    def of(data: ProblemData) -> Labels:
+        return Labels(data.variable_names, data.row_names, data.objective_names, data.fuzzy)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    values: Floats
+    activities: Floats
+    memberships: Floats
+    tolerance_used: Floats
+
+    def __post_init__(self) -> None:
+        for array in (self.values, self.activities, self.memberships, self.tolerance_used):
+            array.setflags(write=False)
+
+
+@dataclass(frozen=True)
+class ConstraintResult:
+    """What a plan does to one row."""
+
+    name: str
+    activity: float
+    membership: float
+    tolerance_used: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class WithPlan:
+    status: Status
+    _labels: Labels
+    _plan: Plan | None = field(default=None)
+
+    @property
+    def has_plan(self) -> bool:
+        return self._plan is not None
+
+    @property
+    def values(self) -> Floats:
+        """Each variable's value, in variable order."""
+        return self._require_plan().values
+
+    @property
+    def activities(self) -> Floats:
+        """Each row's left-hand side: the resource actually used."""
+        return self._require_plan().activities
+
+    @property
+    def memberships(self) -> Floats:
+        """Each row's membership, in [0, 1]."""
+        return self._require_plan().memberships
+
+    @property
+    def tolerance_used(self) -> Floats:
+        """By how much each row misses its sides, in the row's units."""
+        return self._require_plan().tolerance_used
+
+    @property
+    def variables(self) -> dict[str, float]:
+        """Each variable's value, by name."""
+        return dict(zip(self._labels.variables.all, self.values.tolist(), strict=True))
+
+    @cached_property
+    def constraints(self) -> tuple[ConstraintResult, ...]:
+        return tuple(ConstraintResult(*row) for row in self._rows())
+
+    def constraint(self, name: str) -> ConstraintResult:
+        return self.constraints[self._labels.rows.index(name)]
+
+    def __getitem__(self, key: Evaluable | str) -> float:
+        """The value of a variable, given as such or by name, or of an expression."""
+        values, index = self.values, self._labels.variables.index
+        if isinstance(key, str):
+            return float(values[index(key)])
+        if not isinstance(key, Evaluable):
+            raise InvalidInputError(
+                "index by a variable, its name or an expression; or use .values"
+            )
+        return float(key._value(lambda name: values[index(name)]))
+
+    def _rows(self) -> list[tuple[str, float, float, float]]:
+        arrays = (self.activities, self.memberships, self.tolerance_used)
+        return list(zip(self._labels.rows.all, *(a.tolist() for a in arrays), strict=True))
+
+    def _require_plan(self) -> Plan:
+        if self._plan is not None:
+            return self._plan
+        if self.status is Status.OPTIMAL:
+            raise NoPlanError("there is no plan: it was switched off with plans=False")
+        raise NoPlanError(f"there is no plan: the status is {self.status}")
+
+    def _plan_dict(self) -> dict[str, Any]:
+        if self._plan is None:
+            return {"variables": {}, "constraints": []}
+        keys = [f.name for f in fields(ConstraintResult)]
+        rows = [dict(zip(keys, row, strict=True)) for row in self._rows()]
+        return {"variables": self.variables, "constraints": rows}
+
+
+def strict(value: Any) -> Any:
+    """`value` in the types of strict JSON, where an infinite number is null."""
+    if isinstance(value, Enum):
+        return value.value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if is_dataclass(value):
+        return {f.name: strict(getattr(value, f.name)) for f in fields(value)}
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, (tuple, list)):
+        return [strict(item) for item in value]
+    return value
+
+
+def summary(kind: str, **parts: object) -> str:
+    """A one-line repr that leaves out what is None."""
+    words = [
+        f"{key}={value:.8g}" if isinstance(value, float) else f"{key}={value}"
+        for key, value in parts.items()
+        if value is not None
+    ]
+    return f"{kind}({', '.join(words)})"

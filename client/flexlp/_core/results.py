@@ -1,0 +1,167 @@
+"""Immutable answers: one plan, and one point of z(θ)."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from flexlp._core.enums import Cause, Engine, Method
+from flexlp._core.errors import Error
+from flexlp._core.explanation import Explanation
+from flexlp._core.plan import WithPlan, strict, summary
+
+
+class ObjectiveRange(NamedTuple):
+    """An objective's extremes among the plans of greatest satisfaction. `best` may be infinite."""
+
+    worst: float
+    best: float
+
+
+@dataclass(frozen=True)
+class ObjectiveResult:
+    """One objective's value, and the goal that was used."""
+
+    name: str
+    value: float | None = None
+    membership: float | None = None
+    aspiration: float | None = None
+    tolerance: float | None = None
+    best_possible: float | None = None
+    """z(1), given when a goal is out of reach."""
+    range: ObjectiveRange | None = None
+
+
+@dataclass(frozen=True)
+class PayoffRow:
+    """Every objective's value when `objective` is optimised first, at this `theta`."""
+
+    theta: float
+    objective: str
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(WithPlan):
+    """The answer of one method. Without a plan, figures are None and arrays raise NoPlanError."""
+
+    method: Method
+    objectives: tuple[ObjectiveResult, ...]
+    satisfaction: float | None = None
+    cause: Cause | None = None
+    theta_min: float | None = None
+    notices: tuple[str, ...] = ()
+    payoff_table: tuple[PayoffRow, ...] = ()
+    gap: float | None = None
+    explanation: Explanation | None = None
+    engine: Engine = Engine.AUTO
+    solves: int = 0
+    seconds: float = 0.0
+
+    @property
+    def objective(self) -> float | None:
+        """The value of the first objective."""
+        return self.objectives[0].value
+
+    @property
+    def objective_range(self) -> ObjectiveRange | None:
+        """The range of the first objective, if it was asked for."""
+        return self.objectives[0].range
+
+    @property
+    def theta(self) -> float | None:
+        """The largest share of a tolerance that the plan uses: 1 - satisfaction."""
+        return None if self.satisfaction is None else 1.0 - self.satisfaction
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON data, where an infinite number is None."""
+        head = ("status", "method", "satisfaction", "theta", "objectives")
+        tail = (
+            "notices",
+            "cause",
+            "theta_min",
+            "payoff_table",
+            "gap",
+            "explanation",
+            "engine",
+            "solves",
+            "seconds",
+        )
+        document = {
+            **{key: strict(getattr(self, key)) for key in head},
+            **self._plan_dict(),
+            **{key: strict(getattr(self, key)) for key in tail},
+        }
+        for entry, objective in zip(document["objectives"], self.objectives, strict=True):
+            entry["range"] = objective.range and strict(objective.range._asdict())
+        if self.explanation:
+            entries = document["explanation"]["bottlenecks"]
+            for entry, bottleneck in zip(entries, self.explanation.bottlenecks, strict=True):
+                entry["one_sided"] = bottleneck.one_sided
+        return document
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the status, then one line per objective, variable and row."""
+        from flexlp._views.export import result_table, write_csv
+
+        write_csv(path, result_table(self))
+
+    def to_pandas(self) -> Any:
+        """The lines of `to_csv` as a DataFrame. Needs pandas."""
+        from flexlp._views.export import data_frame, result_table
+
+        return data_frame(result_table(self))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw the memberships as bars; returns the Figure. Needs matplotlib."""
+        from flexlp._views.plots import plot_result
+
+        return plot_result(self, path)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{o.value:.8g}" for o in self.objectives if o.value is not None)
+        several = len(self.objectives) > 1 and bool(values)
+        return summary(
+            "Result",
+            status=self.status,
+            cause=self.cause,
+            method=self.method,
+            satisfaction=self.satisfaction,
+            objective=None if several else self.objective,
+            objectives=f"({values})" if several else None,
+            gap=self.gap or None,
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Point(WithPlan):
+    """The best objective when a share `theta` of every tolerance may be used."""
+
+    theta: float
+    objective: float | None = None
+    slope: float | None = None
+    gap: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The point as strict JSON data."""
+        keys = ("theta", "status", "objective", "slope", "gap")
+        return {**{key: strict(getattr(self, key)) for key in keys}, **self._plan_dict()}
+
+    def __repr__(self) -> str:
+        return summary(
+            "Point",
+            theta=self.theta,
+            status=self.status,
+            objective=self.objective,
+            slope=self.slope,
+        )
+
+
+@dataclass(frozen=True)
+class BatchItem:
+    """The outcome of one problem of a batch: either `result` or `error`."""
+
+    index: int
+    result: Result | None = None
+    error: Error | None = None

@@ -1,0 +1,68 @@
+"""A tolerance as people state it: an amount or a percentage."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from flexlp._core.data import INFINITE, Floats, ObjectiveData
+from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.validation import number
+
+DECIMAL = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    amount: float
+    percent: bool = False
+
+    @staticmethod
+    def parse(value: Any, place: str) -> Tolerance:
+        """From a number, or from text such as '5' or '10%'."""
+        if isinstance(value, Tolerance):
+            return value
+        if not isinstance(value, str):
+            return Tolerance(number(value, place, negative=False))
+        digits = value.strip().removesuffix("%").strip()
+        if not DECIMAL.fullmatch(digits):
+            raise InvalidInputError(
+                f"{place}: must be a number or a percentage such as '10%', got {shown(value)}"
+            )
+        return Tolerance(number(float(digits), place, negative=False), "%" in value)
+
+    def of(self, bound: float) -> float:
+        """The absolute tolerance of a side at `bound`."""
+        if abs(bound) >= INFINITE:
+            return 0.0
+        return self.amount * abs(bound) / 100 if self.percent else self.amount
+
+    def of_each(self, bounds: Floats) -> Floats:
+        finite = np.isfinite(bounds)
+        if self.percent:
+            return self.amount * np.abs(np.where(finite, bounds, 0.0)) / 100
+        return np.where(finite, self.amount, 0.0)
+
+    def vanishes_at(self, bound: Any) -> Any:
+        return (bound == 0) & (self.percent and self.amount > 0)
+
+
+def with_goal(
+    objective: ObjectiveData, aspiration: Any, tolerance: Any, place: str
+) -> ObjectiveData:
+    """`objective` with this goal, where a percentage is one of the aspiration."""
+    if aspiration is not None:
+        aspiration = number(aspiration, f"{place}.aspiration")
+    if tolerance is not None:
+        place = f"{place}.tolerance"
+        parsed = Tolerance.parse(tolerance, place)
+        if parsed.percent and not aspiration:
+            raise InvalidInputError(
+                f"{place}: a percentage needs a nonzero aspiration to be a percentage of; "
+                "give one, or give the tolerance as an amount"
+            )
+        tolerance = number(parsed.of(aspiration or 0.0), place)
+    return replace(objective, aspiration=aspiration, tolerance=tolerance)

@@ -1,0 +1,161 @@
+"""z(θ) in hand: the points of a sweep, or the exact curve."""
+
+from __future__ import annotations
+
+import os
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+from flexlp._core.data import ProblemData, memberships
+from flexlp._core.enums import Cause, Method, Status
+from flexlp._core.goal import (
+    OUT_OF_REACH_NOTICE,
+    THETA_MIN_NOTICE,
+    UNBOUNDED_NOTICE,
+    Goal,
+    complete_goal,
+)
+from flexlp._core.plan import Labels, Plan, strict, summary
+from flexlp._core.results import ObjectiveResult, Point, Result
+from flexlp._core.tolerance import with_goal
+from flexlp._core.validation import share
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TradeOff:
+    """Points of z(θ), and the fuzzy decision."""
+
+    points: tuple[Point, ...]
+    decision: Result
+    _data: ProblemData
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"points": [p.to_dict() for p in self.points], "decision": self.decision.to_dict()}
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write one line per point, with its plan where plans were sent."""
+        from flexlp._views.export import point_table, write_csv
+
+        write_csv(path, point_table(self.points, self.decision._labels))
+
+    def to_pandas(self) -> Any:
+        """The lines of `to_csv` as a DataFrame. Needs pandas."""
+        from flexlp._views.export import data_frame, point_table
+
+        return data_frame(point_table(self.points, self.decision._labels))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw z(θ) and the memberships that cross at the decision; returns the Figure."""
+        from flexlp._views.plots import plot_trade_off
+
+        return plot_trade_off(self, path)
+
+    def __repr__(self) -> str:
+        return summary("TradeOff", points=len(self.points), decision=self.decision)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Curve(TradeOff):
+    """θ_min and every breakpoint of z(θ). There are points only if the status is optimal."""
+
+    status: Status
+
+    @property
+    def theta_min(self) -> float | None:
+        return self.points[0].theta if self.points else self.decision.theta_min
+
+    def at(self, theta: float) -> Point:
+        """The point at any theta, by mixing its neighbours' plans."""
+        theta = share(theta, "theta")
+        labels, least = self.decision._labels, self.theta_min
+        # θ_min carries rounding, so a theta typed as its exact value must count as feasible.
+        if least is not None and theta < least - 1e-12:
+            return Point(theta=theta, status=Status.INFEASIBLE, _labels=labels)
+        if not self.points:
+            return Point(theta=theta, status=self.status, _labels=labels)
+        after = max(bisect_right(self.points, theta, key=lambda point: point.theta), 1)
+        left = self.points[after - 1]
+        if theta <= left.theta or after == len(self.points):
+            return replace(left, theta=theta)
+        right = self.points[after]
+        weight = (theta - left.theta) / (right.theta - left.theta)
+
+        def mix(first: Any, second: Any) -> Any:
+            return first + weight * (second - first)
+
+        plan = None
+        if left.has_plan:
+            data, activities = self._data, mix(left.activities, right.activities)
+            sides = (data.lower, data.upper, data.lower_tolerance, data.upper_tolerance)
+            plan = Plan(
+                mix(left.values, right.values), activities, *memberships(activities, *sides)
+            )
+        return replace(
+            left, theta=theta, objective=mix(left.objective, right.objective), _plan=plan
+        )
+
+    def decide(
+        self, *, aspiration: float | None = None, tolerance: float | str | None = None
+    ) -> Result:
+        """The fuzzy decision for another goal, with no further solve. No goal is Werners' rule."""
+        objective = with_goal(self._data.objectives[0], aspiration, tolerance, "goal")
+        name, sign = self._data.objective_names.all[0], -1.0 if objective.maximize else 1.0
+        result = Result(
+            status=self.status,
+            method=Method.IMPROVED,
+            objectives=(ObjectiveResult(name),),
+            theta_min=self.theta_min,
+            engine=self.decision.engine,
+            _labels=Labels.of(self._data),
+        )
+        if self.status is Status.UNBOUNDED:
+            return replace(result, notices=(UNBOUNDED_NOTICE,))
+        if not self.points:
+            return replace(result, cause=self.decision.cause, notices=self.decision.notices)
+        zs = [sign * cast(float, point.objective) for point in self.points]
+        given = None if objective.aspiration is None else sign * objective.aspiration
+        goal = complete_goal(given, objective.tolerance, lambda: zs[-1], lambda: zs[0])
+        used = ObjectiveResult(
+            name, aspiration=sign * goal.aspiration + 0.0, tolerance=goal.tolerance
+        )
+        theta = _crossing([point.theta for point in self.points], zs, goal)
+        if theta is None:
+            return replace(
+                result,
+                status=Status.INFEASIBLE,
+                cause=Cause.GOAL_OUT_OF_REACH,
+                objectives=(replace(used, best_possible=sign * zs[-1]),),
+                notices=(OUT_OF_REACH_NOTICE.format(sign * zs[-1]),),
+            )
+        point = self.at(theta)
+        membership = goal.membership(sign * cast(float, point.objective))
+        rows = float(point.memberships.min(initial=1.0)) if point.has_plan else 1.0 - theta
+        extended = aspiration is None and tolerance is None and self.theta_min
+        return replace(
+            result,
+            satisfaction=min(membership, rows),
+            objectives=(replace(used, value=point.objective, membership=membership),),
+            notices=(THETA_MIN_NOTICE.format(self.theta_min),) if extended else (),
+            _plan=point._plan,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"status": strict(self.status), "theta_min": self.theta_min, **super().to_dict()}
+
+    def __repr__(self) -> str:
+        return summary(
+            "Curve", status=self.status, theta_min=self.theta_min, points=len(self.points)
+        )
+
+
+def _crossing(thetas: list[float], zs: list[float], goal: Goal) -> float | None:
+    """The least theta at which the falling z meets the goal's rising limit."""
+    misses = [z - goal.limit(theta) for theta, z in zip(thetas, zs, strict=True)]
+    rounding = 1e-12 * max(abs(zs[0]), abs(zs[-1]))
+    for i, miss in enumerate(misses):
+        if miss <= rounding:
+            if i == 0 or miss >= 0:
+                return thetas[i]
+            return thetas[i] + (thetas[i] - thetas[i - 1]) * miss / (misses[i - 1] - miss)
+    return None

@@ -1,0 +1,218 @@
+"""The rules a problem must meet. The server applies them to every request."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from numbers import Real
+from typing import Any, NoReturn
+
+import numpy as np
+
+from flexlp._core.data import INFINITE, Bools, Floats, Names, ObjectiveData, ProblemData, compress
+from flexlp._core.errors import InvalidInputError, shown
+
+
+def _fault(value: float) -> str:
+    if math.isnan(value):
+        return "must be a number, got NaN"
+    if abs(value) >= INFINITE:
+        return f"must be below 1e20 in magnitude, got {value:g}"
+    return f"must not be negative, got {value:g}"
+
+
+def real(value: Any, place: str) -> float:
+    if type(value) is float:
+        return value
+    if isinstance(value, bool) or not (
+        isinstance(value, Real) or hasattr(value, "as_integer_ratio")
+    ):
+        raise InvalidInputError(f"{place}: must be a number, got {shown(value)}")
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def number(value: Any, place: str, *, negative: bool = True) -> float:
+    """`value` as a finite float."""
+    result = real(value, place)
+    if not abs(result) < INFINITE or (result < 0 and not negative):
+        raise InvalidInputError(f"{place}: {_fault(result)}")
+    return result
+
+
+def whole_number(value: Any, place: str, least: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise InvalidInputError(
+            f"{place}: must be a whole number of at least {least}, got {shown(value)}"
+        )
+    return int(value)
+
+
+def bounds(lower: Any, upper: Any, place: str) -> tuple[float, float]:
+    """A pair of bounds as floats, where None or a huge value is no bound."""
+    pair = []
+    for side, value, sign in (("lower", lower, -1), ("upper", upper, 1)):
+        if value is None or sign * real(value, f"{place}: {side}") >= INFINITE:
+            pair.append(sign * math.inf)
+        else:
+            pair.append(number(value, f"{place}: {side}"))
+    if pair[0] > pair[1]:
+        raise InvalidInputError(f"{place}: lower {pair[0]!r} is above upper {pair[1]!r}")
+    return pair[0], pair[1]
+
+
+def text(value: Any, place: str) -> str:
+    """`value` as a name that the wire can carry."""
+    if not isinstance(value, str) or not value:
+        raise InvalidInputError(f"{place}: must be a non-empty string, got {shown(value)}")
+    if not value.isascii():
+        try:
+            value.encode()
+        except UnicodeEncodeError:
+            raise InvalidInputError(f"{place}: {shown(value)} is not valid Unicode") from None
+    return str(value)
+
+
+def share(value: Any, place: str) -> float:
+    theta = real(value, place)
+    if not 0 <= theta <= 1:
+        raise InvalidInputError(f"{place}: theta must be in [0, 1], got {theta!r}")
+    return theta + 0.0
+
+
+def require_length(field: str, found: int, expected: int, each: str) -> None:
+    if found != expected:
+        raise InvalidInputError(
+            f"{field}: has length {found}, expected {expected} (one per {each})"
+        )
+
+
+def validate(data: ProblemData) -> ProblemData:
+    """`data` with huge bounds made infinite and the matrix sorted, or InvalidInputError."""
+    variables, rows = data.variable_names, data.row_names
+    if not data.objectives:
+        raise InvalidInputError("objectives: a problem needs at least one objective")
+    _check_names("variables.names", variables)
+    _check_names("constraints.names", rows)
+    _check_names("objectives.name", data.objective_names)
+    for k, objective in enumerate(data.objectives):
+        check_objective(objective, f"objectives[{k}]", variables)
+    variable_lower, variable_upper = _bounds(
+        "variables", data.variable_lower, data.variable_upper, variables
+    )
+    lower, upper = _bounds("constraints", data.lower, data.upper, rows)
+    _check_amounts("constraints.weights", data.weights, rows)
+    starts, columns, coefficients = _matrix(data)
+    return replace(
+        data,
+        variable_lower=variable_lower,
+        variable_upper=variable_upper,
+        row_starts=starts,
+        columns=columns,
+        coefficients=coefficients,
+        lower=lower,
+        upper=upper,
+        lower_tolerance=_tolerances("lower", data.lower_tolerance, lower, rows),
+        upper_tolerance=_tolerances("upper", data.upper_tolerance, upper, rows),
+    )
+
+
+def check_objective(objective: ObjectiveData, place: str, variables: Names) -> None:
+    field, values = f"{place}.coefficients", objective.coefficients
+    require_length(field, len(values), variables.count, "variable")
+    _require(np.abs(values) < INFINITE, field, values, variables)
+    number(objective.constant, f"{place}.constant")
+    number(objective.weight, f"{place}.weight", negative=False)
+    if objective.aspiration is not None:
+        number(objective.aspiration, f"{place}.aspiration")
+    if objective.tolerance is not None:
+        number(objective.tolerance, f"{place}.tolerance", negative=False)
+
+
+def _refuse(field: str, position: int, names: Names, cause: str) -> NoReturn:
+    raise InvalidInputError(f"{field}[{position}] ({names.describe(position)}): {cause}")
+
+
+def _require(good: Bools, field: str, values: Floats, names: Names) -> None:
+    if np.count_nonzero(good) < len(good):
+        position = int(good.argmin())
+        _refuse(field, position, names, _fault(float(values[position])))
+
+
+def _check_amounts(field: str, values: Floats, rows: Names) -> None:
+    _require((values >= 0) & (values < INFINITE), field, values, rows)
+
+
+def _check_names(field: str, names: Names) -> None:
+    if not names.given:
+        return
+    require_length(field, len(names.given), names.count, names.kind)
+    if len(set(names.given)) == names.count:
+        return
+    first: dict[str, int] = {}
+    for position, name in enumerate(names.given):
+        if name and first.setdefault(name, position) != position:
+            _refuse(field, position, names, f"duplicate name, already used at index {first[name]}")
+
+
+def _bounds(group: str, lower: Floats, upper: Floats, names: Names) -> tuple[Floats, Floats]:
+    _require(lower < INFINITE, f"{group}.lower", lower, names)
+    _require(upper > -INFINITE, f"{group}.upper", upper, names)
+    crossed = lower > upper
+    if np.count_nonzero(crossed):
+        i = int(crossed.argmax())
+        _refuse(f"{group}.lower", i, names, f"lower {lower[i]} is above upper {upper[i]}")
+    return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)
+
+
+def _tolerances(side: str, values: Floats, bound: Floats, rows: Names) -> Floats:
+    field = f"constraints.{side}_tolerance"
+    _require(values >= 0, field, values, rows)
+    values = np.where(np.isinf(bound), 0.0, values)
+    _require(values < INFINITE, field, values, rows)
+    return values
+
+
+def _matrix(data: ProblemData) -> tuple[Any, Any, Floats]:
+    starts, columns, values = data.row_starts, data.columns, data.coefficients
+    require_length("constraints.coefficients", len(values), len(columns), "entry of columns")
+    if starts[0] != 0 or starts[-1] != len(columns):
+        raise InvalidInputError(
+            f"constraints.row_starts: must run from 0 to the number of entries, {len(columns)}, "
+            f"but runs from {starts[0]} to {starts[-1]}"
+        )
+    falling = starts[1:] < starts[:-1]
+    if np.count_nonzero(falling):
+        _refuse(
+            "constraints.row_starts", int(falling.argmax()), data.row_names, "ends before it starts"
+        )
+
+    def refuse(field: str, entry: int, cause: str) -> NoReturn:
+        row = data.row_names.describe(int(data.entry_rows[entry]))
+        raise InvalidInputError(f"constraints.{field}[{entry}] ({row}): {cause}")
+
+    def variable(entry: int) -> str:
+        return data.variable_names.describe(int(columns[entry]))
+
+    count = data.variable_names.count
+    outside = (columns < 0) | (columns >= count)
+    if np.count_nonzero(outside):
+        entry = int(outside.argmax())
+        refuse("columns", entry, f"variable index {columns[entry]} is out of range [0, {count})")
+    finite = np.abs(values) < INFINITE
+    if np.count_nonzero(finite) < len(values):
+        entry = int(finite.argmin())
+        cause = _fault(float(values[entry]))
+        refuse("coefficients", entry, f"the coefficient of {variable(entry)} {cause}")
+    keys = data.entry_rows << 32 | columns
+    if np.count_nonzero(keys[1:] <= keys[:-1]):
+        order = keys.argsort(kind="stable")
+        repeated = np.flatnonzero(np.diff(keys[order]) == 0)
+        if len(repeated):
+            entry = int(order[repeated[0] + 1])
+            refuse("columns", entry, f"{variable(entry)} appears twice")
+    elif np.count_nonzero(values) == len(values):
+        return starts, columns, values
+    return compress(data.entry_rows, columns, values, data.row_names.count)

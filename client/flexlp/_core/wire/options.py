@@ -1,0 +1,29 @@
+"""A call's options into its request."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any
+
+from flexlp._core.enums import choose
+from flexlp._core.options import SolveOptions, declared
+from flexlp._core.validation import real
+from flexlp._core.wire.enums import CODES
+from flexlp.v1 import service_pb2 as pb
+
+_OPTIONS = declared(SolveOptions)
+_SHARED = frozenset(pb.SolverOptions.DESCRIPTOR.fields_by_name)
+
+
+def write_options(options: Mapping[str, Any], request: Any) -> None:
+    """Those not given are left to the server, whose defaults are the same."""
+    for name, value in options.items():
+        option = _OPTIONS[name]
+        if option.kind is None or (value is None and option.default is None):
+            continue
+        if issubclass(option.kind, StrEnum):
+            value = CODES[option.kind].number[choose(option.kind, value)]
+        else:
+            value = bool(value) if option.kind is bool else real(value, name)
+        setattr(request.options if name in _SHARED else request, name, value)

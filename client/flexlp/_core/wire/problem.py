@@ -1,0 +1,111 @@
+"""A problem to and from its message."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flexlp._core.data import Floats, Names, ObjectiveData, ProblemData
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.validation import require_length, validate
+from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
+from flexlp.v1 import problem_pb2 as pb
+
+_V, _O, _C = pb.Variables, pb.Objective, pb.Constraints
+
+
+def write_problem(data: ProblemData, message: pb.Problem) -> None:
+    variables, constraints = message.variables, message.constraints
+    variables.count = data.variable_names.count
+    variables.MergeFromString(
+        pack(
+            (_V.LOWER_FIELD_NUMBER, data.variable_lower, DOUBLE),
+            (_V.UPPER_FIELD_NUMBER, data.variable_upper, DOUBLE),
+            (_V.INTEGER_FIELD_NUMBER, data.integer, FLAG),
+        )
+    )
+    variables.names.extend(data.variable_names.given)
+    for objective in data.objectives:
+        message.objectives.add(
+            sense=pb.SENSE_MAXIMIZE if objective.maximize else pb.SENSE_MINIMIZE,
+            constant=objective.constant,
+            aspiration=objective.aspiration,
+            tolerance=objective.tolerance,
+            weight=objective.weight,
+            name=objective.name,
+        ).MergeFromString(pack((_O.COEFFICIENTS_FIELD_NUMBER, objective.coefficients, DOUBLE)))
+    constraints.MergeFromString(
+        pack(
+            (_C.ROW_STARTS_FIELD_NUMBER, data.row_starts, INDEX),
+            (_C.COLUMNS_FIELD_NUMBER, data.columns, INDEX),
+            (_C.COEFFICIENTS_FIELD_NUMBER, data.coefficients, DOUBLE),
+            (_C.LOWER_FIELD_NUMBER, data.lower, DOUBLE),
+            (_C.UPPER_FIELD_NUMBER, data.upper, DOUBLE),
+            (_C.LOWER_TOLERANCE_FIELD_NUMBER, data.lower_tolerance, DOUBLE),
+            (_C.UPPER_TOLERANCE_FIELD_NUMBER, data.upper_tolerance, DOUBLE),
+            (_C.WEIGHTS_FIELD_NUMBER, data.weights, DOUBLE),
+        )
+    )
+    constraints.names.extend(data.row_names.given)
+
+
+def read_problem(message: pb.Problem) -> ProblemData:
+    """The validated problem in a message from anyone."""
+    n = message.variables.count
+    if n < 1:
+        raise InvalidInputError(f"variables.count: a problem needs at least one variable, got {n}")
+    variables, constraints = Unpacker(message.variables), Unpacker(message.constraints)
+    starts = constraints.array("row_starts", INDEX)
+    if not len(starts):
+        starts = np.zeros(1, INDEX)
+    m = len(starts) - 1
+
+    def per_variable(name: str, default: float) -> Floats:
+        return _filled(variables.array(name), f"variables.{name}", n, "variable", default)
+
+    def per_row(name: str, default: float) -> Floats:
+        return _filled(constraints.array(name), f"constraints.{name}", m, "row", default)
+
+    integer = variables.array("integer", FLAG)
+    if len(integer):
+        require_length("variables.integer", len(integer), n, "variable")
+    return validate(
+        ProblemData(
+            variable_names=Names("variable", n, message.variables.names[:]),
+            variable_lower=per_variable("lower", 0.0),
+            variable_upper=per_variable("upper", np.inf),
+            integer=integer if len(integer) else np.zeros(n, bool),
+            objectives=tuple(_read_objective(o, k) for k, o in enumerate(message.objectives)),
+            row_names=Names("row", m, message.constraints.names[:]),
+            row_starts=starts,
+            columns=constraints.array("columns", INDEX),
+            coefficients=constraints.array("coefficients"),
+            lower=per_row("lower", -np.inf),
+            upper=per_row("upper", np.inf),
+            lower_tolerance=per_row("lower_tolerance", 0.0),
+            upper_tolerance=per_row("upper_tolerance", 0.0),
+            weights=per_row("weights", 1.0),
+        )
+    )
+
+
+def _filled(values: Floats, field: str, count: int, each: str, default: float) -> Floats:
+    if not len(values):
+        return np.full(count, default)
+    require_length(field, len(values), count, each)
+    return values
+
+
+def _read_objective(message: pb.Objective, position: int) -> ObjectiveData:
+    if message.sense not in (pb.SENSE_MINIMIZE, pb.SENSE_MAXIMIZE):
+        raise InvalidInputError(
+            f"objectives[{position}].sense: must be SENSE_MINIMIZE or SENSE_MAXIMIZE"
+        )
+    return ObjectiveData(
+        maximize=message.sense == pb.SENSE_MAXIMIZE,
+        coefficients=Unpacker(message).array("coefficients"),
+        constant=message.constant,
+        aspiration=message.aspiration if message.HasField("aspiration") else None,
+        tolerance=message.tolerance if message.HasField("tolerance") else None,
+        weight=message.weight if message.HasField("weight") else 1.0,
+        name=message.name,
+    )

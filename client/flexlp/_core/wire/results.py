@@ -1,0 +1,111 @@
+"""Results and points to and from their messages."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flexlp._core.plan import Labels, Plan
+from flexlp._core.results import ObjectiveRange, ObjectiveResult, PayoffRow, Point, Result
+from flexlp._core.wire.enums import CAUSE, ENGINE, METHOD, STATUS
+from flexlp._core.wire.explanation import read_explanation, write_explanation
+from flexlp._core.wire.packed import DOUBLE, Unpacker, pack
+from flexlp.v1 import result_pb2 as pb
+
+_PLAN_FIELDS = [(field.name, field.number) for field in pb.Plan.DESCRIPTOR.fields]
+_OBJECTIVE_FIELDS = ("value", "membership", "aspiration", "tolerance", "best_possible")
+
+
+def optional(message: Any, field: str) -> Any:
+    return getattr(message, field) if message.HasField(field) else None
+
+
+def _write_figures(source: Any, message: Any, fields: tuple[str, ...]) -> None:
+    for field in fields:
+        value = getattr(source, field)
+        if value is not None:
+            setattr(message, field, value)
+
+
+def _write_plan(plan: Plan | None, message: pb.Plan) -> None:
+    if plan is not None:
+        fields = [(number, getattr(plan, name), DOUBLE) for name, number in _PLAN_FIELDS]
+        message.MergeFromString(pack(*fields))
+
+
+def _read_plan(owner: pb.Result | pb.Point) -> Plan | None:
+    if not owner.HasField("plan"):
+        return None
+    arrays = Unpacker(owner.plan)
+    return Plan(*[arrays.array(name) for name, _ in _PLAN_FIELDS])
+
+
+def write_point(point: Point, message: pb.Point) -> None:
+    message.status = STATUS.number[point.status]
+    _write_figures(point, message, ("theta", "objective", "slope", "gap"))
+    _write_plan(point._plan, message.plan)
+
+
+def read_point(message: pb.Point, labels: Labels) -> Point:
+    return Point(
+        theta=message.theta,
+        status=STATUS.member(message.status),
+        objective=optional(message, "objective"),
+        slope=optional(message, "slope"),
+        gap=optional(message, "gap"),
+        _labels=labels,
+        _plan=_read_plan(message),
+    )
+
+
+def write_result(result: Result, message: pb.Result) -> None:
+    message.status = STATUS.number[result.status]
+    message.method = METHOD.number[result.method]
+    message.engine = ENGINE.number[result.engine]
+    if result.cause:
+        message.cause = CAUSE.number[result.cause]
+    _write_figures(result, message, ("satisfaction", "theta_min", "gap", "solves", "seconds"))
+    _write_plan(result._plan, message.plan)
+    message.notices.extend(result.notices)
+    for objective in result.objectives:
+        entry = message.objectives.add()
+        _write_figures(objective, entry, _OBJECTIVE_FIELDS)
+        if objective.range:
+            entry.range_worst, entry.range_best = objective.range
+    for row in result.payoff_table:
+        first = result._labels.objectives.index(row.objective)
+        message.payoff_table.add(theta=row.theta, objective=first, values=row.values)
+    if result.explanation:
+        write_explanation(result.explanation, result._labels, message.explanation)
+
+
+def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = ()) -> Result:
+    names, explanation = labels.objectives.all, optional(message, "explanation")
+    return Result(
+        status=STATUS.member(message.status),
+        method=METHOD.member(message.method),
+        satisfaction=optional(message, "satisfaction"),
+        objectives=tuple(map(_read_objective, names, message.objectives)),
+        cause=CAUSE.member(message.cause) if message.cause else None,
+        theta_min=optional(message, "theta_min"),
+        notices=(*notices, *message.notices[:]),
+        payoff_table=tuple(
+            PayoffRow(row.theta, names[row.objective], tuple(row.values))
+            for row in message.payoff_table[:]
+        ),
+        gap=optional(message, "gap"),
+        explanation=None if explanation is None else read_explanation(explanation, labels),
+        engine=ENGINE.member(message.engine),
+        solves=message.solves,
+        seconds=message.seconds,
+        _labels=labels,
+        _plan=_read_plan(message),
+    )
+
+
+def _read_objective(name: str, message: pb.ObjectiveResult) -> ObjectiveResult:
+    ranged = message.HasField("range_best")
+    return ObjectiveResult(
+        name,
+        **{field: optional(message, field) for field in _OBJECTIVE_FIELDS},
+        range=ObjectiveRange(message.range_worst, message.range_best) if ranged else None,
+    )

@@ -1,0 +1,1 @@
+"""Stating a problem: expressions, arrays and tolerances."""

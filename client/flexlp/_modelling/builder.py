@@ -1,0 +1,147 @@
+"""Collects variables and rows one at a time, and turns them into arrays when they are needed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from flexlp._core.data import Names, ProblemData, compress
+from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.tolerance import Tolerance
+from flexlp._core.validation import bounds, number
+from flexlp._modelling.tolerances import side_tolerances
+
+_NONE = np.zeros(0)
+EMPTY = ProblemData(
+    variable_names=Names("variable", 0),
+    variable_lower=_NONE,
+    variable_upper=_NONE,
+    integer=np.zeros(0, bool),
+    objectives=(),
+    row_names=Names("row", 0),
+    row_starts=np.zeros(1, np.int32),
+    columns=np.zeros(0, np.int32),
+    coefficients=_NONE,
+    lower=_NONE,
+    upper=_NONE,
+    lower_tolerance=_NONE,
+    upper_tolerance=_NONE,
+    weights=_NONE,
+)
+
+
+class Builder:
+    """Each `add_` either adds all that it was given or raises and adds nothing."""
+
+    def __init__(self, data: ProblemData = EMPTY) -> None:
+        self._data = data
+        self._variables: dict[str, tuple[float, float, bool]] = {}
+        self._rows: list[tuple[float, float, float, float, float]] = []
+        self._row_names: list[str] = []
+        self._taken_row_names: set[str] | None = None
+        self._row_sizes: list[int] = []
+        self._columns: list[int] = []
+        self._coefficients: list[float] = []
+        self.zero_percent: set[tuple[int, str]] = set()
+        """The row sides whose tolerance was given as a percentage of 0."""
+
+    @property
+    def row_count(self) -> int:
+        return self._data.row_names.count + len(self._rows)
+
+    def add_variable(self, name: str, lower: Any, upper: Any, integer: bool, place: str) -> int:
+        if name in self._variables or name in self._data.variable_names.positions:
+            raise InvalidInputError(f"{place}: duplicate name")
+        self._variables[name] = (*bounds(lower, upper, place), integer)
+        return self._data.variable_names.count + len(self._variables) - 1
+
+    def add_row(
+        self,
+        place: str,
+        name: str,
+        terms: dict[int, float],
+        sides: tuple[Any, Any],
+        tolerances: dict[str, Any],
+        weight: Any,
+    ) -> None:
+        """`tolerances` has the keys tolerance, lower_tolerance and upper_tolerance, or some."""
+        if self._taken_row_names is None:
+            self._taken_row_names = set(self._data.row_names.given)
+        if name and name in self._taken_row_names:
+            raise InvalidInputError(f"{place}: duplicate name {shown(name)}")
+        lower, upper = bounds(*sides, place)
+        weight = number(weight, f"{place}: weight", negative=False)
+        given = side_tolerances(tolerances, place)
+        amounts, vanished = [], []
+        for side, bound, stated in (("lower", lower, sides[0]), ("upper", upper, sides[1])):
+            key = f"{side}_tolerance"
+            tolerance = given.get(side, Tolerance(0.0))
+            if stated is None and tolerance.amount and tolerances.get(key) is not None:
+                raise InvalidInputError(f"{place}: has a {key} but no {side} side")
+            amounts.append(number(tolerance.of(bound), f"{place}: {key}"))
+            if tolerance.vanishes_at(bound):
+                vanished.append((self.row_count, side))
+        self.zero_percent.update(vanished)
+        self._rows.append((lower, upper, amounts[0], amounts[1], weight))
+        self._row_names.append(name)
+        self._taken_row_names.add(name)
+        self._row_sizes.append(len(terms))
+        self._columns.extend(terms)
+        self._coefficients.extend(terms.values())
+
+    def change(self, **arrays: Any) -> None:
+        self._data = replace(self.data(), **arrays)
+
+    def data(self) -> ProblemData:
+        if self._variables:
+            self._merge_variables()
+        if self._rows:
+            self._merge_rows()
+        return self._data
+
+    def _merge_variables(self) -> None:
+        old, added = self._data, len(self._variables)
+        lower, upper, integer = zip(*self._variables.values(), strict=True)
+        self._data = replace(
+            old,
+            variable_names=_extended(old.variable_names, list(self._variables)),
+            variable_lower=np.append(old.variable_lower, lower),
+            variable_upper=np.append(old.variable_upper, upper),
+            integer=np.append(old.integer, integer),
+            objectives=tuple(
+                replace(o, coefficients=np.append(o.coefficients, np.zeros(added)))
+                for o in old.objectives
+            ),
+        )
+        self._variables = {}
+
+    def _merge_rows(self) -> None:
+        old, added = self._data, len(self._rows)
+        starts, columns, coefficients = compress(
+            np.arange(added).repeat(self._row_sizes),
+            np.array(self._columns, np.int32),
+            np.array(self._coefficients, float),
+            added,
+        )
+        fields = ("lower", "upper", "lower_tolerance", "upper_tolerance", "weights")
+        arrays: dict[str, Any] = {
+            field: np.append(getattr(old, field), values)
+            for field, values in zip(fields, np.array(self._rows).T, strict=True)
+        }
+        self._data = replace(
+            old,
+            row_names=_extended(old.row_names, self._row_names),
+            row_starts=np.append(old.row_starts, starts[1:] + old.row_starts[-1]),
+            columns=np.append(old.columns, columns),
+            coefficients=np.append(old.coefficients, coefficients),
+            **arrays,
+        )
+        self._rows, self._row_names, self._row_sizes = [], [], []
+        self._columns, self._coefficients = [], []
+
+
+def _extended(names: Names, added: list[str]) -> Names:
+    given = [*(names.given or ("",) * names.count), *added]
+    return Names(names.kind, len(given), given if any(given) else ())

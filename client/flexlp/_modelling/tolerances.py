@@ -1,0 +1,59 @@
+"""Which rows and sides a tolerance is for."""
+
+from __future__ import annotations
+
+import re
+from fnmatch import translate
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+
+from flexlp._core.data import Ints, Names, ProblemData
+from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
+from flexlp._core.tolerance import Tolerance
+
+
+def side_tolerances(given: dict[str, Any], place: str) -> dict[str, Tolerance]:
+    """The tolerance of each side that has one, keyed 'lower' and 'upper'."""
+    parsed = {
+        key: Tolerance.parse(value, f"{place}: {key}")
+        for key, value in given.items()
+        if value is not None
+    }
+    if "tolerance" not in parsed:
+        return {key.removesuffix("_tolerance"): value for key, value in parsed.items()}
+    if len(parsed) > 1:
+        raise InvalidInputError(
+            f"{place}: give either tolerance, or lower_tolerance and upper_tolerance, not both"
+        )
+    return {"lower": parsed["tolerance"], "upper": parsed["tolerance"]}
+
+
+def select_rows(data: ProblemData, pattern: str | None) -> Ints:
+    """Every inequality for None; else the row of that name; else those that match * and ?."""
+    if pattern is None:
+        return np.flatnonzero(data.lower != data.upper)
+    names = data.row_names
+    if not isinstance(pattern, str):
+        raise InvalidInputError(f"rows: must be a name or a pattern, got {shown(pattern)}")
+    # An accented letter has two encodings that look the same.
+    for spelling in (pattern, normalize("NFC", pattern), normalize("NFD", pattern)):
+        if spelling in names.positions:
+            return np.array([names.positions[spelling]])
+    # Brackets are common in row names, so they stand for themselves.
+    matches = re.compile(translate(normalize("NFC", pattern).replace("[", "[[]"))).match
+    found = [i for i, name in enumerate(names.all) if matches(normalize("NFC", name))]
+    if not found:
+        hint = suggestion(pattern.replace("*", ""), names.all)
+        raise UnknownNameError(f"no row matches {shown(pattern)}{hint}")
+    return np.array(found)
+
+
+def zero_bound_notice(rows: list[int], names: Names) -> str:
+    listed = ", ".join(shown(names.all[i]) for i in rows[:3])
+    more = f" and {len(rows) - 3} more" if len(rows) > 3 else ""
+    return (
+        f"A percentage of a zero bound is zero, so that side stays crisp in {listed}{more}. "
+        "Give an absolute tolerance to soften it."
+    )

@@ -1,0 +1,1 @@
+"""Showing answers: tables, data frames, CSV and plots."""

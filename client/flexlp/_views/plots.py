@@ -1,0 +1,161 @@
+"""Pictures of a trade-off and of a plan. They are made without pyplot, so need no screen."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from flexlp._core.enums import Status
+from flexlp._core.errors import InvalidInputError, NoPlanError, optional_import
+from flexlp._core.results import Point, Result
+from flexlp._core.trade_off import Curve, TradeOff
+from flexlp._files.text import PathLike, write_bytes
+
+_GOAL, _ROWS, _DECISION, _GREY = "#1f6fb4", "#d9822b", "#222222", "#8a8a8a"
+_MOST_BARS = 30
+
+
+def figure_class(path: PathLike | None) -> Any:
+    """Raises now if the picture could not be saved later."""
+    if path is not None and Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InvalidInputError(f"{path}: a plot is saved as .png, .svg or .pdf")
+    return optional_import("matplotlib.figure", "matplotlib", "a plot (the plot extra)").Figure
+
+
+def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
+    make, decision = figure_class(path), trade_off.decision
+    solved = sorted({(p.theta, p.objective) for p in trade_off.points if p.objective is not None})
+    if not solved:
+        raise NoPlanError(f"there is nothing to draw: the status is {decision.status}")
+    figure = make(figsize=(10, 4.4), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    exact, proved = isinstance(trade_off, Curve), _proved(trade_off)
+    marks = {"color": _GOAL, "markersize": 5 if len(solved) <= 40 else 2, "clip_on": False}
+    for label, points, fill in (
+        ("breakpoints" if exact else "points solved", [p for p in solved if p in proved], "full"),
+        ("best found", [p for p in solved if p not in proved], "none"),
+    ):
+        if points:
+            left.plot(*zip(*points, strict=True), "o", label=label, fillstyle=fill, **marks)
+    thetas, zs = np.array(sorted(proved)).reshape(-1, 2).T
+    _draw_between(left, trade_off, thetas, zs, None)
+    left.set(title="What tolerance buys")
+    left.set_ylabel(_label(decision.objectives[0].name), parse_math=False)
+    left.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 9))
+    right.plot([0, 1], [1, 0], color=_ROWS, label="rows")
+    right.set(title="Where goal and rows balance", ylabel="membership", ylim=(-0.03, 1.05))
+    _draw_goal(right, trade_off, thetas, zs)
+    if decision.has_plan:
+        mark = {"color": _DECISION, "markersize": 8, "clip_on": False, "zorder": 5}
+        left.plot(
+            decision.theta,
+            decision.objective,
+            "D",
+            label=f"decision: {decision.objective:,.7g}",
+            **mark,
+        )
+        right.plot(
+            decision.theta,
+            decision.satisfaction,
+            "D",
+            label=f"decision: {decision.satisfaction:.3g}",
+            **mark,
+        )
+    for axes in (left, right):
+        if decision.theta_min:
+            axes.axvspan(
+                0, decision.theta_min, color=_GREY, alpha=0.15, linewidth=0, label="no plan"
+            )
+        if decision.has_plan:
+            axes.axvline(decision.theta, color=_GREY, linestyle=":", linewidth=1)
+        axes.set(xlim=(0, 1), xlabel="θ, the share of each tolerance used")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.legend(
+            frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, columnspacing=1
+        )
+    return _saved(figure, path)
+
+
+def _proved(trade_off: TradeOff) -> set[tuple[Any, Any]]:
+    """The points known to be on z(θ). The decision is one."""
+    answers: list[Point | Result] = [*trade_off.points, trade_off.decision]
+    return {(a.theta, a.objective) for a in answers if a.status is Status.OPTIMAL}
+
+
+def _can_jump(trade_off: TradeOff) -> bool:
+    return any(point.gap is not None for point in trade_off.points)
+
+
+def _draw_between(
+    axes: Any, trade_off: TradeOff, thetas: Any, values: Any, label: str | None
+) -> None:
+    """A curve is exact, and a sweep's chords can be had by mixing plans. With integers all that is
+    known between two points is that z lies between theirs."""
+    if not _can_jump(trade_off):
+        style = "-" if isinstance(trade_off, Curve) else "--"
+        axes.plot(thetas, values, style, color=_GOAL, label=label)
+        return
+    axes.fill_between(
+        np.column_stack([thetas[:-1], thetas[1:]]).ravel(),
+        values[:-1].repeat(2),
+        values[1:].repeat(2),
+        color=_GOAL,
+        alpha=0.15,
+        label=None if label else "somewhere in here",
+    )
+    if label:
+        axes.plot(thetas, values, "o", color=_GOAL, markersize=3, label=label)
+
+
+def _draw_goal(axes: Any, trade_off: TradeOff, thetas: Any, zs: Any) -> None:
+    (goal,) = trade_off.decision.objectives
+    if goal.aspiration is None or goal.tolerance is None or not len(thetas):
+        return
+    if not _can_jump(trade_off):  # the membership bends where z does not
+        fine = np.union1d(thetas, np.linspace(thetas[0], thetas[-1], 500))
+        thetas, zs = fine, np.interp(fine, thetas, zs)
+    short = (1 if trade_off._data.objectives[0].maximize else -1) * (goal.aspiration - zs)
+    grades = (
+        1 - short / goal.tolerance if goal.tolerance else short <= 1e-9 * (1 + abs(goal.aspiration))
+    )
+    _draw_between(axes, trade_off, thetas, np.clip(grades, 0.0, 1.0), "goal")
+
+
+def plot_result(result: Result, path: PathLike | None) -> Any:
+    make, labels, grades = figure_class(path), result._labels, result.memberships
+    fuzzy = np.flatnonzero(labels.fuzzy)
+    chosen = fuzzy[np.argsort(grades[fuzzy].round(9), kind="stable")][:_MOST_BARS]
+    bars = [
+        (f"goal: {o.name}", o.membership, _GOAL)
+        for o in result.objectives
+        if o.membership is not None
+    ]
+    bars += [(labels.rows.all[i], grades[i], _ROWS) for i in chosen]
+    figure = make(figsize=(7, 1.4 + 0.28 * len(bars)), layout="constrained")
+    axes = figure.subplots()
+    drawn = axes.barh(range(len(bars)), [bar[1] for bar in bars], color=[bar[2] for bar in bars])
+    axes.bar_label(drawn, fmt="%.3g", padding=4)
+    axes.set_yticks(range(len(bars)), [_label(bar[0]) for bar in bars], parse_math=False)
+    axes.axvline(result.satisfaction, color=_DECISION, linestyle=":", linewidth=1)
+    title = f"Satisfaction {result.satisfaction:.3g} ({result.method}, {result.status})"
+    if len(chosen) < len(fuzzy):
+        title += f"\nthe {len(chosen)} least satisfied of {len(fuzzy):,} fuzzy rows"
+    axes.set(title=title, xlabel="membership", xlim=(0, 1.08), ylim=(max(len(bars), 1) - 0.4, -0.6))
+    axes.spines[["top", "right"]].set_visible(False)
+    return _saved(figure, path)
+
+
+def _label(name: str) -> str:
+    name = "".join(c if c.isprintable() else " " for c in name)
+    return name if len(name) <= 40 else name[:39] + "…"
+
+
+def _saved(figure: Any, path: PathLike | None) -> Any:
+    if path is not None:
+        picture = io.BytesIO()
+        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=120)
+        write_bytes(path, picture.getvalue())
+    return figure

@@ -1,0 +1,161 @@
+"""A result, and several side by side, for a person."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flexlp._core.data import ProblemData
+from flexlp._core.results import Result
+from flexlp._views.text.explanation import advice
+from flexlp._views.text.tables import SHOWN, Cell, figure, more, printable, table, tidy
+
+_EXCEEDED, _BINDING, _SLACK = "uses tolerance", "binding", ""
+
+
+def headline(result: Result) -> str:
+    words = result.status.replace("_", " ")
+    if result.cause:
+        words += f" ({result.cause.replace('_', ' ')})"
+    if result.satisfaction is not None:
+        words += f", satisfaction {figure(result.satisfaction)}"
+    return words + (f", gap {result.gap:.3%}".replace("inf%", "unknown") if result.gap else "")
+
+
+def notes(notices: Sequence[str]) -> str:
+    return "\n".join(f"Note: {printable(notice)}" for notice in notices)
+
+
+def describe(result: Result, data: ProblemData, everything: bool) -> str:
+    solves = f"{result.solves} solve{'s' * (result.solves != 1)}"
+    parts = [
+        f"{headline(result)}\n"
+        f"{result.method} method, {solves} on {result.engine} in {result.seconds:.3f} s",
+        notes(result.notices),
+        _objectives(result, data),
+        _payoff(result),
+        advice(result.explanation, data, everything),
+    ]
+    if result.has_plan:
+        parts += [_rows(result, data, everything), _variables(result, everything)]
+    return "\n\n".join(part for part in parts if part)
+
+
+def _objectives(result: Result, data: ProblemData) -> str:
+    objectives = result.objectives
+    columns: dict[str, list[Cell]] = {
+        "objective": [o.name for o in objectives],
+        "sense": ["max" if o.maximize else "min" for o in data.objectives],
+        "value": [o.value for o in objectives],
+        "membership": [o.membership for o in objectives],
+        "aspiration": [o.aspiration for o in objectives],
+        "tolerance": [o.tolerance for o in objectives],
+        "best possible": [o.best_possible for o in objectives],
+        "range: worst": [o.range and o.range.worst for o in objectives],
+        "best": [o.range and o.range.best for o in objectives],
+    }
+    filled = {key: cells for key, cells in columns.items() if any(c is not None for c in cells)}
+    return table(list(filled), list(zip(*filled.values(), strict=True))) if len(filled) > 2 else ""
+
+
+def _payoff(result: Result) -> str:
+    if not result.payoff_table:
+        return ""
+    header = ["payoff: best for", "theta", *(o.name for o in result.objectives)]
+    return table(header, [[row.objective, row.theta, *row.values] for row in result.payoff_table])
+
+
+def _rows(result: Result, data: ProblemData, everything: bool) -> str:
+    """Least satisfied first, then binding inequalities, then equalities and the slack ones."""
+    activities, memberships = result.activities, result.memberships
+    if not len(activities):
+        return ""
+    distance = np.minimum(np.abs(activities - data.lower), np.abs(activities - data.upper))
+    exceeded = memberships < 1 - 1e-9
+    binding = distance <= 1e-9 * (1 + np.abs(activities))
+    order = np.lexsort((~data.fuzzy, data.lower == data.upper, ~binding, memberships.round(9)))
+    chosen = order if everything else order[:SHOWN]
+    rows: list[list[Cell]] = [
+        [
+            data.row_names.all[i],
+            _limits(data.lower[i], data.upper[i]),
+            tidy(activities[i]),
+            result.tolerance_used[i] * exceeded[i],
+            memberships[i],
+            _EXCEEDED if exceeded[i] else _BINDING if binding[i] else _SLACK,
+        ]
+        for i in chosen.tolist()
+    ]
+    header = ["row", "limit", "activity", "tolerance used", "membership", ""]
+    return table(header, rows, more(len(order) - len(chosen), "rows"))
+
+
+def _limits(lower: float, upper: float) -> str:
+    if lower == upper:
+        return f"= {figure(lower)}"
+    if np.isinf(lower):
+        return "free" if np.isinf(upper) else f"<= {figure(upper)}"
+    return f">= {figure(lower)}" if np.isinf(upper) else f"{figure(lower)} to {figure(upper)}"
+
+
+def _variables(result: Result, everything: bool) -> str:
+    values, names = result.values, result._labels.variables.all
+    nonzero = np.abs(values) >= 1e-11
+    order = np.argsort(~nonzero, kind="stable")
+    count = int(np.count_nonzero(nonzero))
+    chosen = order if everything or len(order) <= SHOWN else order[: min(count, SHOWN)]
+    hidden = more(
+        len(order) - len(chosen), f"variables, {max(count - len(chosen), 0):,} of them nonzero"
+    )
+    return table(
+        ["variable", "value"], [[names[j], tidy(values[j])] for j in chosen.tolist()], hidden
+    )
+
+
+def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool) -> str:
+    def row(label: str, cells: Sequence[Cell]) -> list[Cell]:
+        return [label, *cells]
+
+    def membership_sum(result: Result) -> float | None:
+        goals = sum(o.membership or 0.0 for o in result.objectives if o.tolerance)
+        return float(result.memberships[data.fuzzy].sum()) + goals if result.has_plan else None
+
+    names = data.objective_names.all
+    rows = [
+        row("status", [r.status for r in results]),
+        *(row(name, [r.objectives[k].value for r in results]) for k, name in enumerate(names)),
+        row("satisfaction", [r.satisfaction for r in results]),
+        row("sum of memberships", [membership_sum(r) for r in results]),
+        *(
+            row(f"membership: goal {name}", [r.objectives[k].membership for r in results])
+            for k, name in enumerate(names)
+        ),
+    ]
+    fuzzy, planned = np.flatnonzero(data.fuzzy), [r for r in results if r.has_plan]
+    hidden = ""
+    if planned:
+        if len(fuzzy) > SHOWN and not everything:  # the rows on which the methods differ most
+            grades = np.array([r.memberships[fuzzy] for r in planned])
+            hidden = more(len(fuzzy) - SHOWN, "fuzzy rows")
+            fuzzy = fuzzy[
+                np.lexsort((grades.min(axis=0), -np.ptp(grades, axis=0).round(9)))[:SHOWN]
+            ]
+        for i in fuzzy.tolist():
+            cells = [r.memberships[i] if r.has_plan else None for r in results]
+            rows.append(row(f"membership: {data.row_names.all[i]}", cells))
+    ranges = [
+        f"The plans of greatest satisfaction have {printable(o.name)} "
+        f"from {figure(o.range.worst)} to {figure(o.range.best)}. "
+        "zimmermann may return any of them."
+        for r in results
+        for o in r.objectives
+        if o.range and figure(o.range.worst) != figure(o.range.best)
+    ]
+    notices = list(dict.fromkeys(notice for r in results for notice in r.notices))
+    parts = [
+        table(["", *(r.method for r in results)], rows, hidden),
+        "\n".join(ranges),
+        notes(notices),
+    ]
+    return "\n\n".join(part for part in parts if part)

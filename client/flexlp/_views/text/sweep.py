@@ -1,0 +1,54 @@
+"""A sweep's table, printed a line at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flexlp._core.data import ProblemData
+from flexlp._core.enums import Status
+from flexlp._core.results import Point, Result
+from flexlp._views.text.result import headline, notes
+from flexlp._views.text.tables import Cell, figure, line, more, tidy, width_of
+
+_RESOURCES, _WIDTH = 6, 11
+
+
+class SweepTable:
+    """θ, z, the slope, and the activity of each fuzzy row: the resource actually used."""
+
+    def __init__(self, data: ProblemData, plans: bool, everything: bool) -> None:
+        rows = np.argsort(~data.fuzzy, kind="stable").tolist() if plans else []
+        self._rows = rows if everything else rows[:_RESOURCES]
+        self._hidden = len(rows) - len(self._rows)
+        names = [data.row_names.all[i] for i in self._rows]
+        self._header = [
+            figure(name) for name in ("theta", data.objective_names.all[0], "slope", *names)
+        ]
+        self._widths = [max(width_of(title), _WIDTH) for title in self._header]
+        self._started = False
+
+    def line_for(self, point: Point) -> str:
+        """With the header before the first."""
+        used: list[Cell] = [
+            tidy(point.activities[i]) if point.has_plan else None for i in self._rows
+        ]
+        z = point.status if point.objective is None else point.objective
+        text = self._line([figure(cell) for cell in (point.theta, z, point.slope, *used)])
+        if point.objective is not None and point.status is not Status.OPTIMAL:
+            text += f"  {point.status.replace('_', ' ')}"
+        started, self._started = self._started, True
+        return text if started else f"{self._line(self._header)}\n{text}"
+
+    def ending(self, decision: Result) -> str:
+        words = f"Decision: {headline(decision)}"
+        if decision.has_plan:
+            (goal,) = decision.objectives
+            name, value = figure(goal.name), figure(goal.value)
+            aspiration, tolerance = figure(goal.aspiration), figure(goal.tolerance)
+            words += f", at theta {figure(decision.theta)} with {name} = {value}"
+            words += f"\nGoal: aspiration {aspiration}, tolerance {tolerance}"
+        above = [more(self._hidden, "rows")] * bool(self._hidden) + [""] if self._started else []
+        return "\n".join([*above, words, notes(decision.notices)]).rstrip()
+
+    def _line(self, cells: list[str]) -> str:
+        return line(cells, self._widths, [False] * len(cells))

@@ -1,0 +1,73 @@
+"""Every numerical threshold of this layer. Unless said otherwise they apply to a scaled program.
+
+They must keep this order, or a right answer fails its check and a wrong one passes:
+
+    ROUNDING < ENGINE_TOLERANCE < LOOSE_TOLERANCE < FEASIBILITY, OPTIMALITY
+"""
+
+# What arithmetic does to a figure.
+
+ROUNDING = 1e-11
+"""Of the sum of a dot product's terms: what a basis of ordinary condition leaves in it."""
+DUST = 1e-14
+"""A dual or a rate this small is 0, whatever surrounds it."""
+BOUND_ROUNDING = 1e-13
+"""Of a known solution's value: it is on a bound that is nearer than this."""
+ACTIVITY_ROUNDING = 5e-14
+"""The same for a row, of the sum of its terms."""
+ACTIVITY_ROUNDING_AS_MARGIN = 0.005
+"""The part of that which a step may add to a row's miss: about one unit in the last place."""
+
+# What the engines are asked for.
+
+ENGINE_TOLERANCE = 1e-9
+"""The usual one. A distance or a dual below it is no evidence, since the engine ignored it."""
+LOOSE_TOLERANCE = 2e-8
+"""For a program that no engine solves at the usual one."""
+GLOP_FINEST_PRIMAL, GLOP_FINEST_DUAL = 1e-11, 1e-12
+"""Below these GLOP stalls."""
+HIGHS_FINEST = 1e-10
+"""HiGHS refuses a lower one."""
+HIGHS_COST_MAGNIFIER = 1024.0
+"""Larger costs have the effect of a finer dual tolerance."""
+INTEGER_TOLERANCE, INTEGER_LOOSE_TOLERANCE = 1e-8, 1e-7
+"""Branch and bound at the usual tolerance cuts off optima, so that is only its second try."""
+INTEGER_GAP = 1e-9
+"""At which branch and bound stops."""
+ENGINE_INFINITY = 1e30
+"""Above any number that scaling can make of a valid one."""
+
+# What an answer must meet.
+
+FEASIBILITY = 1e-7
+"""The most by which a row may be missed."""
+OPTIMALITY = 1e-7
+"""The most that any move may gain, per unit and of the objective. Also a proved integer gap."""
+MARGIN_PER_SOLVE = 0.5
+"""The part of a row's own margin that one solve may use, so that a later step has some left."""
+SMALL_COST_OPTIMALITY = 0.01
+"""Of a column's own cost, so that a cost far below the others still counts."""
+CAREFUL_DUAL = 1e-12
+"""On a second try, a dual counts from here rather than from ENGINE_TOLERANCE."""
+CERTIFICATE_ROUNDING = 1e-12
+"""Of the terms of a proof of infeasibility or of a ray."""
+
+# Scaling.
+
+MODERATE_LEAST, MODERATE_MOST = 2.0**-7, 2.0**14
+"""Numbers in this range are solved as they are."""
+TYPICAL_BOUND_MOST = 1024.0
+"""The typical bound is brought between 1 and this."""
+COST_LEAST, COST_MOST = 1e-5, 1e7
+"""The smallest cost is lifted clear of the tolerances, as far as the largest allows."""
+EXTREME = 1e12
+"""Beyond this or its inverse, a number is outside what the engines are made for."""
+
+# Refinement.
+
+POLISHABLE = 1e-4
+"""A row missed by more is not missed by rounding."""
+POLISH_STIFFNESS = 1e-3
+"""The weight of a move's own length, which balances the two blocks of the system."""
+POLISH_DAMPING = 1e-13
+"""There are often more tight rows than columns that can move."""

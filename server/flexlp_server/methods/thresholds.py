@@ -1,0 +1,76 @@
+"""Every numerical threshold of the methods. Those on θ and on memberships are in the same unit.
+
+The margins of the final check are promises to users: docs/methods.md states them.
+"""
+
+# The final check on a plan.
+
+MEMBERSHIP_MARGIN = 3e-7
+"""The most by which a membership may fall short of what is claimed for it."""
+ROW_MARGIN = 1e-7
+"""By which a row may be missed, where its largest coefficient is at least 1."""
+BOUND_MARGIN = 1e-9
+"""Of a row's bound, on top of that."""
+SUM_ULPS = 3
+"""Units in the last place of the sum of a row's terms, which no solver can do better than."""
+NEARLY_MET = 0.999
+"""Above this membership, a miss within those units counts as none."""
+SAME_SATISFACTION = 1e-5
+"""Two ways to λ* that differ by more than this cannot both be right."""
+CRISP_GOAL_MARGIN = 2e-9
+"""Of the terms of z: a crisp goal, or the far end of a tolerance, may be met only just."""
+KEPT_OBJECTIVE, KEPT_OBJECTIVE_TERMS = 1e-8, 1e-10
+"""What later steps may lose of an optimum: of its value, or else of its terms."""
+STRAY_VALUE = 1e-4
+"""Of the largest variable. One that should be 0 is allowed the rounding of this size."""
+
+# Rounding, as a part of the figure or of the terms that it sums.
+
+LAST_DIGITS = 1e-14
+"""Of a sum that we computed ourselves."""
+SOLVE_NOISE = 1e-13
+"""Of a figure that comes straight from a solve."""
+CARRIED_NOISE = 1e-11
+"""Of a figure carried along a line, or through several solves."""
+TIGHT = 1e-9
+"""A row or column this near its limit is on it, and a weight this small beside others is none."""
+
+# Steps in θ.
+
+SAME_THETA = 1e-10
+"""Shortfalls, breakpoints and thetas closer than this count as one."""
+SAME_LEVEL = 1e-9
+"""The same for levels from different solves."""
+THETA_ROUNDING = 1e-12
+"""Of a θ that a solve has minimised."""
+THETA_MIN_NUDGES = (0.0, 1e-13, 1e-11, 1e-9, 1e-8)
+"""Tried above θ_min, which rounding may put just too low."""
+OVERSHOOT = 1e-7
+"""A Newton step that lands this far past the crossing followed a wrong tangent."""
+SLOPE_PROBES = (1e-4, 1e-6, 1e-8)
+"""Steps inward from an end of the curve, to find the slope of the piece there."""
+TIE_RISE = 1e-4
+"""By which leximin asks tied rows to rise: clear of the tolerances, and within one piece."""
+
+# Multiples of a point's own noise.
+
+BREAKPOINT_NOISES = 100
+"""A smaller bend is no breakpoint."""
+EXTENSION_NOISES = 1000
+"""By which a plan carried along its piece may leave the tangent."""
+GOAL_NOISES = 1e4
+"""By which z(1) may miss a goal that still counts as within reach."""
+
+# Measuring a row's rates.
+
+RATE_STEP, RATE_LEAST_STEP = 1e-5, 1e-8
+"""Of the row's terms: by which it is moved."""
+RATE_THETA_STEP = 1e-4
+"""Of θ, up to RATE_THETA_MOST: the most that such a move should change it by."""
+RATE_THETA_MOST = 0.1
+RATE_STRAIGHTNESS = 1e-3
+"""Of the change in θ: how far it may be from the rate's own line."""
+SAME_RATE = 1e-6
+"""Of the dual: a gain and a loss this close are one rate."""
+RATE_STRAY_VALUE = 1e-3
+"""As STRAY_VALUE, in telling whether a column is off its bounds."""
