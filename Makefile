@@ -25,7 +25,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/buf lint proto
+	$(BIN)/buf breaking proto --against tests/released/contract.binpb
 	$(BIN)/python scripts/generate.py --check
 
 generate: $(VENV)/.dev

@@ -1,0 +1,64 @@
+"""What has been released keeps working. Facts and files are added here, and never changed."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import flexlp
+from interface import facts
+from support import CASES, near
+
+HERE = Path(__file__).parent
+
+
+def test_no_name_argument_flag_key_or_column_has_gone():
+    promised = set((HERE / "interface.txt").read_text().splitlines())
+    assert len(promised) > 500 and not promised - facts()
+
+
+def every_key():
+    p = flexlp.Problem()
+    x = p.variable("no", lower=None, upper=8.5)
+    y, z = p.variable("Größe [1]", lower=-2, upper=9, integer=True), p.variable("1e3")
+    p.maximize(3 * x + 2 * y + 7, aspiration=40, tolerance=12, weight=2, name="profit")
+    p.minimize(z - 0.1 * x)
+    p.constrain(x + y <= 10, tolerance="20%", weight=3, name="labour")
+    p.constrain(x - y, lower=-1, upper=4, lower_tolerance=0.5, upper_tolerance=1, name="range")
+    p.constrain(z - y == 1, tolerance=0.25)
+    p.constrain(x + 1e-7 * z >= 0, name="crisp")
+    p.constrain(x + z, upper=float("inf"), name="free")
+    return p
+
+
+@pytest.mark.parametrize("name", ["saved.json", "saved.yaml", "saved.json.gz", "typed.yaml"])
+def test_version_1_files_open_whole(name):
+    assert flexlp.load(HERE / "version-1" / name) == every_key()
+
+
+def test_a_problem_that_needs_nothing_newer_is_saved_as_version_1():
+    assert every_key().to_dict() == json.loads((HERE / "version-1/saved.json").read_text())
+
+
+EVERY_CALL = """
+import json, sys, flexlp
+assert "release" in flexlp.__file__
+p = flexlp.load(sys.argv[2])
+with flexlp.Client(sys.argv[1]) as client:
+    results = [client.solve(p, m, explain=True, objective_range=True) for m in flexlp.Method]
+    results += [client.sweep(p).collect().decision, client.curve(p).decision]
+    good, bad = client.solve_many([p, flexlp.Problem()])
+print(json.dumps([[r.satisfaction for r in (*results, good.result)], type(bad.error).__name__]))
+"""
+
+
+def test_a_released_sdk_works_against_this_server(release, server):
+    file = CASES / "safi-5.1-automatic-goal.json"
+    command = [sys.executable, "-c", EVERY_CALL, server.address, file]
+    printed = subprocess.check_output(command, env=os.environ | release, timeout=120)
+    satisfactions, error = json.loads(printed)
+    del satisfactions[4]  # additive need not reach λ*
+    assert satisfactions == near([0.5] * 7) and error == "InvalidInputError"
