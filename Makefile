@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint generate bench soak
+.PHONY: demo test test-all lint generate bench soak fuzz
 
 demo: $(VENV)/.run
 	$(BIN)/flexlp compare examples/workshop.json
@@ -20,6 +20,9 @@ bench: $(VENV)/.test
 
 soak: $(VENV)/.test
 	$(BIN)/python benchmarks/soak.py
+
+fuzz: $(VENV)/.test
+	$(BIN)/python tests/files/fuzz.py $(or $(CASES),100000) $(or $(SEED),0)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ from importlib.metadata import version
 import engines
 import large
 import mid_size
+import reading
 import small
 from models import SHARED
 
@@ -24,6 +25,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "planning": large.planning_models,
     "growth": large.growth,
     "long-sweep": large.long_sweep,
+    "reading": reading.files,
     "engines": engines.compare,
 }
 _NEED_NETLIB = {"solves", "sweeps", "two-at-once", "long-sweep", "engines"}

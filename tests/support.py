@@ -19,6 +19,7 @@ from models import SHARED
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(sys.executable).parent
 CASES = ROOT / "tests/cases"
+FAULTS = ROOT / "tests/faults"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 
 needs_shared = pytest.mark.skipif(

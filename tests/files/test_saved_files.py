@@ -6,6 +6,7 @@ import json
 import pytest
 
 import flexlp
+from fuzz import fuzz
 from test_import import DOCUMENT, LP, MPS
 
 YAML = """# Überstunden
@@ -146,3 +147,7 @@ def test_an_oversized_or_damaged_file(tmp_path):
         flexlp.load(tmp_path / "huge.mps")
     with pytest.raises(flexlp.InvalidInputError, match="cut short"):
         load(tmp_path, "m.mps.gz", gzip.compress(MPS.encode())[:-20])
+
+
+def test_damaged_files_give_a_problem_or_a_refusal(seed):
+    assert min(fuzz(500, seed)) > 50

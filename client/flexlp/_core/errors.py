@@ -1,6 +1,6 @@
 """Everything the SDK raises. Infeasible and unbounded problems are results, not errors."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
@@ -72,6 +72,12 @@ def shown(value: object, width: int = 60) -> str:
     """A user's value as it may stand in a message: quoted, on one line and short."""
     text = repr(value)
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """The first few of the user's names, and how many more there are."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, names[:most])) + more
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -9,6 +9,8 @@ from dataclasses import replace
 
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError
+from flexlp._files.lp.reader import read_lp
+from flexlp._files.mps.reader import NO_SENSE_NOTICE, read_mps
 from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.problem import Problem
@@ -24,7 +26,7 @@ _FORMATS = {
 _OPENINGS = {
     "json": r"\s*\{",
     "mps": r"(\*.*\n|\s)*+(NAME|ROWS|OBJSENSE)\b",
-    "lp": r"(?i)(\\.*\n|\s)*+(max|min)",
+    "lp": r"(?i)(\\.*\n|\s)*+(max|min|/\*)",
 }
 _COMMENTS = {"mps": rb"^\*.*|^NAME.*", "lp": rb"\\.*", "yaml": rb"^[ \t]*#.*|[ \t]#[^\"'\n]*$"}
 
@@ -51,6 +53,7 @@ def load(
         if others:
             raise InvalidInputError("sense: the problem has several objectives, each with its own")
         problem._builder.change(objectives=(replace(first, maximize=is_maximizing(sense)),))
+        problem._file_notices = tuple(n for n in problem._file_notices if n != NO_SENSE_NOTICE)
     if tolerance is not None:
         problem.set_tolerance(tolerance)
     if isinstance(tolerances, Mapping):
@@ -89,10 +92,6 @@ def _read(path: str | os.PathLike[str], encoding: str | None) -> Problem:
 
         return Problem._of(read_document(parse_json(text) if kind == "json" else parse_yaml(text)))
     if kind:
-        from flexlp._files.highs_reader import read_with_highs
-        from flexlp._files.lp import plain_lp
-        from flexlp._files.mps import plain_mps
-
-        model = plain_mps(text) if kind == "mps" else plain_lp(text)
-        return Problem._of(Builder(read_with_highs(model)), model.notices)
+        data, notices = read_mps(text) if kind == "mps" else read_lp(text)
+        return Problem._of(Builder(data), notices)
     raise InvalidInputError("unknown format: name the file .json, .yaml, .mps or .lp")

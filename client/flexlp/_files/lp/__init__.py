@@ -1,0 +1,1 @@
+"""CPLEX LP files, as people type them and as other tools write them."""
