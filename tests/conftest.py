@@ -23,7 +23,8 @@ def pytest_generate_tests(metafunc):
 def server():
     with Server("--max-solve-seconds", 60) as running:
         yield running
-        assert not [line for line in running.log if line["level"] == "error"]
+        errors = [line for line in running.log if line["level"] == "error"]
+        assert not errors, "\n".join(f"{e['error']} {e['frames'][-4:]}" for e in errors)
 
 
 @pytest.fixture(scope="session")

@@ -58,6 +58,30 @@ def random_problem(random, objectives=1, integer=False):
     )
 
 
+def wide_problem(random, span=1e8, most=6):
+    """Three digits each, spread evenly over the orders of magnitude of `span`."""
+
+    def number(negative=0.0):
+        size = float(f"{span ** random.uniform(-0.4, 0.6):.3g}")
+        return -size if random.random() < negative else size
+
+    def row():
+        terms = {name: number(0.15) for name in names if random.random() < 0.65}
+        bound, side = number(), ["lower", "upper"][random.integers(2)]
+        tolerance = float(f"{bound * random.uniform(0.05, 1.5):.2g}") * (random.random() < 0.8)
+        return {"terms": terms or {names[0]: 1}, side: bound, "tolerance": tolerance}
+
+    names = [f"v{j}" for j in range(random.integers(2, most + 1))]
+    objective = {"sense": ["min", "max"][random.integers(2)]}
+    return flexlp.Problem.from_dict(
+        {
+            "variables": {name: {} for name in names},
+            "objectives": [objective | {"terms": {name: number(0.15) for name in names}}],
+            "constraints": [row() for _ in range(random.integers(2, most + 1))],
+        }
+    )
+
+
 def random_problems(seed, count, **options):
     random = np.random.default_rng(seed)
     return [random_problem(random, **options) for _ in range(count)]

@@ -47,6 +47,7 @@ def test_the_json_keys(client):
             "engine",
             "solves",
             "seconds",
+            "sensitive",
         ),
     ]
     assert document["objectives"] == [

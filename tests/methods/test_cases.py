@@ -20,6 +20,7 @@ def test_method(client, engine, name, method):
     problem, expected = case(name), EXPECTED[name][method]
     result = client.solve(problem, method, engine=engine_for(name, engine))
     assert (result.status, result.method) == (expected["status"], method)
+    assert not result.sensitive
     if result.status != "optimal":
         assert not result.has_plan
         return

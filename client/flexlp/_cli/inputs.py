@@ -7,17 +7,21 @@ from argparse import Namespace
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
+from flexlp._files.sheet import read_sheet
 from flexlp._modelling.problem import Problem
+from flexlp._modelling.soften import Softening, change_of
 
 
 def read_problem(options: Namespace) -> Problem:
-    """The more particular setting wins: every inequality, then patterns in order, then sheets."""
     problem = load(options.file, sense=options.sense, encoding=options.encoding)
-    for rows, amount in sorted(_named(options.tolerance), key=lambda pair: pair[0] is not None):
-        Tolerance.parse(amount, "--tolerance")
-        problem.set_tolerance(amount, rows)
+    builder = problem._builder
+    changes = [
+        change_of(builder, rows, {"tolerance": Tolerance.parse(amount, "--tolerance")})
+        for rows, amount in _named(options.tolerance)
+    ]
     for sheet in options.tolerances:
-        problem.read_tolerances(sheet, encoding=options.encoding)
+        changes += read_sheet(builder, sheet, options.encoding)
+    Softening(builder, changes).commit()
     for name, value in _named(options.aspiration):
         amend_goal(problem, name, _number(value, "--aspiration"), None)
     for name, value in _named(options.goal_tolerance):

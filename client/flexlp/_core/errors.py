@@ -74,7 +74,7 @@ def shown(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
-def listed(names: Sequence[str], most: int = 3) -> str:
+def listed(names: Sequence[object], most: int = 3) -> str:
     """The first few of the user's names, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(shown, names[:most])) + more

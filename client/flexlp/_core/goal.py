@@ -2,20 +2,43 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlp._core.data import Floats, ObjectiveData
+
+ROUNDED_SPAN = 1e-9
+"""Of the terms of z: a computed tolerance below this is 0."""
+_DUST = 1e-15  # of the largest variable: what a solver leaves in place of 0
 
 THETA_MIN_NOTICE = (
     "No plan meets every row in full, so the automatic goal starts at theta = {:.6g}, "
     "the least share of the tolerances that allows one."
 )
+SENSITIVE_NOTICE = (
+    "The data do not pin this answer down: a change within rounding in {} could move the "
+    "satisfaction or z. State the goal yourself, or restate those rows with numbers of more "
+    "similar size."
+)
 UNBOUNDED_NOTICE = "The objective improves without limit; a row or a bound may be missing."
 OUT_OF_REACH_NOTICE = "The goal is out of reach: with every tolerance spent, the best z is {:.10g}."
 
 
+class Ends(NamedTuple):
+    """The best and the worst z that an automatic goal runs between."""
+
+    best: float
+    worst: float
+    rounding: float
+
+
 @dataclass(frozen=True)
 class Goal:
-    """A goal for a minimised z. Maximised objectives are negated first."""
+    """A goal for a minimised z without its constant. Maximised objectives are negated first."""
 
     aspiration: float
     tolerance: float
@@ -33,16 +56,23 @@ class Goal:
 
 
 def complete_goal(
-    aspiration: float | None,
-    tolerance: float | None,
-    best: Callable[[], float],
-    worst: Callable[[], float],
+    objective: ObjectiveData, best: Callable[[], float], ends: Callable[[], Ends]
 ) -> Goal:
-    """Fill in what was not given, asking for z(1) and z(θ_min) only where they are needed."""
+    """Fill in what was not given, asking for z(1) or both ends only where they are needed."""
+    aspiration, tolerance = objective.aspiration, objective.tolerance
     if aspiration is not None:
-        return Goal(aspiration, tolerance or 0.0)
+        sign, constant = -1.0 if objective.maximize else 1.0, objective.constant
+        # A crisp goal may be met only just, and taking the constant off rounds it.
+        slack = math.ulp(max(abs(aspiration), abs(constant))) if constant and not tolerance else 0.0
+        return Goal(sign * (aspiration - constant), tolerance or 0.0, slack)
     if tolerance is not None:
         return Goal(best(), tolerance)
-    highest, lowest = worst(), best()
+    lowest, highest, rounding = ends()
     span = max(highest - lowest, 0.0)
-    return Goal(lowest, 0.0, span) if span < 1e-9 * (1 + abs(lowest)) else Goal(lowest, span)
+    return Goal(lowest, 0.0, span) if span <= rounding else Goal(lowest, span)
+
+
+def rounding_of(cost: Floats, x: Floats) -> float:
+    """The most of a difference in z that could be rounding, in whatever units z has."""
+    terms = np.abs(cost * x)
+    return float(ROUNDED_SPAN * terms.sum() + terms @ (np.abs(x) <= _DUST * np.abs(x).max()))

@@ -58,6 +58,8 @@ class Result(WithPlan):
     engine: Engine = Engine.AUTO
     solves: int = 0
     seconds: float = 0.0
+    sensitive: bool = False
+    """The data do not pin this answer down. A notice names the rows and the remedy."""
 
     @property
     def objective(self) -> float | None:
@@ -87,6 +89,7 @@ class Result(WithPlan):
             "engine",
             "solves",
             "seconds",
+            "sensitive",
         )
         document = {
             **{key: strict(getattr(self, key)) for key in head},
@@ -131,6 +134,7 @@ class Result(WithPlan):
             objective=None if several else self.objective,
             objectives=f"({values})" if several else None,
             gap=self.gap or None,
+            sensitive=self.sensitive or None,
         )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from bisect import bisect_right
 from dataclasses import dataclass, replace
@@ -11,15 +12,21 @@ from flexlp._core.data import ProblemData, memberships
 from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.goal import (
     OUT_OF_REACH_NOTICE,
+    ROUNDED_SPAN,
+    SENSITIVE_NOTICE,
     THETA_MIN_NOTICE,
     UNBOUNDED_NOTICE,
+    Ends,
     Goal,
     complete_goal,
+    rounding_of,
 )
 from flexlp._core.plan import Labels, Plan, strict, summary
 from flexlp._core.results import ObjectiveResult, Point, Result
 from flexlp._core.tolerance import with_goal
 from flexlp._core.validation import share
+
+_ROUNDING = 1e-12  # of θ and of z
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,7 +77,7 @@ class Curve(TradeOff):
         theta = share(theta, "theta")
         labels, least = self.decision._labels, self.theta_min
         # θ_min carries rounding, so a theta typed as its exact value must count as feasible.
-        if least is not None and theta < least - 1e-12:
+        if least is not None and theta < least - _ROUNDING:
             return Point(theta=theta, status=Status.INFEASIBLE, _labels=labels)
         if not self.points:
             return Point(theta=theta, status=self.status, _labels=labels)
@@ -113,30 +120,44 @@ class Curve(TradeOff):
             return replace(result, notices=(UNBOUNDED_NOTICE,))
         if not self.points:
             return replace(result, cause=self.decision.cause, notices=self.decision.notices)
-        zs = [sign * cast(float, point.objective) for point in self.points]
-        given = None if objective.aspiration is None else sign * objective.aspiration
-        goal = complete_goal(given, objective.tolerance, lambda: zs[-1], lambda: zs[0])
-        used = ObjectiveResult(
-            name, aspiration=sign * goal.aspiration + 0.0, tolerance=goal.tolerance
-        )
+        constant, ends = objective.constant, (self.points[0], self.points[-1])
+
+        def z(point: Point) -> float:
+            """From the plan where there is one, since a large constant costs z digits."""
+            if point.has_plan:
+                return sign * float(objective.coefficients @ point.values)
+            return sign * (cast(float, point.objective) - constant)
+
+        def rounding(point: Point) -> float:
+            if point.has_plan:
+                return rounding_of(objective.coefficients, point.values)
+            return ROUNDED_SPAN * abs(z(point)) + math.ulp(constant)
+
+        zs, best = list(map(z, self.points)), ends[1].objective
+        span = Ends(zs[-1], zs[0], max(map(rounding, ends)))
+        goal = complete_goal(objective, lambda: span.best, lambda: span)
+        stated = best if objective.aspiration is None else objective.aspiration
+        used = ObjectiveResult(name, aspiration=stated, tolerance=goal.tolerance)
         theta = _crossing([point.theta for point in self.points], zs, goal)
         if theta is None:
             return replace(
                 result,
                 status=Status.INFEASIBLE,
                 cause=Cause.GOAL_OUT_OF_REACH,
-                objectives=(replace(used, best_possible=sign * zs[-1]),),
-                notices=(OUT_OF_REACH_NOTICE.format(sign * zs[-1]),),
+                objectives=(replace(used, best_possible=best),),
+                notices=(OUT_OF_REACH_NOTICE.format(best),),
             )
         point = self.at(theta)
-        membership = goal.membership(sign * cast(float, point.objective))
+        membership = goal.membership(z(point))
         rows = float(point.memberships.min(initial=1.0)) if point.has_plan else 1.0 - theta
         extended = aspiration is None and tolerance is None and self.theta_min
+        doubts = [n for n in self.decision.notices if n.startswith(SENSITIVE_NOTICE[:20])]
         return replace(
             result,
             satisfaction=min(membership, rows),
             objectives=(replace(used, value=point.objective, membership=membership),),
-            notices=(THETA_MIN_NOTICE.format(self.theta_min),) if extended else (),
+            notices=(*doubts, *[THETA_MIN_NOTICE.format(self.theta_min or 0)] * bool(extended)),
+            sensitive=self.decision.sensitive,
             _plan=point._plan,
         )
 
@@ -152,7 +173,7 @@ class Curve(TradeOff):
 def _crossing(thetas: list[float], zs: list[float], goal: Goal) -> float | None:
     """The least theta at which the falling z meets the goal's rising limit."""
     misses = [z - goal.limit(theta) for theta, z in zip(thetas, zs, strict=True)]
-    rounding = 1e-12 * max(abs(zs[0]), abs(zs[-1]))
+    rounding = _ROUNDING * max(abs(zs[0]), abs(zs[-1]))
     for i, miss in enumerate(misses):
         if miss <= rounding:
             if i == 0 or miss >= 0:

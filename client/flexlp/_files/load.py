@@ -6,14 +6,17 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError
 from flexlp._files.lp.reader import read_lp
 from flexlp._files.mps.reader import NO_SENSE_NOTICE, read_mps
+from flexlp._files.sheet import read_sheet
 from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.problem import Problem
+from flexlp._modelling.soften import Softening, change_of
 
 _FORMATS = {
     ".json": "json",
@@ -53,17 +56,26 @@ def load(
         if others:
             raise InvalidInputError("sense: the problem has several objectives, each with its own")
         problem._builder.change(objectives=(replace(first, maximize=is_maximizing(sense)),))
-        problem._file_notices = tuple(n for n in problem._file_notices if n != NO_SENSE_NOTICE)
-    if tolerance is not None:
-        problem.set_tolerance(tolerance)
-    if isinstance(tolerances, Mapping):
-        for rows, amount in tolerances.items():
-            problem.set_tolerance(amount, rows)
-    elif tolerances is not None:
-        problem.read_tolerances(tolerances, encoding=encoding)
+        problem._builder.notices = tuple(
+            n for n in problem._builder.notices if n != NO_SENSE_NOTICE
+        )
+    soften(problem, tolerance, tolerances, encoding)
     if aspiration is not None or goal_tolerance is not None:
         amend_goal(problem, None, aspiration, goal_tolerance)
     return problem
+
+
+def soften(problem: Problem, tolerance: Any, tolerances: Any, encoding: str | None) -> None:
+    """Apply the tolerance arguments of `load`."""
+    builder = problem._builder
+    given = [] if tolerance is None else [(None, tolerance)]
+    if isinstance(tolerances, Mapping):
+        given += tolerances.items()
+    changes = [change_of(builder, rows, {"tolerance": amount}) for rows, amount in given]
+    if tolerances is not None and not isinstance(tolerances, Mapping):
+        changes += read_sheet(builder, tolerances, encoding)
+    if changes:
+        Softening(builder, changes).commit()
 
 
 def amend_goal(
@@ -93,5 +105,5 @@ def _read(path: str | os.PathLike[str], encoding: str | None) -> Problem:
         return Problem._of(read_document(parse_json(text) if kind == "json" else parse_yaml(text)))
     if kind:
         data, notices = read_mps(text) if kind == "mps" else read_lp(text)
-        return Problem._of(Builder(data), notices)
+        return Problem._of(Builder(data, notices))
     raise InvalidInputError("unknown format: name the file .json, .yaml, .mps or .lp")

@@ -10,13 +10,13 @@ from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice
 
-from flexlp._core.data import Ints, ProblemData
+from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown
 from flexlp._files.sheet_numbers import Numbers
 from flexlp._files.text import MAX_YAML_BYTES, NotUtf8Error, PathLike, decode, naming, read_text
 from flexlp._modelling.builder import Builder
-from flexlp._modelling.soften import Softener
-from flexlp._modelling.tolerances import select_rows, side_tolerances
+from flexlp._modelling.soften import Change, Softening, change_of
+from flexlp._modelling.tolerances import select_rows
 
 _AMOUNTS = ("tolerance", "lower_tolerance", "upper_tolerance")
 _LINES_ABOVE_HEADER = 50
@@ -36,17 +36,16 @@ _CODE_PAGES = (
 )
 
 
-def apply_sheet(builder: Builder, path: PathLike, encoding: str | None) -> None:
-    """The problem changes only if the whole sheet is good."""
+def read_sheet(builder: Builder, path: PathLike, encoding: str | None) -> list[Change]:
+    """Raises unless the whole sheet can be applied."""
     with naming(path):
         try:
-            softener = _read(builder, read_text(path, encoding, MAX_YAML_BYTES))
+            return _read(builder, read_text(path, encoding, MAX_YAML_BYTES))[0]
         except NotUtf8Error as undeclared:
-            softener = _read_legacy(builder, undeclared)
-    softener.commit()
+            return _read_legacy(builder, undeclared)
 
 
-def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> Softener:
+def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Change]:
     """The problem's own row names tell which code page it is, or that it does not matter."""
     readings, faults = [], []
     for code_page in _CODE_PAGES:
@@ -58,8 +57,8 @@ def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> Softener:
             readings.append(_read(builder, text))
         except InvalidInputError as fault:
             faults.append(fault)
-    if readings and all(reading.same_as(readings[0]) for reading in readings):
-        return readings[0]
+    if readings and all(effect.same_as(readings[0][1]) for _, effect in readings):
+        return readings[0][0]
     if not readings and len({str(fault) for fault in faults}) == 1:
         raise faults[0]
     raise undeclared
@@ -109,7 +108,7 @@ def _columns(line: int, titles: list[str]) -> dict[str, int]:
     return columns
 
 
-def _read(builder: Builder, text: str) -> Softener:
+def _read(builder: Builder, text: str) -> tuple[list[Change], Softening]:
     delimiter, header_line, titles = _find_header(text)
     columns = _columns(header_line, titles)
     name_at = columns.pop("name")
@@ -119,7 +118,7 @@ def _read(builder: Builder, text: str) -> Softener:
         if line > header_line and cells != titles
     ]
     numbers = Numbers((cells[at] for _, cells in records for at in columns.values()), delimiter)
-    softener, first_lines = Softener(builder), dict[str, int]()
+    changes, first_lines = [], dict[str, int]()
     for line, cells in records:
         name, place = cells[name_at], f"line {line}"
         filled = {key: at for key, at in columns.items() if cells[at]}
@@ -132,7 +131,7 @@ def _read(builder: Builder, text: str) -> Softener:
             raise InvalidInputError(
                 f"{place}: duplicate name {shown(name)}, also on line {first_lines[name]}"
             )
-        rows = _rows_named(builder.data(), name, place)
+        rows = _pattern(builder.data(), name, place)
         place += f" (row {shown(name)})"
         given = {key: numbers.plain(cells[at], place) for key, at in filled.items()}
         # A title such as "tolerance (%)" makes its whole column percentages.
@@ -140,8 +139,8 @@ def _read(builder: Builder, text: str) -> Softener:
             key: given[key].rstrip("%") + "%" for key, at in filled.items() if "%" in titles[at]
         }
         if given:
-            softener.set(rows, side_tolerances(given, place), place)
-    return softener
+            changes.append(change_of(builder, rows, dict(given), place))
+    return changes, Softening(builder, changes)
 
 
 def _require_titles(place: str, cells: list[str], titles: list[str], delimiter: str) -> None:
@@ -152,10 +151,11 @@ def _require_titles(place: str, cells: list[str], titles: list[str], delimiter: 
         raise InvalidInputError(f"{place}: more cells than the header has columns{hint}")
 
 
-def _rows_named(data: ProblemData, name: str, place: str) -> Ints:
+def _pattern(data: ProblemData, name: str, place: str) -> str:
     if name.startswith("'") and name not in data.row_names.positions:
         name = name[1:]  # the mark that keeps a cell text
     try:
-        return select_rows(data, name)
+        select_rows(data, name)
     except UnknownNameError as error:
         raise UnknownNameError(f"{place}: {error}") from None
+    return name

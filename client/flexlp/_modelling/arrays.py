@@ -3,13 +3,70 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints, Names, compress
+from flexlp._core.data import Floats, Ints, Names, ObjectiveData, ProblemData, compress
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.validation import require_length, text
+from flexlp._core.validation import require_length, text, validate
+from flexlp._modelling.labels import Axis, is_labelled
+
+
+def problem(
+    objective: ObjectiveData,
+    table: Any,
+    per_variable: dict[str, Any],
+    per_row: dict[str, Any],
+    names: tuple[Sequence[str] | None, Sequence[str] | None],
+) -> ProblemData:
+    """The dictionaries hold the arguments of `from_arrays` by name."""
+    frame = is_labelled(table) and len(table.axes) == 2
+    variables = _axis([("A's columns", table.columns)] if frame else [], per_variable, names[0])
+    rows = _axis([("A's rows", table.index)] if frame else [], per_row, names[1])
+    if frame:
+        table = table.iloc[rows.order(table.index, "A"), variables.order(table.columns, "A")]
+    given = {field: variables.aligned(value, field) for field, value in per_variable.items()}
+    given |= {field: rows.aligned(value, field) for field, value in per_row.items()}
+    cost = floats(given["c"], "c")
+    if cost.ndim != 1 or not len(cost):
+        raise InvalidInputError(f"c: must be a non-empty vector, got shape {cost.shape}")
+    starts, columns, coefficients = matrix(table, len(cost))
+    n, m = len(cost), len(starts) - 1
+
+    def read(field: str, default: float) -> Floats:
+        count, each = (m, "row") if field in per_row else (n, "variable")
+        return vector(given[field], field, count, each, default)
+
+    variable_names = variables.names if names[0] is None else names[0]
+    row_names = rows.names if names[1] is None else names[1]
+    return validate(
+        ProblemData(
+            variable_names=_names("variable", n, variable_names, "variable_names"),
+            variable_lower=read("variable_lower", -np.inf),
+            variable_upper=read("variable_upper", np.inf),
+            integer=read("integer", 0) != 0,
+            objectives=(replace(objective, coefficients=cost),),
+            row_starts=starts,
+            columns=columns,
+            coefficients=coefficients,
+            lower=read("lower", -np.inf),
+            upper=read("upper", np.inf),
+            lower_tolerance=read("lower_tolerance", 0),
+            upper_tolerance=read("upper_tolerance", 0),
+            weights=read("weights", 1),
+            row_names=_names("row", m, row_names, "constraint_names"),
+        )
+    )
+
+
+def _axis(of_table: list[tuple[str, Any]], vectors: dict[str, Any], names: Any) -> Axis:
+    """Names that are the labels in another order set the order; any others only rename."""
+    sources = of_table + [(field, v.index) for field, v in vectors.items() if is_labelled(v)]
+    if sources and names is not None and set(names) == set(index := sources[0][1]):
+        sources.insert(0, ("the names", type(index)(list(names))))
+    return Axis(sources)
 
 
 def floats(values: Any, field: str) -> Floats:
@@ -49,7 +106,7 @@ def matrix(values: Any, column_count: int) -> tuple[Ints, Ints, Floats]:
     return compress(rows, columns, table[rows, columns], table.shape[0])
 
 
-def names(kind: str, count: int, given: Sequence[str] | None, field: str) -> Names:
+def _names(kind: str, count: int, given: Sequence[str] | None, field: str) -> Names:
     if given is None:
         return Names(kind, count)
     require_length(field, len(given), count, kind)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from flexlp._core.data import Names, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.validation import bounds, number
+from flexlp._modelling.cautions import Percentages
 from flexlp._modelling.tolerances import side_tolerances
 
 _NONE = np.zeros(0)
@@ -35,7 +37,7 @@ EMPTY = ProblemData(
 class Builder:
     """Each `add_` either adds all that it was given or raises and adds nothing."""
 
-    def __init__(self, data: ProblemData = EMPTY) -> None:
+    def __init__(self, data: ProblemData = EMPTY, notices: Sequence[str] = ()) -> None:
         self._data = data
         self._variables: dict[str, tuple[float, float, bool]] = {}
         self._rows: list[tuple[float, float, float, float, float]] = []
@@ -44,8 +46,16 @@ class Builder:
         self._row_sizes: list[int] = []
         self._columns: list[int] = []
         self._coefficients: list[float] = []
-        self.zero_percent: set[tuple[int, str]] = set()
-        """The row sides whose tolerance was given as a percentage of 0."""
+        self.notices = tuple(notices)
+        """What was assumed on the way in."""
+        self.percentages: Percentages = {}
+        self.written_bounds: dict[tuple[int, str], float] = {}
+        """Of the row sides that a constant has moved."""
+
+    def copy(self) -> Builder:
+        twin = Builder(self.data(), self.notices)
+        twin.percentages, twin.written_bounds = dict(self.percentages), dict(self.written_bounds)
+        return twin
 
     @property
     def row_count(self) -> int:
@@ -65,8 +75,12 @@ class Builder:
         sides: tuple[Any, Any],
         tolerances: dict[str, Any],
         weight: Any,
+        moved: float = 0.0,
     ) -> None:
-        """`tolerances` has the keys tolerance, lower_tolerance and upper_tolerance, or some."""
+        """`tolerances` has the keys tolerance, lower_tolerance and upper_tolerance, or some.
+
+        `moved` is a constant that the author wrote on the left, and that the sides now include.
+        """
         if self._taken_row_names is None:
             self._taken_row_names = set(self._data.row_names.given)
         if name and name in self._taken_row_names:
@@ -74,16 +88,21 @@ class Builder:
         lower, upper = bounds(*sides, place)
         weight = number(weight, f"{place}: weight", negative=False)
         given = side_tolerances(tolerances, place)
-        amounts, vanished = [], []
+        amounts, percentages, written = [], Percentages(), {}
         for side, bound, stated in (("lower", lower, sides[0]), ("upper", upper, sides[1])):
             key = f"{side}_tolerance"
             tolerance = given.get(side, Tolerance(0.0))
             if stated is None and tolerance.amount and tolerances.get(key) is not None:
                 raise InvalidInputError(f"{place}: has a {key} but no {side} side")
             amounts.append(number(tolerance.of(bound), f"{place}: {key}"))
+            if moved and stated is not None:
+                written[self.row_count, side] = bound + moved
             if tolerance.vanishes_at(bound):
-                vanished.append((self.row_count, side))
-        self.zero_percent.update(vanished)
+                percentages[self.row_count, side] = None
+            elif tolerance.percent and amounts[-1] and moved:
+                percentages[self.row_count, side] = bound + moved
+        self.percentages |= percentages
+        self.written_bounds |= written
         self._rows.append((lower, upper, amounts[0], amounts[1], weight))
         self._row_names.append(name)
         self._taken_row_names.add(name)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.plan import Evaluable
+from flexlp._modelling.chains import refuse_chain
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, (float, int, Real)) or hasattr(value, "as_integer_ratio")
+    return isinstance(value, (float, int, Real, np.bool_)) or hasattr(value, "as_integer_ratio")
 
 
 class Expression(Evaluable):
@@ -160,6 +164,7 @@ class Comparison:
         # Lets variables be looked up in lists and dicts.
         left, right = self._left, self._right
         if self._operator == "==" and isinstance(left, Variable) and isinstance(right, Variable):
+            refuse_chain(sys._getframe(1))
             return left is right
         raise InvalidInputError(
             "a comparison of expressions has no truth value; "

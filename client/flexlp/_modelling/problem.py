@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,14 @@ from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.tolerance import with_goal
-from flexlp._core.validation import bounds, check_objective, number, real, text, validate
+from flexlp._core.validation import bounds, check_objective, number, real, text
 from flexlp._modelling import arrays
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.cautions import cautions
 from flexlp._modelling.expressions import Comparison, Expression, Variable
-from flexlp._modelling.soften import Softener
-from flexlp._modelling.tolerances import select_rows, side_tolerances, zero_bound_notice
+from flexlp._modelling.labels import by_name, is_labelled
+from flexlp._modelling.soften import Softening, change_of
+from flexlp._modelling.tolerances import select_rows
 
 
 class Problem:
@@ -29,12 +31,11 @@ class Problem:
     def __init__(self) -> None:
         self._builder = Builder()
         self._token = _Token()
-        self._file_notices: tuple[str, ...] = ()
 
     @classmethod
-    def _of(cls, builder: Builder, notices: Sequence[str] = ()) -> Problem:
+    def _of(cls, builder: Builder) -> Problem:
         problem = cls()
-        problem._builder, problem._file_notices = builder, tuple(notices)
+        problem._builder = builder
         return problem
 
     @property
@@ -65,31 +66,26 @@ class Problem:
         """Optimise `c @ x + constant` subject to `lower <= A @ x <= upper`.
 
         `A` is dense or scipy.sparse. A scalar stands for every row or variable, and None for no
-        bound. `aspiration` and `tolerance` are the goal's.
+        bound. `aspiration` and `tolerance` are the goal's. pandas objects are matched by label,
+        and give their labels as names.
         """
-        cost = arrays.floats(c, "c")
-        if cost.ndim != 1 or not len(cost):
-            raise InvalidInputError(f"c: must be a non-empty vector, got shape {cost.shape}")
-        starts, columns, coefficients = arrays.matrix(A, len(cost))
-        n, m = len(cost), len(starts) - 1
-        objective = ObjectiveData(is_maximizing(sense), cost, real(constant, "constant"))
-        data = ProblemData(
-            variable_names=arrays.names("variable", n, variable_names, "variable_names"),
-            variable_lower=arrays.vector(variable_lower, "variable_lower", n, "variable", -np.inf),
-            variable_upper=arrays.vector(variable_upper, "variable_upper", n, "variable", np.inf),
-            integer=arrays.vector(integer, "integer", n, "variable", 0) != 0,
-            objectives=(with_goal(objective, aspiration, tolerance, "objective"),),
-            row_names=arrays.names("row", m, constraint_names, "constraint_names"),
-            row_starts=starts,
-            columns=columns,
-            coefficients=coefficients,
-            lower=arrays.vector(lower, "lower", m, "row", -np.inf),
-            upper=arrays.vector(upper, "upper", m, "row", np.inf),
-            lower_tolerance=arrays.vector(lower_tolerance, "lower_tolerance", m, "row", 0),
-            upper_tolerance=arrays.vector(upper_tolerance, "upper_tolerance", m, "row", 0),
-            weights=arrays.vector(weights, "weights", m, "row", 1),
-        )
-        return cls._of(Builder(validate(data)))
+        per_variable = {
+            "c": c,
+            "variable_lower": variable_lower,
+            "variable_upper": variable_upper,
+            "integer": integer,
+        }
+        per_row = {
+            "lower": lower,
+            "upper": upper,
+            "lower_tolerance": lower_tolerance,
+            "upper_tolerance": upper_tolerance,
+            "weights": weights,
+        }
+        objective = ObjectiveData(is_maximizing(sense), np.zeros(0), real(constant, "constant"))
+        objective = with_goal(objective, aspiration, tolerance, "objective")
+        names = (variable_names, constraint_names)
+        return cls._of(Builder(arrays.problem(objective, A, per_variable, per_row, names)))
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Problem:
@@ -125,12 +121,14 @@ class Problem:
         tolerance: float | str | None = None,
         weight: float = 1.0,
         name: str | None = None,
+        replace: bool = False,
     ) -> None:
         """Add an objective to maximise: an expression, or one coefficient per variable.
 
-        Leave the goal out for Werners' rule. Each call adds one more objective.
+        Leave the goal out for Werners' rule. Each call adds one more objective. With `replace`,
+        it takes the place of the objective of that name, or of all of them if it has none.
         """
-        self._add_objective(True, objective, aspiration, tolerance, weight, name)
+        self._add_objective(True, objective, aspiration, tolerance, weight, name, replace)
 
     def minimize(
         self,
@@ -140,9 +138,10 @@ class Problem:
         tolerance: float | str | None = None,
         weight: float = 1.0,
         name: str | None = None,
+        replace: bool = False,
     ) -> None:
         """Add an objective to minimise. See `maximize`."""
-        self._add_objective(False, objective, aspiration, tolerance, weight, name)
+        self._add_objective(False, objective, aspiration, tolerance, weight, name, replace)
 
     def constrain(
         self,
@@ -191,6 +190,7 @@ class Problem:
                 "upper_tolerance": upper_tolerance,
             },
             weight,
+            self._constant_on_left(row, constant),
         )
 
     def set_tolerance(
@@ -202,21 +202,18 @@ class Problem:
         upper_tolerance: float | str | None = None,
     ) -> None:
         """Soften every inequality, or the `rows` with this name or pattern (`*` and `?`)."""
-        place = "every inequality" if rows is None else f"row {shown(rows)}"
-        given = {
+        given: dict[str, object] = {
             "tolerance": tolerance,
             "lower_tolerance": lower_tolerance,
             "upper_tolerance": upper_tolerance,
         }
-        softener = Softener(self._builder)
-        softener.set(select_rows(self._data, rows), side_tolerances(given, place), place)
-        softener.commit()
+        Softening(self._builder, [change_of(self._builder, rows, given)]).commit()
 
     def read_tolerances(self, path: str | os.PathLike[str], *, encoding: str | None = None) -> None:
         """Apply a CSV sheet with the columns `name` and `tolerance` (or one for each side)."""
-        from flexlp._files.sheet import apply_sheet
+        from flexlp._files.sheet import read_sheet
 
-        apply_sheet(self._builder, path, encoding)
+        Softening(self._builder, read_sheet(self._builder, path, encoding)).commit()
 
     def set_goal(
         self,
@@ -235,12 +232,20 @@ class Problem:
         objectives[k] = with_goal(objectives[k], aspiration, tolerance, "goal")
         self._builder.change(objectives=tuple(objectives))
 
+    def remove_objective(self, name: str | None = None) -> None:
+        """Remove the objective of this name, or else the last one."""
+        objectives = list(self._data.objectives)
+        if not objectives:
+            raise InvalidInputError("the problem has no objective to remove")
+        del objectives[-1 if name is None else self._data.objective_names.index(name)]
+        self._builder.change(objectives=tuple(objectives))
+
     def set_weight(self, weight: float, name: str) -> None:
         """Set the `additive` weight of the objective so named, or else of the matching rows."""
         data, weight = self._data, number(weight, f"weight of {shown(name)}", negative=False)
         if name in data.objective_names.positions:
             objectives, k = list(data.objectives), data.objective_names.index(name)
-            objectives[k] = replace(objectives[k], weight=weight)
+            objectives[k] = dataclasses.replace(objectives[k], weight=weight)
             self._builder.change(objectives=tuple(objectives))
         else:
             weights = data.weights.copy()
@@ -259,6 +264,9 @@ class Problem:
             uppers[i] if upper is None else upper,
             data.row_names.describe(i),
         )
+        for side, bound in (("lower", lower), ("upper", upper)):
+            if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
+                self._builder.percentages.pop((i, side), None)
         self._builder.change(
             lower=lowers,
             upper=uppers,
@@ -268,9 +276,7 @@ class Problem:
 
     def copy(self) -> Problem:
         """An independent problem, cheap to make. Get its variables by name: `copy["x"]`."""
-        builder = Builder(self._data)
-        builder.zero_percent = set(self._builder.zero_percent)
-        return self._of(builder, self._file_notices)
+        return self._of(self._builder.copy())
 
     __copy__ = copy
 
@@ -313,10 +319,7 @@ class Problem:
     @property
     def notices(self) -> tuple[str, ...]:
         """What was worth saying while the problem was read or built. Results repeat them."""
-        rows = sorted({row for row, _ in self._builder.zero_percent})
-        if not rows:
-            return self._file_notices
-        return (*self._file_notices, zero_bound_notice(rows, self._data.row_names))
+        return (*self._builder.notices, *cautions(self._data, self._builder.percentages))
 
     def __getitem__(self, name: str) -> Variable:
         return Variable(self._token, self._data.variable_names.index(name), name)
@@ -329,6 +332,14 @@ class Problem:
             f"Problem(variables={self.num_variables}, constraints={self.num_constraints}, "
             f"fuzzy={np.count_nonzero(self._data.fuzzy)}, objectives={len(self._data.objectives)})"
         )
+
+    @staticmethod
+    def _constant_on_left(row: Comparison | Expression, constant: float) -> float:
+        """In `x <= y + 5` the 5 is the bound as written. In `x + 5 <= 9` it is not."""
+        if constant and isinstance(row, Comparison) and isinstance(row._right, Expression):
+            left, right = row._left._flatten()[1], row._right._flatten()[1]
+            return left if right else 0.0
+        return constant
 
     def _terms(self, expression: Expression, place: str) -> tuple[dict[int, float], float]:
         flat, constant = expression._flatten()
@@ -351,12 +362,15 @@ class Problem:
         tolerance: float | str | None,
         weight: float,
         name: str | None,
+        replacing: bool,
     ) -> None:
         data = self._data
-        place = f"objectives[{len(data.objectives)}]"
+        place = f"objectives[{0 if replacing and name is None else len(data.objectives)}]"
         name = "" if name is None else text(name, f"{place}.name")
-        if name and name in data.objective_names.given:
-            raise InvalidInputError(f"{place}: duplicate name {shown(name)}")
+        if name and name in data.objective_names.given and not replacing:
+            raise InvalidInputError(
+                f"{place}: duplicate name {shown(name)}; pass replace=True to replace it"
+            )
         coefficients = np.zeros(self.num_variables)
         if isinstance(source, Expression):
             terms, constant = self._terms(source, place)
@@ -364,6 +378,8 @@ class Problem:
         elif np.isscalar(source):  # what sum() makes of no terms
             constant = number(source, place)
         else:
+            if is_labelled(source):
+                source = by_name(source, data.variable_names.all, place)
             coefficients, constant = (
                 arrays.vector(source, place, len(coefficients), "variable", 0),
                 0.0,
@@ -372,7 +388,13 @@ class Problem:
         objective = ObjectiveData(maximize, coefficients, constant, weight=weight, name=name)
         check_objective(objective, place, data.variable_names)
         objective = with_goal(objective, aspiration, tolerance, place)
-        self._builder.change(objectives=(*data.objectives, objective))
+        objectives = [] if replacing and not name else list(data.objectives)
+        k = data.objective_names.positions.get(name) if replacing else None
+        if k is None:
+            objectives.append(objective)
+        else:
+            objectives[k] = objective
+        self._builder.change(objectives=tuple(objectives))
 
 
 class _Token:

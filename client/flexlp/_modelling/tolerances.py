@@ -9,9 +9,12 @@ from unicodedata import normalize
 
 import numpy as np
 
-from flexlp._core.data import Ints, Names, ProblemData
+from flexlp._core.data import Ints, ProblemData
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
 from flexlp._core.tolerance import Tolerance
+
+_BOOKKEEPING = ("c_e_ONE_VAR_CONSTANT", "_dummy")
+"""The rows by which Pyomo and PuLP write constants. No pattern means them."""
 
 
 def side_tolerances(given: dict[str, Any], place: str) -> dict[str, Tolerance]:
@@ -30,6 +33,13 @@ def side_tolerances(given: dict[str, Any], place: str) -> dict[str, Tolerance]:
     return {"lower": parsed["tolerance"], "upper": parsed["tolerance"]}
 
 
+def row_named(data: ProblemData, name: str) -> int | None:
+    # An accented letter has two encodings that look the same.
+    spellings = (name, normalize("NFC", name), normalize("NFD", name))
+    positions = data.row_names.positions
+    return next((positions[spelling] for spelling in spellings if spelling in positions), None)
+
+
 def select_rows(data: ProblemData, pattern: str | None) -> Ints:
     """Every inequality for None; else the row of that name; else those that match * and ?."""
     if pattern is None:
@@ -37,23 +47,16 @@ def select_rows(data: ProblemData, pattern: str | None) -> Ints:
     names = data.row_names
     if not isinstance(pattern, str):
         raise InvalidInputError(f"rows: must be a name or a pattern, got {shown(pattern)}")
-    # An accented letter has two encodings that look the same.
-    for spelling in (pattern, normalize("NFC", pattern), normalize("NFD", pattern)):
-        if spelling in names.positions:
-            return np.array([names.positions[spelling]])
+    if (row := row_named(data, pattern)) is not None:
+        return np.array([row])
     # Brackets are common in row names, so they stand for themselves.
     matches = re.compile(translate(normalize("NFC", pattern).replace("[", "[[]"))).match
-    found = [i for i, name in enumerate(names.all) if matches(normalize("NFC", name))]
+    found = [
+        i
+        for i, name in enumerate(names.all)
+        if matches(normalize("NFC", name)) and name not in _BOOKKEEPING
+    ]
     if not found:
         hint = suggestion(pattern.replace("*", ""), names.all)
         raise UnknownNameError(f"no row matches {shown(pattern)}{hint}")
     return np.array(found)
-
-
-def zero_bound_notice(rows: list[int], names: Names) -> str:
-    listed = ", ".join(shown(names.all[i]) for i in rows[:3])
-    more = f" and {len(rows) - 3} more" if len(rows) > 3 else ""
-    return (
-        f"A percentage of a zero bound is zero, so that side stays crisp in {listed}{more}. "
-        "Give an absolute tolerance to soften it."
-    )

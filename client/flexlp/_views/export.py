@@ -4,15 +4,24 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
-from flexlp._core.errors import optional_import
+from flexlp._core.errors import InvalidInputError, optional_import
 from flexlp._core.plan import Labels
 from flexlp._core.results import Point, Result
 from flexlp._files.text import PathLike, write_bytes
+from flexlp._views.text.tables import printable
 
 Table = tuple[list[str], Iterable[Sequence[Any]]]
+_OTHER_FORMATS = (
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers", ".parquet", ".json", ".yaml", ".yml"),
+    *(".html", ".xml", ".pdf", ".png", ".svg", ".gz", ".zip", ".lp", ".mps"),
+)
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+"""What could steer a terminal that shows the file. Tabs and line breaks are safe within quotes."""
 
 
 def result_table(result: Result) -> Table:
@@ -55,11 +64,18 @@ def _padded(lines: Iterable[Sequence[Any]], width: int) -> Iterator[Sequence[Any
     return ([*line, *[None] * (width - len(line))] for line in lines)
 
 
+def check_csv_name(path: PathLike) -> None:
+    """Another program would take the file for what its name says."""
+    if (suffix := Path(path).suffix.lower()) in _OTHER_FORMATS:
+        raise InvalidInputError(f"{path}: this would be CSV and not {suffix}; name it .csv")
+
+
 def write_csv(path: PathLike, table: Table) -> None:
+    check_csv_name(path)
     text = io.StringIO()
     # Quoting all text keeps a name in one cell where a spreadsheet splits at semicolons too.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(table[0])
+    writer.writerow(map(_as_text, table[0]))
     writer.writerows([_as_text(c) if isinstance(c, str) else c for c in line] for line in table[1])
     content = text.getvalue()
     # Excel takes a file without a byte-order mark for a legacy code page.
@@ -68,6 +84,7 @@ def write_csv(path: PathLike, table: Table) -> None:
 
 def _as_text(cell: str) -> str:
     """A spreadsheet runs a cell that starts like a formula, quoted or not."""
+    cell = _CONTROLS.sub(lambda control: printable(control[0]), cell)
     return (
         f"'{cell}"
         if cell[:1].isspace() or cell.startswith(tuple("=+-@'\uff1d\uff0b\uff0d\uff20"))

@@ -16,6 +16,8 @@ class Effort:
     engine: Engine = Engine.AUTO
     careful: bool = False
     """For a second try, after a plan failed its final check."""
+    exact: bool = False
+    """Carry each answer on in exact arithmetic. For small programs only."""
     many_steps: bool = False
     """One program will be solved again dozens of times."""
     time_share: float = 0.5

@@ -1,52 +1,42 @@
-"""Solving a program with integer variables."""
+"""Solving a program with integer variables.
+
+The engine's branch and bound proposes the integers and a bound. The rest is then solved again
+with those integers fixed. Usually that meets the bound, and one proposal is all. Where it does
+not, an integer has leaked or an M was too large to hand over, and we branch on it ourselves.
+"""
 
 from __future__ import annotations
 
+import heapq
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp_server.lp import checks
-from flexlp_server.lp.backend import Claim
+from flexlp_server.lp.big_m import BigM
+from flexlp_server.lp.certificates import shows_unbounded, steepest_ray
 from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
+from flexlp_server.lp.fixing import remainder, sum_rounding, without_fixed
+from flexlp_server.lp.program import (
+    Infeasible,
+    NumericalFailure,
+    OutOfTime,
+    Program,
+    Solution,
+    Unbounded,
+)
+from flexlp_server.lp.proposal import Proposal, proposals
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.solver import Solver
-from flexlp_server.lp.strategy import load, settings_for
-from flexlp_server.lp.thresholds import OPTIMALITY
+from flexlp_server.lp.thresholds import M_TRIAL, M_UNTRUSTED, M_WORTH_TIGHTENING, OPTIMALITY
 
 
 def solve_integer(p: Program, effort: Effort, start: Floats | None) -> Solution:
     """The optimum, or the best solution found in time, with its gap."""
-    p = _admitting(p, start)
-    scaling = Scaling(p)
-    scaled, hint = scaling.apply(p), None if start is None else start / scaling.columns
-    run, doubted = effort.run, False
-    for setting in settings_for(scaled, effort, once=True):
-        backend = load(scaled, setting, run, hint)
-        run.count_solve(setting.engine)
-        answer = backend.solve(effort)
-        if answer.x is not None and (x := _whole(scaled, answer.x, effort)) is not None:
-            cost = float(scaled.cost @ x)
-            objective, gap = cost / scaling.cost + p.offset, max(cost - answer.bound, 0.0)
-            if gap > OPTIMALITY * (1 + abs(cost)):
-                if answer.claim is Claim.OPTIMAL:  # rounding undid what the solver claimed
-                    continue
-                if run.cancelled:
-                    run.remaining()
-                gap /= scaling.cost * max(1.0, abs(objective))
-                return _solution(p, x * scaling.columns, objective, gap)
-            return _solution(p, x * scaling.columns, objective, None)
-        run.remaining()
-        if answer.claim in (Claim.INFEASIBLE, Claim.NO_OPTIMUM):
-            _raise_if_relaxation_tells(p, effort, start)
-        if answer.claim is Claim.INFEASIBLE and start is None and not p.feasible:
-            if doubted:  # there is no short proof, so two settings must agree
-                raise Infeasible
-            doubted = True
-    raise NumericalFailure
+    return _Search(_admitting(p, start), effort, start).solution()
 
 
 def _admitting(p: Program, start: Floats | None) -> Program:
@@ -56,43 +46,183 @@ def _admitting(p: Program, start: Floats | None) -> Program:
     upper = np.where(p.integer, np.floor(p.upper), p.upper)
     if np.count_nonzero(lower > upper):
         raise Infeasible
-    p = replace(p, lower=lower, upper=upper)
+    integer, p = p.integer, replace(p, lower=lower, upper=upper)
     if start is None:
         return p
-    activities = p.matrix.dot(start)
+    rest, below, above, _ = remainder(p.matrix, p.row_lower, p.row_upper, integer, start)
+    activities = rest.dot(start[~integer])
     return replace(
         p,
-        row_lower=np.minimum(p.row_lower, activities),
-        row_upper=np.maximum(p.row_upper, activities),
+        row_lower=p.row_lower - np.maximum(below - activities, 0.0),
+        row_upper=p.row_upper + np.maximum(activities - above, 0.0),
     )
 
 
-def _whole(p: Program, x: Floats, effort: Effort) -> Floats | None:
-    """`x` rounded, with its continuous part solved again if the rounding broke a row."""
-    assert p.integer is not None
-    x = np.clip(np.where(p.integer, x.round(), x), p.lower, p.upper)
-    if checks.is_feasible(p, x, p.matrix.dot(x)):
-        return x
-    lower, upper = np.where(p.integer, x, p.lower), np.where(p.integer, x, p.upper)
-    rest = replace(p, lower=lower, upper=upper, integer=None, feasible=False)
-    with suppress(Infeasible, Unbounded, NumericalFailure):
-        x[~p.integer] = Solver(rest, effort, once=True).solve().x[~p.integer]
-        return x
-    return None
+@dataclass(order=True)
+class _Node:
+    """The solutions within narrower bounds on some integers. None is below `bound`."""
+
+    bound: float
+    shallowness: int = 0
+    limits: dict[int, tuple[float, float]] = field(default_factory=dict, compare=False)
 
 
-def _raise_if_relaxation_tells(p: Program, effort: Effort, start: Floats | None) -> None:
-    """An integer program is unbounded if its relaxation is and it has any solution at all."""
-    try:
-        Solver(replace(p, integer=None), effort, once=True).raise_if_no_optimum(start is not None)
-    except Unbounded:
-        if start is None:
-            solve_integer(replace(p, cost=np.zeros(len(p.cost)), bounded=True), effort, None)
-        raise
+class _Search:
+    def __init__(self, p: Program, effort: Effort, start: Floats | None) -> None:
+        assert p.integer is not None
+        self._p, self._integer, self._effort = p, p.integer, effort
+        self._best = start
+        self._value = np.inf if start is None else self._objective(start)
+        self._open = [_Node(-np.inf)]
+        self._unproved = np.inf
+        """The least bound of the nodes that time ran out on."""
 
+    def solution(self) -> Solution:
+        run = self._effort.run
+        settle_at = run.seconds + self._effort.time_share * run.remaining()
+        try:
+            self._try_modest_values()
+            while self._open:
+                self._explore(self._open[0])
+                if self._best is not None and run.seconds > settle_at:
+                    break
+        except OutOfTime:
+            if self._best is None:
+                raise
+        if self._best is None:
+            if self._unproved < np.inf:
+                raise OutOfTime
+            raise NumericalFailure if self._p.feasible else Infeasible
+        bound = min([self._unproved, *(node.bound for node in self._open)])
+        gap = (self._value - bound) / max(1.0, abs(self._value))
+        columns, rows = np.zeros(len(self._best), bool), np.zeros(self._p.matrix.height, bool)
+        figures = (self._best, self._value, rows * 0.0, columns * 0.0, lambda: (columns, rows))
+        return Solution(*figures, None if self._is_beaten(bound) else gap)
 
-def _solution(p: Program, x: Floats, objective: float, gap: float | None) -> Solution:
-    no_columns, no_rows = np.zeros(len(x), bool), np.zeros(p.matrix.height, bool)
-    return Solution(
-        x, objective, no_rows * 0.0, no_columns * 0.0, lambda: (no_columns, no_rows), gap
-    )
+    def _objective(self, x: Floats) -> float:
+        return float(self._p.cost @ x) + self._p.offset
+
+    def _is_beaten(self, bound: float) -> bool:
+        """Whether nothing at or above `bound` is better than the best solution."""
+        if self._best is None:
+            return False
+        costs = np.abs(self._p.cost)
+        least = costs[costs > 0].min(initial=np.inf) if costs.any() else 0.0
+        return bool(self._value - bound <= OPTIMALITY * (least + costs @ np.abs(self._best)))
+
+    def _try_modest_values(self) -> None:
+        """A first solution bounds the variables through the objective, and so tames each M."""
+        if self._best is not None or not (big := BigM(self._p)).beyond(M_UNTRUSTED).any():
+            return
+        trial = BigM(big.tightened(np.inf))
+        if trial.beyond(M_UNTRUSTED).any():
+            modest = BigM(trial.tightened(np.inf, M_TRIAL)).relaxed()
+            with suppress(Infeasible, Unbounded, NumericalFailure):
+                self._complete(next(proposals(modest, self._effort, None)).x)
+
+    def _explore(self, node: _Node) -> None:
+        """Replace the first open node by its parts, if it has any that could hold something."""
+        parts: list[_Node] = []
+        if not self._is_beaten(node.bound):
+            with suppress(Infeasible):
+                parts = self._parts(node)
+        heapq.heappop(self._open)
+        for part in parts:
+            heapq.heappush(self._open, part)
+
+    def _parts(self, node: _Node) -> list[_Node]:
+        p = replace(self._p, lower=self._p.lower.copy(), upper=self._p.upper.copy())
+        for j, (lower, upper) in node.limits.items():
+            p.lower[j], p.upper[j] = lower, upper
+        for proposal in self._proposals(p, is_root=not node.limits):
+            bound = max(proposal.bound, node.bound)
+            self._complete(proposal.x)
+            if self._is_beaten(bound):
+                return []
+            if not proposal.proved:
+                self._unproved = min(self._unproved, bound)
+                return []
+            if (column := self._culprit(p, proposal.x)) is not None:
+                at = float(np.clip(proposal.x[column].round(), p.lower[column], p.upper[column]))
+                ranges = ((at, at), (p.lower[column], at - 1), (at + 1, p.upper[column]))
+                depth = node.shallowness - 1
+                return [
+                    _Node(bound, depth, node.limits | {column: limits})
+                    for limits in ranges
+                    if limits[0] <= limits[1]
+                ]
+        raise NumericalFailure
+
+    def _proposals(self, p: Program, is_root: bool) -> Iterator[Proposal]:
+        fixed = self._integer & (p.lower == p.upper)
+        free = without_fixed(p, fixed, p.lower)
+        if free is None:
+            raise Infeasible
+        if free.integer is None:
+            self._complete(p.lower, prove=True)
+            raise Infeasible  # nothing else is left here
+        tame = BigM(BigM(free).tightened(self._value)).relaxed()
+        hint = self._best[~fixed] if is_root and self._best is not None else None
+        try:
+            for proposal in proposals(tame, self._effort, hint):
+                x = p.lower.copy()
+                x[~fixed] = proposal.x
+                yield proposal._replace(x=x)
+        except Unbounded as unbounded:
+            ray = np.zeros(len(fixed))
+            ray[~fixed] = unbounded.ray
+            self._raise_if_unbounded(p, ray)
+            yield Proposal(np.clip(0.0, p.lower, p.upper), -np.inf, True)
+
+    def _raise_if_unbounded(self, p: Program, ray: Floats) -> None:
+        """An integer program is unbounded if its relaxation is and it has any solution at all."""
+        try:
+            if not shows_unbounded(steepest_ray(p), ray):
+                Solver(replace(p, integer=None), self._effort, once=True).raise_if_no_optimum(True)
+                return
+        except Unbounded as unbounded:
+            ray = unbounded.ray
+        if self._best is None:
+            solve_integer(replace(p, cost=np.zeros(len(p.cost)), bounded=True), self._effort, None)
+        raise Unbounded(ray)
+
+    def _complete(self, x: Floats, prove: bool = False) -> None:
+        """Keep the best solution that has the integers of `x`, if it is the best so far."""
+        p, integer = self._p, self._integer
+        x = np.clip(np.where(integer, x.round(), x), p.lower, p.upper)
+        rest = without_fixed(p, integer, x)
+        if rest is None:
+            return
+        try:
+            if len(rest.cost):
+                x[~integer] = Solver(rest, self._effort, once=True).solve(prove_infeasible=prove).x
+        except Unbounded as unbounded:
+            ray = np.zeros(len(x))
+            ray[~integer] = unbounded.ray
+            raise Unbounded(ray) from None
+        except (Infeasible, NumericalFailure, OutOfTime) as failure:
+            if prove:
+                raise
+            scaling = Scaling(rest)
+            scaled, own = scaling.apply(rest), x[~integer] / scaling.columns
+            if not checks.is_feasible(scaled, own, scaled.matrix.dot(own)):
+                if isinstance(failure, OutOfTime):
+                    raise
+                return
+        if (value := self._objective(x)) < self._value:
+            self._best, self._value = x, value
+
+    def _culprit(self, p: Program, x: Floats) -> int | None:
+        """The open integer with the largest coefficient in the row that rounding breaks most."""
+        a, integer = p.matrix, self._integer
+        x = np.clip(np.where(integer, x.round(), x), p.lower, p.upper)
+        rest, lower, upper, margin = remainder(a, p.row_lower, p.row_upper, integer, x)
+        activities = rest.dot(x[~integer])
+        excess = np.maximum(activities - upper, lower - activities)
+        broken = excess / (margin + sum_rounding(a, x))
+        weights = np.abs(a.values) * (integer & (p.lower < p.upper))[a.columns]
+        if not weights.any():
+            return None
+        worst = np.lexsort((weights, np.where(weights > 0, broken[a.rows], -np.inf)))[-1]
+        suspect = broken[a.rows[worst]] > 0 or BigM(p).beyond(M_WORTH_TIGHTENING).any()
+        return int(a.columns[worst]) if suspect else None

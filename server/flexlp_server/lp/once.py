@@ -9,7 +9,7 @@ import numpy as np
 from flexlp._core.data import Bools, Floats, Ints
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program, Solution, Unbounded
-from flexlp_server.lp.solver import Solver
+from flexlp_server.lp.refined import solver_for
 from flexlp_server.lp.thresholds import (
     ACTIVITY_ROUNDING,
     ACTIVITY_ROUNDING_AS_MARGIN,
@@ -24,7 +24,7 @@ def solve_once(p: Program, effort: Effort, start: Floats | None = None) -> Solut
 
         return solve_integer(p, effort, start)
     if start is None:
-        return Solver(p, effort, once=True).solve()
+        return solver_for(p, effort, once=True).solve()
     return _solve_for_step(p, effort, np.clip(start, p.lower, p.upper))
 
 
@@ -64,7 +64,7 @@ def _solve_for_step(p: Program, effort: Effort, start: Floats) -> Solution:
         feasible=True,
     )
     try:
-        step = Solver(steps, effort, once=True, near=origin).solve()
+        step = solver_for(steps, effort, once=True, near=origin).solve()
     except Unbounded as unbounded:
         raise Unbounded(_spread(unbounded.ray, columns, len(start))) from None
 
@@ -74,7 +74,9 @@ def _solve_for_step(p: Program, effort: Effort, start: Floats) -> Solution:
 
     duals = _spread(step.duals, rows, p.matrix.height)
     x = np.clip(start + _spread(step.x, columns, len(start)), p.lower, p.upper)
-    return Solution(x, step.objective, duals, p.cost - p.matrix.transposed_dot(duals), binding)
+    return Solution(
+        x, step.objective, duals, p.cost - p.matrix.transposed_dot(duals), binding, exact=step.exact
+    )
 
 
 def _spread(values: np.ndarray, places: Ints | Bools, length: int) -> np.ndarray:

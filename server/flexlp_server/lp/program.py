@@ -42,6 +42,8 @@ class Solution:
     """The columns and rows with nonzero duals. Holding them still keeps a solution optimal."""
     gap: float | None = None
     """Of an integer solve that was cut short: |objective - bound| / max(1, |objective|)."""
+    exact: bool = False
+    """It is the true optimum, rounded, and not only one within the tolerances."""
 
 
 class Infeasible(Exception):

@@ -52,9 +52,9 @@ class Solver:
         if self._backend:
             self._backend.set_row_bounds(row, lower, upper)
 
-    def set_cost(self, cost: Floats, offset: float = 0.0) -> None:
+    def set_cost(self, cost: Floats) -> None:
         scaled = self._scaling.apply_to_cost(cost)
-        self._program = replace(self._program, cost=scaled, offset=offset)
+        self._program = replace(self._program, cost=scaled)
         if self._backend:
             self._backend.set_cost(scaled)
 

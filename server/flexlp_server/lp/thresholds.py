@@ -11,6 +11,8 @@ ROUNDING = 1e-11
 """Of the sum of a dot product's terms: what a basis of ordinary condition leaves in it."""
 DUST = 1e-14
 """A dual or a rate this small is 0, whatever surrounds it."""
+DATA_ROUNDING = 1e-15
+"""Of its terms: an exact dual this small comes from the rounding of the data."""
 BOUND_ROUNDING = 1e-13
 """Of a known solution's value: it is on a bound that is nearer than this."""
 ACTIVITY_ROUNDING = 5e-14
@@ -51,6 +53,25 @@ CAREFUL_DUAL = 1e-12
 """On a second try, a dual counts from here rather than from ENGINE_TOLERANCE."""
 CERTIFICATE_ROUNDING = 1e-12
 """Of the terms of a proof of infeasibility or of a ray."""
+
+# The margin of a row, in the user's units.
+
+ROW_MARGIN = 1e-7
+"""By which a row may be missed, where its largest coefficient is at least 1."""
+BOUND_MARGIN = 1e-9
+"""Of a row's bound, on top of that."""
+SUM_ULPS = 3
+"""Units in the last place of the sum of a row's terms, which no solver can do better than."""
+
+# Big-M rows. These compare an integer's coefficient with the usual size of the row's other terms.
+
+M_WORTH_TIGHTENING = 1e4
+M_UNTRUSTED = 1e6
+"""From here, branch and bound can cut off the optimum and leave no trace."""
+M_TRIAL = 1e3
+"""The multiple of their usual size within which variables are kept, to find a first plan."""
+BOUND_PADDING = 1e-12
+"""Of a row's terms: added to each bound that is worked out from it."""
 
 # Scaling.
 

@@ -30,7 +30,7 @@ def integer_sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterato
             point = replace(
                 point,
                 status=Status.OPTIMAL if best.gap is None else Status.TIME_LIMIT,
-                objective=model.signs[0] * model.z(0, x) + 0.0,
+                objective=model.stated(0, model.z(0, x)),
                 gap=best.gap or 0.0,
                 _plan=plan if plans else None,
             )

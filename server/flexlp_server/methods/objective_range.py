@@ -27,7 +27,7 @@ def with_objective_range(study: Study, result: Result) -> Result:
 
 def _ranges(study: Study) -> list[ObjectiveRange]:
     found, ranges = max_min(study), []
-    for k, sign in enumerate(study.model.signs):
+    for k in range(len(study.model.objectives)):
         try:
             plans = (found.plans if k else found.leading).best(k)
             if widest(plans.gap, study.gap) is not None:
@@ -36,5 +36,5 @@ def _ranges(study: Study) -> list[ObjectiveRange]:
         except Unbounded:
             best = -math.inf
         worst = max(found.plans.worst_value(k), best)
-        ranges.append(ObjectiveRange(sign * worst + 0.0, sign * best + 0.0))
+        ranges.append(ObjectiveRange(study.model.stated(k, worst), study.model.stated(k, best)))
     return ranges

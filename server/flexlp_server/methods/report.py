@@ -10,11 +10,13 @@ from typing import Any
 
 from flexlp._core.data import Floats
 from flexlp._core.enums import Cause, Method, Status
-from flexlp._core.goal import OUT_OF_REACH_NOTICE, UNBOUNDED_NOTICE
+from flexlp._core.errors import listed
+from flexlp._core.goal import OUT_OF_REACH_NOTICE, SENSITIVE_NOTICE, UNBOUNDED_NOTICE
 from flexlp._core.results import ObjectiveResult, PayoffRow, Result
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.methods.blocks.audit import Audit
 from flexlp_server.methods.blocks.region import Region, widest
+from flexlp_server.methods.blocks.sensitivity import sensitive_rows
 from flexlp_server.methods.blocks.study import GoalOutOfReach, Study
 from flexlp_server.methods.thresholds import SAME_SATISFACTION
 
@@ -31,7 +33,11 @@ def report_plan(study: Study, method: Method, region: Region) -> Result:
     assert result.satisfaction is not None
     if method is not Method.ADDITIVE and result.satisfaction > 1 - region.level + SAME_SATISFACTION:
         raise NumericalFailure  # the plan disproves λ*
-    return result
+    if (rows := sensitive_rows(study, region)) is None:
+        return result
+    names = study.model.labels.rows.all
+    notice = SENSITIVE_NOTICE.format(listed([names[i] for i in rows.tolist()]))
+    return replace(result, sensitive=True, notices=(notice, *result.notices))
 
 
 def report_failure(study: Study, method: Method, reason: Exception) -> Result:
@@ -70,10 +76,10 @@ def _with_plan(
     goal_memberships = audit.goal_memberships(plan.values, study.known_goals or (), level)
     figures = [
         {
-            "value": sign * model.z(k, plan.values) + 0.0,
+            "value": model.stated(k, model.z(k, plan.values)),
             "membership": goal_memberships[k] if goal_memberships else None,
         }
-        for k, sign in enumerate(model.signs)
+        for k in range(len(model.objectives))
     ]
     notice = None
     if gap is not None:
@@ -98,7 +104,7 @@ def _out_of_reach(study: Study, method: Method) -> Result:
     best = []
     for k, sign in enumerate(study.model.signs):
         try:
-            best.append(sign * study.best_value(k) + 0.0)
+            best.append(study.model.stated(k, study.best_value(k)))
         except Unbounded:
             best.append(-sign * math.inf)
     notice = (
@@ -122,27 +128,29 @@ def _result(
 ) -> Result:
     model, names = study.model, study.model.labels.objectives.all
     objectives = []
-    for k, (name, sign) in enumerate(zip(names, model.signs, strict=True)):
+    for k, name in enumerate(names):
         aspiration, tolerance = model.objectives[k].aspiration, model.objectives[k].tolerance
         if study.known_goals:
             goal = study.known_goals[k]
-            aspiration, tolerance = sign * goal.aspiration + 0.0, goal.tolerance
+            tolerance = goal.tolerance
+            if aspiration is None:
+                aspiration = model.stated(k, goal.aspiration)
         known = figures[k] if figures else {}
         objectives.append(
             ObjectiveResult(name, aspiration=aspiration, tolerance=tolerance, **known)
         )
     notices = [notice, *study.notices] if notice else list(study.notices)
+    if method is not Method.ADDITIVE and model.is_weighted:
+        notices.append(f"{method} ignores weights; additive uses them.")
     if model.relaxed:
         notices.append("Integer variables were treated as continuous, as asked.")
     if study.crisp and len(names) == 1 and not objectives[0].tolerance:
         notices.append("No row or goal has a tolerance, so this is an ordinary crisp problem.")
     table = [
         PayoffRow(
-            theta,
-            names[first],
-            tuple(s * v + 0.0 for s, v in zip(model.signs, values, strict=True)),
+            theta, names[first], tuple(model.stated(k, model.z(k, x)) for k in range(len(names)))
         )
-        for theta, first, values in (study.payoff if len(names) > 1 else ())
+        for theta, first, x in (study.payoff if len(names) > 1 else ())
     ]
     return Result(
         status=status,

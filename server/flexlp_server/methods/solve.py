@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
@@ -23,6 +24,7 @@ from flexlp_server.methods.improved import improved
 from flexlp_server.methods.leximin import leximin
 from flexlp_server.methods.objective_range import with_objective_range
 from flexlp_server.methods.report import NO_OPTIMUM, report_failure, report_plan
+from flexlp_server.methods.thresholds import EXACT_CELLS
 from flexlp_server.methods.two_phase import two_phase
 from flexlp_server.methods.zimmermann import zimmermann
 
@@ -52,6 +54,8 @@ def begin(model: Model, effort: Effort) -> Study:
     first, *others = model.objectives
     if not (others or first.tolerance or np.count_nonzero(model.rows.fuzzy)):
         effort = replace(effort, time_share=1.0)  # one solve is all there is to do
+    if model.fits_exact(EXACT_CELLS) and model.is_wide:
+        effort = replace(effort, exact=True)
     return Study(model, effort)
 
 
@@ -64,11 +68,15 @@ def solve(study: Study, choices: Choices) -> Result:
     )
     reason: Exception | None = None
     try:
-        try:
+        result = None
+        with suppress(NumericalFailure):
             result = report_plan(study, method, find(study))
-        except NumericalFailure:
+        if result is None:
             study = study.carefully()
             result = report_plan(study, method, find(study))
+        elif result.sensitive and (again := study.carefully()).effort.exact > study.effort.exact:
+            with suppress(*NO_OPTIMUM):
+                result, study = report_plan(again, method, find(again)), again
     except NO_OPTIMUM as failure:
         reason = copy(failure)  # without its traceback, which would hold every solver in memory
         result = report_failure(study, method, reason)

@@ -141,12 +141,11 @@ class Sweeper:
 
     def _optimal(self, theta: float, plan: Plan, slope: float) -> Point:
         model = self._study.model
-        sign = model.signs[0]
         return Point(
             theta=theta,
             status=Status.OPTIMAL,
-            objective=sign * model.z(0, plan.values) + 0.0,
-            slope=sign * slope + 0.0,
+            objective=model.stated(0, model.z(0, plan.values)),
+            slope=model.signs[0] * slope + 0.0,
             _labels=model.labels,
             _plan=plan if self._plans else None,
         )

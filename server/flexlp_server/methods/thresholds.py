@@ -1,18 +1,13 @@
 """Every numerical threshold of the methods. Those on θ and on memberships are in the same unit.
 
-The margins of the final check are promises to users: docs/methods.md states them.
+The margins of the final check, here and in lp/thresholds.py, are promises: docs/methods.md
+states them.
 """
 
 # The final check on a plan.
 
 MEMBERSHIP_MARGIN = 3e-7
 """The most by which a membership may fall short of what is claimed for it."""
-ROW_MARGIN = 1e-7
-"""By which a row may be missed, where its largest coefficient is at least 1."""
-BOUND_MARGIN = 1e-9
-"""Of a row's bound, on top of that."""
-SUM_ULPS = 3
-"""Units in the last place of the sum of a row's terms, which no solver can do better than."""
 NEARLY_MET = 0.999
 """Above this membership, a miss within those units counts as none."""
 SAME_SATISFACTION = 1e-5
@@ -26,6 +21,8 @@ STRAY_VALUE = 1e-4
 
 # Rounding, as a part of the figure or of the terms that it sums.
 
+DATA_NOISE = 1e-15
+"""Of a figure that was found exactly, and then rounded."""
 LAST_DIGITS = 1e-14
 """Of a sum that we computed ourselves."""
 SOLVE_NOISE = 1e-13
@@ -60,6 +57,19 @@ EXTENSION_NOISES = 1000
 """By which a plan carried along its piece may leave the tangent."""
 GOAL_NOISES = 1e4
 """By which z(1) may miss a goal that still counts as within reach."""
+
+# Exact arithmetic, and the answers that need it.
+
+WIDE = 1e5
+"""A matrix whose entries span this much is solved exactly from the start, if it is small."""
+EXACT_CELLS, MOST_EXACT_CELLS = 400, 2500
+"""Rows times columns: that small, and small enough for a second try."""
+SENSITIVE = 1e-6
+"""Of z, or of λ: an answer that the margins can move by more is flagged."""
+THETA_MIN_DOUBT = 1e-10
+"""By how much an engine's θ_min may be off."""
+OFF_ITS_LIMIT = 1e-7
+"""Of its terms, or of the column's largest use: a plan has left a limit that θ_min needs."""
 
 # Measuring a row's rates.
 

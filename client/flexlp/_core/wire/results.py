@@ -63,7 +63,9 @@ def write_result(result: Result, message: pb.Result) -> None:
     message.engine = ENGINE.number[result.engine]
     if result.cause:
         message.cause = CAUSE.number[result.cause]
-    _write_figures(result, message, ("satisfaction", "theta_min", "gap", "solves", "seconds"))
+    _write_figures(
+        result, message, ("satisfaction", "theta_min", "gap", "solves", "seconds", "sensitive")
+    )
     _write_plan(result._plan, message.plan)
     message.notices.extend(result.notices)
     for objective in result.objectives:
@@ -97,6 +99,7 @@ def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = (
         engine=ENGINE.member(message.engine),
         solves=message.solves,
         seconds=message.seconds,
+        sensitive=message.sensitive,
         _labels=labels,
         _plan=_read_plan(message),
     )

@@ -16,6 +16,8 @@ _EXCEEDED, _BINDING, _SLACK = "uses tolerance", "binding", ""
 
 def headline(result: Result) -> str:
     words = result.status.replace("_", " ")
+    if result.sensitive:
+        words += " but sensitive"
     if result.cause:
         words += f" ({result.cause.replace('_', ' ')})"
     if result.satisfaction is not None:

@@ -9,6 +9,7 @@ import numpy as np
 from flexlp._core.data import Floats
 from flexlp._core.goal import Goal
 from flexlp._core.plan import Plan
+from flexlp_server.lp.fixing import sum_rounding
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.thresholds import (
@@ -19,7 +20,6 @@ from flexlp_server.methods.thresholds import (
     MEMBERSHIP_MARGIN,
     NEARLY_MET,
     STRAY_VALUE,
-    SUM_ULPS,
 )
 
 
@@ -31,9 +31,12 @@ class Audit:
         """`x` as a plan that uses at most a share `theta` of any tolerance, or NumericalFailure."""
         model, rows = self._model, self._model.rows
         x = np.minimum(np.maximum(x, model.lower), model.upper) + 0.0
-        if model.integer is not None and np.count_nonzero(x[model.integer] % 1):
-            raise NumericalFailure
-        activities = counted = rows.matrix.dot(x)
+        stated = activities = counted = rows.matrix.dot(x)
+        if model.integer is not None:
+            if np.count_nonzero(x[model.integer] % 1):
+                raise NumericalFailure
+            rows = rows.remainder(model.integer, x)
+            activities = counted = rows.matrix.dot(x[~model.integer])
         lower, upper = rows.limits(theta)
         excess = np.maximum(activities - upper, lower - activities) - rows.margin
         if np.count_nonzero(excess <= 0) < len(excess):
@@ -48,10 +51,10 @@ class Audit:
         if np.count_nonzero(barely):
             met = barely & (used <= self._rounding(x))
             memberships[met], used[met] = 1.0, 0.0
-        return Plan(x, activities, memberships, used)
+        return Plan(x, stated, memberships, used)
 
     def _rounding(self, x: Floats) -> Floats:
-        return SUM_ULPS * np.spacing(self._model.rows.matrix.absolute.dot(np.abs(x)))
+        return sum_rounding(self._model.rows.matrix, x)
 
     def goal_memberships(self, x: Floats, goals: Sequence[Goal], theta: float) -> list[float]:
         memberships = []

@@ -37,9 +37,9 @@ def _by_walking(study: Study) -> MaxMin:
     best = walk.face(point)
     spare = goal.limit(point.theta) - point.z
     if point is not walk.tightest() or spare <= point.noise + goal.slack:
-        return MaxMin(best, best)  # the goal binds, so every plan at λ* has the same z
+        return MaxMin(best, best, point)  # the goal binds, so every plan at λ* has the same z
     plans = Region.at_level(model, study.effort, model.rows_with([goal]), point.theta, point.x)
-    return MaxMin(plans, best)
+    return MaxMin(plans, best, point)
 
 
 def _by_level_program(study: Study) -> MaxMin:

@@ -11,10 +11,11 @@ from flexlp._core.goal import Goal
 from flexlp._core.plan import Labels
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.methods.blocks.rows import Rows
+from flexlp_server.methods.thresholds import WIDE
 
 
 class Model:
-    """A maximised objective is negated here; `signs` turns its figures back."""
+    """Here every z is minimised and has no constant, which would only cost it digits."""
 
     def __init__(self, data: ProblemData, relax_integers: bool = False) -> None:
         self.labels = Labels.of(data)
@@ -25,7 +26,6 @@ class Model:
         self.objectives = data.objectives
         self.signs = [-1.0 if objective.maximize else 1.0 for objective in data.objectives]
         self.costs = [s * o.coefficients for s, o in zip(self.signs, data.objectives, strict=True)]
-        self.constants = [s * o.constant for s, o in zip(self.signs, data.objectives, strict=True)]
         matrix = Matrix(data.row_starts, data.columns, data.coefficients, len(self.lower))
         self.rows = Rows(
             matrix, data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights
@@ -36,19 +36,35 @@ class Model:
         """Whether z(θ) is one convex function, which can be walked."""
         return self.integer is None and len(self.objectives) == 1
 
+    def fits_exact(self, cells: int) -> bool:
+        """Whether the matrix, written out in full, is this small."""
+        return self.integer is None and (len(self.lower) + 1) * (len(self.rows.lower) + 1) <= cells
+
+    @property
+    def is_weighted(self) -> bool:
+        weights = self.rows.weights
+        return bool(np.count_nonzero(weights != 1)) or any(o.weight != 1 for o in self.objectives)
+
+    @property
+    def is_wide(self) -> bool:
+        sizes = self.rows.matrix.absolute.values
+        return bool(len(sizes) and sizes.max() > WIDE * sizes.min())
+
     def z(self, k: int, x: Floats) -> float:
-        return float(self.costs[k] @ x) + self.constants[k]
+        return float(self.costs[k] @ x)
+
+    def stated(self, k: int, z: float) -> float:
+        """A value of objective k as the user knows it."""
+        return self.signs[k] * z + self.objectives[k].constant + 0.0
 
     def z_terms(self, k: int, x: Floats) -> float:
         """The size of what z sums, which its rounding error is relative to."""
-        return float(np.abs(self.costs[k]) @ np.abs(x)) + abs(self.constants[k])
+        return float(np.abs(self.costs[k]) @ np.abs(x))
 
     def rows_with(self, goals: Sequence[Goal]) -> Rows:
         """The rows, followed by each goal as one more row."""
         rows, count = self.rows, len(goals)
-        limits = [
-            goal.limit(0) - constant for goal, constant in zip(goals, self.constants, strict=True)
-        ]
+        limits = [goal.limit(0) for goal in goals]
         return Rows(
             rows.matrix.with_rows(Matrix.from_dense(np.array(self.costs))),
             np.concatenate([rows.lower, np.full(count, -np.inf)]),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,13 @@ from flexlp_server.methods.thresholds import SAME_THETA
 
 def widest(*gaps: float | None) -> float | None:
     return max((gap for gap in gaps if gap is not None), default=None)
+
+
+class Floor(NamedTuple):
+    """The solution of a program that minimised θ, and the row that each of its rows came from."""
+
+    solution: Solution
+    source: Ints
 
 
 @dataclass
@@ -43,6 +51,8 @@ class Region:
     """The value of each objective that has been optimised, and that all these plans share."""
     gap: float | None = None
     """The widest gap of the integer solves behind these plans, if any was cut short."""
+    floor: Floor | None = None
+    """Why `level` can be no lower, where it was minimised."""
 
     @staticmethod
     def at_level(
@@ -80,7 +90,7 @@ class Region:
         if k in self.reached:
             return self
         model = self.model
-        program = self._program(model.costs[k], model.constants[k])
+        program = self._program(model.costs[k])
         solution = solve_once(program, self.effort, self.known)
         narrowed = self.face(solution.x, solution)
         narrowed.reached = {**self.reached, k: model.z(k, solution.x)}
@@ -92,7 +102,7 @@ class Region:
     def worst_value(self, k: int) -> float:
         if k in self.reached:
             return self.reached[k]
-        program = self._program(-self.model.costs[k], -self.model.constants[k])
+        program = self._program(-self.model.costs[k])
         program.bounded = True  # by the goal
         solution = solve_once(program, self.effort, self.known)
         if solution.gap is not None:
@@ -132,6 +142,7 @@ class Region:
             row_lower=np.where(soft, np.maximum(self.row_lower, lower), self.row_lower),
             row_upper=np.where(soft, np.minimum(self.row_upper, upper), self.row_upper),
             level=float(max(least.max(), settled)) if first_round else self.level,
+            floor=Floor(solution, source) if first_round else self.floor,
         )
         return bounded.face(x, solution, source)
 
@@ -229,10 +240,10 @@ class Region:
             rows.weights,
         )
 
-    def _program(self, cost: Floats, offset: float = 0.0) -> Program:
+    def _program(self, cost: Floats) -> Program:
         rows = (self.rows.matrix, self.row_lower, self.row_upper)
         return Program(
-            cost, self.lower, self.upper, *rows, offset, self.model.integer, self.rows.margin
+            cost, self.lower, self.upper, *rows, integer=self.model.integer, margin=self.rows.margin
         )
 
     def _integer_with(self, continuous: int) -> Bools | None:

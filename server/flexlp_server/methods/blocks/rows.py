@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flexlp._core.data import INFINITE, Bools, Floats, Ints, memberships
+from flexlp._core.data import Bools, Floats, Ints, memberships
 from flexlp._core.lazy import lazy
+from flexlp_server.lp.fixing import remainder, row_margins
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
-from flexlp_server.methods.thresholds import (
-    BOUND_MARGIN,
-    LAST_DIGITS,
-    MEMBERSHIP_MARGIN,
-    ROW_MARGIN,
-)
+from flexlp_server.methods.thresholds import MEMBERSHIP_MARGIN
 
 
 @dataclass
@@ -34,15 +30,21 @@ class Rows:
     @lazy
     def margin(self) -> Floats:
         """The most by which a plan may miss each row's limits and still count as within them."""
-        sizes = self.matrix.row_maxima()
-        nearer = np.minimum(np.minimum(np.abs(self.lower), np.abs(self.upper)), INFINITE)
-        crisp = (
-            np.maximum(ROW_MARGIN * np.minimum(sizes, 1.0), LAST_DIGITS * sizes)
-            + BOUND_MARGIN * nearer
+        return self._within_tolerances(
+            row_margins(self.matrix.row_maxima(), self.lower, self.upper)
         )
+
+    def _within_tolerances(self, margin: Floats) -> Floats:
         for tolerance in (self.lower_tolerance, self.upper_tolerance):
-            np.minimum(crisp, MEMBERSHIP_MARGIN * tolerance, out=crisp, where=tolerance > 0)
-        return crisp
+            np.minimum(margin, MEMBERSHIP_MARGIN * tolerance, out=margin, where=tolerance > 0)
+        return margin
+
+    def remainder(self, fixed: Bools, x: Floats) -> Rows:
+        """The rows in the other columns, with the fixed ones' terms moved into the sides."""
+        matrix, lower, upper, margin = remainder(self.matrix, self.lower, self.upper, fixed, x)
+        rows = replace(self, matrix=matrix, lower=lower, upper=upper)
+        rows.margin = self._within_tolerances(margin)
+        return rows
 
     def limits(self, theta: float | Floats) -> tuple[Floats, Floats]:
         """The sides, moved out by a share `theta` of their tolerances."""

@@ -4,21 +4,30 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from flexlp._core.data import Floats
-from flexlp._core.goal import THETA_MIN_NOTICE, Goal, complete_goal
+from flexlp._core.goal import THETA_MIN_NOTICE, Ends, Goal, complete_goal, rounding_of
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible
 from flexlp_server.methods.blocks.model import Model
-from flexlp_server.methods.blocks.region import Region, widest
-from flexlp_server.methods.blocks.walk import Walk
-from flexlp_server.methods.thresholds import LAST_DIGITS
+from flexlp_server.methods.blocks.region import Floor, Region, widest
+from flexlp_server.methods.blocks.walk import Tangent, Walk
+from flexlp_server.methods.thresholds import LAST_DIGITS, MOST_EXACT_CELLS
 
 
 class GoalOutOfReach(Exception):
     """The rows allow plans, but none within the tolerance of every goal."""
+
+
+class Payoff(NamedTuple):
+    """The best plan at `theta` when the objective `first` goes first."""
+
+    theta: float
+    first: int
+    x: Floats
 
 
 @dataclass
@@ -27,6 +36,8 @@ class MaxMin:
     """All the plans that reach λ* = 1 - plans.level."""
     leading: Region
     """A part of them that holds the best for the first objective."""
+    crossing: Tangent | None = None
+    """Where z(θ) meets the goal, if it was walked."""
 
 
 class Study:
@@ -36,8 +47,7 @@ class Study:
         self.model, self.effort, self.run = model, effort, effort.run
         self.notices: list[str] = []
         self.known_goals: list[Goal] | None = None
-        self.payoff: list[tuple[float, int, list[float]]] = []
-        """Theta, the objective that went first, and every objective's value."""
+        self.payoff: list[Payoff] = []
         self.max_min: MaxMin | None = None
         self.latest: Floats | None = None
         """The best plan so far, for when time runs out."""
@@ -67,9 +77,16 @@ class Study:
         found = (*self._optima.values(), self._tightest)
         return widest(*(region.gap for region in found if region))
 
+    @property
+    def floor(self) -> Floor | None:
+        """Why there is no plan below θ_min, if that took a solve."""
+        found = self._tightest or self._walk
+        return found.floor if found else None
+
     def carefully(self) -> Study:
         """A fresh start, for when a plan has failed its final check."""
-        return Study(self.model, replace(self.effort, careful=True))
+        exact = self.model.fits_exact(MOST_EXACT_CELLS)
+        return Study(self.model, replace(self.effort, careful=True, exact=exact))
 
     def keep(self, region: Region) -> Region:
         self.latest = region.plan
@@ -152,27 +169,21 @@ class Study:
         return GoalOutOfReach()
 
     def _goal(self, k: int) -> Goal:
-        objective = self.model.objectives[k]
-        given = objective.aspiration
+        def ends() -> Ends:
+            plans = [row.x for row in self._payoff_table()]
+            values = [self.model.z(k, x) for x in plans]
+            rounding = max(rounding_of(self.model.costs[k], x) for x in plans)
+            return Ends(min(values), max(values), rounding)
 
-        def column() -> list[float]:
-            return [values[k] for _, _, values in self._payoff_table()]
+        return complete_goal(self.model.objectives[k], partial(self.best_value, k), ends)
 
-        automatic = given is None and objective.tolerance is None
-        return complete_goal(
-            None if given is None else self.model.signs[k] * given,
-            objective.tolerance,
-            best=(lambda: min(column())) if automatic else partial(self.best_value, k),
-            worst=lambda: max(column()),
-        )
-
-    def _payoff_table(self) -> list[tuple[float, int, list[float]]]:
+    def _payoff_table(self) -> list[Payoff]:
         """With one objective this is z(1) and z(θ_min), and the goal is Werners'."""
         if self.payoff:
             return self.payoff
         if self.model.has_curve:
             ends = (self.walk.loosest(), self.walk.tightest())
-            self.payoff = [(end.theta, 0, [end.z]) for end in ends]
+            self.payoff = [Payoff(end.theta, 0, end.x) for end in ends]
             return self.payoff
         table, count = [], len(self.model.objectives)
         for tight in (False,) if self.crisp else (False, True):
@@ -181,7 +192,6 @@ class Study:
                 for k in range(count):
                     region = region.best(k)
                 self._optima[tight, first] = region
-                values = [self.model.z(k, region.plan) for k in range(count)]
-                table.append((self.tightest().level if tight else 1.0, first, values))
+                table.append(Payoff(self.tightest().level if tight else 1.0, first, region.plan))
         self.payoff = table
         return table

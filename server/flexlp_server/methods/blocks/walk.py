@@ -6,6 +6,7 @@ away. z is convex and never rises; each solve gives a tangent that lies below it
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
@@ -16,12 +17,13 @@ from flexlp._core.data import Floats
 from flexlp._core.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
-from flexlp_server.lp.solver import Solver
+from flexlp_server.lp.refined import solver_for
 from flexlp_server.methods.blocks.model import Model
-from flexlp_server.methods.blocks.region import Region
+from flexlp_server.methods.blocks.region import Floor, Region
 from flexlp_server.methods.blocks.rows import with_level_columns
 from flexlp_server.methods.thresholds import (
     CARRIED_NOISE,
+    DATA_NOISE,
     GOAL_NOISES,
     LAST_DIGITS,
     OVERSHOOT,
@@ -57,16 +59,18 @@ class Tangent:
 class Walk:
     def __init__(self, model: Model, effort: Effort) -> None:
         self._model, self._effort, self._column = model, effort, len(model.lower)
-        program, self._source = with_level_columns(model.rows, model.lower, model.upper)
-        program.cost[:-1], program.offset = model.costs[0], model.constants[0]
+        program, self.source = with_level_columns(model.rows, model.lower, model.upper)
+        program.cost[:-1] = model.costs[0]
         self._cost = program.cost
-        self._solver = Solver(program, effort)
+        self._solver = solver_for(program, effort)
         self._lines: list[tuple[float, float, float]] = []
         self._tightest: Tangent | None = None
         self._loosest: Tangent | None = None
         self._verdict: Infeasible | Unbounded | None = None
         self._theta, self._retreated = 0.0, False
         self.theta_min: float | None = None
+        self.floor: Floor | None = None
+        """Why there is no plan below a θ_min above 0."""
 
     def tightest(self) -> Tangent:
         """The point at θ_min. Raises Infeasible or Unbounded, which then hold at every θ."""
@@ -135,20 +139,22 @@ class Walk:
         model = self._model
         plans = Region.at_level(model, self._effort, model.rows, point.theta)
         plans.reached = {0: point.z}
-        return plans.face(point.x, point.solution, self._source)
+        return plans.face(point.x, point.solution, self.source)
 
     def crossing(self, goal: Goal) -> Tangent | None:
         """The least θ at which z is within the goal's limit; None if even θ = 1 is not.
 
         Newton's method from the tight end. No tangent overshoots, and z has finitely many pieces.
         """
-        point, least_step = self.tightest(), LAST_DIGITS
+        point = self.tightest()
+        least_step = math.ulp(point.theta) if point.solution.exact else LAST_DIGITS
         if self._loosest and self._solver.pivots_are_dear and not self._retreated:
             self._aim(goal, point, self._loosest)
         for _ in range(_MOST_NEWTON_STEPS):
             miss = point.z - goal.limit(point.theta)
             if miss <= point.noise + CARRIED_NOISE * goal.tolerance:
                 overshot = -miss > 2 * point.noise + OVERSHOOT * (goal.tolerance - point.slope)
+                overshot &= not point.solution.exact  # or z falls that far within one digit of θ
                 if overshot and point.theta > self.tightest().theta + least_step:
                     return self._retreat(goal, point)
                 return point
@@ -218,7 +224,7 @@ class Walk:
         solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
         x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)
         self._lines.append((theta, solution.objective, slope))
-        noise = SOLVE_NOISE * self._model.z_terms(0, x)
+        noise = (DATA_NOISE if solution.exact else SOLVE_NOISE) * self._model.z_terms(0, x)
         return Tangent(theta, solution.objective, slope, x, noise, solution)
 
     def _find_tightest(self) -> Tangent:
@@ -232,7 +238,10 @@ class Walk:
             self.theta_min = self._least_theta()
             raise
         least = self._least_theta()
-        if least < THETA_MIN_NUDGES[-1]:  # the first solve may have been wrong
+        assert self.floor
+        if (
+            least < THETA_MIN_NUDGES[-1] and not self.floor.solution.exact
+        ):  # the first solve may have been wrong
             with suppress(Infeasible, NumericalFailure):
                 point, self.theta_min = self._solve(0.0), 0.0
                 return point
@@ -252,7 +261,10 @@ class Walk:
         self._solver.set_column_bounds(self._column, 0.0, 1.0, 1.0)
         self._solver.set_cost(theta_alone)
         try:
-            least = float(self._solver.solve(feasible=True).x[-1])
+            self.floor = Floor(self._solver.solve(feasible=True), self.source)
+            least = float(self.floor.solution.x[-1])
+            if self.floor.solution.exact:
+                return least
             return 1.0 if least > 1 - THETA_ROUNDING else least + 0.0
         finally:
-            self._solver.set_cost(self._cost, self._model.constants[0])
+            self._solver.set_cost(self._cost)

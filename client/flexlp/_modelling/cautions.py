@@ -1,0 +1,63 @@
+"""Notices about what a problem says, where that is seldom what its author meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from flexlp._core.data import ProblemData
+from flexlp._core.errors import listed
+
+Percentages = dict[tuple[int, str], float | None]
+"""Row sides whose tolerance is a percentage of a surprising bound: of 0, or of one that was
+written as this other number, before the row's constants moved."""
+
+_BIG_M = 100.0  # times the row's other coefficients
+_UNDONE = 10.0  # the same, for the tolerance
+_NEAR = 0.2  # of M: how far such a bound is from M, 2M or 3M
+
+
+def cautions(data: ProblemData, percentages: Percentages) -> Iterator[str]:
+    if zero := sorted({row for (row, _), written in percentages.items() if written is None}):
+        yield (
+            "A percentage of a zero bound is zero, so that side stays crisp in "
+            f"{listed([data.row_names.all[i] for i in zero])}. "
+            "Give an absolute tolerance to soften it."
+        )
+    if moved := {key: written for key, written in percentages.items() if written is not None}:
+        (row, side), written = next(iter(moved.items()))
+        names = [data.row_names.all[i] for i in sorted({row for row, _ in moved})]
+        yield (
+            f"A percentage is one of the bound after constants have moved to it, in {listed(names)}"
+            f": of {getattr(data, side)[row]:g} and not of {written:g}, which gives "
+            f"{getattr(data, f'{side}_tolerance')[row]:g}. Give an amount if you meant another."
+        )
+    if len(data.objectives) > 1 and sum(not o.name for o in data.objectives) > 1:
+        yield (
+            f"The problem has {len(data.objectives)} objectives, since each maximize or minimize "
+            "adds one. Name them if that is meant; else pass replace=True, or use remove_objective."
+        )
+    if np.count_nonzero(data.integer) and (undone := _softened_switches(data)):
+        yield (
+            f"The tolerance of {listed(undone)} is sized by a big M, which undoes the row's logic: "
+            "what it forbids is then allowed at almost no loss. Give such rows a tolerance of 0."
+        )
+
+
+def _softened_switches(data: ProblemData) -> list[str]:
+    """Rows with a binary's large coefficient in their bound, and a tolerance to match."""
+    rows, sizes, count = data.entry_rows, np.abs(data.coefficients), len(data.lower)
+    binary = (data.integer & (data.variable_upper - data.variable_lower <= 1))[data.columns]
+    switch, others = np.zeros(count), np.zeros(count)
+    np.maximum.at(switch, rows[binary], sizes[binary])
+    np.maximum.at(others, rows[~binary], sizes[~binary])
+    tolerance = np.maximum(data.lower_tolerance, data.upper_tolerance)
+    bound = np.minimum(np.abs(data.lower), np.abs(data.upper))
+    found = (others > 0) & (switch >= _BIG_M * others) & (tolerance >= _UNDONE * others)
+    # In a budget, by contrast, the bound is no near multiple of the coefficient.
+    multiples = bound[found] / switch[found]
+    found[found] = (np.abs(multiples - multiples.round()) <= _NEAR) & (
+        abs(multiples.round() - 2) <= 1
+    )
+    return [data.row_names.all[i] for i in np.flatnonzero(found).tolist()]

@@ -1,0 +1,73 @@
+"""Matching pandas objects by their labels. pandas itself is never imported."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from flexlp._core.errors import InvalidInputError, listed
+
+
+def is_labelled(value: Any) -> bool:
+    return hasattr(value, "axes") and hasattr(value, "iloc")
+
+
+def label_text(label: Any) -> str:
+    if isinstance(label, tuple):
+        return ",".join(map(label_text, label))
+    return str(label).removesuffix(" 00:00:00")
+
+
+class Axis:
+    """The labels of the variables or of the rows, from the first argument that has any."""
+
+    def __init__(self, sources: Iterable[tuple[str, Any]]) -> None:
+        """`sources` are arguments' names, each with its pandas index."""
+        indexes = list(sources)
+        # An index that only counts says less than one that somebody chose.
+        chosen = [pair for pair in indexes if not _only_counts(pair[1])]
+        first: tuple[str, Any] = next(iter(chosen or indexes), ("", None))
+        self._source, self._index = first
+
+    @property
+    def names(self) -> list[str] | None:
+        if self._index is None or _only_counts(self._index) or not self._index.is_unique:
+            return None
+        return list(map(label_text, self._index))
+
+    def order(self, index: Any, field: str) -> Any:
+        """Where in `index` each of the axis's labels is."""
+        if index.equals(self._index):
+            return slice(None)
+        ours, theirs = list(self._index), list(index)
+        places = {label: i for i, label in enumerate(theirs)}
+        faults = {
+            "repeats": [x for side in (ours, theirs) for x, n in Counter(side).items() if n > 1],
+            "lacks": [label for label in ours if label not in places],
+            "has besides": sorted(places.keys() - set(ours), key=places.__getitem__),
+        }
+        if any(faults.values()):
+            causes = "; ".join(f"{verb} {listed(found)}" for verb, found in faults.items() if found)
+            raise InvalidInputError(
+                f"{field}: its labels do not match those of {self._source}: {causes}. "
+                "To go by position instead, pass .to_numpy()"
+            )
+        return [places[label] for label in ours]
+
+    def aligned(self, value: Any, field: str) -> Any:
+        if is_labelled(value) and len(value.axes) == 1:
+            return value.iloc[self.order(value.index, field)]
+        return value
+
+
+def _only_counts(index: Any) -> bool:
+    return index.dtype.kind in "iu" and list(index) == list(range(len(index)))
+
+
+def by_name(series: Any, names: tuple[str, ...], field: str) -> Any:
+    """One value per variable. Labels that name some variables must name them all."""
+    texts = series.rename(label_text) if series.index.nlevels == 1 else series
+    if set(names).isdisjoint(texts.index):
+        return series
+    return Axis([("the variables", type(texts.index)(names))]).aligned(texts, field)

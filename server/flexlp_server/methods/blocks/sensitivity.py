@@ -1,0 +1,113 @@
+"""Whether an answer rests on differences smaller than the margins, and through which rows."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from flexlp._core.data import Floats, Ints
+from flexlp_server.lp.fixing import sum_rounding
+from flexlp_server.methods.blocks.region import Floor, Region
+from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.blocks.walk import Tangent
+from flexlp_server.methods.thresholds import (
+    DATA_NOISE,
+    LAST_DIGITS,
+    MOST_EXACT_CELLS,
+    OFF_ITS_LIMIT,
+    SAME_LEVEL,
+    SENSITIVE,
+    THETA_MIN_DOUBT,
+    TIGHT,
+)
+
+
+def sensitive_rows(study: Study, plans: Region) -> Ints | None:
+    """The rows to blame, worst first, or None if the answer is firm."""
+    if study.model.integer is not None:
+        return None
+    blame = _steepness(study)
+    if study.floor and study.theta_min and not study.floor.solution.exact:
+        tight = [row.x for row in study.payoff if row.theta < 1]
+        for x in tight or [plans.plan] * (plans.level <= study.theta_min + SAME_LEVEL):
+            blame = blame + _desertion(study, study.floor, x)
+    if not blame.sum() > 1:
+        return None
+    return np.argsort(-blame, kind="stable")[: np.count_nonzero(blame >= 0.01 * blame.max())]
+
+
+def _steepness(study: Study) -> Floats:
+    """For each row, how far its margin can move the answer, in units of what is acceptable."""
+    model, blame = study.model, np.zeros(len(study.model.rows.lower))
+    point = study.max_min and study.max_min.crossing
+    if not point or not study.known_goals or study.crisp:
+        return blame
+    (goal,), walk = study.known_goals, study.walk
+    tightest, miss = walk.tightest(), point.z - goal.limit(point.theta)
+    scale = model.z_terms(0, point.x) or goal.tolerance or math.inf
+    doubt, closing = _doubt(study, point), goal.tolerance - point.slope
+    if point is not tightest:  # where z is steep, the goal pins it down
+        doubt = doubt * goal.tolerance / (closing or 1.0) + abs(miss) * _shares(study, tightest)
+    if study.payoff and goal.tolerance:
+        ends = _doubt(study, tightest) * point.theta + _doubt(study, walk.loosest())
+        if point is not tightest or -miss < ends.sum():
+            blame = ends * max(1.0, -point.slope / scale) / closing
+            blame += max(miss, 0.0) / closing * _shares(study, point)
+    elif study.payoff and tightest.theta < 1 and model.fits_exact(MOST_EXACT_CELLS):
+        # The computed tolerance counts as 0. If exact arithmetic finds one, λ turns on that rule.
+        real = goal.slack > DATA_NOISE * scale or _shares(study, walk.loosest()).any()
+        blame = _shares(study, tightest) * real
+    return (blame + doubt / scale) / SENSITIVE
+
+
+def _duals(study: Study, point: Tangent) -> Floats:
+    duals = np.abs(point.solution.duals) * point.solution.binding()[1]
+    return np.bincount(study.walk.source, duals).astype(float)
+
+
+def _shares(study: Study, point: Tangent) -> Floats:
+    """Each row's part in the slope of z."""
+    rows = study.model.rows
+    parts = _duals(study, point) * (rows.lower_tolerance + rows.upper_tolerance)
+    return parts / (parts.sum() or 1.0)
+
+
+def _doubt(study: Study, point: Tangent) -> Floats:
+    """What each row's miss, and the doubt about θ_min, are worth in z."""
+    rows = study.model.rows
+    if point.solution.exact:
+        return np.zeros(len(rows.lower))
+    theta = math.ulp(point.theta) if point.theta < 1 else 0.0
+    if point is study.walk.tightest() and point.theta:
+        theta = THETA_MIN_DOUBT + point.theta - (study.theta_min or 0.0)
+    activities, (lower, upper) = rows.matrix.dot(point.x), rows.limits(point.theta)
+    missed = np.maximum(activities - upper, lower - activities).clip(0)
+    worth = _duals(study, point) * (missed + sum_rounding(rows.matrix, point.x))
+    doubt: Floats = worth - point.slope * theta * _shares(study, point)
+    return doubt
+
+
+def _desertion(study: Study, floor: Floor, x: Floats) -> Floats:
+    """Every plan at θ_min is on each limit that has a dual in its proof, and within all others.
+
+    One that is not has skipped a piece of z too narrow to see, whose height nobody knows.
+    """
+    model, rows, solution = study.model, study.model.rows, floor.solution
+    a, n, count = rows.matrix.absolute, len(x), len(rows.lower)
+    duals = np.bincount(floor.source, solution.duals)[:count]
+    costs = a.transposed_dot(np.abs(duals))
+    activities, (lower, upper) = rows.matrix.dot(x), rows.limits(study.theta_min or 0.0)
+    terms = a.dot(np.abs(x)) + (rows.lower_tolerance + rows.upper_tolerance)
+    felt = a.values * np.abs(duals[a.rows]) > TIGHT * costs[a.columns]
+    needed = (np.bincount(a.rows[felt], minlength=count) > 0) & (
+        np.abs(duals) * terms > LAST_DIGITS * (np.abs(duals) @ terms)
+    )
+    room = np.where(duals > 0, activities - lower, upper - activities)
+    guilty = needed & (room > OFF_ITS_LIMIT * terms)
+    reduced = solution.reduced_costs[:n]
+    moved = np.where(reduced > 0, x - model.lower, model.upper - x)
+    moved = np.where(np.abs(reduced) > OFF_ITS_LIMIT * costs, np.minimum(moved, np.abs(x)), 0.0)
+    guilty |= needed & (a.dot(moved) > LAST_DIGITS * terms)
+    guilty |= np.maximum(activities - upper, lower - activities) > OFF_ITS_LIMIT * terms
+    return np.where(guilty, 2.0, 0.0) + needed * guilty.any()

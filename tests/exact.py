@@ -1,0 +1,95 @@
+"""The improved method in exact fractions, for small problems. Shares no code with the server."""
+
+from fractions import Fraction
+from itertools import product
+
+INF = float("inf")
+
+
+def _pivot(table, basis, r, s):
+    table[r] = [value / table[r][s] for value in table[r]]
+    for i, row in enumerate(table):
+        if i != r and row[s]:
+            table[i] = [a - row[s] * b if b else a for a, b in zip(row, table[r], strict=True)]
+    basis[r] = s
+
+
+def _descend(table, basis, cost, width):
+    """Bland's rule over the first `width` columns. False if there is no bottom."""
+    while True:
+        priced = [(cost[j], row) for j, row in zip(basis, table, strict=True) if cost[j]]
+        s = next((j for j in range(width) if cost[j] < sum(c * r[j] for c, r in priced)), None)
+        if s is None:
+            return True
+        ratios = [(row[-1] / row[s], basis[i], i) for i, row in enumerate(table) if row[s] > 0]
+        if not ratios:
+            return False
+        _pivot(table, basis, min(ratios)[2], s)
+
+
+def minimum(cost, rows):
+    """Of cost . x over x >= 0 and rows (a, b) that say a . x <= b. Infinite without an optimum."""
+    n, m = len(cost), len(rows)
+    table = [
+        list(map(Fraction, (*a, *(int(i == k) for k in range(m)), -1, b)))
+        for i, (a, b) in enumerate(rows)
+    ]
+    basis, extra = list(range(n, n + m)), n + m
+    if rows and min(b for _, b in rows) < 0:
+        _pivot(table, basis, min(range(m), key=lambda i: rows[i][1]), extra)
+        _descend(table, basis, [0] * extra + [1], extra + 1)
+        if extra in basis:
+            r = basis.index(extra)
+            if table[r][-1]:
+                return INF
+            _pivot(table, basis, r, next(j for j in range(extra) if table[r][j]))
+    cost = [*cost, *[0] * (m + 1)]
+    if not _descend(table, basis, cost, extra):
+        return -INF
+    return sum(cost[j] * row[-1] for j, row in zip(basis, table, strict=True))
+
+
+def improved(problem):
+    """The status, λ* and z, under the automatic goal. Variables are >= 0, and integers binary."""
+    document = problem.to_dict()
+    (objective,), variables = document["objectives"], document["variables"]
+    whole = [name for name, v in variables.items() if v.get("integer")]
+    names, sign = [n for n in variables if n not in whole], 1 if objective["sense"] == "min" else -1
+
+    def split(terms, factor, values):
+        def exact(name):
+            return factor * Fraction(str(terms.get(name, 0)))
+
+        return list(map(exact, names)), sum(
+            exact(n) * v for n, v in zip(whole, values, strict=True)
+        )
+
+    cases = []
+    for values in product((0, 1), repeat=len(whole)):
+        sides = []
+        for row, (side, factor) in product(document["constraints"], (("upper", 1), ("lower", -1))):
+            if side in row:
+                a, moved = split(row["terms"], factor, values)
+                tolerance = row.get(f"{side}_tolerance", row.get("tolerance", 0))
+                sides.append(
+                    (a, factor * Fraction(str(row[side])) - moved, Fraction(str(tolerance)))
+                )
+        cases.append((*split(objective["terms"], sign, values), sides))
+
+    def z(theta):
+        return min(
+            fixed + minimum(c, [(a, b + theta * p) for a, b, p in sides])
+            for c, fixed, sides in cases
+        )
+
+    def least_theta(goal=None):
+        def one(c, fixed, sides):
+            sides = [*sides, *([(c, goal[0] - fixed, goal[1])] if goal else [])]
+            return minimum([0] * len(c) + [1], [([*a, -p], b) for a, b, p in sides])
+
+        return min(one(*case) for case in cases)
+
+    if abs(best := z(1)) == INF:
+        return "infeasible" if best > 0 else "unbounded", None, None
+    theta = least_theta((best, z(least_theta()) - best))
+    return "optimal", float(1 - theta), float(sign * z(theta)) + objective.get("constant", 0)
