@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import textwrap
 import time
 import urllib.request
 from contextlib import contextmanager
@@ -58,6 +59,13 @@ def request_for(problem, **fields):
 
 def watched_server(*flags, **options):
     return Server("--metrics-listen", "127.0.0.1:0", *flags, **options)
+
+
+def patched_workers(folder, code):
+    """The environment of a server whose workers run `code` as they start."""
+    guard = "import sys\nif 'flexlp_server.service.worker' in sys.orig_argv:\n"
+    (folder / "sitecustomize.py").write_text(guard + textwrap.indent(code, "    "))
+    return {"PYTHONPATH": str(folder)}
 
 
 def metric(server, name, **labels):

@@ -8,7 +8,7 @@ import pytest
 import scipy.sparse
 
 import flexlp
-from flexlp_server.service.cores import usable_cores
+from flexlp_server.service.machine import usable_cores
 from service_support import health, metric, occupied, watched_server, wide_problem
 from support import Server, case, command, near, wait_for
 

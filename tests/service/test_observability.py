@@ -1,7 +1,5 @@
 """Logs, metrics, reflection and internal errors."""
 
-import gc
-
 import grpc
 import pytest
 from google.protobuf import descriptor_pool
@@ -10,12 +8,9 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 )
 
 import flexlp
-from flexlp_server.lp.solver import Solver
-from flexlp_server.service import jobs
-from flexlp_server.service.server import Server as InProcessServer
-from flexlp_server.service.settings import VARIABLES, Settings
+from flexlp_server.service.settings import VARIABLES
 from models import planning
-from service_support import metric, scenario, watched_server
+from service_support import metric, patched_workers, scenario, watched_server
 from support import ROOT, Server, case, wait_for
 
 TRACE = "4bf92f3577b34da6a3ce929d0e0e4736"
@@ -75,28 +70,24 @@ def test_one_line_per_call_and_no_problem_data():
     ]
 
 
-def test_an_internal_error_gives_a_request_id_and_no_traceback(monkeypatch, capfd):
-    """In this process, since only a patch can make the server fail."""
-
-    def fail(*_):
-        raise KeyError("confidential")
-
-    monkeypatch.setattr(jobs, "solve", fail)
-    server = InProcessServer(Settings(listen="127.0.0.1:0", log_format="console"))
-    server.grpc.start()
-    try:
-        with flexlp.Client(server.address) as client:
-            with pytest.raises(flexlp.ServerError) as caught:
-                client.solve(case("safi-5.1"))
-            log = capfd.readouterr().err
-            assert isinstance(next(client.solve_many([scenario(0)])).error, flexlp.ServerError)
-    finally:
-        server.grpc.stop(0).wait()
+def test_an_internal_error_gives_a_request_id_and_no_traceback(tmp_path):
+    """Only a patch can make the server fail."""
+    patch = (
+        "from flexlp_server.service.worker import jobs; jobs.solve = lambda *_: {}['confidential']"
+    )
+    with (
+        Server(env=patched_workers(tmp_path, patch)) as server,
+        flexlp.Client(server.address) as client,
+    ):
+        with pytest.raises(flexlp.ServerError) as caught:
+            client.solve(case("safi-5.1"))
+        assert isinstance(next(client.solve_many([scenario(0)])).error, flexlp.ServerError)
+        line = wait_for(server.calls)[0]
     assert str(caught.value).endswith(caught.value.request_id) and "KeyError" not in str(
         caught.value
     )
-    assert f"request_id={caught.value.request_id}" in log and "error=KeyError" in log
-    assert log.count("\n") == 1 and "confidential" not in log
+    assert (line["request_id"], line["error"]) == (caught.value.request_id, "KeyError")
+    assert len(server.text) == len(server.log) and "confidential" not in "".join(server.text)
 
 
 def test_reflection_describes_the_service(server):
@@ -129,14 +120,22 @@ def test_every_setting_is_documented():
     ]
 
 
-def test_no_solver_outlives_its_call():
+COUNT_SOLVERS = """
+import gc, threading, time, pathlib
+def count():
+    from flexlp_server.lp.solver import Solver
+    while not time.sleep(0.2):
+        alive = sum(isinstance(thing, Solver) for thing in gc.get_objects())
+        pathlib.Path(__file__).with_name("alive").write_text(str(alive))
+gc.disable()
+threading.Timer(1, count).start()
+"""
+
+
+def test_no_solver_outlives_its_call(tmp_path):
     """Python's collector cannot see a solver's memory, so it must not be left to free one."""
-    server = InProcessServer(Settings(listen="127.0.0.1:0", log_level="error"))
-    server.grpc.start()
     slow = flexlp.Problem.from_arrays(**planning(100, 26))
-    gc.collect()
-    gc.disable()
-    try:
+    with Server(env=patched_workers(tmp_path, COUNT_SOLVERS)) as server:
         with flexlp.Client(server.address) as client:
             for name in ("safi-5.3", "safi-5.7", "rows-conflict", "fuzzylp-unreachable-goal"):
                 for engine in ("glop", "highs"):
@@ -151,7 +150,5 @@ def test_no_solver_outlives_its_call():
                 client.curve(slow, time_limit=0.1)
             with client.sweep(case("safi-5.1"), steps=100_000) as abandoned:
                 next(abandoned)
-            wait_for(lambda: not any(type(thing) is Solver for thing in gc.get_objects()), 5)
-    finally:
-        gc.enable()
-        server.grpc.stop(0).wait()
+            (alive := tmp_path / "alive").unlink(missing_ok=True)
+            wait_for(lambda: alive.exists() and alive.read_text() == "0", 5)

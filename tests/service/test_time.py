@@ -95,7 +95,7 @@ def test_a_vanished_or_interrupted_client_stops_the_solver(single, slow_file, ve
 def test_a_call_that_expires_in_the_queue_never_runs(single, caller):
     with occupied(single):
         with pytest.raises(flexlp.DeadlineExceededError):
-            caller.solve(case("safi-5.1"), timeout=0.3, metadata={"x-request-id": "queued"})
+            caller.solve(wide_problem(), timeout=0.3, metadata={"x-request-id": "queued"})
         assert wait_for(lambda: single.calls(request_id="queued"))[0]["solves"] == 0
         assert metric(single, "flexlp_queue_length") == 0
 

@@ -89,6 +89,7 @@ class AsyncClient(AsyncConnection):
 
     async def close(self) -> None:
         """Cancel the calls in flight, and stop the private server if there is one."""
+        self._enter_loop()
         for channel in self._shut():
             await channel.close()
         if self._private:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncGenerator, Iterator
+from collections.abc import AsyncGenerator, Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +12,8 @@ import grpc
 import grpc.aio
 
 from flexlp._calls.batch import GROUPS_PER_STREAM, Group
-from flexlp._calls.connection import Connection, Stub
+from flexlp._calls.connection import Connection
+from flexlp._calls.replicas import Stub
 from flexlp._calls.requests import SolveCall, StreamCall
 from flexlp._calls.retry import Attempts
 from flexlp._calls.security import Metadata
@@ -25,11 +26,34 @@ _FAILURES = (grpc.RpcError, UnavailableError, asyncio.CancelledError)
 
 class AsyncConnection(Connection):
     _grpc = grpc.aio
+    _loop: asyncio.AbstractEventLoop | None = None
 
     async def _stub(self, failed: Stub | None) -> Stub:
         if private := self._must_wait_for():
             await asyncio.to_thread(private.wait_until_ready)
+        self._enter_loop()
         return self._next_stub(failed)
+
+    def _enter_loop(self) -> None:
+        """A channel belongs to one event loop, so the next loop gets new ones."""
+        loop = asyncio.get_running_loop()
+        if loop is not self._loop:
+            with self._lock:
+                if self._loop and self._loop.is_running():
+                    raise Error(
+                        "this AsyncClient is in use on another event loop: make one for each loop"
+                    )
+                self._loop = loop
+                self._drop_channels()
+
+    def _closer(self) -> Callable[[Any], object]:
+        loop = asyncio.get_running_loop()
+
+        def close(channel: Any) -> None:
+            if loop.is_running():  # else gRPC closes it as it is freed
+                asyncio.run_coroutine_threadsafe(channel.close(), loop)
+
+        return close
 
     async def _back_off(self, failure: BaseException, stub: Stub, attempts: Attempts) -> None:
         if not isinstance(failure, Exception):
@@ -37,7 +61,10 @@ class AsyncConnection(Connection):
             if task is None or task.cancelling():
                 raise failure
             failure = UnavailableError(f"the call to {stub.address} was cut off")
-        await asyncio.sleep(attempts.delay_after(self._error(failure, stub)))
+        error = self._error(failure, stub)
+        if self._needs_diagnosis(error, attempts):
+            error = await asyncio.to_thread(self._diagnosed, error, stub, attempts)
+        await asyncio.sleep(attempts.delay_after(error))
 
     async def _solve(self, call: SolveCall, attempts: Attempts, metadata: Metadata) -> Result:
         request, stub = self._check_size(call.request), None

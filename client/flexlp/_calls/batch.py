@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-import numpy as np
-
 from flexlp._calls.requests import SolveCall
 from flexlp._calls.retry import error_for
 from flexlp._core.errors import Error, ServerError
 from flexlp._core.results import BatchItem
-from flexlp._core.wire.packed import pack
+from flexlp._core.wire.packed import delimited
 from flexlp._modelling.problem import Problem
 from flexlp.v1 import service_pb2 as pb
 
 # Only problems so small that the round trip outweighs the solve share a message.
 _GROUP_BYTES, _GROUP_ITEMS = 16 * 1024, 32
-_BYTE = np.dtype(np.uint8)
 
 GROUPS_PER_STREAM = 4
 """How far ahead of the caller a batch works, so that one slow item does not idle the others."""
@@ -43,7 +40,7 @@ class Group:
 
     def request(self) -> bytes:
         items = pb.SolveManyRequest.ITEMS_FIELD_NUMBER
-        return pack(*[(items, np.frombuffer(c.request, _BYTE), _BYTE) for c in self.calls.values()])
+        return b"".join(delimited(items, call.request) for call in self.calls.values())
 
     def read(self, response: bytes) -> list[BatchItem]:
         outcomes = pb.SolveManyResponse.FromString(response).outcomes

@@ -6,14 +6,15 @@ import queue
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import grpc
 
 from flexlp._calls.batch import GROUPS_PER_STREAM, Group
-from flexlp._calls.connection import Connection, Stub
+from flexlp._calls.connection import Connection
+from flexlp._calls.replicas import Stub
 from flexlp._calls.requests import SolveCall, StreamCall
 from flexlp._calls.retry import Attempts
 from flexlp._calls.security import Metadata
@@ -29,6 +30,15 @@ class BlockingConnection(Connection):
             private.wait_until_ready()
         return self._next_stub(failed)
 
+    def _closer(self) -> Callable[[Any], object]:
+        return lambda channel: threading.Thread(target=channel.close, daemon=True).start()
+
+    def _back_off(self, failure: Exception, stub: Stub, attempts: Attempts) -> None:
+        error = self._error(failure, stub)
+        if self._needs_diagnosis(error, attempts):
+            error = self._diagnosed(error, stub, attempts)
+        time.sleep(attempts.delay_after(error))
+
     def _solve(self, call: SolveCall, attempts: Attempts, metadata: Metadata) -> Result:
         request, stub = self._check_size(call.request), None
         while True:
@@ -36,7 +46,7 @@ class BlockingConnection(Connection):
             try:
                 return call.read(stub.solve(request, attempts.remaining(), metadata))
             except grpc.RpcError as failure:
-                time.sleep(attempts.delay_after(self._error(failure, stub)))
+                self._back_off(failure, stub, attempts)
 
     def _stream(
         self, call: StreamCall, attempts: Attempts, metadata: Metadata
@@ -52,7 +62,7 @@ class BlockingConnection(Connection):
                 call.require_end()
             except (grpc.RpcError, UnavailableError) as failure:
                 if not call.ended:
-                    time.sleep(attempts.delay_after(self._error(failure, stub)))
+                    self._back_off(failure, stub, attempts)
             finally:
                 responses.cancel()
 
@@ -108,7 +118,7 @@ class _Lane:
                     self._requests.put(None)
                     self._responses, self._waiting = None, False
                 if not self._closed:
-                    time.sleep(attempts.delay_after(self._connection._error(failure, self._stub)))
+                    self._connection._back_off(failure, self._stub, attempts)
 
     def close(self) -> None:
         with self._lock:

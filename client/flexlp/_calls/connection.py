@@ -2,31 +2,33 @@
 
 from __future__ import annotations
 
-import itertools
 import os
+import re
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from flexlp._calls.private_server import PrivateServer, private_server
+from flexlp._calls.replicas import Replicas, Stub, channel_options
 from flexlp._calls.retry import Attempts, check_timeout, translate
-from flexlp._calls.security import Metadata, checked_metadata, client_security
+from flexlp._calls.security import Metadata, Tls, checked_metadata, client_security
 from flexlp._core.credentials import File
-from flexlp._core.errors import CancelledError, Error, InvalidInputError, TooLargeError, shown
+from flexlp._core.errors import (
+    CancelledError,
+    DeadlineExceededError,
+    Error,
+    InvalidInputError,
+    TooLargeError,
+    UnavailableError,
+    shown,
+)
 from flexlp._core.options import CallOptions
 from flexlp._core.validation import whole_number
-from flexlp._core.wire.protocol import KEEPALIVE_MS, MAX_MESSAGE_BYTES, SERVICE
+from flexlp._core.wire.protocol import MAX_MESSAGE_BYTES
 
-
-class Stub:
-    """One channel's RPCs. They carry bytes, so that a retry does not encode again."""
-
-    def __init__(self, address: str, channel: Any) -> None:
-        self.address, self.channel = address, channel
-        self.solve = channel.unary_unary(f"/{SERVICE}/Solve", _registered_method=True)
-        self.sweep = channel.unary_stream(f"/{SERVICE}/Sweep", _registered_method=True)
-        self.curve = channel.unary_stream(f"/{SERVICE}/Curve", _registered_method=True)
-        self.solve_many = channel.stream_stream(f"/{SERVICE}/SolveMany", _registered_method=True)
+_CLOSED_AT_ONCE = re.compile(r"socket closed|reset by peer|broken pipe|handshake|end of tcp", re.I)
+_DIAGNOSIS_SECONDS = 1.0
 
 
 class Connection:
@@ -58,14 +60,16 @@ class Connection:
         self._retries = whole_number(retries, "retries", 0)
         self._max_message_bytes = whole_number(max_message_bytes, "max_message_bytes", 1)
         self._metadata = checked_metadata(metadata)
-        self._private = self._credentials = None
+        self._private = self._tls = None
         if address is None:
             address = os.environ.get("FLEXLP_SERVER") or None
         if address is None:
             if tls or ca_file or cert_file or key_file or token or token_file:
                 raise InvalidInputError("TLS and tokens are for a remote server: give its address")
             self._private = private_server()
-            self._addresses = [self._private.address]
+            self._addresses = [""]
+            if self._private.token:
+                self._metadata += (("authorization", f"Bearer {self._private.token}"),)
         else:
             parts = address.split(",") if isinstance(address, str) else address
             self._addresses = [part.strip() for part in parts]
@@ -75,12 +79,12 @@ class Connection:
                 or "http" in {a.split("://")[0].rstrip("s") for a in self._addresses}
             ):
                 raise InvalidInputError(f"address: expected HOST:PORT, got {shown(address)}")
-            self._credentials, authorization = client_security(
+            self._tls, authorization = client_security(
                 self._addresses, tls, ca_file, cert_file, key_file, token, token_file
             )
             self._metadata += authorization
-        self._stubs: list[Stub] = []
-        self._turns = itertools.count()
+        self._replicas: Replicas | None = None
+        self._process = os.getpid()
         self._lock = threading.Lock()
         self._closed = False
 
@@ -90,6 +94,11 @@ class Connection:
 
     def _terms(self, options: CallOptions) -> tuple[Attempts, Metadata]:
         """A call's deadline and retries, and its headers."""
+        if os.getpid() != self._process:
+            raise Error(
+                "this client was made before the process forked, and gRPC cannot cross a fork: "
+                "make a new Client in each process, best with multiprocessing's spawn method"
+            )
         timeout, extra = check_timeout(options.get("timeout")), options.get("metadata")
         metadata = self._metadata + checked_metadata(extra) if extra else self._metadata
         return Attempts(self._retries, len(self._addresses), timeout), metadata
@@ -111,35 +120,67 @@ class Connection:
         with self._lock:
             if self._closed:
                 raise CancelledError("the client is closed")
-            if not self._stubs:
-                self._stubs = [Stub(a, self._open_channel(a)) for a in self._addresses]
-            turn = self._stubs.index(failed) + 1 if failed else next(self._turns)
-            return self._stubs[turn % len(self._stubs)]
+            # A private server that was started again may have another port.
+            addresses = [self._private.address] if self._private else self._addresses
+            if self._replicas is None or self._replicas.addresses != addresses:
+                self._drop_channels()
+                opener = partial(_open_channel, self._grpc, self._tls, self._max_message_bytes)
+                self._replicas = Replicas(addresses, opener, self._closer())
+            return self._replicas.next(failed)
+
+    def _closer(self) -> Callable[[Any], object]:
+        """What closes a channel, from any thread and without waiting."""
+        raise NotImplementedError
+
+    def _drop_channels(self) -> None:
+        replicas, self._replicas = self._replicas, None
+        if replicas:
+            replicas.close()
 
     def _error(self, failure: Exception, stub: Stub) -> Error:
         if self._closed:
             return CancelledError("the client is closed")
-        return translate(failure, stub.address)
+        error = translate(failure, stub.address)
+        unanswered = error.request_id is None and not self._private
+        if unanswered and isinstance(error, (DeadlineExceededError, UnavailableError)):
+            with self._lock:
+                if self._replicas and not self._closed and _was_silence(error):
+                    self._replicas.doubt(stub)
+        return error
 
-    def _open_channel(self, address: str) -> Any:
-        limit = min(self._max_message_bytes, 2**31 - 1)
-        options: list[tuple[str, int | str]] = [
-            ("grpc.max_send_message_length", limit),
-            ("grpc.max_receive_message_length", limit),
-            ("grpc.lb_policy_name", "round_robin"),
-            ("grpc.enable_retries", 0),  # ours also cover large requests and begun streams
-            ("grpc.initial_reconnect_backoff_ms", 100),
-            ("grpc.max_reconnect_backoff_ms", 1000),
-            ("grpc.keepalive_time_ms", KEEPALIVE_MS),
-            ("grpc.http2.max_pings_without_data", 0),
-            ("grpc.use_local_subchannel_pool", 1),  # a new client owes no other one's backoff
-        ]
-        if self._credentials:
-            return self._grpc.secure_channel(address, self._credentials, options)
-        return self._grpc.insecure_channel(address, options)
+    def _needs_diagnosis(self, error: Error, attempts: Attempts) -> bool:
+        """Not after one failure, which is as likely a replica that has just stopped."""
+        unexplained = error.request_id is None and _CLOSED_AT_ONCE.search(str(error))
+        return bool(unexplained and not self._private and attempts.is_time_to_ask_why())
+
+    def _diagnosed(self, error: Error, stub: Stub, attempts: Attempts) -> Error:
+        """With its likely cause. Raises it if that is one which no retry would get past."""
+        from flexlp._calls.diagnosis import likely_cause
+
+        seconds = min(attempts.remaining() or _DIAGNOSIS_SECONDS, _DIAGNOSIS_SECONDS)
+        if cause := likely_cause(stub.address, self._tls, seconds):
+            error = UnavailableError(f"no answer from {stub.address}: {cause}")
+            if len(self._addresses) == 1:
+                raise error from None
+        return error
 
     def _shut(self) -> list[Any]:
         """Refuse further calls, and hand over the channels to close."""
+        if os.getpid() != self._process:  # they are the parent's
+            return []
         with self._lock:
             self._closed = True
-            return [stub.channel for stub in self._stubs]
+            return self._replicas.channels if self._replicas else []
+
+
+def _was_silence(error: Error) -> bool:
+    return isinstance(error, DeadlineExceededError) or bool(re.search("time(d )?out", str(error)))
+
+
+def _open_channel(module: Any, tls: Tls | None, max_message_bytes: int, address: str) -> Any:
+    options = channel_options(address, max_message_bytes)
+    if address.startswith("unix:"):  # gRPC reads it as a URI
+        address = address.replace("#", "%23").replace("?", "%3F")
+    if tls:
+        return module.secure_channel(address, tls.credentials, options)
+    return module.insecure_channel(address, options)

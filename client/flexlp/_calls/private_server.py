@@ -1,20 +1,24 @@
-"""The private server: a child process on a Unix socket that only this user can open."""
+"""The private server: a child process that only this user can call."""
 
 from __future__ import annotations
 
 import os
+import re
 import secrets
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
 import threading
 import weakref
+from contextlib import suppress
 from importlib.util import find_spec
 
 from flexlp._core.errors import MissingDependencyError, UnavailableError
 
-_LONGEST_SOCKET_PATH = 100
+# A socket's path is short, and gRPC reads it as a list of URIs.
+_USABLE_PATH = re.compile(r"/[\w./+-]{1,92}", re.ASCII)
 
 
 def server_command(module: str, advice: str = "") -> list[str]:
@@ -27,27 +31,45 @@ def server_command(module: str, advice: str = "") -> list[str]:
     return [sys.executable, "-P", "-m", module]
 
 
+def _socket_folder() -> str | None:
+    """A new name in a temporary folder, or None where there can be no Unix socket."""
+    if sys.platform == "win32" or not hasattr(socket, "AF_UNIX"):
+        return None
+    parents = ["/tmp"]
+    with suppress(OSError):
+        parents.insert(0, tempfile.gettempdir())
+    for parent in parents:
+        folder = os.path.join(parent, f"flexlp-{secrets.token_hex(8)}")
+        if _USABLE_PATH.fullmatch(folder) and os.access(parent, os.W_OK):
+            return folder
+    return None
+
+
 class PrivateServer:
-    """Starts at once, without waiting. The child ends when its standard input closes."""
+    """Starts at once, without waiting. The child ends when its standard input closes.
+
+    It listens on a socket in a private folder, or else on loopback with a token of its own.
+    """
 
     def __init__(self) -> None:
         advice = "give a server's address, set FLEXLP_SERVER, or "
         self._command = server_command("flexlp_server.service.private", advice)
-        name = f"flexlp-{secrets.token_hex(8)}"
-        self._folder = os.path.join(tempfile.gettempdir(), name)
-        if len(os.fsencode(self._folder)) > _LONGEST_SOCKET_PATH - len("/socket"):
-            self._folder = os.path.join("/tmp", name)
-        self.address = f"unix:{self._folder}/socket"
-        self._lock = threading.Lock()
+        self._folder = _socket_folder()
+        self.token = None if self._folder else secrets.token_urlsafe()
+        self.address = ""
+        """Known once it is ready."""
+        self._lock, self._failure = threading.Lock(), "it exited"
         self._start()
 
     def _start(self) -> None:
         self.ready = False
         self._process = subprocess.Popen(
-            [*self._command, self._folder, str(os.getpid())],
+            [*self._command, str(os.getpid()), *filter(None, [self._folder])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            env={**os.environ, "FLEXLP_TOKEN": self.token or ""},
             start_new_session=True,  # Ctrl-C is for the parent to act on
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.close = weakref.finalize(self, _stop, self._process, self._folder, os.getpid())
 
@@ -61,9 +83,10 @@ class PrivateServer:
                 return
             assert self._process.stdout
             line = self._process.stdout.readline().decode(errors="replace").strip()
-            if line != "ready":
-                raise UnavailableError(f"the private server did not start: {line or 'it exited'}")
-            self.ready = True
+            if not line.startswith("ready "):
+                self._failure = line or self._failure
+                raise UnavailableError(f"the private server did not start: {self._failure}")
+            self.address, self.ready = line.removeprefix("ready "), True
 
     @property
     def running(self) -> bool:
@@ -82,7 +105,7 @@ def private_server() -> PrivateServer:
     return _started_early.pop() if _started_early else PrivateServer()
 
 
-def _stop(process: subprocess.Popen[bytes], folder: str, owner: int) -> None:
+def _stop(process: subprocess.Popen[bytes], folder: str | None, owner: int) -> None:
     if os.getpid() != owner:  # a forked copy must leave the parent's server alone
         return
     process.kill()  # it holds no state
@@ -90,4 +113,5 @@ def _stop(process: subprocess.Popen[bytes], folder: str, owner: int) -> None:
     for pipe in (process.stdin, process.stdout):
         if pipe:
             pipe.close()
-    shutil.rmtree(folder, ignore_errors=True)
+    if folder:
+        shutil.rmtree(folder, ignore_errors=True)

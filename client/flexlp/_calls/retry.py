@@ -72,6 +72,12 @@ class Attempts:
         """The same deadline with all the retries, for one part of a batch."""
         return Attempts(self._retries, self._addresses, self.remaining())
 
+    def is_time_to_ask_why(self) -> bool:
+        """At the second failure of a lone address, and at the last of all."""
+        failures = self._failures + 1
+        last = failures // self._addresses > self._retries
+        return last or (failures, self._addresses) == (2, 1)
+
     def made_progress(self) -> None:
         self._failures = 0
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import grpc
 
@@ -20,6 +21,12 @@ from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.wire.protocol import is_loopback
 
 Metadata = tuple[tuple[str, str], ...]
+
+
+class Tls(NamedTuple):
+    credentials: grpc.ChannelCredentials
+    cert_file: File
+    key_file: File
 
 
 def checked_metadata(metadata: Mapping[str, str] | None) -> Metadata:
@@ -39,7 +46,7 @@ def client_security(
     key_file: File,
     token: str | None,
     token_file: File,
-) -> tuple[grpc.ChannelCredentials | None, Metadata]:
+) -> tuple[Tls | None, Metadata]:
     def variable(name: str) -> str | None:
         return os.environ.get(f"FLEXLP_{name}") or None
 
@@ -66,4 +73,5 @@ def client_security(
         raise InvalidInputError("mutual TLS needs both cert_file and key_file")
     authority, certificate, key = (read_secret(p, what) if p else None for what, p in files.items())
     check_pem(*files.values())
-    return grpc.ssl_channel_credentials(authority, key, certificate), metadata
+    credentials = grpc.ssl_channel_credentials(authority, key, certificate)
+    return Tls(credentials, files["cert_file"], files["key_file"]), metadata

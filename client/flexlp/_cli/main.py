@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import subprocess
 import sys
 from collections.abc import Sequence
 
@@ -23,6 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if arguments[:1] == ["serve"]:
             command = server_command("flexlp_server")
+            if os.name == "nt":  # where exec would return to the shell at once
+                return subprocess.call([*command, *arguments[1:]])
             os.execv(command[0], [*command, *arguments[1:]])
         options = parser().parse_args(arguments)
         if "server" in options and options.server is None and not os.environ.get("FLEXLP_SERVER"):

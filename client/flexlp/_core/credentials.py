@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import base64
 import os
 import re
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from flexlp._core.errors import InvalidInputError, shown
 
@@ -55,3 +58,38 @@ def read_switch(value: str, place: str) -> bool:
     if value.lower() in ("0", "false", "no", "off"):
         return False
     raise InvalidInputError(f"{place}: must be true or false, got {shown(value)}")
+
+
+_VALIDITY = re.compile(rb"\x30[\x1e\x20\x22]" + 2 * rb"(?:\x17\x0d|\x18\x0f)(\d{12}|\d{14})Z")
+# How a certificate names an RSA, a P-256 and a P-384 key.
+_USABLE_KEYS = ("06092a864886f70d010101", "020106082a8648ce3d030107", "020106052b81040022")
+UNUSABLE_KEY = "has a kind of key that gRPC cannot use: take RSA, P-256 or P-384"
+
+
+class Certificate(NamedTuple):
+    """The little that is needed of a certificate, found without a parser for the whole."""
+
+    starts: datetime
+    expires: datetime
+    has_usable_key: bool
+
+    @staticmethod
+    def first_in(pem: bytes) -> Certificate | None:
+        block = re.search(rb"BEGIN CERTIFICATE-+([^-]*)", pem)
+        content = base64.b64decode(block[1] + b"==") if block else b""
+        if not (dates := _VALIDITY.search(content)):
+            return None
+        usable = any(bytes.fromhex(key) in content for key in _USABLE_KEYS)
+        return Certificate(_moment(dates[1]), _moment(dates[2]), usable)
+
+    @property
+    def lapse(self) -> str | None:
+        """Why it is not valid now, if it is not."""
+        if datetime.now(UTC) > self.expires:
+            return f"expired on {self.expires:%Y-%m-%d}"
+        return f"is not valid until {self.starts}" if datetime.now(UTC) < self.starts else None
+
+
+def _moment(digits: bytes) -> datetime:
+    century = b"" if len(digits) == 14 else b"20" if digits < b"50" else b"19"
+    return datetime.strptime((century + digits).decode(), "%Y%m%d%H%M%S").replace(tzinfo=UTC)

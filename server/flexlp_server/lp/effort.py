@@ -18,6 +18,8 @@ class Effort:
     """For a second try, after a plan failed its final check."""
     exact: bool = False
     """Carry each answer on in exact arithmetic. For small programs only."""
+    crashes: int = 0
+    """How often an engine has ended its process on this request. Each rules out a setting."""
     many_steps: bool = False
     """One program will be solved again dozens of times."""
     time_share: float = 0.5

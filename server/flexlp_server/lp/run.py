@@ -15,14 +15,16 @@ from flexlp_server.lp.program import Cancelled, OutOfTime
 class Run:
     """The clock runs only between `resume` and `pause`, so waiting costs no budget."""
 
-    def __init__(self, time_limit: float = math.inf) -> None:
-        self.time_limit = time_limit
+    def __init__(self, spent: float = 0.0) -> None:
+        self.time_limit = math.inf
         self.last_engine = Engine.AUTO
         self.solves = 0
         self.cancelled = False
         self.interrupt: Callable[[], object] | None = None
         """Stops the solver that is running now, if it needs telling."""
-        self._spent = 0.0
+        self.abandoned = False
+        """An engine is still running on a thread, so the process should end after this request."""
+        self._spent = spent
         self._since: float | None = None
 
     def resume(self) -> None:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
 from flexlp_server.lp.backend import Backend, OnSolution, Setting
+from flexlp_server.lp.detached import Detached
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.glop import Glop
 from flexlp_server.lp.program import Program
@@ -20,6 +22,7 @@ from flexlp_server.lp.thresholds import (
 )
 
 _G, _H = Engine.GLOP, Engine.HIGHS
+MOST_CRASHES = 3  # after which no engine is tried
 _HUGE = 500_000  # the size above which an engine may go 0.3 s without looking up
 _MANY_ROWS, _FEW_ENTRIES = 2500, 2000
 _TRIAL_WORK, _LEAST_TRIAL, _TRIAL_ROWS = 1e-6, 1.5, 12_000  # fitted to `make bench ONLY=engines`
@@ -66,6 +69,7 @@ def settings_for(p: Program, effort: Effort, once: bool) -> list[Setting]:
         else:
             first = replace(glop[0], trial_work=_trial_work(p)) if large else glop[0]
             settings = [first, *highs, glop[1], *_GLOP_SPARE, *_HIGHS_SPARE]
+    settings = settings[effort.crashes :] if effort.crashes < MOST_CRASHES else []
     return sorted(settings, key=lambda s: s.tolerance) if effort.careful else settings
 
 
@@ -80,20 +84,13 @@ def _trial_work(p: Program) -> float:
 
 def load(p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> Backend:
     run.remaining()
-    huge = p.matrix.size > _HUGE
-    if huge or p.extreme or p.integer is not None:
-        from flexlp_server.lp.isolated import Isolated
-
-        return Isolated(p, setting, hint, reusable=not huge)
-    return load_here(p, setting, run, hint)
+    if p.matrix.size > _HUGE or p.extreme or p.integer is not None:
+        return Detached(setting, partial(_load_here, p, setting, run, hint))
+    return _load_here(p, setting, run, hint, None)
 
 
-def load_here(
-    p: Program,
-    setting: Setting,
-    run: Run,
-    hint: Floats | None,
-    on_solution: OnSolution | None = None,
+def _load_here(
+    p: Program, setting: Setting, run: Run, hint: Floats | None, on_solution: OnSolution | None
 ) -> Backend:
     if setting.engine is Engine.GLOP:
         return Glop(p, setting)

@@ -11,7 +11,7 @@ from typing import Any
 from flexlp._core.credentials import read_switch
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.wire.protocol import MAX_MESSAGE_BYTES, is_loopback
-from flexlp_server.service.cores import usable_cores
+from flexlp_server.service.machine import usable_cores, usable_memory
 
 Reader = Callable[[str, str], Any]
 
@@ -62,6 +62,8 @@ def _setting(default: Any, read: Reader, metavar: str, help: str) -> Any:
 
 
 _COUNT, _SECONDS = _ranged(int, 1), _ranged(float, 0, 10**6)
+_OWN_PART = 0.9  # of the container's memory; the rest covers what grows between two looks
+_LEAST_MEMORY = 400_000_000  # the server, two workers and a small request
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,12 @@ class Settings:
     queue: int = _setting(32, _ranged(int, 0, 10_000), "N", "calls that may wait for a solver")
     max_streams: int = _setting(64, _ranged(int, 1, 10_000), "N", "open sweeps, curves and batches")
     max_message_bytes: int = _setting(MAX_MESSAGE_BYTES, _COUNT, "N", "size of a request")
+    max_memory_bytes: int = _setting(
+        max(int(_OWN_PART * usable_memory()), _LEAST_MEMORY),
+        _ranged(int, _LEAST_MEMORY, 2**63),
+        "N",
+        "memory for the server, its workers and every message",
+    )
     max_variables: int = _setting(2_000_000, _COUNT, "N", "variables in a problem")
     max_rows: int = _setting(2_000_000, _COUNT, "N", "rows in a problem")
     max_nonzeros: int = _setting(10_000_000, _COUNT, "N", "matrix entries in a problem")

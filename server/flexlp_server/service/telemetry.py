@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import sys
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from flexlp_server.service.jobs import Job
+from flexlp_server.service.log_writer import LogWriter
 from flexlp_server.service.settings import Settings
 
 if TYPE_CHECKING:
@@ -20,26 +20,22 @@ class Telemetry:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._threshold = settings, _LEVELS[settings.log_level]
         self.metrics: Metrics | None = None
+        self.writer = LogWriter()
 
     @cached_property
-    def _logger(self) -> Any:
+    def _renderer(self) -> Any:
         import structlog  # a private server seldom logs, and starts sooner without it
 
-        chosen = self._settings.log_format
-        console = chosen == "console" or (chosen == "auto" and sys.stderr.isatty())
-        renderer: Any = structlog.processors.JSONRenderer()
-        if console:
-            renderer = structlog.dev.ConsoleRenderer(colors=sys.stderr.isatty(), sort_keys=False)
-        stamp = structlog.processors.TimeStamper(fmt="iso", utc=True)
-        processors: Any = [structlog.processors.add_log_level, stamp, renderer]
-        return structlog.wrap_logger(structlog.WriteLogger(sys.stderr), processors).bind()
+        chosen, terminal = self._settings.log_format, self.writer.is_terminal
+        if chosen == "console" or (chosen == "auto" and terminal):
+            return structlog.dev.ConsoleRenderer(colors=terminal, sort_keys=False)
+        return structlog.processors.JSONRenderer()
 
     def log(self, level: str, event: str, **fields: Any) -> None:
         if _LEVELS[level] >= self._threshold:
-            try:
-                getattr(self._logger, level)(event, **fields)
-            except OSError:  # a closed log pipe must not fail the calls
-                self._threshold = max(_LEVELS.values()) + 1
+            timestamp = datetime.now(UTC).isoformat().replace("+00:00", "Z")
+            fields.update(event=event, level=level, timestamp=timestamp)
+            self.writer.put(lambda: f"{self._renderer(None, level, fields)}\n".encode())
 
     def call_ended(self, record: dict[str, Any]) -> None:
         if self.metrics:
@@ -54,7 +50,3 @@ class Telemetry:
         for key in ("seconds", "queue_seconds", "solve_seconds"):
             record[key] = round(record[key], 6)
         self.log(level, "call", **record)
-
-    def job_ended(self, job: Job) -> None:
-        if self.metrics:
-            self.metrics.job_ended(job)

@@ -21,13 +21,22 @@ def pack(*fields: tuple[int, NDArray[Any], np.dtype[Any]]) -> bytes:
     parts = []
     for number, array, dtype in fields:
         block = array.astype(dtype, copy=False).tobytes()
-        header, size = bytearray([number << 3 | 2]), len(block)
-        while size > 0x7F:
-            header.append(size & 0x7F | 0x80)
-            size >>= 7
-        header.append(size)
-        parts += [bytes(header), block]
+        parts += [_header(number, len(block)), block]
     return b"".join(parts)
+
+
+def delimited(number: int, content: bytes) -> bytes:
+    """An encoded message as a field of another."""
+    return _header(number, len(content)) + content
+
+
+def _header(number: int, size: int) -> bytes:
+    header = bytearray([number << 3 | 2])
+    while size > 0x7F:
+        header.append(size & 0x7F | 0x80)
+        size >>= 7
+    header.append(size)
+    return bytes(header)
 
 
 class Unpacker:

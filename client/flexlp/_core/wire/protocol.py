@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import grpc
+import re
 
 from flexlp._core import errors
 
@@ -11,29 +11,42 @@ REASON_KEY = "flexlp-reason"
 REQUEST_ID_KEY = "x-request-id"
 MAX_MESSAGE_BYTES = 256 * 2**20
 MAX_BATCH_ITEMS = 1000
-KEEPALIVE_MS = 30_000
+KEEPALIVE = [
+    # A silent peer is found within the sum of these. Servers allow a ping every 5 s.
+    ("grpc.keepalive_time_ms", 10_000),
+    ("grpc.keepalive_timeout_ms", 15_000),
+    ("grpc.http2.ping_timeout_ms", 15_000),
+    ("grpc.http2.max_pings_without_data", 0),
+]
 
-_Code = grpc.StatusCode
-REASONS: dict[str, tuple[grpc.StatusCode, type[errors.Error]]] = {
-    "invalid-input": (_Code.INVALID_ARGUMENT, errors.InvalidInputError),
-    "too-large": (_Code.RESOURCE_EXHAUSTED, errors.TooLargeError),
-    "busy": (_Code.UNAVAILABLE, errors.BusyError),
-    "draining": (_Code.UNAVAILABLE, errors.UnavailableError),
-    "time-limit": (_Code.DEADLINE_EXCEEDED, errors.DeadlineExceededError),
-    "cancelled": (_Code.CANCELLED, errors.CancelledError),
-    "unauthenticated": (_Code.UNAUTHENTICATED, errors.AuthenticationError),
-    "internal": (_Code.INTERNAL, errors.ServerError),
+REASONS: dict[str, tuple[str, type[errors.Error]]] = {
+    "invalid-input": ("INVALID_ARGUMENT", errors.InvalidInputError),
+    "too-large": ("RESOURCE_EXHAUSTED", errors.TooLargeError),
+    "busy": ("UNAVAILABLE", errors.BusyError),
+    "draining": ("UNAVAILABLE", errors.UnavailableError),
+    "time-limit": ("DEADLINE_EXCEEDED", errors.DeadlineExceededError),
+    "cancelled": ("CANCELLED", errors.CancelledError),
+    "unauthenticated": ("UNAUTHENTICATED", errors.AuthenticationError),
+    "internal": ("INTERNAL", errors.ServerError),
 }
+"""Each reason's gRPC status code, and its error."""
 
 
 def is_loopback(address: str) -> bool:
     """Whether a gRPC address, to listen on or to call, stays on this machine."""
     from ipaddress import ip_address
 
-    if address.startswith("unix:"):
+    if address.startswith(("unix:", "unix-abstract:")):
         return True
-    host = address.removeprefix("dns:///").rpartition(":")[0].strip("[]")
+    host = host_and_port(address)[0].lower()
     try:
-        return host == "localhost" or ip_address(host).is_loopback
+        return host in ("localhost", "localhost.") or ip_address(host).is_loopback
     except ValueError:
         return False
+
+
+def host_and_port(address: str) -> tuple[str, str]:
+    """Of a TCP address in any of gRPC's forms. Its default port is 443."""
+    address = re.sub(r"^(dns:(//[^/]*/)?|ipv[46]:)(?!\d+$)", "", address)
+    match = re.fullmatch(r"(\[.*\]|[^:]*):(\w+)", address)
+    return (match[1] if match else address).strip("[]"), match[2] if match else "443"

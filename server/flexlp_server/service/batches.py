@@ -1,0 +1,75 @@
+"""One message of a batch. Its items go to a worker a few at a time, and it gives way between."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Mapping
+from itertools import accumulate, islice, pairwise, takewhile
+
+import grpc
+
+from flexlp._core.errors import Error, ServerError, TooLargeError
+from flexlp._core.wire.protocol import REASONS
+from flexlp_server.service.call import Call
+from flexlp_server.service.frames import Relayed
+from flexlp_server.service.relay import LostAmongItems, Relay
+from flexlp_server.service.sizing import items_of, sizes_of
+
+_ORDER_BYTES = 64 * 1024  # a worker may not get to them all, and the rest are sent again
+
+
+class Group:
+    def __init__(self, call: Call, limits: Mapping[str, float], encoded: bytes) -> None:
+        self._call, self._limits, self._held = call, limits, len(encoded)
+        self._items = items_of(encoded)
+        self._outcomes = [b""] * len(self._items)
+        self._needs: dict[int, int] = {}
+        self._left = deque[int]()
+
+    def response(self) -> bytes:
+        call, singly = self._call, False
+        call.gate.hold(call.ticket, self._held)
+        call.record["items"] += len(self._items)
+        for index, item in enumerate(self._items):
+            try:
+                self._needs[index] = sizes_of(item, self._limits, "flexlp.v1.SolveRequest").need
+                call.gate.budget.require_possible(self._needs[index], self._held)
+                self._left.append(index)
+            except Error as refusal:
+                self._fail(index, refusal)
+        while self._left:
+            ends = accumulate(len(self._items[index]) for index in self._left)
+            count = 1 if singly else sum(1 for _ in takewhile(_ORDER_BYTES.__ge__, ends)) or 1
+            try:
+                self._solve(list(islice(self._left, count)))
+            except (LostAmongItems, TooLargeError, ServerError) as failure:
+                if count == 1:
+                    self._fail(self._left.popleft(), failure)
+                singly = True
+            call.gate.hold(call.ticket, self._held)
+        return b"".join(self._outcomes)
+
+    def _solve(self, chosen: list[int]) -> None:
+        call, parts = self._call, [self._items[index] for index in chosen]
+        call.ticket.need = max(self._needs[index] for index in chosen)
+        order = {"rpc": "items", "limits": self._limits, "sizes": list(map(len, parts))}
+        ((note, payload),) = Relay(call, order, parts).frames()
+        self._held += len(payload)
+        spans = pairwise(accumulate(note["sizes"], initial=0))
+        for item, (start, end) in zip(note["items"], spans, strict=True):
+            index = self._left.popleft()
+            self._outcomes[index] = payload[start:end]
+            call.count(item["tally"])
+            if "failure" in item:
+                self._fail(index, Relayed(item["failure"]))
+
+    def _fail(self, index: int, failure: Exception) -> None:
+        from flexlp.v1 import service_pb2 as pb  # the server starts sooner without it
+
+        reason, message = self._call.explain(failure)
+        code = grpc.StatusCode[REASONS[reason][0]].value[0]
+        outcome = pb.ItemOutcome(error=pb.ItemError(code=code, reason=reason, message=message))
+        self._outcomes[index] = pb.SolveManyResponse(outcomes=[outcome]).SerializeToString()
+        self._call.record["failed_items"] += 1
+        if metrics := self._call.telemetry.metrics:
+            metrics.item_failed(reason)

@@ -1,0 +1,54 @@
+"""Writing the log on a thread of its own, so that a blocked standard error holds up no call."""
+
+from __future__ import annotations
+
+import os
+import queue
+import threading
+from collections.abc import Callable
+
+_MOST_LINES = 2000
+
+
+class LogWriter:
+    def __init__(self) -> None:
+        self.dropped = 0
+        self._target = os.dup(2)
+        self.is_terminal = os.isatty(self._target)
+        self._lines: queue.SimpleQueue[Callable[[], bytes] | threading.Event] = queue.SimpleQueue()
+        threading.Thread(target=self._write, name="flexlp-log", daemon=True).start()
+
+    def put(self, render: Callable[[], bytes]) -> None:
+        if self._lines.qsize() < _MOST_LINES:
+            self._lines.put(render)
+        else:
+            self.dropped += 1
+
+    def flush(self, seconds: float) -> None:
+        self._lines.put(written := threading.Event())
+        written.wait(seconds)
+
+    def take_over_standard_error(self) -> None:
+        """gRPC writes there too, from the threads that serve every connection."""
+        reading, writing = os.pipe()
+        os.dup2(writing, 2)
+        os.close(writing)
+
+        def forward() -> None:
+            with open(reading, "rb") as lines:
+                for line in lines:
+                    self.put(line.__bytes__)
+
+        threading.Thread(target=forward, name="flexlp-stderr", daemon=True).start()
+
+    def _write(self) -> None:
+        while True:
+            if isinstance(item := self._lines.get(), threading.Event):
+                item.set()
+                continue
+            try:
+                line = item()
+                while line:
+                    line = line[os.write(self._target, line) :]
+            except OSError:
+                self.dropped += 1

@@ -1,0 +1,81 @@
+"""What this process may really use of its machine or container."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+
+def usable_cores(root: Path = Path("/")) -> int:
+    """The CPU affinity, capped by any container quota, rounded down."""
+    visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(1, int(min([visible or 1, *_quotas(root)])))
+
+
+def usable_memory(root: Path = Path("/")) -> int:
+    """Bytes: the machine's, capped by any container limit."""
+    if hasattr(os, "sysconf"):
+        limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    else:
+        import psutil
+
+        limits = [psutil.virtual_memory().total]
+    for first, second in _groups(root, "memory"):
+        for path in (second / "memory.max", first / "memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):  # "max" is no limit
+                limits.append(int(path.read_text()))
+    return min(limits)
+
+
+def _groups(root: Path, controller: str) -> Iterator[tuple[Path, Path]]:
+    """This process's cgroup and each one above it: its folder in version 1, and in version 2."""
+    groups, mount = {Path()}, root / "sys/fs/cgroup"
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                own = Path(path.lstrip("/"))
+                groups |= {own, *own.parents}
+    return ((mount / controller / group, mount / group) for group in groups)
+
+
+def _quotas(root: Path) -> Iterator[float]:
+    """In cores."""
+    for first, second in _groups(root, "cpu"):
+        with suppress(OSError, ValueError):  # "max" is no quota
+            quota, period = (second / "cpu.max").read_text().split()
+            yield int(quota) / int(period)
+        with suppress(OSError, ValueError):  # and here -1
+            quota, period = ((first / f"cpu.cfs_{x}_us").read_text() for x in ("quota", "period"))
+            if int(quota) > 0:
+                yield int(quota) / int(period)
+
+
+def resident_bytes(pid: int) -> int:
+    """0 for a process that has gone."""
+    with suppress(OSError), open(f"/proc/{pid}/statm", "rb", buffering=0) as file:
+        return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    import psutil
+
+    try:
+        return int(psutil.Process(pid).memory_info().rss)
+    except psutil.Error:
+        return 0
+
+
+def give_back_memory() -> None:
+    """glibc keeps what was freed, which would count against the budget."""
+    _trim()(0)
+
+
+@cache
+def _trim() -> Callable[[int], object]:
+    import ctypes
+
+    try:
+        return ctypes.CDLL(None).malloc_trim
+    except (OSError, AttributeError, TypeError):
+        return lambda _: None

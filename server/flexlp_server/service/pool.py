@@ -1,0 +1,174 @@
+"""The worker processes, and the memory that they may take."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from flexlp._core.errors import Error
+from flexlp_server.service import frames
+from flexlp_server.service.frames import Note
+
+WORKER_BYTES = 120 * 2**20
+"""An idle worker, with every library loaded."""
+_IDLE_SECONDS = 30.0  # after which a worker ends, unless it is the last
+_PARKED_SECONDS = 10.0  # for which a stream that nobody reads keeps its worker
+_GRACE = 0.2  # seconds in which a cancelled engine may stop by itself, which keeps its process
+
+
+class Worker:
+    """It exits when this end of its standard input closes, however that comes about."""
+
+    def __init__(self, preload: bool = False) -> None:
+        command = [sys.executable, "-P", "-m", "flexlp_server.service.worker"]
+        self._process = subprocess.Popen(
+            command + ["--preload"] * preload,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,  # a signal to the server's group is for the server to act on
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},  # a request gets one core
+        )
+        assert self._process.stdin and self._process.stdout
+        self._orders, self._answers = self._process.stdin, self._process.stdout
+        self._writing = threading.Lock()
+        self.pid, self.ready = self._process.pid, False
+        self.share = self.resident = 0
+        """Bytes: what its work was expected to need, and what the process was last seen to have."""
+        self.since = time.monotonic()
+        self.stop_by: float | None = None
+        self.killed = False
+        self.verdict: Error | None = None
+        """Why it was killed, if its call must fail."""
+
+    @property
+    def charge(self) -> int:
+        return 0 if self.killed else max(self.resident, WORKER_BYTES + self.share)
+
+    def wait_until_ready(self) -> None:
+        if not self.ready:
+            self.receive()
+            self.ready = True
+
+    def send(self, note: Note, *payload: bytes | memoryview) -> None:
+        """A worker that has gone shows at the next `receive`."""
+        with self._writing, suppress(OSError):
+            frames.send(self._orders, note, *payload)
+
+    def receive(self) -> tuple[Note, bytes]:
+        return frames.receive(self._answers)
+
+    def interrupt(self) -> None:
+        """Ask it to stop its work, without waiting. It is killed if it does not."""
+        if self.stop_by is None and self.ready:
+            self.stop_by = time.monotonic() + _GRACE
+            if self._writing.acquire(blocking=False):
+                with suppress(OSError):
+                    frames.send(self._orders, {"cancel": True})
+                self._writing.release()
+
+    def kill(self, verdict: Error | None = None) -> None:
+        if not self.killed:
+            self.verdict, self.killed = verdict, True
+            self._process.kill()
+
+    def has_ended(self) -> bool:
+        return self._process.poll() is not None
+
+    def close(self) -> None:
+        for pipe in (self._orders, self._answers):
+            with suppress(OSError):
+                pipe.close()
+
+
+class Pool:
+    """Used only under the gate's lock. `room` is the bytes for workers and messages together."""
+
+    def __init__(self, room: int, workers: int, first: Worker) -> None:
+        self.room, self._most_idle, self._most_parked = room, workers + 1, workers
+        self.messages = 0
+        self.busy: set[Worker] = set()
+        self._idle = [first]
+        self._parked: list[Worker] = []
+        """Those of streams that wait for their readers. Such a stream can resume on another."""
+        self._ending: list[Worker] = []
+
+    @property
+    def workers(self) -> list[Worker]:
+        return [w for w in (*self.busy, *self._idle, *self._parked) if not w.killed]
+
+    @property
+    def free(self) -> int:
+        """Bytes, once every worker that is not busy has ended."""
+        return self.room - self.messages - sum(worker.charge for worker in self.busy)
+
+    def take(self, share: int, own: Worker | None) -> Worker:
+        if own:
+            self._parked.remove(own)
+        while not own and self._idle:
+            if (own := self._idle.pop()).has_ended():
+                self._end(own)
+                own = None
+        worker = own or Worker()
+        worker.share, worker.since = share, time.monotonic()
+        self.busy.add(worker)
+        self.shed()
+        return worker
+
+    def park(self, worker: Worker) -> None:
+        self.busy.remove(worker)
+        worker.since = time.monotonic()
+        self._parked.append(worker)
+        for oldest in [w for w in self._parked if not w.killed][: -self._most_parked]:
+            oldest.kill()
+
+    def give_back(self, worker: Worker, reusable: bool) -> None:
+        self.busy.discard(worker)
+        if worker in self._parked:
+            self._parked.remove(worker)
+        if reusable and not worker.killed and len(self._idle) < self._most_idle:
+            worker.share, worker.stop_by, worker.since = 0, None, time.monotonic()
+            self._idle.append(worker)
+        else:
+            self._end(worker)
+
+    def keep_one_ready(self) -> None:
+        if not self._idle and self.free - sum(w.charge for w in self._parked) >= WORKER_BYTES:
+            with suppress(OSError):
+                self._idle.append(Worker())
+
+    def shed(self) -> None:
+        """End the workers that are not busy, as far as the others need their memory."""
+        spare = sorted(self._idle + self._parked, key=lambda worker: worker.charge)
+        while spare and sum(worker.charge for worker in spare) > self.free:
+            self._retire(spare.pop())
+
+    def tidy(self, now: float) -> None:
+        for worker in (*self.busy, *self._parked):
+            if worker.stop_by is not None and now > worker.stop_by:
+                worker.kill()
+        for worker in self._parked:
+            if now - worker.since > _PARKED_SECONDS:
+                worker.kill()
+        for worker in self._idle[:]:
+            aged = now - worker.since > _IDLE_SECONDS
+            if aged and (len(self._idle) > 1 or worker.resident > 2 * WORKER_BYTES):
+                self._retire(worker)
+        for worker in self._parked:
+            if worker.killed:
+                worker.has_ended()  # reaps it
+        self._ending = [worker for worker in self._ending if not worker.has_ended()]
+
+    def _retire(self, worker: Worker) -> None:
+        if worker in self._idle:
+            self._idle.remove(worker)
+            self._end(worker)
+        worker.kill()
+
+    def _end(self, worker: Worker) -> None:
+        worker.kill()
+        worker.close()
+        self._ending.append(worker)

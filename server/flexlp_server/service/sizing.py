@@ -1,0 +1,134 @@
+"""A request's size and the memory that it will need, read from its bytes without decoding them.
+
+Decoding can make a message fifty times as large. The numbers here are those of the proto's fields.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from flexlp._core.errors import InvalidInputError, TooLargeError
+from flexlp._core.wire.protocol import MAX_BATCH_ITEMS
+
+# Fitted to `make bench ONLY=memory`. A solve that needs more may take what is free.
+_PER_MESSAGE_BYTE, _PER_VARIABLE, _PER_ROW, _PER_NONZERO, _PER_COST = 4, 1000, 1500, 300, 200
+_PER_UNREAD_BYTE = 20  # of names, mostly
+_FEW_FIELDS = 40  # of one message. Beyond its arrays it has only names, which need no counting.
+_TINY = 2000  # variables, rows, nonzeros and costs together
+_FIXED_WIDTHS = {1: 8, 5: 4}
+
+
+def not_a_message(name: str) -> InvalidInputError:
+    return InvalidInputError(f"the request is not a valid {name}")
+
+
+def require_within(limits: Mapping[str, float], what: str, amount: float) -> None:
+    if amount > limits[what]:
+        raise TooLargeError(
+            f"the request asks for {amount:,} {what.replace('_', ' ')}, and the server's limit is "
+            f"{limits[what]:,} (--max-{what.replace('_', '-')})"
+        )
+
+
+@dataclass
+class Sizes:
+    variables: int = 0
+    rows: int = 0
+    nonzeros: int = 0
+    objectives: int = 0
+    message: int = 0
+    unread: int = 0
+
+    @property
+    def counts(self) -> dict[str, int]:
+        names = ("variables", "rows", "nonzeros", "objectives")
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def is_tiny(self) -> bool:
+        return self.variables * (1 + self.objectives) + self.rows + self.nonzeros < _TINY
+
+    @property
+    def need(self) -> int:
+        """Bytes, beyond those of an idle worker."""
+        return (
+            _PER_MESSAGE_BYTE * self.message
+            + _PER_UNREAD_BYTE * self.unread
+            + (_PER_VARIABLE + _PER_COST * self.objectives) * self.variables
+            + _PER_ROW * self.rows
+            + _PER_NONZERO * self.nonzeros
+        )
+
+
+def sizes_of(request: memoryview, limits: Mapping[str, float], name: str) -> Sizes:
+    """Raises if the request is over a limit, or is no message called `name`."""
+    sizes = Sizes(message=len(request))
+    try:
+        for number, problem, _ in _fields(request, _FEW_FIELDS, sizes):
+            if number == 1:
+                _measure(problem, sizes, int(limits["objectives"]))
+    except (IndexError, KeyError):
+        raise not_a_message(name) from None
+    sizes.rows = max(sizes.rows - 1, 0)
+    for what, amount in sizes.counts.items():
+        require_within(limits, what, amount)
+    return sizes
+
+
+def _measure(problem: memoryview, sizes: Sizes, most_objectives: int) -> None:
+    for part, content, _ in _fields(problem, _FEW_FIELDS + most_objectives, sizes):
+        if part == 2:
+            sizes.objectives += 1
+            if sizes.objectives > most_objectives:
+                return
+        for number, array, value in _fields(content, _FEW_FIELDS, sizes) if part in (1, 3) else ():
+            if (part, number) == (1, 1):
+                sizes.variables = value if value < 2**31 else 0
+            elif (part, number) == (3, 1):
+                sizes.rows += len(array) // 4
+            elif (part, number) == (3, 2):
+                sizes.nonzeros += len(array) // 4
+
+
+def items_of(batch: bytes) -> list[memoryview]:
+    """The requests in a SolveManyRequest."""
+    rest = Sizes()
+    try:
+        fields = list(_fields(memoryview(batch), MAX_BATCH_ITEMS + _FEW_FIELDS, rest))
+    except (IndexError, KeyError):
+        raise not_a_message("flexlp.v1.SolveManyRequest") from None
+    items = [item for number, item, _ in fields if number == 1]
+    if rest.unread or len(items) > MAX_BATCH_ITEMS:
+        raise TooLargeError(f"items: at most {MAX_BATCH_ITEMS} fit in one message")
+    return items
+
+
+def _fields(message: memoryview, most: int, sizes: Sizes) -> Iterator[tuple[int, memoryview, int]]:
+    """The first fields: each one's number, content and varint. The rest count as unread."""
+    at, end = 0, len(message)
+    for _ in range(most):
+        if at == end:
+            return
+        tag, at = _varint(message, at)
+        if tag & 7 in (0, 2):
+            value, at = _varint(message, at)
+            width = value if tag & 7 else 0
+        else:
+            value, width = 0, _FIXED_WIDTHS[tag & 7]
+        if at + width > end:
+            raise IndexError
+        yield tag >> 3, message[at : at + width], value
+        at += width
+    sizes.unread += end - at
+
+
+def _varint(message: memoryview, at: int) -> tuple[int, int]:
+    if (byte := message[at]) < 0x80:
+        return byte, at + 1
+    value = 0
+    for i in range(10):
+        value |= ((byte := message[at + i]) & 0x7F) << 7 * i
+        if byte < 0x80:
+            return value, at + i + 1
+    raise IndexError

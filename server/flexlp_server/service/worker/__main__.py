@@ -1,0 +1,3 @@
+from flexlp_server.service.worker.loop import main
+
+main()

@@ -1,0 +1,168 @@
+"""Taking orders from standard input, one at a time, until it closes."""
+
+from __future__ import annotations
+
+import gc
+import os
+import queue
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib import import_module
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from flexlp._core.errors import CancelledError, DeadlineExceededError
+from flexlp._core.wire.packed import delimited
+from flexlp.v1 import service_pb2 as pb
+from flexlp_server.lp.program import Cancelled, OutOfTime
+from flexlp_server.lp.run import Run
+from flexlp_server.service import frames
+from flexlp_server.service.frames import Note
+from flexlp_server.service.machine import give_back_memory
+from flexlp_server.service.worker.jobs import JOBS, Job
+
+_AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
+_SLICE = 0.05  # seconds of a batch's items, after which it gives way
+_LONG = 0.2  # seconds of work after which there may be memory worth giving back
+# Loaded on first use unless asked for, so that a worker starts sooner.
+_USED_LATER = ("scipy.sparse", "flexlp_server.lp.highs")
+
+
+class Order:
+    def __init__(self, note: Note, payload: bytes) -> None:
+        self.note, self.payload = note, payload
+        self.run = Run(note["spent"])
+        self.job: Job | None = None
+        self.room = threading.Semaphore(_AHEAD) if note["rpc"] not in ("Solve", "items") else None
+        self.cancelled = False
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        self.run.cancel()
+        if self.room:
+            self.room.release()
+
+    def tally(self) -> Note:
+        job, run = self.job, self.run
+        tally = {"solves": run.solves, "seconds": run.seconds, "engine": run.last_engine.value}
+        return tally | (job.tally() if job else {})
+
+
+class Loop:
+    def __init__(self, orders: IO[bytes], answers: IO[bytes]) -> None:
+        self._orders, self._answers, self._writing = orders, answers, threading.Lock()
+        self._queue: queue.SimpleQueue[Order] = queue.SimpleQueue()
+
+    def serve(self) -> None:
+        threading.Thread(target=self._listen, daemon=True).start()
+        self._send({})
+        while True:
+            order = self._queue.get()
+            started = time.monotonic()
+            note, payload = self.carry_out(order)
+            self._send(note | {"last": True, "retiring": order.run.abandoned}, *payload)
+            order.job, order.payload, payload = None, b"", []
+            if time.monotonic() - started > _LONG:
+                give_back_memory()
+
+    def _listen(self) -> None:
+        order = None
+        with suppress(EOFError, OSError):
+            while True:
+                note, payload = frames.receive(self._orders)
+                if "rpc" in note:
+                    self._queue.put(order := Order(note, payload))
+                    del payload
+                elif order and note.get("cancel"):
+                    order.cancel()
+                    # In case the engine does not stop, and this process is killed.
+                    if self._writing.acquire(blocking=False):
+                        frames.send(self._answers, {"tally": order.tally(), "aside": True})
+                        self._writing.release()
+                elif order and order.room:
+                    order.room.release()
+        os._exit(0)
+
+    def _send(self, note: Note, *payload: bytes) -> None:
+        with self._writing:
+            frames.send(self._answers, note, *payload)
+
+    def carry_out(self, order: Order) -> tuple[Note, list[bytes]]:
+        """The last frame of the answer."""
+        if order.note["rpc"] == "items":
+            return self._items(order)
+        try:
+            for response in self._responses(order, order.note["rpc"], order.payload):
+                assert order.job
+                if order.job.outcome:
+                    return {"tally": order.tally()}, [response]
+                self._hand_over(order, response)
+            raise AssertionError("a job ends with its outcome")
+        except Exception as failure:
+            return {"tally": order.tally(), "failure": _described(failure, order)}, []
+
+    @staticmethod
+    def _responses(order: Order, rpc: str, request: bytes | memoryview) -> Iterator[bytes]:
+        order.job = job = JOBS[rpc](request, order.note, order.run)
+        if rpc == order.note["rpc"]:
+            order.payload = request = b""
+        order.run.resume()
+        return (response.SerializeToString() for response in job.responses())
+
+    def _hand_over(self, order: Order, response: bytes) -> None:
+        assert order.job and order.room
+        order.run.pause()
+        self._send({"tally": order.tally(), "resume": order.job.resumption()}, response)
+        order.room.acquire()
+        if order.cancelled:
+            raise Cancelled
+        order.run.resume()
+
+    def _items(self, order: Order) -> tuple[Note, list[bytes]]:
+        """As many as fit into one slice of time, as a part of a SolveManyResponse."""
+        ends, give_way_at = accumulate(order.note["sizes"], initial=0), time.monotonic() + _SLICE
+        items, outcomes, requests = [], [], memoryview(order.payload)
+        for start, end in pairwise(ends):
+            order.run = run = Run()
+            order.job, run.cancelled = None, order.cancelled
+            try:
+                # An outcome has its result in the same field as a SolveResponse.
+                (outcome,) = self._responses(order, "Solve", requests[start:end])
+                outcomes.append(delimited(pb.SolveManyResponse.OUTCOMES_FIELD_NUMBER, outcome))
+                items.append({"tally": order.tally()})
+            except Exception as failure:
+                outcomes.append(b"")
+                items.append({"tally": order.tally(), "failure": _described(failure, order)})
+            if order.cancelled or run.abandoned or time.monotonic() > give_way_at:
+                break
+        return {"items": items, "sizes": list(map(len, outcomes))}, outcomes
+
+
+def _described(failure: Exception, order: Order) -> Note:
+    if isinstance(failure, Cancelled):
+        failure = CancelledError("the call was cancelled")
+    elif isinstance(failure, OutOfTime):
+        failure = DeadlineExceededError("the time limit ran out before the stream was complete")
+    return frames.described(failure, order.note["id"])
+
+
+def main() -> None:
+    # A solver that prints must not reach the pipe, nor wait for a blocked log.
+    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for module in _USED_LATER if "--preload" in sys.argv else ():
+        import_module(module)
+    for descriptor in (0, 1, 2):
+        os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+    with suppress(OSError):  # if the kernel must kill something, let it be a worker
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    np.seterr(all="ignore")  # overflow on extreme input fails the plan's checks
+    gc.freeze()  # collections need not walk the modules again
+    with suppress(OSError):
+        Loop(orders, answers).serve()
+    os._exit(0)
