@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +23,20 @@ class Running:
         self.address, self._process = address, psutil.Process(pid)
 
     def megabytes(self) -> float:
+        """Of the server and its workers."""
+        total = 0.0
+        for process in (self._process, *self._process.children()):
+            with suppress(psutil.Error):
+                total += process.memory_info().rss / 1e6
+        return total
+
+    def own_megabytes(self) -> float:
         return float(self._process.memory_info().rss / 1e6)
 
     def peak_megabytes(self) -> float:
-        status = Path(f"/proc/{self._process.pid}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+        """Of the worker that has had the most."""
+        statuses = (Path(f"/proc/{p.pid}/status").read_text() for p in self._process.children())
+        return max(int(s.split("VmHWM:")[1].split()[0]) for s in statuses) * 1024 / 1e6
 
 
 @contextmanager

@@ -127,3 +127,19 @@ def staffing(hours: int, seed: int = 0) -> Arrays:
     )
     cost = np.concatenate([(n + 1) * random.uniform(0.9, 1.1, hours) for n in lengths])
     return _nonnegative(cost, matrix, random.uniform(5, 30, hours), np.full(hours, np.inf))
+
+
+def knapsack(tolerance: float, items: int, rows: int, seed: int = 0) -> Arrays:
+    """Values follow the weights closely, which makes the best choice slow to prove."""
+    random = np.random.default_rng(seed)
+    weights = random.integers(1, 1000, (rows, items)).astype(float)
+    room = weights.sum(axis=1) / 2
+    return {
+        "sense": "max",
+        "c": (weights.mean(axis=0) + 100 * random.random(items)).round(),
+        "A": weights,
+        "upper": room,
+        "upper_tolerance": tolerance * room,
+        "variable_upper": 1,
+        "integer": True,
+    }

@@ -10,6 +10,7 @@ from importlib.metadata import version
 
 import engines
 import large
+import memory
 import mid_size
 import reading
 import small
@@ -25,6 +26,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "planning": large.planning_models,
     "growth": large.growth,
     "long-sweep": large.long_sweep,
+    "memory": memory.peaks,
     "reading": reading.files,
     "engines": engines.compare,
 }

@@ -5,13 +5,16 @@ from __future__ import annotations
 import json
 import random
 import sys
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import flexlp
+import loads
 from harness import differs, server
 from models import planning
 
@@ -21,6 +24,14 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 PROBLEMS = {name: flexlp.load(CASES / f"{name}.json") for name in EXPECTED}
 CURVES = [name for name in EXPECTED if "curve" in EXPECTED[name] and name != "integer-trucks"]
 SLOW = flexlp.Problem.from_arrays(**planning(100, 26))
+BUDGET, WIDE = 1_500_000_000, loads.unbounded_wide()
+COSTLY = [
+    ("Solve", loads.empty_rows(2_000_000), ["too-large"]),
+    ("Solve", loads.empty_rows(300_000), ["OK"]),
+    ("Solve", loads.many_objectives(100, 100_000), ["too-large"]),
+    ("Solve", loads.empty_objectives(), ["too-large"]),
+    ("SolveMany", loads.invalid_batch(), ["OK"]),
+]
 
 
 def is_right(name: str, result: flexlp.Result | None) -> bool:
@@ -84,7 +95,22 @@ def bad_input(client: flexlp.Client, dice: random.Random) -> bool:
     return False
 
 
-MIX: dict[Callable[[flexlp.Client, random.Random], bool], int] = {
+def costly_request(client: flexlp.Client, dice: random.Random) -> bool:
+    rpc, request, expected = dice.choice(COSTLY)
+    return loads.send(client._addresses[0], rpc, request, 1) in (
+        *expected,
+        "busy",
+        "DEADLINE_EXCEEDED",
+    )
+
+
+def paused_sweeps(client: flexlp.Client, dice: random.Random) -> bool:
+    with ExitStack() as stack:
+        sweeps = [stack.enter_context(client.sweep(WIDE, steps=3000)) for _ in range(5)]
+        return not any(differs(next(sweep).objective, 20_001) for sweep in sweeps)
+
+
+MIX: dict[Callable[[flexlp.Client, random.Random], bool], float] = {
     solve: 60,
     sweep: 8,
     curve: 8,
@@ -92,16 +118,25 @@ MIX: dict[Callable[[flexlp.Client, random.Random], bool], int] = {
     abandoned_sweep: 5,
     missed_deadline: 5,
     bad_input: 10,
+    costly_request: 0.5,
+    paused_sweeps: 0.05,
 }
 
 
 def main() -> int:
-    start, tally, memory = time.monotonic(), Counter[tuple[str, bool]](), []
+    start, tally, memory = time.monotonic(), Counter[tuple[str, bool]](), list[float]()
+    finished, own = threading.Event(), []
     with (
-        server() as running,
+        server("--max-memory-bytes", str(BUDGET)) as running,
         flexlp.Client(running.address) as client,
         ThreadPoolExecutor(THREADS) as pool,
     ):
+
+        def watch() -> None:
+            while not finished.wait(0.05):
+                memory.append(running.megabytes())
+
+        threading.Thread(target=watch, daemon=True).start()
 
         def call(seed: int) -> tuple[str, bool]:
             dice = random.Random(seed)
@@ -112,17 +147,21 @@ def main() -> int:
             if time.monotonic() - start > MOST_SECONDS:
                 sys.exit(f"stopped after {MOST_SECONDS} s")
             tally.update(pool.map(call, range(stage, CALLS, STAGES)))
-            memory.append(running.megabytes())
-            print(f"{tally.total():6,} calls  server {memory[-1]:.0f} MB", flush=True)
+            print(f"{tally.total():6,} calls  peak so far {max(memory):.0f} MB", flush=True)
+            time.sleep(1)  # in which an idle server gives memory back
+            own.append(running.own_megabytes())
+        finished.set()
     for kind in MIX:
         print(
             f"{kind.__name__:16} {tally[kind.__name__, True]:6,} right "
             f"{tally[kind.__name__, False]:3} wrong"
         )
-    # Single samples swing by a quarter as the allocator hands memory back.
-    growth = max(memory[STAGES // 2 :]) / max(memory[: STAGES // 2])
-    print(f"{time.monotonic() - start:.0f} s; second half: {growth:.3f} times the memory")
-    return int(any(not right for _, right in tally) or growth > 1.05)
+    growth = max(own[STAGES // 2 :]) / max(own[: STAGES // 2])
+    print(f"{time.monotonic() - start:.0f} s; peak {max(memory):.0f} of {BUDGET / 1e6:.0f} MB")
+    print(
+        f"The server's own process: {', '.join(f'{mb:.0f}' for mb in own)} MB, growth {growth:.3f}"
+    )
+    return int(any(not right for _, right in tally) or growth > 1.05 or max(memory) > BUDGET / 1e6)
 
 
 if __name__ == "__main__":

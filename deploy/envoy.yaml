@@ -1,5 +1,8 @@
 # Ends TLS, and spreads calls over every address that the name flexlp-replicas has.
 # The replicas check the callers' tokens.
+admin:  # for drain.sh alone
+  address:
+    socket_address: {address: 127.0.0.1, port_value: 9901}
 static_resources:
   listeners:
     - name: flexlp
@@ -27,7 +30,7 @@ static_resources:
                   # Small windows keep a slow reader's backlog out of the proxy's memory.
                   initial_stream_window_size: 1048576
                   initial_connection_window_size: 67108864
-                  connection_keepalive: {interval: 30s, timeout: 20s}
+                  connection_keepalive: {interval: 10s, timeout: 15s}
                 route_config:
                   virtual_hosts:
                     - name: flexlp
@@ -49,6 +52,7 @@ static_resources:
     - name: replicas
       type: STRICT_DNS
       dns_lookup_family: V4_PREFERRED
+      dns_refresh_rate: 1s
       connect_timeout: 2s
       lb_policy: LEAST_REQUEST  # solves differ widely in length
       typed_extension_protocol_options:
@@ -60,7 +64,7 @@ static_resources:
         - grpc_health_check: {service_name: flexlp.v1.FuzzyLpService}
           interval: 1s
           no_traffic_interval: 1s
-          timeout: 5s
+          timeout: 1s
           healthy_threshold: 1
           unhealthy_threshold: 2
       load_assignment:

@@ -6,7 +6,7 @@ resources:
   - kubernetes/envoy.yaml
 configMapGenerator:
   - name: flexlp-envoy
-    files: [envoy.yaml]
+    files: [envoy.yaml, drain.sh]
 images:
   - name: flexlp  # add newName for your registry
     newTag: 0.1.0

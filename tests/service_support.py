@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -113,19 +113,22 @@ def ended(process):
         return True
 
 
-def health(address, credentials=None):
+def health(address, credentials=None, timeout=10):
     channel = (
         grpc.secure_channel(address, credentials) if credentials else grpc.insecure_channel(address)
     )
     with channel:
         answer = health_pb2_grpc.HealthStub(channel).Check(
-            health_pb2.HealthCheckRequest(), timeout=10
+            health_pb2.HealthCheckRequest(), timeout=timeout
         )
     return health_pb2.HealthCheckResponse.ServingStatus.Name(answer.status)
 
 
 def make_certificates(folder):
-    """ca, server and client; and other-ca with a stranger that it signed. Each a .crt and .key."""
+    """ca, server and client; and other-ca with a stranger that it signed. Each a .crt and .key.
+
+    ca also signed one that has expired, and some with other kinds of key.
+    """
     now, made = datetime.datetime.now(datetime.UTC), {}
     issuers = {
         "ca": "ca",
@@ -133,16 +136,24 @@ def make_certificates(folder):
         "client": "ca",
         "other-ca": "other-ca",
         "stranger": "other-ca",
+        **dict.fromkeys(("expired", "ed25519", "p521", "p384", "rsa"), "ca"),
     }
     for name, issuer in issuers.items():
-        key = ec.generate_private_key(ec.SECP256R1())
+        curve = {"p521": ec.SECP521R1, "p384": ec.SECP384R1}.get(name, ec.SECP256R1)
+        key = ec.generate_private_key(curve())
+        if name in ("ed25519", "rsa"):
+            key = (
+                rsa.generate_private_key(65537, 2048)
+                if name == "rsa"
+                else ed25519.Ed25519PrivateKey.generate()
+            )
         made[name] = (x509.Name.from_rfc4514_string(f"CN={name}"), key)
         certificate = (
             x509.CertificateBuilder(
                 made[issuer][0], made[name][0], key.public_key(), x509.random_serial_number()
             )
             .not_valid_before(now - datetime.timedelta(hours=1))
-            .not_valid_after(now + datetime.timedelta(days=1))
+            .not_valid_after(now + datetime.timedelta(hours=-0.5 if name == "expired" else 24))
             .add_extension(x509.BasicConstraints(name == issuer, None), critical=True)
             .add_extension(x509.SubjectAlternativeName([x509.DNSName("localhost")]), critical=False)
             .sign(made[issuer][1], hashes.SHA256())

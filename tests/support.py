@@ -91,6 +91,14 @@ class Server:
             with suppress(psutil.NoSuchProcess if self.process.poll() is None else ()):
                 return sum(sum(p.cpu_times()[:4]) for p in (process, *process.children()))
 
+    def memory(self):
+        """Resident bytes, with its workers'."""
+        process, total = psutil.Process(self.process.pid), 0
+        for each in (process, *process.children()):
+            with suppress(psutil.Error):
+                total += each.memory_info().rss
+        return total
+
     def __enter__(self):
         return self
 

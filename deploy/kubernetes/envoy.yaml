@@ -11,6 +11,7 @@ spec:
       labels: {app.kubernetes.io/name: flexlp-envoy}
     spec:
       automountServiceAccountToken: false
+      terminationGracePeriodSeconds: 85  # the script's delay, as long a drain as a replica's, and a margin
       securityContext:
         runAsNonRoot: true
         runAsUser: 10001
@@ -19,14 +20,15 @@ spec:
       containers:
         - name: envoy
           image: envoyproxy/envoy:v1.40.2
-          args: [-c, /etc/envoy/envoy.yaml, --concurrency, "2", --disable-hot-restart]
+          args: [-c, /etc/envoy/envoy.yaml, --concurrency, "2", --disable-hot-restart,
+                 --drain-strategy, immediate, --drain-time-s, "1"]
           ports:
             - {name: grpc, containerPort: 8443}
           readinessProbe:
             tcpSocket: {port: 8443}
           lifecycle:
             preStop:
-              exec: {command: [sleep, "10"]}  # until the service has stopped sending calls here
+              exec: {command: [bash, /etc/envoy/drain.sh]}
           resources:
             requests: {cpu: 250m, memory: 256Mi}
             limits: {memory: 1Gi}

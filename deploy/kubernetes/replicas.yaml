@@ -50,7 +50,7 @@ spec:
             grpc: {port: 50051}
             timeoutSeconds: 5
             failureThreshold: 6
-          resources:  # the CPU limit sets the number of workers
+          resources:  # the limits set --workers and --max-memory-bytes
             requests: {cpu: "2", memory: 4Gi}
             limits: {cpu: "2", memory: 4Gi}
           securityContext:
@@ -85,8 +85,7 @@ spec:
     - type: Resource
       resource:
         name: cpu
-        # Small problems are bound by Python's one core, which is half of the request.
-        target: {type: Utilization, averageUtilization: 45}
+        target: {type: Utilization, averageUtilization: 60}
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget

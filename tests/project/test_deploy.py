@@ -4,6 +4,7 @@ import itertools
 import shutil
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import grpc
@@ -17,6 +18,7 @@ from service_support import (
     make_certificates,
     metric,
     scenario,
+    slow_problem,
     watched_server,
     wide_problem,
 )
@@ -46,14 +48,14 @@ def envoy(folder, replicas):
         (DEPLOY / "envoy.yaml").read_text().replace("/etc/flexlp/tls/tls", str(folder / "server"))
     )
     config = yaml.safe_load(text)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
+        port, admin = a.getsockname()[1], b.getsockname()[1]
 
     def at(number):
         return {"socket_address": {"address": "127.0.0.1", "port_value": int(number)}}
 
     resources = config["static_resources"]
-    resources["listeners"][0]["address"] = at(port)
+    resources["listeners"][0]["address"], config["admin"]["address"] = at(port), at(admin)
     resources["clusters"][0]["load_assignment"]["endpoints"][0]["lb_endpoints"] = [
         {"endpoint": {"address": at(replica.address.split(":")[1])}} for replica in replicas
     ]
@@ -65,6 +67,7 @@ def envoy(folder, replicas):
         "--disable-hot-restart",
         "--concurrency",
         "1",
+        *("--drain-strategy", "immediate", "--drain-time-s", "1"),
         "-l",
         "error",
     ]
@@ -82,7 +85,7 @@ def envoy(folder, replicas):
 
         try:
             wait_for(ready, 60)
-            yield f"localhost:{port}"
+            yield f"localhost:{port}", admin, process
         finally:
             process.kill()
 
@@ -92,7 +95,7 @@ def test_every_answer_comes_once_when_a_replica_behind_envoy_is_killed(tmp_path)
     with (
         watched_server(env=env) as a,
         watched_server(env=env) as b,
-        envoy(keys, [a, b]) as address,
+        envoy(keys, [a, b]) as (address, *_),
         flexlp.Client(address, ca_file=keys / "ca.crt", token="t") as client,
     ):
         sweep = client.sweep(wide_problem(), steps=2000)
@@ -113,6 +116,21 @@ def test_every_answer_comes_once_when_a_replica_behind_envoy_is_killed(tmp_path)
     assert [(item.index, item.result.objective) for item in items] == [
         (n, near((22 + n) / 3)) for n in range(1500)
     ]
+
+
+def test_envoy_drains_its_calls_before_it_stops(tmp_path):
+    keys = make_certificates(tmp_path)
+    with (
+        watched_server() as replica,
+        envoy(keys, [replica]) as (address, admin, process),
+        flexlp.Client(address, ca_file=keys / "ca.crt", retries=0) as client,
+        ThreadPoolExecutor() as pool,
+    ):
+        answer = pool.submit(client.solve, slow_problem(), time_limit=4)
+        wait_for(lambda: metric(replica, "flexlp_workers_busy"))
+        succeeds("bash", DEPLOY / "drain.sh", str(admin), "0")
+        process.terminate()
+        assert answer.result().status == "time_limit"
 
 
 def test_the_dockerfile():

@@ -1,10 +1,15 @@
 """TLS, mutual TLS and tokens."""
 
+import asyncio
+import select
+import socket
+import time
+
 import pytest
 
 import flexlp
 from flexlp_server.service.settings import read_settings
-from service_support import health, make_certificates, scenario
+from service_support import health, make_certificates, metric, scenario, watched_server
 from support import CASES, Server, case, command, wait_for
 
 TOKENS = ("old-secret-token", "new-secret-token")
@@ -129,3 +134,82 @@ def test_what_allows_listening_beyond_loopback():
         assert read_settings(allowed, {}).listen == "0.0.0.0:1"
     with pytest.raises(flexlp.InvalidInputError, match="caller authentication"):
         read_settings(tls, {})
+
+
+@pytest.mark.parametrize("retries", [0, 8])
+@pytest.mark.parametrize(
+    ("identity", "cause"),
+    [
+        ("plaintext", "that port uses TLS"),
+        (None, "need a client certificate"),
+        ("expired", r"client certificate .*expired\.crt expired on"),
+        ("stranger", "not to trust the authority that signed"),
+    ],
+)
+def test_a_failed_handshake_names_its_likely_cause(guarded, keys, identity, cause, retries):
+    files = {} if identity == "plaintext" else {"ca_file": keys / "ca.crt"}
+    if files and identity:
+        files |= {"cert_file": keys / f"{identity}.crt", "key_file": keys / f"{identity}.key"}
+
+    async def with_asyncio():
+        async with flexlp.AsyncClient(guarded.address, retries=retries, **files) as client:
+            await client.solve(case("safi-5.1"))
+
+    with (
+        flexlp.Client(guarded.address, retries=retries, **files) as client,
+        pytest.raises(flexlp.UnavailableError, match=cause),
+    ):
+        client.solve(case("safi-5.1"))
+    with pytest.raises(flexlp.UnavailableError, match=cause):
+        asyncio.run(with_asyncio())
+
+
+def test_tls_to_a_plain_port(server, keys):
+    with (
+        flexlp.Client(server.address, ca_file=keys / "ca.crt") as client,
+        pytest.raises(flexlp.UnavailableError, match="does not use TLS"),
+    ):
+        client.solve(case("safi-5.1"))
+
+
+def with_certificate(keys, name):
+    files = ("--tls-cert", keys / f"{name}.crt", "--tls-key", keys / f"{name}.key")
+    return ("--listen", "localhost:0", *files)
+
+
+@pytest.mark.parametrize("name", ["ed25519", "p521"])
+def test_a_certificate_that_grpc_cannot_use_stops_the_start(keys, name):
+    done = command("serve", *with_certificate(keys, name))
+    assert done.returncode == 2 and "take RSA, P-256 or P-384" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["rsa", "p384"])
+def test_the_other_kinds_of_key_work(keys, name):
+    with Server(*with_certificate(keys, name)) as server, connect(server, keys) as client:
+        assert client.solve(case("safi-5.1")).status == "optimal"
+
+
+def test_an_expired_certificate_is_warned_of_and_exported(keys):
+    with watched_server(*with_certificate(keys, "expired")) as server:
+        wait_for(lambda: [x for x in server.log if "expired on" in x.get("cause", "")])
+        assert 1700 < time.time() - metric(server, "flexlp_certificate_expiry_seconds") < 3600
+        with connect(server, keys) as client, pytest.raises(flexlp.Error, match="expired"):
+            client.solve(case("safi-5.1"))
+
+
+def test_the_log_names_the_caller(guarded, keys):
+    with connect(guarded, keys, token=TOKENS[1]) as client:
+        client.solve(case("safi-5.1"), metadata={"x-request-id": "named"})
+    (line,) = wait_for(lambda: guarded.calls(request_id="named"))
+    assert line["caller"] == "certificate:client token:2"
+
+
+@pytest.mark.parametrize("host", ["localhost", "127.0.0.1", "dns:///localhost", "ipv4:127.0.0.1"])
+def test_loopback_never_goes_through_a_proxy(server, host):
+    with socket.create_server(("127.0.0.1", 0)) as proxy:
+        address = f"http://127.0.0.1:{proxy.getsockname()[1]}"
+        env = dict.fromkeys(("grpc_proxy", "https_proxy", "http_proxy"), address)
+        env |= {"no_proxy": "", "no_grpc_proxy": ""}
+        flags = ("--server", server.address.replace("127.0.0.1", host), "--timeout", 10)
+        assert command("solve", CASES / "safi-5.1.json", *flags, env=env).returncode == 0
+        assert not select.select([proxy], [], [], 0)[0]

@@ -135,20 +135,22 @@ threading.Timer(1, count).start()
 def test_no_solver_outlives_its_call(tmp_path):
     """Python's collector cannot see a solver's memory, so it must not be left to free one."""
     slow = flexlp.Problem.from_arrays(**planning(100, 26))
-    with Server(env=patched_workers(tmp_path, COUNT_SOLVERS)) as server:
-        with flexlp.Client(server.address) as client:
-            for name in ("safi-5.3", "safi-5.7", "rows-conflict", "fuzzylp-unreachable-goal"):
-                for engine in ("glop", "highs"):
-                    client.solve(case(name), explain=True, objective_range=True, engine=engine)
-                    client.curve(case(name), engine=engine)
-                    client.sweep(case(name), engine=engine).collect()
-            client.solve(slow, time_limit=0.1)
-            for call in (client.solve, client.curve):
-                with pytest.raises(flexlp.DeadlineExceededError):
-                    call(slow, timeout=0.1)
+    with (
+        Server(env=patched_workers(tmp_path, COUNT_SOLVERS)) as server,
+        flexlp.Client(server.address) as client,
+    ):
+        for name in ("safi-5.3", "safi-5.7", "rows-conflict", "fuzzylp-unreachable-goal"):
+            for engine in ("glop", "highs"):
+                client.solve(case(name), explain=True, objective_range=True, engine=engine)
+                client.curve(case(name), engine=engine)
+                client.sweep(case(name), engine=engine).collect()
+        client.solve(slow, time_limit=0.1)
+        for call in (client.solve, client.curve):
             with pytest.raises(flexlp.DeadlineExceededError):
-                client.curve(slow, time_limit=0.1)
-            with client.sweep(case("safi-5.1"), steps=100_000) as abandoned:
-                next(abandoned)
-            (alive := tmp_path / "alive").unlink(missing_ok=True)
-            wait_for(lambda: alive.exists() and alive.read_text() == "0", 5)
+                call(slow, timeout=0.1)
+        with pytest.raises(flexlp.DeadlineExceededError):
+            client.curve(slow, time_limit=0.1)
+        with client.sweep(case("safi-5.1"), steps=100_000) as abandoned:
+            next(abandoned)
+        (alive := tmp_path / "alive").unlink(missing_ok=True)
+        wait_for(lambda: alive.exists() and alive.read_text() == "0", 5)

@@ -19,7 +19,6 @@ from flexlp._core.errors import InvalidInputError, NoPlanError
 from flexlp._core.options import CallOptions
 from flexlp._core.results import Result
 from flexlp._core.trade_off import TradeOff
-from flexlp._views.export import check_csv_name
 from flexlp._views.text.result import describe, notes, side_by_side
 from flexlp._views.text.sweep import SweepTable
 
@@ -44,6 +43,8 @@ def _check_outputs(options: Namespace) -> None:
         if Path(path).resolve() in inputs:
             raise InvalidInputError(f"{path}: is an input, and would be overwritten")
     if options.csv:
+        from flexlp._views.export import check_csv_name
+
         check_csv_name(options.csv)
     if options.plot:
         from flexlp._views.plots import figure_class

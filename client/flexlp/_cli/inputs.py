@@ -7,7 +7,6 @@ from argparse import Namespace
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
-from flexlp._files.sheet import read_sheet
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.soften import Softening, change_of
 
@@ -20,6 +19,8 @@ def read_problem(options: Namespace) -> Problem:
         for rows, amount in _named(options.tolerance)
     ]
     for sheet in options.tolerances:
+        from flexlp._files.sheet import read_sheet
+
         changes += read_sheet(builder, sheet, options.encoding)
     Softening(builder, changes).commit()
     for name, value in _named(options.aspiration):

@@ -12,6 +12,8 @@ import numpy as np
 from flexlp._core.data import INFINITE, Bools, Floats, Names, ObjectiveData, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
 
+_FINITE = math.nextafter(INFINITE, 0)
+
 
 def _fault(value: float) -> str:
     if math.isnan(value):
@@ -158,11 +160,10 @@ def _check_names(field: str, names: Names) -> None:
 
 
 def _bounds(group: str, lower: Floats, upper: Floats, names: Names) -> tuple[Floats, Floats]:
-    _require(lower < INFINITE, f"{group}.lower", lower, names)
-    _require(upper > -INFINITE, f"{group}.upper", upper, names)
-    crossed = lower > upper
-    if np.count_nonzero(crossed):
-        i = int(crossed.argmax())
+    if np.count_nonzero(np.maximum(lower, -_FINITE) <= np.minimum(upper, _FINITE)) < len(lower):
+        _require(lower < INFINITE, f"{group}.lower", lower, names)
+        _require(upper > -INFINITE, f"{group}.upper", upper, names)
+        i = int((lower > upper).argmax())
         _refuse(f"{group}.lower", i, names, f"lower {lower[i]} is above upper {upper[i]}")
     return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)
 

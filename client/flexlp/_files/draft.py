@@ -14,6 +14,9 @@ from flexlp._core.validation import validate
 
 OBJECTIVE = -1
 """The row of an entry that is a cost."""
+NO_SENSE_NOTICE = (
+    "GLPK does not write whether to maximise, so z is minimised. Give the sense if that is wrong."
+)
 _NOISE = 1e-12  # writers leave such coefficients where terms cancelled, and solvers drop them
 
 

@@ -10,9 +10,7 @@ from typing import Any
 
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError
-from flexlp._files.lp.reader import read_lp
-from flexlp._files.mps.reader import NO_SENSE_NOTICE, read_mps
-from flexlp._files.sheet import read_sheet
+from flexlp._files.draft import NO_SENSE_NOTICE
 from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.problem import Problem
@@ -73,6 +71,8 @@ def soften(problem: Problem, tolerance: Any, tolerances: Any, encoding: str | No
         given += tolerances.items()
     changes = [change_of(builder, rows, {"tolerance": amount}) for rows, amount in given]
     if tolerances is not None and not isinstance(tolerances, Mapping):
+        from flexlp._files.sheet import read_sheet
+
         changes += read_sheet(builder, tolerances, encoding)
     if changes:
         Softening(builder, changes).commit()
@@ -104,6 +104,9 @@ def _read(path: str | os.PathLike[str], encoding: str | None) -> Problem:
 
         return Problem._of(read_document(parse_json(text) if kind == "json" else parse_yaml(text)))
     if kind:
+        from flexlp._files.lp.reader import read_lp
+        from flexlp._files.mps.reader import read_mps
+
         data, notices = read_mps(text) if kind == "mps" else read_lp(text)
         return Problem._of(Builder(data, notices))
     raise InvalidInputError("unknown format: name the file .json, .yaml, .mps or .lp")

@@ -35,13 +35,9 @@ def is_feasible(p: Program, x: Floats, activities: Floats) -> bool:
 
 def is_optimal(p: Program, x: Floats, activities: Floats, duals: Floats, reduced: Floats) -> bool:
     """Whether no column or row whose dual says that moving it pays has room to move."""
-    rates = np.concatenate([reduced, duals])
-    room = np.concatenate(
-        [
-            np.where(reduced > 0, x - p.lower, p.upper - x),
-            np.where(duals > 0, activities - p.row_lower, p.row_upper - activities),
-        ]
-    )
+    rates, values = np.concatenate([reduced, duals]), np.concatenate([x, activities])
+    lower, upper = np.concatenate([p.lower, p.row_lower]), np.concatenate([p.upper, p.row_upper])
+    room = np.where(rates > 0, values - lower, upper - values)
     places = ((room > ENGINE_TOLERANCE) & (np.abs(rates) > DUST)).nonzero()[0]
     if not len(places):
         return True
@@ -50,7 +46,7 @@ def is_optimal(p: Program, x: Floats, activities: Floats, duals: Floats, reduced
     own = np.concatenate([costs, np.zeros(len(duals))])[places]
     general = OPTIMALITY * _dual_scale(duals)
     allowed = np.where(own > 0, np.minimum(SMALL_COST_OPTIMALITY * own, general), general)
-    reach = 1.0 + np.abs(np.concatenate([x, activities])[places])
+    reach = 1.0 + np.abs(values[places])
     most_lost = OPTIMALITY * (1.0 + costs @ sizes)
 
     def within(rates: Floats, room: Floats) -> bool:

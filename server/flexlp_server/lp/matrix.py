@@ -57,6 +57,11 @@ class Matrix:
     def absolute(self) -> Matrix:
         return self.with_values(np.abs(self.values))
 
+    def dense(self) -> Floats:
+        table = np.zeros((self.height, self.width))
+        table[self.rows, self.columns] = self.values
+        return table
+
     def row_maxima(self) -> Floats:
         """Each row's largest magnitude; 0 for an empty row."""
         maxima = np.zeros(self.height)

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints
 from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.program import Program, Solution, Unbounded
-from flexlp_server.lp.refined import solver_for
+from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
+from flexlp_server.lp.solver import solver_for
 from flexlp_server.lp.thresholds import (
     ACTIVITY_ROUNDING,
     ACTIVITY_ROUNDING_AS_MARGIN,
     BOUND_ROUNDING,
 )
+
+_FEW = 60  # entries, rows and columns
 
 
 def solve_once(p: Program, effort: Effort, start: Floats | None = None) -> Solution:
@@ -25,6 +28,9 @@ def solve_once(p: Program, effort: Effort, start: Floats | None = None) -> Solut
         return solve_integer(p, effort, start)
     if start is None:
         return solver_for(p, effort, once=True).solve()
+    if p.matrix.size <= _FEW and not (effort.exact or effort.careful):
+        with suppress(Infeasible, NumericalFailure):  # a step takes longer to set up than to solve
+            return solver_for(p, effort, once=True).solve(prove_infeasible=False, feasible=True)
     return _solve_for_step(p, effort, np.clip(start, p.lower, p.upper))
 
 

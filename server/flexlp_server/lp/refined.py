@@ -22,12 +22,6 @@ from flexlp_server.lp.solver import Solver
 from flexlp_server.lp.thresholds import DATA_ROUNDING, ROUNDING
 
 
-def solver_for(
-    program: Program, effort: Effort, *, once: bool = False, near: Floats | None = None
-) -> Solver:
-    return (RefinedSolver if effort.exact else Solver)(program, effort, once=once, near=near)
-
-
 class RefinedSolver(Solver):
     """The data are rounded too. So a conflict or a gain that is only rounding does not count."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from flexlp_server.lp.thresholds import (
 
 _MOST_DOUBLINGS = 200  # keeps a product of factors finite
 _PASSES = 3
+_LEAST_EXPONENT, _MOST_EXPONENT = int(np.log2(MODERATE_LEAST)), int(np.log2(MODERATE_MOST))
 
 
 def _magnitudes(*arrays: Floats) -> Floats:
@@ -27,8 +29,9 @@ def _magnitudes(*arrays: Floats) -> Floats:
     return values[(values > 0) & (values < np.inf)]
 
 
-def _moderate(magnitudes: Floats) -> bool:
-    return not np.count_nonzero((magnitudes < MODERATE_LEAST) | (magnitudes > MODERATE_MOST))
+def _moderate(values: Floats) -> bool:
+    exponents = np.frexp(values)[1]  # 0 for zero and for infinity
+    return not np.count_nonzero((exponents <= _LEAST_EXPONENT) | (exponents > _MOST_EXPONENT))
 
 
 class Scaling:
@@ -38,7 +41,7 @@ class Scaling:
         p, matrix = program, program.matrix
         self.rows, self.columns = np.ones(matrix.height), np.ones(matrix.width)
         self.needed = not _moderate(
-            _magnitudes(matrix.values, p.lower, p.upper, p.row_lower, p.row_upper)
+            np.concatenate([matrix.values, p.lower, p.upper, p.row_lower, p.row_upper])
         )
         if self.needed:
             self._balance(program, near)
@@ -79,39 +82,41 @@ class Scaling:
 
     def apply(self, p: Program) -> Program:
         cost = self.apply_to_cost(p.cost)
+        if not self.needed:
+            same = copy(p)  # with bounds of its own, since a solver edits them
+            same.cost, same.lower, same.upper = cost, p.lower.copy(), p.upper.copy()
+            same.row_lower, same.row_upper = p.row_lower.copy(), p.row_upper.copy()
+            return same
         matrix = p.matrix
-        if self.needed:
-            matrix = matrix.with_values(
-                matrix.values * self.rows[matrix.rows] * self.columns[matrix.columns]
-            )
+        values = matrix.values * self.rows[matrix.rows] * self.columns[matrix.columns]
         scaled = replace(
             p,
             cost=cost,
             lower=p.lower / self.columns,
             upper=p.upper / self.columns,
-            matrix=matrix,
+            matrix=matrix.with_values(values),
             row_lower=p.row_lower * self.rows,
             row_upper=p.row_upper * self.rows,
             margin=None if p.margin is None else p.margin * self.rows,
         )
-        if self.needed:
-            bounds = _magnitudes(scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper)
-            entries = np.abs(matrix.values)
-            scaled.extreme = bool(
-                max(entries.max(initial=0.0), bounds.max(initial=0.0)) > EXTREME
-                or entries.min(initial=1.0) < 1 / EXTREME
-            )
+        bounds = _magnitudes(scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper)
+        entries = np.abs(values)
+        scaled.extreme = bool(
+            max(entries.max(initial=0.0), bounds.max(initial=0.0)) > EXTREME
+            or entries.min(initial=1.0) < 1 / EXTREME
+        )
         return scaled
 
     def apply_to_cost(self, cost: Floats) -> Floats:
         """Make the typical cost about 1, or larger where the smallest would drown in tolerances."""
         cost = cost * self.columns
-        sizes = np.abs(cost[cost != 0])
         self.cost = 1.0
-        if not _moderate(sizes):
-            lifted = min(COST_LEAST / float(sizes.min()), COST_MOST / float(sizes.max()))
-            factor = min(max(1 / _low_median(sizes), lifted), EXTREME / float(sizes.max()))
-            self.cost = _power_of_two_near(factor)
+        if _moderate(cost):
+            return cost
+        sizes = np.abs(cost[cost != 0])
+        lifted = min(COST_LEAST / float(sizes.min()), COST_MOST / float(sizes.max()))
+        factor = min(max(1 / _low_median(sizes), lifted), EXTREME / float(sizes.max()))
+        self.cost = _power_of_two_near(factor)
         return cost * self.cost
 
 

@@ -153,3 +153,13 @@ class Solver:
                 for candidate in (np.where(np.abs(ray) > CERTIFICATE_ROUNDING, ray, 0.0), ray):
                     if certificates.shows_unbounded(rays, candidate):
                         raise Unbounded(candidate * self._scaling.columns)
+
+
+def solver_for(
+    program: Program, effort: Effort, *, once: bool = False, near: Floats | None = None
+) -> Solver:
+    if not effort.exact:
+        return Solver(program, effort, once=once, near=near)
+    from flexlp_server.lp.refined import RefinedSolver  # few requests need its libraries
+
+    return RefinedSolver(program, effort, once=once, near=near)

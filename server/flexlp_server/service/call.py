@@ -63,6 +63,8 @@ class Call:
         ticket.idle_since = time.monotonic()
         encoded = intake.receive(ticket, requests)
         ticket.idle_since, ticket.between_items = None, False
+        if ticket.ended:
+            raise ticket.ended
         if encoded is None and not self._context.is_active():
             raise CancelledError("the call was cancelled")
         self.record["request_bytes"] += len(encoded or b"")

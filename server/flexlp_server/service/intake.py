@@ -14,6 +14,8 @@ from flexlp_server.service.gate import POLL, Gate, Ticket
 from flexlp_server.service.machine import give_back_memory
 
 _Outcome = bytes | Exception | None
+_TRIM_SECONDS = 0.2
+_MOST_BESIDES = 2**27  # bytes. gRPC copies each message while health waits, so few may end at once.
 
 
 class Intake:
@@ -21,6 +23,7 @@ class Intake:
         self._gate, self._alone = gate, threading.Lock()
         self._helpers = ThreadPoolExecutor(threads, "flexlp-intake")
         self._receiving: dict[Ticket, queue.SimpleQueue[_Outcome] | None] = {}
+        self._next_trim, self._has_received = 0.0, False
 
     def receive(self, ticket: Ticket, requests: Iterator[bytes]) -> bytes | None:
         """One call at a time waits in gRPC itself, which is quickest. The others wait for a helper,
@@ -36,28 +39,35 @@ class Intake:
             return outcome
         finally:
             del self._receiving[ticket]
+            self._has_received = True
             if alone:
                 self._alone.release()
 
     def tick(self) -> None:
-        """Cut off the newer half of what is arriving, while that has no room."""
-        now = time.monotonic()
-        slow = [(t, o) for t, o in list(self._receiving.items()) if t.idle_for(now) > POLL]
-        if not slow:
-            return
-        if self._is_flooded():
+        """While too much is arriving, cut off all but one, and that one if it has no room."""
+        now, budget, pool = time.monotonic(), self._gate.budget, self._gate.pool
+        if (self._has_received or budget.in_transit(pool)) and now > self._next_trim:
+            self._has_received = False
             give_back_memory()
-        if self._is_flooded():
-            for ticket, outcomes in slow[len(slow) // 2 :]:
-                if outcomes:
-                    outcomes.put(BusyError("the server is busy: too much is arriving at once"))
-                else:
-                    ticket.end_call()
-
-    def _is_flooded(self) -> bool:
-        budget, pool = self._gate.budget, self._gate.pool
-        free = pool.room - pool.messages - sum(worker.charge for worker in self._gate.measure())
-        return budget.in_transit(pool) > budget.largest_message + max(free, 0) // 2
+            self._next_trim = now + _TRIM_SECONDS
+            self._gate.measure()
+        slow = [(t, o) for t, o in list(self._receiving.items()) if t.idle_for(now) > POLL]
+        arriving, largest = budget.in_transit(pool), budget.largest_message
+        if not slow or arriving <= largest:
+            return
+        free = max(pool.room - pool.messages - sum(w.charge for w in self._gate.measure()), 0)
+        if arriving <= largest + min(free // 2, _MOST_BESIDES):
+            return
+        # A batch that only waits for its next item cannot be told from one that is sending it.
+        slow.sort(key=lambda pair: (pair[1] is not None, pair[0].between_items))
+        last_resort = len(slow) == 1 and arriving > 2 * largest + free // 2
+        for ticket, outcomes in slow if last_resort else slow[1:]:
+            ticket.ended = BusyError("the server is busy: too much is arriving at once")
+            if outcomes:
+                outcomes.put(ticket.ended)
+            else:
+                ticket.end_call()
+        self._next_trim = now
 
 
 def _read(requests: Iterator[bytes], outcomes: queue.SimpleQueue[_Outcome]) -> None:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 import queue
 import threading
+import time
 from collections.abc import Callable
 
 _MOST_LINES = 2000
+_PAUSE = 0.02  # seconds
 
 
 class LogWriter:
@@ -43,12 +45,16 @@ class LogWriter:
 
     def _write(self) -> None:
         while True:
-            if isinstance(item := self._lines.get(), threading.Event):
+            if self._lines.empty():  # waking for each line would slow the call that logged it
+                time.sleep(_PAUSE)
+            elif isinstance(item := self._lines.get(), threading.Event):
                 item.set()
-                continue
-            try:
-                line = item()
-                while line:
-                    line = line[os.write(self._target, line) :]
-            except OSError:
-                self.dropped += 1
+            else:
+                self._write_line(item())
+
+    def _write_line(self, line: bytes) -> None:
+        try:
+            while line:
+                line = line[os.write(self._target, line) :]
+        except OSError:
+            self.dropped += 1

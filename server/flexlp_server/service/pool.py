@@ -24,9 +24,8 @@ class Worker:
     """It exits when this end of its standard input closes, however that comes about."""
 
     def __init__(self, preload: bool = False) -> None:
-        command = [sys.executable, "-P", "-m", "flexlp_server.service.worker"]
         self._process = subprocess.Popen(
-            command + ["--preload"] * preload,
+            [sys.executable, "-P", "-m", "flexlp_server.service.worker", *["--preload"] * preload],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,  # a signal to the server's group is for the server to act on

@@ -37,10 +37,6 @@ def _serve(folder: str | None) -> str:
     else:
         environment |= {"FLEXLP_LISTEN": "127.0.0.1:0", "FLEXLP_TOKEN": os.environ["FLEXLP_TOKEN"]}
     server = Server(read_settings((), environment), first)
-    try:
-        first.wait_until_ready()
-    except EOFError:
-        raise Error("its worker could not start") from None
     server.start()
     gc.freeze()
     return server.address

@@ -50,7 +50,7 @@ class Unpacker:
         values = getattr(self._message, name)
         count = len(values)
         if count < _SHORT:
-            return np.array(values[:], dtype)
+            return np.fromiter(values[:], dtype, count)
         if self._encoded is None:
             self._encoded = self._message.SerializeToString()
         start = _find(self._encoded, self._message.DESCRIPTOR.fields_by_name[name].number)

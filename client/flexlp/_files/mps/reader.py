@@ -10,7 +10,7 @@ import numpy as np
 
 from flexlp._core.data import INFINITE, Floats, Ints, ProblemData
 from flexlp._core.errors import InvalidInputError, shown, suggestion
-from flexlp._files.draft import OBJECTIVE, Draft, fail
+from flexlp._files.draft import NO_SENSE_NOTICE, OBJECTIVE, Draft, fail
 from flexlp._files.mps.sections import (
     Section,
     fits_fixed,
@@ -19,9 +19,6 @@ from flexlp._files.mps.sections import (
     sections_of,
 )
 
-NO_SENSE_NOTICE = (
-    "GLPK does not write whether to maximise, so z is minimised. Give the sense if that is wrong."
-)
 _NUMBER = re.compile(
     r"[+-]?(([0-9]++\.?[0-9]*+|\.[0-9]++)([ed][+-]?[0-9]++)?|inf|infinity)",
     re.IGNORECASE | re.ASCII,

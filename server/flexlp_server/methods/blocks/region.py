@@ -13,7 +13,7 @@ from flexlp_server.lp.once import solve_once
 from flexlp_server.lp.program import OutOfTime, Program, Solution
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.rows import Rows, with_level_columns
-from flexlp_server.methods.thresholds import SAME_THETA
+from flexlp_server.methods.thresholds import EXACT_CELLS, SAME_THETA, WIDE
 
 
 def widest(*gaps: float | None) -> float | None:
@@ -148,7 +148,7 @@ class Region:
 
     def most_satisfying(self, weights: Floats | None = None) -> Region:
         """The same plans, knowing one with the largest weighted sum of memberships."""
-        if self.known is not None and self.is_fully_satisfied():
+        if self.known is not None and (self._is_one_plan() or self.is_fully_satisfied()):
             return self
         soft = self.unsettled() if weights is None else self.unsettled() & (weights > 0)
         return self._knowing(self.least_shortfall(soft, weights))
@@ -222,6 +222,17 @@ class Region:
             row_upper=np.where(rows, activities, self.row_upper),
             known=x,
         )
+
+    def _is_one_plan(self) -> bool:
+        """Whether the held rows decide the free columns, for a model so small that it pays."""
+        matrix, free = self.rows.matrix, self.lower < self.upper
+        if matrix.height * matrix.width > EXACT_CELLS:
+            return False
+        held = self.row_lower == self.row_upper
+        if not 0 < (count := np.count_nonzero(free)) <= np.count_nonzero(held):
+            return not count
+        strengths = np.linalg.svd(matrix.dense()[held][:, free], compute_uv=False)
+        return bool(strengths[-1] * WIDE > strengths[0])
 
     def _knowing(self, solution: Solution) -> Region:
         x = solution.x[: len(self.lower)]

@@ -46,7 +46,14 @@ def _steepness(study: Study) -> Floats:
     (goal,), walk = study.known_goals, study.walk
     tightest, miss = walk.tightest(), point.z - goal.limit(point.theta)
     scale = model.z_terms(0, point.x) or goal.tolerance or math.inf
-    doubt, closing = _doubt(study, point), goal.tolerance - point.slope
+    closing = goal.tolerance - point.slope
+    if goal.tolerance and not tightest.theta:  # usually even the whole margins are worth little
+        points = (point, tightest, walk.loosest()) if study.payoff else (point,)
+        duals = sum(np.abs(p.solution.duals) for p in points)
+        most = duals @ model.rows.margin[walk.source] + (abs(miss) if point.theta else 0.0)
+        if most < SENSITIVE * min(scale, closing):
+            return blame
+    doubt = _doubt(study, point)
     if point is not tightest:  # where z is steep, the goal pins it down
         doubt = doubt * goal.tolerance / (closing or 1.0) + abs(miss) * _shares(study, tightest)
     if study.payoff and goal.tolerance:

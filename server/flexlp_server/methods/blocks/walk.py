@@ -17,7 +17,7 @@ from flexlp._core.data import Floats
 from flexlp._core.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
-from flexlp_server.lp.refined import solver_for
+from flexlp_server.lp.solver import solver_for
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.region import Floor, Region
 from flexlp_server.methods.blocks.rows import with_level_columns

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import os
-import queue
 import sys
 import threading
 import time
@@ -29,6 +28,7 @@ from flexlp_server.service.worker.jobs import JOBS, Job
 
 _AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
 _SLICE = 0.05  # seconds of a batch's items, after which it gives way
+_QUICK = 0.02  # seconds; an order that ends sooner cannot be cancelled, and wakes no other thread
 _LONG = 0.2  # seconds of work after which there may be memory worth giving back
 # Loaded on first use unless asked for, so that a worker starts sooner.
 _USED_LATER = ("scipy.sparse", "flexlp_server.lp.highs")
@@ -57,37 +57,53 @@ class Order:
 class Loop:
     def __init__(self, orders: IO[bytes], answers: IO[bytes]) -> None:
         self._orders, self._answers, self._writing = orders, answers, threading.Lock()
-        self._queue: queue.SimpleQueue[Order] = queue.SimpleQueue()
+        self._reading, self._streaming = threading.Lock(), threading.Event()
+        self._order: Order | None = None
+        self._next: Order | None = None
 
     def serve(self) -> None:
         threading.Thread(target=self._listen, daemon=True).start()
         self._send({})
         while True:
-            order = self._queue.get()
+            with self._reading:
+                self._order = order = self._next or self._read_order()
+                self._next = None
+            if order.room:
+                self._streaming.set()
             started = time.monotonic()
             note, payload = self.carry_out(order)
             self._send(note | {"last": True, "retiring": order.run.abandoned}, *payload)
-            order.job, order.payload, payload = None, b"", []
+            self._order, order.job, order.payload, payload = None, None, b"", []
             if time.monotonic() - started > _LONG:
                 give_back_memory()
 
     def _listen(self) -> None:
-        order = None
-        with suppress(EOFError, OSError):
-            while True:
+        """Read on while the main thread works."""
+        while True:
+            self._streaming.wait(_QUICK)
+            self._streaming.clear()
+            if self._order and self._reading.acquire(blocking=False):
+                self._next = self._next or self._read_order()
+                self._reading.release()
+
+    def _read_order(self) -> Order:
+        """The next one. What comes before it is about the present one."""
+        while True:
+            try:
                 note, payload = frames.receive(self._orders)
-                if "rpc" in note:
-                    self._queue.put(order := Order(note, payload))
-                    del payload
-                elif order and note.get("cancel"):
-                    order.cancel()
-                    # In case the engine does not stop, and this process is killed.
-                    if self._writing.acquire(blocking=False):
+            except (EOFError, OSError):
+                os._exit(0)
+            if "rpc" in note:
+                return Order(note, payload)
+            if (order := self._order) and note.get("cancel"):
+                order.cancel()
+                # In case the engine does not stop, and this process is killed.
+                if self._writing.acquire(blocking=False):
+                    with suppress(OSError):
                         frames.send(self._answers, {"tally": order.tally(), "aside": True})
-                        self._writing.release()
-                elif order and order.room:
-                    order.room.release()
-        os._exit(0)
+                    self._writing.release()
+            elif order and order.room:
+                order.room.release()
 
     def _send(self, note: Note, *payload: bytes) -> None:
         with self._writing:
