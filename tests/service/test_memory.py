@@ -35,7 +35,7 @@ BUDGET = 1_200_000_000
 
 
 @contextmanager
-def capped(*flags, budget=BUDGET, **options):
+def capped(*flags, budget=BUDGET, probe_seconds=1, **options):
     """A server that must stay within its budget, and healthy, and solve on afterwards."""
     with watched_server("--max-memory-bytes", budget, *flags, **options) as server:
         samples, watching = [], [True]
@@ -46,7 +46,7 @@ def capped(*flags, budget=BUDGET, **options):
                 time.sleep(0.01)
 
         def probe():
-            assert health(server.address, timeout=1) == "SERVING"
+            assert health(server.address, timeout=probe_seconds) == "SERVING"
             time.sleep(0.1)
 
         with ThreadPoolExecutor() as pool:
@@ -87,7 +87,8 @@ def test_what_can_never_fit_is_too_large_before_it_is_decoded(make, count):
 
 
 def test_a_flood_of_large_messages():
-    with capped() as server:
+    """3 GB at once. Sending it takes the cores that a quick probe would need."""
+    with capped(probe_seconds=5) as server:
         reasons = at_once(server, empty_objectives, 34)
         assert "busy" in reasons and reasons <= {"too-large", "busy", "CANCELLED"}
 

@@ -8,6 +8,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+_M_ARENA_MAX = -8
+
 
 def usable_cores(root: Path = Path("/")) -> int:
     """The CPU affinity, capped by any container quota, rounded down."""
@@ -68,14 +70,20 @@ def resident_bytes(pid: int) -> int:
 
 def give_back_memory() -> None:
     """glibc keeps what was freed, which would count against the budget."""
-    _trim()(0)
+    _glibc("malloc_trim")(0)
+
+
+def use_one_heap() -> None:
+    """glibc would give each thread its own, and cannot give back the ends of those."""
+    _glibc("mallopt")(_M_ARENA_MAX, 1)
 
 
 @cache
-def _trim() -> Callable[[int], object]:
+def _glibc(name: str) -> Callable[..., object]:
     import ctypes
 
     try:
-        return ctypes.CDLL(None).malloc_trim
+        function: Callable[..., object] = getattr(ctypes.CDLL(None), name)
     except (OSError, AttributeError, TypeError):
-        return lambda _: None
+        return lambda *_: None
+    return function

@@ -19,6 +19,7 @@ from flexlp._core.version import __version__
 from flexlp.v1 import service_pb2  # noqa: F401 (reflection describes what is loaded)
 from flexlp_server.service.access import certificate_of
 from flexlp_server.service.listeners import ListenError, listen, split
+from flexlp_server.service.machine import use_one_heap
 from flexlp_server.service.pool import Worker
 from flexlp_server.service.server import Server, grpc_options
 from flexlp_server.service.settings import VARIABLES, Settings, read_settings
@@ -41,6 +42,7 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _serve(settings: Settings, stop: threading.Event, hurry: threading.Event) -> None:
+    use_one_heap()
     first = Worker(preload=True)
     server, health, certificate = Server(settings, first), Health(), certificate_of(settings)
     log, servers, addresses = server.telemetry.log, [server.grpc], {"address": server.address}
