@@ -9,6 +9,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 
 import engines
+import fuzzy_numbers
 import large
 import memory
 import mid_size
@@ -20,6 +21,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "solves": mid_size.solves,
     "sweeps": mid_size.sweeps,
     "two-at-once": mid_size.two_at_once,
+    "fuzzy-numbers": fuzzy_numbers.confidences,
     "latency": small.latency,
     "batch": small.batch,
     "cold-start": small.cold_start,
@@ -30,7 +32,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "reading": reading.files,
     "engines": engines.compare,
 }
-_NEED_NETLIB = {"solves", "sweeps", "two-at-once", "long-sweep", "engines"}
+_NEED_NETLIB = {"fuzzy-numbers", "solves", "sweeps", "two-at-once", "long-sweep", "engines"}
 
 
 def main() -> None:

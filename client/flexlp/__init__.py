@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from flexlp._calls.async_client import AsyncClient
     from flexlp._calls.client import Client
-    from flexlp._calls.streams import AsyncSweep, Sweep
-    from flexlp._core.enums import Cause, Engine, Method, Side, Status
+    from flexlp._calls.streams import AsyncConfidenceSweep, AsyncSweep, ConfidenceSweep, Sweep
+    from flexlp._core.enums import Cause, Engine, Measure, Method, Side, Status
     from flexlp._core.errors import (
         AuthenticationError,
         BusyError,
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         MissingDependencyError,
         NoPlanError,
         ServerError,
+        ServerTooOldError,
         TooLargeError,
         UnavailableError,
         UnknownNameError,
@@ -32,14 +33,16 @@ if TYPE_CHECKING:
         Point,
         Result,
     )
-    from flexlp._core.trade_off import Curve, TradeOff
+    from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
     from flexlp._core.version import __version__
     from flexlp._files.load import load
     from flexlp._modelling.expressions import Comparison, Expression, Variable
+    from flexlp._modelling.fuzzy import Fuzzy
     from flexlp._modelling.problem import Problem
 
 __all__ = [
     "AsyncClient",
+    "AsyncConfidenceSweep",
     "AsyncSweep",
     "AuthenticationError",
     "BatchItem",
@@ -49,6 +52,8 @@ __all__ = [
     "Cause",
     "Client",
     "Comparison",
+    "ConfidenceSweep",
+    "ConfidenceTradeOff",
     "Conflict",
     "ConstraintResult",
     "Curve",
@@ -57,9 +62,11 @@ __all__ = [
     "Error",
     "Explanation",
     "Expression",
+    "Fuzzy",
     "Growth",
     "InvalidInputError",
     "Limit",
+    "Measure",
     "Method",
     "MissingDependencyError",
     "NoPlanError",
@@ -70,6 +77,7 @@ __all__ = [
     "Problem",
     "Result",
     "ServerError",
+    "ServerTooOldError",
     "Side",
     "Status",
     "Sweep",
@@ -87,7 +95,13 @@ if not TYPE_CHECKING:
     _MODULES = (
         *("_core.version", "_core.errors", "_core.enums", "_core.explanation", "_core.plan"),
         *("_core.results", "_core.trade_off", "_modelling.expressions", "_modelling.problem"),
-        *("_files.load", "_calls.streams", "_calls.client", "_calls.async_client"),
+        *(
+            "_modelling.fuzzy",
+            "_files.load",
+            "_calls.streams",
+            "_calls.client",
+            "_calls.async_client",
+        ),
     )
 
     def __getattr__(name: str) -> object:

@@ -47,6 +47,9 @@ def test_the_json_keys(client):
             "engine",
             "solves",
             "seconds",
+            "measure",
+            "confidence",
+            "score",
             "sensitive",
         ),
     ]

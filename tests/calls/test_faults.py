@@ -162,3 +162,18 @@ def test_a_private_server_that_cannot_start_says_why(monkeypatch):
     monkeypatch.setenv("FLEXLP_WORKERS", "many")
     with flexlp.Client() as client, pytest.raises(flexlp.UnavailableError, match="FLEXLP_WORKERS"):
         client.solve(case("safi-5.1"))
+
+
+def test_a_confidence_sweep_resumes_on_another_replica():
+    problem = wide_problem()
+    problem.spread_bounds(below=1)
+    with (
+        watched_server() as a,
+        watched_server() as b,
+        flexlp.Client([a.address, b.address]) as client,
+    ):
+        stream = client.sweep_confidence(problem, steps=60, measure="necessity")
+        results = [next(stream)]
+        serving([a, b]).process.kill()
+        results += stream
+    assert [r.objective for r in results] == near([20_001.5 - k / 60 for k in range(61)], 1e-9)

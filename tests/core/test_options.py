@@ -15,12 +15,14 @@ def test_every_sent_option_has_its_field():
     messages = (service_pb2.SolveRequest, service_pb2.SolverOptions)
     fields = {name for message in messages for name in message.DESCRIPTOR.fields_by_name}
     sent = {name for name, option in declared(SolveOptions).items() if option.kind}
-    assert sent == fields - {"problem", "method", "options"}
+    assert sent == fields - {"problem", "strict_problem", "method", "options", "confidence_max_min"}
 
 
 def test_the_declared_defaults_are_the_servers(client):
     defaults = {name: option.default for name, option in declared(SolveOptions).items()}
-    results = [client.solve(case("safi-5.3"), **given).to_dict() for given in ({}, defaults)]
+    problem = case("safi-5.3")
+    problem.spread_coefficients("10%")
+    results = [client.solve(problem, "compensatory", **given).to_dict() for given in ({}, defaults)]
     assert results[0] | {"seconds": 0} == results[1] | {"seconds": 0}
 
 

@@ -12,6 +12,7 @@ import flexlp
 TESTS = Path(__file__).resolve().parent.parent
 SAMPLES = [
     *sorted((TESTS / "faults").iterdir()),
+    *sorted((TESTS / "fuzzy-numbers").glob("[lnw]*.json")),
     *sorted((TESTS / "released/version-1").glob("*.yaml")),
     *sorted((TESTS.parent / "examples").glob("bakery*")),
 ]

@@ -104,7 +104,7 @@ def test_long_sums_and_shared_parts_neither_recurse_nor_explode():
         (lambda p: p.constrain(p["x"]), "give a comparison"),
         (lambda p: p.constrain(Problem().variable("x") <= 1), "another problem"),
         (lambda p: p.minimize([1, 2, 3]), "length 3, expected 2"),
-        (lambda p: p.minimize(p["x"], tolerance="5%"), "needs a nonzero aspiration"),
+        (lambda p: p.minimize(p["x"], aspiration=0, tolerance="5%"), "needs a nonzero aspiration"),
         (lambda p: p["xx"], "did you mean 'x'"),
     ],
 )
@@ -168,7 +168,7 @@ GOAL = '"objectives": [{"sense": "max", "terms": {"x": 1}}]'
         ("{\n\n" + GOAL + ",}", "line 3, column"),
         ("[]", "top level: must be a mapping"),
         ("{}", "'objectives' is missing"),
-        ('{"version": 2, "future": 1}', "reads version 1, got 2"),
+        ('{"version": 3, "future": 1}', "reads versions 1 and 2, got 3"),
         ('{GOAL, "constraint": []}', "unknown key 'constraint'; did you mean 'constraints'"),
         ('{GOAL, "variables": {"xx": {}}}', r"objectives\[0\].terms: 'x' is not listed.*'xx'"),
         ('{GOAL, "variables": {"x": {"integer": 1}}}', "must be true or false"),

@@ -107,7 +107,7 @@ def test_a_cell_that_is_run_again(client, p):
 
 def test_weights_that_are_ignored(client, p):
     p.constrain(p["x"] <= 4, tolerance=1, weight=3)
-    assert client.solve(p).notices == ("improved ignores weights; additive uses them.",)
+    assert client.solve(p).notices[0].startswith("improved ignores weights")
     assert not client.solve(p, "additive").notices
 
 

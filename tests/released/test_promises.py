@@ -9,8 +9,11 @@ from pathlib import Path
 import pytest
 
 import flexlp
+from flexlp.v1 import service_pb2
 from interface import facts
-from support import CASES, near
+from loads import send
+from service_support import request_for
+from support import CASES, Server, case, near
 
 HERE = Path(__file__).parent
 
@@ -62,3 +65,32 @@ def test_a_released_sdk_works_against_this_server(release, server):
     satisfactions, error = json.loads(printed)
     del satisfactions[4]  # additive need not reach λ*
     assert satisfactions == near([0.5] * 7) and error == "InvalidInputError"
+
+
+def test_a_released_server_answers_what_it_knows_and_nothing_else(release):
+    crisp, fuzzy, tanaka = (case("safi-5.1-automatic-goal") for _ in range(3))
+    fuzzy.spread_coefficients("10%")
+    tanaka.set_goal(tolerance="100%")
+    with Server(env=release) as old, flexlp.Client(old.address) as client:
+        assert "max_memory_bytes" not in old.started
+        assert client.solve(crisp).satisfaction == near(client.curve(crisp).decision.satisfaction)
+        for call in (
+            lambda: client.solve(fuzzy),
+            lambda: client.solve(tanaka),
+            lambda: client.solve(crisp, "compensatory"),
+            lambda: client.solve(crisp, confidence="max-min"),
+            lambda: next(client.sweep(fuzzy)),
+            lambda: client.curve(crisp, measure="necessity"),
+            lambda: next(client.sweep_confidence(crisp)),
+        ):
+            with pytest.raises(flexlp.ServerTooOldError, match="too old"):
+                call()
+        good, bad = client.solve_many([crisp, fuzzy])
+        assert good.result.has_plan and isinstance(bad.error, flexlp.ServerTooOldError)
+
+
+def test_this_server_refuses_what_a_later_sdk_may_send(server):
+    request = service_pb2.SolveRequest(strict_problem=request_for(case("safi-5.1")).problem)
+    assert send(server.address, "Solve", request.SerializeToString(), 10) == "OK"
+    request.options.MergeFromString(b"\xf8\x07\x01")  # field 127
+    assert send(server.address, "Solve", request.SerializeToString(), 10) == "too-old"

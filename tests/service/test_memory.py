@@ -108,14 +108,14 @@ def test_what_does_not_fit_now_is_busy():
 
 GREEDY = """
 import time
-from flexlp_server.service.worker import jobs
-def solve(study, choices, usual=jobs.solve):
+from flexlp_server.methods import question
+def solve(study, choices, usual=question.solve):
     hoard = []
     while choices.explain and len(hoard) < 150:
         hoard.append(b"x" * 10_000_000)
         time.sleep(0.01)
     return usual(study, choices)
-jobs.solve = solve
+question.solve = solve
 """
 
 

@@ -73,7 +73,7 @@ def test_one_line_per_call_and_no_problem_data():
 def test_an_internal_error_gives_a_request_id_and_no_traceback(tmp_path):
     """Only a patch can make the server fail."""
     patch = (
-        "from flexlp_server.service.worker import jobs; jobs.solve = lambda *_: {}['confidential']"
+        "from flexlp_server.methods import question as q; q.solve = lambda *_: {}['confidential']"
     )
     with (
         Server(env=patched_workers(tmp_path, patch)) as server,
@@ -97,7 +97,13 @@ def test_reflection_describes_the_service(server):
         service = descriptor_pool.DescriptorPool(database).FindServiceByName(
             "flexlp.v1.FuzzyLpService"
         )
-    assert list(service.methods_by_name) == ["Solve", "Sweep", "Curve", "SolveMany"]
+    assert list(service.methods_by_name) == [
+        "Solve",
+        "Sweep",
+        "Curve",
+        "SweepConfidence",
+        "SolveMany",
+    ]
 
 
 def test_reflection_needs_the_token():

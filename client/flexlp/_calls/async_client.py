@@ -7,10 +7,10 @@ from typing import Self, Unpack
 
 from flexlp._calls.asynchronous import AsyncConnection, run_batch
 from flexlp._calls.batch import groups
-from flexlp._calls.requests import CurveCall, SolveCall, SweepCall, solve_template
-from flexlp._calls.streams import AsyncSweep
+from flexlp._calls.requests import ConfidenceCall, CurveCall, SolveCall, SweepCall, solve_template
+from flexlp._calls.streams import AsyncConfidenceSweep, AsyncSweep
 from flexlp._core.keywords import taking
-from flexlp._core.options import CallOptions, SolveOptions
+from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.results import BatchItem, Result
 from flexlp._core.trade_off import Curve
 from flexlp._core.validation import whole_number
@@ -28,7 +28,7 @@ class AsyncClient(AsyncConnection):
         call = SolveCall.of(problem, solve_template(method, options))
         return await self._solve(call, *self._terms(options))
 
-    @taking(CallOptions)
+    @taking(LevelOptions)
     def sweep(
         self,
         problem: Problem,
@@ -36,38 +36,52 @@ class AsyncClient(AsyncConnection):
         *,
         thetas: Iterable[float] | None = None,
         plans: bool = True,
-        **options: Unpack[CallOptions],
+        **options: Unpack[LevelOptions],
     ) -> AsyncSweep:
         """See `Client.sweep`."""
         call = SweepCall(problem, steps, thetas, plans, options)
         return AsyncSweep(call, self._stream(call, *self._terms(options)))
 
-    @taking(CallOptions)
+    @taking(LevelOptions)
     def stream_curve(
         self,
         problem: Problem,
         *,
         max_error: float | None = None,
         plans: bool = True,
-        **options: Unpack[CallOptions],
+        **options: Unpack[LevelOptions],
     ) -> AsyncSweep:
         """See `Client.stream_curve`."""
         call = CurveCall(problem, max_error, plans, options)
         return AsyncSweep(call, self._stream(call, *self._terms(options)))
 
-    @taking(CallOptions)
+    @taking(LevelOptions)
     async def curve(
         self,
         problem: Problem,
         *,
         max_error: float | None = None,
         plans: bool = True,
-        **options: Unpack[CallOptions],
+        **options: Unpack[LevelOptions],
     ) -> Curve:
         """See `Client.curve`."""
         call = CurveCall(problem, max_error, plans, options)
         points = self._stream(call, *self._terms(options))
         return call.collected([point async for point in points])
+
+    @taking(MethodOptions)
+    def sweep_confidence(
+        self,
+        problem: Problem,
+        method: str = "improved",
+        *,
+        steps: int | None = None,
+        levels: Iterable[float] | None = None,
+        **options: Unpack[MethodOptions],
+    ) -> AsyncConfidenceSweep:
+        """See `Client.sweep_confidence`."""
+        call = ConfidenceCall(problem, method, steps, levels, options)
+        return AsyncConfidenceSweep(call, self._stream(call, *self._terms(options)))
 
     @taking(SolveOptions)
     def solve_many(

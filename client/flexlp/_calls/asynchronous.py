@@ -14,11 +14,11 @@ import grpc.aio
 from flexlp._calls.batch import GROUPS_PER_STREAM, Group
 from flexlp._calls.connection import Connection
 from flexlp._calls.replicas import Stub
-from flexlp._calls.requests import SolveCall, StreamCall
+from flexlp._calls.requests import Item, SolveCall, StreamCall
 from flexlp._calls.retry import Attempts
 from flexlp._calls.security import Metadata
 from flexlp._core.errors import Error, TooLargeError, UnavailableError
-from flexlp._core.results import BatchItem, Point, Result
+from flexlp._core.results import BatchItem, Result
 
 # grpc.aio raises CancelledError for a call that its channel ended, too.
 _FAILURES = (grpc.RpcError, UnavailableError, asyncio.CancelledError)
@@ -78,8 +78,8 @@ class AsyncConnection(Connection):
                 await self._back_off(failure, stub, attempts)
 
     async def _stream(
-        self, call: StreamCall, attempts: Attempts, metadata: Metadata
-    ) -> AsyncGenerator[Point, None]:
+        self, call: StreamCall[Item], attempts: Attempts, metadata: Metadata
+    ) -> AsyncGenerator[Item, None]:
         stub = None
         while not call.ended:
             request, stub = self._check_size(call.request()), await self._stub(stub)

@@ -15,11 +15,11 @@ import grpc
 from flexlp._calls.batch import GROUPS_PER_STREAM, Group
 from flexlp._calls.connection import Connection
 from flexlp._calls.replicas import Stub
-from flexlp._calls.requests import SolveCall, StreamCall
+from flexlp._calls.requests import Item, SolveCall, StreamCall
 from flexlp._calls.retry import Attempts
 from flexlp._calls.security import Metadata
 from flexlp._core.errors import CancelledError, Error, TooLargeError, UnavailableError
-from flexlp._core.results import BatchItem, Point, Result
+from flexlp._core.results import BatchItem, Result
 
 
 class BlockingConnection(Connection):
@@ -49,8 +49,8 @@ class BlockingConnection(Connection):
                 self._back_off(failure, stub, attempts)
 
     def _stream(
-        self, call: StreamCall, attempts: Attempts, metadata: Metadata
-    ) -> Generator[Point, None, None]:
+        self, call: StreamCall[Item], attempts: Attempts, metadata: Metadata
+    ) -> Generator[Item, None, None]:
         stub = None
         while not call.ended:
             request, stub = self._check_size(call.request()), self._stub(stub)

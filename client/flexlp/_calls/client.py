@@ -7,10 +7,10 @@ from typing import Self, Unpack
 
 from flexlp._calls.batch import groups
 from flexlp._calls.blocking import BlockingConnection, run_batch
-from flexlp._calls.requests import CurveCall, SolveCall, SweepCall, solve_template
-from flexlp._calls.streams import Sweep
+from flexlp._calls.requests import ConfidenceCall, CurveCall, SolveCall, SweepCall, solve_template
+from flexlp._calls.streams import ConfidenceSweep, Sweep
 from flexlp._core.keywords import taking
-from flexlp._core.options import CallOptions, SolveOptions
+from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.results import BatchItem, Result
 from flexlp._core.trade_off import Curve
 from flexlp._core.validation import whole_number
@@ -26,6 +26,7 @@ class Client(BlockingConnection):
     - `engine`: "auto", "glop" or "highs".
     - `relax_integers`: treat integer variables as continuous.
     - `metadata`: gRPC headers, such as `traceparent`.
+    - `measure`, `confidence`: how fuzzy numbers are read.
     """
 
     @taking(SolveOptions)
@@ -36,7 +37,7 @@ class Client(BlockingConnection):
         call = SolveCall.of(problem, solve_template(method, options))
         return self._solve(call, *self._terms(options))
 
-    @taking(CallOptions)
+    @taking(LevelOptions)
     def sweep(
         self,
         problem: Problem,
@@ -44,38 +45,52 @@ class Client(BlockingConnection):
         *,
         thetas: Iterable[float] | None = None,
         plans: bool = True,
-        **options: Unpack[CallOptions],
+        **options: Unpack[LevelOptions],
     ) -> Sweep:
         """Stream z(θ) at `steps` + 1 even points (default 10 steps), or at `thetas`."""
         call = SweepCall(problem, steps, thetas, plans, options)
         return Sweep(call, self._stream(call, *self._terms(options)))
 
-    @taking(CallOptions)
+    @taking(LevelOptions)
     def stream_curve(
         self,
         problem: Problem,
         *,
         max_error: float | None = None,
         plans: bool = True,
-        **options: Unpack[CallOptions],
+        **options: Unpack[LevelOptions],
     ) -> Sweep:
         """Stream the points of `curve` as they are found."""
         call = CurveCall(problem, max_error, plans, options)
         return Sweep(call, self._stream(call, *self._terms(options)))
 
-    @taking(CallOptions)
+    @taking(LevelOptions)
     def curve(
         self,
         problem: Problem,
         *,
         max_error: float | None = None,
         plans: bool = True,
-        **options: Unpack[CallOptions],
+        **options: Unpack[LevelOptions],
     ) -> Curve:
         """Every breakpoint of z(θ), or enough of them to stay within `max_error` of it."""
         call = CurveCall(problem, max_error, plans, options)
         points = self._stream(call, *self._terms(options))
         return call.collected(list(points))
+
+    @taking(MethodOptions)
+    def sweep_confidence(
+        self,
+        problem: Problem,
+        method: str = "improved",
+        *,
+        steps: int | None = None,
+        levels: Iterable[float] | None = None,
+        **options: Unpack[MethodOptions],
+    ) -> ConfidenceSweep:
+        """Stream the method's result at `steps` + 1 even confidences (default 10), or `levels`."""
+        call = ConfidenceCall(problem, method, steps, levels, options)
+        return ConfidenceSweep(call, self._stream(call, *self._terms(options)))
 
     @taking(SolveOptions)
     def solve_many(

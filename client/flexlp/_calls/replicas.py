@@ -18,6 +18,9 @@ class Stub:
         self.solve = channel.unary_unary(f"/{SERVICE}/Solve", _registered_method=True)
         self.sweep = channel.unary_stream(f"/{SERVICE}/Sweep", _registered_method=True)
         self.curve = channel.unary_stream(f"/{SERVICE}/Curve", _registered_method=True)
+        self.sweep_confidence = channel.unary_stream(
+            f"/{SERVICE}/SweepConfidence", _registered_method=True
+        )
         self.solve_many = channel.stream_stream(f"/{SERVICE}/SolveMany", _registered_method=True)
         self.probe: Any = None
         """A health check that waits for the connection. Until it ends, others go first."""

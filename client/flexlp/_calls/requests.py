@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Method, Status, choose
 from flexlp._core.errors import Error, InvalidInputError, TooLargeError, UnavailableError, shown
-from flexlp._core.options import CallOptions, SolveOptions
+from flexlp._core.options import LevelOptions, MethodOptions
 from flexlp._core.plan import Labels
 from flexlp._core.results import Point, Result
 from flexlp._core.trade_off import Curve, TradeOff
@@ -22,12 +22,22 @@ from flexlp._modelling.problem import Problem
 from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
 
+Item = TypeVar("Item")
+_FIRST_METHODS = tuple(Method)[:5]
 
-def solve_template(method: str, options: SolveOptions) -> pb.SolveRequest:
+
+def solve_template(method: str, options: MethodOptions, kind: Any = pb.SolveRequest) -> Any:
     """A request without its problem."""
-    request = pb.SolveRequest(method=METHOD.number[choose(Method, method)])
-    write_options(options, request)
+    request = kind(method=METHOD.number[chosen := choose(Method, method)])
+    if write_options(options, request) or chosen not in _FIRST_METHODS:
+        request.strict_problem.SetInParent()
     return request
+
+
+def _put(data: ProblemData, request: Any) -> None:
+    """Where an older server could misread the request, it must find no problem in it."""
+    strict = request.HasField("strict_problem") or not data.is_first_version
+    write_problem(data, request.strict_problem if strict else request.problem)
 
 
 def _data_of(problem: Problem) -> ProblemData:
@@ -46,7 +56,7 @@ class SolveCall:
     def of(problem: Problem, template: pb.SolveRequest) -> SolveCall:
         data, request = _data_of(problem), pb.SolveRequest()
         request.CopyFrom(template)
-        write_problem(data, request.problem)
+        _put(data, request)
         return SolveCall(request.SerializeToString(), Labels.of(data), problem.notices)
 
     def result(self, message: result_pb2.Result) -> Result:
@@ -56,49 +66,90 @@ class SolveCall:
         return self.result(pb.SolveResponse.FromString(response).result)
 
 
-class StreamCall:
-    """A stream of points. Its request always asks for just those not yet received."""
+class StreamCall(Generic[Item]):
+    """A stream. Its request always asks for just what has not yet been received."""
 
     rpc: str
 
-    def __init__(self, problem: Problem, request: Any, options: CallOptions) -> None:
-        write_options(options, request)
+    def __init__(self, problem: Problem, request: Any) -> None:
         self._data, self._notices = _data_of(problem), problem.notices
         self._labels, self._request = Labels.of(self._data), request
-        write_problem(self._data, request.problem)
-        self._decision: Result | None = None
-        self.received = 0
+        _put(self._data, request)
+        self.received, self.ended = 0, False
 
     def request(self) -> bytes:
         return bytes(self._request.SerializeToString())
 
-    def read(self, response: bytes) -> list[Point]:
-        """The points in a response. The last response has none."""
+    def read(self, response: bytes) -> list[Item]:
         raise NotImplementedError
+
+    def require_end(self) -> None:
+        if not self.ended:
+            raise UnavailableError("the stream ended before its last message")
+
+
+def _write_grid(
+    request: Any, steps: int | None, values: Iterable[float] | None, field: str
+) -> None:
+    if steps is not None:
+        if whole_number(steps, "steps", 1) >= 2**31:
+            raise TooLargeError(f"steps: {steps:,} is more than any server allows")
+        request.steps = int(steps)
+    if values is not None:
+        listed = enumerate(values if isinstance(values, Iterable) else ())
+        getattr(request, field).extend(real(value, f"{field}[{i}]") for i, value in listed)
+        if not getattr(request, field):
+            raise InvalidInputError(f"{field}: must list at least one {field[:-1]}")
+
+
+class ConfidenceCall(StreamCall[Result]):
+    rpc = "sweep_confidence"
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        steps: int | None,
+        levels: Iterable[float] | None,
+        options: MethodOptions,
+    ) -> None:
+        request = solve_template(method, options, pb.SweepConfidenceRequest)
+        _write_grid(request, steps, levels, "levels")
+        super().__init__(problem, request)
+
+    def read(self, response: bytes) -> list[Result]:
+        message = pb.SweepConfidenceResponse.FromString(response)
+        self._request.skip = self.received = self.received + 1
+        self.ended = message.last
+        return [read_result(message.result, self._labels, self._notices)]
+
+
+class PointCall(StreamCall[Point]):
+    """Points of z(θ), and then the decision."""
+
+    def __init__(self, problem: Problem, request: Any, options: LevelOptions) -> None:
+        if write_options(options, request):
+            request.strict_problem.SetInParent()
+        super().__init__(problem, request)
 
     def _points(self, message: Any) -> list[Point]:
         self.received += len(message.points)
         return [read_point(point, self._labels) for point in message.points]
 
+    def _end_with(self, decision: result_pb2.Result) -> None:
+        self._decision, self.ended = read_result(decision, self._labels, self._notices), True
+
     def collected(self, points: Iterable[Point]) -> TradeOff:
         return TradeOff(points=tuple(points), decision=self.decision, _data=self._data)
 
     @property
-    def ended(self) -> bool:
-        return self._decision is not None
-
-    @property
     def decision(self) -> Result:
-        if self._decision is None:
+        if not self.ended:
             raise Error("the decision comes after the last point, and the stream has not ended")
         return self._decision
 
-    def require_end(self) -> None:
-        if not self.ended:
-            raise UnavailableError("the stream ended before its decision")
 
-
-class SweepCall(StreamCall):
+class SweepCall(PointCall):
     rpc = "sweep"
 
     def __init__(
@@ -107,33 +158,25 @@ class SweepCall(StreamCall):
         steps: int | None,
         thetas: Iterable[float] | None,
         plans: bool,
-        options: CallOptions,
+        options: LevelOptions,
     ) -> None:
         request = pb.SweepRequest(omit_plans=not plans)
-        if steps is not None:
-            if whole_number(steps, "steps", 1) >= 2**31:
-                raise TooLargeError(f"steps: {steps:,} is more than any server allows")
-            request.steps = int(steps)
-        if thetas is not None:
-            listed = thetas if isinstance(thetas, Iterable) else ()
-            request.thetas.extend(real(theta, f"thetas[{i}]") for i, theta in enumerate(listed))
-            if not request.thetas:
-                raise InvalidInputError("thetas: must list at least one theta")
+        _write_grid(request, steps, thetas, "thetas")
         super().__init__(problem, request, options)
 
     def read(self, response: bytes) -> list[Point]:
         message = pb.SweepResponse.FromString(response)
         if message.HasField("decision"):
-            self._decision = read_result(message.decision, self._labels, self._notices)
+            self._end_with(message.decision)
         self._request.skip += len(message.points)
         return self._points(message)
 
 
-class CurveCall(StreamCall):
+class CurveCall(PointCall):
     rpc = "curve"
 
     def __init__(
-        self, problem: Problem, max_error: float | None, plans: bool, options: CallOptions
+        self, problem: Problem, max_error: float | None, plans: bool, options: LevelOptions
     ) -> None:
         bound = 0.0 if max_error is None else real(max_error, "max_error")
         super().__init__(problem, pb.CurveRequest(max_error=bound, omit_plans=not plans), options)
@@ -142,7 +185,7 @@ class CurveCall(StreamCall):
         message = pb.CurveResponse.FromString(response)
         if message.HasField("end"):
             self._status = STATUS.member(message.end.status)
-            self._decision = read_result(message.end.decision, self._labels, self._notices)
+            self._end_with(message.end.decision)
         if message.points:
             self._request.after_theta = message.points[-1].theta
         return self._points(message)

@@ -31,7 +31,14 @@ _BY_CODE: dict[grpc.StatusCode, type[errors.Error]] = {
 }
 
 
+_TOO_OLD = "the server is too old for this problem, method, option or call: upgrade it"
+# What the first release says to a strict_problem, and to a method that it lacks.
+_FIRST_RELEASE = ("problem: is required", "method: unknown method")
+
+
 def error_for(reason: str, message: str) -> errors.Error:
+    if reason == "invalid-input" and message.startswith(_FIRST_RELEASE):
+        return errors.ServerTooOldError(_TOO_OLD)
     return (REASONS[reason][1] if reason in REASONS else errors.ServerError)(message)
 
 
@@ -42,6 +49,8 @@ def translate(failure: Any, address: str) -> errors.Error:
     details = failure.details() or failure.code().name
     if REASON_KEY in trailers:
         error = error_for(trailers[REASON_KEY], details)
+    elif failure.code() is _Code.UNIMPLEMENTED:
+        error = errors.ServerTooOldError(_TOO_OLD)
     elif "Concurrent RPC limit" in details:
         error = errors.BusyError("the server is busy: it has too many open calls")
     else:

@@ -1,25 +1,20 @@
-"""Points as they arrive."""
+"""Points and results as they arrive."""
 
 from __future__ import annotations
 
 from collections.abc import AsyncGenerator, Generator
-from typing import Self
+from typing import Generic, Self
 
-from flexlp._calls.requests import StreamCall
+from flexlp._calls.requests import Item, PointCall, StreamCall
 from flexlp._core.errors import CancelledError, Error
 from flexlp._core.results import Point, Result
-from flexlp._core.trade_off import TradeOff
+from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 
 
-class _Stream:
-    def __init__(self, call: StreamCall) -> None:
+class _Stream(Generic[Item]):
+    def __init__(self, call: StreamCall[Item]) -> None:
         self._call = call
         self._failure: Error = CancelledError("the stream was closed before it ended")
-
-    @property
-    def decision(self) -> Result:
-        """The fuzzy decision. Raises until the stream has ended."""
-        return self._call.decision
 
     def _require_unread(self) -> None:
         if self._call.received:
@@ -34,19 +29,17 @@ class _Stream:
         return f"{type(self).__name__}(received={self._call.received}, ended={self._call.ended})"
 
 
-class Sweep(_Stream):
-    """An iterator of points that keeps none of them. Closing it stops the server's work."""
-
-    def __init__(self, _call: StreamCall, _points: Generator[Point, None, None]) -> None:
+class _Blocking(_Stream[Item]):
+    def __init__(self, _call: StreamCall[Item], _items: Generator[Item, None, None]) -> None:
         super().__init__(_call)
-        self._points = _points
+        self._items = _items
 
     def __iter__(self) -> Self:
         return self
 
-    def __next__(self) -> Point:
+    def __next__(self) -> Item:
         try:
-            return next(self._points)
+            return next(self._items)
         except Error as error:
             self._failure = error
             raise
@@ -54,13 +47,8 @@ class Sweep(_Stream):
             self._require_end()
             raise
 
-    def collect(self) -> TradeOff:
-        """Read every point and keep it, for export or a plot."""
-        self._require_unread()
-        return self._call.collected(list(self))
-
     def close(self) -> None:
-        self._points.close()
+        self._items.close()
 
     def __enter__(self) -> Self:
         return self
@@ -69,19 +57,17 @@ class Sweep(_Stream):
         self.close()
 
 
-class AsyncSweep(_Stream):
-    """`Sweep` for `async for`."""
-
-    def __init__(self, _call: StreamCall, _points: AsyncGenerator[Point, None]) -> None:
+class _Awaited(_Stream[Item]):
+    def __init__(self, _call: StreamCall[Item], _items: AsyncGenerator[Item, None]) -> None:
         super().__init__(_call)
-        self._points = _points
+        self._items = _items
 
     def __aiter__(self) -> Self:
         return self
 
-    async def __anext__(self) -> Point:
+    async def __anext__(self) -> Item:
         try:
-            return await anext(self._points)
+            return await anext(self._items)
         except Error as error:
             self._failure = error
             raise
@@ -89,16 +75,60 @@ class AsyncSweep(_Stream):
             self._require_end()
             raise
 
-    async def collect(self) -> TradeOff:
-        """Read every point and keep it, for export or a plot."""
-        self._require_unread()
-        return self._call.collected([point async for point in self])
-
     async def close(self) -> None:
-        await self._points.aclose()
+        await self._items.aclose()
 
     async def __aenter__(self) -> Self:
         return self
 
     async def __aexit__(self, *_: object) -> None:
         await self.close()
+
+
+class _WithDecision(_Stream[Point]):
+    _call: PointCall
+
+    @property
+    def decision(self) -> Result:
+        """The fuzzy decision. Raises until the stream has ended."""
+        return self._call.decision
+
+
+class Sweep(_Blocking[Point], _WithDecision):
+    """An iterator of points that keeps none of them. Closing it stops the server's work."""
+
+    _call: PointCall
+
+    def collect(self) -> TradeOff:
+        """Read every point and keep it, for export or a plot."""
+        self._require_unread()
+        return self._call.collected(list(self))
+
+
+class AsyncSweep(_Awaited[Point], _WithDecision):
+    """`Sweep` for `async for`."""
+
+    _call: PointCall
+
+    async def collect(self) -> TradeOff:
+        """Read every point and keep it, for export or a plot."""
+        self._require_unread()
+        return self._call.collected([point async for point in self])
+
+
+class ConfidenceSweep(_Blocking[Result]):
+    """An iterator of results, one for each confidence. Closing it stops the server's work."""
+
+    def collect(self) -> ConfidenceTradeOff:
+        """Read every result and keep it, for export or a plot."""
+        self._require_unread()
+        return ConfidenceTradeOff(results=tuple(self))
+
+
+class AsyncConfidenceSweep(_Awaited[Result]):
+    """`ConfidenceSweep` for `async for`."""
+
+    async def collect(self) -> ConfidenceTradeOff:
+        """Read every result and keep it, for export or a plot."""
+        self._require_unread()
+        return ConfidenceTradeOff(results=tuple([result async for result in self]))

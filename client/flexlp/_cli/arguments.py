@@ -5,11 +5,12 @@ from __future__ import annotations
 import argparse
 import re
 from enum import StrEnum
+from functools import partial
 from typing import Any, NoReturn
 
 from flexlp._core.enums import Method
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.options import CallOptions, Option, declared
+from flexlp._core.options import LevelOptions, MethodOptions, Option, SolveOptions, declared
 from flexlp._core.version import __version__
 
 
@@ -45,10 +46,6 @@ def parser() -> argparse.ArgumentParser:
         return added
 
     solve = command("solve", "Find the plan that best satisfies the goal and the rows.")
-    solve.add_argument(
-        "--method", default="improved", metavar="M", help=f"{', '.join(Method)} (default: improved)"
-    )
-    solve.add_argument("--no-efficient", action="store_true", help="skip the last step of improved")
     solve.add_argument("--range", action="store_true", help="also give the objective range")
     solve.add_argument("--no-explain", action="store_true", help="skip the search for causes")
 
@@ -62,10 +59,24 @@ def parser() -> argparse.ArgumentParser:
     )
     sweep.add_argument("--no-plans", action="store_true", help="only theta, z and the slope")
 
-    compare = command("compare", "Solve with every method, and show them side by side.")
-    for each in (solve, sweep, compare):
-        _solver_arguments(each)
-    for each in (solve, sweep):
+    caution = command("sweep-confidence", "Stream the price of caution about fuzzy numbers.")
+    grid = caution.add_mutually_exclusive_group()
+    grid.add_argument("--steps", type=int, metavar="N", help="N + 1 even levels (default: 10)")
+    grid.add_argument("--levels", type=_thetas, metavar="C,C,...", help="these confidences")
+
+    compare = command("compare", "Solve with several methods, and show them side by side.")
+    for each in (solve, caution):
+        methods = f"{', '.join(Method)} (default: improved)"
+        each.add_argument("--method", default="improved", metavar="M", help=methods)
+        each.add_argument("--no-efficient", action="store_true", help="skip improved's last step")
+    for each, options in (
+        (solve, SolveOptions),
+        (sweep, LevelOptions),
+        (caution, MethodOptions),
+        (compare, SolveOptions),
+    ):
+        _solver_arguments(each, options)
+    for each in (solve, sweep, caution):
         each.add_argument("--csv", metavar="OUT", help="also write a table")
         each.add_argument("--plot", metavar="OUT", help="also draw a .png, .svg or .pdf")
     convert = command("convert", "Write a problem, with the tolerances given, in flexlp's format.")
@@ -82,20 +93,24 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
         ("--tolerance", "[ROWS=]T", "as 5 or 10%%: for every inequality, or a name or pattern"),
         ("--tolerances", "SHEET", "CSV with the columns name and tolerance"),
         ("--aspiration", "[OBJECTIVE=]Z", "the z that fully meets the goal"),
-        ("--weight", "NAME=W", "for additive: of an objective, or of rows by name or pattern"),
+        ("--weight", "NAME=W", "of an objective, or of rows by name or pattern"),
         ("--goal-tolerance", "[OBJECTIVE=]T", "the most by which z may miss it"),
+        ("--spread-costs", "[OBJECTIVE=]S", "make them fuzzy: 5%%, 2, +10%% or -5%%,+10%%"),
+        ("--spread-coefficients", "[ROWS=]S", "the same for every inequality, or these rows"),
+        ("--spread-bounds", "[ROWS=]S", "the same for their bounds"),
+        ("--ranking", "[OBJECTIVE=]R", "expected, fractile, or four weights with commas"),
     ):
         group.add_argument(flag, metavar=metavar, help=help, action="append", default=[])
     group.add_argument("--encoding", metavar="NAME", help="code page of files that are not Unicode")
 
 
-def _solver_arguments(command: argparse.ArgumentParser) -> None:
+def _solver_arguments(command: argparse.ArgumentParser, options: type) -> None:
     command.add_argument(
         "--json", action="store_true", help="print JSON; a sweep prints one line per point"
     )
     command.add_argument("--all", action="store_true", help="show every row and variable")
     group = command.add_argument_group("the solver")
-    _option_flags(group, sent_options(CallOptions))
+    _option_flags(group, sent_options(options))
     group.add_argument("--timeout", type=float, metavar="S", help="seconds to wait for the answer")
     group = command.add_argument_group("the server")
     group.add_argument(
@@ -111,7 +126,9 @@ def _solver_arguments(command: argparse.ArgumentParser) -> None:
 
 
 def sent_options(options: type) -> dict[str, Option]:
-    return {name: option for name, option in declared(options).items() if option.kind}
+    """Those whose flags have their names."""
+    named_otherwise = ("efficient", "objective_range", "explain")
+    return {n: o for n, o in declared(options).items() if o.kind and n not in named_otherwise}
 
 
 def _option_flags(group: Any, options: dict[str, Option]) -> None:
@@ -121,9 +138,15 @@ def _option_flags(group: Any, options: dict[str, Option]) -> None:
         if kind is bool:
             group.add_argument(flag, action="store_true", help=help)
             continue
-        if kind and issubclass(kind, StrEnum):
-            help += f": {', '.join(kind)} (default: {option.default})"
-            kind = None  # the SDK's refusal suggests a spelling
-        group.add_argument(
-            flag, type=kind or str, default=option.default, metavar=option.metavar, help=help
-        )
+        read: Any = partial(_number_or, option.word) if option.word else float
+        if kind and issubclass(kind, StrEnum):  # the SDK's refusal suggests a spelling
+            read, help = str, f"{help}: {', '.join(kind)}"
+        help += f" (default: {option.default})" * (option.default is not None)
+        group.add_argument(flag, type=read, metavar=option.metavar, help=help)
+
+
+def _number_or(word: str, text: str) -> float | str:
+    try:
+        return text if text == word else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number or {word}, got {text!r}") from None

@@ -16,13 +16,16 @@ from flexlp._cli.inputs import read_problem
 from flexlp._cli.progress import Progress
 from flexlp._core.enums import Method, Status
 from flexlp._core.errors import InvalidInputError, NoPlanError
-from flexlp._core.options import CallOptions
+from flexlp._core.options import SolveOptions
 from flexlp._core.results import Result
-from flexlp._core.trade_off import TradeOff
+from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._core.trapezoids import MAX_MIN
 from flexlp._views.text.result import describe, notes, side_by_side
-from flexlp._views.text.sweep import SweepTable
+from flexlp._views.text.sweep import ConfidenceTable, SweepTable
 
 _COMPARED = (Method.ZIMMERMANN, Method.IMPROVED, Method.TWO_PHASE, Method.LEXIMIN, Method.ADDITIVE)
+_SCORED = (Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
+"""Compared only where there are weights or a gamma to make them worth their columns."""
 
 
 def _client(options: Namespace) -> Client:
@@ -31,7 +34,8 @@ def _client(options: Namespace) -> Client:
 
 
 def _call_options(options: Namespace) -> dict[str, Any]:
-    return {key: getattr(options, key) for key in (*sent_options(CallOptions), "timeout")}
+    given = {key: getattr(options, key, None) for key in (*sent_options(SolveOptions), "timeout")}
+    return {key: value for key, value in given.items() if value is not None}
 
 
 def _check_outputs(options: Namespace) -> None:
@@ -52,7 +56,7 @@ def _check_outputs(options: Namespace) -> None:
         figure_class(options.plot)
 
 
-def _write_outputs(options: Namespace, answer: Result | TradeOff) -> None:
+def _write_outputs(options: Namespace, answer: Result | TradeOff | ConfidenceTradeOff) -> None:
     if options.csv:
         answer.to_csv(options.csv)
     if options.plot:
@@ -112,10 +116,41 @@ def sweep(options: Namespace) -> int:
     return exit_code([decision.status, *statuses - {Status.INFEASIBLE}])
 
 
+def sweep_confidence(options: Namespace) -> int:
+    _check_outputs(options)
+    with _client(options) as client:
+        problem, results = read_problem(options), []
+        stream = client.sweep_confidence(
+            problem,
+            options.method,
+            steps=options.steps,
+            levels=options.levels,
+            efficient=not options.no_efficient,
+            **_call_options(options),
+        )
+        view, total = (
+            ConfidenceTable(problem._data),
+            len(options.levels or ()) or (options.steps or 10) + 1,
+        )
+        with stream, Progress(total) as progress:
+            for result in stream:
+                line = _json(result.to_dict(), None) if options.json else view.line_for(result)
+                progress.print(line, result.confidence or 0.0)
+                results.append(result)
+    if not options.json and (said := list(dict.fromkeys(n for r in results for n in r.notices))):
+        print(f"\n{notes(said)}")
+    _write_outputs(options, ConfidenceTradeOff(results=tuple(results)))
+    statuses = {result.status for result in results}
+    return exit_code(statuses - {Status.INFEASIBLE} or statuses)
+
+
 def compare(options: Namespace) -> int:
     with _client(options) as client:
         problem = read_problem(options)
         whole = problem._data.integer.any() and not options.relax_integers
+        methods = [*_COMPARED, *_SCORED * (problem._data.is_weighted or options.gamma is not None)]
+        if options.confidence == MAX_MIN:
+            methods = [m for m in methods if m not in (Method.ADDITIVE, *_SCORED)]
         results = [
             client.solve(
                 problem,
@@ -123,7 +158,7 @@ def compare(options: Namespace) -> int:
                 objective_range=method is Method.ZIMMERMANN,
                 **_call_options(options),
             )
-            for method in _COMPARED
+            for method in methods
             if not (whole and method is Method.LEXIMIN)
         ]
     if options.json:
@@ -146,6 +181,7 @@ def convert(options: Namespace) -> int:
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": solve,
     "sweep": sweep,
+    "sweep-confidence": sweep_confidence,
     "compare": compare,
     "convert": convert,
 }

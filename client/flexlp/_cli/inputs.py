@@ -13,6 +13,17 @@ from flexlp._modelling.soften import Softening, change_of
 
 def read_problem(options: Namespace) -> Problem:
     problem = load(options.file, sense=options.sense, encoding=options.encoding)
+    for flag, spread in (
+        ("spread_costs", problem.spread_costs),
+        ("spread_coefficients", problem.spread_coefficients),
+        ("spread_bounds", problem.spread_bounds),
+    ):
+        for name, text in sorted(_named(getattr(options, flag)), key=lambda p: p[0] is not None):
+            below, above = _sides(text, "--" + flag.replace("_", "-"))
+            spread(None, name, below=below, above=above)
+    for name, text in _named(options.ranking):
+        weights = [_number(part, "--ranking") for part in text.split(",")] if "," in text else None
+        problem.set_ranking(weights or text, name)
     builder = problem._builder
     changes = [
         change_of(builder, rows, {"tolerance": Tolerance.parse(amount, "--tolerance")})
@@ -38,6 +49,18 @@ def _named(values: list[str]) -> list[tuple[str | None, str]]:
     """Each [NAME=]VALUE. A name may hold = too."""
     parts = [value.rpartition("=") for value in values]
     return [(name.strip() if equals else None, value) for name, equals, value in parts]
+
+
+def _sides(text: str, flag: str) -> tuple[str, str]:
+    """Downwards and upwards, from 5%, +5%, -5% or -5%,+10%."""
+    parts = [part.strip() for part in text.split(",")]
+    signed = {part[:1]: part[1:] for part in parts if part[:1] in ("+", "-")}
+    if len(parts) > 1 and len(signed) != len(parts):
+        raise InvalidInputError(f"{flag}: expected 5%, +5%, -5% or -5%,+10%, got {shown(text)}")
+    sides = (signed.get("-", "0"), signed.get("+", "0")) if signed else (text, text)
+    for side in sides:
+        Tolerance.parse(side, flag)
+    return sides
 
 
 def _number(text: str, flag: str) -> float:

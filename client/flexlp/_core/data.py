@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,15 @@ from numpy.typing import NDArray
 
 from flexlp._core.errors import UnknownNameError, shown, suggestion
 from flexlp._core.lazy import lazy
+from flexlp._core.trapezoids import (
+    EXPECTED,
+    NONE,
+    Corners,
+    Ranking,
+    Trapezoids,
+    cell_keys,
+    expected,
+)
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
@@ -69,6 +78,15 @@ class ObjectiveData:
     tolerance: float | None = None
     weight: float = 1.0
     name: str = ""
+    tolerance_percent: float | None = None
+    """Of |z(1)|, for a goal with neither an aspiration nor a tolerance."""
+    fuzzy_coefficients: Trapezoids = NONE
+    fuzzy_constant: Corners | None = None
+    ranking: Ranking = EXPECTED
+
+    @property
+    def has_fuzzy_numbers(self) -> bool:
+        return bool(self.fuzzy_coefficients.size or self.fuzzy_constant or self.ranking != EXPECTED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +107,39 @@ class ProblemData:
     lower_tolerance: Floats
     upper_tolerance: Floats
     weights: Floats
+    fuzzy_coefficients: Trapezoids = NONE
+    fuzzy_lower: Trapezoids = NONE
+    fuzzy_upper: Trapezoids = NONE
+    confidences: Floats | None = None
+    """Each row's own, or NaN."""
+
+    @lazy
+    def has_fuzzy_numbers(self) -> bool:
+        """Or anything else that only matters with them."""
+        numbers = (self.fuzzy_coefficients, self.fuzzy_lower, self.fuzzy_upper)
+        return (
+            any(each.size for each in numbers)
+            or self.confidences is not None
+            or any(objective.has_fuzzy_numbers for objective in self.objectives)
+        )
+
+    @property
+    def is_weighted(self) -> bool:
+        rows = np.count_nonzero(self.weights != 1)
+        return bool(rows) or any(objective.weight != 1 for objective in self.objectives)
+
+    @property
+    def is_first_version(self) -> bool:
+        """Whether the first release could state it, in a file or to a server."""
+        percentages = any(o.tolerance_percent is not None for o in self.objectives)
+        return not (percentages or self.has_fuzzy_numbers)
+
+    @lazy
+    def equalities(self) -> Bools:
+        if not (self.fuzzy_lower.size or self.fuzzy_upper.size):
+            return self.lower == self.upper  # type: ignore[no-any-return]
+        same = self.fuzzy_lower.over(self.lower) == self.fuzzy_upper.over(self.upper)
+        return same.all(axis=0)  # type: ignore[no-any-return]
 
     @lazy
     def objective_names(self) -> Names:
@@ -101,6 +152,7 @@ class ProblemData:
 
     @lazy
     def fuzzy(self) -> Bools:
+        """The rows that have a tolerance."""
         return (self.lower_tolerance > 0) | (self.upper_tolerance > 0)
 
     def same_as(self, other: ProblemData) -> bool:
@@ -118,7 +170,49 @@ def _same_fields(first: Any, second: Any, but: str) -> bool:
     pairs = [
         (getattr(first, f.name), getattr(second, f.name)) for f in fields(first) if f.name != but
     ]
-    return all(a.all == b.all if isinstance(a, Names) else np.array_equal(a, b) for a, b in pairs)
+    return all(_same(a, b) for a, b in pairs)
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, Names):
+        return bool(a.all == b.all)
+    if isinstance(a, Trapezoids):
+        return all(map(np.array_equal, a, b))
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return np.array_equal(a, b, equal_nan=True)
+    return np.array_equal(a, b)
+
+
+def with_coefficients(data: ProblemData, numbers: Trapezoids) -> ProblemData:
+    """`data` with these in place of its coefficients at their cells."""
+    keys, values = cell_keys(data.entry_rows, data.columns), data.coefficients.copy()
+    at, means = np.searchsorted(keys, numbers.keys), expected(numbers.corners)
+    found = np.append(keys, -1)[at] == numbers.keys
+    values[at[found]] = means[found]
+    starts, columns = data.row_starts, data.columns
+    if not (found.all() and means.all()):
+        keys, values = np.append(keys, numbers.keys[~found]), np.append(values, means[~found])
+        starts, columns, values = compress(keys >> 32, keys & 0xFFFFFFFF, values, len(data.lower))
+    earlier = data.fuzzy_coefficients
+    fuzzy = earlier.updated(numbers) if earlier.size else numbers.with_spread()
+    return replace(
+        data, row_starts=starts, columns=columns, coefficients=values, fuzzy_coefficients=fuzzy
+    )
+
+
+def with_sides(data: ProblemData, side: str, numbers: Trapezoids) -> ProblemData:
+    """`data` with these in place of the lower or the upper sides of their rows."""
+    values = getattr(data, side).copy()
+    values[numbers.keys] = expected(numbers.corners)
+    changes = {side: values, f"fuzzy_{side}": getattr(data, f"fuzzy_{side}").updated(numbers)}
+    return replace(data, **changes)
+
+
+def with_costs(objective: ObjectiveData, numbers: Trapezoids) -> ObjectiveData:
+    values = objective.coefficients.copy()
+    values[numbers.keys] = expected(numbers.corners)
+    fuzzy = objective.fuzzy_coefficients.updated(numbers)
+    return replace(objective, coefficients=values, fuzzy_coefficients=fuzzy)
 
 
 def compress(

@@ -14,6 +14,17 @@ class Method(StrEnum):
     TWO_PHASE = "two-phase"
     LEXIMIN = "leximin"
     ADDITIVE = "additive"
+    COMPENSATORY = "compensatory"
+    WEIGHTED_MAX_MIN = "weighted-max-min"
+
+
+class Measure(StrEnum):
+    """How a fuzzy number is read at a confidence."""
+
+    EXPECTED_INTERVAL = "expected-interval"
+    POSSIBILITY = "possibility"
+    NECESSITY = "necessity"
+    CREDIBILITY = "credibility"
 
 
 class Engine(StrEnum):

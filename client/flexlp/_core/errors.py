@@ -55,6 +55,10 @@ class ServerError(Error):
     """The server failed. Its log has the details under `request_id`."""
 
 
+class ServerTooOldError(ServerError):
+    """The request uses something that this server does not know, and so was not answered."""
+
+
 class MissingDependencyError(Error, ImportError):
     """This feature needs a package that is not installed."""
 

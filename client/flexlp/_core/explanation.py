@@ -42,6 +42,8 @@ class Conflict:
     """Whether dropping any one of them was shown to end this conflict."""
     tolerance_factor: float | None
     """The least factor on all row tolerances that gives the problem a plan, if one does."""
+    confidence: float | None = None
+    """With fuzzy numbers: the highest at which the rows allow a plan, if one does."""
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,9 @@ def complete_goal(
         return Goal(sign * (aspiration - constant), tolerance or 0.0, slack)
     if tolerance is not None:
         return Goal(best(), tolerance)
+    if objective.tolerance_percent is not None:  # 100% is Tanaka's rule
+        stated = objective.constant + (-best() if objective.maximize else best())
+        return Goal(best(), abs(stated) * objective.tolerance_percent / 100)
     lowest, highest, rounding = ends()
     span = max(highest - lowest, 0.0)
     return Goal(lowest, 0.0, span) if span <= rounding else Goal(lowest, span)

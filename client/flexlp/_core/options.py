@@ -10,7 +10,8 @@ from enum import StrEnum
 from functools import cache
 from typing import Annotated, Any, TypedDict
 
-from flexlp._core.enums import Engine
+from flexlp._core.enums import Engine, Measure
+from flexlp._core.trapezoids import MAX_MIN
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,10 @@ class Option:
     kind: type[bool] | type[float] | type[StrEnum] | None = None
     """How the value is checked, sent and read from a flag. None for one that the client keeps."""
     metavar: str | None = None
+    word: str | None = None
+    """Taken in place of a number. It sets the field that is named for both."""
+    recent: bool = False
+    """The first release would ignore it."""
 
 
 class CallOptions(TypedDict, total=False):
@@ -30,14 +35,32 @@ class CallOptions(TypedDict, total=False):
     time_limit: Annotated[float | None, Option(None, "seconds of solver work", float, "S")]
     timeout: Annotated[float | None, Option(None, "seconds for the whole call, with retries")]
     metadata: Annotated[Mapping[str, str] | None, Option(None, "gRPC headers, such as traceparent")]
+    measure: Annotated[
+        str, Option("expected-interval", "how fuzzy numbers are read", Measure, "M", recent=True)
+    ]
 
 
-class SolveOptions(CallOptions, total=False):
+class LevelOptions(CallOptions, total=False):
+    """Of the calls that read fuzzy numbers at one confidence."""
+
+    confidence: Annotated[
+        float | str, Option(0.5, "from 0 to 1, or max-min", float, "C", MAX_MIN, recent=True)
+    ]
+
+
+class MethodOptions(CallOptions, total=False):
     """Of the calls that run a method."""
 
     efficient: Annotated[bool, Option(True, "take the last step of improved", bool)]
     objective_range: Annotated[bool, Option(False, "also give the objective range", bool)]
     explain: Annotated[bool, Option(False, "also search for the result's causes", bool)]
+    gamma: Annotated[
+        float, Option(0.5, "compensatory's weight on the worst membership", float, "G", recent=True)
+    ]
+
+
+class SolveOptions(LevelOptions, MethodOptions, total=False):
+    """Of `solve` and `solve_many`."""
 
 
 @cache

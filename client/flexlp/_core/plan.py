@@ -9,6 +9,8 @@ from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from flexlp._core.data import Bools, Floats, Names, ProblemData
 from flexlp._core.enums import Status
 from flexlp._core.errors import InvalidInputError, NoPlanError
@@ -42,9 +44,11 @@ class Plan:
     activities: Floats
     memberships: Floats
     tolerance_used: Floats
+    confidences: Floats = field(default_factory=lambda: np.zeros(0))
+    """Empty without fuzzy numbers."""
 
     def __post_init__(self) -> None:
-        for array in (self.values, self.activities, self.memberships, self.tolerance_used):
+        for array in vars(self).values():
             array.setflags(write=False)
 
 
@@ -56,6 +60,11 @@ class ConstraintResult:
     activity: float
     membership: float
     tolerance_used: float
+
+    @property
+    def confidence(self) -> float | None:
+        """With fuzzy numbers: the highest at which the row holds without its tolerance, or 0."""
+        return vars(self).get("_confidence")  # not a field, so that `astuple` stays as released
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -95,7 +104,10 @@ class WithPlan:
 
     @cached_property
     def constraints(self) -> tuple[ConstraintResult, ...]:
-        return tuple(ConstraintResult(*row) for row in self._rows())
+        rows = tuple(ConstraintResult(*row) for row in self._rows())
+        for row, confidence in zip(rows, self._require_plan().confidences.tolist(), strict=False):
+            vars(row)["_confidence"] = confidence
+        return rows
 
     def constraint(self, name: str) -> ConstraintResult:
         return self.constraints[self._labels.rows.index(name)]
@@ -127,6 +139,8 @@ class WithPlan:
             return {"variables": {}, "constraints": []}
         keys = [f.name for f in fields(ConstraintResult)]
         rows = [dict(zip(keys, row, strict=True)) for row in self._rows()]
+        for row, confidence in zip(rows, self._plan.confidences.tolist(), strict=False):
+            row["confidence"] = confidence
         return {"variables": self.variables, "constraints": rows}
 
 

@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from flexlp._core.enums import Cause, Engine, Method
+from flexlp._core.enums import Cause, Engine, Measure, Method
 from flexlp._core.errors import Error
 from flexlp._core.explanation import Explanation
 from flexlp._core.plan import WithPlan, strict, summary
@@ -31,6 +31,8 @@ class ObjectiveResult:
     best_possible: float | None = None
     """z(1), given when a goal is out of reach."""
     range: ObjectiveRange | None = None
+    corners: tuple[float, ...] | None = None
+    """With fuzzy numbers: the four corners of the objective at the plan."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,11 @@ class Result(WithPlan):
     seconds: float = 0.0
     sensitive: bool = False
     """The data do not pin this answer down. A notice names the rows and the remedy."""
+    measure: Measure | None = None
+    confidence: float | None = None
+    """With `measure`: how the fuzzy numbers were read. None where there was nothing to read."""
+    score: float | None = None
+    """What `compensatory` or `weighted-max-min` maximised."""
 
     @property
     def objective(self) -> float | None:
@@ -89,6 +96,9 @@ class Result(WithPlan):
             "engine",
             "solves",
             "seconds",
+            "measure",
+            "confidence",
+            "score",
             "sensitive",
         )
         document = {
@@ -98,6 +108,10 @@ class Result(WithPlan):
         }
         for entry, objective in zip(document["objectives"], self.objectives, strict=True):
             entry["range"] = objective.range and strict(objective.range._asdict())
+            if self.measure is None:
+                del entry["corners"]
+        if self.measure is None and self.explanation and self.explanation.conflict:
+            del document["explanation"]["conflict"]["confidence"]
         if self.explanation:
             entries = document["explanation"]["bottlenecks"]
             for entry, bottleneck in zip(entries, self.explanation.bottlenecks, strict=True):
@@ -130,7 +144,9 @@ class Result(WithPlan):
             status=self.status,
             cause=self.cause,
             method=self.method,
+            confidence=self.confidence,
             satisfaction=self.satisfaction,
+            score=self.score,
             objective=None if several else self.objective,
             objectives=f"({values})" if several else None,
             gap=self.gap or None,

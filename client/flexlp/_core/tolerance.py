@@ -53,16 +53,26 @@ class Tolerance:
 def with_goal(
     objective: ObjectiveData, aspiration: Any, tolerance: Any, place: str
 ) -> ObjectiveData:
-    """`objective` with this goal, where a percentage is one of the aspiration."""
+    """`objective` with this goal, where a percentage is one of the aspiration, or else of z(1)."""
     if aspiration is not None:
         aspiration = number(aspiration, f"{place}.aspiration")
     if tolerance is not None:
         place = f"{place}.tolerance"
         parsed = Tolerance.parse(tolerance, place)
+        if parsed.percent and aspiration is None:
+            return replace(
+                objective, aspiration=None, tolerance=None, tolerance_percent=parsed.amount
+            )
         if parsed.percent and not aspiration:
             raise InvalidInputError(
                 f"{place}: a percentage needs a nonzero aspiration to be a percentage of; "
-                "give one, or give the tolerance as an amount"
+                "give the tolerance as an amount"
             )
         tolerance = number(parsed.of(aspiration or 0.0), place)
-    return replace(objective, aspiration=aspiration, tolerance=tolerance)
+    return replace(objective, aspiration=aspiration, tolerance=tolerance, tolerance_percent=None)
+
+
+def stated_tolerance(objective: ObjectiveData) -> float | str | None:
+    """As `with_goal` takes it."""
+    percent = objective.tolerance_percent
+    return objective.tolerance if percent is None else f"{percent!r}".removesuffix(".0") + "%"

@@ -21,7 +21,9 @@ from flexlp._core.goal import (
     complete_goal,
     rounding_of,
 )
+from flexlp._core.lazy import lazy
 from flexlp._core.plan import Labels, Plan, strict, summary
+from flexlp._core.reading import Reading
 from flexlp._core.results import ObjectiveResult, Point, Result
 from flexlp._core.tolerance import with_goal
 from flexlp._core.validation import share
@@ -72,6 +74,11 @@ class Curve(TradeOff):
     def theta_min(self) -> float | None:
         return self.points[0].theta if self.points else self.decision.theta_min
 
+    @lazy
+    def _reading(self) -> Reading | None:
+        measure, confidence = self.decision.measure, self.decision.confidence
+        return Reading(self._data, measure, confidence or 0.0) if measure else None
+
     def at(self, theta: float) -> Point:
         """The point at any theta, by mixing its neighbours' plans."""
         theta = share(theta, "theta")
@@ -92,7 +99,9 @@ class Curve(TradeOff):
             return first + weight * (second - first)
 
         plan = None
-        if left.has_plan:
+        if left.has_plan and self._reading:
+            plan = self._reading.assess(mix(left.values, right.values))[0]
+        elif left.has_plan:
             data, activities = self._data, mix(left.activities, right.activities)
             sides = (data.lower, data.upper, data.lower_tolerance, data.upper_tolerance)
             plan = Plan(
@@ -106,7 +115,10 @@ class Curve(TradeOff):
         self, *, aspiration: float | None = None, tolerance: float | str | None = None
     ) -> Result:
         """The fuzzy decision for another goal, with no further solve. No goal is Werners' rule."""
-        objective = with_goal(self._data.objectives[0], aspiration, tolerance, "goal")
+        reading, (given,) = self._reading, self._data.objectives
+        objective = with_goal(
+            reading.linear(given) if reading else given, aspiration, tolerance, "goal"
+        )
         name, sign = self._data.objective_names.all[0], -1.0 if objective.maximize else 1.0
         result = Result(
             status=self.status,
@@ -114,6 +126,8 @@ class Curve(TradeOff):
             objectives=(ObjectiveResult(name),),
             theta_min=self.theta_min,
             engine=self.decision.engine,
+            measure=self.decision.measure,
+            confidence=self.decision.confidence,
             _labels=Labels.of(self._data),
         )
         if self.status is Status.UNBOUNDED:
@@ -124,7 +138,7 @@ class Curve(TradeOff):
 
         def z(point: Point) -> float:
             """From the plan where there is one, since a large constant costs z digits."""
-            if point.has_plan:
+            if point.has_plan and not given.fuzzy_coefficients.size:
                 return sign * float(objective.coefficients @ point.values)
             return sign * (cast(float, point.objective) - constant)
 
@@ -150,6 +164,8 @@ class Curve(TradeOff):
         point = self.at(theta)
         membership = goal.membership(z(point))
         rows = float(point.memberships.min(initial=1.0)) if point.has_plan else 1.0 - theta
+        if reading and point.has_plan:
+            used = replace(used, corners=reading.objective_corners(given, point.values))
         extended = aspiration is None and tolerance is None and self.theta_min
         doubts = [n for n in self.decision.notices if n.startswith(SENSITIVE_NOTICE[:20])]
         return replace(
@@ -168,6 +184,37 @@ class Curve(TradeOff):
         return summary(
             "Curve", status=self.status, theta_min=self.theta_min, points=len(self.points)
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ConfidenceTradeOff:
+    """The price of caution: a method's result at each confidence."""
+
+    results: tuple[Result, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"results": [result.to_dict() for result in self.results]}
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write one line per confidence."""
+        from flexlp._views.export import confidence_table, write_csv
+
+        write_csv(path, confidence_table(self.results))
+
+    def to_pandas(self) -> Any:
+        """The lines of `to_csv` as a DataFrame. Needs pandas."""
+        from flexlp._views.export import confidence_table, data_frame
+
+        return data_frame(confidence_table(self.results))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw each z and its band of corners against confidence; returns the Figure."""
+        from flexlp._views.plots import plot_confidences
+
+        return plot_confidences(self.results, path)
+
+    def __repr__(self) -> str:
+        return summary("ConfidenceTradeOff", results=len(self.results))
 
 
 def _crossing(thetas: list[float], zs: list[float], goal: Goal) -> float | None:

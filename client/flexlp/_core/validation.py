@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
 from typing import Any, NoReturn
@@ -11,6 +12,7 @@ import numpy as np
 
 from flexlp._core.data import INFINITE, Bools, Floats, Names, ObjectiveData, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.trapezoids import EXPECTED, FRACTILE, Corners, Ranking, Trapezoids
 
 _FINITE = math.nextafter(INFINITE, 0)
 
@@ -77,10 +79,10 @@ def text(value: Any, place: str) -> str:
     return str(value)
 
 
-def share(value: Any, place: str) -> float:
+def share(value: Any, place: str, what: str = "theta") -> float:
     theta = real(value, place)
     if not 0 <= theta <= 1:
-        raise InvalidInputError(f"{place}: theta must be in [0, 1], got {theta!r}")
+        raise InvalidInputError(f"{place}: {what} must be in [0, 1], got {theta!r}")
     return theta + 0.0
 
 
@@ -131,6 +133,54 @@ def check_objective(objective: ObjectiveData, place: str, variables: Names) -> N
         number(objective.aspiration, f"{place}.aspiration")
     if objective.tolerance is not None:
         number(objective.tolerance, f"{place}.tolerance", negative=False)
+    if objective.tolerance_percent is not None:
+        number(objective.tolerance_percent, f"{place}.tolerance_percent", negative=False)
+        if objective.aspiration is not None or objective.tolerance is not None:
+            cause = "is for a goal with no aspiration and no other tolerance"
+            raise InvalidInputError(f"{place}.tolerance_percent: {cause}")
+
+
+def corners(values: Any, place: str) -> Corners:
+    """A triangle or a trapezoid as four floats."""
+    if len(values) not in (3, 4):
+        raise InvalidInputError(f"{place}: a fuzzy number has 3 or 4 corners, got {len(values)}")
+    a, b, *rest = given = [number(value, place) for value in values]
+    if given != sorted(given):
+        listing = ", ".join(f"{value:g}" for value in given)
+        raise InvalidInputError(f"{place}: the corners must be in rising order, got {listing}")
+    return a, b, given[-2], rest[-1]
+
+
+def ranking(value: Any, place: str) -> Ranking:
+    if isinstance(value, str) and value in (EXPECTED, FRACTILE):
+        return value
+    if isinstance(value, (str, dict)) or not hasattr(value, "__len__") or len(value) != 4:
+        known = f"{EXPECTED!r}, {FRACTILE!r} or four weights"
+        raise InvalidInputError(f"{place}: must be {known}, got {shown(value)}")
+    a, b, c, d = (number(weight, place) for weight in value)
+    return a, b, c, d
+
+
+def checked_trapezoids(
+    numbers: Trapezoids, field: str, describe: Callable[[int], str]
+) -> Trapezoids:
+    """In the order of their keys, which `describe` puts into words."""
+    keys, values = numbers
+    if np.count_nonzero(keys[1:] <= keys[:-1]):
+        keys, values = numbers = numbers.take(keys.argsort(kind="stable"))
+        if (twice := np.flatnonzero(keys[1:] == keys[:-1])).size:
+            raise InvalidInputError(f"{field} ({describe(int(keys[twice[0]]))}): is given twice")
+    good = (
+        (values[1:] >= values[:-1]).all(axis=0) & (values[0] > -INFINITE) & (values[3] < INFINITE)
+    )
+    if not good.all():
+        at = int(good.argmin())
+        corners(values[:, at].tolist(), f"{field} ({describe(int(keys[at]))})")
+    return numbers
+
+
+def describe_cell(data: ProblemData, key: int) -> str:
+    return f"{data.row_names.describe(key >> 32)}, {data.variable_names.describe(key & 0xFFFFFFFF)}"
 
 
 def _refuse(field: str, position: int, names: Names, cause: str) -> NoReturn:

@@ -9,19 +9,32 @@ from typing import Any
 
 import numpy as np
 
+from flexlp._core import validation
 from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
-from flexlp._core.tolerance import with_goal
+from flexlp._core.tolerance import stated_tolerance, with_goal
+from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, expected
 from flexlp._core.validation import number, text
-from flexlp._modelling.builder import Builder
+from flexlp._modelling.builder import Builder, FuzzyRow
+from flexlp._modelling.fuzzy import one_number
 
-VERSION = 1
+VERSIONS = (1, 2)
+"""Version 2 adds fuzzy numbers, and a goal whose tolerance is a percentage of z(1)."""
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
 _TOP_KEYS = ("version", "variables", "objectives", "constraints")
 _VARIABLE_KEYS = ("lower", "upper", "integer")
-_OBJECTIVE_KEYS = ("name", "sense", "terms", "constant", "aspiration", "tolerance", "weight")
-_ROW_KEYS = ("name", "terms", "lower", "upper", *_TOLERANCES, "weight")
+_OBJECTIVE_KEYS = (
+    "name",
+    "sense",
+    "terms",
+    "constant",
+    "aspiration",
+    "tolerance",
+    "weight",
+    "ranking",
+)
+_ROW_KEYS = ("name", "terms", "lower", "upper", *_TOLERANCES, "weight", "confidence")
 
 
 class Repeated(dict[str, Any]):
@@ -45,10 +58,10 @@ def mapping_of(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_document(document: Any) -> Builder:
-    version = document.get("version", VERSION) if isinstance(document, Mapping) else VERSION
-    if version != VERSION or isinstance(version, bool):
+    version = document.get("version", 1) if isinstance(document, Mapping) else 1
+    if version not in VERSIONS or isinstance(version, bool):
         raise InvalidInputError(
-            f"version: this flexlp reads version {VERSION}, got {shown(version)}"
+            f"version: this flexlp reads versions 1 and 2, got {shown(version)}"
         )
     top = _mapping(document, "top level", _TOP_KEYS, required=("objectives",))
     reader = _Reader(top.get("variables"))
@@ -64,6 +77,11 @@ def read_document(document: Any) -> Builder:
         objective.coefficients.resize(len(reader.columns), refcheck=False)
         objective.coefficients[list(terms)] = list(terms.values())
     reader.builder.change(objectives=tuple(objective for objective, _ in objectives))
+    if "version" in top and version == 1 and not reader.builder.data().is_first_version:
+        raise InvalidInputError(
+            "version: fuzzy numbers, ranking, confidence and a percentage without an aspiration "
+            "need version 2"
+        )
     return reader.builder
 
 
@@ -88,15 +106,20 @@ class _Reader:
         if name and name in self._objective_names:
             raise InvalidInputError(f"{place}.name: duplicate name {shown(name)}")
         self._objective_names.add(name)
+        constant, corners = _figure(_get(spec, "constant", 0.0), f"{place}.constant")
+        terms, fuzzy = self._terms(spec["terms"], place)
         objective = ObjectiveData(
             maximize=is_maximizing(spec["sense"], f"{place}.sense"),
             coefficients=np.zeros(0),
-            constant=number(_get(spec, "constant", 0.0), f"{place}.constant"),
+            constant=number(constant, f"{place}.constant"),
             weight=number(_get(spec, "weight", 1.0), f"{place}.weight", negative=False),
             name=name,
+            fuzzy_coefficients=Trapezoids.of(fuzzy),
+            fuzzy_constant=corners if corners and corners[0] < corners[3] else None,
+            ranking=validation.ranking(_get(spec, "ranking", EXPECTED), f"{place}.ranking"),
         )
         goal = (spec.get("aspiration"), spec.get("tolerance"))
-        return with_goal(objective, *goal, place), self._terms(spec["terms"], place)
+        return with_goal(objective, *goal, place), terms
 
     def row(self, entry: Any, place: str) -> None:
         if isinstance(entry, Mapping) and isinstance(entry.get("name"), str):
@@ -104,17 +127,20 @@ class _Reader:
         spec = _mapping(entry, place, _ROW_KEYS, required=("terms",))
         if "lower" not in spec and "upper" not in spec:
             raise InvalidInputError(f"{place}: needs lower, upper or both")
+        name, (terms, fuzzy) = _name(spec, place), self._terms(spec["terms"], place)
+        lower, upper = (_figure(spec.get(side), f"{place}: {side}") for side in ("lower", "upper"))
         self.builder.add_row(
             place,
-            _name(spec, place),
-            self._terms(spec["terms"], place),
-            (spec.get("lower"), spec.get("upper")),
+            name,
+            terms,
+            (lower[0], upper[0]),
             {key: spec.get(key) for key in _TOLERANCES},
             _get(spec, "weight", 1.0),
+            fuzzy=FuzzyRow(fuzzy, lower[1], upper[1], spec.get("confidence")),
         )
 
-    def _terms(self, given: Any, place: str) -> dict[int, float]:
-        terms, place = {}, f"{place}.terms"
+    def _terms(self, given: Any, place: str) -> tuple[dict[int, float], dict[int, Corners]]:
+        terms, fuzzy, place = {}, dict[int, Corners](), f"{place}.terms"
         for name, value in _mapping(given, place).items():
             if name not in self.columns:
                 if self._declared:
@@ -124,13 +150,24 @@ class _Reader:
                     )
                 self._add_variable(name, place, 0.0, None, False)
             if type(value) not in (float, int) or not abs(value) < INFINITE:
-                value = number(value, f"{place}[{shown(name)}]")
+                value, corners = _figure(value, at := f"{place}[{shown(name)}]")
+                value = number(value, at)
+                fuzzy |= {self.columns[name]: corners} if corners else {}
             terms[self.columns[name]] = value
-        return terms
+        return terms, fuzzy
 
     def _add_variable(self, name: Any, place: str, lower: Any, upper: Any, integer: bool) -> None:
         checked = text(name, f"{place}: a variable's name")
         self.columns[name] = self.builder.add_variable(checked, lower, upper, integer, place)
+
+
+def _figure(value: Any, place: str) -> tuple[Any, Corners | None]:
+    """A list is a fuzzy number's corners, and stands beside its expected value."""
+    value = one_number(value, place) or value
+    if not isinstance(value, (list, tuple)):
+        return value, None
+    corners = validation.corners(value, place)
+    return expected(corners), corners
 
 
 def _get(spec: Mapping[str, Any], key: str, default: Any) -> Any:
@@ -185,22 +222,35 @@ def write_document(data: ProblemData) -> dict[str, Any]:
         {
             **_without_defaults(name=(o.name, "")),
             "sense": "max" if o.maximize else "min",
-            "terms": {names[j]: _plain(c) for j, c in enumerate(o.coefficients.tolist()) if c},
+            "terms": {names[j]: _plain(c) for j, c in sorted(_costs(o).items())},
             **_without_defaults(
-                constant=(o.constant, 0),
+                constant=(list(o.fuzzy_constant or ()) or o.constant, 0),
                 aspiration=(o.aspiration, None),
-                tolerance=(o.tolerance, None),
+                tolerance=(stated_tolerance(o), None),
                 weight=(o.weight, 1),
             ),
+            **_ranking(o),
         }
         for o in data.objectives
     ]
     return {
-        "version": VERSION,
+        "version": 1 if data.is_first_version else 2,
         "variables": variables,
         "objectives": objectives,
         "constraints": _rows(data),
     }
+
+
+def _costs(objective: ObjectiveData) -> dict[int, Any]:
+    crisp = {j: cost for j, cost in enumerate(objective.coefficients.tolist()) if cost}
+    return crisp | objective.fuzzy_coefficients.by_key()
+
+
+def _ranking(objective: ObjectiveData) -> dict[str, Any]:
+    ranking = objective.ranking
+    if isinstance(ranking, tuple):
+        return {"ranking": list(map(_plain, ranking))}
+    return _without_defaults(ranking=(ranking, EXPECTED))
 
 
 def _rows(data: ProblemData) -> list[dict[str, Any]]:
@@ -210,7 +260,7 @@ def _rows(data: ProblemData) -> list[dict[str, Any]]:
         for j, c in zip(data.columns.tolist(), data.coefficients.tolist(), strict=True)
     ]
     arrays = (data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights)
-    rows = []
+    rows: list[dict[str, Any]] = []
     for name, (start, end), lower, upper, below, above, weight in zip(
         data.row_names.all,
         pairwise(data.row_starts.tolist()),
@@ -228,6 +278,13 @@ def _rows(data: ProblemData) -> list[dict[str, Any]]:
         rows.append(
             {"name": name, "terms": dict(entries[start:end]), **sides, **tolerances, **rest}
         )
+    for key, corners in data.fuzzy_coefficients.by_key().items():
+        rows[key >> 32]["terms"][names[key & 0xFFFFFFFF]] = _plain(corners)
+    for side, numbers in (("lower", data.fuzzy_lower), ("upper", data.fuzzy_upper)):
+        for i, corners in numbers.by_key().items():
+            rows[i][side] = _plain(corners)
+    for row, level in zip(rows, () if data.confidences is None else data.confidences, strict=False):
+        row |= {} if math.isnan(level) else {"confidence": _plain(float(level))}
     return rows
 
 
@@ -236,6 +293,8 @@ def _without_defaults(**values: tuple[Any, Any]) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, list):  # corners, of which a triangle needs three
+        return [_plain(corner) for i, corner in enumerate(value) if i != 2 or corner != value[1]]
     if not isinstance(value, float):
         return value
     if math.isinf(value):

@@ -10,6 +10,7 @@ from typing import Any
 
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.tolerance import stated_tolerance
 from flexlp._files.draft import NO_SENSE_NOTICE
 from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
 from flexlp._modelling.builder import Builder
@@ -86,7 +87,7 @@ def amend_goal(
     old = data.objectives[0 if name is None else data.objective_names.index(name)]
     problem.set_goal(
         aspiration=old.aspiration if aspiration is None else aspiration,
-        tolerance=old.tolerance if tolerance is None else tolerance,
+        tolerance=stated_tolerance(old) if tolerance is None else tolerance,
         objective=name,
     )
 

@@ -4,14 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints, Names, ObjectiveData, ProblemData, compress
+from flexlp._core.data import (
+    Floats,
+    Ints,
+    Names,
+    ObjectiveData,
+    ProblemData,
+    compress,
+    with_coefficients,
+    with_costs,
+    with_sides,
+)
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.validation import require_length, text, validate
+from flexlp._core.trapezoids import Trapezoids, cell_keys
+from flexlp._core.validation import (
+    checked_trapezoids,
+    describe_cell,
+    require_length,
+    text,
+    validate,
+)
+from flexlp._modelling.fuzzy import Fuzzy, gathered
 from flexlp._modelling.labels import Axis, is_labelled
+
+_MAY_BE_FUZZY = ("A", "c", "lower", "upper")
 
 
 def problem(
@@ -22,17 +43,29 @@ def problem(
     names: tuple[Sequence[str] | None, Sequence[str] | None],
 ) -> ProblemData:
     """The dictionaries hold the arguments of `from_arrays` by name."""
+    stated = {"A": table, **per_variable, **per_row}
+    fuzzy = {f: n for f in _MAY_BE_FUZZY if isinstance(n := gathered(stated[f]), Fuzzy)}
+    stated |= {field: number.expected for field, number in fuzzy.items()}
+    table, per_variable, per_row = (
+        stated["A"],
+        _same_keys(per_variable, stated),
+        _same_keys(per_row, stated),
+    )
     frame = is_labelled(table) and len(table.axes) == 2
     variables = _axis([("A's columns", table.columns)] if frame else [], per_variable, names[0])
     rows = _axis([("A's rows", table.index)] if frame else [], per_row, names[1])
-    if frame:
-        table = table.iloc[rows.order(table.index, "A"), variables.order(table.columns, "A")]
+
+    def in_order(table: Any) -> Any:
+        if not frame:
+            return table
+        return table.iloc[rows.order(table.index, "A"), variables.order(table.columns, "A")]
+
     given = {field: variables.aligned(value, field) for field, value in per_variable.items()}
     given |= {field: rows.aligned(value, field) for field, value in per_row.items()}
     cost = floats(given["c"], "c")
     if cost.ndim != 1 or not len(cost):
         raise InvalidInputError(f"c: must be a non-empty vector, got shape {cost.shape}")
-    starts, columns, coefficients = matrix(table, len(cost))
+    starts, columns, coefficients = matrix(in_order(table), len(cost))
     n, m = len(cost), len(starts) - 1
 
     def read(field: str, default: float) -> Floats:
@@ -41,7 +74,7 @@ def problem(
 
     variable_names = variables.names if names[0] is None else names[0]
     row_names = rows.names if names[1] is None else names[1]
-    return validate(
+    data = validate(
         ProblemData(
             variable_names=_names("variable", n, variable_names, "variable_names"),
             variable_lower=read("variable_lower", -np.inf),
@@ -59,6 +92,43 @@ def problem(
             row_names=_names("row", m, row_names, "constraint_names"),
         )
     )
+    for field, number in fuzzy.items():
+        if field == "A":
+            numbers = _cells([matrix(in_order(corner), n) for corner in number.corners])
+            data = with_coefficients(
+                data, checked_trapezoids(numbers, "A", partial(describe_cell, data))
+            )
+            continue
+        axis, owners = (variables, data.variable_names) if field == "c" else (rows, data.row_names)
+        values = np.array(
+            [
+                vector(axis.aligned(c, field), field, owners.count, owners.kind, 0)
+                for c in number.corners
+            ]
+        )
+        keys = np.flatnonzero(values[0] < values[3])
+        numbers = checked_trapezoids(Trapezoids(keys, values[:, keys]), field, owners.describe)
+        if field == "c":
+            data = replace(data, objectives=(with_costs(data.objectives[0], numbers),))
+        else:
+            data = with_sides(data, field, numbers)
+    return data
+
+
+def _same_keys(some: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+    return {key: values[key] for key in some}
+
+
+def _cells(corners: list[tuple[Ints, Ints, Floats]]) -> Trapezoids:
+    """From four matrices, which need not have their entries in the same cells."""
+    own = [
+        cell_keys(np.arange(len(s) - 1).repeat(np.diff(s)), columns) for s, columns, _ in corners
+    ]
+    keys = np.unique(np.concatenate(own))
+    values = np.zeros((4, len(keys)))
+    for row, cells, (_, _, entries) in zip(values, own, corners, strict=True):
+        row[np.searchsorted(keys, cells)] = entries
+    return Trapezoids(keys, values)
 
 
 def _axis(of_table: list[tuple[str, Any]], vectors: dict[str, Any], names: Any) -> Axis:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from flexlp._core.data import Names, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.tolerance import Tolerance
-from flexlp._core.validation import bounds, number
+from flexlp._core.trapezoids import Corners, Trapezoids
+from flexlp._core.validation import bounds, number, share
 from flexlp._modelling.cautions import Percentages
 from flexlp._modelling.tolerances import side_tolerances
 
@@ -34,6 +35,18 @@ EMPTY = ProblemData(
 )
 
 
+class FuzzyRow(NamedTuple):
+    """What a row has beside its expected values."""
+
+    terms: Mapping[int, Corners]
+    lower: Corners | None
+    upper: Corners | None
+    confidence: Any
+
+
+_CRISP = FuzzyRow({}, None, None, None)
+
+
 class Builder:
     """Each `add_` either adds all that it was given or raises and adds nothing."""
 
@@ -44,6 +57,7 @@ class Builder:
         self._row_names: list[str] = []
         self._taken_row_names: set[str] | None = None
         self._row_sizes: list[int] = []
+        self._fuzzy_rows: dict[int, FuzzyRow] = {}
         self._columns: list[int] = []
         self._coefficients: list[float] = []
         self.notices = tuple(notices)
@@ -76,6 +90,7 @@ class Builder:
         tolerances: dict[str, Any],
         weight: Any,
         moved: float = 0.0,
+        fuzzy: FuzzyRow = _CRISP,
     ) -> None:
         """`tolerances` has the keys tolerance, lower_tolerance and upper_tolerance, or some.
 
@@ -85,6 +100,9 @@ class Builder:
             self._taken_row_names = set(self._data.row_names.given)
         if name and name in self._taken_row_names:
             raise InvalidInputError(f"{place}: duplicate name {shown(name)}")
+        confidence = fuzzy.confidence
+        if confidence is not None:
+            confidence = share(confidence, f"{place}: confidence", "a confidence")
         lower, upper = bounds(*sides, place)
         weight = number(weight, f"{place}: weight", negative=False)
         given = side_tolerances(tolerances, place)
@@ -103,12 +121,18 @@ class Builder:
                 percentages[self.row_count, side] = bound + moved
         self.percentages |= percentages
         self.written_bounds |= written
+        if fuzzy != _CRISP:
+            self._fuzzy_rows[self.row_count] = fuzzy._replace(confidence=confidence)
         self._rows.append((lower, upper, amounts[0], amounts[1], weight))
         self._row_names.append(name)
         self._taken_row_names.add(name)
         self._row_sizes.append(len(terms))
         self._columns.extend(terms)
         self._coefficients.extend(terms.values())
+
+    def replace_data(self, data: ProblemData) -> None:
+        """With an edit of what `data()` returned."""
+        self._data = data
 
     def change(self, **arrays: Any) -> None:
         self._data = replace(self.data(), **arrays)
@@ -159,6 +183,28 @@ class Builder:
         )
         self._rows, self._row_names, self._row_sizes = [], [], []
         self._columns, self._coefficients = [], []
+        if self._fuzzy_rows or old.confidences is not None:
+            self._merge_fuzzy_rows()
+
+    def _merge_fuzzy_rows(self) -> None:
+        data, rows, self._fuzzy_rows = self._data, self._fuzzy_rows, {}
+        cells = {
+            i << 32 | j: corners for i, row in rows.items() for j, corners in row.terms.items()
+        }
+        lower = {i: row.lower for i, row in rows.items() if row.lower}
+        upper = {i: row.upper for i, row in rows.items() if row.upper}
+        own = {i: row.confidence for i, row in rows.items() if row.confidence is not None}
+        levels = np.full(len(data.lower), np.nan)
+        if data.confidences is not None:
+            levels[: len(data.confidences)] = data.confidences
+        levels[list(own)] = list(own.values())
+        self._data = replace(
+            data,
+            fuzzy_coefficients=data.fuzzy_coefficients.updated(Trapezoids.of(cells)),
+            fuzzy_lower=data.fuzzy_lower.updated(Trapezoids.of(lower)),
+            fuzzy_upper=data.fuzzy_upper.updated(Trapezoids.of(upper)),
+            confidences=None if np.isnan(levels).all() else levels,
+        )
 
 
 def _extended(names: Names, added: list[str]) -> Names:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,8 +15,11 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.plan import Evaluable
 from flexlp._modelling.chains import refuse_chain
 
+if TYPE_CHECKING:
+    from flexlp._modelling.fuzzy import Fuzzy
 
-def _is_number(value: object) -> bool:
+
+def is_number(value: object) -> bool:
     return isinstance(value, (float, int, Real, np.bool_)) or hasattr(value, "as_integer_ratio")
 
 
@@ -34,7 +37,7 @@ class Expression(Evaluable):
     def _combine(self, own: float, other: Any, factor: float) -> Expression:
         if isinstance(other, Expression):
             return Expression(((own, self), (factor, other)))
-        if _is_number(other):
+        if is_number(other):
             return Expression(((own, self),), factor * float(other))
         return NotImplemented  # type: ignore[no-any-return]
 
@@ -52,14 +55,14 @@ class Expression(Evaluable):
     def __mul__(self, factor: float) -> Expression:
         if isinstance(factor, Expression):
             raise InvalidInputError("a product of two expressions is not linear")
-        return Expression(((float(factor), self),)) if _is_number(factor) else NotImplemented
+        return Expression(((float(factor), self),)) if is_number(factor) else NotImplemented
 
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: float) -> Expression:
         if isinstance(divisor, Expression):
             raise InvalidInputError("dividing by an expression is not linear")
-        return self * (1 / float(divisor)) if _is_number(divisor) else NotImplemented
+        return self * (1 / float(divisor)) if is_number(divisor) else NotImplemented
 
     def __neg__(self) -> Expression:
         return self * -1.0
@@ -68,17 +71,17 @@ class Expression(Evaluable):
         return self
 
     def _compare(self, other: Any, operator: str) -> Comparison:
-        if isinstance(other, Expression) or _is_number(other):
+        if isinstance(other, Expression) or is_number(other) or hasattr(other, "_corners"):
             return Comparison(self, operator, other)
         return NotImplemented  # type: ignore[no-any-return]
 
-    def __le__(self, other: Expression | float) -> Comparison:
+    def __le__(self, other: Expression | Fuzzy | float) -> Comparison:
         return self._compare(other, "<=")
 
-    def __ge__(self, other: Expression | float) -> Comparison:
+    def __ge__(self, other: Expression | Fuzzy | float) -> Comparison:
         return self._compare(other, ">=")
 
-    def __eq__(self, other: Expression | float) -> Comparison:  # type: ignore[override]
+    def __eq__(self, other: Expression | Fuzzy | float) -> Comparison:  # type: ignore[override]
         return self._compare(other, "==")
 
     def __lt__(self, other: object) -> Comparison:
@@ -89,24 +92,25 @@ class Expression(Evaluable):
     def __hash__(self) -> int:
         return id(self) >> 4
 
-    def _flatten(self) -> tuple[dict[Variable, float], float]:
-        """Each variable's coefficient and the constant, visiting a shared node only once."""
+    def _flatten(self, absolute: bool = False) -> tuple[dict[Leaf, float], float]:
+        """Each leaf's factor and the constant, visiting a shared node only once."""
         parents: Counter[int] = Counter()
         unseen = [self]
         while unseen:
             for _, child in unseen.pop()._parts:
-                if not isinstance(child, Variable):
+                if not isinstance(child, Leaf):
                     parents[id(child)] += 1
                     if parents[id(child)] == 1:
                         unseen.append(child)
-        terms: dict[Variable, float] = {}
+        terms: dict[Leaf, float] = {}
         constant, weights, ready = 0.0, {id(self): 1.0}, [self]
         while ready:
             node = ready.pop()
             weight = weights.pop(id(node))
             constant += weight * node._constant
             for factor, child in node._parts:
-                if isinstance(child, Variable):
+                factor = abs(factor) if absolute else factor
+                if isinstance(child, Leaf):
                     terms[child] = terms.get(child, 0.0) + weight * factor
                     continue
                 weights[id(child)] = weights.get(id(child), 0.0) + weight * factor
@@ -117,12 +121,12 @@ class Expression(Evaluable):
 
     def _value(self, value_of: Callable[[str], float]) -> float:
         terms, constant = self._flatten()
-        return constant + sum(c * value_of(v.name) for v, c in terms.items())
+        return constant + sum(c * v._value(value_of) for v, c in terms.items())
 
     def __repr__(self) -> str:
         terms, constant = self._flatten()
-        ordered = sorted(terms.items(), key=lambda term: term[0].index)
-        words = [v.name if c == 1 else f"{c:g}*{v.name}" for v, c in ordered[:8]]
+        ordered = sorted(terms.items(), key=lambda term: getattr(term[0], "index", -1))
+        words = [repr(v) if c == 1 else f"{c:g}*{v!r}" for v, c in ordered[:8]]
         if len(ordered) > 8:
             words.append(f"... ({len(ordered) - 8} more)")
         if constant or not words:
@@ -130,7 +134,32 @@ class Expression(Evaluable):
         return " + ".join(words).replace("+ -", "- ")
 
 
-class Variable(Expression):
+class Leaf(Expression):
+    __slots__ = ()
+
+    def _flatten(self, absolute: bool = False) -> tuple[dict[Leaf, float], float]:
+        return {self: 1.0}, 0.0
+
+
+class FuzzyTerm(Leaf):
+    """A fuzzy number times a variable, or alone. Its value at a plan is its expected value."""
+
+    __slots__ = ("corners", "variable")
+
+    def __init__(self, variable: Variable | None, corners: tuple[float, ...]) -> None:
+        super().__init__()
+        self.variable, self.corners = variable, corners
+
+    def _value(self, value_of: Callable[[str], float]) -> float:
+        return sum(self.corners) / 4 * (self.variable._value(value_of) if self.variable else 1.0)
+
+    def __repr__(self) -> str:
+        a, b, c, d = self.corners
+        number = f"Fuzzy({', '.join(f'{v:g}' for v in ((a, b, d) if b == c else self.corners))})"
+        return f"{number}*{self.variable!r}" if self.variable else number
+
+
+class Variable(Leaf):
     """A decision variable. Made by `Problem.variable`."""
 
     __slots__ = ("_index", "_name", "_owner")
@@ -148,8 +177,11 @@ class Variable(Expression):
         """The variable's position in `Result.values`."""
         return self._index
 
-    def _flatten(self) -> tuple[dict[Variable, float], float]:
-        return {self: 1.0}, 0.0
+    def _value(self, value_of: Callable[[str], float]) -> float:
+        return value_of(self._name)
+
+    def __repr__(self) -> str:
+        return self._name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -158,7 +190,7 @@ class Comparison:
 
     _left: Expression
     _operator: str
-    _right: Expression | float
+    _right: Expression | Fuzzy | float
 
     def __bool__(self) -> bool:
         # Lets variables be looked up in lists and dicts.

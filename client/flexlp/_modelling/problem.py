@@ -11,17 +11,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
+from flexlp._core import validation
+from flexlp._core.data import ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.tolerance import with_goal
+from flexlp._core.trapezoids import EXPECTED, Trapezoids
 from flexlp._core.validation import bounds, check_objective, number, real, text
-from flexlp._modelling import arrays
-from flexlp._modelling.builder import Builder
+from flexlp._modelling import arrays, spreading
+from flexlp._modelling.builder import Builder, FuzzyRow
 from flexlp._modelling.cautions import cautions
 from flexlp._modelling.expressions import Comparison, Expression, Variable
-from flexlp._modelling.labels import by_name, is_labelled
+from flexlp._modelling.fuzzy import Fuzzy, one_number, spreads
 from flexlp._modelling.soften import Softening, change_of
+from flexlp._modelling.terms import objective_of, side_of, terms_of
 from flexlp._modelling.tolerances import select_rows
 
 
@@ -47,11 +50,11 @@ class Problem:
         cls,
         *,
         sense: str,
-        c: ArrayLike,
+        c: ArrayLike | Fuzzy,
         constant: float = 0.0,
         A: Any = None,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
+        lower: ArrayLike | Fuzzy | None = None,
+        upper: ArrayLike | Fuzzy | None = None,
         lower_tolerance: ArrayLike | None = None,
         upper_tolerance: ArrayLike | None = None,
         variable_lower: ArrayLike | None = 0.0,
@@ -62,12 +65,13 @@ class Problem:
         weights: ArrayLike = 1.0,
         variable_names: Sequence[str] | None = None,
         constraint_names: Sequence[str] | None = None,
+        ranking: str | Sequence[float] = EXPECTED,
     ) -> Problem:
         """Optimise `c @ x + constant` subject to `lower <= A @ x <= upper`.
 
         `A` is dense or scipy.sparse. A scalar stands for every row or variable, and None for no
         bound. `aspiration` and `tolerance` are the goal's. pandas objects are matched by label,
-        and give their labels as names.
+        and give their labels as names. `c`, `A`, `lower` and `upper` may be `Fuzzy`.
         """
         per_variable = {
             "c": c,
@@ -82,7 +86,12 @@ class Problem:
             "upper_tolerance": upper_tolerance,
             "weights": weights,
         }
-        objective = ObjectiveData(is_maximizing(sense), np.zeros(0), real(constant, "constant"))
+        objective = ObjectiveData(
+            is_maximizing(sense),
+            np.zeros(0),
+            real(constant, "constant"),
+            ranking=validation.ranking(ranking, "ranking"),
+        )
         objective = with_goal(objective, aspiration, tolerance, "objective")
         names = (variable_names, constraint_names)
         return cls._of(Builder(arrays.problem(objective, A, per_variable, per_row, names)))
@@ -115,12 +124,13 @@ class Problem:
 
     def maximize(
         self,
-        objective: Expression | ArrayLike,
+        objective: Expression | Fuzzy | ArrayLike,
         *,
         aspiration: float | None = None,
         tolerance: float | str | None = None,
         weight: float = 1.0,
         name: str | None = None,
+        ranking: str | Sequence[float] = EXPECTED,
         replace: bool = False,
     ) -> None:
         """Add an objective to maximise: an expression, or one coefficient per variable.
@@ -128,36 +138,39 @@ class Problem:
         Leave the goal out for Werners' rule. Each call adds one more objective. With `replace`,
         it takes the place of the objective of that name, or of all of them if it has none.
         """
-        self._add_objective(True, objective, aspiration, tolerance, weight, name, replace)
+        self._add_objective(True, objective, aspiration, tolerance, weight, name, ranking, replace)
 
     def minimize(
         self,
-        objective: Expression | ArrayLike,
+        objective: Expression | Fuzzy | ArrayLike,
         *,
         aspiration: float | None = None,
         tolerance: float | str | None = None,
         weight: float = 1.0,
         name: str | None = None,
+        ranking: str | Sequence[float] = EXPECTED,
         replace: bool = False,
     ) -> None:
         """Add an objective to minimise. See `maximize`."""
-        self._add_objective(False, objective, aspiration, tolerance, weight, name, replace)
+        self._add_objective(False, objective, aspiration, tolerance, weight, name, ranking, replace)
 
     def constrain(
         self,
         row: Comparison | Expression,
         *,
-        lower: float | None = None,
-        upper: float | None = None,
+        lower: float | Fuzzy | None = None,
+        upper: float | Fuzzy | None = None,
         tolerance: float | str | None = None,
         lower_tolerance: float | str | None = None,
         upper_tolerance: float | str | None = None,
         weight: float = 1.0,
         name: str | None = None,
+        confidence: float | None = None,
     ) -> None:
         """Add a row: a comparison such as `x + y <= 10`, or an expression with `lower`/`upper`.
 
         `tolerance` softens each side that the row has. Without one the row is crisp.
+        `confidence` is the row's own, at which its fuzzy numbers are read whatever the call says.
         """
         name = "" if name is None else text(name, "row name")
         place = f"row {shown(name) if name else self._builder.row_count + 1}"
@@ -175,23 +188,83 @@ class Problem:
                 f"{place}: give a comparison such as x + y <= 10, or an expression with lower= "
                 f"or upper=; got {shown(row)}"
             )
-        terms, constant = self._terms(expression, place)
+        terms = terms_of(expression, self._token, place)
+        (lower, fuzzy_lower), (upper, fuzzy_upper) = (
+            side_of(bound, terms, f"{place}: {side}")
+            for side, bound in (("lower", lower), ("upper", upper))
+        )
+        fuzzy = FuzzyRow(terms.fuzzy, fuzzy_lower, fuzzy_upper, confidence)
         self._builder.add_row(
             place,
             name,
-            terms,
-            (
-                None if lower is None else real(lower, f"{place}: lower") - constant,
-                None if upper is None else real(upper, f"{place}: upper") - constant,
-            ),
+            terms.crisp,
+            (lower, upper),
             {
                 "tolerance": tolerance,
                 "lower_tolerance": lower_tolerance,
                 "upper_tolerance": upper_tolerance,
             },
             weight,
-            self._constant_on_left(row, constant),
+            self._constant_on_left(row, terms.constant),
+            fuzzy,
         )
+
+    def spread_costs(
+        self,
+        spread: float | str | None = None,
+        objective: str | None = None,
+        *,
+        below: float | str | None = None,
+        above: float | str | None = None,
+    ) -> None:
+        """Make the nonzero costs fuzzy, by an amount or a percentage: of one objective, or all."""
+        by, objectives = spreads(spread, below, above, "spread_costs"), list(self._data.objectives)
+        for k in self._objectives_named(objective):
+            objectives[k] = spreading.spread_costs(objectives[k], by)
+        self._builder.change(objectives=tuple(objectives))
+
+    def spread_coefficients(
+        self,
+        spread: float | str | None = None,
+        rows: str | None = None,
+        *,
+        below: float | str | None = None,
+        above: float | str | None = None,
+    ) -> None:
+        """Make fuzzy the coefficients of every inequality, or of the `rows` that match."""
+        by, data = spreads(spread, below, above, "spread_coefficients"), self._data
+        self._builder.replace_data(spreading.spread_coefficients(data, select_rows(data, rows), by))
+
+    def spread_bounds(
+        self,
+        spread: float | str | None = None,
+        rows: str | None = None,
+        *,
+        below: float | str | None = None,
+        above: float | str | None = None,
+    ) -> None:
+        """Make fuzzy the bounds of every inequality, or of the `rows` that match."""
+        by, data = spreads(spread, below, above, "spread_bounds"), self._data
+        self._builder.replace_data(spreading.spread_bounds(data, select_rows(data, rows), by))
+
+    def set_ranking(self, ranking: str | Sequence[float], objective: str | None = None) -> None:
+        """Say which figure of a fuzzy objective is optimised: of one objective, or all."""
+        chosen, objectives = validation.ranking(ranking, "ranking"), list(self._data.objectives)
+        for k in self._objectives_named(objective):
+            objectives[k] = dataclasses.replace(objectives[k], ranking=chosen)
+        self._builder.change(objectives=tuple(objectives))
+
+    def set_confidence(self, confidence: float | None, rows: str) -> None:
+        """Give the `rows` that match a confidence of their own, or with None take it away."""
+        data = self._data
+        levels = (
+            np.full(len(data.lower), np.nan)
+            if data.confidences is None
+            else data.confidences.copy()
+        )
+        level = np.nan if confidence is None else validation.share(confidence, "confidence", "it")
+        levels[select_rows(data, rows)] = level
+        self._builder.change(confidences=None if np.isnan(levels).all() else levels)
 
     def set_tolerance(
         self,
@@ -241,7 +314,7 @@ class Problem:
         self._builder.change(objectives=tuple(objectives))
 
     def set_weight(self, weight: float, name: str) -> None:
-        """Set the `additive` weight of the objective so named, or else of the matching rows."""
+        """Set the weight of the objective so named, or else of the matching rows."""
         data, weight = self._data, number(weight, f"weight of {shown(name)}", negative=False)
         if name in data.objective_names.positions:
             objectives, k = list(data.objectives), data.objective_names.index(name)
@@ -253,11 +326,19 @@ class Problem:
             self._builder.change(weights=weights)
 
     def set_bounds(
-        self, row: str, *, lower: float | None = None, upper: float | None = None
+        self, row: str, *, lower: float | Fuzzy | None = None, upper: float | Fuzzy | None = None
     ) -> None:
         """Move the sides of a row that are given. Its tolerances keep their amounts."""
         data = self._data
         i = data.row_names.index(row)
+        for side, bound in (("lower", lower), ("upper", upper)):
+            if bound is not None:  # a crisp side drops any earlier corners
+                corners = one_number(bound, f"{data.row_names.describe(i)}: {side}") or (0.0,) * 4
+                numbers = Trapezoids(np.array([i]), np.array(corners)[:, None])
+                fuzzy = getattr(data, f"fuzzy_{side}")
+                if fuzzy.size or isinstance(bound, Fuzzy):
+                    data = dataclasses.replace(data, **{f"fuzzy_{side}": fuzzy.updated(numbers)})
+        lower, upper = (b.expected if isinstance(b, Fuzzy) else b for b in (lower, upper))
         lowers, uppers = data.lower.copy(), data.upper.copy()
         lowers[i], uppers[i] = bounds(
             lowers[i] if lower is None else lower,
@@ -268,6 +349,8 @@ class Problem:
             if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
                 self._builder.percentages.pop((i, side), None)
         self._builder.change(
+            fuzzy_lower=data.fuzzy_lower,
+            fuzzy_upper=data.fuzzy_upper,
             lower=lowers,
             upper=uppers,
             lower_tolerance=np.where(np.isinf(lowers), 0.0, data.lower_tolerance),
@@ -341,27 +424,19 @@ class Problem:
             return left if right else 0.0
         return constant
 
-    def _terms(self, expression: Expression, place: str) -> tuple[dict[int, float], float]:
-        flat, constant = expression._flatten()
-        terms: dict[int, float] = {}
-        for variable, coefficient in flat.items():
-            if variable._owner is not self._token:
-                raise InvalidInputError(
-                    f"{place}: variable {shown(variable.name)} belongs to another problem"
-                )
-            if not abs(coefficient) < INFINITE:
-                number(coefficient, f"{place}: the coefficient of {shown(variable.name)}")
-            terms[variable._index] = terms.get(variable._index, 0.0) + coefficient
-        return terms, number(constant, f"{place}: constant")
+    def _objectives_named(self, name: str | None) -> Sequence[int]:
+        names = self._data.objective_names
+        return range(names.count) if name is None else [names.index(name)]
 
     def _add_objective(
         self,
         maximize: bool,
-        source: Expression | ArrayLike,
+        source: Any,
         aspiration: float | None,
         tolerance: float | str | None,
         weight: float,
         name: str | None,
+        ranking: Any,
         replacing: bool,
     ) -> None:
         data = self._data
@@ -371,21 +446,13 @@ class Problem:
             raise InvalidInputError(
                 f"{place}: duplicate name {shown(name)}; pass replace=True to replace it"
             )
-        coefficients = np.zeros(self.num_variables)
-        if isinstance(source, Expression):
-            terms, constant = self._terms(source, place)
-            coefficients[list(terms)] = list(terms.values())
-        elif np.isscalar(source):  # what sum() makes of no terms
-            constant = number(source, place)
-        else:
-            if is_labelled(source):
-                source = by_name(source, data.variable_names.all, place)
-            coefficients, constant = (
-                arrays.vector(source, place, len(coefficients), "variable", 0),
-                0.0,
-            )
-        weight = real(weight, f"{place}.weight")
-        objective = ObjectiveData(maximize, coefficients, constant, weight=weight, name=name)
+        objective = dataclasses.replace(
+            objective_of(source, self._token, data.variable_names, place),
+            maximize=maximize,
+            weight=real(weight, f"{place}.weight"),
+            name=name,
+            ranking=validation.ranking(ranking, f"{place}.ranking"),
+        )
         check_objective(objective, place, data.variable_names)
         objective = with_goal(objective, aspiration, tolerance, place)
         objectives = [] if replacing and not name else list(data.objectives)

@@ -43,7 +43,7 @@ def row_named(data: ProblemData, name: str) -> int | None:
 def select_rows(data: ProblemData, pattern: str | None) -> Ints:
     """Every inequality for None; else the row of that name; else those that match * and ?."""
     if pattern is None:
-        return np.flatnonzero(data.lower != data.upper)
+        return np.flatnonzero(~data.equalities)
     names = data.row_names
     if not isinstance(pattern, str):
         raise InvalidInputError(f"rows: must be a name or a pattern, got {shown(pattern)}")

@@ -16,6 +16,7 @@ from flexlp._files.text import PathLike, write_bytes
 from flexlp._views.text.tables import printable
 
 Table = tuple[list[str], Iterable[Sequence[Any]]]
+_CORNERS = ("corner1", "corner2", "corner3", "corner4")
 _OTHER_FORMATS = (
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers", ".parquet", ".json", ".yaml", ".yml"),
     *(".html", ".xml", ".pdf", ".png", ".svg", ".gz", ".zip", ".lp", ".mps"),
@@ -37,7 +38,38 @@ def result_table(result: Result) -> Table:
     if result.has_plan:
         lines += [("variable", *variable) for variable in result.variables.items()]
         lines += [("constraint", *row) for row in result._rows()]
+    if result.score is not None:
+        lines.append(("score", None, result.score))
+    if result.measure:
+        width, blank = len(header), (None,) * 4
+        lines = [(*line, *[None] * (width - len(line))) for line in lines]
+        extras = {("objective", o.name): (None, *(o.corners or blank)) for o in result.objectives}
+        if result.has_plan:
+            extras |= {("constraint", row.name): (row.confidence,) for row in result.constraints}
+        lines = [(*line, *extras.get(line[:2], ())) for line in lines]
+        lines.append(("measure", result.measure.value, *[None] * (width - 2), result.confidence))
+        header += ["confidence", *_CORNERS]
     return header, _padded(lines, len(header))
+
+
+def confidence_table(results: Sequence[Result]) -> Table:
+    labels = results[0]._labels
+    header = ["confidence", "status", "satisfaction", "score"]
+    header += [
+        f"{kind}:{name}" for name in labels.objectives.all for kind in ("objective", *_CORNERS)
+    ]
+    kinds = {"variable": labels.variables, "membership": labels.rows, "confidence": labels.rows}
+    header += [f"{kind}:{name}" for kind, names in kinds.items() for name in names.all]
+
+    def line(r: Result) -> list[Any]:
+        cells: list[Any] = [r.confidence, r.status.value, r.satisfaction, r.score]
+        if r._plan:
+            cells += [value for o in r.objectives for value in (o.value, *(o.corners or ()))]
+            arrays = (r.values, r.memberships, r._plan.confidences)
+            cells += [value for array in arrays for value in array.tolist()]
+        return cells
+
+    return header, _padded(map(line, results), len(header))
 
 
 def point_table(points: Sequence[Point], labels: Labels) -> Table:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -122,6 +123,39 @@ def _draw_goal(axes: Any, trade_off: TradeOff, thetas: Any, zs: Any) -> None:
         1 - short / goal.tolerance if goal.tolerance else short <= 1e-9 * (1 + abs(goal.aspiration))
     )
     _draw_between(axes, trade_off, thetas, np.clip(grades, 0.0, 1.0), "goal")
+
+
+def plot_confidences(results: Sequence[Result], path: PathLike | None) -> Any:
+    make, ordered = figure_class(path), sorted(results, key=lambda r: r.confidence or 0.0)
+    if not any(result.has_plan for result in ordered):
+        raise NoPlanError("there is nothing to draw: no confidence has a plan")
+    names, levels = ordered[0]._labels.objectives.all, np.array([r.confidence for r in ordered])
+    figure = make(figsize=(7.5, 1.6 + 2.8 * len(names)), layout="constrained")
+    panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+    for k, (axes, name) in enumerate(zip(panels, names, strict=True)):
+        found = [r.objectives[k] for r in ordered]
+        z, *corners = np.array([(o.value, *(o.corners or [None] * 4)) for o in found], float).T
+        if np.any(corners[3] > corners[0]):
+            for (low, high), alpha, label in (
+                ((0, 3), 0.12, "possible"),
+                ((1, 2), 0.3, "likeliest"),
+            ):
+                band = {"color": _GOAL, "alpha": alpha, "label": label}
+                axes.fill_between(levels, corners[low], corners[high], **band)
+        axes.plot(levels, z, "o--", color=_GOAL, markersize=4, clip_on=False, label="z")
+        if np.isnan(z).any():
+            missing = levels[np.isnan(z)]
+            marks = {"transform": axes.get_xaxis_transform(), "clip_on": False, "label": "no plan"}
+            axes.plot(missing, 0 * missing + 0.04, "x", color=_ROWS, **marks)
+        axes.set_ylabel(_label(name), parse_math=False)
+        axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 9))
+        axes.spines[["top", "right"]].set_visible(False)
+    panels[0].set(title="The price of caution")
+    panels[-1].set(xlim=(0, 1), xlabel=f"confidence ({ordered[0].measure})")
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), frameon=False, loc="outside lower center", ncols=4
+    )
+    return _saved(figure, path)
 
 
 def plot_result(result: Result, path: PathLike | None) -> Any:

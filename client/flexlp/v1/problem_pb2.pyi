@@ -7,11 +7,20 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Ranking(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    RANKING_UNSPECIFIED: _ClassVar[Ranking]
+    RANKING_EXPECTED: _ClassVar[Ranking]
+    RANKING_FRACTILE: _ClassVar[Ranking]
+
 class Sense(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     SENSE_UNSPECIFIED: _ClassVar[Sense]
     SENSE_MINIMIZE: _ClassVar[Sense]
     SENSE_MAXIMIZE: _ClassVar[Sense]
+RANKING_UNSPECIFIED: Ranking
+RANKING_EXPECTED: Ranking
+RANKING_FRACTILE: Ranking
 SENSE_UNSPECIFIED: Sense
 SENSE_MINIMIZE: Sense
 SENSE_MAXIMIZE: Sense
@@ -40,8 +49,18 @@ class Variables(_message.Message):
     names: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, count: _Optional[int] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...
 
+class FuzzyNumbers(_message.Message):
+    __slots__ = ("rows", "columns", "corners")
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    COLUMNS_FIELD_NUMBER: _ClassVar[int]
+    CORNERS_FIELD_NUMBER: _ClassVar[int]
+    rows: _containers.RepeatedScalarFieldContainer[int]
+    columns: _containers.RepeatedScalarFieldContainer[int]
+    corners: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, rows: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., corners: _Optional[_Iterable[float]] = ...) -> None: ...
+
 class Objective(_message.Message):
-    __slots__ = ("sense", "coefficients", "constant", "aspiration", "tolerance", "weight", "name")
+    __slots__ = ("sense", "coefficients", "constant", "aspiration", "tolerance", "weight", "name", "tolerance_percent", "fuzzy_coefficients", "fuzzy_constant", "ranking", "ranking_weights")
     SENSE_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
     CONSTANT_FIELD_NUMBER: _ClassVar[int]
@@ -49,6 +68,11 @@ class Objective(_message.Message):
     TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_PERCENT_FIELD_NUMBER: _ClassVar[int]
+    FUZZY_COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
+    FUZZY_CONSTANT_FIELD_NUMBER: _ClassVar[int]
+    RANKING_FIELD_NUMBER: _ClassVar[int]
+    RANKING_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     sense: Sense
     coefficients: _containers.RepeatedScalarFieldContainer[float]
     constant: float
@@ -56,10 +80,15 @@ class Objective(_message.Message):
     tolerance: float
     weight: float
     name: str
-    def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ...) -> None: ...
+    tolerance_percent: float
+    fuzzy_coefficients: FuzzyNumbers
+    fuzzy_constant: _containers.RepeatedScalarFieldContainer[float]
+    ranking: Ranking
+    ranking_weights: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ..., tolerance_percent: _Optional[float] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_constant: _Optional[_Iterable[float]] = ..., ranking: _Optional[_Union[Ranking, str]] = ..., ranking_weights: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Constraints(_message.Message):
-    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names")
+    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names", "fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper", "confidences")
     ROW_STARTS_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
@@ -69,6 +98,10 @@ class Constraints(_message.Message):
     UPPER_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     NAMES_FIELD_NUMBER: _ClassVar[int]
+    FUZZY_COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
+    FUZZY_LOWER_FIELD_NUMBER: _ClassVar[int]
+    FUZZY_UPPER_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCES_FIELD_NUMBER: _ClassVar[int]
     row_starts: _containers.RepeatedScalarFieldContainer[int]
     columns: _containers.RepeatedScalarFieldContainer[int]
     coefficients: _containers.RepeatedScalarFieldContainer[float]
@@ -78,4 +111,8 @@ class Constraints(_message.Message):
     upper_tolerance: _containers.RepeatedScalarFieldContainer[float]
     weights: _containers.RepeatedScalarFieldContainer[float]
     names: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...
+    fuzzy_coefficients: FuzzyNumbers
+    fuzzy_lower: FuzzyNumbers
+    fuzzy_upper: FuzzyNumbers
+    confidences: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_lower: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_upper: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., confidences: _Optional[_Iterable[float]] = ...) -> None: ...

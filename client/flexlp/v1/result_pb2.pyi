@@ -15,6 +15,16 @@ class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     METHOD_TWO_PHASE: _ClassVar[Method]
     METHOD_LEXIMIN: _ClassVar[Method]
     METHOD_ADDITIVE: _ClassVar[Method]
+    METHOD_COMPENSATORY: _ClassVar[Method]
+    METHOD_WEIGHTED_MAX_MIN: _ClassVar[Method]
+
+class Measure(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    MEASURE_UNSPECIFIED: _ClassVar[Measure]
+    MEASURE_EXPECTED_INTERVAL: _ClassVar[Measure]
+    MEASURE_POSSIBILITY: _ClassVar[Measure]
+    MEASURE_NECESSITY: _ClassVar[Measure]
+    MEASURE_CREDIBILITY: _ClassVar[Measure]
 
 class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -48,6 +58,13 @@ METHOD_ZIMMERMANN: Method
 METHOD_TWO_PHASE: Method
 METHOD_LEXIMIN: Method
 METHOD_ADDITIVE: Method
+METHOD_COMPENSATORY: Method
+METHOD_WEIGHTED_MAX_MIN: Method
+MEASURE_UNSPECIFIED: Measure
+MEASURE_EXPECTED_INTERVAL: Measure
+MEASURE_POSSIBILITY: Measure
+MEASURE_NECESSITY: Measure
+MEASURE_CREDIBILITY: Measure
 ENGINE_UNSPECIFIED: Engine
 ENGINE_GLOP: Engine
 ENGINE_HIGHS: Engine
@@ -65,19 +82,21 @@ SIDE_LOWER: Side
 SIDE_UPPER: Side
 
 class Plan(_message.Message):
-    __slots__ = ("values", "activities", "memberships", "tolerance_used")
+    __slots__ = ("values", "activities", "memberships", "tolerance_used", "confidences")
     VALUES_FIELD_NUMBER: _ClassVar[int]
     ACTIVITIES_FIELD_NUMBER: _ClassVar[int]
     MEMBERSHIPS_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_USED_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCES_FIELD_NUMBER: _ClassVar[int]
     values: _containers.RepeatedScalarFieldContainer[float]
     activities: _containers.RepeatedScalarFieldContainer[float]
     memberships: _containers.RepeatedScalarFieldContainer[float]
     tolerance_used: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ...) -> None: ...
+    confidences: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ..., confidences: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ObjectiveResult(_message.Message):
-    __slots__ = ("value", "membership", "aspiration", "tolerance", "best_possible", "range_worst", "range_best")
+    __slots__ = ("value", "membership", "aspiration", "tolerance", "best_possible", "range_worst", "range_best", "corners")
     VALUE_FIELD_NUMBER: _ClassVar[int]
     MEMBERSHIP_FIELD_NUMBER: _ClassVar[int]
     ASPIRATION_FIELD_NUMBER: _ClassVar[int]
@@ -85,6 +104,7 @@ class ObjectiveResult(_message.Message):
     BEST_POSSIBLE_FIELD_NUMBER: _ClassVar[int]
     RANGE_WORST_FIELD_NUMBER: _ClassVar[int]
     RANGE_BEST_FIELD_NUMBER: _ClassVar[int]
+    CORNERS_FIELD_NUMBER: _ClassVar[int]
     value: float
     membership: float
     aspiration: float
@@ -92,7 +112,8 @@ class ObjectiveResult(_message.Message):
     best_possible: float
     range_worst: float
     range_best: float
-    def __init__(self, value: _Optional[float] = ..., membership: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., best_possible: _Optional[float] = ..., range_worst: _Optional[float] = ..., range_best: _Optional[float] = ...) -> None: ...
+    corners: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, value: _Optional[float] = ..., membership: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., best_possible: _Optional[float] = ..., range_worst: _Optional[float] = ..., range_best: _Optional[float] = ..., corners: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class PayoffRow(_message.Message):
     __slots__ = ("theta", "objective", "values")
@@ -127,16 +148,18 @@ class Limit(_message.Message):
     def __init__(self, index: _Optional[int] = ..., side: _Optional[_Union[Side, str]] = ...) -> None: ...
 
 class Conflict(_message.Message):
-    __slots__ = ("rows", "bounds", "minimal", "tolerance_factor")
+    __slots__ = ("rows", "bounds", "minimal", "tolerance_factor", "confidence")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     BOUNDS_FIELD_NUMBER: _ClassVar[int]
     MINIMAL_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedCompositeFieldContainer[Limit]
     bounds: _containers.RepeatedCompositeFieldContainer[Limit]
     minimal: bool
     tolerance_factor: float
-    def __init__(self, rows: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., bounds: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., minimal: _Optional[bool] = ..., tolerance_factor: _Optional[float] = ...) -> None: ...
+    confidence: float
+    def __init__(self, rows: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., bounds: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., minimal: _Optional[bool] = ..., tolerance_factor: _Optional[float] = ..., confidence: _Optional[float] = ...) -> None: ...
 
 class Growth(_message.Message):
     __slots__ = ("variable", "rate")
@@ -157,7 +180,7 @@ class Explanation(_message.Message):
     def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive")
+    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_FIELD_NUMBER: _ClassVar[int]
@@ -173,6 +196,9 @@ class Result(_message.Message):
     GAP_FIELD_NUMBER: _ClassVar[int]
     EXPLANATION_FIELD_NUMBER: _ClassVar[int]
     SENSITIVE_FIELD_NUMBER: _ClassVar[int]
+    MEASURE_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
+    SCORE_FIELD_NUMBER: _ClassVar[int]
     status: Status
     method: Method
     satisfaction: float
@@ -188,7 +214,10 @@ class Result(_message.Message):
     gap: float
     explanation: Explanation
     sensitive: bool
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ...) -> None: ...
+    measure: Measure
+    confidence: float
+    score: float
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ...) -> None: ...
 
 class Point(_message.Message):
     __slots__ = ("theta", "status", "objective", "slope", "plan", "gap")

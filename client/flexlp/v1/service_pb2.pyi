@@ -9,30 +9,40 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SolverOptions(_message.Message):
-    __slots__ = ("engine", "time_limit", "relax_integers")
+    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min")
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     RELAX_INTEGERS_FIELD_NUMBER: _ClassVar[int]
+    MEASURE_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
+    CONFIDENCE_MAX_MIN_FIELD_NUMBER: _ClassVar[int]
     engine: _result_pb2.Engine
     time_limit: float
     relax_integers: bool
-    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ...) -> None: ...
+    measure: _result_pb2.Measure
+    confidence: float
+    confidence_max_min: bool
+    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
-    __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options")
+    __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "strict_problem")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     EFFICIENT_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_RANGE_FIELD_NUMBER: _ClassVar[int]
     EXPLAIN_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    GAMMA_FIELD_NUMBER: _ClassVar[int]
+    STRICT_PROBLEM_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
     method: _result_pb2.Method
     efficient: bool
     objective_range: bool
     explain: bool
     options: SolverOptions
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., method: _Optional[_Union[_result_pb2.Method, str]] = ..., efficient: _Optional[bool] = ..., objective_range: _Optional[bool] = ..., explain: _Optional[bool] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ...) -> None: ...
+    gamma: float
+    strict_problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., method: _Optional[_Union[_result_pb2.Method, str]] = ..., efficient: _Optional[bool] = ..., objective_range: _Optional[bool] = ..., explain: _Optional[bool] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., gamma: _Optional[float] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class SolveResponse(_message.Message):
     __slots__ = ("result",)
@@ -41,20 +51,22 @@ class SolveResponse(_message.Message):
     def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
 
 class SweepRequest(_message.Message):
-    __slots__ = ("problem", "steps", "thetas", "omit_plans", "skip", "options")
+    __slots__ = ("problem", "steps", "thetas", "omit_plans", "skip", "options", "strict_problem")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     THETAS_FIELD_NUMBER: _ClassVar[int]
     OMIT_PLANS_FIELD_NUMBER: _ClassVar[int]
     SKIP_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    STRICT_PROBLEM_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
     steps: int
     thetas: _containers.RepeatedScalarFieldContainer[float]
     omit_plans: bool
     skip: int
     options: SolverOptions
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., steps: _Optional[int] = ..., thetas: _Optional[_Iterable[float]] = ..., omit_plans: _Optional[bool] = ..., skip: _Optional[int] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ...) -> None: ...
+    strict_problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., steps: _Optional[int] = ..., thetas: _Optional[_Iterable[float]] = ..., omit_plans: _Optional[bool] = ..., skip: _Optional[int] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class SweepResponse(_message.Message):
     __slots__ = ("points", "decision")
@@ -65,18 +77,20 @@ class SweepResponse(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
 
 class CurveRequest(_message.Message):
-    __slots__ = ("problem", "max_error", "omit_plans", "after_theta", "options")
+    __slots__ = ("problem", "max_error", "omit_plans", "after_theta", "options", "strict_problem")
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     MAX_ERROR_FIELD_NUMBER: _ClassVar[int]
     OMIT_PLANS_FIELD_NUMBER: _ClassVar[int]
     AFTER_THETA_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    STRICT_PROBLEM_FIELD_NUMBER: _ClassVar[int]
     problem: _problem_pb2.Problem
     max_error: float
     omit_plans: bool
     after_theta: float
     options: SolverOptions
-    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., max_error: _Optional[float] = ..., omit_plans: _Optional[bool] = ..., after_theta: _Optional[float] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ...) -> None: ...
+    strict_problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., max_error: _Optional[float] = ..., omit_plans: _Optional[bool] = ..., after_theta: _Optional[float] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class CurveEnd(_message.Message):
     __slots__ = ("status", "decision")
@@ -93,6 +107,40 @@ class CurveResponse(_message.Message):
     points: _containers.RepeatedCompositeFieldContainer[_result_pb2.Point]
     end: CurveEnd
     def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ...) -> None: ...
+
+class SweepConfidenceRequest(_message.Message):
+    __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "steps", "levels", "skip", "strict_problem")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    EFFICIENT_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_RANGE_FIELD_NUMBER: _ClassVar[int]
+    EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    GAMMA_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    LEVELS_FIELD_NUMBER: _ClassVar[int]
+    SKIP_FIELD_NUMBER: _ClassVar[int]
+    STRICT_PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    method: _result_pb2.Method
+    efficient: bool
+    objective_range: bool
+    explain: bool
+    options: SolverOptions
+    gamma: float
+    steps: int
+    levels: _containers.RepeatedScalarFieldContainer[float]
+    skip: int
+    strict_problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., method: _Optional[_Union[_result_pb2.Method, str]] = ..., efficient: _Optional[bool] = ..., objective_range: _Optional[bool] = ..., explain: _Optional[bool] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., gamma: _Optional[float] = ..., steps: _Optional[int] = ..., levels: _Optional[_Iterable[float]] = ..., skip: _Optional[int] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
+
+class SweepConfidenceResponse(_message.Message):
+    __slots__ = ("result", "last")
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    LAST_FIELD_NUMBER: _ClassVar[int]
+    result: _result_pb2.Result
+    last: bool
+    def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., last: _Optional[bool] = ...) -> None: ...
 
 class SolveManyRequest(_message.Message):
     __slots__ = ("items",)

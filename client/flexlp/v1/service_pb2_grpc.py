@@ -36,7 +36,12 @@ class FuzzyLpServiceStub:
     UNAVAILABLE          busy, draining or none  retry with backoff
     DEADLINE_EXCEEDED    time-limit (or none)    allow more time
     UNAUTHENTICATED      unauthenticated         send "authorization: Bearer TOKEN"
+    UNIMPLEMENTED        too-old (or none)       upgrade the server
     INTERNAL             internal                report the trailer x-request-id
+
+    Protobuf skips the fields that it does not know, so an older server would answer another question
+    than was asked. Send the problem as `strict_problem` to be refused instead: with too-old, or by
+    the first release with "problem: is required".
 
     Messages can be far larger than gRPC's default of 4 MiB: raise the client's receive limit.
     """
@@ -62,6 +67,11 @@ class FuzzyLpServiceStub:
                 request_serializer=flexlp_dot_v1_dot_service__pb2.CurveRequest.SerializeToString,
                 response_deserializer=flexlp_dot_v1_dot_service__pb2.CurveResponse.FromString,
                 _registered_method=True)
+        self.SweepConfidence = channel.unary_stream(
+                '/flexlp.v1.FuzzyLpService/SweepConfidence',
+                request_serializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceRequest.SerializeToString,
+                response_deserializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceResponse.FromString,
+                _registered_method=True)
         self.SolveMany = channel.stream_stream(
                 '/flexlp.v1.FuzzyLpService/SolveMany',
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SolveManyRequest.SerializeToString,
@@ -80,7 +90,12 @@ class FuzzyLpServiceServicer:
     UNAVAILABLE          busy, draining or none  retry with backoff
     DEADLINE_EXCEEDED    time-limit (or none)    allow more time
     UNAUTHENTICATED      unauthenticated         send "authorization: Bearer TOKEN"
+    UNIMPLEMENTED        too-old (or none)       upgrade the server
     INTERNAL             internal                report the trailer x-request-id
+
+    Protobuf skips the fields that it does not know, so an older server would answer another question
+    than was asked. Send the problem as `strict_problem` to be refused instead: with too-old, or by
+    the first release with "problem: is required".
 
     Messages can be far larger than gRPC's default of 4 MiB: raise the client's receive limit.
     """
@@ -102,6 +117,13 @@ class FuzzyLpServiceServicer:
     def Curve(self, request, context):
         """Streams theta_min and every breakpoint of z(theta) up to 1, then the fuzzy decision.
         Between two neighbours the linear mix of their plans is optimal. No integer variables.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SweepConfidence(self, request, context):
+        """Streams a method's result at each confidence asked for.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -133,6 +155,11 @@ def add_FuzzyLpServiceServicer_to_server(servicer, server):
                     request_deserializer=flexlp_dot_v1_dot_service__pb2.CurveRequest.FromString,
                     response_serializer=flexlp_dot_v1_dot_service__pb2.CurveResponse.SerializeToString,
             ),
+            'SweepConfidence': grpc.unary_stream_rpc_method_handler(
+                    servicer.SweepConfidence,
+                    request_deserializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceRequest.FromString,
+                    response_serializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceResponse.SerializeToString,
+            ),
             'SolveMany': grpc.stream_stream_rpc_method_handler(
                     servicer.SolveMany,
                     request_deserializer=flexlp_dot_v1_dot_service__pb2.SolveManyRequest.FromString,
@@ -157,7 +184,12 @@ class FuzzyLpService:
     UNAVAILABLE          busy, draining or none  retry with backoff
     DEADLINE_EXCEEDED    time-limit (or none)    allow more time
     UNAUTHENTICATED      unauthenticated         send "authorization: Bearer TOKEN"
+    UNIMPLEMENTED        too-old (or none)       upgrade the server
     INTERNAL             internal                report the trailer x-request-id
+
+    Protobuf skips the fields that it does not know, so an older server would answer another question
+    than was asked. Send the problem as `strict_problem` to be refused instead: with too-old, or by
+    the first release with "problem: is required".
 
     Messages can be far larger than gRPC's default of 4 MiB: raise the client's receive limit.
     """
@@ -233,6 +265,33 @@ class FuzzyLpService:
             '/flexlp.v1.FuzzyLpService/Curve',
             flexlp_dot_v1_dot_service__pb2.CurveRequest.SerializeToString,
             flexlp_dot_v1_dot_service__pb2.CurveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SweepConfidence(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/flexlp.v1.FuzzyLpService/SweepConfidence',
+            flexlp_dot_v1_dot_service__pb2.SweepConfidenceRequest.SerializeToString,
+            flexlp_dot_v1_dot_service__pb2.SweepConfidenceResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -10,6 +10,8 @@ from typing import Literal, NamedTuple, Protocol
 from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
 from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.program import Program
+from flexlp_server.lp.run import Run
 from flexlp_server.lp.thresholds import ENGINE_TOLERANCE
 
 
@@ -63,6 +65,12 @@ class Backend(Protocol):
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None: ...
 
     def set_cost(self, cost: Floats) -> None: ...
+
+    def reload(self, old: Program, new: Program, run: Run) -> bool:
+        """Take another program of the same size and keep the basis, if the engine can."""
+
+    def twin(self, p: Program, run: Run) -> Backend | None:
+        """A second backend of the loaded program `p`, with this one's basis, if the engine can."""
 
     def drift(self, column: int) -> Floats | None:
         """How the last solution moves per unit of a fixed column, if the engine can tell."""

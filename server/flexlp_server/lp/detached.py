@@ -13,6 +13,8 @@ from operator import methodcaller
 from flexlp._core.data import Floats
 from flexlp_server.lp.backend import Answer, Backend, Claim, OnSolution, Setting
 from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.program import Program
+from flexlp_server.lp.run import Run
 
 _GRACE = 0.1  # seconds in which an engine may still stop by itself
 
@@ -32,6 +34,12 @@ class Detached:
 
     def set_cost(self, cost: Floats) -> None:
         self._edits.append(methodcaller("set_cost", cost))
+
+    def reload(self, old: Program, new: Program, run: Run) -> bool:
+        return False
+
+    def twin(self, p: Program, run: Run) -> None:
+        """A huge program is not kept twice."""
 
     def drift(self, column: int) -> None:
         """Not passed on: two solves on a piece tell the same."""

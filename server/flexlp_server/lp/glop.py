@@ -14,6 +14,7 @@ from flexlp._core.wire.packed import Unpacker
 from flexlp_server.lp.backend import Answer, Claim, Setting, iteration_limit
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program
+from flexlp_server.lp.run import Run
 from flexlp_server.lp.thresholds import GLOP_FINEST_DUAL, GLOP_FINEST_PRIMAL
 
 _Solver = pywraplp.Solver
@@ -90,6 +91,21 @@ class Glop:
         for column in np.flatnonzero(cost).tolist():
             objective.SetCoefficient(variable(column), float(cost[column]))
         self._dual = False  # the basis is still feasible, which suits the primal method
+
+    def reload(self, old: Program, new: Program, run: Run) -> bool:
+        if self._refused or self._loaded is not None or not new.matrix.equals(old.matrix):
+            return False
+        for j in np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper)).tolist():
+            self._solver.variable(j).SetBounds(new.lower[j], new.upper[j])
+        moved = (new.row_lower != old.row_lower) | (new.row_upper != old.row_upper)
+        for i in np.flatnonzero(moved).tolist():
+            self._solver.constraint(i).SetBounds(new.row_lower[i], new.row_upper[i])
+        for j in np.flatnonzero(new.cost != old.cost).tolist():
+            self._solver.Objective().SetCoefficient(self._solver.variable(j), new.cost[j])
+        return True
+
+    def twin(self, p: Program, run: Run) -> None:
+        """The wrapper gives the basis out only a variable at a time."""
 
     def drift(self, column: int) -> None:
         """The wrapper does not expose GLOP's factorisation."""

@@ -140,6 +140,34 @@ class Highs:
         self._set(primal_feasibility_tolerance=tolerance, dual_feasibility_tolerance=tolerance)
         self._highs.changeColsCost(len(columns), columns, self._cost * magnifier)
 
+    def reload(self, old: Program, new: Program, run: Run) -> bool:
+        highs, self._watch.run = self._highs, run
+        if self._refused or self._magnifier != 1:
+            return False
+        self._cost, self._stride = new.cost, _LEAST_STRIDE
+        if not new.matrix.equals(old.matrix):
+            return self._load_with(new, highs.getBasis())
+        moved = np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper))
+        highs.changeColsBounds(len(moved), moved, new.lower[moved], new.upper[moved])
+        moved = np.flatnonzero((new.row_lower != old.row_lower) | (new.row_upper != old.row_upper))
+        highs.changeRowsBounds(len(moved), moved, new.row_lower[moved], new.row_upper[moved])
+        if (moved := np.flatnonzero(new.cost != old.cost)).size:
+            highs.changeColsCost(len(moved), moved, new.cost[moved])
+        return True
+
+    def twin(self, p: Program, run: Run) -> Highs | None:
+        twin, basis = Highs(p, self.setting, run, None, None), self._highs.getBasis()
+        twin._algorithm = "dual"
+        return twin if not twin._refused and twin._start_from(basis) else None
+
+    def _load_with(self, p: Program, basis: Any) -> bool:
+        return self._load(p) != highspy.HighsStatus.kError and self._start_from(basis)
+
+    def _start_from(self, basis: Any) -> bool:
+        # Exact edge weights for a given basis take longer than the pivots that are left.
+        self._set(simplex_dual_edge_weight_strategy=_DEVEX)
+        return bool(basis.valid and self._highs.setBasis(basis) == highspy.HighsStatus.kOk)
+
     def drift(self, column: int) -> Floats | None:
         status, basic = self._highs.getBasicVariables()
         if status != highspy.HighsStatus.kOk:

@@ -57,6 +57,19 @@ class Matrix:
     def absolute(self) -> Matrix:
         return self.with_values(np.abs(self.values))
 
+    def has_pattern_of(self, other: Matrix) -> bool:
+        same = np.array_equal
+        return (
+            self.width == other.width
+            and same(self.starts, other.starts)
+            and same(self.columns, other.columns)
+        )
+
+    def equals(self, other: Matrix) -> bool:
+        return self is other or (
+            self.has_pattern_of(other) and np.array_equal(self.values, other.values)
+        )
+
     def dense(self) -> Floats:
         table = np.zeros((self.height, self.width))
         table[self.rows, self.columns] = self.values

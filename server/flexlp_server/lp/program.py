@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 
 from flexlp._core.data import Bools, Floats
@@ -29,6 +30,13 @@ class Program:
     """Known to have a solution, so that a solver which finds none is wrong."""
     bounded: bool = False
     """Known not to be unbounded."""
+
+    def with_own_bounds(self) -> Program:
+        """A copy whose bounds can be edited."""
+        same = copy(self)
+        same.lower, same.upper = self.lower.copy(), self.upper.copy()
+        same.row_lower, same.row_upper = self.row_lower.copy(), self.row_upper.copy()
+        return same
 
 
 @dataclass

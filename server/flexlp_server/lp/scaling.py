@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +20,7 @@ from flexlp_server.lp.thresholds import (
 
 _MOST_DOUBLINGS = 200  # keeps a product of factors finite
 _PASSES = 3
+_SAME_SIZE = 6  # doublings
 _LEAST_EXPONENT, _MOST_EXPONENT = int(np.log2(MODERATE_LEAST)), int(np.log2(MODERATE_MOST))
 
 
@@ -45,7 +45,18 @@ class Scaling:
         )
         if self.needed:
             self._balance(program, near)
-        self.cost = 1.0
+        self.cost, self._made_for = 1.0, program
+
+    def suits(self, p: Program) -> bool:
+        """Whether `p` has the same entries, with about the same sizes, as the program it is for."""
+        old = self._made_for
+        if not p.matrix.has_pattern_of(old.matrix):
+            return False
+        pairs = [(p.matrix.values, old.matrix.values)] * (p.matrix is not old.matrix)
+        pairs += [(p.row_lower, old.row_lower), (p.row_upper, old.row_upper)]
+        pairs += [(p.lower, old.lower), (p.upper, old.upper)]
+        new, earlier = (np.frexp(np.concatenate(each))[1] for each in zip(*pairs, strict=True))
+        return not np.count_nonzero(np.abs(new - earlier) > _SAME_SIZE)
 
     def _balance(self, p: Program, near: Floats | None) -> None:
         """Bring each row's and column's geometric mean near 1, and then the typical bound."""
@@ -83,9 +94,8 @@ class Scaling:
     def apply(self, p: Program) -> Program:
         cost = self.apply_to_cost(p.cost)
         if not self.needed:
-            same = copy(p)  # with bounds of its own, since a solver edits them
-            same.cost, same.lower, same.upper = cost, p.lower.copy(), p.upper.copy()
-            same.row_lower, same.row_upper = p.row_lower.copy(), p.row_upper.copy()
+            same = p.with_own_bounds()
+            same.cost = cost
             return same
         matrix = p.matrix
         values = matrix.values * self.rows[matrix.rows] * self.columns[matrix.columns]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -31,6 +32,28 @@ class Solver:
         self._scaling = Scaling(program, near)
         self._program = self._scaling.apply(program)
         self._backend: Backend | None = None
+
+    def reload(self, program: Program, effort: Effort) -> None:
+        """Go on with another program, from this one's basis if they have the same size."""
+        old, self._effort = self._program, effort
+        effort.run.remaining()
+        if not self._scaling.suits(program):
+            self._scaling = Scaling(program)
+        self._program = new = self._scaling.apply(program)
+        alike = (old.matrix.height, old.matrix.width) == (new.matrix.height, new.matrix.width)
+        backend = self._backend
+        if not (alike and not new.extreme and backend and backend.reload(old, new, effort.run)):
+            self._backend = None
+
+    def twin(self) -> Solver | None:
+        """One that starts where this one stands, and can then go its own way."""
+        backend = self._backend and self._backend.twin(self._program, self._effort.run)
+        if backend is None:
+            return None
+        twin = copy(self)
+        twin._backend, twin._scaling = backend, copy(self._scaling)
+        twin._program = self._program.with_own_bounds()
+        return twin
 
     @property
     def pivots_are_dear(self) -> bool:

@@ -63,7 +63,11 @@ def settings_for(p: Program, effort: Effort, once: bool) -> list[Setting]:
             settings = glop + _GLOP_SPARE
         elif effort.engine is Engine.HIGHS:
             settings = highs + _HIGHS_SPARE
-        elif effort.many_steps and not (once or large) and len(p.matrix.values) > _FEW_ENTRIES:
+        elif (
+            (effort.many_steps or effort.warm)
+            and not (once or large)
+            and len(p.matrix.values) > _FEW_ENTRIES
+        ):
             # The wrapper hands GLOP the whole model again for every solve.
             settings = [*highs[:1], *glop, *highs[1:], *_GLOP_SPARE, *_HIGHS_SPARE]
         else:

@@ -15,12 +15,20 @@ from flexlp._core.goal import OUT_OF_REACH_NOTICE, SENSITIVE_NOTICE, UNBOUNDED_N
 from flexlp._core.results import ObjectiveResult, PayoffRow, Result
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.methods.blocks.audit import Audit
+from flexlp_server.methods.blocks.model import HELPER
 from flexlp_server.methods.blocks.region import Region, widest
 from flexlp_server.methods.blocks.sensitivity import sensitive_rows
 from flexlp_server.methods.blocks.study import GoalOutOfReach, Study
 from flexlp_server.methods.thresholds import SAME_SATISFACTION
 
 NO_OPTIMUM = (Infeasible, GoalOutOfReach, Unbounded, OutOfTime, NumericalFailure)
+FAILURE_NOTICE = (
+    "No solver setting gave an answer that passed the checks. "
+    "Look for coefficients, bounds or tolerances of very different sizes."
+)
+CRISP_NOTICE = "No row or goal has a tolerance, so this is an ordinary crisp problem."
+WEIGHTED = (Method.ADDITIVE, Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
+"""The methods that go by weights, and so need not reach λ*."""
 
 
 def report_plan(study: Study, method: Method, region: Region) -> Result:
@@ -31,12 +39,14 @@ def report_plan(study: Study, method: Method, region: Region) -> Result:
         return _with_plan(study, method, audit, region.plan, region.level, gap)
     result = _with_plan(study, method, audit, region.plan, region.level, None)
     assert result.satisfaction is not None
-    if method is not Method.ADDITIVE and result.satisfaction > 1 - region.level + SAME_SATISFACTION:
+    if method not in WEIGHTED and result.satisfaction > 1 - region.level + SAME_SATISFACTION:
         raise NumericalFailure  # the plan disproves λ*
     if (rows := sensitive_rows(study, region)) is None:
         return result
     names = study.model.labels.rows.all
-    notice = SENSITIVE_NOTICE.format(listed([names[i] for i in rows.tolist()]))
+    notice = SENSITIVE_NOTICE.format(
+        listed([n for n in dict.fromkeys(names[i] for i in rows.tolist()) if n != HELPER])
+    )
     return replace(result, sensitive=True, notices=(notice, *result.notices))
 
 
@@ -56,11 +66,7 @@ def report_failure(study: Study, method: Method, reason: Exception) -> Result:
             with suppress(NumericalFailure):
                 return _with_plan(study, method, Audit(study.model), study.latest, 1.0, math.inf)
         return _result(study, method, Status.TIME_LIMIT, _time_notice(study, "a plan was found"))
-    notice = (
-        "No solver setting gave an answer that passed the checks. "
-        "Look for coefficients, bounds or tolerances of very different sizes."
-    )
-    return _result(study, method, Status.NUMERICAL_FAILURE, notice)
+    return _result(study, method, Status.NUMERICAL_FAILURE, FAILURE_NOTICE)
 
 
 def _time_notice(study: Study, event: str) -> str:
@@ -140,12 +146,14 @@ def _result(
             ObjectiveResult(name, aspiration=aspiration, tolerance=tolerance, **known)
         )
     notices = [notice, *study.notices] if notice else list(study.notices)
-    if method is not Method.ADDITIVE and model.is_weighted:
-        notices.append(f"{method} ignores weights; additive uses them.")
+    if method not in WEIGHTED and model.is_weighted:
+        notices.append(
+            f"{method} ignores weights; additive, compensatory and weighted-max-min use them."
+        )
     if model.relaxed:
         notices.append("Integer variables were treated as continuous, as asked.")
     if study.crisp and len(names) == 1 and not objectives[0].tolerance:
-        notices.append("No row or goal has a tolerance, so this is an ordinary crisp problem.")
+        notices.append(CRISP_NOTICE)
     table = [
         PayoffRow(
             theta, names[first], tuple(model.stated(k, model.z(k, x)) for k in range(len(names)))

@@ -6,35 +6,28 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
+from flexlp._core.data import ProblemData
 from flexlp._core.enums import Engine, Method, Status
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.results import Result
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import NumericalFailure
+from flexlp_server.methods import compensatory, weighted_max_min
 from flexlp_server.methods.additive import additive
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.explain.explain import with_explanation
 from flexlp_server.methods.improved import improved
-from flexlp_server.methods.leximin import leximin
+from flexlp_server.methods.leximin import leximin, require_convex
 from flexlp_server.methods.objective_range import with_objective_range
 from flexlp_server.methods.report import NO_OPTIMUM, report_failure, report_plan
 from flexlp_server.methods.thresholds import EXACT_CELLS
 from flexlp_server.methods.two_phase import two_phase
 from flexlp_server.methods.zimmermann import zimmermann
-
-_METHODS: dict[Method, Callable[[Study], Region]] = {
-    Method.IMPROVED: improved,
-    Method.ZIMMERMANN: zimmermann,
-    Method.TWO_PHASE: two_phase,
-    Method.LEXIMIN: leximin,
-    Method.ADDITIVE: additive,
-}
 
 
 @dataclass(frozen=True)
@@ -43,6 +36,31 @@ class Choices:
     efficient: bool = True
     objective_range: bool = False
     explain: bool = False
+    gamma: float = 0.5
+
+
+_METHODS: dict[Method, Callable[[Study, Choices], Region]] = {
+    Method.IMPROVED: lambda study, choices: improved(study, choices.efficient),
+    Method.ZIMMERMANN: lambda study, _: zimmermann(study),
+    Method.TWO_PHASE: lambda study, _: two_phase(study),
+    Method.LEXIMIN: lambda study, _: leximin(study),
+    Method.ADDITIVE: lambda study, _: additive(study),
+    Method.COMPENSATORY: lambda study, choices: compensatory.compensatory(study, choices.gamma),
+    Method.WEIGHTED_MAX_MIN: lambda study, _: weighted_max_min.weighted_max_min(study),
+}
+
+
+def with_score(result: Result, data: ProblemData, choices: Choices) -> Result:
+    """From the memberships that the result states."""
+    if choices.method not in (Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN) or not result.has_plan:
+        return result
+    pairs = zip(result.objectives, data.objectives, strict=True)
+    goals = [(o.membership or 0.0, given.weight) for o, given in pairs if o.tolerance]
+    memberships = np.append(result.memberships[data.fuzzy], [grade for grade, _ in goals])
+    weights = np.append(data.weights[data.fuzzy], [weight for _, weight in goals])
+    if choices.method is Method.COMPENSATORY:
+        return replace(result, score=compensatory.score(memberships, weights, choices.gamma))
+    return replace(result, score=weighted_max_min.score(memberships, weights))
 
 
 def begin(model: Model, effort: Effort) -> Study:
@@ -52,7 +70,9 @@ def begin(model: Model, effort: Effort) -> Study:
             "choose auto or highs, or set relax_integers"
         )
     first, *others = model.objectives
-    if not (others or first.tolerance or np.count_nonzero(model.rows.fuzzy)):
+    if not (
+        others or first.tolerance or first.tolerance_percent or np.count_nonzero(model.rows.fuzzy)
+    ):
         effort = replace(effort, time_share=1.0)  # one solve is all there is to do
     if model.fits_exact(EXACT_CELLS) and model.is_wide:
         effort = replace(effort, exact=True)
@@ -61,22 +81,23 @@ def begin(model: Model, effort: Effort) -> Study:
 
 def solve(study: Study, choices: Choices) -> Result:
     method = choices.method
-    find = (
-        partial(improved, efficient=choices.efficient)
-        if method is Method.IMPROVED
-        else _METHODS[method]
-    )
+    if method is Method.LEXIMIN:
+        require_convex(study)
+
+    def found(study: Study) -> Result:
+        return report_plan(study, method, _METHODS[method](study, choices))
+
     reason: Exception | None = None
     try:
         result = None
         with suppress(NumericalFailure):
-            result = report_plan(study, method, find(study))
+            result = found(study)
         if result is None:
             study = study.carefully()
-            result = report_plan(study, method, find(study))
+            result = found(study)
         elif result.sensitive and (again := study.carefully()).effort.exact > study.effort.exact:
             with suppress(*NO_OPTIMUM):
-                result, study = report_plan(again, method, find(again)), again
+                result, study = found(again), again
     except NO_OPTIMUM as failure:
         reason = copy(failure)  # without its traceback, which would hold every solver in memory
         result = report_failure(study, method, reason)

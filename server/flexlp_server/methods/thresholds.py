@@ -16,6 +16,8 @@ CRISP_GOAL_MARGIN = 2e-9
 """Of the terms of z: a crisp goal, or the far end of a tolerance, may be met only just."""
 KEPT_OBJECTIVE, KEPT_OBJECTIVE_TERMS = 1e-8, 1e-10
 """What later steps may lose of an optimum: of its value, or else of its terms."""
+ROUNDINGS = 3
+"""Margins by which a row with fuzzy numbers may be missed: its own, and those of its helpers."""
 STRAY_VALUE = 1e-4
 """Of the largest variable. One that should be 0 is allowed the rounding of this size."""
 
@@ -48,6 +50,11 @@ SLOPE_PROBES = (1e-4, 1e-6, 1e-8)
 """Steps inward from an end of the curve, to find the slope of the piece there."""
 TIE_RISE = 1e-4
 """By which leximin asks tied rows to rise: clear of the tolerances, and within one piece."""
+
+SAME_CONFIDENCE = 1e-9
+"""The search for a confidence ends when it is known this well."""
+NAMED_CONFIDENCE = 1e-6
+"""The same, for one that is only reported. Within it, a failed solve counts as no plan."""
 
 # Multiples of a point's own noise.
 

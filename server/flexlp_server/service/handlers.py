@@ -1,4 +1,4 @@
-"""The four RPCs.
+"""The RPCs.
 
 All are registered as taking a stream of bytes, which is the same on the wire. A caller can then
 be refused before its message is read, and a malformed message is bad input rather than INTERNAL.
@@ -43,6 +43,7 @@ class Handlers:
             "Solve": grpc.stream_unary_rpc_method_handler(self._solve),
             "Sweep": streams(partial(self._stream, "Sweep")),
             "Curve": streams(partial(self._stream, "Curve")),
+            "SweepConfidence": streams(partial(self._stream, "SweepConfidence")),
             "SolveMany": streams(self._solve_many),
         }
 

@@ -66,7 +66,7 @@ def sizes_of(request: memoryview, limits: Mapping[str, float], name: str) -> Siz
     sizes = Sizes(message=len(request))
     try:
         for number, problem, _ in _fields(request, _FEW_FIELDS, sizes):
-            if number == 1:
+            if number in (1, 15):
                 _measure(problem, sizes, int(limits["objectives"]))
     except (IndexError, KeyError):
         raise not_a_message(name) from None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import Any, Generic, TypeVar
 
-from flexlp._core.enums import Cause, Engine, Method, Side, Status
+from flexlp._core.enums import Cause, Engine, Measure, Method, Side, Status
 from flexlp._core.errors import InvalidInputError
 from flexlp.v1 import result_pb2 as pb
 
@@ -34,5 +34,6 @@ ENGINE = Codes(Engine, pb.Engine)
 STATUS = Codes(Status, pb.Status)
 CAUSE = Codes(Cause, pb.Cause)
 SIDE = Codes(Side, pb.Side)
-CODES: dict[type, Codes[Any]] = {Method: METHOD, Engine: ENGINE}
+MEASURE = Codes(Measure, pb.Measure, Measure.EXPECTED_INTERVAL)
+CODES: dict[type, Codes[Any]] = {Method: METHOD, Engine: ENGINE, Measure: MEASURE}
 """Of the enums that are options."""

@@ -28,6 +28,7 @@ def write_explanation(explanation: Explanation, labels: Labels, message: pb.Expl
                 bounds=limits(conflict.bounds, labels.variables),
                 minimal=conflict.minimal,
                 tolerance_factor=conflict.tolerance_factor,
+                confidence=conflict.confidence,
             )
         )
 
@@ -44,6 +45,7 @@ def read_explanation(message: pb.Explanation, labels: Labels) -> Explanation:
             limits(found.bounds, labels.variables),
             found.minimal,
             found.tolerance_factor if found.HasField("tolerance_factor") else None,
+            found.confidence if found.HasField("confidence") else None,
         )
     return Explanation(
         bottlenecks=tuple(

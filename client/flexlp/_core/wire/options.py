@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from flexlp._core.enums import choose
+from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.options import SolveOptions, declared
 from flexlp._core.validation import real
 from flexlp._core.wire.enums import CODES
@@ -16,14 +17,24 @@ _OPTIONS = declared(SolveOptions)
 _SHARED = frozenset(pb.SolverOptions.DESCRIPTOR.fields_by_name)
 
 
-def write_options(options: Mapping[str, Any], request: Any) -> None:
-    """Those not given are left to the server, whose defaults are the same."""
+def write_options(options: Mapping[str, Any], request: Any) -> bool:
+    """Those not given are left to the server, whose defaults are the same.
+
+    Returns whether any is one that the first release would ignore.
+    """
+    recent = False
     for name, value in options.items():
         option = _OPTIONS[name]
-        if option.kind is None or (value is None and option.default is None):
+        if option.kind is None or (value is None and (option.default is None or option.recent)):
             continue
-        if issubclass(option.kind, StrEnum):
+        target, recent = request.options if name in _SHARED else request, recent or option.recent
+        if option.word and isinstance(value, str):
+            if value != option.word:
+                raise InvalidInputError(f"{name}: must be {option.help}, got {shown(value)}")
+            name, value = f"{name}_{value.replace('-', '_')}", True
+        elif issubclass(option.kind, StrEnum):
             value = CODES[option.kind].number[choose(option.kind, value)]
         else:
             value = bool(value) if option.kind is bool else real(value, name)
-        setattr(request.options if name in _SHARED else request, name, value)
+        setattr(target, name, value)
+    return recent

@@ -7,6 +7,7 @@ import numpy as np
 from flexlp._core.data import Floats, Names, ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.validation import require_length, validate
+from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
 from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
 from flexlp.v1 import problem_pb2 as pb
 
@@ -25,14 +26,16 @@ def write_problem(data: ProblemData, message: pb.Problem) -> None:
     )
     variables.names.extend(data.variable_names.given)
     for objective in data.objectives:
-        message.objectives.add(
+        entry = message.objectives.add(
             sense=pb.SENSE_MAXIMIZE if objective.maximize else pb.SENSE_MINIMIZE,
             constant=objective.constant,
             aspiration=objective.aspiration,
             tolerance=objective.tolerance,
             weight=objective.weight,
             name=objective.name,
-        ).MergeFromString(pack((_O.COEFFICIENTS_FIELD_NUMBER, objective.coefficients, DOUBLE)))
+            tolerance_percent=objective.tolerance_percent,
+        )
+        entry.MergeFromString(pack((_O.COEFFICIENTS_FIELD_NUMBER, objective.coefficients, DOUBLE)))
     constraints.MergeFromString(
         pack(
             (_C.ROW_STARTS_FIELD_NUMBER, data.row_starts, INDEX),
@@ -46,6 +49,8 @@ def write_problem(data: ProblemData, message: pb.Problem) -> None:
         )
     )
     constraints.names.extend(data.row_names.given)
+    if data.has_fuzzy_numbers:
+        write_fuzzy_numbers(data, message)
 
 
 def read_problem(message: pb.Problem) -> ProblemData:
@@ -68,7 +73,7 @@ def read_problem(message: pb.Problem) -> ProblemData:
     integer = variables.array("integer", FLAG)
     if len(integer):
         require_length("variables.integer", len(integer), n, "variable")
-    return validate(
+    crisp = validate(
         ProblemData(
             variable_names=Names("variable", n, message.variables.names[:]),
             variable_lower=per_variable("lower", 0.0),
@@ -86,6 +91,7 @@ def read_problem(message: pb.Problem) -> ProblemData:
             weights=per_row("weights", 1.0),
         )
     )
+    return with_fuzzy_numbers(crisp, message)
 
 
 def _filled(values: Floats, field: str, count: int, each: str, default: float) -> Floats:
@@ -108,4 +114,7 @@ def _read_objective(message: pb.Objective, position: int) -> ObjectiveData:
         tolerance=message.tolerance if message.HasField("tolerance") else None,
         weight=message.weight if message.HasField("weight") else 1.0,
         name=message.name,
+        tolerance_percent=message.tolerance_percent
+        if message.HasField("tolerance_percent")
+        else None,
     )

@@ -27,6 +27,7 @@ REASONS: dict[str, tuple[str, type[errors.Error]]] = {
     "time-limit": ("DEADLINE_EXCEEDED", errors.DeadlineExceededError),
     "cancelled": ("CANCELLED", errors.CancelledError),
     "unauthenticated": ("UNAUTHENTICATED", errors.AuthenticationError),
+    "too-old": ("UNIMPLEMENTED", errors.ServerTooOldError),
     "internal": ("INTERNAL", errors.ServerError),
 }
 """Each reason's gRPC status code, and its error."""

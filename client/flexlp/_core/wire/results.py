@@ -6,7 +6,7 @@ from typing import Any
 
 from flexlp._core.plan import Labels, Plan
 from flexlp._core.results import ObjectiveRange, ObjectiveResult, PayoffRow, Point, Result
-from flexlp._core.wire.enums import CAUSE, ENGINE, METHOD, STATUS
+from flexlp._core.wire.enums import CAUSE, ENGINE, MEASURE, METHOD, STATUS
 from flexlp._core.wire.explanation import read_explanation, write_explanation
 from flexlp._core.wire.packed import DOUBLE, Unpacker, pack
 from flexlp.v1 import result_pb2 as pb
@@ -61,16 +61,31 @@ def write_result(result: Result, message: pb.Result) -> None:
     message.status = STATUS.number[result.status]
     message.method = METHOD.number[result.method]
     message.engine = ENGINE.number[result.engine]
+    if result.measure:
+        message.measure = MEASURE.number[result.measure]
     if result.cause:
         message.cause = CAUSE.number[result.cause]
     _write_figures(
-        result, message, ("satisfaction", "theta_min", "gap", "solves", "seconds", "sensitive")
+        result,
+        message,
+        (
+            "satisfaction",
+            "theta_min",
+            "gap",
+            "solves",
+            "seconds",
+            "sensitive",
+            "confidence",
+            "score",
+        ),
     )
     _write_plan(result._plan, message.plan)
     message.notices.extend(result.notices)
     for objective in result.objectives:
         entry = message.objectives.add()
         _write_figures(objective, entry, _OBJECTIVE_FIELDS)
+        if objective.corners:
+            entry.corners.extend(objective.corners)
         if objective.range:
             entry.range_worst, entry.range_best = objective.range
     for row in result.payoff_table:
@@ -100,6 +115,9 @@ def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = (
         solves=message.solves,
         seconds=message.seconds,
         sensitive=message.sensitive,
+        measure=MEASURE.member(message.measure) if message.measure else None,
+        confidence=optional(message, "confidence"),
+        score=optional(message, "score"),
         _labels=labels,
         _plan=_read_plan(message),
     )
@@ -111,4 +129,5 @@ def _read_objective(name: str, message: pb.ObjectiveResult) -> ObjectiveResult:
         name,
         **{field: optional(message, field) for field in _OBJECTIVE_FIELDS},
         range=ObjectiveRange(message.range_worst, message.range_best) if ranged else None,
+        corners=tuple(message.corners) or None,
     )

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from flexlp._core.data import ProblemData
+from flexlp._core.reading import Reading
 from flexlp._core.results import Result
 from flexlp._views.text.explanation import advice
 from flexlp._views.text.tables import SHOWN, Cell, figure, more, printable, table, tidy
@@ -22,6 +24,10 @@ def headline(result: Result) -> str:
         words += f" ({result.cause.replace('_', ' ')})"
     if result.satisfaction is not None:
         words += f", satisfaction {figure(result.satisfaction)}"
+    if result.score is not None:
+        words += f", score {figure(result.score)}"
+    if result.measure:
+        words += f", at {result.measure} {figure(result.confidence)}"
     return words + (f", gap {result.gap:.3%}".replace("inf%", "unknown") if result.gap else "")
 
 
@@ -29,13 +35,23 @@ def notes(notices: Sequence[str]) -> str:
     return "\n".join(f"Note: {printable(notice)}" for notice in notices)
 
 
+def as_read(data: ProblemData, result: Result) -> ProblemData:
+    """With the sides that the result's measure and confidence make of fuzzy ones."""
+    if not result.measure:
+        return data
+    lower, upper = Reading(data, result.measure, result.confidence or 0.0).sides
+    return replace(data, lower=lower, upper=upper)
+
+
 def describe(result: Result, data: ProblemData, everything: bool) -> str:
+    data = as_read(data, result)
     solves = f"{result.solves} solve{'s' * (result.solves != 1)}"
     parts = [
         f"{headline(result)}\n"
         f"{result.method} method, {solves} on {result.engine} in {result.seconds:.3f} s",
         notes(result.notices),
         _objectives(result, data),
+        _corners(result),
         _payoff(result),
         advice(result.explanation, data, everything),
     ]
@@ -59,6 +75,13 @@ def _objectives(result: Result, data: ProblemData) -> str:
     }
     filled = {key: cells for key, cells in columns.items() if any(c is not None for c in cells)}
     return table(list(filled), list(zip(*filled.values(), strict=True))) if len(filled) > 2 else ""
+
+
+def _corners(result: Result) -> str:
+    rows: list[list[Cell]] = [
+        [o.name, *o.corners] for o in result.objectives if o.corners and o.corners[0] < o.corners[3]
+    ]
+    return table(["objective", "at least", "likeliest", "to", "at most"], rows) if rows else ""
 
 
 def _payoff(result: Result) -> str:
@@ -85,11 +108,20 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
             tidy(activities[i]),
             result.tolerance_used[i] * exceeded[i],
             memberships[i],
+            *result._require_plan().confidences[i : i + 1],
             _EXCEEDED if exceeded[i] else _BINDING if binding[i] else _SLACK,
         ]
         for i in chosen.tolist()
     ]
-    header = ["row", "limit", "activity", "tolerance used", "membership", ""]
+    header = [
+        "row",
+        "limit",
+        "activity",
+        "tolerance used",
+        "membership",
+        *["confidence"] * bool(result.measure),
+        "",
+    ]
     return table(header, rows, more(len(order) - len(chosen), "rows"))
 
 

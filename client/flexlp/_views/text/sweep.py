@@ -52,3 +52,30 @@ class SweepTable:
 
     def _line(self, cells: list[str]) -> str:
         return line(cells, self._widths, [False] * len(cells))
+
+
+class ConfidenceTable:
+    """Each confidence with its satisfaction, and the first objective with its range."""
+
+    def __init__(self, data: ProblemData) -> None:
+        names = data.objective_names.all
+        self._header = ["confidence", "satisfaction", figure(names[0]), "at least", "at most"]
+        self._header += map(figure, names[1:])
+        self._widths = [max(width_of(title), _WIDTH) for title in self._header]
+        self._started = False
+
+    def line_for(self, result: Result) -> str:
+        """With the header before the first."""
+        first, *others = result.objectives
+        low, _, _, high = first.corners or (None,) * 4
+        grade = result.satisfaction if result.has_plan else result.status.replace("_", " ")
+        cells = (result.confidence, grade, first.value, low, high, *(o.value for o in others))
+        lines = (
+            [list(map(figure, cells))]
+            if self._started
+            else [self._header, list(map(figure, cells))]
+        )
+        self._started = True
+        text = "\n".join(line(each, self._widths, [False] * len(each)) for each in lines)
+        unproved = result.has_plan and result.status is not Status.OPTIMAL
+        return text + f"  {result.status.replace('_', ' ')}" * unproved

@@ -13,6 +13,9 @@ from flexlp_server.lp.matrix import Matrix
 from flexlp_server.methods.blocks.rows import Rows
 from flexlp_server.methods.thresholds import WIDE
 
+HELPER = "\0"
+"""The name of each row and variable that a transformation has added. Users never see them."""
+
 
 class Model:
     """Here every z is minimised and has no constant, which would only cost it digits."""
@@ -23,7 +26,7 @@ class Model:
         has_integers = bool(np.count_nonzero(data.integer))
         self.relaxed = has_integers and relax_integers
         self.integer = data.integer if has_integers and not relax_integers else None
-        self.objectives = data.objectives
+        self.objectives, self.is_weighted = data.objectives, data.is_weighted
         self.signs = [-1.0 if objective.maximize else 1.0 for objective in data.objectives]
         self.costs = [s * o.coefficients for s, o in zip(self.signs, data.objectives, strict=True)]
         matrix = Matrix(data.row_starts, data.columns, data.coefficients, len(self.lower))
@@ -39,11 +42,6 @@ class Model:
     def fits_exact(self, cells: int) -> bool:
         """Whether the matrix, written out in full, is this small."""
         return self.integer is None and (len(self.lower) + 1) * (len(self.rows.lower) + 1) <= cells
-
-    @property
-    def is_weighted(self) -> bool:
-        weights = self.rows.weights
-        return bool(np.count_nonzero(weights != 1)) or any(o.weight != 1 for o in self.objectives)
 
     @property
     def is_wide(self) -> bool:

@@ -123,7 +123,7 @@ class Region:
             self._softened(soft), self.lower, self.upper, groups, count
         )
         program.cost[n:], program.bounded = 1.0, True
-        program.integer, program.margin = self._integer_with(count), self.rows.margin[source]
+        program.integer, program.margin = self.integer_with(count), self.rows.margin[source]
 
         def levels(x: Floats) -> Floats:
             worst = np.zeros(count)
@@ -191,7 +191,7 @@ class Region:
             matrix=rows.matrix.with_columns(count, owners, np.arange(count), signs),
             row_lower=core_lower,
             row_upper=core_upper,
-            integer=self._integer_with(count),
+            integer=self.integer_with(count),
             margin=rows.margin,
             bounded=True,
         )
@@ -257,6 +257,6 @@ class Region:
             cost, self.lower, self.upper, *rows, integer=self.model.integer, margin=self.rows.margin
         )
 
-    def _integer_with(self, continuous: int) -> Bools | None:
+    def integer_with(self, continuous: int) -> Bools | None:
         integer = self.model.integer
         return None if integer is None else np.concatenate([integer, np.zeros(continuous, bool)])

@@ -17,7 +17,7 @@ from flexlp._core.data import Floats
 from flexlp._core.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
-from flexlp_server.lp.solver import solver_for
+from flexlp_server.lp.solver import Solver, solver_for
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.region import Floor, Region
 from flexlp_server.methods.blocks.rows import with_level_columns
@@ -62,7 +62,9 @@ class Walk:
         program, self.source = with_level_columns(model.rows, model.lower, model.upper)
         program.cost[:-1] = model.costs[0]
         self._cost = program.cost
-        self._solver = solver_for(program, effort)
+        self._program, self._solvers = program, dict[str, Solver]()
+        self._warm = None if effort.exact or effort.careful else effort.warm
+        self._solver = self._warm_solver("tight") if self._warm else solver_for(program, effort)
         self._lines: list[tuple[float, float, float]] = []
         self._tightest: Tangent | None = None
         self._loosest: Tangent | None = None
@@ -148,7 +150,10 @@ class Walk:
         """
         point = self.tightest()
         least_step = math.ulp(point.theta) if point.solution.exact else LAST_DIGITS
-        if self._loosest and self._solver.pivots_are_dear and not self._retreated:
+        guess = self._warm.theta if self._warm and not self._retreated else None
+        if guess and point.z > goal.limit(point.theta) and point.theta < guess < 1:
+            self.at(guess)  # its tangent leads almost straight to the crossing
+        elif self._loosest and self._solver.pivots_are_dear and not self._retreated:
             self._aim(goal, point, self._loosest)
         for _ in range(_MOST_NEWTON_STEPS):
             miss = point.z - goal.limit(point.theta)
@@ -157,6 +162,8 @@ class Walk:
                 overshot &= not point.solution.exact  # or z falls that far within one digit of θ
                 if overshot and point.theta > self.tightest().theta + least_step:
                     return self._retreat(goal, point)
+                if self._warm:
+                    self._warm.theta = point.theta
                 return point
             theta = self._farthest_root(goal, point.noise)
             if theta >= 1:
@@ -216,10 +223,28 @@ class Walk:
                 return self.along(end, point, theta)
         return self.at(theta)
 
+    def _warm_solver(self, job: str) -> Solver:
+        """The one that did this job for the last problem, or else one that starts from here."""
+        assert self._warm
+        if job not in self._solvers:
+            if solver := self._warm.solvers.get(job):
+                solver.reload(self._program, self._effort)
+            elif not self._solvers:
+                solver = Solver(self._program, self._effort)
+            elif not (solver := self._solver.twin()):
+                return self._solver
+            self._solvers[job] = self._warm.solvers[job] = solver
+        return self._solvers[job]
+
     def _solve(
         self, theta: float, *, feasible: bool = False, prove_infeasible: bool = True
     ) -> Tangent:
-        self._solver.set_column_bounds(self._column, theta, theta, abs(theta - self._theta))
+        stride = abs(theta - self._theta)
+        if self._warm:
+            job = "loose" if theta == 1 else "between" if self._tightest else "tight"
+            stride *= job not in self._warm.solvers or job in self._solvers
+            self._solver = self._warm_solver(job)
+        self._solver.set_column_bounds(self._column, theta, theta, stride)
         self._theta = theta
         solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
         x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)

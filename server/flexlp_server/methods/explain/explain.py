@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from flexlp._core.enums import Cause, Method, Status
+from flexlp._core.enums import Cause, Status
 from flexlp._core.explanation import Explanation
 from flexlp._core.results import Result
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
+from flexlp_server.lp.run import Run
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.explain.bottlenecks import bottlenecks
 from flexlp_server.methods.explain.conflict import conflict
 from flexlp_server.methods.explain.growth import growth
-from flexlp_server.methods.report import amended
+from flexlp_server.methods.report import WEIGHTED, amended
 from flexlp_server.methods.thresholds import SAME_LEVEL
 
 _LEAST_SECONDS = 10.0
 
 
+def seconds_to_explain(run: Run) -> float:
+    return max(_LEAST_SECONDS, 2 * run.seconds)
+
+
 def with_explanation(study: Study, result: Result, reason: Exception | None) -> Result:
     run, earlier, explanation = study.run, len(study.notices), Explanation()
     try:
-        with run.limited_to(max(_LEAST_SECONDS, 2 * run.seconds)):
+        with run.limited_to(seconds_to_explain(run)):
             explanation = _explanation(study, result, reason)
     except OutOfTime:
         study.notices.append("There is no explanation: its time ran out.")
@@ -39,8 +44,8 @@ def _explanation(study: Study, result: Result, reason: Exception | None) -> Expl
         return Explanation()
     if study.model.integer is not None:
         why = "With integer variables the satisfaction can jump"
-    elif result.method is Method.ADDITIVE:
-        why = "additive does not aim at the greatest satisfaction"
+    elif result.method in WEIGHTED:
+        why = f"{result.method} does not aim at the greatest satisfaction"
     else:
         return Explanation(bottlenecks=bottlenecks(study, theta))
     study.notices.append(f"{why}, so rows have no rates.")

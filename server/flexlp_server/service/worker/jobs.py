@@ -1,17 +1,20 @@
-"""From a request's bytes to its responses. Making a job checks everything."""
+"""From a request's bytes to its responses."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from google.protobuf.message import DecodeError, Message
+from google.protobuf.unknown_fields import UnknownFieldSet
 
 from flexlp._core.enums import Method, Status
-from flexlp._core.errors import InvalidInputError
+from flexlp._core.errors import InvalidInputError, ServerTooOldError
 from flexlp._core.results import Point, Result
+from flexlp._core.trapezoids import MAX_MIN
 from flexlp._core.validation import number, share
-from flexlp._core.wire.enums import ENGINE, METHOD, STATUS
+from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD, STATUS
 from flexlp._core.wire.problem import read_problem
 from flexlp._core.wire.results import optional, write_point, write_result
 from flexlp.v1 import problem_pb2, result_pb2
@@ -19,13 +22,12 @@ from flexlp.v1 import service_pb2 as pb
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.lp.run import Run
-from flexlp_server.methods.blocks.model import Model
-from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.confidence_sweep import confidence_sweep
 from flexlp_server.methods.curve import begin_curve, curve
 from flexlp_server.methods.integer_sweep import integer_sweep
-from flexlp_server.methods.leximin import require_convex
+from flexlp_server.methods.question import Question, Terms
 from flexlp_server.methods.report import report_failure
-from flexlp_server.methods.solve import Choices, begin, solve
+from flexlp_server.methods.solve import Choices
 from flexlp_server.methods.sweep import begin_sweep, decision, sweep
 from flexlp_server.service.frames import Note
 from flexlp_server.service.sizing import not_a_message, require_within
@@ -41,30 +43,27 @@ class Job:
         except DecodeError:
             raise not_a_message(self.kind.DESCRIPTOR.full_name) from None
         self._limits = limits = order["limits"]
-        self.method = Method.IMPROVED
+        self.method, self.points, self.done = Method.IMPROVED, 0, False
         self.outcome: Status | None = None
-        self.points = 0
         self._read(request)
-        if not request.HasField("problem"):
-            raise InvalidInputError("problem: is required")
-        for what, amount in _sizes_of(request.problem).items():
+        problem, options = _problem_of(request), request.options
+        for what, amount in _sizes_of(problem).items():
             require_within(limits, what, amount)
-        options, run.time_limit = request.options, limits["solve_seconds"]
+        run.time_limit = limits["solve_seconds"]
         if options.HasField("time_limit"):
             run.time_limit = seconds = number(options.time_limit, "options.time_limit")
             if seconds <= 0:
                 raise InvalidInputError(f"options.time_limit: must be above 0, got {seconds:g}")
             require_within(limits, "solve_seconds", seconds)
-        effort = Effort(run, ENGINE.member(options.engine), crashes=order["crashes"])
-        model = Model(read_problem(request.problem), options.relax_integers)
-        self._study = self._begin(model, effort)
+        self._effort = Effort(run, ENGINE.member(options.engine), crashes=order["crashes"])
+        self._data, self._terms = read_problem(problem), _terms_of(options)
 
     def _read(self, request: Any) -> None:
         """Keep what the request asks beside its problem."""
         raise NotImplementedError
 
     def responses(self) -> Iterator[Message]:
-        """The last of them sets the outcome."""
+        """`done` is set with the last of them."""
         raise NotImplementedError
 
     def resumption(self) -> bytes:
@@ -75,117 +74,185 @@ class Job:
         outcome = self.outcome and self.outcome.value
         return {"method": self.method.value, "outcome": outcome, "points": self.points}
 
-    def _begin(self, model: Model, effort: Effort) -> Study:
-        return begin(model, effort)
+    def _question(self) -> Question:
+        return Question(self._data, self._terms, self._effort)
 
-    def _write(self, result: Result, message: result_pb2.Result) -> None:
-        self.outcome = result.status
+    def _end_with(self, result: Result, message: result_pb2.Result) -> None:
+        self.outcome, self.done = result.status, True
         write_result(result, message)
+
+    def _holding(self, question: Question, points: Sequence[Point], response: Any) -> Any:
+        self.points += len(points)
+        for point in points:
+            write_point(question.point(point), response.points.add())
+        return response
+
+    def _grid(self, request: Any, field: str, what: str) -> Sequence[float]:
+        """The thetas or confidences that are yet to be sent."""
+        if given := getattr(request, field):
+            if request.HasField("steps"):
+                raise InvalidInputError(f"steps: give steps or {field}, not both")
+            require_within(self._limits, "sweep_points", len(given))
+            grid = [share(value, f"{field}[{i}]", what) for i, value in enumerate(given)]
+        else:
+            steps = request.steps if request.HasField("steps") else 10
+            if steps < 1:
+                raise InvalidInputError(f"steps: must be at least 1, got {steps}")
+            require_within(self._limits, "sweep_points", steps + 1)
+            grid = [step / steps for step in range(steps + 1)]
+        if not 0 <= request.skip <= len(grid):
+            raise InvalidInputError(f"skip: must be from 0 to {len(grid)}, got {request.skip}")
+        self._skip: int = request.skip
+        return grid[request.skip :]
+
+
+def _problem_of(request: Any) -> problem_pb2.Problem:
+    problem: problem_pb2.Problem = request.problem
+    if not request.HasField("strict_problem"):
+        if not request.HasField("problem"):
+            raise InvalidInputError("problem: is required")
+        return problem
+    if request.HasField("problem"):
+        raise InvalidInputError("strict_problem: give it or problem, not both")
+    strict: problem_pb2.Problem = request.strict_problem
+    for part in (
+        request,
+        request.options,
+        strict,
+        strict.variables,
+        strict.constraints,
+        *strict.objectives,
+    ):
+        for field in UnknownFieldSet(part):  # type: ignore[attr-defined]
+            name = f"field {field.field_number} of {part.DESCRIPTOR.name}"
+            raise ServerTooOldError(f"the server is too old for {name}: upgrade it")
+    return strict
 
 
 def _sizes_of(problem: problem_pb2.Problem) -> dict[str, int]:
+    rows = problem.constraints
     return {
         "variables": problem.variables.count,
-        "rows": max(len(problem.constraints.row_starts) - 1, 0),
-        "nonzeros": len(problem.constraints.columns),
+        "rows": max(len(rows.row_starts) - 1, 0),
+        "nonzeros": max(len(rows.columns), len(rows.fuzzy_coefficients.columns)),
         "objectives": len(problem.objectives),
     }
+
+
+def _terms_of(options: pb.SolverOptions) -> Terms:
+    confidence = optional(options, "confidence")
+    if confidence is not None:
+        if options.confidence_max_min:
+            raise InvalidInputError("options.confidence: give it or confidence_max_min, not both")
+        confidence = share(confidence, "options.confidence", "it")
+    measure = MEASURE.member(options.measure) if options.measure else None
+    return Terms(
+        options.relax_integers, measure, MAX_MIN if options.confidence_max_min else confidence
+    )
+
+
+def _choices_of(request: Any) -> Choices:
+    gamma = optional(request, "gamma")
+    return Choices(
+        METHOD.member(request.method),
+        request.efficient or not request.HasField("efficient"),
+        request.objective_range,
+        request.explain,
+        Choices.gamma if gamma is None else share(gamma, "gamma", "it"),
+    )
 
 
 class SolveJob(Job):
     kind = pb.SolveRequest
 
     def _read(self, request: pb.SolveRequest) -> None:
-        self.method = METHOD.member(request.method)
-        efficient = request.efficient or not request.HasField("efficient")
-        self._choices = Choices(self.method, efficient, request.objective_range, request.explain)
-
-    def _begin(self, model: Model, effort: Effort) -> Study:
-        study = begin(model, effort)
-        if self.method is Method.LEXIMIN:
-            require_convex(study)
-        return study
+        self._choices = _choices_of(request)
+        self.method = self._choices.method
 
     def responses(self) -> Iterator[Message]:
         response = pb.SolveResponse()
-        self._write(solve(self._study, self._choices), response.result)
+        self._end_with(self._question().solve(self._choices), response.result)
         yield response
 
 
-class StreamJob(Job):
-    def _holding(self, points: Sequence[Point], response: Any) -> Any:
-        self.points += len(points)
-        for point in points:
-            write_point(point, response.points.add())
-        return response
-
-
-class SweepJob(StreamJob):
+class SweepJob(Job):
     kind = pb.SweepRequest
 
     def _read(self, request: pb.SweepRequest) -> None:
-        thetas = self._read_thetas(request)
-        if not 0 <= request.skip <= len(thetas):
-            raise InvalidInputError(f"skip: must be from 0 to {len(thetas)}, got {request.skip}")
-        self._thetas, self._skip = thetas[request.skip :], request.skip
-        self._plans = not request.omit_plans
+        self._thetas, self._plans = self._grid(request, "thetas", "theta"), not request.omit_plans
 
     def resumption(self) -> bytes:
         return pb.SweepRequest(skip=self._skip + self.points).SerializeToString()
 
-    def _begin(self, model: Model, effort: Effort) -> Study:
-        return begin_sweep(model, effort, len(self._thetas))
-
-    def _read_thetas(self, request: pb.SweepRequest) -> Sequence[float]:
-        if request.thetas:
-            if request.HasField("steps"):
-                raise InvalidInputError("steps: give steps or thetas, not both")
-            require_within(self._limits, "sweep_points", len(request.thetas))
-            return [share(theta, f"thetas[{i}]") for i, theta in enumerate(request.thetas)]
-        steps = request.steps if request.HasField("steps") else 10
-        if steps < 1:
-            raise InvalidInputError(f"steps: must be at least 1, got {steps}")
-        require_within(self._limits, "sweep_points", steps + 1)
-        return [step / steps for step in range(steps + 1)]
-
     def responses(self) -> Iterator[Message]:
-        runs = sweep if self._study.model.integer is None else integer_sweep
-        for points in runs(self._study, self._thetas, self._plans):
-            yield self._holding(points, pb.SweepResponse())
-        last = pb.SweepResponse()
-        self._write(decision(self._study), last.decision)
+        question, last = self._question(), pb.SweepResponse()
+        study = question.study(partial(begin_sweep, points=len(self._thetas)))
+        runs = sweep if study.model.integer is None else integer_sweep
+        for points in runs(study, self._thetas, self._plans):
+            yield self._holding(question, points, pb.SweepResponse())
+        self._end_with(question.result(decision(study)), last.decision)
         yield last
 
 
-class CurveJob(StreamJob):
+class CurveJob(Job):
     kind = pb.CurveRequest
 
     def _read(self, request: pb.CurveRequest) -> None:
         self._max_error = number(request.max_error, "max_error", negative=False)
-        after = optional(request, "after_theta")
+        after, self._plans = optional(request, "after_theta"), not request.omit_plans
         self._after = None if after is None else share(after, "after_theta")
-        self._plans = not request.omit_plans
 
     def resumption(self) -> bytes:
         return pb.CurveRequest(after_theta=self._after).SerializeToString()
 
-    def _begin(self, model: Model, effort: Effort) -> Study:
-        return begin_curve(model, effort)
-
     def responses(self) -> Iterator[Message]:
-        last, study = pb.CurveResponse(), self._study
+        question, last = self._question(), pb.CurveResponse()
+        study = question.study(begin_curve)
         try:
             for point in curve(study, self._max_error, self._plans, self._after):
-                self._after = point.theta
-                yield self._holding([point], pb.CurveResponse())
+                response, self._after = (
+                    self._holding(question, [point], pb.CurveResponse()),
+                    point.theta,
+                )
+                if response.points[0].status != result_pb2.STATUS_OPTIMAL:
+                    raise NumericalFailure
+                yield response
         except (Infeasible, Unbounded, NumericalFailure) as reason:
             result = report_failure(study, Method.IMPROVED, reason)
             last.end.status = STATUS.number[result.status]
         else:
             result = decision(study)
             last.end.status = result_pb2.STATUS_OPTIMAL
-        self._write(result, last.end.decision)
+        self._end_with(question.result(result), last.end.decision)
         yield last
 
 
-JOBS: dict[str, type[Job]] = {"Solve": SolveJob, "Sweep": SweepJob, "Curve": CurveJob}
+class ConfidenceJob(Job):
+    kind = pb.SweepConfidenceRequest
+
+    def _read(self, request: pb.SweepConfidenceRequest) -> None:
+        self._choices, self._levels = _choices_of(request), self._grid(request, "levels", "a level")
+        self.method = self._choices.method
+        if not self._levels:
+            raise InvalidInputError("skip: leaves no level")
+        if request.options.HasField("confidence") or request.options.confidence_max_min:
+            raise InvalidInputError("options.confidence: the levels take its place")
+
+    def resumption(self) -> bytes:
+        return pb.SweepConfidenceRequest(skip=self._skip + self.points).SerializeToString()
+
+    def responses(self) -> Iterator[Message]:
+        question = (self._data, self._terms, self._choices)
+        for result in confidence_sweep(*question, self._levels, self._effort):
+            self.points += 1
+            response = pb.SweepConfidenceResponse(last=self.points == len(self._levels))
+            (self._end_with if response.last else write_result)(result, response.result)
+            yield response
+
+
+JOBS: dict[str, type[Job]] = {
+    "Solve": SolveJob,
+    "Sweep": SweepJob,
+    "Curve": CurveJob,
+    "SweepConfidence": ConfidenceJob,
+}

@@ -116,7 +116,7 @@ class Loop:
         try:
             for response in self._responses(order, order.note["rpc"], order.payload):
                 assert order.job
-                if order.job.outcome:
+                if order.job.done:
                     return {"tally": order.tally()}, [response]
                 self._hand_over(order, response)
             raise AssertionError("a job ends with its outcome")

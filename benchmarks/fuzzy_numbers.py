@@ -1,0 +1,58 @@
+"""Fuzzy coefficients on the mid-size Netlib models."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from statistics import geometric_mean
+
+import flexlp
+from flexlp._core.data import Names, ProblemData
+from flexlp._core.reading import Reading
+from flexlp._modelling.builder import Builder
+from flexlp_server.methods.fuzzy_numbers.transformation import ordinary
+from harness import Rivals, differs, race, server, show
+from models import MID_SIZE, netlib
+
+_LEVELS = [step / 10 for step in range(11)]
+
+
+def confidences() -> None:
+    rows, costs, gains = [], [], []
+    with server() as running, flexlp.Client(running.address) as client:
+
+        def separately(problem: flexlp.Problem) -> list[flexlp.Result]:
+            return [client.solve(problem, confidence=level) for level in _LEVELS]
+
+        def swept(problem: flexlp.Problem) -> list[flexlp.Result]:
+            return list(client.sweep_confidence(problem))
+
+        for name in MID_SIZE:
+            fuzzy = flexlp.Problem.from_arrays(**netlib(f"netlib/{name}.mps.gz", "inequalities"))
+            fuzzy.spread_coefficients("5%")
+            reading = Reading(fuzzy._data, flexlp.Measure.EXPECTED_INTERVAL, 0.7)
+            crisp = flexlp.Problem._of(Builder(_unnamed(ordinary(reading))))
+            rivals: Rivals = {
+                "fuzzy": partial(client.solve, fuzzy, confidence=0.7),
+                "crisp": partial(client.solve, crisp),
+            }
+            t, _ = race(rivals, 5)
+            sweeps: Rivals = {"swept": partial(swept, fuzzy), "apart": partial(separately, fuzzy)}
+            times, found = race(sweeps, 1)
+            pairs = list(zip(found["swept"], found["apart"], strict=True))
+            unlike = any(
+                differs(a.objective, b.objective) or a.status != b.status for a, b in pairs
+            )
+            costs.append(t["fuzzy"] / t["crisp"])
+            gains.append(times["apart"] / times["swept"])
+            solved = sum(result.has_plan for result in found["swept"])
+            rows.append([name, costs[-1], gains[-1], solved, "DIFFER" if unlike else "same"])
+    rows.append(["geometric mean", geometric_mean(costs), geometric_mean(gains), "", ""])
+    header = ["model", "times the crisp solve", "sweep, times as fast", "levels with a plan"]
+    show([*header, "answers"], rows)
+
+
+def _unnamed(data: ProblemData) -> ProblemData:
+    """A row's twin has its name, which no request may repeat."""
+    rows, variables = Names("row", len(data.lower)), Names("variable", len(data.integer))
+    return replace(data, row_names=rows, variable_names=variables)

@@ -1,0 +1,149 @@
+"""What fuzzy numbers come to under a measure and a confidence, and what a plan makes of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from flexlp._core.data import Floats, ObjectiveData, ProblemData
+from flexlp._core.enums import Measure
+from flexlp._core.lazy import lazy
+from flexlp._core.plan import Plan
+from flexlp._core.trapezoids import EXPECTED, FRACTILE, NONE, Corners, expected
+
+_HOLDS, _HOLDS_OF_TERMS = 1e-7, 1e-9  # a row missed by this much still holds, as in the final check
+
+
+def high_weights(measure: Measure, confidence: Any) -> Floats:
+    """The weights of the reading H on the four corners. Reversed, they are those of L."""
+    c = np.asarray(confidence, float)
+    if measure is Measure.EXPECTED_INTERVAL:
+        return np.array([(1 - c) / 2, (1 - c) / 2, c / 2, c / 2])
+    sure = (
+        c > 0.5
+        if measure is Measure.CREDIBILITY
+        else np.full(c.shape, measure is Measure.NECESSITY)
+    )
+    c = 2 * c - sure if measure is Measure.CREDIBILITY else c
+    return np.array([~sure * (1 - c), ~sure * c, sure * (1 - c), sure * c])
+
+
+def read(weights: Floats, corners: Floats) -> Floats:
+    """For weights that sum to 1. A crisp or infinite number stays exactly as it is."""
+    with np.errstate(invalid="ignore"):
+        value = (weights * corners).sum(axis=0)
+    return np.asarray(np.where(corners[0] == corners[3], corners[0], value))
+
+
+def _sums(owners: Any, corners: Floats, x: Floats, count: int) -> Floats:
+    """What these fuzzy terms add to each owner's corners, beyond their expected values."""
+    terms = (corners - expected(corners)) * x
+    terms = np.where(x < 0, terms[::-1], terms)
+    return np.array([np.bincount(owners, corner, count) for corner in terms])
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    data: ProblemData
+    measure: Measure
+    confidence: float
+
+    @lazy
+    def _halved(self) -> Floats:
+        """Under the expected interval, an equality is read at half its confidence."""
+        return np.where(self.data.equalities & (self.measure is Measure.EXPECTED_INTERVAL), 0.5, 1)
+
+    @lazy
+    def row_weights(self) -> Floats:
+        own, level = self.data.confidences, self.confidence
+        levels = level if own is None else np.where(np.isnan(own), level, own)
+        return high_weights(self.measure, levels * self._halved)
+
+    @lazy
+    def _side_corners(self) -> tuple[Floats, Floats]:
+        data = self.data
+        return data.fuzzy_lower.over(data.lower), data.fuzzy_upper.over(data.upper)
+
+    @lazy
+    def sides(self) -> tuple[Floats, Floats]:
+        lower, upper = self._side_corners
+        return read(self.row_weights, lower), read(self.row_weights[::-1], upper)
+
+    def ranking_weights(self, objective: ObjectiveData) -> Floats:
+        if objective.ranking == FRACTILE:
+            high = high_weights(self.measure, self.confidence)
+            return high[::-1] if objective.maximize else high
+        return np.full(4, 0.25) if objective.ranking == EXPECTED else np.array(objective.ranking)
+
+    def objective_corners(self, objective: ObjectiveData, x: Floats) -> Corners:
+        keys, corners = objective.fuzzy_coefficients
+        spread = _sums(0 * keys, corners, x[keys], 1)[:, 0]
+        constant = np.array(objective.fuzzy_constant or objective.constant)
+        a, b, c, d = (objective.coefficients @ x + spread + constant).tolist()
+        return a, b, c, d
+
+    def value(self, objective: ObjectiveData, x: Floats) -> float:
+        """z: the objective's ranked value."""
+        weights, corners = self.ranking_weights(objective), self.objective_corners(objective, x)
+        return float(weights @ np.array(corners)) + 0.0
+
+    def linear(self, objective: ObjectiveData) -> ObjectiveData:
+        """The crisp objective that this one is wherever x >= 0."""
+        weights, (keys, corners) = self.ranking_weights(objective), objective.fuzzy_coefficients
+        total = 1.0 if isinstance(objective.ranking, str) else float(weights.sum())
+        costs, constant = objective.coefficients * total, objective.constant * total
+        costs[keys] = weights @ corners
+        if objective.fuzzy_constant:
+            constant = float(weights @ np.array(objective.fuzzy_constant))
+        return replace(
+            objective,
+            coefficients=costs,
+            constant=constant,
+            fuzzy_coefficients=NONE,
+            fuzzy_constant=None,
+            ranking=EXPECTED,
+        )
+
+    def assess(self, x: Floats) -> tuple[Plan, Floats, Floats]:
+        """The plan; by how much it misses the lower and the upper sides; and what is rounding."""
+        data, count, numbers = self.data, len(self.data.lower), self.data.fuzzy_coefficients
+        terms = data.coefficients * x[data.columns]
+        corners = np.bincount(data.entry_rows, terms, count) + _sums(
+            numbers.rows, numbers.corners, x[numbers.columns], count
+        )
+        sizes = np.bincount(data.entry_rows, np.abs(terms), count) + corners[3] - corners[0]
+        rounding = _HOLDS + _HOLDS_OF_TERMS * sizes
+        high, low = read(self.row_weights, corners), read(self.row_weights[::-1], corners)
+        misses = np.array([self.sides[0] - low, high - self.sides[1]])
+        tolerances = np.array([data.lower_tolerance, data.upper_tolerance])
+        used = np.clip(misses, 0.0, tolerances)
+        shares = used / np.where(tolerances > 0, tolerances, 1.0)
+        upper = np.where(shares[0] == shares[1], misses[1] >= misses[0], shares[1] > shares[0])
+        lower_corners, upper_corners = self._side_corners
+        gaps = (lower_corners - corners[::-1], corners - upper_corners[::-1])
+        attained = np.minimum(*(self._highest(gap, rounding) for gap in gaps))
+        plan = Plan(
+            values=x,
+            activities=np.where(upper, high, low),
+            memberships=1 - shares.max(axis=0),
+            tolerance_used=np.where(upper, used[1], used[0]),
+            confidences=np.minimum(attained / self._halved, 1.0),
+        )
+        return plan, misses, rounding
+
+    def _highest(self, gap: Floats, rounding: Floats) -> Floats:
+        """The highest confidence at which the reading H of each of these numbers is at most 0."""
+
+        def between(start: Floats, end: Floats) -> Floats:
+            with np.errstate(invalid="ignore", divide="ignore"):
+                crossing = np.nan_to_num(start / (start - end)).clip(0, 1)
+            return np.where(end <= rounding, 1.0, np.where(start < 0, crossing, 0.0))
+
+        if self.measure is Measure.EXPECTED_INTERVAL:
+            return between((gap[0] + gap[1]) / 2, (gap[2] + gap[3]) / 2)
+        possibility, necessity = between(gap[0], gap[1]), between(gap[2], gap[3])
+        if self.measure is Measure.CREDIBILITY:
+            return (possibility + necessity) / 2
+        return necessity if self.measure is Measure.NECESSITY else possibility

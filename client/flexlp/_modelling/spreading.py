@@ -1,0 +1,50 @@
+"""Making the figures of an existing problem fuzzy. A fuzzy one keeps its likeliest values."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flexlp._core.data import (
+    Ints,
+    ObjectiveData,
+    ProblemData,
+    with_coefficients,
+    with_costs,
+    with_sides,
+)
+from flexlp._core.tolerance import Tolerance
+from flexlp._core.trapezoids import Trapezoids, cell_keys
+from flexlp._core.validation import checked_trapezoids
+
+Spreads = tuple[Tolerance, Tolerance]
+
+
+def _spread(keys: Ints, crisp: np.ndarray, earlier: Trapezoids, by: Spreads) -> Trapezoids:
+    """The numbers at `keys`, and those that are fuzzy already."""
+    every = np.union1d(keys, earlier.keys).astype(np.int64)
+    corners = np.zeros((4, len(every)))
+    corners[:, np.searchsorted(every, keys)] = crisp
+    corners[:, np.searchsorted(every, earlier.keys)] = earlier.corners
+    corners[0] = corners[1] - by[0].of_each(corners[1])
+    corners[3] = corners[2] + by[1].of_each(corners[2])
+    return checked_trapezoids(Trapezoids(every, corners), "spread", lambda _: "too wide")
+
+
+def spread_costs(objective: ObjectiveData, by: Spreads) -> ObjectiveData:
+    costs, keys = objective.coefficients, np.flatnonzero(objective.coefficients)
+    return with_costs(objective, _spread(keys, costs[keys], objective.fuzzy_coefficients, by))
+
+
+def spread_coefficients(data: ProblemData, rows: Ints, by: Spreads) -> ProblemData:
+    chosen, earlier = np.isin(data.entry_rows, rows), data.fuzzy_coefficients
+    keys = cell_keys(data.entry_rows[chosen], data.columns[chosen])
+    earlier = earlier.take(np.isin(earlier.rows, rows))
+    return with_coefficients(data, _spread(keys, data.coefficients[chosen], earlier, by))
+
+
+def spread_bounds(data: ProblemData, rows: Ints, by: Spreads) -> ProblemData:
+    for side in ("lower", "upper"):
+        values, earlier = getattr(data, side), getattr(data, f"fuzzy_{side}")
+        keys, earlier = rows[np.isfinite(values[rows])], earlier.take(np.isin(earlier.keys, rows))
+        data = with_sides(data, side, _spread(keys, values[keys], earlier, by))
+    return data

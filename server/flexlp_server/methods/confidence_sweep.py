@@ -1,0 +1,36 @@
+"""A method's result at each of several confidences: the price of caution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from flexlp._core.data import ProblemData
+from flexlp._core.enums import Measure, Status
+from flexlp._core.reading import Reading
+from flexlp._core.results import Result
+from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.program import OutOfTime
+from flexlp_server.lp.warm import Warm
+from flexlp_server.methods.fuzzy_numbers.transformation import ordinary
+from flexlp_server.methods.question import Question, Terms
+from flexlp_server.methods.solve import Choices
+
+
+def confidence_sweep(
+    data: ProblemData, terms: Terms, choices: Choices, levels: Sequence[float], effort: Effort
+) -> Iterator[Result]:
+    """Each level starts from the bases of the last. Integer levels share the time evenly."""
+    if levels and (data.variable_lower < 0).any():  # refuse before the first result, not after
+        ordinary(Reading(data, terms.measure or Measure.EXPECTED_INTERVAL, min(levels)))
+    run, effort, unexplained = effort.run, replace(effort, warm=Warm()), True
+    whole = data.integer.any() and not terms.relax_integers
+    for done, level in enumerate(levels):
+        solves, seconds = run.solves, run.seconds
+        with run.limited_to(run.remaining() / (len(levels) - done if whole else 1)):
+            question = Question(data, replace(terms, confidence=level), effort)
+            result = question.solve(choices, look_into_conflict=unexplained)
+        if result.status is Status.TIME_LIMIT and not whole:
+            raise OutOfTime
+        unexplained &= result.status is not Status.INFEASIBLE
+        yield replace(result, solves=result.solves - solves, seconds=result.seconds - seconds)
