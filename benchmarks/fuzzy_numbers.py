@@ -21,11 +21,11 @@ def confidences() -> None:
     rows, costs, gains = [], [], []
     with server() as running, flexlp.Client(running.address) as client:
 
-        def separately(problem: flexlp.Problem) -> list[flexlp.Result]:
-            return [client.solve(problem, confidence=level) for level in _LEVELS]
+        def separately(problem: flexlp.Problem, levels: list[float]) -> list[flexlp.Result]:
+            return [client.solve(problem, confidence=c) for c in levels]
 
-        def swept(problem: flexlp.Problem) -> list[flexlp.Result]:
-            return list(client.sweep_confidence(problem))
+        def swept(problem: flexlp.Problem, levels: list[float]) -> list[flexlp.Result]:
+            return list(client.sweep_confidence(problem, levels=levels))
 
         for name in MID_SIZE:
             fuzzy = flexlp.Problem.from_arrays(**netlib(f"netlib/{name}.mps.gz", "inequalities"))
@@ -37,7 +37,12 @@ def confidences() -> None:
                 "crisp": partial(client.solve, crisp),
             }
             t, _ = race(rivals, 5)
-            sweeps: Rivals = {"swept": partial(swept, fuzzy), "apart": partial(separately, fuzzy)}
+            # Below 0.5, the free variables of perold make it not convex.
+            levels = [0.5 + level / 2 for level in _LEVELS] if name == "perold" else _LEVELS
+            sweeps: Rivals = {
+                "swept": partial(swept, fuzzy, levels),
+                "apart": partial(separately, fuzzy, levels),
+            }
             times, found = race(sweeps, 1)
             pairs = list(zip(found["swept"], found["apart"], strict=True))
             unlike = any(

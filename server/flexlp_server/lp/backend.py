@@ -40,6 +40,8 @@ class Claim(Enum):
     INFEASIBLE = auto()
     NO_OPTIMUM = auto()
     """Unbounded, or the engine cannot tell that from infeasible."""
+    ASTRAY = auto()
+    """A start from another program's basis took longer than a fresh one would have."""
     NOTHING = auto()
 
 

@@ -29,6 +29,7 @@ _CLAIMS = {
     _Status.kUnboundedOrInfeasible: Claim.NO_OPTIMUM,
 }
 _DUAL, _PRIMAL, _DEVEX = 1, 4, 1
+_LEAST_PATIENCE = 0.03  # seconds
 _SHORT_STRIDE = 0.05  # a few pivots
 _LONGEST_STRIDE = 0.08  # at first, the longest that is tried by pivoting
 _STRIDE_SHRINK, _LEAST_STRIDE = 0.9, 1e-3  # after one that took too many pivots
@@ -69,6 +70,9 @@ class Highs:
     ) -> None:
         self.setting, self._integer = setting, p.integer is not None
         self._cost, self._magnifier = p.cost, 1.0
+        self._cold_seconds: float | None = None
+        self._patience = math.inf
+        """Seconds for a solve, once the basis is another program's."""
         self._highs = highspy._core._Highs()
         self._set(
             output_flag=False,
@@ -145,6 +149,7 @@ class Highs:
         if self._refused or self._magnifier != 1:
             return False
         self._cost, self._stride = new.cost, _LEAST_STRIDE
+        self._patience = _LEAST_PATIENCE + (self._cold_seconds or 0.0)
         if not new.matrix.equals(old.matrix):
             return self._load_with(new, highs.getBasis())
         moved = np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper))
@@ -157,7 +162,7 @@ class Highs:
 
     def twin(self, p: Program, run: Run) -> Highs | None:
         twin, basis = Highs(p, self.setting, run, None, None), self._highs.getBasis()
-        twin._algorithm = "dual"
+        twin._algorithm, twin._cold_seconds = "dual", self._cold_seconds
         return twin if not twin._refused and twin._start_from(basis) else None
 
     def _load_with(self, p: Program, basis: Any) -> bool:
@@ -186,7 +191,11 @@ class Highs:
             self._use_tolerance(self.setting.tolerance, 1.0)
         highs, run = self._highs, effort.run
         self._watch.settle_at = time.monotonic() + effort.time_share * run.remaining()
+        started = time.monotonic()
         status = self._run(run) if self._integer else self._run_continuous(run)
+        self._cold_seconds = self._cold_seconds or time.monotonic() - started
+        if self._patience < math.inf and status in (_Status.kTimeLimit, _Status.kUnknown):
+            return Answer(Claim.ASTRAY)
         if status in _CLAIMS:
             return Answer(_CLAIMS[status])
         solution = highs.getSolution()
@@ -235,6 +244,7 @@ class Highs:
 
     def _run(self, run: Run, **options: object) -> Any:
         # HiGHS's clock spans all its solves.
-        self._set(time_limit=self._highs.getRunTime() + run.remaining() + 0.001, **options)
+        seconds = min(run.remaining() + 0.001, self._patience)
+        self._set(time_limit=self._highs.getRunTime() + seconds, **options)
         self._highs.run()
         return self._highs.getModelStatus()

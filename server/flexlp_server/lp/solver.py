@@ -33,8 +33,8 @@ class Solver:
         self._program = self._scaling.apply(program)
         self._backend: Backend | None = None
 
-    def reload(self, program: Program, effort: Effort) -> None:
-        """Go on with another program, from this one's basis if they have the same size."""
+    def reload(self, program: Program, effort: Effort) -> bool:
+        """Go on with another program, from this one's basis if it can. Says whether so."""
         old, self._effort = self._program, effort
         effort.run.remaining()
         if not self._scaling.suits(program):
@@ -44,6 +44,7 @@ class Solver:
         backend = self._backend
         if not (alike and not new.extreme and backend and backend.reload(old, new, effort.run)):
             self._backend = None
+        return self._backend is not None
 
     def twin(self) -> Solver | None:
         """One that starts where this one stands, and can then go its own way."""
@@ -99,7 +100,7 @@ class Solver:
             run.remaining()
             if finest:
                 continue
-            if answer.claim is Claim.INFEASIBLE and not prove_infeasible:
+            if answer.claim in (Claim.INFEASIBLE, Claim.ASTRAY) and not prove_infeasible:
                 raise Infeasible
             if answer.claim in (Claim.INFEASIBLE, Claim.NO_OPTIMUM) and not diagnosed:
                 diagnosed = True

@@ -16,3 +16,4 @@ class Warm:
         """By the job that each did, so that it stays near that job's optimum."""
         self.theta: float | None = None
         """Where the last decision lay."""
+        self.theta_min = 0.0

@@ -19,6 +19,7 @@ from flexlp_server.methods.thresholds import (
     SAME_LEVEL,
     SENSITIVE,
     THETA_MIN_DOUBT,
+    THETA_ROUNDING,
     TIGHT,
 )
 
@@ -108,7 +109,7 @@ def _desertion(study: Study, floor: Floor, x: Floats) -> Floats:
     terms = a.dot(np.abs(x)) + (rows.lower_tolerance + rows.upper_tolerance)
     felt = a.values * np.abs(duals[a.rows]) > TIGHT * costs[a.columns]
     needed = (np.bincount(a.rows[felt], minlength=count) > 0) & (
-        np.abs(duals) * terms > LAST_DIGITS * (np.abs(duals) @ terms)
+        np.abs(duals) * terms > THETA_ROUNDING * (np.abs(duals) @ terms)
     )
     room = np.where(duals > 0, activities - lower, upper - activities)
     guilty = needed & (room > OFF_ITS_LIMIT * terms)

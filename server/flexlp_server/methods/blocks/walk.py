@@ -81,6 +81,8 @@ class Walk:
         if self._tightest is None:
             try:
                 self._tightest = self._find_tightest()
+                if self._warm:
+                    self._warm.theta_min = self._tightest.theta
             except (Infeasible, Unbounded) as verdict:
                 self._verdict = copy(verdict)  # without its traceback, which refers back to us
                 raise
@@ -227,12 +229,11 @@ class Walk:
         """The one that did this job for the last problem, or else one that starts from here."""
         assert self._warm
         if job not in self._solvers:
-            if solver := self._warm.solvers.get(job):
-                solver.reload(self._program, self._effort)
-            elif not self._solvers:
-                solver = Solver(self._program, self._effort)
-            elif not (solver := self._solver.twin()):
+            solver = self._warm.solvers.pop(job, None)
+            warm = solver is not None and solver.reload(self._program, self._effort)
+            if not warm and self._solvers and not (solver := self._solver.twin()):
                 return self._solver
+            solver = solver or Solver(self._program, self._effort)
             self._solvers[job] = self._warm.solvers[job] = solver
         return self._solvers[job]
 
@@ -254,8 +255,12 @@ class Walk:
 
     def _find_tightest(self) -> Tangent:
         self.theta_min = 0.0
-        with suppress(Infeasible, NumericalFailure):
-            return self._solve(0.0, prove_infeasible=False)
+        if not (warm := self._warm) or not warm.theta_min:
+            with suppress(Infeasible, NumericalFailure):
+                return self._solve(0.0, prove_infeasible=False)
+            if warm:  # that basis has gone far in vain
+                del warm.solvers["tight"]
+                self._solvers["spent"] = self._solvers.pop("tight")
         self.theta_min = None
         try:
             self._loosest = self._solve(1.0)
@@ -283,6 +288,8 @@ class Walk:
     def _least_theta(self) -> float:
         theta_alone = np.zeros(self._column + 1)
         theta_alone[-1] = 1.0
+        if self._warm:
+            self._solver = self._warm_solver("floor")
         self._solver.set_column_bounds(self._column, 0.0, 1.0, 1.0)
         self._solver.set_cost(theta_alone)
         try:
