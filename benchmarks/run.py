@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from importlib.metadata import version
 
+import building
 import engines
 import fuzzy_numbers
 import large
@@ -29,6 +30,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "growth": large.growth,
     "long-sweep": large.long_sweep,
     "memory": memory.peaks,
+    "building": building.transport,
     "reading": reading.files,
     "engines": engines.compare,
 }

@@ -1,4 +1,4 @@
-"""Fuzzy linear programming. The names in `__all__` and `flexlp.v1` are the public interface."""
+"""Fuzzy linear programming. The public interface is `__all__`, `sum` and `flexlp.v1`."""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
@@ -38,8 +38,13 @@ if TYPE_CHECKING:
     from flexlp._files.load import load
     from flexlp._modelling.expressions import Comparison, Expression, Variable
     from flexlp._modelling.fuzzy import Fuzzy
+    from flexlp._modelling.grids import dot
+    from flexlp._modelling.grids import total as _total
     from flexlp._modelling.problem import Problem
 
+    sum = _total
+
+# `sum` is public too, but `import *` must not hide the built-in one.
 __all__ = [
     "AsyncClient",
     "AsyncConfidenceSweep",
@@ -87,6 +92,7 @@ __all__ = [
     "UnknownNameError",
     "Variable",
     "__version__",
+    "dot",
     "load",
 ]
 
@@ -95,16 +101,13 @@ if not TYPE_CHECKING:
     _MODULES = (
         *("_core.version", "_core.errors", "_core.enums", "_core.explanation", "_core.plan"),
         *("_core.results", "_core.trade_off", "_modelling.expressions", "_modelling.problem"),
-        *(
-            "_modelling.fuzzy",
-            "_files.load",
-            "_calls.streams",
-            "_calls.client",
-            "_calls.async_client",
-        ),
+        *("_modelling.fuzzy", "_modelling.grids", "_files.load"),
+        *("_calls.streams", "_calls.client", "_calls.async_client"),
     )
 
     def __getattr__(name: str) -> object:
+        if name == "sum":
+            return _import_module("flexlp._modelling.grids").total
         for module in _MODULES if name in __all__ else ():
             if (found := getattr(_import_module(f"flexlp.{module}"), name, None)) is not None:
                 globals()[name] = found
@@ -112,4 +115,4 @@ if not TYPE_CHECKING:
         raise AttributeError(f"module 'flexlp' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return list(__all__)
+        return [*__all__, "sum"]

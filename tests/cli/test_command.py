@@ -51,7 +51,8 @@ def test_sweep(run):
         ["0", "infeasible", "-", "-"],
         ["0.5", "4.85", "1.7", "3.75"],
     ]
-    assert lines[5][:4] == ["Decision:", "optimal,", "satisfaction", "0.625,"]
+    assert lines[4][:5] == ["...", "and", "2", "more", "rows"]
+    assert lines[6][:4] == ["Decision:", "optimal,", "satisfaction", "0.625,"]
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,8 @@ def parser() -> argparse.ArgumentParser:
         _solver_arguments(each, options)
     for each in (solve, sweep, caution):
         each.add_argument("--csv", metavar="OUT", help="also write a table")
+        each.add_argument("--xlsx", metavar="OUT", help="also write a workbook")
+        each.add_argument("--report", metavar="OUT", help="also write a page of HTML")
         each.add_argument("--plot", metavar="OUT", help="also draw a .png, .svg or .pdf")
     convert = command("convert", "Write a problem, with the tolerances given, in flexlp's format.")
     convert.add_argument("output", metavar="OUT", help=".json or .yaml, with or without .gz")
@@ -91,7 +93,7 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
     group.add_argument("--sense", metavar="max|min", help="override the file's")
     for flag, metavar, help in (
         ("--tolerance", "[ROWS=]T", "as 5 or 10%%: for every inequality, or a name or pattern"),
-        ("--tolerances", "SHEET", "CSV with the columns name and tolerance"),
+        ("--tolerances", "SHEET", "CSV or .xlsx with the columns name and tolerance"),
         ("--aspiration", "[OBJECTIVE=]Z", "the z that fully meets the goal"),
         ("--weight", "NAME=W", "of an objective, or of rows by name or pattern"),
         ("--goal-tolerance", "[OBJECTIVE=]T", "the most by which z may miss it"),

@@ -38,10 +38,14 @@ def _call_options(options: Namespace) -> dict[str, Any]:
     return {key: value for key, value in given.items() if value is not None}
 
 
+def _outputs(options: Namespace) -> list[str]:
+    return list(filter(None, (options.csv, options.xlsx, options.report, options.plot)))
+
+
 def _check_outputs(options: Namespace) -> None:
     """Before the solve, so that a slip in a path does not cost its answer."""
     inputs = {Path(path).resolve() for path in (options.file, *options.tolerances)}
-    for path in filter(None, (options.csv, options.plot)):
+    for path in _outputs(options):
         if not Path(path).parent.is_dir():
             raise InvalidInputError(f"{path}: its folder does not exist")
         if Path(path).resolve() in inputs:
@@ -50,6 +54,14 @@ def _check_outputs(options: Namespace) -> None:
         from flexlp._views.export import check_csv_name
 
         check_csv_name(options.csv)
+    if options.xlsx:
+        from flexlp._views.excel import excel_library
+
+        excel_library(options.xlsx)
+    if options.report:
+        from flexlp._views.report.page import check_report_name
+
+        check_report_name(options.report)
     if options.plot:
         from flexlp._views.plots import figure_class
 
@@ -59,6 +71,10 @@ def _check_outputs(options: Namespace) -> None:
 def _write_outputs(options: Namespace, answer: Result | TradeOff | ConfidenceTradeOff) -> None:
     if options.csv:
         answer.to_csv(options.csv)
+    if options.xlsx:
+        answer.to_excel(options.xlsx)
+    if options.report:
+        answer.report(options.report)
     if options.plot:
         try:
             answer.plot(options.plot)
@@ -82,7 +98,7 @@ def solve(options: Namespace) -> int:
             explain=not options.no_explain,
             **_call_options(options),
         )
-    print(_json(result.to_dict()) if options.json else describe(result, problem._data, options.all))
+    print(_json(result.to_dict()) if options.json else describe(result, options.all))
     _write_outputs(options, result)
     return exit_code([result.status])
 
@@ -107,7 +123,7 @@ def sweep(options: Namespace) -> int:
             for point in stream:
                 line = _json(point.to_dict(), None) if options.json else view.line_for(point)
                 progress.print(line, point.theta)
-                if options.csv or options.plot:
+                if _outputs(options):
                     kept.append(point)
                 statuses.add(point.status)
     decision = stream.decision

@@ -63,12 +63,13 @@ class MissingDependencyError(Error, ImportError):
     """This feature needs a package that is not installed."""
 
 
-def optional_import(module: str, package: str, purpose: str) -> Any:
+def optional_import(module: str, package: str, purpose: str, extra: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
         raise MissingDependencyError(
-            f"{purpose} needs {package}: pip install {package} ({error})"
+            f"{purpose} needs {package}: pip install {package}, or install flexlp with its "
+            f"[{extra}] extra ({error})"
         ) from None
 
 

@@ -7,13 +7,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields, is_dataclass
 from enum import Enum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
 from flexlp._core.data import Bools, Floats, Names, ProblemData
 from flexlp._core.enums import Status
-from flexlp._core.errors import InvalidInputError, NoPlanError
+from flexlp._core.errors import NoPlanError
 
 
 class Evaluable:
@@ -26,16 +26,17 @@ class Evaluable:
 
 
 class Labels(NamedTuple):
-    """The little of a problem that a result keeps."""
+    """What an answer knows of its problem."""
 
     variables: Names
     rows: Names
     objectives: Names
     fuzzy: Bools
+    data: ProblemData
 
     @staticmethod
     def of(data: ProblemData) -> Labels:
-        return Labels(data.variable_names, data.row_names, data.objective_names, data.fuzzy)
+        return Labels(data.variable_names, data.row_names, data.objective_names, data.fuzzy, data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,16 +113,42 @@ class WithPlan:
     def constraint(self, name: str) -> ConstraintResult:
         return self.constraints[self._labels.rows.index(name)]
 
-    def __getitem__(self, key: Evaluable | str) -> float:
-        """The value of a variable, given as such or by name, or of an expression."""
+    @overload
+    def __getitem__(self, key: Evaluable | str) -> float: ...
+    @overload
+    def __getitem__(self, key: Any) -> Any: ...
+    def __getitem__(self, key: Any) -> Any:
+        """The value of a variable, given as such or by name, or of an expression.
+
+        A Series, dict or array of those gives values in that shape. A variable of the model that
+        `Problem.from_model` read works too.
+        """
         values, index = self.values, self._labels.variables.index
         if isinstance(key, str):
             return float(values[index(key)])
-        if not isinstance(key, Evaluable):
-            raise InvalidInputError(
-                "index by a variable, its name or an expression; or use .values"
-            )
-        return float(key._value(lambda name: values[index(name)]))
+        if isinstance(key, Evaluable):
+            return float(key._value(lambda name: values[index(name)]))
+        from flexlp._modelling.values import values_of
+
+        return values_of(self, key)
+
+    def write_to(self, model: Any) -> None:
+        """Put the plan into a PuLP, Pyomo, linopy or pywraplp model, as its own solver would."""
+        from flexlp._modelling.values import write_to
+
+        write_to(self, model)
+
+    def variable_table(self) -> Any:
+        """A DataFrame of each variable's value and bounds. Needs pandas."""
+        from flexlp._views.tables import frame_of, variable_table
+
+        return frame_of(variable_table(self))
+
+    def constraint_table(self) -> Any:
+        """A DataFrame of each row's limits, activity, slack and membership. Needs pandas."""
+        from flexlp._views.tables import constraint_table, frame_of
+
+        return frame_of(constraint_table(self))
 
     def _rows(self) -> list[tuple[str, float, float, float]]:
         arrays = (self.activities, self.memberships, self.tolerance_used)

@@ -10,6 +10,7 @@ from flexlp._core.enums import Cause, Engine, Measure, Method
 from flexlp._core.errors import Error
 from flexlp._core.explanation import Explanation
 from flexlp._core.plan import WithPlan, strict, summary
+from flexlp._core.shown import Shown
 
 
 class ObjectiveRange(NamedTuple):
@@ -45,7 +46,7 @@ class PayoffRow:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(WithPlan):
+class Result(WithPlan, Shown):
     """The answer of one method. Without a plan, figures are None and arrays raise NoPlanError."""
 
     method: Method

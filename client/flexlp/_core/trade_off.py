@@ -25,6 +25,7 @@ from flexlp._core.lazy import lazy
 from flexlp._core.plan import Labels, Plan, strict, summary
 from flexlp._core.reading import Reading
 from flexlp._core.results import ObjectiveResult, Point, Result
+from flexlp._core.shown import Shown
 from flexlp._core.tolerance import with_goal
 from flexlp._core.validation import share
 
@@ -32,7 +33,7 @@ _ROUNDING = 1e-12  # of θ and of z
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TradeOff:
+class TradeOff(Shown):
     """Points of z(θ), and the fuzzy decision."""
 
     points: tuple[Point, ...]
@@ -187,7 +188,7 @@ class Curve(TradeOff):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ConfidenceTradeOff:
+class ConfidenceTradeOff(Shown):
     """The price of caution: a method's result at each confidence."""
 
     results: tuple[Result, ...]

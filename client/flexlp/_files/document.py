@@ -132,7 +132,7 @@ class _Reader:
         self.builder.add_row(
             place,
             name,
-            terms,
+            (terms, terms.values()),
             (lower[0], upper[0]),
             {key: spec.get(key) for key in _TOLERANCES},
             _get(spec, "weight", 1.0),

@@ -38,7 +38,7 @@ def load(
     *,
     sense: str | None = None,
     tolerance: float | str | None = None,
-    tolerances: Mapping[str, float | str] | str | os.PathLike[str] | None = None,
+    tolerances: Mapping[str, float | str] | str | os.PathLike[str] | Any = None,
     aspiration: float | None = None,
     goal_tolerance: float | str | None = None,
     encoding: str | None = None,
@@ -46,7 +46,8 @@ def load(
     """Read a JSON, YAML, MPS or LP file, gzipped or not, and apply what is given to it.
 
     `tolerance` softens every inequality. `tolerances` then sets single rows, from a mapping of
-    names or patterns or from a CSV sheet. `encoding` is for files in a legacy code page.
+    names or patterns, a CSV or .xlsx sheet, a Series or a DataFrame.
+    `encoding` is for files in a legacy code page.
     """
     with naming(path):
         problem = _read(path, encoding)
@@ -58,6 +59,17 @@ def load(
         problem._builder.notices = tuple(
             n for n in problem._builder.notices if n != NO_SENSE_NOTICE
         )
+    return softened(problem, tolerance, tolerances, aspiration, goal_tolerance, encoding)
+
+
+def softened(
+    problem: Problem,
+    tolerance: Any,
+    tolerances: Any,
+    aspiration: float | None,
+    goal_tolerance: float | str | None,
+    encoding: str | None = None,
+) -> Problem:
     soften(problem, tolerance, tolerances, encoding)
     if aspiration is not None or goal_tolerance is not None:
         amend_goal(problem, None, aspiration, goal_tolerance)

@@ -1,25 +1,39 @@
-"""A tolerance sheet: CSV with a `name` column, and `tolerance` or one column for each side."""
+"""A tolerance sheet: a table with a `name` column, and `tolerance` or one column for each side."""
 
 from __future__ import annotations
 
 import csv
 import io
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice
+from typing import Any
 
 from flexlp._core.data import ProblemData
-from flexlp._core.errors import InvalidInputError, UnknownNameError, shown
+from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown
 from flexlp._files.sheet_numbers import Numbers
-from flexlp._files.text import MAX_YAML_BYTES, NotUtf8Error, PathLike, decode, naming, read_text
+from flexlp._files.text import (
+    MAX_YAML_BYTES,
+    NotUtf8Error,
+    decode,
+    naming,
+    read_bytes,
+    text_of,
+)
+from flexlp._files.workbook import Records, records_of_pandas, sheets_of
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.labels import is_labelled
 from flexlp._modelling.soften import Change, Softening, change_of
 from flexlp._modelling.tolerances import select_rows
 
 _AMOUNTS = ("tolerance", "lower_tolerance", "upper_tolerance")
 _LINES_ABOVE_HEADER = 50
+_NO_HEADER = (
+    "no header line has the columns name and tolerance (or lower_tolerance, upper_tolerance)"
+)
 _CODE_PAGES = (
     "cp1252",
     "cp1250",
@@ -36,13 +50,32 @@ _CODE_PAGES = (
 )
 
 
-def read_sheet(builder: Builder, path: PathLike, encoding: str | None) -> list[Change]:
-    """Raises unless the whole sheet can be applied."""
-    with naming(path):
+def read_sheet(builder: Builder, source: Any, encoding: str | None) -> list[Change]:
+    """From a file or a pandas object. Raises unless the whole sheet can be applied."""
+    if is_labelled(source):
+        return _read_records(builder, records_of_pandas(source), "", "entry")[0]
+    if not isinstance(source, (str, os.PathLike)):
+        kinds = "a dict, a Series, a DataFrame or a file's path"
+        raise InvalidInputError(f"tolerances: must be {kinds}, got {shown(source)}")
+    with naming(source):
+        content = read_bytes(source, MAX_YAML_BYTES)
+        if content.startswith(b"PK\x03\x04"):
+            return _read_workbook(builder, sheets_of(content))
         try:
-            return _read(builder, read_text(path, encoding, MAX_YAML_BYTES))[0]
+            return _read(builder, text_of(content, encoding))[0]
         except NotUtf8Error as undeclared:
             return _read_legacy(builder, undeclared)
+
+
+def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> list[Change]:
+    found = [title for title, records in sheets.items() if _header_in(records)]
+    if len(found) > 1:
+        raise InvalidInputError(
+            f"several sheets have tolerances: {listed(found)}; hide all but one"
+        )
+    if not found:
+        raise InvalidInputError(_NO_HEADER)
+    return _read_records(builder, sheets[found[0]], "", f"sheet {shown(found[0])}, line")[0]
 
 
 def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Change]:
@@ -78,19 +111,13 @@ def _key(title: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", title.casefold()))
 
 
-def _find_header(text: str) -> tuple[str, int, list[str]]:
-    """The delimiter, the line and the titles."""
-    for delimiter in ",;\t|":
-        with suppress(InvalidInputError):
-            for line, cells in islice(_records(text, delimiter), _LINES_ABOVE_HEADER):
-                keys = [_key(cell) for cell in cells]
-                if "name" in keys and any(
-                    get_close_matches(key, _AMOUNTS, 1, 0.85) for key in keys
-                ):
-                    return delimiter, line, cells
-    raise InvalidInputError(
-        "no header line has the columns name and tolerance (or lower_tolerance, upper_tolerance)"
-    )
+def _header_in(records: Iterable[tuple[int, list[str]]]) -> tuple[int, list[str]] | None:
+    """The line and the titles."""
+    for line, cells in islice(records, _LINES_ABOVE_HEADER):
+        keys = [_key(cell) for cell in cells]
+        if "name" in keys and any(get_close_matches(key, _AMOUNTS, 1, 0.85) for key in keys):
+            return line, cells
+    return None
 
 
 def _columns(line: int, titles: list[str]) -> dict[str, int]:
@@ -109,22 +136,38 @@ def _columns(line: int, titles: list[str]) -> dict[str, int]:
 
 
 def _read(builder: Builder, text: str) -> tuple[list[Change], Softening]:
-    delimiter, header_line, titles = _find_header(text)
+    for delimiter in ",;\t|":
+        with suppress(InvalidInputError):
+            if _header_in(_records(text, delimiter)):
+                break
+    else:
+        raise InvalidInputError(_NO_HEADER)
+    return _read_records(builder, list(_records(text, delimiter)), delimiter, "line")
+
+
+def _read_records(
+    builder: Builder, records: Records, delimiter: str, unit: str
+) -> tuple[list[Change], Softening]:
+    """`delimiter` is empty where the cells did not come from text."""
+    if not (header := _header_in(records)):
+        raise InvalidInputError(_NO_HEADER)
+    header_line, titles = header
     columns = _columns(header_line, titles)
     name_at = columns.pop("name")
     records = [
         (line, cells + [""] * (len(titles) - len(cells)))
-        for line, cells in _records(text, delimiter)
+        for line, cells in records
         if line > header_line and cells != titles
     ]
     numbers = Numbers((cells[at] for _, cells in records for at in columns.values()), delimiter)
     changes, first_lines = [], dict[str, int]()
     for line, cells in records:
-        name, place = cells[name_at], f"line {line}"
+        name, place = cells[name_at], f"{unit} {line}"
         filled = {key: at for key, at in columns.items() if cells[at]}
         if not filled and (not name or name.startswith("#")):
             continue
-        _require_titles(place, cells, titles, delimiter)
+        if delimiter:
+            _require_titles(place, cells, titles, delimiter)
         if not name:
             raise InvalidInputError(f"{place}: a tolerance has no name")
         if first_lines.setdefault(name, line) != line:

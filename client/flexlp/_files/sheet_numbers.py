@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._files.workbook import Number
 
 _SPACING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))|\s+(?=%)")
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}%?")
@@ -29,11 +30,17 @@ class Numbers:
     """Reads each number in the light of the sheet's others, and of its delimiter."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
-        self._shown = {mark for cell in cells if (mark := _decimal_mark(_tidy(cell)))}
-        self._usual = "," if delimiter == ";" else "."
+        self._shown = {
+            mark
+            for cell in cells
+            if not isinstance(cell, Number) and (mark := _decimal_mark(_tidy(cell)))
+        }
+        self._usual = {";": ",", "": None}.get(delimiter, ".")
 
     def plain(self, cell: str, place: str) -> str:
         """With a decimal point and no grouping, or as it was if it is no number."""
+        if isinstance(cell, Number):
+            return cell
         text = _tidy(cell)
         mark = _decimal_mark(text)
         if either := _EITHER.fullmatch(text):

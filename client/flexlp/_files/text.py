@@ -59,8 +59,11 @@ def format_of(path: PathLike) -> tuple[str, bool]:
 def read_text(
     path: PathLike, encoding: str | None, limit: int, comments: bytes | None = None
 ) -> str:
+    return text_of(read_bytes(path, limit), encoding, comments)
+
+
+def text_of(content: bytes, encoding: str | None, comments: bytes | None = None) -> str:
     """With every kind of line ending as \\n. The code page of `comments` need not be known."""
-    content = _read_bytes(path, limit)
     try:
         text = decode(content, encoding)
     except NotUtf8Error:
@@ -77,7 +80,7 @@ def _only_ascii(match: re.Match[bytes]) -> bytes:
     return match[0].decode("ascii", "ignore").encode()
 
 
-def _read_bytes(path: PathLike, limit: int) -> bytes:
+def read_bytes(path: PathLike, limit: int) -> bytes:
     with open(path, "rb") as file:
         size = os.fstat(file.fileno()).st_size
         too_large = TooLargeError(
@@ -111,7 +114,7 @@ def _read_up_to(file: IO[bytes] | gzip.GzipFile, limit: int, too_large: Exceptio
 def decode(content: bytes, encoding: str | None) -> str:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InvalidInputError(
-            "this is a workbook or an archive, not text: save it as CSV, or unpack it"
+            "this is a workbook or an archive, not text: unpack it, or save a sheet as .xlsx or CSV"
         )
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     chosen = marked or _unmarked_utf16(content) or encoding or _declared(content) or "utf-8"

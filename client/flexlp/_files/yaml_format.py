@@ -29,7 +29,7 @@ _PLAIN_TAGS = {
 
 
 def _yaml() -> Any:
-    return optional_import("yaml", "pyyaml", "YAML")
+    return optional_import("yaml", "pyyaml", "YAML", "files")
 
 
 def parse_yaml(text: str) -> Any:

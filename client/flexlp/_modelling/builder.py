@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Names, ProblemData, compress
+from flexlp._core.data import INFINITE, Floats, Ints, Names, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, Trapezoids
@@ -44,6 +47,8 @@ class FuzzyRow(NamedTuple):
     confidence: Any
 
 
+_NO_TOLERANCE = Tolerance(0.0)
+_DEFAULT_BOUNDS = (0.0, math.inf, False)
 _CRISP = FuzzyRow({}, None, None, None)
 
 
@@ -75,17 +80,36 @@ class Builder:
     def row_count(self) -> int:
         return self._data.row_names.count + len(self._rows)
 
-    def add_variable(self, name: str, lower: Any, upper: Any, integer: bool, place: str) -> int:
-        if name in self._variables or name in self._data.variable_names.positions:
-            raise InvalidInputError(f"{place}: duplicate name")
-        self._variables[name] = (*bounds(lower, upper, place), integer)
-        return self._data.variable_names.count + len(self._variables) - 1
+    def add_variable(
+        self, name: str, lower: Any, upper: Any, integer: bool, place: str = ""
+    ) -> int:
+        """Without a `place`, a fault is laid to the variable of this name."""
+        earlier, added = self._data.variable_names, self._variables
+        taken = name in added or name in earlier.positions
+        if not taken and upper is None and type(lower) is float and not lower and not integer:
+            added[name] = _DEFAULT_BOUNDS
+        else:
+            place = place or f"variable {shown(name)}"
+            if taken:
+                raise InvalidInputError(f"{place}: duplicate name")
+            added[name] = (*bounds(lower, upper, place), integer)
+        return earlier.count + len(added) - 1
+
+    def add_variables(self, names: list[str], lower: Any, upper: Any, integer: Any) -> int:
+        """Each argument is one value, or an array. Returns the position of the first."""
+        old, count = self.data(), len(names)
+        lower, upper = many_bounds(names, lower, upper)
+        if len({*names}) < count or not old.variable_names.positions.keys().isdisjoint(names):
+            seen = Counter([*old.variable_names.all, *names])
+            raise InvalidInputError(f"variable {shown(seen.most_common(1)[0][0])}: duplicate name")
+        self._append_variables(names, lower, upper, np.broadcast_to(integer, count).astype(bool))
+        return old.variable_names.count
 
     def add_row(
         self,
         place: str,
         name: str,
-        terms: dict[int, float],
+        terms: tuple[Collection[int], Collection[float]],
         sides: tuple[Any, Any],
         tolerances: dict[str, Any],
         weight: Any,
@@ -96,9 +120,7 @@ class Builder:
 
         `moved` is a constant that the author wrote on the left, and that the sides now include.
         """
-        if self._taken_row_names is None:
-            self._taken_row_names = set(self._data.row_names.given)
-        if name and name in self._taken_row_names:
+        if name and name in self._taken_names():
             raise InvalidInputError(f"{place}: duplicate name {shown(name)}")
         confidence = fuzzy.confidence
         if confidence is not None:
@@ -109,7 +131,7 @@ class Builder:
         amounts, percentages, written = [], Percentages(), {}
         for side, bound, stated in (("lower", lower, sides[0]), ("upper", upper, sides[1])):
             key = f"{side}_tolerance"
-            tolerance = given.get(side, Tolerance(0.0))
+            tolerance = given.get(side, _NO_TOLERANCE)
             if stated is None and tolerance.amount and tolerances.get(key) is not None:
                 raise InvalidInputError(f"{place}: has a {key} but no {side} side")
             amounts.append(number(tolerance.of(bound), f"{place}: {key}"))
@@ -125,10 +147,55 @@ class Builder:
             self._fuzzy_rows[self.row_count] = fuzzy._replace(confidence=confidence)
         self._rows.append((lower, upper, amounts[0], amounts[1], weight))
         self._row_names.append(name)
-        self._taken_row_names.add(name)
-        self._row_sizes.append(len(terms))
-        self._columns.extend(terms)
-        self._coefficients.extend(terms.values())
+        self._taken_names().add(name)
+        self._row_sizes.append(len(terms[0]))
+        self._columns.extend(terms[0])
+        self._coefficients.extend(terms[1])
+
+    def add_rows(
+        self,
+        names: list[str],
+        terms: tuple[Ints, Ints, Floats],
+        table: Floats,
+        vanished: list[tuple[int, str]],
+    ) -> bool:
+        """Checked rows: their sizes, columns and values; and their sides, tolerances and weights.
+
+        Adds nothing, and says so, if a name is taken.
+        """
+        new = set(names) - {""}
+        if len(new) < sum(map(bool, names)) or not new.isdisjoint(self._taken_names()):
+            return False
+        self.percentages |= {(self.row_count + i, side): None for i, side in vanished}
+        self._taken_names().update(new)
+        self._row_names += names
+        self._rows += zip(*table.tolist(), strict=True)
+        for pending, added in zip(
+            (self._row_sizes, self._columns, self._coefficients), terms, strict=True
+        ):
+            pending += added.tolist()
+        return True
+
+    @contextmanager
+    def all_rows_or_none(self) -> Iterator[None]:
+        first, rows, entries = self.row_count, len(self._rows), len(self._columns)
+        try:
+            yield
+        except BaseException:
+            del self._rows[rows:], self._row_names[rows:], self._row_sizes[rows:]
+            del self._columns[entries:], self._coefficients[entries:]
+            self._fuzzy_rows = {i: row for i, row in self._fuzzy_rows.items() if i < first}
+            self.percentages = {key: v for key, v in self.percentages.items() if key[0] < first}
+            self.written_bounds = {
+                key: v for key, v in self.written_bounds.items() if key[0] < first
+            }
+            self._taken_row_names = None
+            raise
+
+    def _taken_names(self) -> set[str]:
+        if self._taken_row_names is None:
+            self._taken_row_names = {*self._data.row_names.given, *self._row_names}
+        return self._taken_row_names
 
     def replace_data(self, data: ProblemData) -> None:
         """With an edit of what `data()` returned."""
@@ -145,11 +212,14 @@ class Builder:
         return self._data
 
     def _merge_variables(self) -> None:
-        old, added = self._data, len(self._variables)
-        lower, upper, integer = zip(*self._variables.values(), strict=True)
+        added, self._variables = self._variables, {}
+        self._append_variables(list(added), *zip(*added.values(), strict=True))
+
+    def _append_variables(self, names: list[str], lower: Any, upper: Any, integer: Any) -> None:
+        old, added = self._data, len(names)
         self._data = replace(
             old,
-            variable_names=_extended(old.variable_names, list(self._variables)),
+            variable_names=_extended(old.variable_names, names),
             variable_lower=np.append(old.variable_lower, lower),
             variable_upper=np.append(old.variable_upper, upper),
             integer=np.append(old.integer, integer),
@@ -158,7 +228,6 @@ class Builder:
                 for o in old.objectives
             ),
         )
-        self._variables = {}
 
     def _merge_rows(self) -> None:
         old, added = self._data, len(self._rows)
@@ -205,6 +274,21 @@ class Builder:
             fuzzy_upper=data.fuzzy_upper.updated(Trapezoids.of(upper)),
             confidences=None if np.isnan(levels).all() else levels,
         )
+
+
+def many_bounds(names: Sequence[str], lower: Any, upper: Any) -> tuple[Floats, Floats]:
+    """For these variables. Each side is one value or an array, where None is no bound."""
+    sides = [
+        np.broadcast_to(np.asarray(default if side is None else side), len(names))
+        for side, default in ((lower, -np.inf), (upper, np.inf))
+    ]
+    if all(side.dtype.kind in "iuf" for side in sides):
+        low, high = (side.astype(float) for side in sides)
+        if ((low <= high) & (low < INFINITE) & (high > -INFINITE)).all():
+            return np.where(low > -INFINITE, low, -np.inf), np.where(high < INFINITE, high, np.inf)
+    each = zip(names, *(side.tolist() for side in sides), strict=True)
+    low, high = np.reshape([bounds(a, b, f"variable {shown(n)}") for n, a, b in each], (-1, 2)).T
+    return low, high
 
 
 def _extended(names: Names, added: list[str]) -> Names:

@@ -13,7 +13,8 @@ from flexlp._core import validation
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, expected
-from flexlp._modelling.expressions import Expression, FuzzyTerm, is_number
+from flexlp._modelling.expressions import Expression, FuzzyTerm, fuzzy_text, is_number
+from flexlp._modelling.grids import grid
 from flexlp._modelling.labels import Axis, is_labelled
 
 PRODUCT = "a product of two fuzzy numbers is not supported: one factor must be crisp"
@@ -75,16 +76,18 @@ class Fuzzy:
         if self._is_one and isinstance(other, Expression):
             if operation is operator.add:
                 return other + FuzzyTerm(None, self._corners)
-            terms, constant = other._flatten()
-            if any(isinstance(term, FuzzyTerm) for term in terms):
-                raise InvalidInputError(PRODUCT)
-            factors = [*terms.items(), *([(None, constant)] if constant else [])]
-            return Expression(tuple((c, FuzzyTerm(v, self._corners)) for v, c in factors))  # type: ignore[arg-type]
+            terms, constant = other._terms()
+            factors: dict[Any, float] = {None: constant} if constant else {}
+            for leaf, factor in terms:
+                if isinstance(leaf, FuzzyTerm):
+                    raise InvalidInputError(PRODUCT)
+                factors[leaf] = factors.get(leaf, 0.0) + factor
+            return sum((c * FuzzyTerm(v, self._corners) for v, c in factors.items()), Expression())
         if isinstance(other, Expression):
             numbers = np.empty((), object)
             numbers[()] = other
             other = numbers
-        return operation(_objects(other), self._singly())
+        return grid(operation(_objects(other), self._singly()))
 
     def _singly(self) -> Any:
         """As an array, Series or frame of single numbers."""
@@ -138,7 +141,7 @@ class Fuzzy:
     __rmul__ = __mul__
 
     def __matmul__(self, other: Any) -> Any:
-        return self._singly() @ _objects(other)
+        return grid(self._singly() @ _objects(other))
 
     def __truediv__(self, divisor: float) -> Fuzzy:
         if not is_number(divisor):
@@ -148,9 +151,25 @@ class Fuzzy:
     def __rtruediv__(self, _: object) -> Fuzzy:
         raise InvalidInputError("dividing by a fuzzy number is not supported")
 
+    def __le__(self, other: Any) -> Any:
+        return self._compared(other, operator.ge)
+
+    def __ge__(self, other: Any) -> Any:
+        return self._compared(other, operator.le)
+
+    def _compared(self, other: Any, mirrored: Callable[[Any, Any], Any]) -> Any:
+        """`other` on the left. An array or Series of expressions gives one of comparisons."""
+        if isinstance(other, Expression) or not _holds_expressions(other):
+            return NotImplemented
+        bounds = self._singly()
+        if is_labelled(bounds) and is_labelled(other):
+            bounds = Axis([("the expressions", other.index)]).aligned(bounds, "Fuzzy")
+        rows = np.frompyfunc(mirrored, 2, 1)(np.asarray(other), np.asarray(bounds))
+        return type(other)(rows, *other.axes) if is_labelled(other) else grid(rows)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fuzzy):
-            return NotImplemented
+            return self._compared(other, operator.eq)  # type: ignore[no-any-return]
         return all(map(np.array_equal, map(_dense, self._corners), map(_dense, other._corners)))
 
     def __hash__(self) -> int:
@@ -159,8 +178,7 @@ class Fuzzy:
     def __repr__(self) -> str:
         if not self._is_one:
             return f"Fuzzy(shape={self._corners[0].shape})"
-        a, b, c, d = self._corners
-        return f"Fuzzy({', '.join(f'{v:g}' for v in ((a, b, d) if b == c else (a, b, c, d)))})"
+        return fuzzy_text(self._corners)
 
 
 def spreads(spread: Any, below: Any, above: Any, place: str) -> tuple[Tolerance, Tolerance]:

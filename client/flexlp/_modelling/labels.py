@@ -14,6 +14,8 @@ def is_labelled(value: Any) -> bool:
 
 
 def label_text(label: Any) -> str:
+    if type(label) is str:
+        return label
     if isinstance(label, tuple):
         return ",".join(map(label_text, label))
     return str(label).removesuffix(" 00:00:00")
@@ -40,6 +42,10 @@ class Axis:
         """Where in `index` each of the axis's labels is."""
         if index.equals(self._index):
             return slice(None)
+        if len(index) == len(self._index) and index.is_unique and self._index.is_unique:
+            found = index.get_indexer(self._index) if index.nlevels == self._index.nlevels else [-1]
+            if min(found, default=0) >= 0:
+                return found
         ours, theirs = list(self._index), list(index)
         places = {label: i for i, label in enumerate(theirs)}
         faults = {

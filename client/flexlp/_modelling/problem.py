@@ -5,45 +5,54 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from flexlp._core import validation
-from flexlp._core.data import ObjectiveData, ProblemData
+from flexlp._core.data import ObjectiveData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.keywords import taking
+from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.tolerance import with_goal
-from flexlp._core.trapezoids import EXPECTED, Trapezoids
-from flexlp._core.validation import bounds, check_objective, number, real, text
-from flexlp._modelling import arrays, spreading
-from flexlp._modelling.builder import Builder, FuzzyRow
+from flexlp._core.trapezoids import EXPECTED
+from flexlp._core.validation import check_objective, real, text
+from flexlp._modelling import arrays
+from flexlp._modelling.adapters import adapter_for
+from flexlp._modelling.builder import Builder
 from flexlp._modelling.cautions import cautions
+from flexlp._modelling.editing import Editable
 from flexlp._modelling.expressions import Comparison, Expression, Variable
-from flexlp._modelling.fuzzy import Fuzzy, one_number, spreads
-from flexlp._modelling.soften import Softening, change_of
-from flexlp._modelling.terms import objective_of, side_of, terms_of
-from flexlp._modelling.tolerances import select_rows
+from flexlp._modelling.families import Family
+from flexlp._modelling.fuzzy import Fuzzy
+from flexlp._modelling.grids import grid
+from flexlp._modelling.linear import Linear
+from flexlp._modelling.owner import Owner
+from flexlp._modelling.rows import Limits, add_row, add_rows
+from flexlp._modelling.terms import objective_of
+
+if TYPE_CHECKING:
+    from flexlp._calls.client import Client
+    from flexlp._calls.streams import ConfidenceSweep, Sweep
+    from flexlp._core.results import Result
+    from flexlp._core.trade_off import Curve
 
 
-class Problem:
+class Problem(Editable):
     """A fuzzy linear program. A tolerance is an amount, or a percentage such as "10%"."""
 
     def __init__(self) -> None:
         self._builder = Builder()
-        self._token = _Token()
+        self._owner = Owner()
 
     @classmethod
     def _of(cls, builder: Builder) -> Problem:
         problem = cls()
         problem._builder = builder
         return problem
-
-    @property
-    def _data(self) -> ProblemData:
-        return self._builder.data()
 
     @classmethod
     def from_arrays(
@@ -97,6 +106,22 @@ class Problem:
         return cls._of(Builder(arrays.problem(objective, A, per_variable, per_row, names)))
 
     @classmethod
+    def from_model(
+        cls,
+        model: Any,
+        *,
+        tolerance: float | str | None = None,
+        tolerances: Any = None,
+        aspiration: float | None = None,
+        goal_tolerance: float | str | None = None,
+    ) -> Problem:
+        """A linear PuLP, Pyomo, linopy or OR-Tools model, softened as by `flexlp.load`."""
+        from flexlp._files.load import softened
+
+        problem = cls._of(Builder(adapter_for(model).read(model)))
+        return softened(problem, tolerance, tolerances, aspiration, goal_tolerance)
+
+    @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Problem:
         """A problem from the contents of a problem file."""
         from flexlp._files.document import read_document
@@ -113,14 +138,44 @@ class Problem:
         binary: bool = False,
     ) -> Variable:
         """Add a variable. None is no bound; `binary` is an integer between 0 and 1."""
-        name = text(name, "variable name")
-        place = f"variable {shown(name)}"
+        if not (type(name) is str and name.isascii() and name):
+            name = text(name, "variable name")
         if binary:
-            if lower != 0 or upper not in (None, 1):
-                raise InvalidInputError(f"{place}: a binary variable has the bounds 0 and 1")
-            upper = 1.0
-        index = self._builder.add_variable(name, lower, upper, bool(integer or binary), place)
-        return Variable(self._token, index, name)
+            upper = _binary_upper(name, lower, upper)
+        index = self._builder.add_variable(name, lower, upper, bool(integer or binary))
+        return Variable(self._owner, index, name)
+
+    def variables(
+        self,
+        name: str,
+        index: Any,
+        *,
+        lower: Any = 0.0,
+        upper: Any = None,
+        integer: Any = False,
+        binary: bool = False,
+    ) -> Any:
+        """Add a variable for each label, named like `ship[Leeds,York]`.
+
+        A pandas index gives a Series, other keys a dict, and a count or a shape an array. Bounds
+        and `integer` may be one value, an array, or a Series or dict that is matched by label.
+        """
+        place = f"variables {shown(text(name, 'variable name'))}"
+        family, owner = Family.of_index(index, place), self._owner
+        upper = _binary_upper(name, lower, upper) if binary else upper
+        given = {"lower": lower, "upper": upper, "integer": binary or integer}
+        names = family.names(name)
+        first = self._builder.add_variables(
+            names, *(family.matched(value, f"{place}: {field}") for field, value in given.items())
+        )
+        if family.index is None:
+            made = (Variable(owner, j, each) for j, each in enumerate(names, first))
+            return grid(family.holding(np.fromiter(made, object, len(names))))
+        from flexlp._modelling.series import ExpressionArray
+
+        owner.names.update(enumerate(names, first))
+        array = ExpressionArray(Linear.of_variables(owner, first, len(names)))
+        return family.holding(array).rename(name)
 
     def maximize(
         self,
@@ -156,210 +211,82 @@ class Problem:
 
     def constrain(
         self,
-        row: Comparison | Expression,
+        row: Comparison | Expression | Iterable[Any],
         *,
-        lower: float | Fuzzy | None = None,
-        upper: float | Fuzzy | None = None,
-        tolerance: float | str | None = None,
-        lower_tolerance: float | str | None = None,
-        upper_tolerance: float | str | None = None,
-        weight: float = 1.0,
+        lower: Any = None,
+        upper: Any = None,
+        tolerance: Any = None,
+        lower_tolerance: Any = None,
+        upper_tolerance: Any = None,
+        weight: Any = 1.0,
         name: str | None = None,
-        confidence: float | None = None,
+        confidence: Any = None,
     ) -> None:
         """Add a row: a comparison such as `x + y <= 10`, or an expression with `lower`/`upper`.
 
         `tolerance` softens each side that the row has. Without one the row is crisp.
         `confidence` is the row's own, at which its fuzzy numbers are read whatever the call says.
+
+        A Series, dict, array or other iterable of those adds many rows, named like `supply[Leeds]`.
+        Each other argument may then be an array, or a Series or dict that is matched by label.
         """
-        name = "" if name is None else text(name, "row name")
-        place = f"row {shown(name) if name else self._builder.row_count + 1}"
-        if isinstance(row, Comparison) and lower is None and upper is None:
-            right = row._right
-            expression, bound = (
-                (row._left - right, 0) if isinstance(right, Expression) else (row._left, right)
-            )
-            lower = None if row._operator == "<=" else bound
-            upper = None if row._operator == ">=" else bound
-        elif isinstance(row, Expression) and (lower is not None or upper is not None):
-            expression = row
-        else:
-            raise InvalidInputError(
-                f"{place}: give a comparison such as x + y <= 10, or an expression with lower= "
-                f"or upper=; got {shown(row)}"
-            )
-        terms = terms_of(expression, self._token, place)
-        (lower, fuzzy_lower), (upper, fuzzy_upper) = (
-            side_of(bound, terms, f"{place}: {side}")
-            for side, bound in (("lower", lower), ("upper", upper))
+        limits = Limits(
+            lower, upper, tolerance, lower_tolerance, upper_tolerance, weight, confidence
         )
-        fuzzy = FuzzyRow(terms.fuzzy, fuzzy_lower, fuzzy_upper, confidence)
-        self._builder.add_row(
-            place,
-            name,
-            terms.crisp,
-            (lower, upper),
-            {
-                "tolerance": tolerance,
-                "lower_tolerance": lower_tolerance,
-                "upper_tolerance": upper_tolerance,
-            },
-            weight,
-            self._constant_on_left(row, terms.constant),
-            fuzzy,
-        )
+        many = not isinstance(row, (Comparison, Expression, str)) and isinstance(row, Iterable)
+        add = add_rows if many else add_row
+        add(self._builder, self._owner, row, limits, "" if name is None else text(name, "row name"))
 
-    def spread_costs(
+    def read_tolerances(self, path: Any, *, encoding: str | None = None) -> None:
+        """Apply a table with the columns `name` and `tolerance` (or one for each side).
+
+        It is a CSV or .xlsx file or a DataFrame; or a Series or dict of tolerances by name.
+        """
+        from flexlp._files.load import soften
+
+        soften(self, None, path, encoding)
+
+    @taking(SolveOptions)
+    def solve(self, method: str = "improved", **options: Unpack[SolveOptions]) -> Result:
+        """`Client.solve`, on a client that all problems share."""
+        return _client().solve(self, method, **options)
+
+    @taking(LevelOptions)
+    def sweep(
         self,
-        spread: float | str | None = None,
-        objective: str | None = None,
+        steps: int | None = None,
         *,
-        below: float | str | None = None,
-        above: float | str | None = None,
-    ) -> None:
-        """Make the nonzero costs fuzzy, by an amount or a percentage: of one objective, or all."""
-        by, objectives = spreads(spread, below, above, "spread_costs"), list(self._data.objectives)
-        for k in self._objectives_named(objective):
-            objectives[k] = spreading.spread_costs(objectives[k], by)
-        self._builder.change(objectives=tuple(objectives))
+        thetas: Iterable[float] | None = None,
+        plans: bool = True,
+        **options: Unpack[LevelOptions],
+    ) -> Sweep:
+        """`Client.sweep`, on the shared client."""
+        return _client().sweep(self, steps, thetas=thetas, plans=plans, **options)
 
-    def spread_coefficients(
+    @taking(LevelOptions)
+    def curve(
+        self, *, max_error: float | None = None, plans: bool = True, **options: Unpack[LevelOptions]
+    ) -> Curve:
+        """`Client.curve`, on the shared client."""
+        return _client().curve(self, max_error=max_error, plans=plans, **options)
+
+    @taking(MethodOptions)
+    def sweep_confidence(
         self,
-        spread: float | str | None = None,
-        rows: str | None = None,
+        method: str = "improved",
         *,
-        below: float | str | None = None,
-        above: float | str | None = None,
-    ) -> None:
-        """Make fuzzy the coefficients of every inequality, or of the `rows` that match."""
-        by, data = spreads(spread, below, above, "spread_coefficients"), self._data
-        self._builder.replace_data(spreading.spread_coefficients(data, select_rows(data, rows), by))
-
-    def spread_bounds(
-        self,
-        spread: float | str | None = None,
-        rows: str | None = None,
-        *,
-        below: float | str | None = None,
-        above: float | str | None = None,
-    ) -> None:
-        """Make fuzzy the bounds of every inequality, or of the `rows` that match."""
-        by, data = spreads(spread, below, above, "spread_bounds"), self._data
-        self._builder.replace_data(spreading.spread_bounds(data, select_rows(data, rows), by))
-
-    def set_ranking(self, ranking: str | Sequence[float], objective: str | None = None) -> None:
-        """Say which figure of a fuzzy objective is optimised: of one objective, or all."""
-        chosen, objectives = validation.ranking(ranking, "ranking"), list(self._data.objectives)
-        for k in self._objectives_named(objective):
-            objectives[k] = dataclasses.replace(objectives[k], ranking=chosen)
-        self._builder.change(objectives=tuple(objectives))
-
-    def set_confidence(self, confidence: float | None, rows: str) -> None:
-        """Give the `rows` that match a confidence of their own, or with None take it away."""
-        data = self._data
-        levels = (
-            np.full(len(data.lower), np.nan)
-            if data.confidences is None
-            else data.confidences.copy()
-        )
-        level = np.nan if confidence is None else validation.share(confidence, "confidence", "it")
-        levels[select_rows(data, rows)] = level
-        self._builder.change(confidences=None if np.isnan(levels).all() else levels)
-
-    def set_tolerance(
-        self,
-        tolerance: float | str | None = None,
-        rows: str | None = None,
-        *,
-        lower_tolerance: float | str | None = None,
-        upper_tolerance: float | str | None = None,
-    ) -> None:
-        """Soften every inequality, or the `rows` with this name or pattern (`*` and `?`)."""
-        given: dict[str, object] = {
-            "tolerance": tolerance,
-            "lower_tolerance": lower_tolerance,
-            "upper_tolerance": upper_tolerance,
-        }
-        Softening(self._builder, [change_of(self._builder, rows, given)]).commit()
-
-    def read_tolerances(self, path: str | os.PathLike[str], *, encoding: str | None = None) -> None:
-        """Apply a CSV sheet with the columns `name` and `tolerance` (or one for each side)."""
-        from flexlp._files.sheet import read_sheet
-
-        Softening(self._builder, read_sheet(self._builder, path, encoding)).commit()
-
-    def set_goal(
-        self,
-        *,
-        aspiration: float | None = None,
-        tolerance: float | str | None = None,
-        objective: str | None = None,
-    ) -> None:
-        """Replace an objective's whole goal. Name the `objective` where there are several."""
-        objectives = list(self._data.objectives)
-        if objective is None and len(objectives) != 1:
-            raise InvalidInputError(
-                f"the problem has {len(objectives)} objectives: name the one whose goal to set"
-            )
-        k = 0 if objective is None else self._data.objective_names.index(objective)
-        objectives[k] = with_goal(objectives[k], aspiration, tolerance, "goal")
-        self._builder.change(objectives=tuple(objectives))
-
-    def remove_objective(self, name: str | None = None) -> None:
-        """Remove the objective of this name, or else the last one."""
-        objectives = list(self._data.objectives)
-        if not objectives:
-            raise InvalidInputError("the problem has no objective to remove")
-        del objectives[-1 if name is None else self._data.objective_names.index(name)]
-        self._builder.change(objectives=tuple(objectives))
-
-    def set_weight(self, weight: float, name: str) -> None:
-        """Set the weight of the objective so named, or else of the matching rows."""
-        data, weight = self._data, number(weight, f"weight of {shown(name)}", negative=False)
-        if name in data.objective_names.positions:
-            objectives, k = list(data.objectives), data.objective_names.index(name)
-            objectives[k] = dataclasses.replace(objectives[k], weight=weight)
-            self._builder.change(objectives=tuple(objectives))
-        else:
-            weights = data.weights.copy()
-            weights[select_rows(data, name)] = weight
-            self._builder.change(weights=weights)
-
-    def set_bounds(
-        self, row: str, *, lower: float | Fuzzy | None = None, upper: float | Fuzzy | None = None
-    ) -> None:
-        """Move the sides of a row that are given. Its tolerances keep their amounts."""
-        data = self._data
-        i = data.row_names.index(row)
-        for side, bound in (("lower", lower), ("upper", upper)):
-            if bound is not None:  # a crisp side drops any earlier corners
-                corners = one_number(bound, f"{data.row_names.describe(i)}: {side}") or (0.0,) * 4
-                numbers = Trapezoids(np.array([i]), np.array(corners)[:, None])
-                fuzzy = getattr(data, f"fuzzy_{side}")
-                if fuzzy.size or isinstance(bound, Fuzzy):
-                    data = dataclasses.replace(data, **{f"fuzzy_{side}": fuzzy.updated(numbers)})
-        lower, upper = (b.expected if isinstance(b, Fuzzy) else b for b in (lower, upper))
-        lowers, uppers = data.lower.copy(), data.upper.copy()
-        lowers[i], uppers[i] = bounds(
-            lowers[i] if lower is None else lower,
-            uppers[i] if upper is None else upper,
-            data.row_names.describe(i),
-        )
-        for side, bound in (("lower", lower), ("upper", upper)):
-            if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
-                self._builder.percentages.pop((i, side), None)
-        self._builder.change(
-            fuzzy_lower=data.fuzzy_lower,
-            fuzzy_upper=data.fuzzy_upper,
-            lower=lowers,
-            upper=uppers,
-            lower_tolerance=np.where(np.isinf(lowers), 0.0, data.lower_tolerance),
-            upper_tolerance=np.where(np.isinf(uppers), 0.0, data.upper_tolerance),
-        )
+        steps: int | None = None,
+        levels: Iterable[float] | None = None,
+        **options: Unpack[MethodOptions],
+    ) -> ConfidenceSweep:
+        """`Client.sweep_confidence`, on the shared client."""
+        return _client().sweep_confidence(self, method, steps=steps, levels=levels, **options)
 
     def copy(self) -> Problem:
-        """An independent problem, cheap to make. Get its variables by name: `copy["x"]`."""
-        return self._of(self._builder.copy())
+        """An independent problem, cheap to make. It accepts the variables that this one has."""
+        twin = self._of(self._builder.copy())
+        twin._owner = Owner(self._owner, self.num_variables)
+        return twin
 
     __copy__ = copy
 
@@ -405,28 +332,27 @@ class Problem:
         return (*self._builder.notices, *cautions(self._data, self._builder.percentages))
 
     def __getitem__(self, name: str) -> Variable:
-        return Variable(self._token, self._data.variable_names.index(name), name)
+        index = self._data.variable_names.index(name)
+        return Variable(self._owner.source(index), index, name)
 
     def __eq__(self, other: object) -> bool:
         return self._data.same_as(other._data) if isinstance(other, Problem) else NotImplemented
+
+    def __str__(self) -> str:
+        from flexlp._views.text.algebra import algebra
+
+        return algebra(self._data)
+
+    def _repr_html_(self) -> str:
+        from flexlp._views.html import problem_html
+
+        return problem_html(self._data)
 
     def __repr__(self) -> str:
         return (
             f"Problem(variables={self.num_variables}, constraints={self.num_constraints}, "
             f"fuzzy={np.count_nonzero(self._data.fuzzy)}, objectives={len(self._data.objectives)})"
         )
-
-    @staticmethod
-    def _constant_on_left(row: Comparison | Expression, constant: float) -> float:
-        """In `x <= y + 5` the 5 is the bound as written. In `x + 5 <= 9` it is not."""
-        if constant and isinstance(row, Comparison) and isinstance(row._right, Expression):
-            left, right = row._left._flatten()[1], row._right._flatten()[1]
-            return left if right else 0.0
-        return constant
-
-    def _objectives_named(self, name: str | None) -> Sequence[int]:
-        names = self._data.objective_names
-        return range(names.count) if name is None else [names.index(name)]
 
     def _add_objective(
         self,
@@ -447,7 +373,7 @@ class Problem:
                 f"{place}: duplicate name {shown(name)}; pass replace=True to replace it"
             )
         objective = dataclasses.replace(
-            objective_of(source, self._token, data.variable_names, place),
+            objective_of(source, self._owner, data.variable_names, place),
             maximize=maximize,
             weight=real(weight, f"{place}.weight"),
             name=name,
@@ -464,5 +390,13 @@ class Problem:
         self._builder.change(objectives=tuple(objectives))
 
 
-class _Token:
-    """Tells one problem's variables from another's without making them keep it alive."""
+def _binary_upper(name: str, lower: Any, upper: Any) -> float:
+    if np.ndim(lower) or np.ndim(upper) or lower != 0 or upper not in (None, 1):
+        raise InvalidInputError(f"variable {shown(name)}: a binary variable has the bounds 0 and 1")
+    return 1.0
+
+
+def _client() -> Client:
+    from flexlp._calls.shared import shared_client
+
+    return shared_client()

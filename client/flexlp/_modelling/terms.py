@@ -11,55 +11,66 @@ from flexlp._core.data import INFINITE, Floats, Names, ObjectiveData, with_costs
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.trapezoids import Corners, Trapezoids, expected
 from flexlp._modelling import arrays
-from flexlp._modelling.expressions import Expression, FuzzyTerm, Variable
+from flexlp._modelling.expressions import Expression, FuzzyTerm, Variable, variable_at
 from flexlp._modelling.fuzzy import Fuzzy, gathered, one_number
 from flexlp._modelling.labels import by_name, is_labelled
+from flexlp._modelling.owner import Owner
 
 _CONSTANT = -1
 
 
 class Terms(NamedTuple):
-    """A fuzzy coefficient or constant is among the crisp ones too, by its expected value."""
+    """A column may be listed several times. A fuzzy term is there too, by its expected value."""
 
-    crisp: dict[int, float]
+    columns: list[int]
+    values: list[float]
     constant: float
     fuzzy: dict[int, Corners]
     fuzzy_constant: Corners | None
 
 
-def terms_of(expression: Expression, owner: object, place: str) -> Terms:
-    def column(variable: Variable) -> int:
-        if variable._owner is not owner:
-            cause = f"variable {shown(variable.name)} belongs to another problem"
-            raise InvalidInputError(f"{place}: {cause}")
+def terms_of(expression: Expression, owner: Owner, place: str) -> Terms:
+    leaves, factors, constant = expression._flatten()
+    constant = validation.number(constant, f"{place}: constant")
+    columns = [v._index for v in leaves if type(v) is Variable and v._owner is owner]
+    if len(columns) == len(leaves) and sum(map(abs, factors)) < INFINITE:
+        return Terms(columns, factors, constant, {}, None)
+    columns, values, rough = [], [], []
+
+    def column(variable: Variable, factor: float) -> int:
+        owner.require(variable._owner, variable._index, variable._name, place)
+        validation.number(factor, f"{place}: the coefficient of {shown(variable.name)}")
         return variable._index
 
-    leaves, constant = expression._flatten()
-    crisp: dict[int, float] = {}
-    rough: list[FuzzyTerm] = []
-    for leaf, factor in leaves.items():
+    for leaf, factor in zip(leaves, factors, strict=True):
         if isinstance(leaf, FuzzyTerm):
-            rough.append(leaf)
+            j = column(leaf.variable, factor) if leaf.variable else _CONSTANT
+            rough.append((j, factor * np.array(leaf.corners[:: -1 if factor < 0 else 1])))
         elif isinstance(leaf, Variable):
-            if not abs(factor) < INFINITE:
-                validation.number(factor, f"{place}: the coefficient of {shown(leaf.name)}")
-            j = column(leaf)
-            crisp[j] = crisp.get(j, 0.0) + factor
-    constant = validation.number(constant, f"{place}: constant")
-    if not rough:
-        return Terms(crisp, constant, {}, None)
-    # Each use varies on its own, so what is added and what is taken away must not cancel.
-    uses, crisp[_CONSTANT], sums = expression._flatten(absolute=True)[0], constant, dict[int, Any]()
-    for term in rough:
-        j, corners = column(term.variable) if term.variable else _CONSTANT, np.array(term.corners)
-        added, taken = (uses[term] + leaves[term]) / 2, (uses[term] - leaves[term]) / 2
-        sums[j] = sums.get(j, crisp.get(j, 0.0)) + added * corners - taken * corners[::-1]
+            columns.append(column(leaf, factor))
+            values.append(factor)
+        elif len(leaf.columns):
+            scaled = factor * leaf.values
+            for at in (leaf.columns.argmax(), np.argmin(np.abs(scaled) < INFINITE)):
+                column(variable_at(leaf.owner, int(leaf.columns[at])), float(scaled[at]))
+            columns += leaf.columns.tolist()
+            values += scaled.tolist()
+    terms = Terms(columns, values, constant, {}, None)
+    return _with_fuzzy(terms, rough, place) if rough else terms
+
+
+def _with_fuzzy(terms: Terms, rough: list[tuple[int, Floats]], place: str) -> Terms:
+    crisp, sums = {_CONSTANT: terms.constant}, dict[int, Any]()
+    for j, value in zip(terms.columns, terms.values, strict=True):
+        crisp[j] = crisp.get(j, 0.0) + value
+    for j, corners in rough:
+        sums[j] = sums.get(j, crisp.get(j, 0.0)) + corners
     fuzzy = {j: validation.corners(total.tolist(), place) for j, total in sums.items()}
     crisp |= {j: expected(corners) for j, corners in fuzzy.items()}
-    fuzzy_constant = fuzzy.pop(_CONSTANT, None)
-    if fuzzy_constant and fuzzy_constant[0] == fuzzy_constant[3]:
-        fuzzy_constant = None
-    return Terms(crisp, crisp.pop(_CONSTANT), fuzzy, fuzzy_constant)
+    constant, own = crisp.pop(_CONSTANT), fuzzy.pop(_CONSTANT, None)
+    return Terms(
+        list(crisp), list(crisp.values()), constant, fuzzy, own if own and own[0] < own[3] else None
+    )
 
 
 def side_of(bound: Any, terms: Terms, place: str) -> tuple[float | None, Corners | None]:
@@ -74,16 +85,20 @@ def side_of(bound: Any, terms: Terms, place: str) -> tuple[float | None, Corners
     return expected(corners), corners
 
 
-def objective_of(source: Any, owner: object, variables: Names, place: str) -> ObjectiveData:
+def objective_of(source: Any, owner: Owner, variables: Names, place: str) -> ObjectiveData:
     """From an expression, a number, or one cost per variable."""
     costs, source = np.zeros(variables.count), gathered(source)
     if isinstance(source, Fuzzy) and source._is_one:
         source = Expression() + source
     if isinstance(source, Expression):
         terms = terms_of(source, owner, place)
-        costs[list(terms.crisp)] = list(terms.crisp.values())
+        np.add.at(costs, np.array(terms.columns, int), terms.values)
         objective = ObjectiveData(False, costs, terms.constant, fuzzy_constant=terms.fuzzy_constant)
         return with_costs(objective, Trapezoids.of(terms.fuzzy)) if terms.fuzzy else objective
+    if np.ndim(source) and isinstance(next(iter(np.asarray(source).flat), None), Expression):
+        raise InvalidInputError(
+            f"{place}: an objective is one expression; add these up with .sum()"
+        )
     if np.isscalar(source):  # what sum() makes of no terms
         return ObjectiveData(False, costs, validation.number(source, place))
 

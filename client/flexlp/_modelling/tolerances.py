@@ -56,6 +56,8 @@ def select_rows(data: ProblemData, pattern: str | None) -> Ints:
         for i, name in enumerate(names.all)
         if matches(normalize("NFC", name)) and name not in _BOOKKEEPING
     ]
+    if not found:  # the name of a family stands for its rows
+        found = [i for i, name in enumerate(names.all) if name.startswith(f"{pattern}[")]
     if not found:
         hint = suggestion(pattern.replace("*", ""), names.all)
         raise UnknownNameError(f"no row matches {shown(pattern)}{hint}")

@@ -13,10 +13,10 @@ from flexlp._core.errors import InvalidInputError, optional_import
 from flexlp._core.plan import Labels
 from flexlp._core.results import Point, Result
 from flexlp._files.text import PathLike, write_bytes
+from flexlp._views.tables import CORNERS
 from flexlp._views.text.tables import printable
 
 Table = tuple[list[str], Iterable[Sequence[Any]]]
-_CORNERS = ("corner1", "corner2", "corner3", "corner4")
 _OTHER_FORMATS = (
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers", ".parquet", ".json", ".yaml", ".yml"),
     *(".html", ".xml", ".pdf", ".png", ".svg", ".gz", ".zip", ".lp", ".mps"),
@@ -48,7 +48,7 @@ def result_table(result: Result) -> Table:
             extras |= {("constraint", row.name): (row.confidence,) for row in result.constraints}
         lines = [(*line, *extras.get(line[:2], ())) for line in lines]
         lines.append(("measure", result.measure.value, *[None] * (width - 2), result.confidence))
-        header += ["confidence", *_CORNERS]
+        header += ["confidence", *CORNERS]
     return header, _padded(lines, len(header))
 
 
@@ -56,7 +56,7 @@ def confidence_table(results: Sequence[Result]) -> Table:
     labels = results[0]._labels
     header = ["confidence", "status", "satisfaction", "score"]
     header += [
-        f"{kind}:{name}" for name in labels.objectives.all for kind in ("objective", *_CORNERS)
+        f"{kind}:{name}" for name in labels.objectives.all for kind in ("objective", *CORNERS)
     ]
     kinds = {"variable": labels.variables, "membership": labels.rows, "confidence": labels.rows}
     header += [f"{kind}:{name}" for kind, names in kinds.items() for name in names.all]
@@ -99,7 +99,8 @@ def _padded(lines: Iterable[Sequence[Any]], width: int) -> Iterator[Sequence[Any
 def check_csv_name(path: PathLike) -> None:
     """Another program would take the file for what its name says."""
     if (suffix := Path(path).suffix.lower()) in _OTHER_FORMATS:
-        raise InvalidInputError(f"{path}: this would be CSV and not {suffix}; name it .csv")
+        other = "; --xlsx and to_excel write a workbook" * (suffix == ".xlsx")
+        raise InvalidInputError(f"{path}: this would be CSV and not {suffix}; name it .csv{other}")
 
 
 def write_csv(path: PathLike, table: Table) -> None:
@@ -125,7 +126,7 @@ def _as_text(cell: str) -> str:
 
 
 def data_frame(table: Table) -> Any:
-    frame = optional_import("pandas", "pandas", "to_pandas").DataFrame(
+    frame = optional_import("pandas", "pandas", "a data frame", "pandas").DataFrame(
         list(table[1]), columns=table[0]
     )
     return frame.astype(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,14 +17,17 @@ from flexlp._core.trade_off import Curve, TradeOff
 from flexlp._files.text import PathLike, write_bytes
 
 _GOAL, _ROWS, _DECISION, _GREY = "#1f6fb4", "#d9822b", "#222222", "#8a8a8a"
-_MOST_BARS = 30
+_MOST_BARS = 15
 
 
 def figure_class(path: PathLike | None) -> Any:
     """Raises now if the picture could not be saved later."""
     if path is not None and Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InvalidInputError(f"{path}: a plot is saved as .png, .svg or .pdf")
-    return optional_import("matplotlib.figure", "matplotlib", "a plot (the plot extra)").Figure
+    optional_import("matplotlib.figure", "matplotlib", "a plot", "plot")
+    from flexlp._views.figure import Figure
+
+    return Figure
 
 
 def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
@@ -159,27 +163,59 @@ def plot_confidences(results: Sequence[Result], path: PathLike | None) -> Any:
 
 
 def plot_result(result: Result, path: PathLike | None) -> Any:
-    make, labels, grades = figure_class(path), result._labels, result.memberships
-    fuzzy = np.flatnonzero(labels.fuzzy)
-    chosen = fuzzy[np.argsort(grades[fuzzy].round(9), kind="stable")][:_MOST_BARS]
-    bars = [
-        (f"goal: {o.name}", o.membership, _GOAL)
-        for o in result.objectives
-        if o.membership is not None
+    make, (rows, caption) = figure_class(path), _row_bars(result)
+    goals = [
+        (f"goal: {o.name}", o.membership) for o in result.objectives if o.membership is not None
     ]
-    bars += [(labels.rows.all[i], grades[i], _ROWS) for i in chosen]
-    figure = make(figsize=(7, 1.4 + 0.28 * len(bars)), layout="constrained")
-    axes = figure.subplots()
-    drawn = axes.barh(range(len(bars)), [bar[1] for bar in bars], color=[bar[2] for bar in bars])
-    axes.bar_label(drawn, fmt="%.3g", padding=4)
-    axes.set_yticks(range(len(bars)), [_label(bar[0]) for bar in bars], parse_math=False)
-    axes.axvline(result.satisfaction, color=_DECISION, linestyle=":", linewidth=1)
+    causes = result.explanation.bottlenecks[:_MOST_BARS] if result.explanation and caption else ()
+    counts = [len(goals) + len(rows) + 1, *[len(causes) + 1] * bool(causes)]
+    figure = make(figsize=(7.5, 1.2 * len(counts) + 0.28 * sum(counts)), layout="constrained")
+    first, *second = figure.subplots(len(counts), squeeze=False, height_ratios=counts)[:, 0]
+    _draw_bars(first, goals + rows, [_GOAL] * len(goals) + [_ROWS] * len(rows))
+    first.axvline(result.satisfaction, color=_DECISION, linestyle=":", linewidth=1)
     title = f"Satisfaction {result.satisfaction:.3g} ({result.method}, {result.status})"
-    if len(chosen) < len(fuzzy):
-        title += f"\nthe {len(chosen)} least satisfied of {len(fuzzy):,} fuzzy rows"
-    axes.set(title=title, xlabel="membership", xlim=(0, 1.08), ylim=(max(len(bars), 1) - 0.4, -0.6))
-    axes.spines[["top", "right"]].set_visible(False)
+    first.set(title=title + caption, xlabel="membership", xlim=(0, 1.08))
+    for axes in second:
+        _draw_bars(axes, [(b.name, b.gain) for b in causes], [_ROWS])
+        axes.set(title="What holds it down", xlabel="satisfaction gained per unit of loosening")
+        axes.set_xlim(0, 1.15 * max(b.gain for b in causes) or 1)
     return _saved(figure, path)
+
+
+def _row_bars(result: Result) -> tuple[list[tuple[str, float]], str]:
+    """A bar for each fuzzy row. Of many, those that tie share one, family by family."""
+    labels, grades = result._labels, result.memberships
+    fuzzy = np.flatnonzero(labels.fuzzy)
+    order = fuzzy[np.argsort(grades[fuzzy].round(9), kind="stable")]
+    bars = [(labels.rows.all[i], float(grades[i])) for i in order]
+    if len(bars) <= _MOST_BARS:
+        return bars, ""
+    for by_family in (True, False):
+        groups: dict[tuple[float, str], list[str]] = {}
+        for name, grade in bars:
+            family = re.split(r"[\[(\d]", name)[0] if by_family and round(grade, 6) < 1 else ""
+            groups.setdefault((round(grade, 6), family), []).append(name)
+        if len(groups) <= _MOST_BARS:
+            break
+    listed = list(groups.items())[:_MOST_BARS]
+    caption = f"\n{len(bars):,} fuzzy rows"
+    if len(listed) < len(groups):
+        caption = f"\nthe {sum(len(n) for _, n in listed):,} least satisfied of {caption[1:]}"
+    return [
+        (
+            names[0] if len(names) == 1 else f"{len(names):,} rows" + f": {family}…" * bool(family),
+            grade,
+        )
+        for (grade, family), names in listed
+    ], caption
+
+
+def _draw_bars(axes: Any, bars: Sequence[tuple[str, float]], colours: list[str]) -> None:
+    drawn = axes.barh(range(len(bars)), [length for _, length in bars], color=colours or None)
+    axes.bar_label(drawn, fmt="%.3g", padding=4)
+    axes.set_yticks(range(len(bars)), [_label(name) for name, _ in bars], parse_math=False)
+    axes.set_ylim(max(len(bars), 1) - 0.4, -0.6)
+    axes.spines[["top", "right"]].set_visible(False)
 
 
 def _label(name: str) -> str:
@@ -188,6 +224,7 @@ def _label(name: str) -> str:
 
 
 def _saved(figure: Any, path: PathLike | None) -> Any:
+    figure._find_fonts()
     if path is not None:
         picture = io.BytesIO()
         figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=120)

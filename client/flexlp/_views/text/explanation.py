@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Side
 from flexlp._core.explanation import Bottleneck, Conflict, Explanation
@@ -10,26 +12,44 @@ from flexlp._views.text.tables import SHOWN, Cell, figure, more, table
 _BOTTLENECKS = 10
 
 
-def advice(explanation: Explanation | None, data: ProblemData, everything: bool) -> str:
+class Advice(NamedTuple):
+    opening: str
+    header: list[str]
+    lines: list[list[Cell]]
+    plural: str
+    closing: str = ""
+    shown: int = SHOWN
+
+
+def explained(explanation: Explanation | None, data: ProblemData) -> Advice | None:
     if explanation is None:
-        return ""
+        return None
     if explanation.conflict:
-        return _conflict(explanation.conflict, data, everything)
-    if growth := explanation.growth:
-        rows: list[list[Cell]] = [
-            [g.name, g.rate] for g in (growth if everything else growth[:SHOWN])
-        ]
-        listing = table(
-            ["variable", "change per step"], rows, more(len(growth) - len(rows), "variables")
+        return _conflict(explanation.conflict, data)
+    if explanation.growth:
+        return Advice(
+            "These variables can move together without limit:",
+            ["variable", "change per step"],
+            [[g.name, g.rate] for g in explanation.growth],
+            "variables",
         )
-        return f"These variables can move together without limit:\n{listing}"
-    if found := explanation.bottlenecks:
-        rows = [_bottleneck(b) for b in (found if everything else found[:_BOTTLENECKS])]
-        listing = table(
-            ["row", "loosen by", "gain per unit", ""], rows, more(len(found) - len(rows), "rows")
+    if explanation.bottlenecks:
+        return Advice(
+            "These rows hold the satisfaction down, at this goal:",
+            ["row", "loosen by", "gain per unit", ""],
+            list(map(_bottleneck, explanation.bottlenecks)),
+            "rows",
+            shown=_BOTTLENECKS,
         )
-        return f"These rows hold the satisfaction down, at this goal:\n{listing}"
-    return ""
+    return None
+
+
+def advice(explanation: Explanation | None, data: ProblemData, everything: bool) -> str:
+    if not (found := explained(explanation, data)):
+        return ""
+    listed = found.lines if everything else found.lines[: found.shown]
+    listing = table(found.header, listed, more(len(found.lines) - len(listed), found.plural))
+    return f"{found.opening}\n{listing}\n{found.closing}".rstrip()
 
 
 def _bottleneck(b: Bottleneck) -> list[Cell]:
@@ -40,7 +60,7 @@ def _bottleneck(b: Bottleneck) -> list[Cell]:
     return [b.name, "raising" if b.side is Side.UPPER else "lowering", b.gain, remark]
 
 
-def _conflict(conflict: Conflict, data: ProblemData, everything: bool) -> str:
+def _conflict(conflict: Conflict, data: ProblemData) -> Advice:
     rows: list[list[Cell]] = []
     for limit in conflict.rows:
         i = data.row_names.index(limit.name)
@@ -49,21 +69,16 @@ def _conflict(conflict: Conflict, data: ProblemData, everything: bool) -> str:
     for limit in conflict.bounds:
         bound = getattr(data, f"variable_{limit.side}")[data.variable_names.index(limit.name)]
         rows.append(["variable", limit.name, _limit(limit.side, bound), 0.0])
-    listed = rows if everything else rows[:SHOWN]
     factor = conflict.tolerance_factor
-    return "\n".join(
-        [
-            "No plan meets these limits together"
-            + ("; each is part of the cause." if conflict.minimal else "."),
-            table(
-                ["kind", "name", "limit", "tolerance"],
-                listed,
-                more(len(rows) - len(listed), "limits"),
-            ),
-            "No factor on the tolerances was found that gives a plan: change a crisp limit."
-            if factor is None
-            else f"Tolerances {figure(factor)} times as wide would give the rows a plan.",
-        ]
+    return Advice(
+        "No plan meets these limits together"
+        + ("; each is part of the cause." if conflict.minimal else "."),
+        ["kind", "name", "limit", "tolerance"],
+        rows,
+        "limits",
+        "No factor on the tolerances was found that gives a plan: change a crisp limit."
+        if factor is None
+        else f"Tolerances {figure(factor)} times as wide would give the rows a plan.",
     )
 
 

@@ -3,15 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from flexlp._core.data import ProblemData
-from flexlp._core.reading import Reading
 from flexlp._core.results import Result
+from flexlp._views.tables import as_read
 from flexlp._views.text.explanation import advice
-from flexlp._views.text.tables import SHOWN, Cell, figure, more, printable, table, tidy
+from flexlp._views.text.tables import (
+    SHOWN,
+    SOLVER_DUST,
+    Cell,
+    figure,
+    limits,
+    more,
+    printable,
+    table,
+    tidy,
+)
 
 _EXCEEDED, _BINDING, _SLACK = "uses tolerance", "binding", ""
 
@@ -35,16 +44,8 @@ def notes(notices: Sequence[str]) -> str:
     return "\n".join(f"Note: {printable(notice)}" for notice in notices)
 
 
-def as_read(data: ProblemData, result: Result) -> ProblemData:
-    """With the sides that the result's measure and confidence make of fuzzy ones."""
-    if not result.measure:
-        return data
-    lower, upper = Reading(data, result.measure, result.confidence or 0.0).sides
-    return replace(data, lower=lower, upper=upper)
-
-
-def describe(result: Result, data: ProblemData, everything: bool) -> str:
-    data = as_read(data, result)
+def describe(result: Result, everything: bool) -> str:
+    data = as_read(result)
     solves = f"{result.solves} solve{'s' * (result.solves != 1)}"
     parts = [
         f"{headline(result)}\n"
@@ -65,8 +66,8 @@ def _objectives(result: Result, data: ProblemData) -> str:
     columns: dict[str, list[Cell]] = {
         "objective": [o.name for o in objectives],
         "sense": ["max" if o.maximize else "min" for o in data.objectives],
-        "value": [o.value for o in objectives],
-        "membership": [o.membership for o in objectives],
+        "value": [o.value and tidy(o.value) for o in objectives],
+        "membership": [o.membership and tidy(o.membership) for o in objectives],
         "aspiration": [o.aspiration for o in objectives],
         "tolerance": [o.tolerance for o in objectives],
         "best possible": [o.best_possible for o in objectives],
@@ -104,10 +105,10 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
     rows: list[list[Cell]] = [
         [
             data.row_names.all[i],
-            _limits(data.lower[i], data.upper[i]),
+            limits(data.lower[i], data.upper[i]),
             tidy(activities[i]),
             result.tolerance_used[i] * exceeded[i],
-            memberships[i],
+            tidy(memberships[i]),
             *result._require_plan().confidences[i : i + 1],
             _EXCEEDED if exceeded[i] else _BINDING if binding[i] else _SLACK,
         ]
@@ -122,20 +123,12 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
         *["confidence"] * bool(result.measure),
         "",
     ]
-    return table(header, rows, more(len(order) - len(chosen), "rows"))
-
-
-def _limits(lower: float, upper: float) -> str:
-    if lower == upper:
-        return f"= {figure(lower)}"
-    if np.isinf(lower):
-        return "free" if np.isinf(upper) else f"<= {figure(upper)}"
-    return f">= {figure(lower)}" if np.isinf(upper) else f"{figure(lower)} to {figure(upper)}"
+    return table(header, rows, more(len(order) - len(chosen), "rows"), spare=1)
 
 
 def _variables(result: Result, everything: bool) -> str:
     values, names = result.values, result._labels.variables.all
-    nonzero = np.abs(values) >= 1e-11
+    nonzero = np.abs(values) >= SOLVER_DUST
     order = np.argsort(~nonzero, kind="stable")
     count = int(np.count_nonzero(nonzero))
     chosen = order if everything or len(order) <= SHOWN else order[: min(count, SHOWN)]
@@ -176,7 +169,7 @@ def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool)
                 np.lexsort((grades.min(axis=0), -np.ptp(grades, axis=0).round(9)))[:SHOWN]
             ]
         for i in fuzzy.tolist():
-            cells = [r.memberships[i] if r.has_plan else None for r in results]
+            cells = [tidy(r.memberships[i]) if r.has_plan else None for r in results]
             rows.append(row(f"membership: {data.row_names.all[i]}", cells))
     ranges = [
         f"The plans of greatest satisfaction have {printable(o.name)} "

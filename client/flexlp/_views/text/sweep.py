@@ -8,9 +8,9 @@ from flexlp._core.data import ProblemData
 from flexlp._core.enums import Status
 from flexlp._core.results import Point, Result
 from flexlp._views.text.result import headline, notes
-from flexlp._views.text.tables import Cell, figure, line, more, tidy, width_of
+from flexlp._views.text.tables import SCREEN, Cell, figure, line, more, span, tidy, width_of
 
-_RESOURCES, _WIDTH = 6, 11
+_WIDTH, _NARROW = 11, 9
 
 
 class SweepTable:
@@ -18,13 +18,16 @@ class SweepTable:
 
     def __init__(self, data: ProblemData, plans: bool, everything: bool) -> None:
         rows = np.argsort(~data.fuzzy, kind="stable").tolist() if plans else []
-        self._rows = rows if everything else rows[:_RESOURCES]
-        self._hidden = len(rows) - len(self._rows)
-        names = [data.row_names.all[i] for i in self._rows]
-        self._header = [
-            figure(name) for name in ("theta", data.objective_names.all[0], "slope", *names)
-        ]
-        self._widths = [max(width_of(title), _WIDTH) for title in self._header]
+        names = ("theta", data.objective_names.all[0], "slope")
+        header = [figure(name) for name in (*names, *(data.row_names.all[i] for i in rows))]
+        widths = [max(width_of(title), _WIDTH) for title in header]
+        if span(widths) > SCREEN >= span(narrow := [max(width_of(t), _NARROW) for t in header]):
+            widths = narrow
+        count = len(header) if everything else len(names)
+        while count < len(header) and span(widths[: count + 1]) <= SCREEN:
+            count += 1
+        self._header, self._widths = header[:count], widths[:count]
+        self._rows, self._hidden = rows[: count - len(names)], len(header) - count
         self._started = False
 
     def line_for(self, point: Point) -> str:
@@ -32,8 +35,9 @@ class SweepTable:
         used: list[Cell] = [
             tidy(point.activities[i]) if point.has_plan else None for i in self._rows
         ]
-        z = point.status if point.objective is None else point.objective
-        text = self._line([figure(cell) for cell in (point.theta, z, point.slope, *used)])
+        z = point.status if point.objective is None else tidy(point.objective)
+        slope = point.slope and tidy(point.slope)
+        text = self._line([figure(cell) for cell in (point.theta, z, slope, *used)])
         if point.objective is not None and point.status is not Status.OPTIMAL:
             text += f"  {point.status.replace('_', ' ')}"
         started, self._started = self._started, True

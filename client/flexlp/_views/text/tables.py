@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import unicodedata
 from collections.abc import Sequence
 
 Cell = str | float | None
 SHOWN = 20
 """Lines of a table before the rest is left for --all."""
+SCREEN = 80
+SOLVER_DUST = 1e-9
+_LEAST_FOR_NAMES = 10
 
 
 def printable(text: str) -> str:
@@ -27,7 +31,7 @@ def figure(value: Cell) -> str:
 
 def tidy(value: float) -> float:
     """0 for the rounding that a solver leaves in place of it."""
-    return 0.0 if abs(value) < 1e-11 else value
+    return 0.0 if abs(value) < SOLVER_DUST else value
 
 
 def width_of(text: str) -> int:
@@ -44,13 +48,50 @@ def line(cells: Sequence[str], widths: Sequence[int], left: Sequence[bool]) -> s
     ).rstrip()
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[Cell]], hidden: str = "") -> str:
-    """Text to the left and numbers to the right. `hidden` is a last line about what is left out."""
+def table(
+    header: Sequence[str], rows: Sequence[Sequence[Cell]], hidden: str = "", spare: int = 0
+) -> str:
+    """Text to the left and numbers to the right, within the screen's width.
+
+    `hidden` is a last line about what is left out. The last `spare` columns go if room is short.
+    """
     cells = [[figure(cell) for cell in row] for row in (header, *rows)]
-    columns = range(len(header))
-    widths = [max(width_of(row[j]) for row in cells) for j in columns]
-    left = [all(isinstance(row[j], str) for row in rows) for j in columns]
-    return "\n".join([*(line(row, widths, left) for row in cells), *([hidden] if hidden else [])])
+    widths = [max(width_of(row[j]) for row in cells) for j in range(len(header))]
+    left = [all(isinstance(row[j], str) for row in rows) for j in range(len(header))]
+    if span(widths) > SCREEN:
+        del widths[len(widths) - spare :]
+    blocks: list[list[int]] = [[]]
+    for j in range(1, len(widths)):
+        taken = [min(widths[0], _LEAST_FOR_NAMES), *(widths[k] for k in blocks[-1]), widths[j]]
+        if blocks[-1] and span(taken) > SCREEN:
+            blocks.append([])
+        blocks[-1].append(j)
+
+    def block(columns: list[int]) -> str:
+        others, lines = [widths[j] for j in columns], []
+        room = max(min(widths[0], SCREEN - span([0, *others])), 0)
+        for name, *rest in cells:
+            if width_of(name) > room:  # on a line of its own, since a cut name could mislead
+                lines.append(name)
+                name = ""
+            chosen = [name, *(rest[j - 1] for j in columns)]
+            lines.append(line(chosen, [room, *others], [left[j] for j in (0, *columns)]))
+        return "\n".join(lines)
+
+    return "\n\n".join(map(block, blocks)) + f"\n{hidden}" * bool(hidden)
+
+
+def span(widths: Sequence[int]) -> int:
+    """The width of a line with these columns."""
+    return sum(widths) + 2 * (len(widths) - 1)
+
+
+def limits(lower: float, upper: float) -> str:
+    if lower == upper:
+        return f"= {figure(lower)}"
+    if math.isinf(lower):
+        return "free" if math.isinf(upper) else f"<= {figure(upper)}"
+    return f">= {figure(lower)}" if math.isinf(upper) else f"{figure(lower)} to {figure(upper)}"
 
 
 def more(count: int, what: str) -> str:

@@ -19,7 +19,6 @@ from flexlp_server.methods.thresholds import (
     SAME_LEVEL,
     SENSITIVE,
     THETA_MIN_DOUBT,
-    THETA_ROUNDING,
     TIGHT,
 )
 
@@ -107,15 +106,16 @@ def _desertion(study: Study, floor: Floor, x: Floats) -> Floats:
     costs = a.transposed_dot(np.abs(duals))
     activities, (lower, upper) = rows.matrix.dot(x), rows.limits(study.theta_min or 0.0)
     terms = a.dot(np.abs(x)) + (rows.lower_tolerance + rows.upper_tolerance)
+    dust = LAST_DIGITS * np.abs(x).max() * rows.matrix.row_maxima()
     felt = a.values * np.abs(duals[a.rows]) > TIGHT * costs[a.columns]
     needed = (np.bincount(a.rows[felt], minlength=count) > 0) & (
-        np.abs(duals) * terms > THETA_ROUNDING * (np.abs(duals) @ terms)
+        np.abs(duals) * terms > LAST_DIGITS * (np.abs(duals) @ terms)
     )
     room = np.where(duals > 0, activities - lower, upper - activities)
-    guilty = needed & (room > OFF_ITS_LIMIT * terms)
+    guilty = needed & (room > OFF_ITS_LIMIT * terms + dust)
     reduced = solution.reduced_costs[:n]
     moved = np.where(reduced > 0, x - model.lower, model.upper - x)
     moved = np.where(np.abs(reduced) > OFF_ITS_LIMIT * costs, np.minimum(moved, np.abs(x)), 0.0)
-    guilty |= needed & (a.dot(moved) > LAST_DIGITS * terms)
-    guilty |= np.maximum(activities - upper, lower - activities) > OFF_ITS_LIMIT * terms
-    return np.where(guilty, 2.0, 0.0) + needed * guilty.any()
+    guilty |= needed & (a.dot(moved) > LAST_DIGITS * terms + dust)
+    guilty |= np.maximum(activities - upper, lower - activities) > OFF_ITS_LIMIT * terms + dust
+    return np.asarray(2.0 * guilty + needed * guilty.any())

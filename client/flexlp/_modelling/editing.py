@@ -1,0 +1,205 @@
+"""The part of `Problem` that changes what is already there."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from flexlp._core import validation
+from flexlp._core.data import ProblemData
+from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.tolerance import with_goal
+from flexlp._core.trapezoids import Trapezoids
+from flexlp._core.validation import bounds, number
+from flexlp._modelling import spreading
+from flexlp._modelling.builder import Builder, many_bounds
+from flexlp._modelling.expressions import Variable
+from flexlp._modelling.families import Family
+from flexlp._modelling.fuzzy import Fuzzy, one_number, spreads
+from flexlp._modelling.owner import Owner
+from flexlp._modelling.soften import Softening, change_of
+from flexlp._modelling.tolerances import select_rows
+
+
+class Editable:
+    _builder: Builder
+    _owner: Owner
+
+    @property
+    def _data(self) -> ProblemData:
+        return self._builder.data()
+
+    def spread_costs(
+        self,
+        spread: float | str | None = None,
+        objective: str | None = None,
+        *,
+        below: float | str | None = None,
+        above: float | str | None = None,
+    ) -> None:
+        """Make the nonzero costs fuzzy, by an amount or a percentage: of one objective, or all."""
+        by, objectives = spreads(spread, below, above, "spread_costs"), list(self._data.objectives)
+        for k in self._objectives_named(objective):
+            objectives[k] = spreading.spread_costs(objectives[k], by)
+        self._builder.change(objectives=tuple(objectives))
+
+    def spread_coefficients(
+        self,
+        spread: float | str | None = None,
+        rows: str | None = None,
+        *,
+        below: float | str | None = None,
+        above: float | str | None = None,
+    ) -> None:
+        """Make fuzzy the coefficients of every inequality, or of the `rows` that match."""
+        by, data = spreads(spread, below, above, "spread_coefficients"), self._data
+        self._builder.replace_data(spreading.spread_coefficients(data, select_rows(data, rows), by))
+
+    def spread_bounds(
+        self,
+        spread: float | str | None = None,
+        rows: str | None = None,
+        *,
+        below: float | str | None = None,
+        above: float | str | None = None,
+    ) -> None:
+        """Make fuzzy the bounds of every inequality, or of the `rows` that match."""
+        by, data = spreads(spread, below, above, "spread_bounds"), self._data
+        self._builder.replace_data(spreading.spread_bounds(data, select_rows(data, rows), by))
+
+    def set_ranking(self, ranking: str | Sequence[float], objective: str | None = None) -> None:
+        """Say which figure of a fuzzy objective is optimised: of one objective, or all."""
+        chosen, objectives = validation.ranking(ranking, "ranking"), list(self._data.objectives)
+        for k in self._objectives_named(objective):
+            objectives[k] = dataclasses.replace(objectives[k], ranking=chosen)
+        self._builder.change(objectives=tuple(objectives))
+
+    def set_confidence(self, confidence: float | None, rows: str) -> None:
+        """Give the `rows` that match a confidence of their own, or with None take it away."""
+        data = self._data
+        levels = (
+            np.full(len(data.lower), np.nan)
+            if data.confidences is None
+            else data.confidences.copy()
+        )
+        level = np.nan if confidence is None else validation.share(confidence, "confidence", "it")
+        levels[select_rows(data, rows)] = level
+        self._builder.change(confidences=None if np.isnan(levels).all() else levels)
+
+    def set_tolerance(
+        self,
+        tolerance: float | str | None = None,
+        rows: str | None = None,
+        *,
+        lower_tolerance: float | str | None = None,
+        upper_tolerance: float | str | None = None,
+    ) -> None:
+        """Soften every inequality, or the `rows` with this name or pattern (`*` and `?`)."""
+        given: dict[str, object] = {
+            "tolerance": tolerance,
+            "lower_tolerance": lower_tolerance,
+            "upper_tolerance": upper_tolerance,
+        }
+        Softening(self._builder, [change_of(self._builder, rows, given)]).commit()
+
+    def set_goal(
+        self,
+        *,
+        aspiration: float | None = None,
+        tolerance: float | str | None = None,
+        objective: str | None = None,
+    ) -> None:
+        """Replace an objective's whole goal. Name the `objective` where there are several."""
+        objectives = list(self._data.objectives)
+        if objective is None and len(objectives) != 1:
+            raise InvalidInputError(
+                f"the problem has {len(objectives)} objectives: name the one whose goal to set"
+            )
+        k = 0 if objective is None else self._data.objective_names.index(objective)
+        objectives[k] = with_goal(objectives[k], aspiration, tolerance, "goal")
+        self._builder.change(objectives=tuple(objectives))
+
+    def remove_objective(self, name: str | None = None) -> None:
+        """Remove the objective of this name, or else the last one."""
+        objectives = list(self._data.objectives)
+        if not objectives:
+            raise InvalidInputError("the problem has no objective to remove")
+        del objectives[-1 if name is None else self._data.objective_names.index(name)]
+        self._builder.change(objectives=tuple(objectives))
+
+    def set_weight(self, weight: float, name: str) -> None:
+        """Set the weight of the objective so named, or else of the matching rows."""
+        data, weight = self._data, number(weight, f"weight of {shown(name)}", negative=False)
+        if name in data.objective_names.positions:
+            objectives, k = list(data.objectives), data.objective_names.index(name)
+            objectives[k] = dataclasses.replace(objectives[k], weight=weight)
+            self._builder.change(objectives=tuple(objectives))
+        else:
+            weights = data.weights.copy()
+            weights[select_rows(data, name)] = weight
+            self._builder.change(weights=weights)
+
+    def set_bounds(
+        self, row: str | Variable | Any, *, lower: Any = None, upper: Any = None
+    ) -> None:
+        """Move the sides that are given: of the row of this name, or of one variable or many.
+
+        A row's tolerances keep their amounts. An infinite side is none.
+        """
+        if not isinstance(row, str):
+            self._set_variable_bounds(row, lower, upper)
+            return
+        data = self._data
+        i = data.row_names.index(row)
+        for side, bound in (("lower", lower), ("upper", upper)):
+            if bound is not None:  # a crisp side drops any earlier corners
+                corners = one_number(bound, f"{data.row_names.describe(i)}: {side}") or (0.0,) * 4
+                numbers = Trapezoids(np.array([i]), np.array(corners)[:, None])
+                fuzzy = getattr(data, f"fuzzy_{side}")
+                if fuzzy.size or isinstance(bound, Fuzzy):
+                    data = dataclasses.replace(data, **{f"fuzzy_{side}": fuzzy.updated(numbers)})
+        lower, upper = (b.expected if isinstance(b, Fuzzy) else b for b in (lower, upper))
+        lowers, uppers = data.lower.copy(), data.upper.copy()
+        lowers[i], uppers[i] = bounds(
+            lowers[i] if lower is None else lower,
+            uppers[i] if upper is None else upper,
+            data.row_names.describe(i),
+        )
+        for side, bound in (("lower", lower), ("upper", upper)):
+            if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
+                self._builder.percentages.pop((i, side), None)
+        self._builder.change(
+            fuzzy_lower=data.fuzzy_lower,
+            fuzzy_upper=data.fuzzy_upper,
+            lower=lowers,
+            upper=uppers,
+            lower_tolerance=np.where(np.isinf(lowers), 0.0, data.lower_tolerance),
+            upper_tolerance=np.where(np.isinf(uppers), 0.0, data.upper_tolerance),
+        )
+
+    def _set_variable_bounds(self, variables: Any, lower: Any, upper: Any) -> None:
+        family, items = Family.of_members(
+            [variables] if isinstance(variables, Variable) else variables
+        )
+        data, items = self._data, list(items)
+        for item in items:
+            if not isinstance(item, Variable):
+                raise InvalidInputError(
+                    f"set_bounds: takes a row's name or variables, got {shown(item)}"
+                )
+            self._owner.require(item._owner, item.index, item.name, "set_bounds")
+        at = [item.index for item in items]
+        lowers, uppers = data.variable_lower.copy(), data.variable_upper.copy()
+        lowers[at], uppers[at] = many_bounds(
+            [item.name for item in items],
+            lowers[at] if lower is None else family.matched(lower, "lower"),
+            uppers[at] if upper is None else family.matched(upper, "upper"),
+        )
+        self._builder.change(variable_lower=lowers, variable_upper=uppers)
+
+    def _objectives_named(self, name: str | None) -> Sequence[int]:
+        names = self._data.objective_names
+        return range(names.count) if name is None else [names.index(name)]

@@ -1,0 +1,146 @@
+"""Many variables or rows under one name, and values that are matched to them."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from flexlp._core.errors import InvalidInputError, listed, shown
+from flexlp._core.lazy import lazy
+from flexlp._modelling.fuzzy import Fuzzy
+from flexlp._modelling.labels import Axis, is_labelled, label_text
+
+
+class Family:
+    """The labels of its members: a pandas index, a list of keys, or a shape."""
+
+    def __init__(self, index: Any = None, keys: Any = None, shape: tuple[int, ...] = ()) -> None:
+        self.index, self.keys, self.shape = index, keys, shape
+        self.count = (
+            len(index)
+            if index is not None
+            else len(keys)
+            if keys is not None
+            else int(np.prod(shape))
+        )
+
+    @staticmethod
+    def of_index(index: Any, place: str) -> Family:
+        """What `Problem.variables` takes."""
+        if isinstance(index, (int, np.integer)):
+            index = (index,)
+        if (
+            isinstance(index, tuple)
+            and index
+            and all(isinstance(n, (int, np.integer)) for n in index)
+        ):
+            if min(index) < 0:
+                raise InvalidInputError(f"{place}: a shape cannot be negative, got {index}")
+            return Family(shape=tuple(map(int, index)))
+        if hasattr(index, "nlevels"):
+            return Family(index)
+        if isinstance(index, str) or not isinstance(index, Iterable) or is_labelled(index):
+            kinds = "a pandas index (such as cost.index), keys or a shape"
+            raise InvalidInputError(f"{place}: give {kinds}, got {shown(type(index).__name__)}")
+        return Family(keys=list(index))
+
+    @staticmethod
+    def of_members(members: Any) -> tuple[Family, Any]:
+        """Of a Series, frame, dict, array or other iterable, with its items in a row."""
+        if is_labelled(members):
+            members = _as_series(members)
+            return Family(members.index), members.array
+        if isinstance(members, Mapping):
+            return Family(keys=list(members)), list(members.values())
+        if isinstance(members, np.ndarray):
+            return Family(shape=members.shape), list(np.asarray(members).flat)
+        items = list(members)
+        return Family(shape=(len(items),)), items
+
+    @lazy
+    def labels(self) -> list[str]:
+        index = self.index
+        if index is not None and index.nlevels > 1:  # each level's texts are made only once
+            texts = [np.array([*map(label_text, level), "nan"], object) for level in index.levels]
+            parts = (words[codes].tolist() for words, codes in zip(texts, index.codes, strict=True))
+            return list(map(",".join, zip(*parts, strict=True)))
+        return list(map(label_text, self._keys))
+
+    @property
+    def _keys(self) -> Iterable[Any]:
+        if self.index is not None:
+            return self.index.tolist()  # type: ignore[no-any-return]
+        if self.keys is not None:
+            return self.keys  # type: ignore[no-any-return]
+        return product(*map(range, self.shape)) if len(self.shape) != 1 else range(self.count)
+
+    def names(self, name: str) -> list[str]:
+        return [f"{name}[{label}]" for label in self.labels]
+
+    def matched(self, value: Any, place: str) -> Any:
+        """One value for all as it is, and otherwise an array with one for each member."""
+        if isinstance(value, Fuzzy):
+            return value if value._is_one else self.matched(value._singly(), place)
+        if value is None or isinstance(value, str) or not isinstance(value, Iterable):
+            return value
+        if is_labelled(value) and not self.shape:
+            return self._by_label(_as_series(value), place)
+        if isinstance(value, Mapping):
+            if missing := [key for key in self._keys if key not in value]:
+                raise InvalidInputError(f"{place}: has no value for {listed(missing)}")
+            return np.fromiter((value[key] for key in self._keys), object, self.count)
+        values = np.asarray(value if hasattr(value, "shape") else np.array(list(value), object))
+        try:
+            return np.broadcast_to(values, self.shape or self.count).ravel()
+        except ValueError:
+            expected = self.shape or (self.count,)
+            raise InvalidInputError(
+                f"{place}: has shape {values.shape}, expected {expected}"
+            ) from None
+
+    def _by_label(self, series: Any, place: str) -> Any:
+        index = sys.modules["pandas"].Index(self.keys) if self.index is None else self.index
+        levels = list(series.index.names)
+        if index.nlevels > 1 and None not in levels and set(levels) <= set(index.names):
+            # Some of the levels, or all in another order.
+            index = index.droplevel(
+                [n for n in range(index.nlevels) if index.names[n] not in levels]
+            )
+            index = index.reorder_levels(levels) if len(levels) > 1 else index
+        distinct = index.unique()
+        ordered = series.to_numpy()[Axis([("the members", distinct)]).order(series.index, place)]
+        return ordered if len(distinct) == len(index) else ordered[distinct.get_indexer(index)]
+
+    def holding(self, items: Any) -> Any:
+        """A Series, a dict or an array, whichever these labels came from."""
+        if self.index is not None:
+            return sys.modules["pandas"].Series(items, self.index)
+        if self.keys is not None:
+            return dict(zip(self.keys, items, strict=True))
+        return np.asarray(items).reshape(self.shape)
+
+
+def _as_series(labelled: Any) -> Any:
+    """A frame cell by cell, under its row's and its column's label."""
+    return labelled if labelled.ndim == 1 else labelled.stack(future_stack=True)
+
+
+def values_like(
+    members: Any, value_of: Callable[[Any], float], of_name: Callable[[str], float]
+) -> Any:
+    """The values of many variables or expressions, in the shape that they have."""
+    if is_labelled(members) and members.ndim == 2:
+        return members.apply(values_like, args=(value_of, of_name))
+    family, items = Family.of_members(members)
+    linear = getattr(items, "linear", None)
+    if linear is None or linear.owner is None:
+        return family.holding(np.array(list(map(value_of, items)), float).tolist())
+    columns, places = np.unique(linear.columns, return_inverse=True)
+    x = np.array([of_name(linear.owner.name(j)) for j in columns.tolist()])
+    rows = np.arange(len(linear)).repeat(linear.sizes)
+    values = linear.constants + np.bincount(rows, linear.values * x[places], len(linear))
+    return family.holding(values).rename(members.name)

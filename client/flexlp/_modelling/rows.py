@@ -1,0 +1,135 @@
+"""Adding rows: one, or many whose bounds and tolerances are matched to them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flexlp._core.data import INFINITE
+from flexlp._core.errors import InvalidInputError, shown
+from flexlp._modelling.builder import Builder, FuzzyRow
+from flexlp._modelling.expressions import Comparison, Expression, is_number
+from flexlp._modelling.families import Family
+from flexlp._modelling.linear import Linear
+from flexlp._modelling.owner import Owner
+from flexlp._modelling.terms import side_of, terms_of
+from flexlp._modelling.tolerances import side_tolerances
+
+
+class Limits(NamedTuple):
+    """The arguments of `constrain`."""
+
+    lower: Any
+    upper: Any
+    tolerance: Any
+    lower_tolerance: Any
+    upper_tolerance: Any
+    weight: Any
+    confidence: Any
+
+    @property
+    def tolerances(self) -> dict[str, Any]:
+        return dict(zip(self._fields[2:5], self[2:5], strict=True))
+
+
+def add_row(builder: Builder, owner: Owner, row: Any, limits: Limits, name: str) -> None:
+    place, lower, upper = f"row {shown(name) if name else builder.row_count + 1}", *limits[:2]
+    if isinstance(row, Comparison) and lower is None and upper is None:
+        right = row._right
+        expression, bound = (
+            (row._left - right, 0) if isinstance(right, Expression) else (row._left, right)
+        )
+        lower = None if row._operator == "<=" else bound
+        upper = None if row._operator == ">=" else bound
+    elif isinstance(row, Expression) and (lower is not None or upper is not None):
+        expression = row
+    else:
+        hint = "; flexlp.sum keeps an empty sum a row" if isinstance(row, (int, np.bool_)) else ""
+        if isinstance(row, float) and np.isnan(row):
+            hint = "; labels that do not match leave NaN, and so does shift without fill_value=0"
+        raise InvalidInputError(
+            f"{place}: give a comparison such as x + y <= 10, or an expression with lower= "
+            f"or upper=; got {shown(row)}{hint}"
+        )
+    terms = terms_of(expression, owner, place)
+    lower, fuzzy_lower = side_of(lower, terms, f"{place}: lower")
+    upper, fuzzy_upper = side_of(upper, terms, f"{place}: upper")
+    builder.add_row(
+        place,
+        name,
+        (terms.columns, terms.values),
+        (lower, upper),
+        limits.tolerances,
+        limits.weight,
+        _constant_on_left(row, terms.constant),
+        FuzzyRow(terms.fuzzy, fuzzy_lower, fuzzy_upper, limits.confidence),
+    )
+
+
+def _constant_on_left(row: Comparison | Expression, constant: float) -> float:
+    """In `x <= y + 5` the 5 is the bound as written. In `x + 5 <= 9` it is not."""
+    if constant and isinstance(row, Comparison) and isinstance(row._right, Expression):
+        return row._left._flatten().constant if row._right._flatten().constant else 0.0
+    return constant
+
+
+def add_rows(builder: Builder, owner: Owner, rows: Any, limits: Limits, name: str) -> None:
+    family, items = Family.of_members(rows)
+    place, fields = f"rows {shown(name)}" if name else "rows", limits._asdict().items()
+    limits = Limits(*(family.matched(value, f"{place}: {field}") for field, value in fields))
+    names = family.names(name) if name else [""] * family.count
+    if hasattr(items, "linear") and _add_at_once(
+        builder, owner, items.linear, items.symbol, limits, names
+    ):
+        return
+    each = [v.tolist() if isinstance(v, np.ndarray) else [v] * family.count for v in limits]
+    with builder.all_rows_or_none():
+        for item, own_name, *own in zip(items, names, *each, strict=True):
+            empty = is_number(item) and item == 0 and not isinstance(item, (bool, np.bool_))
+            add_row(builder, owner, Expression() if empty else item, Limits(*own), own_name)
+
+
+def _add_at_once(
+    builder: Builder,
+    owner: Owner,
+    linear: Linear,
+    symbol: str | None,
+    limits: Limits,
+    names: list[str],
+) -> bool:
+    """Only plain and faultless rows. The rest go one by one, which also names any fault."""
+    stated = [limits.lower, limits.upper]
+    if limits.confidence is not None or bool(symbol) == any(side is not None for side in stated):
+        return False
+    if symbol:
+        stated = [None if symbol == "<=" else 0.0, None if symbol == ">=" else 0.0]
+    elif linear.constants.any():
+        return False
+    arrays = {k: v for k, v in limits.tolerances.items() if isinstance(v, np.ndarray)}
+    numbers = [np.asarray(v) for v in (*stated, limits.weight, *arrays.values()) if v is not None]
+    if any(array.dtype.kind not in "iuf" for array in numbers):
+        return False
+    given = side_tolerances(limits.tolerances | dict.fromkeys(arrays, 1), "rows")
+    table, vanished = np.zeros((5, len(linear))), []
+    for k, side in enumerate(("lower", "upper")):
+        table[k] = (-np.inf, np.inf)[k] if stated[k] is None else stated[k] - linear.constants
+        if stated[k] is None and limits[3 + k] is not None:
+            return False
+        if side in given:
+            amounts = arrays.get(f"{side}_tolerance", arrays.get("tolerance", 1))
+            table[2 + k] = given[side].of_each(table[k]) * amounts
+            vanished += [
+                (i, side) for i in np.flatnonzero(given[side].vanishes_at(table[k])).tolist()
+            ]
+    table[4], sizes = limits.weight, np.abs(np.concatenate([linear.values, *table[2:]]))
+    finite = np.where(np.isinf(table[:2]) & (table[:2] * [[-1], [1]] > 0), 0, table[:2])
+    sound = (
+        (sizes < INFINITE).all() and (np.abs(finite) < INFINITE).all() and (table[2:] >= 0).all()
+    )
+    ours = not len(linear.columns) or (
+        linear.owner and owner.has(linear.owner, int(linear.columns.max()))
+    )
+    return bool(sound and ours and (table[0] <= table[1]).all()) and builder.add_rows(
+        names, (linear.sizes, linear.columns, linear.values), table, vanished
+    )

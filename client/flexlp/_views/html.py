@@ -1,0 +1,123 @@
+"""Problems and answers as fragments of HTML, for notebooks and the report. All text is escaped."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from flexlp._core.data import ProblemData
+from flexlp._core.results import Result
+from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._views import tables
+from flexlp._views.tables import Answer, Table
+from flexlp._views.text.algebra import sections
+from flexlp._views.text.explanation import explained
+from flexlp._views.text.result import headline
+from flexlp._views.text.tables import SHOWN, figure, printable, tidy
+
+_NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"  # or a notebook typesets names with a $
+
+
+def text(value: str) -> str:
+    return html.escape(printable(value))
+
+
+def paragraph(words: str) -> str:
+    return f"<p>{text(words)}</p>" if words else ""
+
+
+def notes(notices: Iterable[str]) -> str:
+    return "".join(f'<p class="note">Note: {text(notice)}</p>' for notice in notices)
+
+
+def table(title: str, content: Table, most: int, *, rounded: bool = True) -> str:
+    """`rounded` shows what a solver leaves in place of 0 as 0."""
+    if not content.lines:
+        return ""
+    sides = [' style="text-align:left"' * isinstance(first, str) for first in content.lines[0]]
+
+    def cell(value: Any, heading: str, side: str) -> str:
+        if isinstance(value, str):
+            return f"<td{side}>{text(value)}</td>"
+        if (
+            value is None
+            or math.isnan(value)
+            or (math.isinf(value) and heading in ("lower", "upper"))
+        ):
+            return "<td></td>"
+        shown = figure(tidy(value) if rounded else value)
+        bar = f' <meter value="{value:.3f}" aria-hidden="true"></meter>' * (heading == "membership")
+        return f"<td>{shown}{bar}</td>"
+
+    head = "".join(
+        f'<th scope="col"{side}>{text(name)}</th>'
+        for name, side in zip(content.header, sides, strict=True)
+    )
+    body = "".join(
+        f"<tr>{''.join(map(cell, line, content.header, sides))}</tr>"
+        for line in content.lines[:most]
+    )
+    hidden = len(content.lines) - most
+    rest = paragraph(f"... and {hidden:,} more lines, which the workbook and the CSV hold") * (
+        hidden > 0
+    )
+    caption = f"<caption>{text(title)}</caption>" * bool(title)
+    return f"<table>{caption}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}"
+
+
+def problem_html(data: ProblemData) -> str:
+    lines = [
+        (title * (k == 0), name, " ".join(pieces), remark)
+        for title, entries in sections(data)
+        for k, (name, pieces, remark) in enumerate(entries)
+    ]
+    return _fragment(table("", Table(["", "name", "formula", "softness"], lines), len(lines)))
+
+
+def result_html(result: Result, most: int) -> str:
+    parts = [
+        f"<p><strong>{text(headline(result))}</strong> ({result.method} method)</p>",
+        notes(result.notices),
+        table("Objectives", _worded(tables.objective_table(result)), most),
+        table("Payoff", tables.payoff_table(result), most),
+    ]
+    if advice := explained(result.explanation, tables.as_read(result)):
+        listing = table(advice.opening, Table(advice.header, advice.lines), most, rounded=False)
+        parts += [listing, paragraph(advice.closing)]
+    if result.has_plan:
+        rows, variables = tables.constraint_table(result), tables.variable_table(result)
+        grade = rows.header.index("membership")
+        rows = rows._replace(lines=sorted(rows.lines, key=lambda line: round(line[grade], 9)))
+        if len(variables.lines) > SHOWN:
+            variables = variables._replace(
+                lines=sorted(variables.lines, key=lambda v: not tidy(v[1]))
+            )
+        parts += [
+            table("Plan", variables, most),
+            table("Rows, least satisfied first", _worded(rows), most),
+        ]
+    return "".join(parts)
+
+
+def answer_html(answer: Answer, most: int) -> str:
+    if isinstance(answer, ConfidenceTradeOff):
+        said = dict.fromkeys(notice for result in answer.results for notice in result.notices)
+        return notes(said) + table("Levels of confidence", tables.level_table(answer.results), most)
+    if isinstance(answer, TradeOff):
+        points = table("Points", tables.point_table(answer.points), most)
+        return f"{points}<h2>Decision</h2>{result_html(answer.decision, most)}"
+    return result_html(answer, most)
+
+
+def notebook_html(answer: Answer) -> str:
+    return _fragment(answer_html(answer, SHOWN))
+
+
+def _worded(content: Table) -> Table:
+    return content._replace(header=[name.replace("_", " ") for name in content.header])
+
+
+def _fragment(content: str) -> str:
+    return f'<div class="{_NO_MATHEMATICS}">{content}</div>'

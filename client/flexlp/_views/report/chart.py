@@ -1,0 +1,71 @@
+"""z against θ or confidence, as SVG."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flexlp._views.html import text
+from flexlp._views.text.tables import figure
+
+_MOST_DOTS = 60
+
+
+class Frame(NamedTuple):
+    """The least and the greatest z shown, and where the drawing lies in the picture."""
+
+    low: float
+    high: float
+    left: int = 100
+    top: int = 30
+    width: int = 600
+    height: int = 240
+
+    @staticmethod
+    def around(zs: Sequence[float]) -> Frame:
+        margin = max(0.08 * (max(zs) - min(zs)), 1e-6 * abs(zs[0])) if max(zs) > min(zs) else 0
+        margin = margin or 0.1 * abs(zs[0]) or 1.0
+        return Frame(min(zs) - margin, max(zs) + margin)
+
+    def at(self, x: float, z: float) -> tuple[float, float]:
+        down = (self.high - z) / (self.high - self.low)
+        return round(self.left + x * self.width, 2), round(self.top + down * self.height, 2)
+
+    def ticks(self) -> list[float]:
+        rough = (self.high - self.low) / 6
+        unit = 10.0 ** math.floor(math.log10(rough))
+        step = next(unit * k for k in (1, 2, 5, 10) if unit * k >= rough)
+        return [
+            k * step for k in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
+        ]
+
+
+def chart(
+    points: Sequence[tuple[float, float]], across: str, up: str, *, joined: bool, marks: str = ""
+) -> str:
+    """`marks` is further SVG, which is cut off at the edges of the drawing."""
+    frame = Frame.around([z for _, z in points])
+    box = f"{frame.left - 8} {frame.top} {frame.width + 16} {frame.height}"
+    parts = [f'<text x="10" y="16" class="name">{text(up)}</text>']
+    for z in frame.ticks():
+        x, y = frame.at(0, z)
+        parts.append(f'<path class="grid" d="M{x} {y}h{frame.width}"/>')
+        parts.append(f'<text x="{x - 10}" y="{y + 4}" text-anchor="end">{figure(z)}</text>')
+    for k in range(6):
+        x, y = frame.at(k / 5, frame.low)
+        parts.append(f'<text x="{x}" y="{y + 18}" text-anchor="middle">{k / 5:g}</text>')
+    x, y = frame.at(0.5, frame.low)
+    parts.append(f'<text x="{x}" y="{y + 40}" text-anchor="middle">{text(across)}</text>')
+    places = [frame.at(*point) for point in sorted(points)]
+    if joined:
+        parts.append(f'<path class="z" d="M{"L".join(f"{x} {y}" for x, y in places)}"/>')
+    if not joined or len(places) <= _MOST_DOTS:
+        parts += [f'<circle class="dot" cx="{x}" cy="{y}" r="3"/>' for x, y in places]
+    inner = (
+        f'x="{frame.left - 8}" y="{frame.top}" width="{frame.width + 16}" height="{frame.height}"'
+    )
+    parts.append(f'<svg {inner} viewBox="{box}">{marks}</svg>')
+    label = text(f"{up} against {across}")
+    opening = f'<svg class="chart" viewBox="0 0 720 320" role="img" aria-label="{label}">'
+    return f"{opening}{''.join(parts)}</svg>"

@@ -1,0 +1,154 @@
+"""An answer as separate tables, for data frames, workbooks, notebooks and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flexlp._core.data import ProblemData
+from flexlp._core.errors import optional_import
+from flexlp._core.plan import WithPlan
+from flexlp._core.reading import Reading
+from flexlp._core.results import Point, Result
+from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._views.text.explanation import explained
+
+Answer = Result | TradeOff | ConfidenceTradeOff
+CORNERS = ("corner1", "corner2", "corner3", "corner4")
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    lines: Sequence[Sequence[Any]]
+
+    @staticmethod
+    def of(**columns: Any) -> Table:
+        cells = (c.tolist() if isinstance(c, np.ndarray) else c for c in columns.values())
+        return Table(list(columns), list(zip(*cells, strict=True)))
+
+    def filled(self) -> Table:
+        """Without the columns that are empty."""
+        kept = [j for j in range(len(self.header)) if any(c[j] is not None for c in self.lines)]
+        return Table([self.header[j] for j in kept], [[c[j] for j in kept] for c in self.lines])
+
+
+def as_read(answer: WithPlan) -> ProblemData:
+    """The problem, with the sides that the answer's measure and confidence make of fuzzy ones."""
+    data = answer._labels.data
+    if isinstance(answer, Result) and answer.measure:
+        lower, upper = Reading(data, answer.measure, answer.confidence or 0.0).sides
+    else:  # a point does not say how they were read
+        lower, upper = data.lower.copy(), data.upper.copy()
+        lower[data.fuzzy_lower.keys] = upper[data.fuzzy_upper.keys] = np.nan
+    return replace(data, lower=lower, upper=upper)
+
+
+def variable_table(answer: WithPlan) -> Table:
+    data = answer._labels.data
+    return Table.of(
+        name=data.variable_names.all,
+        value=answer.values,
+        lower=data.variable_lower,
+        upper=data.variable_upper,
+    )
+
+
+def constraint_table(answer: WithPlan) -> Table:
+    data, plan = as_read(answer), answer._require_plan()
+    return Table.of(
+        name=data.row_names.all,
+        lower=data.lower,
+        upper=data.upper,
+        activity=plan.activities,
+        slack=np.minimum(plan.activities - data.lower, data.upper - plan.activities),
+        lower_tolerance=data.lower_tolerance,
+        upper_tolerance=data.upper_tolerance,
+        tolerance_used=plan.tolerance_used,
+        membership=plan.memberships,
+        **({"confidence": plan.confidences} if len(plan.confidences) else {}),
+    )
+
+
+def objective_table(result: Result) -> Table:
+    keys = ("name", "value", "membership", "aspiration", "tolerance", "best_possible")
+    lines = [
+        [*(getattr(o, key) for key in keys), *(o.range or [None] * 2), *(o.corners or [None] * 4)]
+        for o in result.objectives
+    ]
+    return Table([*keys, "range_worst", "range_best", *CORNERS], lines).filled()
+
+
+def summary_table(result: Result) -> Table:
+    keys = ("status", "cause", "method", "satisfaction", "theta_min", "score", "gap", "measure")
+    lines = [(key, getattr(result, key)) for key in (*keys, "confidence")]
+    lines += [("sensitive", "yes")] * result.sensitive + [("notice", n) for n in result.notices]
+    return Table(["item", "value"], [line for line in lines if line[1] is not None])
+
+
+def payoff_table(result: Result) -> Table:
+    lines = [[row.objective, row.theta, *row.values] for row in result.payoff_table]
+    return Table(["best for", "theta", *(o.name for o in result.objectives)], lines)
+
+
+def point_table(points: Sequence[Point]) -> Table:
+    keys = ("theta", "status", "objective", "slope", "gap")
+    return Table(keys, [[getattr(point, key) for key in keys] for point in points]).filled()
+
+
+def level_table(results: Sequence[Result]) -> Table:
+    keys = ("confidence", "status", "satisfaction", "score", "gap")
+    names = results[0]._labels.objectives.all
+    header = [title for name in names for title in (name, f"{name} at least", f"{name} at most")]
+
+    def line(r: Result) -> list[Any]:
+        figures = [v for o in r.objectives for v in (o.value, *(o.corners or [None] * 4)[::3])]
+        return [*(getattr(r, key) for key in keys), *figures]
+
+    return Table([*keys, *header], list(map(line, results))).filled()
+
+
+def _across(answers: Sequence[Point] | Sequence[Result], key: str) -> dict[str, Table]:
+    """A line for each variable or row, and a column for each answer that has a plan."""
+    if not (planned := [answer for answer in answers if answer.has_plan]):
+        return {}
+    labels, header = planned[0]._labels, [f"{key} {getattr(a, key):.10g}" for a in planned]
+    tables = {}
+    for title, names in (
+        ("values", labels.variables),
+        ("activities", labels.rows),
+        ("memberships", labels.rows),
+    ):
+        cells = np.array([getattr(answer, title) for answer in planned]).T.tolist()
+        lines = [[name, *line] for name, line in zip(names.all, cells, strict=True)]
+        tables[title.capitalize()] = Table(["name", *header], lines)
+    return tables
+
+
+def tables_of(answer: Answer) -> dict[str, Table]:
+    """Every table of the answer that has lines, by title."""
+    if isinstance(answer, ConfidenceTradeOff):
+        said = dict.fromkeys(notice for result in answer.results for notice in result.notices)
+        tables = {
+            "Levels": level_table(answer.results),
+            "Notices": Table.of(notice=list(said)),
+            **_across(answer.results, "confidence"),
+        }
+    elif isinstance(answer, TradeOff):
+        tables = {"Points": point_table(answer.points), **tables_of(answer.decision)}
+        tables |= _across(answer.points, "theta")
+    else:
+        tables = {"Summary": summary_table(answer), "Objectives": objective_table(answer)}
+        if answer.has_plan:
+            tables |= {"Variables": variable_table(answer), "Constraints": constraint_table(answer)}
+        tables["Payoff"] = payoff_table(answer)
+        if advice := explained(answer.explanation, as_read(answer)):
+            tables["Explanation"] = Table(advice.header, advice.lines)
+    return {title: table for title, table in tables.items() if table.lines}
+
+
+def frame_of(table: Table) -> Any:
+    pandas = optional_import("pandas", "pandas", "a data frame", "pandas")
+    return pandas.DataFrame(table.lines, columns=table.header).set_index("name").astype(float)

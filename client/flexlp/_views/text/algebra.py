@@ -1,0 +1,136 @@
+"""A problem as one would write it on paper, cut short when it is large."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from flexlp._core.data import ObjectiveData, ProblemData
+from flexlp._core.tolerance import stated_tolerance
+from flexlp._core.trapezoids import Trapezoids
+from flexlp._views.text.tables import SCREEN, SHOWN, figure, limits, printable, width_of
+
+_TERMS = 8
+Entry = tuple[str, list[str], str]
+"""A name; the pieces of a formula, between which a line may break; and a remark."""
+
+
+def algebra(data: ProblemData) -> str:
+    lines = []
+    for title, entries in sections(data):
+        lines.append(title)
+        for name, pieces, remark in entries:
+            lines.append(" ")
+            for piece in filter(None, [name and f"{name}:", *pieces, remark and f" ({remark})"]):
+                if lines[-1].strip() and width_of(f"{lines[-1]} {piece}") > SCREEN:
+                    lines.append("     ")
+                lines[-1] += f" {piece}"
+    return "\n".join(lines)
+
+
+def sections(data: ProblemData) -> list[tuple[str, list[Entry]]]:
+    found = [
+        ("maximize" if objective.maximize else "minimize", [_objective(data, objective, name)])
+        for objective, name in zip(data.objectives, data.objective_names.all, strict=True)
+    ]
+    rows = [_row(data, i) for i in range(min(len(data.lower), SHOWN))]
+    found.append(("subject to", rows + _more(len(data.lower) - SHOWN, "rows")))
+    special = np.flatnonzero(
+        (data.variable_lower != 0) | np.isfinite(data.variable_upper) | data.integer
+    ).tolist()
+    variables = [_variable(data, j) for j in special[:SHOWN]]
+    variables += _more(len(special) - SHOWN, "variables with bounds or whole values")
+    if len(special) < len(data.integer):
+        variables.append(("", [f"every {'other ' * bool(special)}variable >= 0"], ""))
+    return [(title, entries) for title, entries in (*found, ("where", variables)) if entries]
+
+
+def _more(count: int, what: str) -> list[Entry]:
+    return [("", [f"... and {count:,} more {what}"], "")] * (count > 0)
+
+
+def _objective(data: ProblemData, objective: ObjectiveData, name: str) -> Entry:
+    fuzzy = objective.fuzzy_coefficients
+    columns = np.union1d(np.flatnonzero(objective.coefficients), fuzzy.keys)
+    numbers = (_number(objective.coefficients[j], fuzzy, j) for j in columns)
+    pieces = _terms(data, columns.tolist(), numbers)
+    if objective.fuzzy_constant:
+        pieces.append(f"+ {_corners(objective.fuzzy_constant)}")
+    elif objective.constant:
+        pieces.append(_signed(figure(objective.constant)))
+    remark = _remark(
+        aspiration=objective.aspiration,
+        tolerance=stated_tolerance(objective),
+        weight=None if objective.weight == 1 else objective.weight,
+    )
+    return printable(name), pieces, remark
+
+
+def _row(data: ProblemData, i: int) -> Entry:
+    entries, fuzzy = slice(data.row_starts[i], data.row_starts[i + 1]), data.fuzzy_coefficients
+    values = dict(zip(data.columns[entries].tolist(), data.coefficients[entries], strict=True))
+    columns = sorted({*values, *fuzzy.columns[fuzzy.rows == i].tolist()})
+    numbers = (_number(values.get(j, 0.0), fuzzy, i << 32 | j) for j in columns)
+    pieces = _terms(data, columns, numbers)
+    lower = _number(data.lower[i], data.fuzzy_lower, i)
+    upper = _number(data.upper[i], data.fuzzy_upper, i)
+    if data.equalities[i]:
+        pieces.append(f"= {upper}")
+    elif math.isinf(data.upper[i]):
+        pieces.append(f">= {lower}")
+    else:
+        pieces = [f"{lower} <="] * math.isfinite(data.lower[i]) + [*pieces, f"<= {upper}"]
+    below, above = data.lower_tolerance[i] or None, data.upper_tolerance[i] or None
+    alike = below == above or math.isinf(data.lower[i]) or math.isinf(data.upper[i])
+    own = math.nan if data.confidences is None else data.confidences[i]
+    remark = _remark(
+        **(
+            {"tolerance": below or above}
+            if alike
+            else {"lower_tolerance": below, "upper_tolerance": above}
+        ),
+        weight=None if data.weights[i] == 1 else data.weights[i],
+        confidence=None if math.isnan(own) else own,
+    )
+    return printable(data.row_names.all[i]), pieces, remark
+
+
+def _variable(data: ProblemData, j: int) -> Entry:
+    name = printable(data.variable_names.all[j])
+    bounds = limits(data.variable_lower[j], data.variable_upper[j])
+    return "", [name, "from " * (" to " in bounds) + bounds], "integer" * bool(data.integer[j])
+
+
+def _terms(data: ProblemData, columns: Sequence[int], numbers: Iterable[str]) -> list[str]:
+    pieces = [
+        _signed(
+            {"1": "", "-1": "-"}.get(number, f"{number} ") + printable(data.variable_names.all[j]),
+            number,
+        )
+        for j, number in zip(columns[:_TERMS], numbers, strict=False)
+    ]
+    if len(columns) > _TERMS:
+        pieces.append(f"+ ... ({len(columns) - _TERMS:,} more terms)")
+    return [pieces[0].removeprefix("+ "), *pieces[1:]] if pieces else ["0"]
+
+
+def _signed(text: str, number: str = "") -> str:
+    return f"- {text[1:]}" if (number or text).startswith("-") else f"+ {text}"
+
+
+def _number(value: float, fuzzy: Trapezoids, key: int) -> str:
+    at = np.flatnonzero(fuzzy.keys == key)
+    return _corners(fuzzy.corners[:, at[0]].tolist()) if len(at) else figure(value)
+
+
+def _corners(corners: Sequence[float]) -> str:
+    a, b, c, d = corners
+    return f"({', '.join(map(figure, (a, b, d) if b == c else corners))})"
+
+
+def _remark(**parts: float | str | None) -> str:
+    return ", ".join(
+        f"{k.replace('_', ' ')} {figure(v)}" for k, v in parts.items() if v is not None
+    )

@@ -1,0 +1,16 @@
+"""A PuLP model, softened where it stands."""
+
+import pulp
+
+import flexlp
+
+model = pulp.LpProblem("workshop", pulp.LpMaximize)
+tables, chairs = pulp.LpVariable("tables", 0), pulp.LpVariable("chairs", 0)
+model += 90 * tables + 40 * chairs, "profit"
+model += tables + 0.5 * chairs <= 15, "shifts"
+model += 2 * tables <= 8, "oak"
+
+result = flexlp.Problem.from_model(model, tolerances={"shifts": 5, "oak": "50%"}).solve()
+result.write_to(model)
+print(result)
+print(f"{tables.value():.0f} tables and {chairs.value():.0f} chairs")

@@ -1,0 +1,67 @@
+"""The examples run as they stand."""
+
+import base64
+import subprocess
+import sys
+
+import nbclient
+import nbformat
+import openpyxl
+import pytest
+
+from support import BIN, ROOT
+
+WORKSHOP = ["satisfaction=0.5, objective=1450)", "5 tables and 25 chairs"]
+
+
+def run(name, folder):
+    command = [sys.executable, ROOT / "examples" / name]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        # The least cost, 770 - 101 θ, meets the goal's 650 + 100 θ at θ = 120/201.
+        ("transport.py", ["satisfaction=0.40298507", "supply[Leeds]"]),
+        ("periods.py", ["status=optimal"]),
+        ("from_pulp.py", WORKSHOP),
+        ("from_pyomo.py", WORKSHOP),
+    ],
+)
+def test_scripts(tmp_path, name, printed):
+    output = run(name, tmp_path)
+    assert all(words in output for words in printed), output
+
+
+def test_the_diet_goes_from_a_workbook_to_a_workbook(tmp_path):
+    assert "status=optimal" in run("diet.py", tmp_path)
+    header, *rows = openpyxl.load_workbook(tmp_path / "diet-plan.xlsx")["Constraints"].values
+    tolerances = {row[0]: row[header.index("lower_tolerance")] for row in rows}
+    assert tolerances == {"need[energy]": 200, "need[protein]": 5, "need[calcium]": 200}
+
+
+def test_the_notebook_shows_tables_and_a_picture(tmp_path):
+    notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=120).execute(cwd=str(tmp_path))
+    shown = [output.data for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("<table" in data.get("text/html", "") for data in shown) == 5
+    (picture,) = [data["image/png"] for data in shown if "image/png" in data]
+    assert base64.b64decode(picture).startswith(b"\x89PNG")
+    assert (tmp_path / "workshop.html").exists()
+
+
+def test_a_sum_is_typed(tmp_path):
+    (tmp_path / "use.py").write_text(
+        "import flexlp\n"
+        "p = flexlp.Problem()\n"
+        "xs = [p.variable(name) for name in 'ab']\n"
+        "p.constrain(flexlp.sum(xs) <= 10)\n"
+        "wrong: str = flexlp.sum(2 * x for x in xs) <= 10\n"
+    )
+    command = [BIN / "mypy", "--cache-dir", ROOT / ".mypy_cache", tmp_path / "use.py"]
+    output = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    (error,) = [line for line in output.splitlines() if "error:" in line]
+    assert "use.py:5" in error and '"Comparison"' in error
