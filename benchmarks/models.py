@@ -143,3 +143,42 @@ def knapsack(tolerance: float, items: int, rows: int, seed: int = 0) -> Arrays:
         "variable_upper": 1,
         "integer": True,
     }
+
+
+def facilities(sites: int, customers: int, seed: int = 0) -> Arrays:
+    """Open sites of limited capacity and ship from them. Demand and the number open are soft."""
+    random = np.random.default_rng(seed)
+    distance = np.linalg.norm(random.random((sites, 1, 2)) - random.random((customers, 2)), axis=2)
+    demand = random.uniform(5, 35, customers)
+    capacity = random.uniform(2, 4, sites) * demand.sum() / sites
+    eye, kron = scipy.sparse.eye_array, scipy.sparse.kron
+    matrix = scipy.sparse.block_array(
+        [
+            [None, kron(np.ones((1, sites)), eye(customers))],
+            [scipy.sparse.diags_array(-capacity), kron(eye(sites), np.ones((1, customers)))],
+            [scipy.sparse.csr_array(np.ones((1, sites))), None],
+        ]
+    ).tocsr()
+    matrix.eliminate_zeros()
+    routes, nothing = sites * customers, np.zeros(sites + 1)
+    return {
+        "sense": "min",
+        "c": np.concatenate([random.uniform(300, 700, sites), 10 * distance.ravel()]),
+        "constant": 0.0,
+        "A": matrix,
+        "lower": np.concatenate([demand, nothing - np.inf]),
+        "upper": np.concatenate([np.full(customers, np.inf), np.zeros(sites), [sites // 3]]),
+        "lower_tolerance": np.concatenate([0.2 * demand, nothing]),
+        "upper_tolerance": np.concatenate([np.zeros(customers + sites), [3]]),
+        "variable_lower": np.zeros(sites + routes),
+        "variable_upper": np.concatenate([np.ones(sites), np.full(routes, np.inf)]),
+        "integer": np.arange(sites + routes) < sites,
+    }
+
+
+def scenarios_of(a: Arrays, count: int, seed: int = 0) -> list[Arrays]:
+    """In each, 30% of the fuzzy rows are moved by up to half their tolerance."""
+    random, width = np.random.default_rng(seed), a["lower_tolerance"] + a["upper_tolerance"]
+    moves = width * random.uniform(-0.5, 0.5, (count, len(width)))
+    moves *= random.random(moves.shape) < 0.3
+    return [a | {"lower": a["lower"] + move, "upper": a["upper"] + move} for move in moves]

@@ -166,3 +166,44 @@ def warm_sweep(a: Arrays, thetas: Sequence[float]) -> list[float | None]:
 
 def cold_sweep(a: Arrays, thetas: Sequence[float]) -> list[float | None]:
     return [_z(a, on_highspy(*_at(a, theta))) for theta in thetas]
+
+
+def with_integers(integer: Any) -> Lp:
+    """highspy at its default gap. Columns beyond `integer` are continuous."""
+
+    def solve(*lp: Any) -> Any:
+        highs, columns = _highs(*lp), np.flatnonzero(integer).astype(np.int32)
+        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        return _plan(highs)
+
+    return solve
+
+
+def warm_newton(scenarios: Sequence[Arrays]) -> list[Answer]:
+    """Werners' goal and Newton's walk to it, on one model whose rows are moved."""
+    first = scenarios[0]
+    highs = _highs(*_at(first, 0))
+    fuzzy = np.flatnonzero(first["lower_tolerance"] + first["upper_tolerance"]).astype(np.int32)
+
+    def at(a: Arrays, theta: float) -> tuple[float, float]:
+        *_, lower, upper = _at(a, theta)
+        highs.changeRowsBounds(len(fuzzy), fuzzy, lower[fuzzy], upper[fuzzy])
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise ArithmeticError
+        duals = np.array(highs.getSolution().row_dual)
+        rates = np.where(duals > 0, -a["lower_tolerance"], a["upper_tolerance"])
+        return highs.getObjectiveValue(), duals @ rates
+
+    def walk(a: Arrays) -> Answer:
+        try:
+            (best, _), (z, slope), theta = at(a, 1), at(a, 0), 0.0
+            span = z - best
+            while (miss := z - best - theta * span) > 1e-10 * span + 1e-13 * abs(z):
+                theta += miss / (span - slope)
+                z, slope = at(a, theta)
+        except ArithmeticError:
+            return None, None
+        return 1 - theta, _sign(a) * z + a["constant"]
+
+    return list(map(walk, scenarios))

@@ -14,6 +14,7 @@ import fuzzy_numbers
 import large
 import memory
 import mid_size
+import planners
 import reading
 import small
 from models import SHARED
@@ -22,6 +23,9 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "solves": mid_size.solves,
     "sweeps": mid_size.sweeps,
     "two-at-once": mid_size.two_at_once,
+    "scenarios": planners.scenarios,
+    "integers": planners.integers,
+    "hard": planners.hard,
     "fuzzy-numbers": fuzzy_numbers.confidences,
     "latency": small.latency,
     "batch": small.batch,
@@ -34,7 +38,16 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "reading": reading.files,
     "engines": engines.compare,
 }
-_NEED_NETLIB = {"fuzzy-numbers", "solves", "sweeps", "two-at-once", "long-sweep", "engines"}
+_NEED_NETLIB = {
+    "scenarios",
+    "hard",
+    "fuzzy-numbers",
+    "solves",
+    "sweeps",
+    "two-at-once",
+    "long-sweep",
+    "engines",
+}
 
 
 def main() -> None:

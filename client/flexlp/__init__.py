@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         ObjectiveResult,
         PayoffRow,
         Point,
+        Progress,
         Result,
     )
     from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
@@ -80,6 +81,7 @@ __all__ = [
     "PayoffRow",
     "Point",
     "Problem",
+    "Progress",
     "Result",
     "ServerError",
     "ServerTooOldError",

@@ -51,7 +51,7 @@ def test_sweep(run):
         ["0", "infeasible", "-", "-"],
         ["0.5", "4.85", "1.7", "3.75"],
     ]
-    assert lines[4][:5] == ["...", "and", "2", "more", "rows"]
+    assert lines[4][:5] == ["...", "and", "3", "more", "rows"]
     assert lines[6][:4] == ["Decision:", "optimal,", "satisfaction", "0.625,"]
 
 

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import AsyncGenerator, Iterable
+from collections.abc import AsyncGenerator, Callable, Iterable
+from contextlib import aclosing, suppress
+from inspect import isawaitable
 from typing import Self, Unpack
 
 from flexlp._calls.asynchronous import AsyncConnection, run_batch
 from flexlp._calls.batch import groups
-from flexlp._calls.requests import ConfidenceCall, CurveCall, SolveCall, SweepCall, solve_template
+from flexlp._calls.requests import (
+    ConfidenceCall,
+    CurveCall,
+    SolveCall,
+    SweepCall,
+    WatchCall,
+    solve_template,
+)
 from flexlp._calls.streams import AsyncConfidenceSweep, AsyncSweep
+from flexlp._core.errors import ServerTooOldError
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
-from flexlp._core.results import BatchItem, Result
+from flexlp._core.results import BatchItem, Progress, Result
 from flexlp._core.trade_off import Curve
 from flexlp._core.validation import whole_number
 from flexlp._modelling.problem import Problem
@@ -22,9 +32,22 @@ class AsyncClient(AsyncConnection):
 
     @taking(SolveOptions)
     async def solve(
-        self, problem: Problem, method: str = "improved", **options: Unpack[SolveOptions]
+        self,
+        problem: Problem,
+        method: str = "improved",
+        *,
+        on_progress: Callable[[Progress], object] | None = None,
+        **options: Unpack[SolveOptions],
     ) -> Result:
-        """See `Client.solve`."""
+        """See `Client.solve`. `on_progress` may be a coroutine function."""
+        if on_progress is not None:
+            watch = WatchCall(problem, method, options)
+            with suppress(ServerTooOldError):
+                async with aclosing(self._stream(watch, *self._terms(options))) as stream:
+                    async for progress in stream:
+                        if isawaitable(told := on_progress(progress)):
+                            await told
+                return watch.result
         call = SolveCall.of(problem, solve_template(method, options))
         return await self._solve(call, *self._terms(options))
 

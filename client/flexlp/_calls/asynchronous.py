@@ -11,7 +11,7 @@ from typing import Any
 import grpc
 import grpc.aio
 
-from flexlp._calls.batch import GROUPS_PER_STREAM, Group
+from flexlp._calls.batch import GROUPS_PER_STREAM, Group, Sharing
 from flexlp._calls.connection import Connection
 from flexlp._calls.replicas import Stub
 from flexlp._calls.requests import Item, SolveCall, StreamCall
@@ -106,12 +106,13 @@ class _Lane:
         self._connection, self._attempts, self._metadata = connection, attempts, metadata
         self._call: Any = None
         self._stub: Stub | None = None
+        self._sharing = Sharing()
 
     async def solve(self, group: Group) -> list[BatchItem]:
         if not group.calls:
             return group.refused
         try:
-            return group.read(await self._exchange(group.request()))
+            return group.read(await self._exchange(group), self._sharing)
         except TooLargeError as error:
             if len(group.calls) == 1:
                 return group.failed(error)
@@ -119,11 +120,12 @@ class _Lane:
         except Error as error:
             return group.failed(error)
 
-    async def _exchange(self, request: bytes) -> bytes:
+    async def _exchange(self, group: Group) -> bytes:
         attempts = self._attempts.fresh()
         while True:
             if self._call is None:
                 self._stub = await self._connection._stub(self._stub)
+                self._sharing = Sharing()
                 self._call = self._stub.solve_many(
                     timeout=attempts.remaining(), metadata=self._metadata
                 )
@@ -131,7 +133,7 @@ class _Lane:
             try:
                 # Writing to a stream that has ended fails; the read then says why it ended.
                 with suppress(asyncio.InvalidStateError):
-                    await self._call.write(request)
+                    await self._call.write(group.request(self._sharing))
                 response = await self._call.read()
                 if isinstance(response, bytes):
                     return response

@@ -4,25 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-from flexlp._calls.requests import SolveCall
+import numpy as np
+
+from flexlp._calls.requests import SolveCall, data_of
 from flexlp._calls.retry import error_for
+from flexlp._core.data import ProblemData
 from flexlp._core.errors import Error, ServerError
 from flexlp._core.results import BatchItem
 from flexlp._core.wire.packed import delimited
+from flexlp._core.wire.problem import write_matrix
 from flexlp._modelling.problem import Problem
+from flexlp.v1 import problem_pb2
 from flexlp.v1 import service_pb2 as pb
 
 # Only problems so small that the round trip outweighs the solve share a message.
 _GROUP_BYTES, _GROUP_ITEMS = 16 * 1024, 32
+_WORTH_SHARING = 500  # nonzeros
 
 GROUPS_PER_STREAM = 4
 """How far ahead of the caller a batch works, so that one slow item does not idle the others."""
 
 
+class Sharing:
+    """What one stream's server is known to take and to hold."""
+
+    def __init__(self) -> None:
+        self.taken, self.held = False, b""
+
+
 class Group:
     """Neighbouring items of a batch: those to send, and those that failed before sending."""
 
-    def __init__(self) -> None:
+    def __init__(self, matrix: bytes = b"") -> None:
+        self.matrix = matrix
+        """The part of the problem that every one of the calls leaves out."""
         self.calls: dict[int, SolveCall] = {}
         self.refused: list[BatchItem] = []
         self.size = 0
@@ -31,19 +46,30 @@ class Group:
 
     def split(self) -> list[Group]:
         """One group per item, to find out which of them is too large."""
-        singles = {index: Group() for index in [*self.calls, *(i.index for i in self.refused)]}
+        singles = {
+            index: Group(self.matrix) for index in [*self.calls, *(i.index for i in self.refused)]
+        }
         for index, call in self.calls.items():
             singles[index].calls[index] = call
         for item in self.refused:
             singles[item.index].refused.append(item)
         return [singles[index] for index in sorted(singles)]
 
-    def request(self) -> bytes:
-        items = pb.SolveManyRequest.ITEMS_FIELD_NUMBER
-        return b"".join(delimited(items, call.request) for call in self.calls.values())
+    def request(self, sharing: Sharing) -> bytes:
+        kind, parts = pb.SolveManyRequest, [call.request for call in self.calls.values()]
+        head = b""
+        if self.matrix and sharing.taken:
+            head = kind(use_shared=True).SerializeToString()
+            if sharing.held is not self.matrix:
+                head += delimited(kind.SHARED_FIELD_NUMBER, self.matrix)
+                sharing.held = self.matrix
+        elif self.matrix:  # protobuf merges a field that comes twice
+            parts = [c.request + delimited(c.field, self.matrix) for c in self.calls.values()]
+        return b"".join([head, *(delimited(kind.ITEMS_FIELD_NUMBER, part) for part in parts)])
 
-    def read(self, response: bytes) -> list[BatchItem]:
-        outcomes = pb.SolveManyResponse.FromString(response).outcomes
+    def read(self, response: bytes, sharing: Sharing) -> list[BatchItem]:
+        message = pb.SolveManyResponse.FromString(response)
+        outcomes, sharing.taken = message.outcomes, message.takes_shared
         if len(outcomes) != len(self.calls):
             raise ServerError(f"{len(outcomes)} answers came for {len(self.calls)} problems")
         return self._with_refused(
@@ -60,24 +86,56 @@ class Group:
         return sorted([*items, *self.refused], key=lambda item: item.index)
 
 
+class _Matrices:
+    """Encodes a matrix once for a run of scenarios."""
+
+    def __init__(self) -> None:
+        self._last: ProblemData | None = None
+        self._encoded = b""
+
+    def encoded(self, data: ProblemData) -> bytes:
+        """Empty for a problem that is better sent whole."""
+        if len(data.columns) < _WORTH_SHARING:
+            return b""
+        if not (self._last and _same_matrix(self._last, data)):
+            write_matrix(data, message := problem_pb2.Problem())
+            self._last, self._encoded = data, message.SerializeToString()
+        return self._encoded
+
+
+def _same_matrix(a: ProblemData, b: ProblemData) -> bool:
+    arrays = (
+        (a.row_starts, b.row_starts),
+        (a.columns, b.columns),
+        (a.coefficients, b.coefficients),
+    )
+    return (
+        all(first is second or np.array_equal(first, second) for first, second in arrays)
+        and a.variable_names.given == b.variable_names.given
+        and a.row_names.given == b.row_names.given
+    )
+
+
 def groups(
     problems: Iterable[Problem], template: pb.SolveRequest, check_size: Callable[[bytes], bytes]
 ) -> Iterator[Group]:
     """Groups grow from one item, so that a short batch still spreads over the streams."""
-    group = Group()
+    group, matrices = Group(), _Matrices()
     try:
         for index, problem in enumerate(problems):
             try:
-                call = SolveCall.of(problem, template)
-                check_size(call.request)
+                matrix = matrices.encoded(data_of(problem))
+                call = SolveCall.of(problem, template, matrix=not matrix)
+                check_size(call.request + matrix)
             except Error as error:
                 group.refused.append(BatchItem(index, error=error))
             else:
-                if group.calls and group.size + len(call.request) > _GROUP_BYTES:
+                full = group.size + len(call.request) + len(matrix) > _GROUP_BYTES
+                if group.calls and (full or matrix is not group.matrix):
                     yield group
                     group = Group()
-                group.calls[index] = call
-                group.size += len(call.request)
+                group.calls[index], group.matrix = call, matrix
+                group.size += len(call.request) + len(matrix)  # as an older server needs it
             room = min(1 + index // 8, _GROUP_ITEMS)
             if len(group.calls) + len(group.refused) >= room or group.size >= _GROUP_BYTES:
                 yield group

@@ -12,7 +12,7 @@ from typing import Any
 
 import grpc
 
-from flexlp._calls.batch import GROUPS_PER_STREAM, Group
+from flexlp._calls.batch import GROUPS_PER_STREAM, Group, Sharing
 from flexlp._calls.connection import Connection
 from flexlp._calls.replicas import Stub
 from flexlp._calls.requests import Item, SolveCall, StreamCall
@@ -77,14 +77,14 @@ class _Lane:
         self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._responses: Any = None
         self._stub: Stub | None = None
-        self._lock = threading.Lock()
+        self._lock, self._sharing = threading.Lock(), Sharing()
         self._closed = self._waiting = False
 
     def solve(self, group: Group) -> list[BatchItem]:
         if not group.calls:
             return group.refused
         try:
-            return group.read(self._exchange(group.request()))
+            return group.read(self._exchange(group), self._sharing)
         except TooLargeError as error:
             if len(group.calls) == 1:
                 return group.failed(error)
@@ -92,7 +92,7 @@ class _Lane:
         except Error as error:
             return group.failed(error)
 
-    def _exchange(self, request: bytes) -> bytes:
+    def _exchange(self, group: Group) -> bytes:
         attempts = self._attempts.fresh()
         while True:
             with self._lock:
@@ -100,7 +100,7 @@ class _Lane:
                     raise CancelledError("the batch is closed")
                 if self._responses is None:
                     self._stub = self._connection._stub(self._stub)
-                    self._requests = queue.SimpleQueue()
+                    self._requests, self._sharing = queue.SimpleQueue(), Sharing()
                     requests = iter(self._requests.get, None)
                     self._responses = self._stub.solve_many(
                         requests, attempts.remaining(), self._metadata
@@ -108,7 +108,7 @@ class _Lane:
                 self._waiting = True
             assert self._stub
             try:
-                self._requests.put(request)
+                self._requests.put(group.request(self._sharing))
                 if response := next(self._responses, None):
                     self._waiting = False
                     return bytes(response)

@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, suppress
 from typing import Self, Unpack
 
 from flexlp._calls.batch import groups
 from flexlp._calls.blocking import BlockingConnection, run_batch
-from flexlp._calls.requests import ConfidenceCall, CurveCall, SolveCall, SweepCall, solve_template
+from flexlp._calls.requests import (
+    ConfidenceCall,
+    CurveCall,
+    SolveCall,
+    SweepCall,
+    WatchCall,
+    solve_template,
+)
 from flexlp._calls.streams import ConfidenceSweep, Sweep
+from flexlp._core.errors import ServerTooOldError
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
-from flexlp._core.results import BatchItem, Result
+from flexlp._core.results import BatchItem, Progress, Result
 from flexlp._core.trade_off import Curve
 from flexlp._core.validation import whole_number
 from flexlp._modelling.problem import Problem
@@ -24,6 +33,7 @@ class Client(BlockingConnection):
     - `timeout`: seconds for the whole call, retries included; then DeadlineExceededError.
     - `time_limit`: seconds of solver work; then a result with the status `time_limit`.
     - `engine`: "auto", "glop" or "highs".
+    - `gap`: the relative gap at which an integer solve may stop.
     - `relax_integers`: treat integer variables as continuous.
     - `metadata`: gRPC headers, such as `traceparent`.
     - `measure`, `confidence`: how fuzzy numbers are read.
@@ -31,9 +41,24 @@ class Client(BlockingConnection):
 
     @taking(SolveOptions)
     def solve(
-        self, problem: Problem, method: str = "improved", **options: Unpack[SolveOptions]
+        self,
+        problem: Problem,
+        method: str = "improved",
+        *,
+        on_progress: Callable[[Progress], object] | None = None,
+        **options: Unpack[SolveOptions],
     ) -> Result:
-        """One plan. `efficient` is the last step of "improved"; `explain` adds the causes."""
+        """One plan. `efficient` is the last step of "improved"; `explain` adds the causes.
+
+        `on_progress` is called a few times a second. If it raises, the solve is cancelled.
+        """
+        if on_progress is not None:
+            watch = WatchCall(problem, method, options)
+            stream = self._stream(watch, *self._terms(options))
+            with suppress(ServerTooOldError), closing(stream):  # which can still solve in silence
+                for progress in stream:
+                    on_progress(progress)
+                return watch.result
         call = SolveCall.of(problem, solve_template(method, options))
         return self._solve(call, *self._terms(options))
 

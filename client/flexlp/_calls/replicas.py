@@ -16,6 +16,7 @@ class Stub:
     def __init__(self, address: str, channel: Any) -> None:
         self.address, self.channel = address, channel
         self.solve = channel.unary_unary(f"/{SERVICE}/Solve", _registered_method=True)
+        self.watch = channel.unary_stream(f"/{SERVICE}/Watch", _registered_method=True)
         self.sweep = channel.unary_stream(f"/{SERVICE}/Sweep", _registered_method=True)
         self.curve = channel.unary_stream(f"/{SERVICE}/Curve", _registered_method=True)
         self.sweep_confidence = channel.unary_stream(

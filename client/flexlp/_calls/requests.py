@@ -11,13 +11,13 @@ from flexlp._core.enums import Method, Status, choose
 from flexlp._core.errors import Error, InvalidInputError, TooLargeError, UnavailableError, shown
 from flexlp._core.options import LevelOptions, MethodOptions
 from flexlp._core.plan import Labels
-from flexlp._core.results import Point, Result
+from flexlp._core.results import Point, Progress, Result
 from flexlp._core.trade_off import Curve, TradeOff
 from flexlp._core.validation import real, whole_number
 from flexlp._core.wire.enums import METHOD, STATUS
 from flexlp._core.wire.options import write_options
-from flexlp._core.wire.problem import write_problem
-from flexlp._core.wire.results import read_point, read_result
+from flexlp._core.wire.problem import write_all_but_matrix, write_problem
+from flexlp._core.wire.results import optional, read_point, read_result
 from flexlp._modelling.problem import Problem
 from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
@@ -34,13 +34,13 @@ def solve_template(method: str, options: MethodOptions, kind: Any = pb.SolveRequ
     return request
 
 
-def _put(data: ProblemData, request: Any) -> None:
+def _place(data: ProblemData, request: Any) -> Any:
     """Where an older server could misread the request, it must find no problem in it."""
     strict = request.HasField("strict_problem") or not data.is_first_version
-    write_problem(data, request.strict_problem if strict else request.problem)
+    return request.strict_problem if strict else request.problem
 
 
-def _data_of(problem: Problem) -> ProblemData:
+def data_of(problem: Problem) -> ProblemData:
     if not isinstance(problem, Problem):
         raise InvalidInputError(f"problem: must be a flexlp.Problem, got {shown(problem)}")
     return problem._data
@@ -51,13 +51,18 @@ class SolveCall:
     request: bytes
     labels: Labels
     notices: tuple[str, ...]
+    field: int
+    """The request's field that holds the problem."""
 
     @staticmethod
-    def of(problem: Problem, template: pb.SolveRequest) -> SolveCall:
-        data, request = _data_of(problem), pb.SolveRequest()
+    def of(problem: Problem, template: pb.SolveRequest, *, matrix: bool = True) -> SolveCall:
+        data, request = data_of(problem), pb.SolveRequest()
         request.CopyFrom(template)
-        _put(data, request)
-        return SolveCall(request.SerializeToString(), Labels.of(data), problem.notices)
+        (write_problem if matrix else write_all_but_matrix)(data, _place(data, request))
+        field = request.DESCRIPTOR.fields_by_name[
+            "strict_problem" if request.HasField("strict_problem") else "problem"
+        ].number
+        return SolveCall(request.SerializeToString(), Labels.of(data), problem.notices, field)
 
     def result(self, message: result_pb2.Result) -> Result:
         return read_result(message, self.labels, self.notices)
@@ -72,9 +77,9 @@ class StreamCall(Generic[Item]):
     rpc: str
 
     def __init__(self, problem: Problem, request: Any) -> None:
-        self._data, self._notices = _data_of(problem), problem.notices
+        self._data, self._notices = data_of(problem), problem.notices
         self._labels, self._request = Labels.of(self._data), request
-        _put(self._data, request)
+        write_problem(self._data, _place(self._data, request))
         self.received, self.ended = 0, False
 
     def request(self) -> bytes:
@@ -100,6 +105,25 @@ def _write_grid(
         getattr(request, field).extend(real(value, f"{field}[{i}]") for i, value in listed)
         if not getattr(request, field):
             raise InvalidInputError(f"{field}: must list at least one {field[:-1]}")
+
+
+class WatchCall(StreamCall[Progress]):
+    rpc = "watch"
+    result: Result
+
+    def __init__(self, problem: Problem, method: str, options: MethodOptions) -> None:
+        super().__init__(problem, solve_template(method, options, pb.WatchRequest))
+        self._best: Result | None = None
+
+    def read(self, response: bytes) -> list[Progress]:
+        message = pb.WatchResponse.FromString(response)
+        if message.HasField("result"):
+            self.result, self.ended = read_result(message.result, self._labels, self._notices), True
+            return []
+        told = message.progress
+        if told.HasField("best"):
+            self._best = read_result(told.best, self._labels, self._notices)
+        return [Progress(told.step, told.seconds, optional(told, "gap"), self._best)]
 
 
 class ConfidenceCall(StreamCall[Result]):

@@ -11,9 +11,9 @@ from typing import Any
 
 from flexlp._calls.client import Client
 from flexlp._cli.arguments import sent_options
-from flexlp._cli.exit_codes import SOLVED, exit_code
+from flexlp._cli.exit_codes import INTERRUPTED, SOLVED, exit_code
 from flexlp._cli.inputs import read_problem
-from flexlp._cli.progress import Progress
+from flexlp._cli.progress import SolveProgress, SweepProgress
 from flexlp._core.enums import Method, Status
 from flexlp._core.errors import InvalidInputError, NoPlanError
 from flexlp._core.options import SolveOptions
@@ -88,19 +88,27 @@ def _json(document: object, indent: int | None = 2) -> str:
 
 def solve(options: Namespace) -> int:
     _check_outputs(options)
+    progress, interrupted = SolveProgress(), False
     with _client(options) as client:
         problem = read_problem(options)
-        result = client.solve(
-            problem,
-            options.method,
-            efficient=not options.no_efficient,
-            objective_range=options.range,
-            explain=not options.no_explain,
-            **_call_options(options),
-        )
+        try:
+            with progress:
+                result = client.solve(
+                    problem,
+                    options.method,
+                    efficient=not options.no_efficient,
+                    objective_range=options.range,
+                    explain=not options.no_explain,
+                    on_progress=progress.on_progress,
+                    **_call_options(options),
+                )
+        except KeyboardInterrupt:
+            if progress.best is None:
+                raise
+            result, interrupted = progress.best, True
     print(_json(result.to_dict()) if options.json else describe(result, options.all))
     _write_outputs(options, result)
-    return exit_code([result.status])
+    return INTERRUPTED if interrupted else exit_code([result.status])
 
 
 def sweep(options: Namespace) -> int:
@@ -119,7 +127,7 @@ def sweep(options: Namespace) -> int:
             total = len(options.thetas) if options.thetas else (options.steps or 10) + 1
         kept = []
         view, statuses = SweepTable(problem._data, plans, options.all), set()
-        with stream, Progress(total) as progress:
+        with stream, SweepProgress(total) as progress:
             for point in stream:
                 line = _json(point.to_dict(), None) if options.json else view.line_for(point)
                 progress.print(line, point.theta)
@@ -148,7 +156,7 @@ def sweep_confidence(options: Namespace) -> int:
             ConfidenceTable(problem._data),
             len(options.levels or ()) or (options.steps or 10) + 1,
         )
-        with stream, Progress(total) as progress:
+        with stream, SweepProgress(total) as progress:
             for result in stream:
                 line = _json(result.to_dict(), None) if options.json else view.line_for(result)
                 progress.print(line, result.confidence or 0.0)

@@ -1,14 +1,18 @@
-"""A sweep's progress, on standard error and only when that is a terminal."""
+"""Progress, on standard error and only when that is a terminal."""
 
 from __future__ import annotations
 
+import shutil
 import sys
 import time
+
+from flexlp._core.results import Progress, Result
+from flexlp._views.text.tables import figure, printable
 
 _WIDTH, _INTERVAL = 30, 0.1
 
 
-class Progress:
+class SweepProgress:
     """`total` is the number of points, or None for a curve, whose progress is its theta."""
 
     def __init__(self, total: int | None) -> None:
@@ -16,7 +20,7 @@ class Progress:
         self._enabled, self._shares_screen = sys.stderr.isatty(), sys.stdout.isatty()
         self._start = self._drawn_at = time.monotonic()
 
-    def __enter__(self) -> Progress:
+    def __enter__(self) -> SweepProgress:
         self._draw()
         return self
 
@@ -40,4 +44,35 @@ class Progress:
 
     def _write(self, text: str) -> None:
         if self._enabled:
-            print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)
+            _overwrite(text)
+
+
+class SolveProgress:
+    """One line that is written over. It keeps the best plan, for Ctrl-C."""
+
+    def __init__(self) -> None:
+        self.best: Result | None = None
+        self._drawn = False
+        self.on_progress = self._draw if sys.stderr.isatty() else None
+
+    def __enter__(self) -> SolveProgress:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._drawn:
+            _overwrite("")
+
+    def _draw(self, told: Progress) -> None:
+        self.best, self._drawn = told.best, True
+        words = [f"{told.seconds:.0f} s", f"finding the {told.step}"]
+        if told.objective is not None:
+            words.append(f"best z {figure(told.objective)}")
+        if told.satisfaction is not None:
+            words.append(f"satisfaction {told.satisfaction:.3f}")
+        if told.gap is not None:
+            words.append(f"gap {told.gap:.2%}")
+        _overwrite(printable(", ".join(words))[: shutil.get_terminal_size().columns - 1])
+
+
+def _overwrite(text: str) -> None:
+    print(f"\r\x1b[K{text}", end="", file=sys.stderr, flush=True)

@@ -33,6 +33,10 @@ class CallOptions(TypedDict, total=False):
     engine: Annotated[str, Option("auto", "the solver", Engine, "E")]
     relax_integers: Annotated[bool, Option(False, "treat integer variables as continuous", bool)]
     time_limit: Annotated[float | None, Option(None, "seconds of solver work", float, "S")]
+    gap: Annotated[
+        float,
+        Option(0.0, "relative gap at which an integer solve may stop", float, "G", recent=True),
+    ]
     timeout: Annotated[float | None, Option(None, "seconds for the whole call, with retries")]
     metadata: Annotated[Mapping[str, str] | None, Option(None, "gRPC headers, such as traceparent")]
     measure: Annotated[

@@ -186,3 +186,30 @@ class BatchItem:
     index: int
     result: Result | None = None
     error: Error | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Progress:
+    """How a solve stands."""
+
+    step: str
+    """What is being found, for a person to read."""
+    seconds: float
+    gap: float | None = None
+    """Of the integer solve that is running."""
+    best: Result | None = None
+    """The best checked plan so far. Its status is `time_limit`."""
+
+    @property
+    def satisfaction(self) -> float | None:
+        """Of the best plan, once there is a goal."""
+        known = self.best and self.best.objectives[0].membership is not None
+        return self.best.satisfaction if self.best and known else None
+
+    @property
+    def objective(self) -> float | None:
+        return self.best.objective if self.best else None
+
+    def __repr__(self) -> str:
+        figures = {"satisfaction": self.satisfaction, "objective": self.objective, "gap": self.gap}
+        return summary("Progress", step=self.step, seconds=round(self.seconds, 1), **figures)

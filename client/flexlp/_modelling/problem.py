@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -37,7 +37,7 @@ from flexlp._modelling.terms import objective_of
 if TYPE_CHECKING:
     from flexlp._calls.client import Client
     from flexlp._calls.streams import ConfidenceSweep, Sweep
-    from flexlp._core.results import Result
+    from flexlp._core.results import Progress, Result
     from flexlp._core.trade_off import Curve
 
 
@@ -247,9 +247,15 @@ class Problem(Editable):
         soften(self, None, path, encoding)
 
     @taking(SolveOptions)
-    def solve(self, method: str = "improved", **options: Unpack[SolveOptions]) -> Result:
+    def solve(
+        self,
+        method: str = "improved",
+        *,
+        on_progress: Callable[[Progress], object] | None = None,
+        **options: Unpack[SolveOptions],
+    ) -> Result:
         """`Client.solve`, on a client that all problems share."""
-        return _client().solve(self, method, **options)
+        return _client().solve(self, method, on_progress=on_progress, **options)
 
     @taking(LevelOptions)
     def sweep(

@@ -9,20 +9,22 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SolverOptions(_message.Message):
-    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min")
+    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap")
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     RELAX_INTEGERS_FIELD_NUMBER: _ClassVar[int]
     MEASURE_FIELD_NUMBER: _ClassVar[int]
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     CONFIDENCE_MAX_MIN_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
     engine: _result_pb2.Engine
     time_limit: float
     relax_integers: bool
     measure: _result_pb2.Measure
     confidence: float
     confidence_max_min: bool
-    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ...) -> None: ...
+    gap: float
+    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
     __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "strict_problem")
@@ -49,6 +51,46 @@ class SolveResponse(_message.Message):
     RESULT_FIELD_NUMBER: _ClassVar[int]
     result: _result_pb2.Result
     def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+
+class WatchRequest(_message.Message):
+    __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "strict_problem")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    EFFICIENT_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_RANGE_FIELD_NUMBER: _ClassVar[int]
+    EXPLAIN_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    GAMMA_FIELD_NUMBER: _ClassVar[int]
+    STRICT_PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    method: _result_pb2.Method
+    efficient: bool
+    objective_range: bool
+    explain: bool
+    options: SolverOptions
+    gamma: float
+    strict_problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., method: _Optional[_Union[_result_pb2.Method, str]] = ..., efficient: _Optional[bool] = ..., objective_range: _Optional[bool] = ..., explain: _Optional[bool] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., gamma: _Optional[float] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
+
+class Progress(_message.Message):
+    __slots__ = ("step", "seconds", "gap", "best")
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    BEST_FIELD_NUMBER: _ClassVar[int]
+    step: str
+    seconds: float
+    gap: float
+    best: _result_pb2.Result
+    def __init__(self, step: _Optional[str] = ..., seconds: _Optional[float] = ..., gap: _Optional[float] = ..., best: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+
+class WatchResponse(_message.Message):
+    __slots__ = ("progress", "result")
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    progress: Progress
+    result: _result_pb2.Result
+    def __init__(self, progress: _Optional[_Union[Progress, _Mapping]] = ..., result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
 
 class SweepRequest(_message.Message):
     __slots__ = ("problem", "steps", "thetas", "omit_plans", "skip", "options", "strict_problem")
@@ -143,10 +185,14 @@ class SweepConfidenceResponse(_message.Message):
     def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., last: _Optional[bool] = ...) -> None: ...
 
 class SolveManyRequest(_message.Message):
-    __slots__ = ("items",)
+    __slots__ = ("items", "shared", "use_shared")
     ITEMS_FIELD_NUMBER: _ClassVar[int]
+    SHARED_FIELD_NUMBER: _ClassVar[int]
+    USE_SHARED_FIELD_NUMBER: _ClassVar[int]
     items: _containers.RepeatedCompositeFieldContainer[SolveRequest]
-    def __init__(self, items: _Optional[_Iterable[_Union[SolveRequest, _Mapping]]] = ...) -> None: ...
+    shared: _problem_pb2.Problem
+    use_shared: bool
+    def __init__(self, items: _Optional[_Iterable[_Union[SolveRequest, _Mapping]]] = ..., shared: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., use_shared: _Optional[bool] = ...) -> None: ...
 
 class ItemError(_message.Message):
     __slots__ = ("code", "reason", "message")
@@ -167,7 +213,9 @@ class ItemOutcome(_message.Message):
     def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., error: _Optional[_Union[ItemError, _Mapping]] = ...) -> None: ...
 
 class SolveManyResponse(_message.Message):
-    __slots__ = ("outcomes",)
+    __slots__ = ("outcomes", "takes_shared")
     OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    TAKES_SHARED_FIELD_NUMBER: _ClassVar[int]
     outcomes: _containers.RepeatedCompositeFieldContainer[ItemOutcome]
-    def __init__(self, outcomes: _Optional[_Iterable[_Union[ItemOutcome, _Mapping]]] = ...) -> None: ...
+    takes_shared: bool
+    def __init__(self, outcomes: _Optional[_Iterable[_Union[ItemOutcome, _Mapping]]] = ..., takes_shared: _Optional[bool] = ...) -> None: ...

@@ -57,6 +57,11 @@ class FuzzyLpServiceStub:
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SolveRequest.SerializeToString,
                 response_deserializer=flexlp_dot_v1_dot_service__pb2.SolveResponse.FromString,
                 _registered_method=True)
+        self.Watch = channel.unary_stream(
+                '/flexlp.v1.FuzzyLpService/Watch',
+                request_serializer=flexlp_dot_v1_dot_service__pb2.WatchRequest.SerializeToString,
+                response_deserializer=flexlp_dot_v1_dot_service__pb2.WatchResponse.FromString,
+                _registered_method=True)
         self.Sweep = channel.unary_stream(
                 '/flexlp.v1.FuzzyLpService/Sweep',
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SweepRequest.SerializeToString,
@@ -107,6 +112,13 @@ class FuzzyLpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Watch(self, request, context):
+        """As Solve, and tells how the work stands a few times a second.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Sweep(self, request, context):
         """Streams z(theta) at the thetas asked for, then the fuzzy decision.
         """
@@ -144,6 +156,11 @@ def add_FuzzyLpServiceServicer_to_server(servicer, server):
                     servicer.Solve,
                     request_deserializer=flexlp_dot_v1_dot_service__pb2.SolveRequest.FromString,
                     response_serializer=flexlp_dot_v1_dot_service__pb2.SolveResponse.SerializeToString,
+            ),
+            'Watch': grpc.unary_stream_rpc_method_handler(
+                    servicer.Watch,
+                    request_deserializer=flexlp_dot_v1_dot_service__pb2.WatchRequest.FromString,
+                    response_serializer=flexlp_dot_v1_dot_service__pb2.WatchResponse.SerializeToString,
             ),
             'Sweep': grpc.unary_stream_rpc_method_handler(
                     servicer.Sweep,
@@ -211,6 +228,33 @@ class FuzzyLpService:
             '/flexlp.v1.FuzzyLpService/Solve',
             flexlp_dot_v1_dot_service__pb2.SolveRequest.SerializeToString,
             flexlp_dot_v1_dot_service__pb2.SolveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Watch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/flexlp.v1.FuzzyLpService/Watch',
+            flexlp_dot_v1_dot_service__pb2.WatchRequest.SerializeToString,
+            flexlp_dot_v1_dot_service__pb2.WatchResponse.FromString,
             options,
             channel_credentials,
             insecure,

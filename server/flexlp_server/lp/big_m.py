@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints
+from flexlp_server.lp.fixing import row_margins
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.thresholds import BOUND_PADDING, M_UNTRUSTED, M_WORTH_TIGHTENING
@@ -95,6 +96,8 @@ def _usual_sizes(p: Program) -> Floats:
     parts = (0 * whole, whole.clip(0), whole.clip(None, 0))
     shifts = [np.bincount(a.rows, part, a.height) for part in parts]
     sides = np.abs([s - shift for s in (p.row_lower, p.row_upper) for shift in shifts])
+    none = np.zeros(a.height)
+    sides[sides <= row_margins(a.row_maxima(), none, none)] = 0.0  # rounding, and no size
     hints = np.abs(np.concatenate([sides.min(axis=0)[a.rows] / a.values, p.lower, p.upper]))
     owners, known = np.concatenate([a.columns, columns, columns]), (hints > 0) & (hints < np.inf)
     overall = _low_medians(0 * owners[known], hints[known], 1, 1.0)[0]

@@ -59,6 +59,8 @@ class Detached:
 
         def on_solution(x: Floats, bound: float) -> None:
             latest[0] = Answer(Claim.CUT_SHORT, x, bound=bound)
+            if effort.on_solution:
+                effort.on_solution(x)
 
         try:
             backend = self._backend = self._backend or self._load(on_solution)

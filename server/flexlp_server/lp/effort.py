@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
+from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
 from flexlp_server.lp.run import Run
 from flexlp_server.lp.warm import Warm
@@ -25,5 +27,18 @@ class Effort:
     """One program will be solved again dozens of times."""
     warm: Warm | None = None
     """Left by the problems before this one, and to be left for those after."""
-    time_share: float = 0.5
+    time_share: float = 0.75
     """How much of the time left an integer solve may take once it has a plan."""
+    gap: float = 0.0
+    """At which an integer solve may stop."""
+    on_solution: Callable[[Floats], None] | None = None
+    """Is told each better integer solution, unchecked, from the engine's thread."""
+
+    def was_cut_short(self, gap: float | None) -> bool:
+        """Whether time ran out on a solve that left this gap."""
+        return gap is not None and gap > self.gap
+
+    def translating(self, translate: Callable[[Floats], Floats]) -> Effort:
+        """For a program in other columns."""
+        tell = self.on_solution
+        return replace(self, on_solution=lambda x: tell(translate(x))) if tell else self

@@ -51,6 +51,8 @@ class _Watch:
             if self.on_solution:
                 self.on_solution(np.array(progress.mip_solution), progress.mip_dual_bound)
             return
+        if kind == int(_Callback.kCallbackMipInterrupt):
+            self.run.gap = progress.mip_gap
         settles = (
             kind == int(_Callback.kCallbackMipInterrupt)
             and time.monotonic() > self.settle_at
@@ -86,11 +88,7 @@ class Highs:
             simplex_scale_strategy=2 if setting.rescale else 0,
         )
         if self._integer:
-            self._set(
-                mip_rel_gap=INTEGER_GAP,
-                mip_abs_gap=INTEGER_GAP,
-                mip_feasibility_tolerance=setting.tolerance,
-            )
+            self._set(mip_abs_gap=INTEGER_GAP, mip_feasibility_tolerance=setting.tolerance)
         self._algorithm: str = setting.algorithm
         self._stride, self._longest_stride, self._size = (
             0.0,
@@ -192,7 +190,10 @@ class Highs:
         highs, run = self._highs, effort.run
         self._watch.settle_at = time.monotonic() + effort.time_share * run.remaining()
         started = time.monotonic()
-        status = self._run(run) if self._integer else self._run_continuous(run)
+        if self._integer:
+            status = self._run(run, mip_rel_gap=max(effort.gap, INTEGER_GAP))
+        else:
+            status = self._run_continuous(run)
         self._cold_seconds = self._cold_seconds or time.monotonic() - started
         if self._patience < math.inf and status in (_Status.kTimeLimit, _Status.kUnknown):
             return Answer(Claim.ASTRAY)

@@ -33,10 +33,17 @@ from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.solver import Solver
 from flexlp_server.lp.thresholds import M_TRIAL, M_UNTRUSTED, M_WORTH_TIGHTENING, OPTIMALITY
 
+_TINIEST = 1e-300
+_SHARE_WHEN_SHORT = 0.35  # once one solve has gone unproved, it matters more that all get a plan
+
 
 def solve_integer(p: Program, effort: Effort, start: Floats | None) -> Solution:
     """The optimum, or the best solution found in time, with its gap."""
-    return _Search(_admitting(p, start), effort, start).solution()
+    if effort.run.cut_short and effort.time_share < 1:
+        effort = replace(effort, time_share=min(effort.time_share, _SHARE_WHEN_SHORT))
+    solution = _Search(_admitting(p, start), effort, start).solution()
+    effort.run.cut_short |= effort.was_cut_short(solution.gap)
+    return solution
 
 
 def _admitting(p: Program, start: Floats | None) -> Program:
@@ -75,7 +82,7 @@ class _Search:
         self._value = np.inf if start is None else self._objective(start)
         self._open = [_Node(-np.inf)]
         self._unproved = np.inf
-        """The least bound of the nodes that time ran out on."""
+        """The least bound of the nodes that time ran out on, or that are within the gap."""
 
     def solution(self) -> Solution:
         run = self._effort.run
@@ -94,10 +101,11 @@ class _Search:
                 raise OutOfTime
             raise NumericalFailure if self._p.feasible else Infeasible
         bound = min([self._unproved, *(node.bound for node in self._open)])
-        gap = (self._value - bound) / max(1.0, abs(self._value))
+        size = max(abs(self._value), _TINIEST if self._effort.gap else 1.0)
+        gap = None if self._is_beaten(bound) else float(self._value - bound) / size
         columns, rows = np.zeros(len(self._best), bool), np.zeros(self._p.matrix.height, bool)
         figures = (self._best, self._value, rows * 0.0, columns * 0.0, lambda: (columns, rows))
-        return Solution(*figures, None if self._is_beaten(bound) else gap)
+        return Solution(*figures, gap, bound=bound)
 
     def _objective(self, x: Floats) -> float:
         return float(self._p.cost @ x) + self._p.offset
@@ -109,6 +117,9 @@ class _Search:
         costs = np.abs(self._p.cost)
         least = costs[costs > 0].min(initial=np.inf) if costs.any() else 0.0
         return bool(self._value - bound <= OPTIMALITY * (least + costs @ np.abs(self._best)))
+
+    def _is_near(self, bound: float) -> bool:
+        return self._best is not None and self._value - bound <= self._effort.gap * abs(self._value)
 
     def _try_modest_values(self) -> None:
         """A first solution bounds the variables through the objective, and so tames each M."""
@@ -139,7 +150,7 @@ class _Search:
             self._complete(proposal.x)
             if self._is_beaten(bound):
                 return []
-            if not proposal.proved:
+            if not proposal.proved or self._is_near(bound):
                 self._unproved = min(self._unproved, bound)
                 return []
             if (column := self._culprit(p, proposal.x)) is not None:
@@ -163,11 +174,15 @@ class _Search:
             raise Infeasible  # nothing else is left here
         tame = BigM(BigM(free).tightened(self._value)).relaxed()
         hint = self._best[~fixed] if is_root and self._best is not None else None
+
+        def whole(part: Floats) -> Floats:
+            x = p.lower.copy()
+            x[~fixed] = part
+            return x
+
         try:
-            for proposal in proposals(tame, self._effort, hint):
-                x = p.lower.copy()
-                x[~fixed] = proposal.x
-                yield proposal._replace(x=x)
+            for proposal in proposals(tame, self._effort.translating(whole), hint):
+                yield proposal._replace(x=whole(proposal.x))
         except Unbounded as unbounded:
             ray = np.zeros(len(fixed))
             ray[~fixed] = unbounded.ray

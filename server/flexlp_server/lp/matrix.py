@@ -59,7 +59,7 @@ class Matrix:
 
     def has_pattern_of(self, other: Matrix) -> bool:
         same = np.array_equal
-        return (
+        return self is other or (
             self.width == other.width
             and same(self.starts, other.starts)
             and same(self.columns, other.columns)
@@ -77,6 +77,10 @@ class Matrix:
 
     def row_maxima(self) -> Floats:
         """Each row's largest magnitude; 0 for an empty row."""
+        return self._row_maxima
+
+    @lazy
+    def _row_maxima(self) -> Floats:
         maxima = np.zeros(self.height)
         np.maximum.at(maxima, self.rows, np.abs(self.values))
         return maxima

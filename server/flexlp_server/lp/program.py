@@ -49,9 +49,11 @@ class Solution:
     binding: Callable[[], tuple[Bools, Bools]]
     """The columns and rows with nonzero duals. Holding them still keeps a solution optimal."""
     gap: float | None = None
-    """Of an integer solve that was cut short: |objective - bound| / max(1, |objective|)."""
+    """Of an integer solve that stopped without a full proof."""
     exact: bool = False
     """It is the true optimum, rounded, and not only one within the tolerances."""
+    bound: float = float("-inf")
+    """With a gap: the optimum is no less."""
 
 
 class Infeasible(Exception):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -29,7 +30,8 @@ def proposals(p: Program, effort: Effort, hint: Floats | None) -> Iterator[Propo
     for setting in settings_for(scaled, effort, once=True):
         backend = load(scaled, setting, run, None if hint is None else hint / scaling.columns)
         run.count_solve(setting.engine)
-        answer = backend.solve(effort)
+        answer = backend.solve(effort.translating(lambda x: x * scaling.columns))
+        effort, run.gap = replace(effort, gap=0.0), math.inf  # another try is for a firmer answer
         del backend
         if answer.x is not None:
             bound = answer.bound / scaling.cost + p.offset

@@ -24,6 +24,11 @@ class Run:
         """Stops the solver that is running now, if it needs telling."""
         self.abandoned = False
         """An engine is still running on a thread, so the process should end after this request."""
+        self.cut_short = False
+        """An integer solve has been stopped unproved, to leave time for the others."""
+        self.step = ""
+        self.gap = math.inf
+        """What is being found, and the running integer solve's gap. Both are only shown."""
         self._spent = spent
         self._since: float | None = None
 

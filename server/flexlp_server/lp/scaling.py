@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from flexlp._core.data import Floats
+from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.thresholds import (
     COST_LEAST,
@@ -46,6 +47,7 @@ class Scaling:
         if self.needed:
             self._balance(program, near)
         self.cost, self._made_for = 1.0, program
+        self._last: tuple[Matrix, Matrix, bool] | None = None
 
     def suits(self, p: Program) -> bool:
         """Whether `p` has the same entries, with about the same sizes, as the program it is for."""
@@ -97,25 +99,29 @@ class Scaling:
             same = p.with_own_bounds()
             same.cost = cost
             return same
-        matrix = p.matrix
-        values = matrix.values * self.rows[matrix.rows] * self.columns[matrix.columns]
+        matrix, extreme = self._scaled(p.matrix)
         scaled = replace(
             p,
             cost=cost,
             lower=p.lower / self.columns,
             upper=p.upper / self.columns,
-            matrix=matrix.with_values(values),
+            matrix=matrix,
             row_lower=p.row_lower * self.rows,
             row_upper=p.row_upper * self.rows,
             margin=None if p.margin is None else p.margin * self.rows,
         )
         bounds = _magnitudes(scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper)
-        entries = np.abs(values)
-        scaled.extreme = bool(
-            max(entries.max(initial=0.0), bounds.max(initial=0.0)) > EXTREME
-            or entries.min(initial=1.0) < 1 / EXTREME
-        )
+        scaled.extreme = extreme or bool(bounds.max(initial=0.0) > EXTREME)
         return scaled
+
+    def _scaled(self, matrix: Matrix) -> tuple[Matrix, bool]:
+        """And whether it is extreme."""
+        if not self._last or self._last[0] is not matrix:
+            values = matrix.values * self.rows[matrix.rows] * self.columns[matrix.columns]
+            sizes = np.abs(values)
+            extreme = sizes.max(initial=0.0) > EXTREME or sizes.min(initial=1.0) < 1 / EXTREME
+            self._last = matrix, matrix.with_values(values), bool(extreme)
+        return self._last[1:]
 
     def apply_to_cost(self, cost: Floats) -> Floats:
         """Make the typical cost about 1, or larger where the smallest would drown in tolerances."""

@@ -25,7 +25,9 @@ _G, _H = Engine.GLOP, Engine.HIGHS
 MOST_CRASHES = 3  # after which no engine is tried
 _HUGE = 500_000  # the size above which an engine may go 0.3 s without looking up
 _MANY_ROWS, _FEW_ENTRIES = 2500, 2000
+_HEAVY = 5.5e7  # rows times entries, from which GLOP's pivots can be far dearer than HiGHS's
 _TRIAL_WORK, _LEAST_TRIAL, _TRIAL_ROWS = 1e-6, 1.5, 12_000  # fitted to `make bench ONLY=engines`
+_BRIEF_TRIAL = 0.5
 
 _GLOP_WARM, _GLOP_ONCE = Setting(_G), Setting(_G, presolve=True)
 _GLOP_SPARE = [
@@ -71,7 +73,8 @@ def settings_for(p: Program, effort: Effort, once: bool) -> list[Setting]:
             # The wrapper hands GLOP the whole model again for every solve.
             settings = [*highs[:1], *glop, *highs[1:], *_GLOP_SPARE, *_HIGHS_SPARE]
         else:
-            first = replace(glop[0], trial_work=_trial_work(p)) if large else glop[0]
+            heavy = large or p.matrix.height * len(p.matrix.values) > _HEAVY
+            first = replace(glop[0], trial_work=_trial_work(p)) if heavy else glop[0]
             settings = [first, *highs, glop[1], *_GLOP_SPARE, *_HIGHS_SPARE]
     settings = settings[effort.crashes :] if effort.crashes < MOST_CRASHES else []
     return sorted(settings, key=lambda s: s.tolerance) if effort.careful else settings
@@ -83,6 +86,8 @@ def _trial_work(p: Program) -> float:
     It ends network-like models within this, several times sooner than interior point would.
     docs/performance.md has the measurements.
     """
+    if p.matrix.height <= _MANY_ROWS:  # its rival is then simplex too, and never far behind
+        return _TRIAL_WORK * p.matrix.size * _BRIEF_TRIAL
     return _TRIAL_WORK * p.matrix.size * max(_LEAST_TRIAL, (_TRIAL_ROWS / p.matrix.height) ** 2)
 
 

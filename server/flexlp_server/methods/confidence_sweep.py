@@ -23,14 +23,16 @@ def confidence_sweep(
     """Each level starts from the bases of the last. Integer levels share the time evenly."""
     if levels and (data.variable_lower < 0).any():  # refuse before the first result, not after
         ordinary(Reading(data, terms.measure or Measure.EXPECTED_INTERVAL, min(levels)))
-    run, effort, unexplained = effort.run, replace(effort, warm=Warm()), True
+    run, warm, unexplained = effort.run, Warm(), True
     whole = data.integer.any() and not terms.relax_integers
     for done, level in enumerate(levels):
         solves, seconds = run.solves, run.seconds
         with run.limited_to(run.remaining() / (len(levels) - done if whole else 1)):
+            effort = replace(effort, warm=warm.if_promising())
             question = Question(data, replace(terms, confidence=level), effort)
             result = question.solve(choices, look_into_conflict=unexplained)
         if result.status is Status.TIME_LIMIT and not whole:
             raise OutOfTime
+        warm.learn(result.has_plan)
         unexplained &= result.status is not Status.INFEASIBLE
         yield replace(result, solves=result.solves - solves, seconds=result.seconds - seconds)

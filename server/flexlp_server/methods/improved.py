@@ -8,7 +8,9 @@ from flexlp_server.methods.blocks.study import Study
 def improved(study: Study, efficient: bool = True) -> Region:
     # Steps 1 to 5: among the plans of greatest satisfaction, the best objectives in their order.
     plans = max_min(study).leading
+    study.run.step = "objective"
     for k in range(len(study.model.objectives)):
         plans = study.keep(plans.best(k))
     # Step 6: among those, one in which no row could be better satisfied for free.
+    study.run.step = "efficiency"
     return plans.most_satisfying() if efficient else plans

@@ -1,43 +1,83 @@
-"""z(θ) at given thetas for integer variables, where it can jump."""
+"""z(θ) at given thetas for integer variables, where it can jump.
+
+A plan that is best at one θ stays best below it, as far down as the rows allow that plan. So the
+sweep looks ahead, and solves from the top of each stretch downwards.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from flexlp._core.data import Floats
 from flexlp._core.enums import Status
 from flexlp._core.results import Point
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.methods.blocks.audit import Audit
+from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.study import Study
 
 _SOLVES_FOR_DECISION = 4
+_LONGEST_STRETCH = 64
 
 
 def integer_sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
-    """Points share the time evenly, and one that is cut short has its best plan and its gap."""
-    model, audit = study.model, Audit(study.model)
-    last: tuple[float, Floats] | None = None
-    for done, theta in enumerate(thetas):
-        time_share = 1 / (len(thetas) - done + _SOLVES_FOR_DECISION)
-        start = last[1] if last and last[0] <= theta else None  # a plan stays feasible as θ rises
-        point = Point(theta=theta, status=Status.OPTIMAL, _labels=model.labels)
-        try:
-            best = study.best_at(theta, start, time_share)
-            x = best.plan
-            plan, last = audit.plan(x, theta), (theta, x)
-            point = replace(
-                point,
-                status=Status.OPTIMAL if best.gap is None else Status.TIME_LIMIT,
-                objective=model.stated(0, model.z(0, x)),
-                gap=best.gap or 0.0,
-                _plan=plan if plans else None,
-            )
-        except Infeasible:
-            point = replace(point, status=Status.INFEASIBLE)
-        except Unbounded:
-            point = replace(point, status=Status.UNBOUNDED)
-        except NumericalFailure:
-            point = replace(point, status=Status.NUMERICAL_FAILURE)
-        yield [point]
+    """Solves share the time evenly, and a point that is cut short has its best plan and its gap."""
+    done, length = 0, 1
+    while done < len(thetas):
+        stretch = thetas[done : done + length]
+        points: dict[float, Point] = {}
+        above: Region | Status | None = None
+        solves = 0
+        for theta in sorted(set(stretch), reverse=True):
+            if not (point := _settled(study, theta, above, plans)):
+                left = len(thetas) - done - len(points) + _SOLVES_FOR_DECISION
+                above, solves = _solved(study, theta, 1 / left), solves + 1
+                point = _point(study, theta, above, plans)
+            points[theta] = point
+        yield [points[theta] for theta in stretch]
+        done += len(stretch)
+        length = min(2 * length, _LONGEST_STRETCH) if solves < len(stretch) else 2
+
+
+def _solved(study: Study, theta: float, time_share: float) -> Region | Status:
+    try:
+        return study.best_at(theta, time_share)
+    except Infeasible:
+        return Status.INFEASIBLE
+    except Unbounded:
+        return Status.UNBOUNDED
+    except NumericalFailure:
+        return Status.NUMERICAL_FAILURE
+
+
+def _settled(
+    study: Study, theta: float, above: Region | Status | None, plans: bool
+) -> Point | None:
+    """The point, if the answer at a greater θ decides it."""
+    if above is Status.INFEASIBLE:
+        return _point(study, theta, above, plans)
+    if not isinstance(above, Region) or study.effort.was_cut_short(above.gap):
+        return None
+    model, x = study.model, study.start_at(theta)
+    if x is None or model.z(0, x) > above.reached[0]:
+        return None
+    point = _point(study, theta, replace(above, known=x), plans)
+    return None if point.status is Status.NUMERICAL_FAILURE else point
+
+
+def _point(study: Study, theta: float, best: Region | Status, plans: bool) -> Point:
+    model = study.model
+    if isinstance(best, Status):
+        return Point(theta=theta, status=best, _labels=model.labels)
+    with suppress(NumericalFailure):
+        plan = Audit(model).plan(best.plan, theta)
+        return Point(
+            theta=theta,
+            status=Status.TIME_LIMIT if study.effort.was_cut_short(best.gap) else Status.OPTIMAL,
+            objective=model.stated(0, model.z(0, best.plan)),
+            gap=best.gap or 0.0,
+            _labels=model.labels,
+            _plan=plan if plans else None,
+        )
+    return _point(study, theta, Status.NUMERICAL_FAILURE, plans)

@@ -30,7 +30,7 @@ def _ranges(study: Study) -> list[ObjectiveRange]:
     for k in range(len(study.model.objectives)):
         try:
             plans = (found.plans if k else found.leading).best(k)
-            if widest(plans.gap, study.gap) is not None:
+            if study.effort.was_cut_short(widest(plans.gap, study.gap)):
                 raise OutOfTime
             best = plans.reached[k]
         except Unbounded:

@@ -47,6 +47,7 @@ class Question:
     def study(self, start: Callable[[Model, Effort], Study] = begin) -> Study:
         data, terms = self._data, self._terms
         if terms.confidence == MAX_MIN:
+            self._effort.run.step = "confidence"
             self._reading, self._searched = self._search().max_min()
         elif terms.measure or terms.confidence is not None or data.has_fuzzy_numbers:
             level = 0.5 if terms.confidence is None else float(terms.confidence)
@@ -70,13 +71,18 @@ class Question:
             result, status=Status.TIME_LIMIT, cause=None, notices=(notice, *result.notices)
         )
 
-    def solve(self, choices: Choices, look_into_conflict: bool = True) -> Result:
+    def solve(
+        self,
+        choices: Choices,
+        look_into_conflict: bool = True,
+        start: Callable[[Model, Effort], Study] = begin,
+    ) -> Result:
         if self._terms.confidence == MAX_MIN and choices.method in WEIGHTED:
             raise InvalidInputError(
                 f"options.confidence: max-min needs a method that reaches the greatest "
                 f"satisfaction, which {choices.method} need not"
             )
-        study, notices = self.study(), []
+        study, notices = self.study(start), []
         n = len(self._data.integer)
         if (
             self._reading

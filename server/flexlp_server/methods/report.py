@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flexlp._core.data import Floats
@@ -62,11 +63,24 @@ def report_failure(study: Study, method: Method, reason: Exception) -> Result:
     if isinstance(reason, Unbounded):
         return _result(study, method, Status.UNBOUNDED, UNBOUNDED_NOTICE)
     if isinstance(reason, OutOfTime):
-        if study.latest is not None:
-            with suppress(NumericalFailure):
-                return _with_plan(study, method, Audit(study.model), study.latest, 1.0, math.inf)
+        if best := best_unproved(study, method, [study.latest, *study.found]):
+            return best
         return _result(study, method, Status.TIME_LIMIT, _time_notice(study, "a plan was found"))
     return _result(study, method, Status.NUMERICAL_FAILURE, FAILURE_NOTICE)
+
+
+def best_unproved(study: Study, method: Method, plans: Iterable[Floats | None]) -> Result | None:
+    """The best of those that pass the final check."""
+    results = []
+    for x in plans:
+        with suppress(NumericalFailure):
+            if x is not None:
+                results.append(_with_plan(study, method, Audit(study.model), x, 1.0, math.inf))
+    return max(results, key=partial(merit, study), default=None)
+
+
+def merit(study: Study, result: Result) -> tuple[float, float]:
+    return result.satisfaction or 0.0, -study.model.signs[0] * (result.objective or 0.0)
 
 
 def _time_notice(study: Study, event: str) -> str:
@@ -79,7 +93,14 @@ def _with_plan(
     """`gap` is None for a plan that is proved best."""
     model = study.model
     plan = audit.plan(x, level)
-    goal_memberships = audit.goal_memberships(plan.values, study.known_goals or (), level)
+    goals, cut_short = study.known_goals or [], study.effort.was_cut_short(gap)
+    goal_memberships = audit.goal_memberships(plan.values, goals, level)
+    if cut_short:
+        for k, goal in enumerate(study.proved_goals()):
+            if goal != goals[k]:
+                z = model.z(k, plan.values)
+                bounded = goal.tolerance and math.isfinite(goal.aspiration)
+                goal_memberships[k] = goal.membership(z) if bounded else float(z <= goal.aspiration)
     figures = [
         {
             "value": model.stated(k, model.z(k, plan.values)),
@@ -88,16 +109,22 @@ def _with_plan(
         for k in range(len(model.objectives))
     ]
     notice = None
-    if gap is not None:
+    if cut_short:
         notice = _time_notice(study, "this plan was proved best")
-        if not study.known_goals:
-            notice += " No goal was computed, so the satisfaction covers the rows alone."
-        elif study.payoff and study.gap is not None:
-            notice += " The automatic goal rests on the best plans found."
+        if not goals:
+            notice += " No goal was computed, so no satisfaction above 0 is proved."
+            goal_memberships = [0.0]
+        elif study.proved_goals() != goals:
+            notice += " The goal is put at the solver's bounds, so as not to flatter the plan."
+    elif gap is not None:
+        notice = (
+            f"Integer solves stopped within a gap of {gap:.3g}, as allowed. "
+            "The goal and the satisfaction rest on the plans found."
+        )
     return _result(
         study,
         method,
-        Status.OPTIMAL if gap is None else Status.TIME_LIMIT,
+        Status.TIME_LIMIT if cut_short else Status.OPTIMAL,
         notice,
         figures,
         satisfaction=min([float(plan.memberships.min(initial=1.0)), *goal_memberships]),
@@ -119,7 +146,7 @@ def _out_of_reach(study: Study, method: Method) -> Result:
         else "The goals are out of reach together, even with every tolerance spent."
     )
     if study.gap is not None:
-        notice += " Time ran out on the best values, so they are the best found."
+        notice += " The best values were not proved, and are the best found."
     figures = [{"best_possible": value} for value in best]
     return _result(study, method, Status.INFEASIBLE, notice, figures, cause=Cause.GOAL_OUT_OF_REACH)
 
@@ -133,11 +160,10 @@ def _result(
     **fields: Any,
 ) -> Result:
     model, names = study.model, study.model.labels.objectives.all
-    objectives = []
+    objectives, goals = [], study.proved_goals()
     for k, name in enumerate(names):
         aspiration, tolerance = model.objectives[k].aspiration, model.objectives[k].tolerance
-        if study.known_goals:
-            goal = study.known_goals[k]
+        if goals and math.isfinite((goal := goals[k]).aspiration):
             tolerance = goal.tolerance
             if aspiration is None:
                 aspiration = model.stated(k, goal.aspiration)
@@ -152,7 +178,8 @@ def _result(
         )
     if model.relaxed:
         notices.append("Integer variables were treated as continuous, as asked.")
-    if study.crisp and len(names) == 1 and not objectives[0].tolerance:
+    own = study.known_goals[0] if study.known_goals else objectives[0]
+    if study.crisp and len(names) == 1 and not own.tolerance:
         notices.append(CRISP_NOTICE)
     table = [
         PayoffRow(

@@ -24,7 +24,7 @@ from flexlp_server.methods.explain.explain import with_explanation
 from flexlp_server.methods.improved import improved
 from flexlp_server.methods.leximin import leximin, require_convex
 from flexlp_server.methods.objective_range import with_objective_range
-from flexlp_server.methods.report import NO_OPTIMUM, report_failure, report_plan
+from flexlp_server.methods.report import NO_OPTIMUM, amended, report_failure, report_plan
 from flexlp_server.methods.thresholds import EXACT_CELLS
 from flexlp_server.methods.two_phase import two_phase
 from flexlp_server.methods.zimmermann import zimmermann
@@ -76,6 +76,8 @@ def begin(model: Model, effort: Effort) -> Study:
         effort = replace(effort, time_share=1.0)  # one solve is all there is to do
     if model.fits_exact(EXACT_CELLS) and model.is_wide:
         effort = replace(effort, exact=True)
+    if effort.warm:
+        model.rows.matrix = effort.warm.known("rows", model.rows.matrix)
     return Study(model, effort)
 
 
@@ -101,6 +103,15 @@ def solve(study: Study, choices: Choices) -> Result:
     except NO_OPTIMUM as failure:
         reason = copy(failure)  # without its traceback, which would hold every solver in memory
         result = report_failure(study, method, reason)
+    if result.status is Status.TIME_LIMIT and study.model.integer is not None:
+        with suppress(*NO_OPTIMUM):  # time was kept back for steps that did not need it
+            study.run.remaining()
+            study.reopen()
+            again_found = found(study)
+            if again_found.status is Status.OPTIMAL or not result.satisfaction:
+                result, reason = again_found, None
+        result = amended(result, study)
+    study.run.step = "range and explanation"
     if (
         choices.objective_range
         and result.status in (Status.OPTIMAL, Status.UNBOUNDED)

@@ -51,6 +51,13 @@ SLOPE_PROBES = (1e-4, 1e-6, 1e-8)
 TIE_RISE = 1e-4
 """By which leximin asks tied rows to rise: clear of the tolerances, and within one piece."""
 
+JUST_BELOW = 2e-7
+"""No integer plan this far below a θ proves it least, as closely as branch and bound on θ would."""
+ON_THE_LINE = 1e-8
+"""Of the goal's tolerance: a z this near the goal's limit has no room left."""
+CLEAR_TOLERANCE = 1e-3
+"""Of the terms of z: with a smaller tolerance, an integer solve for z says too little about θ."""
+
 SAME_CONFIDENCE = 1e-9
 """The search for a confidence ends when it is known this well."""
 NAMED_CONFIDENCE = 1e-6

@@ -7,7 +7,7 @@ from flexlp_server.methods.blocks.study import Study
 
 def zimmermann(study: Study) -> Region:
     found = max_min(study)
-    if found.plans is found.leading:
+    if found.plans is found.leading or study.model.integer is not None:
         return found.plans
     # The walk's plan has the best z, which would hide how little the classic method promises.
     return found.plans.any_plan()

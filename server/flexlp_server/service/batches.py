@@ -8,22 +8,31 @@ from itertools import accumulate, islice, pairwise, takewhile
 
 import grpc
 
-from flexlp._core.errors import Error, ServerError, TooLargeError
+from flexlp._core.errors import Error, InvalidInputError, ServerError, TooLargeError
+from flexlp._core.wire.packed import delimited
 from flexlp._core.wire.protocol import REASONS
 from flexlp_server.service.call import Call
 from flexlp_server.service.frames import Relayed
 from flexlp_server.service.relay import LostAmongItems, Relay
-from flexlp_server.service.sizing import items_of, sizes_of
+from flexlp_server.service.sizing import Sizes, parts_of, sizes_of
 
 _ORDER_BYTES = 64 * 1024  # a worker may not get to them all, and the rest are sent again
+_TAKES_SHARED = b"\x10\x01"  # field 2, true
 
 
 class Group:
-    def __init__(self, call: Call, limits: Mapping[str, float], encoded: bytes) -> None:
-        self._call, self._limits, self._held = call, limits, len(encoded)
-        self._items = items_of(encoded)
+    def __init__(
+        self, call: Call, limits: Mapping[str, float], encoded: bytes, shared: bytes
+    ) -> None:
+        """`shared` is the stream's, which this message may replace."""
+        self._items, newer, used = parts_of(encoded)
+        self.shared = shared if newer is None else newer
+        if used and not self.shared:
+            raise InvalidInputError("use_shared: this stream has not been sent `shared`")
+        self._added = self.shared if used else b""
+        self._call, self._limits, self._held = call, limits, len(encoded) + 2 * len(self.shared)
         self._outcomes = [b""] * len(self._items)
-        self._needs: dict[int, int] = {}
+        self._sizes: dict[int, Sizes] = {}
         self._left = deque[int]()
 
     def response(self) -> bytes:
@@ -32,13 +41,14 @@ class Group:
         call.record["items"] += len(self._items)
         for index, item in enumerate(self._items):
             try:
-                self._needs[index] = sizes_of(item, self._limits, "flexlp.v1.SolveRequest").need
-                call.gate.budget.require_possible(self._needs[index], self._held)
+                sizes = sizes_of(item, self._limits, "flexlp.v1.SolveRequest", self._added)
+                self._sizes[index] = sizes
+                call.gate.budget.require_possible(sizes.need, self._held)
                 self._left.append(index)
             except Error as refusal:
                 self._fail(index, refusal)
         while self._left:
-            ends = accumulate(len(self._items[index]) for index in self._left)
+            ends = accumulate(self._sizes[index].message for index in self._left)
             count = 1 if singly else sum(1 for _ in takewhile(_ORDER_BYTES.__ge__, ends)) or 1
             try:
                 self._solve(list(islice(self._left, count)))
@@ -47,12 +57,23 @@ class Group:
                     self._fail(self._left.popleft(), failure)
                 singly = True
             call.gate.hold(call.ticket, self._held)
-        return b"".join(self._outcomes)
+        return b"".join([*self._outcomes, _TAKES_SHARED])
+
+    def _whole(self, index: int) -> bytes | memoryview:
+        """Protobuf merges a field that comes twice."""
+        if not self._added:
+            return self._items[index]
+        return b"".join([self._items[index], delimited(self._sizes[index].field, self._added)])
 
     def _solve(self, chosen: list[int]) -> None:
-        call, parts = self._call, [self._items[index] for index in chosen]
-        call.ticket.need = max(self._needs[index] for index in chosen)
-        order = {"rpc": "items", "limits": self._limits, "sizes": list(map(len, parts))}
+        call, parts = self._call, list(map(self._whole, chosen))
+        call.ticket.need = max(self._sizes[index].need for index in chosen)
+        order = {
+            "rpc": "items",
+            "limits": self._limits,
+            "sizes": list(map(len, parts)),
+            "owner": call.ticket.batch,
+        }
         ((note, payload),) = Relay(call, order, parts).frames()
         self._held += len(payload)
         spans = pairwise(accumulate(note["sizes"], initial=0))

@@ -39,6 +39,8 @@ class Ticket:
         self.held = self.need = 0
         """Bytes: of its messages, and for its work."""
         self.tiny = False
+        self.batch = ""
+        """The same for the batch streams of one client, which may share a worker's solvers."""
         self.patient = False
         """It waits for memory, where a new call is told that the server is busy."""
         self.worker: Worker | None = None
@@ -145,6 +147,8 @@ class Gate:
     def leave(self, ticket: Ticket) -> None:
         with self._lock:
             self._forget(ticket)
+            if ticket.batch:
+                self.pool.forget(ticket.batch)
         self.release(ticket, reusable=False)
 
     def tick(self) -> None:
@@ -212,7 +216,7 @@ class Gate:
 
     def _grant(self, ticket: Ticket, ordinary: bool) -> None:
         try:
-            ticket.worker = self.pool.take(ticket.need, ticket.worker)
+            ticket.worker = self.pool.take(ticket.need, ticket.worker, ticket.batch)
         except OSError:
             self._stop(ticket, BusyError("the server is busy: it cannot start a worker"))
             return

@@ -41,6 +41,7 @@ class Handlers:
         streams = grpc.stream_stream_rpc_method_handler
         return {
             "Solve": grpc.stream_unary_rpc_method_handler(self._solve),
+            "Watch": streams(partial(self._stream, "Watch")),
             "Sweep": streams(partial(self._stream, "Sweep")),
             "Curve": streams(partial(self._stream, "Curve")),
             "SweepConfidence": streams(partial(self._stream, "SweepConfidence")),
@@ -69,18 +70,21 @@ class Handlers:
             call.admit(self._tokens, self._certificates)
             call.ticket.patient = True
             self._gate.release(call.ticket)
-            while (response := self._next_group(call, requests)) is not None:
+            call.ticket.batch, shared = f"{call.ticket.caller} at {context.peer()}", b""
+            while group := self._next_group(call, requests, shared):
+                shared, response = group.shared, group.response()
+                del group
                 call.ticket.idle_since = time.monotonic()
                 yield response
                 del response
                 if self._gate.draining:
                     raise UnavailableError("the server is shutting down")
 
-    def _next_group(self, call: Call, requests: Requests) -> bytes | None:
-        self._gate.hold(call.ticket, 0)
+    def _next_group(self, call: Call, requests: Requests, shared: bytes) -> Group | None:
+        self._gate.hold(call.ticket, len(shared))
         call.ticket.between_items = True
         encoded = call.receive(self._intake, requests)
-        return None if encoded is None else Group(call, self._limits, encoded).response()
+        return None if encoded is None else Group(call, self._limits, encoded, shared)
 
     def _relay(self, call: Call, requests: Requests) -> Relay:
         """For the call's only request."""

@@ -17,6 +17,7 @@ WORKER_BYTES = 120 * 2**20
 """An idle worker, with every library loaded."""
 _IDLE_SECONDS = 30.0  # after which a worker ends, unless it is the last
 _PARKED_SECONDS = 10.0  # for which a stream that nobody reads keeps its worker
+_NOBODY = "ended"
 _GRACE = 0.2  # seconds in which a cancelled engine may stop by itself, which keeps its process
 
 
@@ -40,6 +41,8 @@ class Worker:
         self.since = time.monotonic()
         self.stop_by: float | None = None
         self.killed = False
+        self.kept_for = ""
+        """Whose batch it has kept solvers loaded for."""
         self.verdict: Error | None = None
         """Why it was killed, if its call must fail."""
 
@@ -104,15 +107,16 @@ class Pool:
         """Bytes, once every worker that is not busy has ended."""
         return self.room - self.messages - sum(worker.charge for worker in self.busy)
 
-    def take(self, share: int, own: Worker | None) -> Worker:
+    def take(self, share: int, own: Worker | None, batch: str = "") -> Worker:
         if own:
             self._parked.remove(own)
+        self._idle.sort(key=lambda worker: (worker.kept_for == batch, not worker.kept_for))
         while not own and self._idle:
             if (own := self._idle.pop()).has_ended():
                 self._end(own)
                 own = None
         worker = own or Worker()
-        worker.share, worker.since = share, time.monotonic()
+        worker.share, worker.since, worker.kept_for = share, time.monotonic(), batch
         self.busy.add(worker)
         self.shed()
         return worker
@@ -131,8 +135,20 @@ class Pool:
         if reusable and not worker.killed and len(self._idle) < self._most_idle:
             worker.share, worker.stop_by, worker.since = 0, None, time.monotonic()
             self._idle.append(worker)
+            self._clear(worker)
         else:
             self._end(worker)
+
+    def forget(self, batch: str) -> None:
+        for worker in self.workers:
+            worker.kept_for = _NOBODY if worker.kept_for == batch else worker.kept_for
+        for worker in self._idle:
+            self._clear(worker)
+
+    def _clear(self, worker: Worker) -> None:
+        if worker.kept_for is _NOBODY:
+            worker.kept_for = ""
+            worker.send({"rpc": "forget", "spent": 0.0})
 
     def keep_one_ready(self) -> None:
         if not self._idle and self.free - sum(w.charge for w in self._parked) >= WORKER_BYTES:

@@ -60,6 +60,8 @@ class Relay:
                 elif not note.get("aside") and not ticket.ended:
                     self._resumption, ticket.idle_since = note["resume"], time.monotonic()
                     worker.send({})  # room for one more
+                    if note.get("passing"):  # only one long wait for the reader costs the turn
+                        ticket.idle_this_turn = 0.0
                     yield note, payload
                     call.gate.acquire(ticket)
         except EOFError:

@@ -39,6 +39,8 @@ class Sizes:
     objectives: int = 0
     message: int = 0
     unread: int = 0
+    field: int = 1
+    """The one that holds the problem."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -61,13 +63,18 @@ class Sizes:
         )
 
 
-def sizes_of(request: memoryview, limits: Mapping[str, float], name: str) -> Sizes:
+def sizes_of(
+    request: memoryview, limits: Mapping[str, float], name: str, shared: bytes = b""
+) -> Sizes:
     """Raises if the request is over a limit, or is no message called `name`."""
-    sizes = Sizes(message=len(request))
+    sizes = Sizes(message=len(request) + len(shared))
     try:
         for number, problem, _ in _fields(request, _FEW_FIELDS, sizes):
             if number in (1, 15):
+                sizes.field = number
                 _measure(problem, sizes, int(limits["objectives"]))
+        if shared:
+            _measure(memoryview(shared), sizes, int(limits["objectives"]))
     except (IndexError, KeyError):
         raise not_a_message(name) from None
     sizes.rows = max(sizes.rows - 1, 0)
@@ -91,8 +98,8 @@ def _measure(problem: memoryview, sizes: Sizes, most_objectives: int) -> None:
                 sizes.nonzeros += len(array) // 4
 
 
-def items_of(batch: bytes) -> list[memoryview]:
-    """The requests in a SolveManyRequest."""
+def parts_of(batch: bytes) -> tuple[list[memoryview], bytes | None, bool]:
+    """The fields of a SolveManyRequest."""
     rest = Sizes()
     try:
         fields = list(_fields(memoryview(batch), MAX_BATCH_ITEMS + _FEW_FIELDS, rest))
@@ -101,7 +108,8 @@ def items_of(batch: bytes) -> list[memoryview]:
     items = [item for number, item, _ in fields if number == 1]
     if rest.unread or len(items) > MAX_BATCH_ITEMS:
         raise TooLargeError(f"items: at most {MAX_BATCH_ITEMS} fit in one message")
-    return items
+    shared = [part for number, part, _ in fields if number == 2]
+    return items, b"".join(shared) if shared else None, any(v for n, _, v in fields if n == 3)
 
 
 def _fields(message: memoryview, most: int, sizes: Sizes) -> Iterator[tuple[int, memoryview, int]]:

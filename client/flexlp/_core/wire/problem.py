@@ -15,6 +15,24 @@ _V, _O, _C = pb.Variables, pb.Objective, pb.Constraints
 
 
 def write_problem(data: ProblemData, message: pb.Problem) -> None:
+    write_matrix(data, message)
+    write_all_but_matrix(data, message)
+
+
+def write_matrix(data: ProblemData, message: pb.Problem) -> None:
+    """With the names: what scenarios have in common."""
+    message.constraints.MergeFromString(
+        pack(
+            (_C.ROW_STARTS_FIELD_NUMBER, data.row_starts, INDEX),
+            (_C.COLUMNS_FIELD_NUMBER, data.columns, INDEX),
+            (_C.COEFFICIENTS_FIELD_NUMBER, data.coefficients, DOUBLE),
+        )
+    )
+    message.variables.names.extend(data.variable_names.given)
+    message.constraints.names.extend(data.row_names.given)
+
+
+def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
     variables, constraints = message.variables, message.constraints
     variables.count = data.variable_names.count
     variables.MergeFromString(
@@ -24,7 +42,6 @@ def write_problem(data: ProblemData, message: pb.Problem) -> None:
             (_V.INTEGER_FIELD_NUMBER, data.integer, FLAG),
         )
     )
-    variables.names.extend(data.variable_names.given)
     for objective in data.objectives:
         entry = message.objectives.add(
             sense=pb.SENSE_MAXIMIZE if objective.maximize else pb.SENSE_MINIMIZE,
@@ -38,9 +55,6 @@ def write_problem(data: ProblemData, message: pb.Problem) -> None:
         entry.MergeFromString(pack((_O.COEFFICIENTS_FIELD_NUMBER, objective.coefficients, DOUBLE)))
     constraints.MergeFromString(
         pack(
-            (_C.ROW_STARTS_FIELD_NUMBER, data.row_starts, INDEX),
-            (_C.COLUMNS_FIELD_NUMBER, data.columns, INDEX),
-            (_C.COEFFICIENTS_FIELD_NUMBER, data.coefficients, DOUBLE),
             (_C.LOWER_FIELD_NUMBER, data.lower, DOUBLE),
             (_C.UPPER_FIELD_NUMBER, data.upper, DOUBLE),
             (_C.LOWER_TOLERANCE_FIELD_NUMBER, data.lower_tolerance, DOUBLE),
@@ -48,7 +62,6 @@ def write_problem(data: ProblemData, message: pb.Problem) -> None:
             (_C.WEIGHTS_FIELD_NUMBER, data.weights, DOUBLE),
         )
     )
-    constraints.names.extend(data.row_names.given)
     if data.has_fuzzy_numbers:
         write_fuzzy_numbers(data, message)
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from flexlp_server.lp.program import Infeasible, Unbounded
+from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
+from flexlp_server.methods.blocks.descent import descend
 from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.study import GoalOutOfReach, MaxMin, Study
 
@@ -18,7 +19,7 @@ def max_min(study: Study) -> MaxMin:
 
 def _find(study: Study) -> MaxMin:
     goals = study.goals()
-    found = None
+    found, study.run.step = None, "satisfaction"
     if study.model.has_curve:
         with suppress(Unbounded):  # any goal can be met, but there is no curve to walk
             found = _by_walking(study)
@@ -26,6 +27,9 @@ def _find(study: Study) -> MaxMin:
         # Tolerances gain nothing, so the best plans at θ_min are the answer.
         best = study.optimum(0, tight=True)
         found = MaxMin(best, best)
+    elif len(goals) == 1 and goals[0].tolerance:
+        with suppress(Unbounded, NumericalFailure):
+            found = descend(study)
     return found or _by_level_program(study)
 
 

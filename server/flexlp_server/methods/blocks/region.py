@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -50,7 +51,9 @@ class Region:
     reached: dict[int, float] = field(default_factory=dict)
     """The value of each objective that has been optimised, and that all these plans share."""
     gap: float | None = None
-    """The widest gap of the integer solves behind these plans, if any was cut short."""
+    """The widest gap of the integer solves behind these plans, if any stopped short."""
+    bounds: dict[int, float] = field(default_factory=dict)
+    """What each objective in `reached` was proved unable to beat, where that is not its value."""
     floor: Floor | None = None
     """Why `level` can be no lower, where it was minimised."""
 
@@ -89,14 +92,20 @@ class Region:
         """The plans with the best value of objective k."""
         if k in self.reached:
             return self
-        model = self.model
-        program = self._program(model.costs[k])
+        program = self._program(self.model.costs[k])
         solution = solve_once(program, self.effort, self.known)
         narrowed = self.face(solution.x, solution)
-        narrowed.reached = {**self.reached, k: model.z(k, solution.x)}
+        if solution.gap is not None:
+            narrowed.bounds = {**self.bounds, k: solution.bound}
+        return narrowed.at_optimum(k, solution.x)
+
+    def at_optimum(self, k: int, x: Floats) -> Region:
+        """Knowing `x` to be best for objective k. Integer plans that are worse drop out."""
+        model, narrowed = self.model, copy(self)
+        narrowed.reached = {**self.reached, k: model.z(k, x)}
         if model.integer is not None:
             narrowed.row_upper = self.row_upper.copy()
-            narrowed.row_upper[model.rows.matrix.height + k] = model.costs[k] @ solution.x
+            narrowed.row_upper[model.rows.matrix.height + k] = narrowed.reached[k]
         return narrowed
 
     def worst_value(self, k: int) -> float:
@@ -105,7 +114,7 @@ class Region:
         program = self._program(-self.model.costs[k])
         program.bounded = True  # by the goal
         solution = solve_once(program, self.effort, self.known)
-        if solution.gap is not None:
+        if self.effort.was_cut_short(solution.gap):
             raise OutOfTime
         return self.model.z(k, solution.x)
 

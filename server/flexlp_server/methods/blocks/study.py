@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -11,11 +13,14 @@ import numpy as np
 from flexlp._core.data import Floats
 from flexlp._core.goal import THETA_MIN_NOTICE, Ends, Goal, complete_goal, rounding_of
 from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.program import Infeasible
+from flexlp_server.lp.program import Infeasible, NumericalFailure
+from flexlp_server.methods.blocks.audit import Audit
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.region import Floor, Region, widest
 from flexlp_server.methods.blocks.walk import Tangent, Walk
-from flexlp_server.methods.thresholds import LAST_DIGITS, MOST_EXACT_CELLS
+from flexlp_server.methods.thresholds import LAST_DIGITS, MOST_EXACT_CELLS, SAME_LEVEL
+
+_PLANS_KEPT = 32
 
 
 class GoalOutOfReach(Exception):
@@ -51,6 +56,8 @@ class Study:
         self.max_min: MaxMin | None = None
         self.latest: Floats | None = None
         """The best plan so far, for when time runs out."""
+        self.found = deque[Floats](maxlen=_PLANS_KEPT)
+        """Integer plans, for later solves to start from."""
         self._walk: Walk | None = None
         self._tightest: Region | None = None
         self._optima: dict[tuple[bool, int], Region] = {}
@@ -61,6 +68,10 @@ class Study:
         if self._walk is None:
             self._walk = Walk(self.model, self.effort)
         return self._walk
+
+    @property
+    def walked_plans(self) -> list[Floats]:
+        return self._walk.plans if self._walk else []
 
     @property
     def theta_min(self) -> float | None:
@@ -90,7 +101,57 @@ class Study:
 
     def keep(self, region: Region) -> Region:
         self.latest = region.plan
+        if self.model.integer is not None and not any(x is region.plan for x in self.found):
+            self.found.append(region.plan)
         return region
+
+    def start_at(self, theta: float, k: int = 0) -> Floats | None:
+        """Of the integer plans found, the best for objective k that the rows allow at `theta`."""
+        audit = Audit(self.model)
+        for x in sorted(self.found, key=partial(self.model.z, k)):
+            if self.model.rows.shortfalls(x).max(initial=0.0) <= theta + SAME_LEVEL:
+                with suppress(NumericalFailure):
+                    audit.plan(x, theta)
+                    return x
+        return None
+
+    def reopen(self) -> None:
+        """Forget what time ran out on, and let the next solve take all the time that is left."""
+        self.effort = effort = replace(self.effort, time_share=1.0)
+
+        def kept(region: Region | None) -> Region | None:
+            proved = region and not effort.was_cut_short(region.gap)
+            return replace(region, effort=effort) if region and proved else None
+
+        if effort.was_cut_short(self.gap):
+            self.known_goals, self.payoff, self.notices = None, [], []
+        optima = {key: kept(region) for key, region in self._optima.items()}
+        self._optima = {key: region for key, region in optima.items() if region}
+        self._tightest = kept(self._tightest)
+        if max_min := self.max_min:
+            plans = None if self.known_goals is None else kept(max_min.plans)
+            leading = plans if max_min.leading is max_min.plans else kept(max_min.leading)
+            self.max_min = MaxMin(plans, leading) if plans and leading else None
+
+    def proved_goals(self) -> list[Goal]:
+        """The goals, with what time ran out on put at its bound, so that none flatters a plan."""
+        goals = list(self.known_goals or ())
+        if not self.effort.was_cut_short(self.gap):
+            return goals
+        for k, goal in enumerate(goals):
+            given, loose = self.model.objectives[k], self._optima.get((False, k))
+            if given.aspiration is not None or loose is None:
+                continue
+            best, tolerance = loose.bounds.get(k, goal.aspiration), goal.tolerance
+            if given.tolerance is None and given.tolerance_percent is None:
+                tight, worst = self._optima.get((True, k)), goal.limit(1)
+                if tight and len(goals) == 1:
+                    worst = tight.bounds.get(k, worst)
+                tolerance = max(worst - best, 0.0)
+            if self.crisp and len(goals) == 1 and not goal.tolerance:
+                tolerance = abs(best)  # the membership is then about 1 - gap
+            goals[k] = Goal(best, tolerance)
+        return goals
 
     def plans_at(self, theta: float) -> Region:
         """The plans that the rows allow at `theta`, whatever the goals."""
@@ -104,8 +165,11 @@ class Study:
         """The plans that the rows allow at θ_min."""
         if self._tightest is None:
             everything = self.plans_at(1.0)
-            everything.known = next((region.known for region in self._optima.values()), None)
-            self._tightest = self.keep(everything.fairest())
+            known = [*(region.plan for region in self._optima.values()), *self.found]
+            shortfalls = self.model.rows.shortfalls
+            everything.known = min(known, key=lambda x: shortfalls(x).max(initial=0), default=None)
+            latest, self._tightest = self.latest, self.keep(everything.fairest())
+            self.latest = self.latest if latest is None else latest  # this one ignores z
         return self._tightest
 
     def optimum(self, k: int, *, tight: bool = False) -> Region:
@@ -113,19 +177,22 @@ class Study:
         tight = tight and not self.crisp
         if (tight, k) not in self._optima:
             plans = self.tightest() if tight else self.plans_at(0.0 if self.crisp else 1.0)
+            if (start := self.start_at(plans.level, k)) is not None:
+                plans = replace(plans, known=start)
             self._optima[tight, k] = self.keep(plans.best(k))
         return self._optima[tight, k]
 
-    def best_at(self, theta: float, start: Floats | None, time_share: float) -> Region:
+    def best_at(self, theta: float, time_share: float | None = None) -> Region:
         """The best plans at `theta`. A proved end of z(θ) is kept, since the goal needs it too."""
         theta = 0.0 if self.crisp else theta
         tight = theta == 0 and not self.crisp
         if theta in (0, 1) and (tight, 0) in self._optima:
             return self._optima[tight, 0]
-        plans = replace(self.plans_at(theta), known=start)
-        best = replace(plans, effort=replace(self.effort, time_share=time_share)).best(0)
-        if theta in (0, 1) and best.gap is None:
-            self._optima[tight, 0] = self.keep(replace(best, effort=self.effort))
+        plans = replace(self.plans_at(theta), known=self.start_at(theta))
+        effort = replace(self.effort, time_share=time_share or self.effort.time_share)
+        best = self.keep(replace(replace(plans, effort=effort).best(0), effort=self.effort))
+        if theta in (0, 1) and not effort.was_cut_short(best.gap):
+            self._optima[tight, 0] = best
             if tight:
                 self._tightest = replace(plans, known=best.plan)
         return best
@@ -136,6 +203,7 @@ class Study:
 
     def goals(self) -> list[Goal]:
         if self.known_goals is None:
+            self.run.step = "goal"
             self.known_goals = [self._goal(k) for k in range(len(self.model.objectives))]
             if self.payoff and self.theta_min:
                 self.notices.append(THETA_MIN_NOTICE.format(self.theta_min))
@@ -150,7 +218,7 @@ class Study:
         region = Region.at_level(model, self.effort, model.rows_with(goals), 1.0)
         candidates = [
             x
-            for x in (found.plan for found in self._optima.values())
+            for x in (*(found.plan for found in self._optima.values()), *self.found)
             if all(
                 model.z(k, x) <= goal.limit(1) + LAST_DIGITS * model.z_terms(k, x)
                 for k, goal in enumerate(goals)

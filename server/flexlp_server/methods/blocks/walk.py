@@ -64,6 +64,8 @@ class Walk:
         self._cost = program.cost
         self._program, self._solvers = program, dict[str, Solver]()
         self._warm = None if effort.exact or effort.careful else effort.warm
+        if self._warm:
+            program.matrix = self._warm.known("walk", program.matrix)
         self._solver = self._warm_solver("tight") if self._warm else solver_for(program, effort)
         self._lines: list[tuple[float, float, float]] = []
         self._tightest: Tangent | None = None
@@ -73,6 +75,11 @@ class Walk:
         self.theta_min: float | None = None
         self.floor: Floor | None = None
         """Why there is no plan below a θ_min above 0."""
+
+    @property
+    def plans(self) -> list[Floats]:
+        """Those at the ends, as far as they have been found."""
+        return [end.x for end in (self._tightest, self._loosest) if end]
 
     def tightest(self) -> Tangent:
         """The point at θ_min. Raises Infeasible or Unbounded, which then hold at every θ."""

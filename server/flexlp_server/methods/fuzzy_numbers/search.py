@@ -78,7 +78,7 @@ class Search:
             plans = find(study)
         except NumericalFailure:
             plans = find(study := study.carefully())
-        if widest(plans.gap, study.gap) is not None:
+        if study.effort.was_cut_short(widest(plans.gap, study.gap)):
             raise OutOfTime
         return plans
 

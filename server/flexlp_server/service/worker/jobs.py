@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -29,8 +31,10 @@ from flexlp_server.methods.question import Question, Terms
 from flexlp_server.methods.report import report_failure
 from flexlp_server.methods.solve import Choices
 from flexlp_server.methods.sweep import begin_sweep, decision, sweep
+from flexlp_server.methods.watching import Watcher
 from flexlp_server.service.frames import Note
 from flexlp_server.service.sizing import not_a_message, require_within
+from flexlp_server.service.worker.scenarios import Scenarios
 
 
 class Job:
@@ -55,8 +59,13 @@ class Job:
             if seconds <= 0:
                 raise InvalidInputError(f"options.time_limit: must be above 0, got {seconds:g}")
             require_within(limits, "solve_seconds", seconds)
-        self._effort = Effort(run, ENGINE.member(options.engine), crashes=order["crashes"])
+        gap = share(options.gap, "options.gap", "it")
+        self._effort = Effort(run, ENGINE.member(options.engine), crashes=order["crashes"], gap=gap)
         self._data, self._terms = read_problem(problem), _terms_of(options)
+        self._options: bytes = options.SerializeToString()
+
+    def start_from(self, scenarios: Scenarios) -> None:
+        self._effort = replace(self._effort, warm=scenarios.warm_for(self._data, self._options))
 
     def _read(self, request: Any) -> None:
         """Keep what the request asks beside its problem."""
@@ -163,7 +172,7 @@ def _choices_of(request: Any) -> Choices:
 
 
 class SolveJob(Job):
-    kind = pb.SolveRequest
+    kind: Any = pb.SolveRequest
 
     def _read(self, request: pb.SolveRequest) -> None:
         self._choices = _choices_of(request)
@@ -173,6 +182,29 @@ class SolveJob(Job):
         response = pb.SolveResponse()
         self._end_with(self._question().solve(self._choices), response.result)
         yield response
+
+
+class WatchJob(SolveJob):
+    kind: Any = pb.WatchRequest
+    _watched: tuple[Question, Watcher] | None = None
+
+    def responses(self) -> Iterator[Message]:
+        response = pb.WatchResponse()
+        question, watcher = self._watched = self._question(), Watcher(self.method)
+        self._end_with(question.solve(self._choices, start=watcher.begin), response.result)
+        yield response
+
+    def progress(self) -> bytes:
+        """For another thread."""
+        run = self._effort.run
+        progress = pb.Progress(step=run.step or "first plan", seconds=run.seconds)
+        if math.isfinite(gap := run.gap):
+            progress.gap = gap
+        if self._watched and (best := self._watched[1].news()):
+            best = self._watched[0].result(best)
+            if best.has_plan:
+                write_result(best, progress.best)
+        return pb.WatchResponse(progress=progress).SerializeToString()
 
 
 class SweepJob(Job):
@@ -252,6 +284,7 @@ class ConfidenceJob(Job):
 
 JOBS: dict[str, type[Job]] = {
     "Solve": SolveJob,
+    "Watch": WatchJob,
     "Sweep": SweepJob,
     "Curve": CurveJob,
     "SweepConfidence": ConfidenceJob,

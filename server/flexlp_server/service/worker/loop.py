@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -24,9 +24,12 @@ from flexlp_server.lp.run import Run
 from flexlp_server.service import frames
 from flexlp_server.service.frames import Note
 from flexlp_server.service.machine import give_back_memory
-from flexlp_server.service.worker.jobs import JOBS, Job
+from flexlp_server.service.worker.jobs import JOBS, Job, WatchJob
+from flexlp_server.service.worker.scenarios import Scenarios
 
 _AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
+_UNSTREAMED = ("Solve", "items", "forget")
+_TELL_EVERY = 0.25  # seconds between messages of progress
 _SLICE = 0.05  # seconds of a batch's items, after which it gives way
 _QUICK = 0.02  # seconds; an order that ends sooner cannot be cancelled, and wakes no other thread
 _LONG = 0.2  # seconds of work after which there may be memory worth giving back
@@ -39,7 +42,7 @@ class Order:
         self.note, self.payload = note, payload
         self.run = Run(note["spent"])
         self.job: Job | None = None
-        self.room = threading.Semaphore(_AHEAD) if note["rpc"] not in ("Solve", "items") else None
+        self.room = threading.Semaphore(_AHEAD) if note["rpc"] not in _UNSTREAMED else None
         self.cancelled = False
 
     def cancel(self) -> None:
@@ -60,6 +63,7 @@ class Loop:
         self._reading, self._streaming = threading.Lock(), threading.Event()
         self._order: Order | None = None
         self._next: Order | None = None
+        self._scenarios: Scenarios | None = None
 
     def serve(self) -> None:
         threading.Thread(target=self._listen, daemon=True).start()
@@ -68,6 +72,9 @@ class Loop:
             with self._reading:
                 self._order = order = self._next or self._read_order()
                 self._next = None
+            if order.note["rpc"] == "forget":
+                self._order = self._scenarios = None
+                continue
             if order.room:
                 self._streaming.set()
             started = time.monotonic()
@@ -113,21 +120,46 @@ class Loop:
         """The last frame of the answer."""
         if order.note["rpc"] == "items":
             return self._items(order)
+        self._scenarios = None
         try:
-            for response in self._responses(order, order.note["rpc"], order.payload):
-                assert order.job
-                if order.job.done:
-                    return {"tally": order.tally()}, [response]
-                self._hand_over(order, response)
+            responses = self._responses(order, order.note["rpc"], order.payload)
+            with self._telling(order) if isinstance(order.job, WatchJob) else nullcontext():
+                for response in responses:
+                    assert order.job
+                    if order.job.done:
+                        return {"tally": order.tally()}, [response]
+                    self._hand_over(order, response)
             raise AssertionError("a job ends with its outcome")
         except Exception as failure:
             return {"tally": order.tally(), "failure": _described(failure, order)}, []
 
-    @staticmethod
-    def _responses(order: Order, rpc: str, request: bytes | memoryview) -> Iterator[bytes]:
+    @contextmanager
+    def _telling(self, order: Order) -> Iterator[None]:
+        """Send progress meanwhile, as far as it is read. The work never waits for the reader."""
+        job, room, over = order.job, order.room, threading.Event()
+
+        def tell() -> None:
+            assert isinstance(job, WatchJob) and room
+            np.seterr(all="ignore")
+            while not over.wait(_TELL_EVERY):
+                if room.acquire(blocking=False):
+                    note = {"tally": order.tally(), "resume": b"", "passing": True}
+                    self._send(note, job.progress())
+
+        thread = threading.Thread(target=tell, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            over.set()
+            thread.join()
+
+    def _responses(self, order: Order, rpc: str, request: bytes | memoryview) -> Iterator[bytes]:
         order.job = job = JOBS[rpc](request, order.note, order.run)
         if rpc == order.note["rpc"]:
             order.payload = request = b""
+        if self._scenarios:
+            job.start_from(self._scenarios)
         order.run.resume()
         return (response.SerializeToString() for response in job.responses())
 
@@ -145,6 +177,8 @@ class Loop:
         ends, give_way_at = accumulate(order.note["sizes"], initial=0), time.monotonic() + _SLICE
         items, outcomes, requests = [], [], memoryview(order.payload)
         for start, end in pairwise(ends):
+            if not self._scenarios or self._scenarios.owner != order.note["owner"]:
+                self._scenarios = Scenarios(order.note["owner"])
             order.run = run = Run()
             order.job, run.cancelled = None, order.cancelled
             try:
@@ -152,7 +186,9 @@ class Loop:
                 (outcome,) = self._responses(order, "Solve", requests[start:end])
                 outcomes.append(delimited(pb.SolveManyResponse.OUTCOMES_FIELD_NUMBER, outcome))
                 items.append({"tally": order.tally()})
+                self._scenarios.learn(items[-1]["tally"]["outcome"] == "optimal")
             except Exception as failure:
+                self._scenarios = None
                 outcomes.append(b"")
                 items.append({"tally": order.tally(), "failure": _described(failure, order)})
             if order.cancelled or run.abandoned or time.monotonic() > give_way_at:
