@@ -36,7 +36,7 @@ def confidences() -> None:
                 "fuzzy": partial(client.solve, fuzzy, confidence=0.7),
                 "crisp": partial(client.solve, crisp),
             }
-            t, _ = race(rivals, 5)
+            t, _ = race(rivals, 3)
             # Below 0.5, the free variables of perold make it not convex.
             levels = [0.5 + level / 2 for level in _LEVELS] if name == "perold" else _LEVELS
             sweeps: Rivals = {

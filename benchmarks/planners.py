@@ -13,6 +13,7 @@ from models import MID_SIZE, Arrays, facilities, netlib, scenarios_of
 
 _HARD = ("d2q06c", "pilot", "greenbea", "greenbeb", "pilot87")
 _PEER_GAP = 1e-4
+_PEER_SECONDS = 20.0  # for one program; the time up to there counts as the peer's whole time
 
 
 def _within_the_peers_reach(model: Arrays) -> list[Arrays]:
@@ -58,14 +59,17 @@ def integers() -> None:
             a = facilities(25, 80, seed)
             rivals: Rivals = {
                 "ours": partial(client.solve, flexlp.Problem.from_arrays(**a), efficient=False),
-                "book": partial(peers.textbook, a, peers.with_integers(a["integer"])),
+                "book": partial(peers.textbook, a, peers.with_integers(a["integer"], _PEER_SECONDS)),
             }
             t, answers = race(rivals, 1)
             result, (grade, z) = answers.values()
-            same = abs(result.satisfaction - grade) < 10 * _PEER_GAP
-            same &= abs(result.objective - z) < _PEER_GAP * abs(z)
+            verdict = "the textbook was stopped" if result.status == "optimal" else "FAILED"
+            if z is not None:
+                same = abs(result.satisfaction - grade) < 10 * _PEER_GAP
+                same &= abs(result.objective - z) < _PEER_GAP * abs(z)
+                verdict = "same" if same else "DIFFER"
             gains.append(t["book"] / t["ours"])
-            rows.append([seed, *t.values(), gains[-1], "same" if same else "DIFFER"])
+            rows.append([seed, *t.values(), gains[-1], verdict])
     rows.append(["geometric mean", "", "", geometric_mean(gains), ""])
     show(["seed", "flexlp s", "textbook s", "times as fast", "answers"], rows)
 

@@ -29,6 +29,7 @@ _CLAIMS = {
     _Status.kUnboundedOrInfeasible: Claim.NO_OPTIMUM,
 }
 _DUAL, _PRIMAL, _DEVEX = 1, 4, 1
+_FEW_INTEGERS = 80  # with so few, branching finds plans sooner than heuristics that solve sub-MIPs
 _LEAST_PATIENCE = 0.03  # seconds
 _SHORT_STRIDE = 0.05  # a few pivots
 _LONGEST_STRIDE = 0.08  # at first, the longest that is tried by pivoting
@@ -89,6 +90,12 @@ class Highs:
         )
         if self._integer:
             self._set(mip_abs_gap=INTEGER_GAP, mip_feasibility_tolerance=setting.tolerance)
+        if p.integer is not None and np.count_nonzero(p.integer) <= _FEW_INTEGERS:
+            self._set(
+                mip_heuristic_run_rins=False,
+                mip_heuristic_run_rens=False,
+                mip_heuristic_run_root_reduced_cost=False,
+            )
         self._algorithm: str = setting.algorithm
         self._stride, self._longest_stride, self._size = (
             0.0,

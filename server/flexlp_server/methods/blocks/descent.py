@@ -18,16 +18,19 @@ from flexlp_server.methods.blocks.region import Region, widest
 from flexlp_server.methods.blocks.study import MaxMin, Study
 from flexlp_server.methods.thresholds import CLEAR_TOLERANCE, JUST_BELOW, ON_THE_LINE, SAME_LEVEL
 
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 4  # more means that it creeps from jump to jump
 
 
 def descend(study: Study) -> MaxMin | None:
     """None where this does not settle it. The plans that it found are then a good start."""
     model, (goal,) = study.model, study.goals()
+    if model.integer is None or model.integer.all():  # nothing could move once they were fixed
+        return None
     loosest = study.optimum(0).plan
     if goal.tolerance <= CLEAR_TOLERANCE * model.z_terms(0, loosest):
         return None
-    starts = filter(None, (_least_with_integers_of(study, x) for x in list(study.found)[-4:]))
+    _aim(study)
+    starts = filter(None, (_least_with_integers_of(study, x) for x in list(study.found)[-3:]))
     best = min(starts, key=lambda region: region.level, default=None)
     leading: Region | None = None  # the best plans at that level, once known
     for _ in range(_MOST_ROUNDS):
@@ -55,6 +58,16 @@ def descend(study: Study) -> MaxMin | None:
         if lower := _lower_than(theta - SAME_LEVEL, study, leading.plan):
             best, leading = lower, None
     return None
+
+
+def _aim(study: Study) -> None:
+    """Solve where the line between the ends of z meets the goal, for integers that suit it."""
+    if not study.payoff:
+        return
+    (goal,), (loose, tight) = study.goals(), study.payoff
+    above, below = (study.model.z(0, end.x) - goal.limit(end.theta) for end in (tight, loose))
+    if above > 0 > below:
+        study.best_at(tight.theta + (1 - tight.theta) * above / (above - below))
 
 
 def _has_room(study: Study, x: Floats, theta: float) -> bool:

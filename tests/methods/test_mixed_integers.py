@@ -1,0 +1,71 @@
+"""Models with both kinds of variable, the gap, and what is said when time runs out."""
+
+import numpy as np
+import pytest
+
+import flexlp
+import peers
+from models import facilities, knapsack
+from support import arrays_of, check_plan, near
+
+
+def exactly(integer):
+    def solve(*lp):
+        highs, columns = peers._highs(*lp), np.flatnonzero(integer).astype(np.int32)
+        highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        for name in ("mip_rel_gap", "mip_abs_gap", "mip_feasibility_tolerance"):
+            highs.setOptionValue(name, 1e-8)
+        return peers._plan(highs)
+
+    return solve
+
+
+def test_facility_location_agrees_with_the_textbook(client, seed):
+    for k in range(4):
+        a = facilities(9, 8, 4 * seed + k)
+        a["upper"][-1], a["upper_tolerance"][-1] = 4, [2, 3, 0, 1.5][k]
+        a["c"][:9] *= [0.02, 0.1, 1, 0.05][k]  # cheap sites make z jump as more may open
+        problem = flexlp.Problem.from_arrays(**a)
+        result = client.solve(problem)
+        assert result.status == "optimal" and result.gap == 0
+        expected = peers.textbook(a, exactly(a["integer"]))
+        assert [result.satisfaction, result.objective] == near(expected)
+        check_plan(arrays_of(problem), result)
+
+
+def test_rounding_in_a_start_is_not_taken_for_a_big_m(client):
+    result = client.solve(flexlp.Problem.from_arrays(**facilities(15, 40)), efficient=False)
+    assert result.status == "optimal" and result.solves < 30
+
+
+def test_a_gap_ends_the_search_and_is_reported(client):
+    problem = flexlp.Problem.from_arrays(**knapsack(0, 150, 10))
+    result = client.solve(problem, gap=0.02, time_limit=30)
+    assert result.status == "optimal" and 0 < result.gap <= 0.02
+    assert "within a gap" in result.notices[0]
+    assert result.objective * (1 + result.gap) >= client.solve(problem, gap=0.005).objective
+    with pytest.raises(flexlp.InvalidInputError, match="gap"):
+        client.solve(problem, gap=-0.1)
+
+
+@pytest.mark.parametrize("seconds", [0.02, 0.1, 2])
+def test_time_is_used_and_an_unproved_goal_flatters_no_plan(client, seconds):
+    problem = flexlp.Problem.from_arrays(**knapsack(0.1, 150, 10))
+    relaxed = client.solve(problem, relax_integers=True)
+    result = client.solve(problem, time_limit=seconds)
+    assert result.status == "time_limit" and result.seconds >= 0.99 * seconds
+    assert (result.satisfaction or 0) < relaxed.satisfaction + 0.02
+    if seconds == 2:
+        assert result.satisfaction > 0.4 and result.objective > 0.98 * relaxed.objective
+
+
+def test_a_sweep_skips_what_its_neighbours_settle(client):
+    p = flexlp.Problem()
+    x = p.variable("x", integer=True)
+    p.maximize(x)
+    p.constrain(x <= 2, tolerance=2)
+    sweep = client.sweep(p, steps=200).collect()
+    assert [point.objective for point in sweep.points] == [2] * 100 + [3] * 100 + [4]
+    assert sweep.decision.solves < 30
+    thetas = [0.9, 0.1, 0.5, 0.5, 0.49, 1, 0]
+    assert [point[x] for point in client.sweep(p, thetas=thetas)] == [3, 2, 3, 3, 2, 4, 2]
