@@ -59,7 +59,9 @@ def integers() -> None:
             a = facilities(25, 80, seed)
             rivals: Rivals = {
                 "ours": partial(client.solve, flexlp.Problem.from_arrays(**a), efficient=False),
-                "book": partial(peers.textbook, a, peers.with_integers(a["integer"], _PEER_SECONDS)),
+                "book": partial(
+                    peers.textbook, a, peers.with_integers(a["integer"], _PEER_SECONDS)
+                ),
             }
             t, answers = race(rivals, 1)
             result, (grade, z) = answers.values()

@@ -23,7 +23,7 @@ def exactly(integer):
 def test_facility_location_agrees_with_the_textbook(client, seed):
     for k in range(4):
         a = facilities(9, 8, 4 * seed + k)
-        a["upper"][-1], a["upper_tolerance"][-1] = 4, [2, 3, 0, 1.5][k]
+        a["upper"][-1], a["upper_tolerance"][-1] = 5, [2, 3, 0, 1.5][k]
         a["c"][:9] *= [0.02, 0.1, 1, 0.05][k]  # cheap sites make z jump as more may open
         problem = flexlp.Problem.from_arrays(**a)
         result = client.solve(problem)

@@ -10,6 +10,8 @@ from random_problems import random_problems
 from support import arrays_of, check_plan, graded, near
 from textbook import NoOptimum, Textbook
 
+BY_WEIGHTS = ("additive", "compensatory", "weighted-max-min")  # which need not reach λ*
+
 
 def compare_with_textbook(client, problem, engine):
     """Returns the status of `improved`."""
@@ -29,7 +31,7 @@ def compare_with_textbook(client, problem, engine):
         assert graded(book.arrays, results["improved"])[0].sum() == near(membership_sum)
     for method, result in results.items():
         assert result.status == "optimal"
-        assert method == "additive" or result.satisfaction == near(1 - book.theta)
+        assert method in BY_WEIGHTS or result.satisfaction == near(1 - book.theta)
         check_plan(book.arrays, result)
         for k, (used, (limit, tolerance)) in enumerate(
             zip(result.objectives, book.used_goals, strict=True)

@@ -99,6 +99,7 @@ def test_reflection_describes_the_service(server):
         )
     assert list(service.methods_by_name) == [
         "Solve",
+        "Watch",
         "Sweep",
         "Curve",
         "SweepConfidence",

@@ -135,7 +135,9 @@ class Expression(Evaluable):
         raise InvalidInputError("a linear program has no strict inequalities: use <= or >=")
 
     __gt__ = __lt__
-    __hash__ = object.__hash__
+
+    def __hash__(self) -> int:
+        return id(self)
 
     def _flatten(self) -> Flat:
         leaves, factors, constant, seen = [], [], 0.0, set()
