@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import time
 import tracemalloc
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -23,11 +25,23 @@ from models import Arrays, netlib, planning
 
 
 def planning_models() -> None:
+    _planning_table(((300, 26, 3), (650, 52, 1)))
+
+
+def scale() -> None:
+    """Set PRODUCTS=6500 for a million variables."""
+    _planning_table(((int(os.environ.get("PRODUCTS", "2000")), 52, 1),))
+
+
+def _planning_table(sizes: Sequence[tuple[int, int, int]]) -> None:
     rows = []
-    for products, periods, rounds in ((300, 26, 3), (650, 52, 1)):
+    for products, periods, rounds in sizes:
         arrays = planning(products, periods)
         problem = flexlp.Problem.from_arrays(**arrays)
-        with server() as running, flexlp.Client(running.address) as client:
+        with (
+            server("--max-solve-seconds", "7200") as running,
+            flexlp.Client(running.address) as client,
+        ):
             rivals: Rivals = {
                 "ours": partial(client.solve, problem, efficient=False),
                 "one": partial(peers.one_lp, arrays, "ipm"),

@@ -31,6 +31,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "batch": small.batch,
     "cold-start": small.cold_start,
     "planning": large.planning_models,
+    "scale": large.scale,
     "growth": large.growth,
     "long-sweep": large.long_sweep,
     "memory": memory.peaks,

@@ -116,11 +116,11 @@ class AsyncClient(AsyncConnection):
         **options: Unpack[SolveOptions],
     ) -> AsyncGenerator[BatchItem, None]:
         """See `Client.solve_many`."""
-        template = solve_template(method, options)
+        template, streams = solve_template(method, options), whole_number(streams, "streams", 1)
         return run_batch(
             self,
-            groups(problems, template, self._check_size),
-            whole_number(streams, "streams", 1),
+            groups(problems, template, self._check_size, streams),
+            streams,
             *self._terms(options),
         )
 

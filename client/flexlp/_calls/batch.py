@@ -19,6 +19,7 @@ from flexlp.v1 import service_pb2 as pb
 
 # Only problems so small that the round trip outweighs the solve share a message.
 _GROUP_BYTES, _GROUP_ITEMS = 16 * 1024, 32
+_SCENARIO_GROUP_BYTES = 2**21  # a warm solve of a mid-size model is that quick too
 _WORTH_SHARING = 500  # nonzeros
 
 GROUPS_PER_STREAM = 4
@@ -117,27 +118,31 @@ def _same_matrix(a: ProblemData, b: ProblemData) -> bool:
 
 
 def groups(
-    problems: Iterable[Problem], template: pb.SolveRequest, check_size: Callable[[bytes], bytes]
+    problems: Iterable[Problem],
+    template: pb.SolveRequest,
+    check_size: Callable[[bytes], bytes],
+    streams: int,
 ) -> Iterator[Group]:
     """Groups grow from one item, so that a short batch still spreads over the streams."""
-    group, matrices = Group(), _Matrices()
+    group, matrices, most_bytes = Group(), _Matrices(), _GROUP_BYTES
     try:
         for index, problem in enumerate(problems):
             try:
-                matrix = matrices.encoded(data_of(problem))
+                matrix = matrices.encoded(data := data_of(problem))
                 call = SolveCall.of(problem, template, matrix=not matrix)
-                check_size(call.request + matrix)
+                size = len(check_size(call.request + matrix))  # as an older server needs it
             except Error as error:
                 group.refused.append(BatchItem(index, error=error))
             else:
-                full = group.size + len(call.request) + len(matrix) > _GROUP_BYTES
-                if group.calls and (full or matrix is not group.matrix):
+                quick = matrix and not data.integer.any()
+                most_bytes = _SCENARIO_GROUP_BYTES if quick else _GROUP_BYTES
+                if group.calls and (group.size + size > most_bytes or matrix is not group.matrix):
                     yield group
                     group = Group()
                 group.calls[index], group.matrix = call, matrix
-                group.size += len(call.request) + len(matrix)  # as an older server needs it
-            room = min(1 + index // 8, _GROUP_ITEMS)
-            if len(group.calls) + len(group.refused) >= room or group.size >= _GROUP_BYTES:
+                group.size += size
+            room = min(1 + index // (2 * streams), _GROUP_ITEMS)
+            if len(group.calls) + len(group.refused) >= room or 2 * group.size > most_bytes:
                 yield group
                 group = Group()
     except Exception as failure:

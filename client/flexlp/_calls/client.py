@@ -131,11 +131,11 @@ class Client(BlockingConnection):
         `problems` is read only as far as needed. `time_limit` is for each problem, and `timeout`
         for the whole batch.
         """
-        template = solve_template(method, options)
+        template, streams = solve_template(method, options), whole_number(streams, "streams", 1)
         return run_batch(
             self,
-            groups(problems, template, self._check_size),
-            whole_number(streams, "streams", 1),
+            groups(problems, template, self._check_size, streams),
+            streams,
             *self._terms(options),
         )
 

@@ -16,7 +16,7 @@ from flexlp_server.service.frames import Relayed
 from flexlp_server.service.relay import LostAmongItems, Relay
 from flexlp_server.service.sizing import Sizes, parts_of, sizes_of
 
-_ORDER_BYTES = 64 * 1024  # a worker may not get to them all, and the rest are sent again
+_ORDER_BYTES = 2**20  # a worker may not get to them all, and the rest are sent again
 _TAKES_SHARED = b"\x10\x01"  # field 2, true
 
 
