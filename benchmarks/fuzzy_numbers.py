@@ -46,7 +46,9 @@ def confidences() -> None:
             times, found = race(sweeps, 1)
             pairs = list(zip(found["swept"], found["apart"], strict=True))
             unlike = any(
-                differs(a.objective, b.objective) or a.status != b.status for a, b in pairs
+                differs(a.objective, b.objective) or a.status != b.status
+                for a, b in pairs
+                if not (a.sensitive or b.sensitive)
             )
             costs.append(t["fuzzy"] / t["crisp"])
             gains.append(times["apart"] / times["swept"])

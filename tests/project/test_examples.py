@@ -21,12 +21,16 @@ def run(name, folder):
     return done.stdout
 
 
+def test_the_twelve_months_end_in_a_page(tmp_path):
+    assert "satisfaction=0.55656109, objective=13116.652" in run("periods.py", tmp_path)
+    assert 'id="aspiration"' in (tmp_path / "periods.html").read_text()
+
+
 @pytest.mark.parametrize(
     ("name", "printed"),
     [
         # The least cost, 770 - 101 θ, meets the goal's 650 + 100 θ at θ = 120/201.
         ("transport.py", ["satisfaction=0.40298507", "supply[Leeds]"]),
-        ("periods.py", ["status=optimal"]),
         ("from_pulp.py", WORKSHOP),
         ("from_pyomo.py", WORKSHOP),
     ],

@@ -12,6 +12,7 @@ import flexlp
 from flexlp.v1 import service_pb2
 from interface import facts
 from loads import send
+from models import planning, scenarios_of
 from service_support import request_for
 from support import CASES, Server, case, near
 
@@ -79,6 +80,7 @@ def test_a_released_server_answers_what_it_knows_and_nothing_else(release):
             lambda: client.solve(tanaka),
             lambda: client.solve(crisp, "compensatory"),
             lambda: client.solve(crisp, confidence="max-min"),
+            lambda: client.solve(crisp, gap=0.1, on_progress=print),
             lambda: next(client.sweep(fuzzy)),
             lambda: client.curve(crisp, measure="necessity"),
             lambda: next(client.sweep_confidence(crisp)),
@@ -87,6 +89,10 @@ def test_a_released_server_answers_what_it_knows_and_nothing_else(release):
                 call()
         good, bad = client.solve_many([crisp, fuzzy])
         assert good.result.has_plan and isinstance(bad.error, flexlp.ServerTooOldError)
+        assert client.solve(crisp, on_progress=print).objective == good.result.objective
+        scenarios = [flexlp.Problem.from_arrays(**a) for a in scenarios_of(planning(20, 12), 5)]
+        together = [item.result.objective for item in client.solve_many(scenarios, streams=1)]
+        assert together == near([client.solve(each).objective for each in scenarios])
 
 
 def test_this_server_refuses_what_a_later_sdk_may_send(server):
