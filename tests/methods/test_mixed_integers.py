@@ -13,6 +13,7 @@ def exactly(integer):
     def solve(*lp):
         highs, columns = peers._highs(*lp), np.flatnonzero(integer).astype(np.int32)
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+        highs.setOptionValue("threads", 0)  # another test may have set up this process's threads
         for name in ("mip_rel_gap", "mip_abs_gap", "mip_feasibility_tolerance"):
             highs.setOptionValue(name, 1e-8)
         return peers._plan(highs)
