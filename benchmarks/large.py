@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 import tracemalloc
 from collections.abc import Sequence
@@ -29,8 +28,8 @@ def planning_models() -> None:
 
 
 def scale() -> None:
-    """Set PRODUCTS=6500 for a million variables."""
-    _planning_table(((int(os.environ.get("PRODUCTS", "2000")), 52, 1),))
+    """A million variables, which takes about 13 minutes."""
+    _planning_table(((6400, 52, 1),))
 
 
 def _planning_table(sizes: Sequence[tuple[int, int, int]]) -> None:
