@@ -70,3 +70,11 @@ def test_a_sweep_skips_what_its_neighbours_settle(client):
     assert sweep.decision.solves < 30
     thetas = [0.9, 0.1, 0.5, 0.5, 0.49, 1, 0]
     assert [point[x] for point in client.sweep(p, thetas=thetas)] == [3, 2, 3, 3, 2, 4, 2]
+
+
+def test_fuzzy_numbers_do_not_flatter_a_plan_that_has_no_goal(client):
+    problem, told = flexlp.Problem.from_arrays(**knapsack(0.1, 150, 10)), []
+    problem.spread_costs("5%")
+    client.solve(problem, time_limit=2, on_progress=told.append)
+    early = [p.best for p in told if p.best and p.best.objectives[0].membership is None]
+    assert early and {best.satisfaction for best in early} == {0}

@@ -44,7 +44,7 @@ def restored(result: Result, reading: Reading) -> Result:
     objectives = tuple(
         _objective(k, found, plan, reading) for k, found in enumerate(result.objectives)
     )
-    goals = [o.membership for o in objectives if o.membership is not None]
+    goals = [o.membership or 0.0 for o in objectives]  # None where time ran out before a goal
     satisfaction = min([float(plan.memberships.min(initial=1.0)), *goals])
     return replace(result, objectives=objectives, satisfaction=satisfaction, _plan=plan)
 
