@@ -53,6 +53,9 @@ def grpc_options(settings: Settings, largest_message: int) -> list[tuple[str, in
     return [
         ("grpc.so_reuseport", 0),  # else a second server silently shares the port
         ("grpc.max_receive_message_length", largest_message),
+        # A window that grows by itself lets calls that nobody reads yet fill the memory.
+        ("grpc.http2.bdp_probe", 0),
+        ("grpc.http2.lookahead_bytes", 2**20),
         *KEEPALIVE,
         ("grpc.keepalive_permit_without_calls", 1),
         ("grpc.http2.min_ping_interval_without_data_ms", 5000),
