@@ -149,3 +149,11 @@ def test_an_existing_model_becomes_fuzzy(tmp_path):
     p.spread_coefficients(0)
     p.set_ranking("expected")
     assert p == flexlp.load(file)
+
+
+def test_a_row_takes_and_gives_up_its_own_confidence():
+    problem = flexlp.Problem.from_dict(DOCUMENT)
+    problem.set_confidence(0.95, "a")
+    assert [row.get("confidence") for row in problem.to_dict()["constraints"]] == [0.95, None]
+    problem.set_confidence(None, "*")
+    assert problem == flexlp.Problem.from_dict(DOCUMENT)

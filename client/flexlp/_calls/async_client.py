@@ -119,7 +119,7 @@ class AsyncClient(AsyncConnection):
         template, streams = solve_template(method, options), whole_number(streams, "streams", 1)
         return run_batch(
             self,
-            groups(problems, template, self._check_size, streams),
+            groups(problems, template, self._require_room_for, streams),
             streams,
             *self._terms(options),
         )

@@ -120,7 +120,7 @@ def _same_matrix(a: ProblemData, b: ProblemData) -> bool:
 def groups(
     problems: Iterable[Problem],
     template: pb.SolveRequest,
-    check_size: Callable[[bytes], bytes],
+    check_size: Callable[[int], None],
     streams: int,
 ) -> Iterator[Group]:
     """Groups grow from one item, so that a short batch still spreads over the streams."""
@@ -130,7 +130,7 @@ def groups(
             try:
                 matrix = matrices.encoded(data := data_of(problem))
                 call = SolveCall.of(problem, template, matrix=not matrix)
-                size = len(check_size(call.request + matrix))  # as an older server needs it
+                check_size(size := len(call.request) + len(matrix))  # as an older server needs it
             except Error as error:
                 group.refused.append(BatchItem(index, error=error))
             else:

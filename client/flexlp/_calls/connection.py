@@ -104,12 +104,15 @@ class Connection:
         return Attempts(self._retries, len(self._addresses), timeout), metadata
 
     def _check_size(self, request: bytes) -> bytes:
-        if len(request) > self._max_message_bytes:
+        self._require_room_for(len(request))
+        return request
+
+    def _require_room_for(self, size: int) -> None:
+        if size > self._max_message_bytes:
             raise TooLargeError(
-                f"the request has {len(request):,} bytes, and the client's limit is "
+                f"the request has {size:,} bytes, and the client's limit is "
                 f"{self._max_message_bytes:,} (max_message_bytes)"
             )
-        return request
 
     def _must_wait_for(self) -> PrivateServer | None:
         private = self._private

@@ -17,7 +17,7 @@ from flexlp._cli.progress import SolveProgress, SweepProgress
 from flexlp._core.enums import Method, Status
 from flexlp._core.errors import InvalidInputError, NoPlanError
 from flexlp._core.options import SolveOptions
-from flexlp._core.results import Result
+from flexlp._core.results import Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._core.trapezoids import MAX_MIN
 from flexlp._views.text.result import describe, notes, side_by_side
@@ -161,7 +161,7 @@ def sweep_confidence(options: Namespace) -> int:
                 line = _json(result.to_dict(), None) if options.json else view.line_for(result)
                 progress.print(line, result.confidence or 0.0)
                 results.append(result)
-    if not options.json and (said := list(dict.fromkeys(n for r in results for n in r.notices))):
+    if not options.json and (said := notices_of(results)):
         print(f"\n{notes(said)}")
     _write_outputs(options, ConfidenceTradeOff(results=tuple(results)))
     statuses = {result.status for result in results}

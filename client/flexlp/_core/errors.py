@@ -79,6 +79,10 @@ def shown(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
+def not_linear(what: str) -> InvalidInputError:
+    return InvalidInputError(f"flexlp solves linear models only, and this one has {what}")
+
+
 def listed(names: Sequence[object], most: int = 3) -> str:
     """The first few of the user's names, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from flexlp._core.enums import Cause, Engine, Measure, Method
 from flexlp._core.errors import Error
 from flexlp._core.explanation import Explanation
+from flexlp._core.lazy import lazy
 from flexlp._core.plan import WithPlan, strict, summary
+from flexlp._core.reading import Reading
 from flexlp._core.shown import Shown
 
 
@@ -84,6 +87,12 @@ class Result(WithPlan, Shown):
         """The largest share of a tolerance that the plan uses: 1 - satisfaction."""
         return None if self.satisfaction is None else 1.0 - self.satisfaction
 
+    @lazy
+    def _reading(self) -> Reading | None:
+        if not self.measure:
+            return None
+        return Reading(self._labels.data, self.measure, self.confidence or 0.0)
+
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, where an infinite number is None."""
         head = ("status", "method", "satisfaction", "theta", "objectives")
@@ -153,6 +162,11 @@ class Result(WithPlan, Shown):
             gap=self.gap or None,
             sensitive=self.sensitive or None,
         )
+
+
+def notices_of(results: Iterable[Result]) -> list[str]:
+    """Each once, in the order that they first come."""
+    return list(dict.fromkeys(notice for result in results for notice in result.notices))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -21,9 +21,7 @@ from flexlp._core.goal import (
     complete_goal,
     rounding_of,
 )
-from flexlp._core.lazy import lazy
 from flexlp._core.plan import Labels, Plan, strict, summary
-from flexlp._core.reading import Reading
 from flexlp._core.results import ObjectiveResult, Point, Result
 from flexlp._core.shown import Shown
 from flexlp._core.tolerance import with_goal
@@ -75,11 +73,6 @@ class Curve(TradeOff):
     def theta_min(self) -> float | None:
         return self.points[0].theta if self.points else self.decision.theta_min
 
-    @lazy
-    def _reading(self) -> Reading | None:
-        measure, confidence = self.decision.measure, self.decision.confidence
-        return Reading(self._data, measure, confidence or 0.0) if measure else None
-
     def at(self, theta: float) -> Point:
         """The point at any theta, by mixing its neighbours' plans."""
         theta = share(theta, "theta")
@@ -100,8 +93,8 @@ class Curve(TradeOff):
             return first + weight * (second - first)
 
         plan = None
-        if left.has_plan and self._reading:
-            plan = self._reading.assess(mix(left.values, right.values))[0]
+        if left.has_plan and self.decision._reading:
+            plan = self.decision._reading.assess(mix(left.values, right.values))[0]
         elif left.has_plan:
             data, activities = self._data, mix(left.activities, right.activities)
             sides = (data.lower, data.upper, data.lower_tolerance, data.upper_tolerance)
@@ -116,7 +109,7 @@ class Curve(TradeOff):
         self, *, aspiration: float | None = None, tolerance: float | str | None = None
     ) -> Result:
         """The fuzzy decision for another goal, with no further solve. No goal is Werners' rule."""
-        reading, (given,) = self._reading, self._data.objectives
+        reading, (given,) = self.decision._reading, self._data.objectives
         objective = with_goal(
             reading.linear(given) if reading else given, aspiration, tolerance, "goal"
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,12 @@ MAX_MIN = "max-min"
 def expected(corners: Any) -> Any:
     """Of corners along the first axis. For a crisp number it is that number, exactly."""
     return ((corners[0] + corners[3]) + (corners[1] + corners[2])) / 4
+
+
+def as_written(corners: Iterable[float]) -> tuple[float, ...]:
+    """A triangle needs only three."""
+    a, b, c, d = corners
+    return (a, b, d) if b == c else (a, b, c, d)
 
 
 def cell_keys(rows: Any, columns: Any) -> NDArray[np.int64]:

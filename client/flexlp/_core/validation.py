@@ -10,7 +10,16 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from flexlp._core.data import INFINITE, Bools, Floats, Names, ObjectiveData, ProblemData, compress
+from flexlp._core.data import (
+    INFINITE,
+    Bools,
+    Floats,
+    Ints,
+    Names,
+    ObjectiveData,
+    ProblemData,
+    compress,
+)
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.trapezoids import EXPECTED, FRACTILE, Corners, Ranking, Trapezoids
 
@@ -120,6 +129,32 @@ def validate(data: ProblemData) -> ProblemData:
         upper=upper,
         lower_tolerance=_tolerances("lower", data.lower_tolerance, lower, rows),
         upper_tolerance=_tolerances("upper", data.upper_tolerance, upper, rows),
+    )
+
+
+def crisp_problem(
+    variables: tuple[Names, Floats, Floats, Bools],
+    objectives: tuple[ObjectiveData, ...],
+    rows: tuple[Names, Floats, Floats],
+    entries: tuple[Ints, Ints, Floats],
+) -> ProblemData:
+    """Another tool's model, validated: names with their sides, and entries in any order."""
+    (row_names, lower, upper), count = rows, rows[0].count
+    starts, columns, values = compress(*entries, count)
+    return validate(
+        ProblemData(
+            *variables,
+            objectives=objectives,
+            row_names=row_names,
+            row_starts=starts,
+            columns=columns,
+            coefficients=values,
+            lower=lower,
+            upper=upper,
+            lower_tolerance=np.zeros(count),
+            upper_tolerance=np.zeros(count),
+            weights=np.ones(count),
+        )
     )
 
 

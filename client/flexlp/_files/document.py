@@ -14,7 +14,7 @@ from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
 from flexlp._core.tolerance import stated_tolerance, with_goal
-from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, expected
+from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
 from flexlp._core.validation import number, text
 from flexlp._modelling.builder import Builder, FuzzyRow
 from flexlp._modelling.fuzzy import one_number
@@ -293,8 +293,8 @@ def _without_defaults(**values: tuple[Any, Any]) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, list):  # corners, of which a triangle needs three
-        return [_plain(corner) for i, corner in enumerate(value) if i != 2 or corner != value[1]]
+    if isinstance(value, list):
+        return list(map(_plain, as_written(value)))
     if not isinstance(value, float):
         return value
     if math.isinf(value):

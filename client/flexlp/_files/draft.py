@@ -8,9 +8,9 @@ from typing import NoReturn, SupportsInt
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints, Names, ObjectiveData, ProblemData, compress
-from flexlp._core.errors import InvalidInputError, listed, shown
-from flexlp._core.validation import validate
+from flexlp._core.data import Floats, Ints, Names, ObjectiveData, ProblemData
+from flexlp._core.errors import InvalidInputError, listed, not_linear, shown
+from flexlp._core.validation import crisp_problem
 
 OBJECTIVE = -1
 """The row of an entry that is a cost."""
@@ -28,7 +28,7 @@ def refuse_features(found: dict[str, int]) -> None:
     """`found` gives the first line of each thing that flexlp cannot solve."""
     if found:
         named = ", ".join(f"{what} (line {line})" for what, line in found.items())
-        raise InvalidInputError(f"flexlp solves linear models only, and this one has {named}")
+        raise not_linear(named)
 
 
 @dataclass
@@ -70,28 +70,15 @@ class Draft:
                 f"{self.listed(columns[noise[:1]].tolist())} in {shown(names.all[at[noise[0]]])}."
             )
             values[noise] = 0.0
-        starts, columns, values = compress(at, columns, values, m)
         lower, upper = self._bounds()
         integer = np.zeros(n, bool)
         integer[self.integers + self.binaries] = True
         objective = ObjectiveData(self.maximize, cost, self.constant + 0.0, name=self.objective)
-        return validate(
-            ProblemData(
-                variable_names=Names("variable", n, list(self.variables)),
-                variable_lower=lower,
-                variable_upper=upper,
-                integer=integer,
-                objectives=(objective,),
-                row_names=names,
-                row_starts=starts,
-                columns=columns,
-                coefficients=values,
-                lower=sides[0] + 0.0,
-                upper=sides[1] + 0.0,
-                lower_tolerance=np.zeros(m),
-                upper_tolerance=np.zeros(m),
-                weights=np.ones(m),
-            )
+        return crisp_problem(
+            (Names("variable", n, list(self.variables)), lower, upper, integer),
+            (objective,),
+            (names, sides[0] + 0.0, sides[1] + 0.0),
+            (at, columns, values),
         )
 
     def _bounds(self) -> tuple[Floats, Floats]:

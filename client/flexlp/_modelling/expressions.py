@@ -15,6 +15,7 @@ import numpy as np
 from flexlp._core.data import Floats, Ints
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.plan import Evaluable
+from flexlp._core.trapezoids import as_written
 from flexlp._modelling.chains import refuse_chain
 from flexlp._modelling.owner import Owner
 
@@ -287,8 +288,7 @@ class FuzzyTerm(Expression):
 
 
 def fuzzy_text(corners: Iterable[float]) -> str:
-    a, b, c, d = corners
-    return f"Fuzzy({', '.join(f'{v:g}' for v in ((a, b, d) if b == c else (a, b, c, d)))})"
+    return f"Fuzzy({', '.join(f'{v:g}' for v in as_written(corners))})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

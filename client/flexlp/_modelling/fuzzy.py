@@ -14,7 +14,7 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, expected
 from flexlp._modelling.expressions import Expression, FuzzyTerm, fuzzy_text, is_number
-from flexlp._modelling.grids import grid
+from flexlp._modelling.grids import boxed, grid
 from flexlp._modelling.labels import Axis, is_labelled
 
 PRODUCT = "a product of two fuzzy numbers is not supported: one factor must be crisp"
@@ -84,9 +84,7 @@ class Fuzzy:
                 factors[leaf] = factors.get(leaf, 0.0) + factor
             return sum((c * FuzzyTerm(v, self._corners) for v, c in factors.items()), Expression())
         if isinstance(other, Expression):
-            numbers = np.empty((), object)
-            numbers[()] = other
-            other = numbers
+            other = boxed(other)
         return grid(operation(_objects(other), self._singly()))
 
     def _singly(self) -> Any:
@@ -94,8 +92,7 @@ class Fuzzy:
         first = self._corners[0]
         numbers = np.frompyfunc(Fuzzy, 4, 1)(*map(_dense, self._corners))
         if self._is_one:
-            numbers, one = np.empty((), object), numbers
-            numbers[()] = one
+            numbers = boxed(numbers)
         return type(first)(numbers, *first.axes) if is_labelled(first) else numbers
 
     @overload

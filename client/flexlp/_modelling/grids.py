@@ -19,7 +19,7 @@ class Grid(np.ndarray):
     """An array of expressions. Comparing it gives an array of rows, and not of truth values."""
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        plain = [np.asarray(each) if isinstance(each, Grid) else _boxed(each) for each in inputs]
+        plain = [np.asarray(each) if isinstance(each, Grid) else _operand(each) for each in inputs]
         if "out" in options:
             options["out"] = tuple(map(np.asarray, options["out"]))
         if ufunc in _COMPARISONS:
@@ -38,9 +38,12 @@ def grid(items: Any) -> Any:
     return items.view(Grid) if isinstance(items, np.ndarray) and items.dtype == object else items
 
 
-def _boxed(value: Any) -> Any:
-    if not isinstance(value, Expression):
-        return value
+def _operand(value: Any) -> Any:
+    return boxed(value) if isinstance(value, Expression) else value
+
+
+def boxed(value: Any) -> Any:
+    """As an array of no dimensions, which numpy takes for an item and does not defer to."""
     box = np.empty((), object)
     box[()] = value
     return box

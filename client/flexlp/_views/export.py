@@ -42,7 +42,7 @@ def result_table(result: Result) -> Table:
         lines.append(("score", None, result.score))
     if result.measure:
         width, blank = len(header), (None,) * 4
-        lines = [(*line, *[None] * (width - len(line))) for line in lines]
+        lines = list(map(tuple, _padded(lines, width)))
         extras = {("objective", o.name): (None, *(o.corners or blank)) for o in result.objectives}
         if result.has_plan:
             extras |= {("constraint", row.name): (row.confidence,) for row in result.constraints}

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from flexlp._core.data import ProblemData
-from flexlp._core.results import Result
+from flexlp._core.results import Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views import tables
 from flexlp._views.tables import Answer, Table
@@ -103,7 +103,7 @@ def result_html(result: Result, most: int) -> str:
 
 def answer_html(answer: Answer, most: int) -> str:
     if isinstance(answer, ConfidenceTradeOff):
-        said = dict.fromkeys(notice for result in answer.results for notice in result.notices)
+        said = notices_of(answer.results)
         return notes(said) + table("Levels of confidence", tables.level_table(answer.results), most)
     if isinstance(answer, TradeOff):
         points = table("Points", tables.point_table(answer.points), most)

@@ -11,8 +11,7 @@ import numpy as np
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import optional_import
 from flexlp._core.plan import WithPlan
-from flexlp._core.reading import Reading
-from flexlp._core.results import Point, Result
+from flexlp._core.results import Point, Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views.text.explanation import explained
 
@@ -38,8 +37,8 @@ class Table(NamedTuple):
 def as_read(answer: WithPlan) -> ProblemData:
     """The problem, with the sides that the answer's measure and confidence make of fuzzy ones."""
     data = answer._labels.data
-    if isinstance(answer, Result) and answer.measure:
-        lower, upper = Reading(data, answer.measure, answer.confidence or 0.0).sides
+    if isinstance(answer, Result) and answer._reading:
+        lower, upper = answer._reading.sides
     else:  # a point does not say how they were read
         lower, upper = data.lower.copy(), data.upper.copy()
         lower[data.fuzzy_lower.keys] = upper[data.fuzzy_upper.keys] = np.nan
@@ -130,10 +129,9 @@ def _across(answers: Sequence[Point] | Sequence[Result], key: str) -> dict[str, 
 def tables_of(answer: Answer) -> dict[str, Table]:
     """Every table of the answer that has lines, by title."""
     if isinstance(answer, ConfidenceTradeOff):
-        said = dict.fromkeys(notice for result in answer.results for notice in result.notices)
         tables = {
             "Levels": level_table(answer.results),
-            "Notices": Table.of(notice=list(said)),
+            "Notices": Table.of(notice=notices_of(answer.results)),
             **_across(answer.results, "confidence"),
         }
     elif isinstance(answer, TradeOff):

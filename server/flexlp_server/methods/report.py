@@ -76,10 +76,10 @@ def best_unproved(study: Study, method: Method, plans: Iterable[Floats | None]) 
         with suppress(NumericalFailure):
             if x is not None:
                 results.append(_with_plan(study, method, Audit(study.model), x, 1.0, math.inf))
-    return max(results, key=partial(merit, study), default=None)
+    return max(results, key=partial(_merit, study), default=None)
 
 
-def merit(study: Study, result: Result) -> tuple[float, float]:
+def _merit(study: Study, result: Result) -> tuple[float, float]:
     return result.satisfaction or 0.0, -study.model.signs[0] * (result.objective or 0.0)
 
 
@@ -95,12 +95,12 @@ def _with_plan(
     plan = audit.plan(x, level)
     goals, cut_short = study.known_goals or [], study.effort.was_cut_short(gap)
     goal_memberships = audit.goal_memberships(plan.values, goals, level)
-    if cut_short:
-        for k, goal in enumerate(study.proved_goals()):
-            if goal != goals[k]:
-                z = model.z(k, plan.values)
-                bounded = goal.tolerance and math.isfinite(goal.aspiration)
-                goal_memberships[k] = goal.membership(z) if bounded else float(z <= goal.aspiration)
+    proved = study.proved_goals() if cut_short else goals
+    for k, goal in enumerate(proved):
+        if goal != goals[k]:
+            z = model.z(k, plan.values)
+            bounded = goal.tolerance and math.isfinite(goal.aspiration)
+            goal_memberships[k] = goal.membership(z) if bounded else float(z <= goal.aspiration)
     figures = [
         {
             "value": model.stated(k, model.z(k, plan.values)),
@@ -114,7 +114,7 @@ def _with_plan(
         if not goals:
             notice += " No goal was computed, so no satisfaction above 0 is proved."
             goal_memberships = [0.0]
-        elif study.proved_goals() != goals:
+        elif proved != goals:
             notice += " The goal is put at the solver's bounds, so as not to flatter the plan."
     elif gap is not None:
         notice = (

@@ -37,7 +37,3 @@ def adapter_for(model: Any) -> Adapter:
 def not_a_model(thing: Any) -> InvalidInputError:
     kind = type(thing).__name__
     return InvalidInputError(f"model: must be a PuLP, Pyomo, linopy or OR-Tools model, got {kind}")
-
-
-def not_linear(what: str) -> InvalidInputError:
-    return InvalidInputError(f"flexlp solves linear models only, and this one has {what}")

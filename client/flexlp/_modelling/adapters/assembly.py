@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Names, ObjectiveData, ProblemData, compress
-from flexlp._core.validation import validate
+from flexlp._core.data import Names, ObjectiveData, ProblemData
+from flexlp._core.validation import crisp_problem
 
 
 class Sum(NamedTuple):
@@ -36,28 +36,14 @@ def assembled(
             given.maximize, costs.astype(float), float(given.constant), name=given.name
         )
 
-    n, m = len(variables), len(rows)
-    at, of, sizes = entries
-    starts, columns, values = compress(
-        np.array(at, int), np.array(of, int), np.array(sizes, float), m
-    )
-    return validate(
-        ProblemData(
-            variable_names=Names("variable", n, [variable[0] for variable in variables]),
-            variable_lower=side(variables, 1),
-            variable_upper=side(variables, 2),
-            integer=np.array([variable[3] for variable in variables], bool),
-            objectives=tuple(map(objective, objectives or [Sum("", False, [], [], 0.0)])),
-            row_names=Names("row", m, [row[0] for row in rows]),
-            row_starts=starts,
-            columns=columns,
-            coefficients=values,
-            lower=side(rows, 1),
-            upper=side(rows, 2),
-            lower_tolerance=np.zeros(m),
-            upper_tolerance=np.zeros(m),
-            weights=np.ones(m),
-        )
+    n, (at, columns, values) = len(variables), entries
+    names = Names("variable", n, [variable[0] for variable in variables])
+    integer = np.array([variable[3] for variable in variables], bool)
+    return crisp_problem(
+        (names, side(variables, 1), side(variables, 2), integer),
+        tuple(map(objective, objectives or [Sum("", False, [], [], 0.0)])),
+        (Names("row", len(rows), [row[0] for row in rows]), side(rows, 1), side(rows, 2)),
+        (np.array(at, int), np.array(columns, int), np.array(values, float)),
     )
 
 

@@ -9,7 +9,8 @@ import linopy
 import numpy as np
 
 from flexlp._core.data import ProblemData
-from flexlp._modelling.adapters import ValueOf, not_a_model, not_linear
+from flexlp._core.errors import not_linear
+from flexlp._modelling.adapters import ValueOf, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled
 from flexlp._modelling.labels import label_text
 

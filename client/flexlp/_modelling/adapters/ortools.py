@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from flexlp._core.data import ProblemData
-from flexlp._core.errors import InvalidInputError, UnknownNameError
-from flexlp._modelling.adapters import ValueOf, not_a_model, not_linear
+from flexlp._core.errors import InvalidInputError, UnknownNameError, not_linear
+from flexlp._modelling.adapters import ValueOf, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
 
 _MATH_OPT_PARTS = {

@@ -7,7 +7,8 @@ from typing import Any
 import pulp
 
 from flexlp._core.data import ProblemData
-from flexlp._modelling.adapters import ValueOf, not_a_model, not_linear
+from flexlp._core.errors import not_linear
+from flexlp._modelling.adapters import ValueOf, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
 
 

@@ -8,8 +8,8 @@ import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
 from flexlp._core.data import ProblemData
-from flexlp._core.errors import InvalidInputError
-from flexlp._modelling.adapters import ValueOf, not_a_model, not_linear
+from flexlp._core.errors import InvalidInputError, not_linear
+from flexlp._modelling.adapters import ValueOf, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
 
 _UNDERSTOOD = (

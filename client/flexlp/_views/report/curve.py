@@ -81,7 +81,7 @@ def _numbers(curve: Curve) -> dict[str, Any]:
     }
     if not curve.points[0].has_plan:
         return numbers
-    if reading := curve._reading:
+    if reading := curve.decision._reading:
         misses = np.array([reading.assess(point.values)[1] for point in curve.points])
     else:
         misses = np.array(

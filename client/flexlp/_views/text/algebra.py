@@ -9,7 +9,7 @@ import numpy as np
 
 from flexlp._core.data import ObjectiveData, ProblemData
 from flexlp._core.tolerance import stated_tolerance
-from flexlp._core.trapezoids import Trapezoids
+from flexlp._core.trapezoids import Trapezoids, as_written
 from flexlp._views.text.tables import SCREEN, SHOWN, figure, limits, printable, width_of
 
 _TERMS = 8
@@ -126,8 +126,7 @@ def _number(value: float, fuzzy: Trapezoids, key: int) -> str:
 
 
 def _corners(corners: Sequence[float]) -> str:
-    a, b, c, d = corners
-    return f"({', '.join(map(figure, (a, b, d) if b == c else corners))})"
+    return f"({', '.join(map(figure, as_written(corners)))})"
 
 
 def _remark(**parts: float | str | None) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexlp._core.data import ProblemData
-from flexlp._core.results import Result
+from flexlp._core.results import Result, notices_of
 from flexlp._views.tables import as_read
 from flexlp._views.text.explanation import advice
 from flexlp._views.text.tables import (
@@ -179,10 +179,9 @@ def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool)
         for o in r.objectives
         if o.range and figure(o.range.worst) != figure(o.range.best)
     ]
-    notices = list(dict.fromkeys(notice for r in results for notice in r.notices))
     parts = [
         table(["", *(r.method for r in results)], rows, hidden),
         "\n".join(ranges),
-        notes(notices),
+        notes(notices_of(results)),
     ]
     return "\n\n".join(part for part in parts if part)
