@@ -13,8 +13,10 @@ import flexlp
 from models import planning
 from service_support import (
     assert_core_is_freed,
+    ended,
     metric,
     occupied,
+    patched_workers,
     slow_problem,
     watched_server,
     wide_problem,
@@ -63,6 +65,20 @@ def test_a_cancellation_stops_the_solver(single, engine, after):
         work_for(single, after)
         assert future.cancel()
         assert_core_is_freed(single)
+
+
+def test_a_worker_that_will_not_stop_is_replaced_once_its_core_has_been_free(tmp_path):
+    deaf = "from flexlp_server.lp.run import Run\nRun.cancel = lambda run: None\n"
+    with watched_server(env=patched_workers(tmp_path, deaf)) as server:
+        workers = psutil.Process(server.process.pid).children
+        with occupied(server) as (future,):
+            work_for(server, 0.3)
+            (stubborn,) = workers()
+            cancelled = time.monotonic()
+            future.cancel()
+            assert_core_is_freed(server)
+        wait_for(lambda: set(workers()) - {stubborn})
+        assert ended(stubborn) and time.monotonic() - cancelled > 1
 
 
 def test_a_cancelled_task_stops_the_solver(single):

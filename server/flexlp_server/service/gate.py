@@ -167,7 +167,7 @@ class Gate:
             self._dispatch()
             lasting = sum(now - (t.working_since or now) > _PATIENCE for t in self._running)
             if not self.draining and (lasting >= self.workers or not self.pool.workers):
-                self.pool.keep_one_ready()
+                self.pool.keep_one_ready(now)
 
     def measure(self) -> list[Worker]:
         """Look at each process's memory. Returns the workers."""

@@ -19,6 +19,7 @@ _IDLE_SECONDS = 30.0  # after which a worker ends, unless it is the last
 _PARKED_SECONDS = 10.0  # for which a stream that nobody reads keeps its worker
 _NOBODY = "ended"
 _GRACE = 0.2  # seconds in which a cancelled engine may stop by itself, which keeps its process
+_REST = 1.0  # seconds for which the core of one that did not is left free, unless a call needs it
 
 
 class Worker:
@@ -97,6 +98,7 @@ class Pool:
         self._parked: list[Worker] = []
         """Those of streams that wait for their readers. Such a stream can resume on another."""
         self._ending: list[Worker] = []
+        self._rest_until = 0.0
 
     @property
     def workers(self) -> list[Worker]:
@@ -137,6 +139,8 @@ class Pool:
             self._idle.append(worker)
             self._clear(worker)
         else:
+            if worker.stop_by is not None:
+                self._rest_until = time.monotonic() + _REST
             self._end(worker)
 
     def forget(self, batch: str) -> None:
@@ -150,7 +154,9 @@ class Pool:
             worker.kept_for = ""
             worker.send({"rpc": "forget", "spent": 0.0})
 
-    def keep_one_ready(self) -> None:
+    def keep_one_ready(self, now: float) -> None:
+        if now < self._rest_until or any(worker.stop_by is not None for worker in self.busy):
+            return
         if not self._idle and self.free - sum(w.charge for w in self._parked) >= WORKER_BYTES:
             with suppress(OSError):
                 self._idle.append(Worker())
