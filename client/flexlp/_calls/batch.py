@@ -19,7 +19,7 @@ from flexlp.v1 import service_pb2 as pb
 
 # Only problems so small that the round trip outweighs the solve share a message.
 _GROUP_BYTES, _GROUP_ITEMS = 16 * 1024, 32
-_SCENARIO_GROUP_BYTES = 2**21  # a warm solve of a mid-size model is that quick too
+_SCENARIO_GROUP_BYTES = 2**23  # a warm solve of a mid-size model is that quick too
 _WORTH_SHARING = 500  # nonzeros
 
 GROUPS_PER_STREAM = 4
@@ -142,6 +142,8 @@ def groups(
                 group.calls[index], group.matrix = call, matrix
                 group.size += size
             room = min(1 + index // (2 * streams), _GROUP_ITEMS)
+            if streams == 1 and index and most_bytes == _SCENARIO_GROUP_BYTES:
+                room = _GROUP_ITEMS  # there is nothing to spread over
             if len(group.calls) + len(group.refused) >= room or 2 * group.size > most_bytes:
                 yield group
                 group = Group()

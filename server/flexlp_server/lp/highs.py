@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import struct
 import time
 from typing import Any
 
@@ -38,7 +39,9 @@ _LEAST_PIVOTS, _PIVOTS_PER_ROW = 500, 0.1  # about what one interior-point solve
 
 
 def _array(values: list[float]) -> Floats:
-    return np.fromiter(values, float, len(values))  # twice as quick as np.array
+    array = np.empty(len(values))
+    struct.pack_into(f"{len(values)}d", array.data, 0, *values)  # twice as quick as np.fromiter
+    return array
 
 
 class _Watch:

@@ -35,11 +35,18 @@ class Solver:
 
     def reload(self, program: Program, effort: Effort) -> bool:
         """Go on with another program, from this one's basis if it can. Says whether so."""
-        old, self._effort = self._program, effort
-        effort.run.remaining()
         if not self._scaling.suits(program):
             self._scaling = Scaling(program)
-        self._program = new = self._scaling.apply(program)
+        return self._go_on_with(self._scaling.apply(program), effort)
+
+    def reload_as(self, other: Solver) -> bool:
+        """The same, with the program that `other` has scaled already."""
+        self._scaling = copy(other._scaling)
+        return self._go_on_with(other._program.with_own_bounds(), other._effort)
+
+    def _go_on_with(self, new: Program, effort: Effort) -> bool:
+        old, self._program, self._effort = self._program, new, effort
+        effort.run.remaining()
         alike = (old.matrix.height, old.matrix.width) == (new.matrix.height, new.matrix.width)
         backend = self._backend
         if not (alike and not new.extreme and backend and backend.reload(old, new, effort.run)):

@@ -17,7 +17,7 @@ from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.blocks.walk import Tangent
 from flexlp_server.methods.solve import Choices, begin, solve
-from flexlp_server.methods.thresholds import EXTENSION_NOISES, SAME_THETA, SLOPE_PROBES
+from flexlp_server.methods.thresholds import SAME_THETA, SLOPE_PROBES
 
 _MOST_NUMBERS, _MOST_POINTS = 60_000, 64  # in one run of points
 _MANY_POINTS = 30
@@ -66,9 +66,10 @@ class Sweeper:
         self._line: tuple[Tangent, Tangent] | None = None
 
     def without_solving(self, theta: float) -> Point | None:
-        if self._line and theta > self._study.walk.tightest().theta:
+        if self._line and theta > (walk := self._study.walk).tightest().theta:
             with suppress(NumericalFailure):
-                return self._extended(theta, *self._line)
+                if guess := walk.extended(*self._line, theta):
+                    return self.checked(guess, theta, guess.slope)
         return None
 
     def point(self, theta: float) -> Point:
@@ -109,15 +110,6 @@ class Sweeper:
         ):
             return self.checked(tangent, theta, self._inner_slope(tangent, theta_min))
         return self.checked(tangent, theta, tangent.slope)
-
-    def _extended(self, theta: float, proof: Tangent, other: Tangent) -> Point:
-        """A feasible plan on a tangent is optimal."""
-        guess = self._study.walk.along(proof, other, theta)
-        if abs(
-            proof.height_of(guess)
-        ) > EXTENSION_NOISES * proof.noise or not self._study.walk.is_feasible(guess):
-            raise NumericalFailure
-        return self.checked(guess, theta, proof.slope)
 
     def _remember(self, tangent: Tangent) -> Tangent:
         last, self._last, self._line = self._last, tangent, None

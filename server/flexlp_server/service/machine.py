@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import IO
 
+_PIPE_BYTES = 2**20
 _M_ARENA_MAX = -8
 
 
@@ -71,6 +73,14 @@ def resident_bytes(pid: int) -> int:
 def give_back_memory() -> None:
     """glibc keeps what was freed, which would count against the budget."""
     _glibc("malloc_trim")(0)
+
+
+def widen(pipe: IO[bytes]) -> None:
+    """So that a mid-size message passes in one write. Only Linux can, and only within a quota."""
+    with suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def use_one_heap() -> None:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from flexlp._core.errors import Error
 from flexlp_server.service import frames
 from flexlp_server.service.frames import Note
+from flexlp_server.service.machine import widen
 
 WORKER_BYTES = 120 * 2**20
 """An idle worker, with every library loaded."""
@@ -35,6 +36,8 @@ class Worker:
         )
         assert self._process.stdin and self._process.stdout
         self._orders, self._answers = self._process.stdin, self._process.stdout
+        widen(self._orders)
+        widen(self._answers)
         self._writing = threading.Lock()
         self.pid, self.ready = self._process.pid, False
         self.share = self.resident = 0

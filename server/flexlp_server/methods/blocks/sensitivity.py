@@ -9,6 +9,7 @@ import numpy as np
 from flexlp._core.data import Floats, Ints
 from flexlp_server.lp.fixing import sum_rounding
 from flexlp_server.methods.blocks.region import Floor, Region
+from flexlp_server.methods.blocks.rows import Rows
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.blocks.walk import Tangent
 from flexlp_server.methods.thresholds import (
@@ -75,8 +76,11 @@ def _duals(study: Study, point: Tangent) -> Floats:
 
 def _shares(study: Study, point: Tangent) -> Floats:
     """Each row's part in the slope of z."""
-    rows = study.model.rows
-    parts = _duals(study, point) * (rows.lower_tolerance + rows.upper_tolerance)
+    return _parts(study.model.rows, _duals(study, point))
+
+
+def _parts(rows: Rows, duals: Floats) -> Floats:
+    parts = duals * (rows.lower_tolerance + rows.upper_tolerance)
     return parts / (parts.sum() or 1.0)
 
 
@@ -90,8 +94,9 @@ def _doubt(study: Study, point: Tangent) -> Floats:
         theta = THETA_MIN_DOUBT + point.theta - (study.theta_min or 0.0)
     activities, (lower, upper) = rows.matrix.dot(point.x), rows.limits(point.theta)
     missed = np.maximum(activities - upper, lower - activities).clip(0)
-    worth = _duals(study, point) * (missed + sum_rounding(rows.matrix, point.x))
-    doubt: Floats = worth - point.slope * theta * _shares(study, point)
+    duals = _duals(study, point)
+    worth = duals * (missed + sum_rounding(rows.matrix, point.x))
+    doubt: Floats = worth - point.slope * theta * _parts(rows, duals)
     return doubt
 
 

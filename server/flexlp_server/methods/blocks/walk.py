@@ -24,6 +24,7 @@ from flexlp_server.methods.blocks.rows import with_level_columns
 from flexlp_server.methods.thresholds import (
     CARRIED_NOISE,
     DATA_NOISE,
+    EXTENSION_NOISES,
     GOAL_NOISES,
     LAST_DIGITS,
     OVERSHOOT,
@@ -34,6 +35,7 @@ from flexlp_server.methods.thresholds import (
 
 _AIM_POINTS = 10_001
 _MOST_NEWTON_STEPS = 200
+_LIKELY_ON_ONE_PIECE = 0.02  # of θ: a step for which the last plan is carried on before solving
 
 
 @dataclass
@@ -70,6 +72,7 @@ class Walk:
         self._lines: list[tuple[float, float, float]] = []
         self._tightest: Tangent | None = None
         self._loosest: Tangent | None = None
+        self._latest: Tangent | None = None
         self._verdict: Infeasible | Unbounded | None = None
         self._theta, self._retreated = 0.0, False
         self.theta_min: float | None = None
@@ -124,7 +127,13 @@ class Walk:
         x = proof.x + (theta - proof.theta) / (other.theta - proof.theta) * (other.x - proof.x)
         return replace(proof, theta=theta, z=self._model.z(0, x), x=x)
 
-    def is_feasible(self, point: Tangent) -> bool:
+    def extended(self, proof: Tangent, other: Tangent, theta: float) -> Tangent | None:
+        """`along`, beyond the two plans. A feasible plan on a tangent is optimal."""
+        guess = self.along(proof, other, theta)
+        on_tangent = abs(proof.height_of(guess)) <= EXTENSION_NOISES * proof.noise
+        return guess if on_tangent and self._is_feasible(guess) else None
+
+    def _is_feasible(self, point: Tangent) -> bool:
         """For a plan that no solve has checked. Only rounding may take it outside its bounds."""
         model, x = self._model, point.x
         inside = np.minimum(np.maximum(x, model.lower), model.upper)
@@ -138,7 +147,7 @@ class Walk:
 
     def neighbour(self, point: Tangent) -> Tangent | None:
         """A second plan for `along`, where the engine knows how the plan just found moves."""
-        drift = self._solver.drift(self._column) if point.theta == self._theta else None
+        drift = self._solver.drift(self._column) if point is self._latest else None
         if drift is None:
             return None
         return replace(
@@ -230,6 +239,10 @@ class Walk:
                 return self.along(point, end, theta)
             if end.passes_through(point):
                 return self.along(end, point, theta)
+        last = self._latest
+        near = last and theta < 1 and abs(theta - last.theta) < _LIKELY_ON_ONE_PIECE
+        if last and near and (other := self.neighbour(last)):
+            return self.extended(last, other, theta) or self.at(theta)
         return self.at(theta)
 
     def _warm_solver(self, job: str) -> Solver:
@@ -237,7 +250,11 @@ class Walk:
         assert self._warm
         if job not in self._solvers:
             solver = self._warm.solvers.pop(job, None)
-            warm = solver is not None and solver.reload(self._program, self._effort)
+            warm = solver is not None and (
+                solver.reload_as(self._solver)
+                if self._solvers
+                else solver.reload(self._program, self._effort)
+            )
             if not warm and self._solvers and not (solver := self._solver.twin()):
                 return self._solver
             solver = solver or Solver(self._program, self._effort)
@@ -253,12 +270,13 @@ class Walk:
             stride *= job not in self._warm.solvers or job in self._solvers
             self._solver = self._warm_solver(job)
         self._solver.set_column_bounds(self._column, theta, theta, stride)
-        self._theta = theta
+        self._theta, self._latest = theta, None
         solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
         x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)
         self._lines.append((theta, solution.objective, slope))
         noise = (DATA_NOISE if solution.exact else SOLVE_NOISE) * self._model.z_terms(0, x)
-        return Tangent(theta, solution.objective, slope, x, noise, solution)
+        self._latest = Tangent(theta, solution.objective, slope, x, noise, solution)
+        return self._latest
 
     def _find_tightest(self) -> Tangent:
         self.theta_min = 0.0
@@ -299,6 +317,7 @@ class Walk:
             self._solver = self._warm_solver("floor")
         self._solver.set_column_bounds(self._column, 0.0, 1.0, 1.0)
         self._solver.set_cost(theta_alone)
+        self._latest = None
         try:
             self.floor = Floor(self._solver.solve(feasible=True), self.source)
             least = float(self.floor.solution.x[-1])
