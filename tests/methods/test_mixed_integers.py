@@ -78,3 +78,34 @@ def test_fuzzy_numbers_do_not_flatter_a_plan_that_has_no_goal(client):
     client.solve(problem, time_limit=2, on_progress=told.append)
     early = [p.best for p in told if p.best and p.best.objectives[0].membership is None]
     assert early and {best.satisfaction for best in early} == {0}
+
+
+def slow_beside_conflicts(**conflicting):
+    """A knapsack that takes a second or so, with a row that allows no plan when read strictly."""
+    problem = flexlp.Problem.from_arrays(**knapsack(0, 24, 3))
+    spare = problem.variable("spare", lower=1)
+    problem.constrain(spare <= conflicting.pop("limit"), **conflicting)
+    return problem
+
+
+def test_a_sweep_gives_its_spare_time_to_a_point_that_was_cut_short(client):
+    problem = slow_beside_conflicts(limit=0.9, tolerance=1)
+    sweep = client.sweep(problem, thetas=[0.5] + [0] * 3000, time_limit=60).collect()
+    assert [point.status for point in sweep.points] == ["optimal"] + ["infeasible"] * 3000
+    assert sweep.points[0].objective == sweep.decision.objective == client.solve(problem).objective
+
+
+def test_a_confidence_sweep_gives_its_spare_time_to_a_level_that_was_cut_short(client):
+    problem = slow_beside_conflicts(limit=flexlp.Fuzzy(0, 1, 2))
+    first, *others = client.sweep_confidence(problem, levels=[0.1] + [1] * 500, time_limit=30)
+    assert first.status == "optimal" and {other.status for other in others} == {"infeasible"}
+    assert first.objective == client.solve(problem, confidence=0.1).objective
+
+
+def test_a_search_for_the_confidence_takes_the_time_that_the_method_left(client):
+    a = knapsack(0, 150, 10)
+    problem = flexlp.Problem.from_arrays(**a, aspiration=a["c"].sum(), tolerance=a["c"].sum())
+    problem.spread_bounds(above="400%")  # at confidence 0, everything fits
+    result = client.solve(problem, confidence="max-min", time_limit=2)
+    assert result.status == "time_limit" and result.has_plan and result.seconds >= 0.99 * 2
+    assert "search for the confidence" in result.notices[0]

@@ -16,7 +16,7 @@ class Run:
     """The clock runs only between `resume` and `pause`, so waiting costs no budget."""
 
     def __init__(self, spent: float = 0.0) -> None:
-        self.time_limit = math.inf
+        self.time_limit = self._own_limit = math.inf
         self.last_engine = Engine.AUTO
         self.solves = 0
         self.cancelled = False
@@ -47,7 +47,7 @@ class Run:
         """Seconds left. Raises if the work should stop."""
         if self.cancelled:
             raise Cancelled
-        left = self.time_limit - self.seconds
+        left = min(self.time_limit, self._own_limit) - self.seconds
         if left <= 0:
             raise OutOfTime
         return left
@@ -55,12 +55,12 @@ class Run:
     @contextmanager
     def limited_to(self, seconds: float) -> Iterator[None]:
         """For work that may take only so much more of the budget."""
-        whole = self.time_limit
-        self.time_limit = min(whole, self.seconds + seconds)
+        outer = self._own_limit
+        self._own_limit = min(outer, self.seconds + seconds)
         try:
             yield
         finally:
-            self.time_limit = whole
+            self._own_limit = outer
 
     def count_solve(self, engine: Engine) -> None:
         self.solves, self.last_engine = self.solves + 1, engine

@@ -13,6 +13,7 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import OutOfTime
 from flexlp_server.lp.warm import Warm
 from flexlp_server.methods.fuzzy_numbers.transformation import ordinary
+from flexlp_server.methods.leftover import with_second_tries
 from flexlp_server.methods.question import Question, Terms
 from flexlp_server.methods.solve import Choices
 
@@ -25,14 +26,20 @@ def confidence_sweep(
         ordinary(Reading(data, terms.measure or Measure.EXPECTED_INTERVAL, min(levels)))
     run, warm, unexplained = effort.run, Warm(), True
     whole = data.integer.any() and not terms.relax_integers
-    for done, level in enumerate(levels):
+
+    def at(position: int, parts: int = 1) -> Result:
+        """Within one of so many parts of the time left."""
+        nonlocal unexplained
         solves, seconds = run.solves, run.seconds
-        with run.limited_to(run.remaining() / (len(levels) - done if whole else 1)):
-            effort = replace(effort, warm=warm.if_promising())
-            question = Question(data, replace(terms, confidence=level), effort)
+        with run.limited_to(run.remaining() / parts):
+            read_as = replace(terms, confidence=levels[position])
+            question = Question(data, read_as, replace(effort, warm=warm.if_promising()))
             result = question.solve(choices, look_into_conflict=unexplained)
         if result.status is Status.TIME_LIMIT and not whole:
             raise OutOfTime
         warm.learn(result.has_plan)
         unexplained &= result.status is not Status.INFEASIBLE
-        yield replace(result, solves=result.solves - solves, seconds=result.seconds - seconds)
+        return replace(result, solves=result.solves - solves, seconds=result.seconds - seconds)
+
+    first_tries = (at(k, len(levels) - k if whole else 1) for k in range(len(levels)))
+    yield from with_second_tries(run, first_tries, at)

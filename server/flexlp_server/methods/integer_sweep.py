@@ -11,18 +11,39 @@ from contextlib import suppress
 from dataclasses import replace
 
 from flexlp._core.enums import Status
-from flexlp._core.results import Point
+from flexlp._core.results import Point, Result
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.methods.blocks.audit import Audit
 from flexlp_server.methods.blocks.region import Region
 from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.leftover import with_second_tries
+from flexlp_server.methods.report import amended
+from flexlp_server.methods.sweep import decision
 
 _SOLVES_FOR_DECISION = 4
 _LONGEST_STRETCH = 64
 
 
-def integer_sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
-    """Solves share the time evenly, and a point that is cut short has its best plan and its gap."""
+def integer_sweep(
+    study: Study, thetas: Sequence[float], plans: bool
+) -> Iterator[list[Point] | Result]:
+    """The points, then the decision. A point that is cut short has its best plan and its gap."""
+
+    def first_tries() -> Iterator[Point | Result]:
+        yield from _points(study, thetas, plans)
+        yield decision(study)
+
+    def again(position: int) -> Point | Result:
+        if position == len(thetas):
+            return decision(study)
+        return _point(study, thetas[position], _solved(study, thetas[position], 1.0), plans)
+
+    for answer in with_second_tries(study.run, first_tries(), again):
+        yield [answer] if isinstance(answer, Point) else amended(answer, study)
+
+
+def _points(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[Point]:
+    """Solves share the time evenly."""
     done, length = 0, 1
     while done < len(thetas):
         stretch = thetas[done : done + length]
@@ -35,7 +56,7 @@ def integer_sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterato
                 above, solves = _solved(study, theta, 1 / left), solves + 1
                 point = _point(study, theta, above, plans)
             points[theta] = point
-        yield [points[theta] for theta in stretch]
+        yield from (points[theta] for theta in stretch)
         done += len(stretch)
         length = min(2 * length, _LONGEST_STRETCH) if solves < len(stretch) else 2
 

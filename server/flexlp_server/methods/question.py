@@ -43,12 +43,17 @@ class Question:
         self._measure = terms.measure or Measure.EXPECTED_INTERVAL
         self._reading: Reading | None = None
         self._searched = Status.OPTIMAL
+        self._unfinished: Search | None = None
 
     def study(self, start: Callable[[Model, Effort], Study] = begin) -> Study:
         data, terms = self._data, self._terms
         if terms.confidence == MAX_MIN:
             self._effort.run.step = "confidence"
-            self._reading, self._searched = self._search().max_min()
+            if self._unfinished:
+                self._reading, self._searched = self._unfinished.max_min(time_share=1.0)
+            else:
+                self._reading, self._searched = (search := self._search()).max_min()
+                self._unfinished = search if self._searched is Status.TIME_LIMIT else None
         elif terms.measure or terms.confidence is not None or data.has_fuzzy_numbers:
             level = 0.5 if terms.confidence is None else float(terms.confidence)
             self._reading = Reading(data, self._measure, level)
@@ -82,6 +87,20 @@ class Question:
                 f"options.confidence: max-min needs a method that reaches the greatest "
                 f"satisfaction, which {choices.method} need not"
             )
+        result = self._solved(choices, look_into_conflict, start)
+        if self._unfinished:
+            run = self._effort.run
+            with suppress(OutOfTime):  # time was kept back for a method that did not need it
+                run.remaining()
+                again = self._solved(choices, look_into_conflict, start)
+                if again.status not in (Status.TIME_LIMIT, Status.NUMERICAL_FAILURE):
+                    return again
+            return replace(result, solves=run.solves, seconds=run.seconds)
+        return result
+
+    def _solved(
+        self, choices: Choices, look_into_conflict: bool, start: Callable[[Model, Effort], Study]
+    ) -> Result:
         study, notices = self.study(start), []
         n = len(self._data.integer)
         if (

@@ -41,8 +41,8 @@ def decision(study: Study) -> Result:
     return result
 
 
-def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
-    """Runs of points: one that took a solve, and those after it that did not."""
+def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point] | Result]:
+    """Runs of points (one that took a solve, and those after it that did not); the decision."""
     model, sweeper = study.model, Sweeper(study, plans)
     numbers = len(model.lower) + 3 * len(model.rows.lower)
     longest, known = min(_MOST_NUMBERS // numbers, _MOST_POINTS), list[Point]()
@@ -55,6 +55,7 @@ def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[P
         known.append(point or sweeper.point(theta))
     if known:
         yield known
+    yield decision(study)
 
 
 class Sweeper:

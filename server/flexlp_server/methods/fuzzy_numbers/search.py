@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Measure, Status
@@ -26,14 +27,20 @@ _MOST_STEPS, _SECANT_STEPS = 200, 6  # every sixth step halves, in case the seca
 _ASIDE = 0.4  # of the interval: where to try after a failure
 
 
+def _most_satisfying(study: Study) -> Region:
+    return max_min(study).plans
+
+
 class Search:
     def __init__(self, data: ProblemData, measure: Measure, relax: bool, effort: Effort) -> None:
         self.data, self._measure, self._relax = data, measure, relax
-        self._effort = replace(effort, warm=effort.warm or Warm())
+        self._effort = replace(effort, warm=effort.warm or Warm(), time_share=1.0)
         self.found = 0.0
         """The highest confidence so far that is known to do."""
+        self._rooms: dict[tuple[object, float], float | Exception] = {}
+        """What each search has found, so that one that time ran out on can go on."""
 
-    def max_min(self) -> tuple[Reading, Status]:
+    def max_min(self, time_share: float = _SEARCH_SHARE) -> tuple[Reading, Status]:
         """The largest c at which some plan has a satisfaction of at least c, with the goals fixed.
 
         The status says whether the search was completed.
@@ -44,10 +51,10 @@ class Search:
                 "options.confidence: with several objectives, max-min needs each one's aspiration"
             )
         try:
-            with run.limited_to(_SEARCH_SHARE * run.remaining()):
+            with run.limited_to(time_share * run.remaining()):
                 if objectives[0].aspiration is None:
                     self._fix_goal()
-                self._highest(lambda c: 1 - self._proved(c, lambda s: max_min(s).plans).level - c)
+                self._highest(partial(self._room, _most_satisfying))
         except (Infeasible, GoalOutOfReach, Unbounded):  # even at 0, as the method will find too
             self.found = 0.0
         except (OutOfTime, NumericalFailure) as failure:
@@ -82,13 +89,24 @@ class Search:
             raise OutOfTime
         return plans
 
+    def _room(self, find: Callable[[Study], Region], confidence: float) -> float:
+        """By how much the satisfaction that `find` reaches is above the confidence."""
+        if (key := (find, confidence)) not in self._rooms:
+            try:
+                self._rooms[key] = 1 - self._proved(confidence, find).level - confidence
+            except (Infeasible, GoalOutOfReach) as verdict:
+                self._rooms[key] = type(verdict)()
+        if isinstance(room := self._rooms[key], Exception):
+            raise type(room)
+        return room
+
     def _fix_goal(self) -> None:
         """From the best z at confidence 0 and θ = 1, to the best at the last c with θ = 1 - c."""
         loosest = self._proved(0.0, lambda study: study.optimum(0))
         model, best = loosest.model, loosest.reached[0]
 
         def ends() -> Ends:
-            last = self._highest(lambda c: 1 - self._proved(c, Study.tightest).level - c)
+            last = self._highest(partial(self._room, Study.tightest))
 
             def best_there(study: Study) -> Region:
                 tight = study.tightest()

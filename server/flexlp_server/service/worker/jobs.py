@@ -220,9 +220,11 @@ class SweepJob(Job):
         question, last = self._question(), pb.SweepResponse()
         study = question.study(partial(begin_sweep, points=len(self._thetas)))
         runs = sweep if study.model.integer is None else integer_sweep
-        for points in runs(study, self._thetas, self._plans):
-            yield self._holding(question, points, pb.SweepResponse())
-        self._end_with(question.result(decision(study)), last.decision)
+        for found in runs(study, self._thetas, self._plans):
+            if isinstance(found, Result):
+                self._end_with(question.result(found), last.decision)
+            else:
+                yield self._holding(question, found, pb.SweepResponse())
         yield last
 
 
