@@ -10,6 +10,7 @@ import flexlp
 from flexlp.v1 import service_pb2 as pb
 from flexlp.v1 import service_pb2_grpc
 from models import planning, scenarios_of
+from service_support import patched_workers
 from support import Server, arrays_of, check_plan, near, wait_for
 
 
@@ -101,3 +102,17 @@ def test_a_stream_that_was_sent_nothing_to_share_says_so(server):
         stub = service_pb2_grpc.FuzzyLpServiceStub(channel)
         with pytest.raises(grpc.RpcError, match="has not been sent"):
             list(stub.SolveMany(iter([pb.SolveManyRequest(use_shared=True)])))
+
+
+def test_the_server_keeps_nothing_beyond_the_stream(tmp_path):
+    dropped = tmp_path / "dropped"
+    telling = (
+        "from flexlp_server.service.worker.scenarios import Scenarios\n"
+        f"Scenarios.__del__ = lambda kept: open({str(dropped)!r}, 'w').close()\n"
+    )
+    env = patched_workers(tmp_path, telling)
+    with Server(env=env) as server, flexlp.Client(server.address) as client:
+        items = client.solve_many(scenarios(4), streams=1)
+        assert next(items).result.status == "optimal" and not dropped.exists()
+        assert len(list(items)) == 3
+        wait_for(dropped.exists)

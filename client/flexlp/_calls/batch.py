@@ -18,7 +18,7 @@ from flexlp.v1 import problem_pb2
 from flexlp.v1 import service_pb2 as pb
 
 # Only problems so small that the round trip outweighs the solve share a message.
-_GROUP_BYTES, _GROUP_ITEMS = 16 * 1024, 32
+_GROUP_BYTES, _INTEGER_GROUP_BYTES, _GROUP_ITEMS = 2**16, 2**14, 32
 _SCENARIO_GROUP_BYTES = 2**23  # a warm solve of a mid-size model is that quick too
 _WORTH_SHARING = 500  # nonzeros
 
@@ -134,8 +134,9 @@ def groups(
             except Error as error:
                 group.refused.append(BatchItem(index, error=error))
             else:
-                quick = matrix and not data.integer.any()
-                most_bytes = _SCENARIO_GROUP_BYTES if quick else _GROUP_BYTES
+                most_bytes = _SCENARIO_GROUP_BYTES if matrix else _GROUP_BYTES
+                if np.count_nonzero(data.integer):
+                    most_bytes = _INTEGER_GROUP_BYTES
                 if group.calls and (group.size + size > most_bytes or matrix is not group.matrix):
                     yield group
                     group = Group()

@@ -88,6 +88,10 @@ class ObjectiveData:
     def has_fuzzy_numbers(self) -> bool:
         return bool(self.fuzzy_coefficients.size or self.fuzzy_constant or self.ranking != EXPECTED)
 
+    def stated(self, z: float) -> float:
+        """The value as the user knows it, of a z that is minimised and has no constant."""
+        return (-z if self.maximize else z) + self.constant + 0.0
+
 
 @dataclass(frozen=True, eq=False)
 class ProblemData:

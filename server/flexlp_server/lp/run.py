@@ -65,6 +65,11 @@ class Run:
     def count_solve(self, engine: Engine) -> None:
         self.solves, self.last_engine = self.solves + 1, engine
 
+    def charge(self, solves: int, seconds: float, engine: Engine) -> None:
+        """For work that was done for it under another run."""
+        self.solves, self.last_engine = self.solves + solves, engine
+        self._spent += seconds
+
     def cancel(self) -> None:
         """Safe from any thread, and does not block."""
         self.cancelled = True

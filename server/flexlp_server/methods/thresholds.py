@@ -85,6 +85,13 @@ THETA_MIN_DOUBT = 1e-10
 OFF_ITS_LIMIT = 1e-7
 """Of its terms, or of the column's largest use: a plan has left a limit that θ_min needs."""
 
+# Answers that are plain enough to be found in a stack.
+
+PLAIN_TOLERANCE = 1e-4
+"""Of the terms of z, a goal's least tolerance; and of that, z(1)'s least room within the goal."""
+CLEAR_DUAL = 1e-6
+"""Of its problem's costs: a dual above this is surely not the rounding of a tie."""
+
 # Measuring a row's rates.
 
 RATE_STEP, RATE_LEAST_STEP = 1e-5, 1e-8

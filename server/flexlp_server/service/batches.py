@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Mapping
 from itertools import accumulate, islice, pairwise, takewhile
+from operator import attrgetter
 
 import grpc
 
@@ -17,6 +19,8 @@ from flexlp_server.service.relay import LostAmongItems, Relay
 from flexlp_server.service.sizing import Sizes, parts_of, sizes_of
 
 _ORDER_BYTES = 2**20  # a worker may not get to them all, and the rest are sent again
+_ORDER_ITEMS = 64
+_STACK_ELEMENTS = 8000  # of tiny items that are solved as one program, beyond which that is slower
 _TAKES_SHARED = b"\x10\x01"  # field 2, true
 
 
@@ -48,8 +52,7 @@ class Group:
             except Error as refusal:
                 self._fail(index, refusal)
         while self._left:
-            ends = accumulate(self._sizes[index].message for index in self._left)
-            count = 1 if singly else sum(1 for _ in takewhile(_ORDER_BYTES.__ge__, ends)) or 1
+            count = 1 if singly else self._next_count()
             try:
                 self._solve(list(islice(self._left, count)))
             except (LostAmongItems, TooLargeError, ServerError) as failure:
@@ -59,6 +62,13 @@ class Group:
             call.gate.hold(call.ticket, self._held)
         return b"".join([*self._outcomes, _TAKES_SHARED])
 
+    def _next_count(self) -> int:
+        """How many items go to a worker in one order."""
+        sizes = [self._sizes[index] for index in islice(self._left, _ORDER_ITEMS)]
+        if tiny := list(takewhile(attrgetter("is_tiny"), sizes)):
+            return bisect_right(list(accumulate(each.elements for each in tiny)), _STACK_ELEMENTS)
+        return bisect_right(list(accumulate(each.message for each in sizes)), _ORDER_BYTES) or 1
+
     def _whole(self, index: int) -> bytes | memoryview:
         """Protobuf merges a field that comes twice."""
         if not self._added:
@@ -67,11 +77,14 @@ class Group:
 
     def _solve(self, chosen: list[int]) -> None:
         call, parts = self._call, list(map(self._whole, chosen))
-        call.ticket.need = max(self._sizes[index].need for index in chosen)
+        sizes = [self._sizes[index] for index in chosen]
+        tiny, needs = all(each.is_tiny for each in sizes), [each.need for each in sizes]
+        call.ticket.need = sum(needs) if tiny else max(needs)
         order = {
             "rpc": "items",
             "limits": self._limits,
             "sizes": list(map(len, parts)),
+            "tiny": tiny,
             "owner": call.ticket.batch,
         }
         ((note, payload),) = Relay(call, order, parts).frames()

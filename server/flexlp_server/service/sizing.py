@@ -48,8 +48,12 @@ class Sizes:
         return {name: getattr(self, name) for name in names}
 
     @property
+    def elements(self) -> int:
+        return self.variables * (1 + self.objectives) + self.rows + self.nonzeros
+
+    @property
     def is_tiny(self) -> bool:
-        return self.variables * (1 + self.objectives) + self.rows + self.nonzeros < _TINY
+        return self.elements < _TINY
 
     @property
     def need(self) -> int:

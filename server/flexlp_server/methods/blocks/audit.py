@@ -27,7 +27,7 @@ class Audit:
     def __init__(self, model: Model) -> None:
         self._model = model
 
-    def plan(self, x: Floats, theta: float) -> Plan:
+    def plan(self, x: Floats, theta: float | Floats) -> Plan:
         """`x` as a plan that uses at most a share `theta` of any tolerance, or NumericalFailure."""
         model, rows = self._model, self._model.rows
         x = np.minimum(np.maximum(x, model.lower), model.upper) + 0.0

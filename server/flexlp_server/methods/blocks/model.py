@@ -53,7 +53,7 @@ class Model:
 
     def stated(self, k: int, z: float) -> float:
         """A value of objective k as the user knows it."""
-        return self.signs[k] * z + self.objectives[k].constant + 0.0
+        return self.objectives[k].stated(z)
 
     def z_terms(self, k: int, x: Floats) -> float:
         """The size of what z sums, which its rounding error is relative to."""

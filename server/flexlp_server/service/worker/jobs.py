@@ -11,7 +11,7 @@ from typing import Any
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
-from flexlp._core.enums import Method, Status
+from flexlp._core.enums import Engine, Method, Status
 from flexlp._core.errors import InvalidInputError, ServerTooOldError
 from flexlp._core.results import Point, Result
 from flexlp._core.trapezoids import MAX_MIN
@@ -31,10 +31,13 @@ from flexlp_server.methods.question import Question, Terms
 from flexlp_server.methods.report import report_failure
 from flexlp_server.methods.solve import Choices
 from flexlp_server.methods.sweep import begin_sweep, decision, sweep
+from flexlp_server.methods.together import is_stackable, solve_together
 from flexlp_server.methods.watching import Watcher
 from flexlp_server.service.frames import Note
 from flexlp_server.service.sizing import not_a_message, require_within
 from flexlp_server.service.worker.scenarios import Scenarios
+
+_WORTH_STACKING = 3  # problems
 
 
 class Job:
@@ -46,6 +49,7 @@ class Job:
             request = self.kind.FromString(encoded)
         except DecodeError:
             raise not_a_message(self.kind.DESCRIPTOR.full_name) from None
+        self.run = run
         self._limits = limits = order["limits"]
         self.method, self.points, self.done = Method.IMPROVED, 0, False
         self.outcome: Status | None = None
@@ -63,9 +67,6 @@ class Job:
         self._effort = Effort(run, ENGINE.member(options.engine), crashes=order["crashes"], gap=gap)
         self._data, self._terms = read_problem(problem), _terms_of(options)
         self._options: bytes = options.SerializeToString()
-
-    def start_from(self, scenarios: Scenarios) -> None:
-        self._effort = replace(self._effort, warm=scenarios.warm_for(self._data, self._options))
 
     def _read(self, request: Any) -> None:
         """Keep what the request asks beside its problem."""
@@ -173,6 +174,31 @@ def _choices_of(request: Any) -> Choices:
 
 class SolveJob(Job):
     kind: Any = pb.SolveRequest
+    _found: Result | None = None
+
+    @staticmethod
+    def solve_together(jobs: Sequence[SolveJob], run: Run) -> None:
+        """Find at once the answers of those that allow it. The others are left as they were."""
+        jobs = [
+            job
+            for job in jobs
+            if job._effort.engine is not Engine.HIGHS
+            and is_stackable(job._data, job._terms, job._choices)
+        ]
+        if len(jobs) < _WORTH_STACKING:
+            return
+        run.time_limit = min(run.time_limit, *(job.run.time_limit for job in jobs))
+        run.resume()
+        asked = [job._data for job in jobs], [job._choices.efficient for job in jobs]
+        for job, result in zip(jobs, solve_together(*asked, Effort(run, Engine.GLOP)), strict=True):
+            if result:
+                job._found = result
+                job.run.charge(result.solves, result.seconds, result.engine)
+
+    def start_from(self, scenarios: Scenarios) -> None:
+        if not self._found:
+            warm = scenarios.warm_for(self._data, self._options)
+            self._effort = replace(self._effort, warm=warm)
 
     def _read(self, request: pb.SolveRequest) -> None:
         self._choices = _choices_of(request)
@@ -180,7 +206,7 @@ class SolveJob(Job):
 
     def responses(self) -> Iterator[Message]:
         response = pb.SolveResponse()
-        self._end_with(self._question().solve(self._choices), response.result)
+        self._end_with(self._found or self._question().solve(self._choices), response.result)
         yield response
 
 

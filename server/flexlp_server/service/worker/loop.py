@@ -16,7 +16,7 @@ from typing import IO
 
 import numpy as np
 
-from flexlp._core.errors import CancelledError, DeadlineExceededError
+from flexlp._core.errors import CancelledError, DeadlineExceededError, Error
 from flexlp._core.wire.packed import delimited
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server.lp.program import Cancelled, OutOfTime
@@ -24,13 +24,14 @@ from flexlp_server.lp.run import Run
 from flexlp_server.service import frames
 from flexlp_server.service.frames import Note
 from flexlp_server.service.machine import give_back_memory
-from flexlp_server.service.worker.jobs import JOBS, Job, WatchJob
+from flexlp_server.service.worker.jobs import JOBS, Job, SolveJob, WatchJob
 from flexlp_server.service.worker.scenarios import Scenarios
 
 _AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
 _UNSTREAMED = ("Solve", "items", "forget")
 _TELL_EVERY = 0.25  # seconds between messages of progress
 _SLICE = 0.05  # seconds of a batch's items, after which it gives way
+_STACK_SECONDS = 0.25  # after which tiny items are no longer tried together
 _QUICK = 0.02  # seconds; an order that ends sooner cannot be cancelled, and wakes no other thread
 _LONG = 0.2  # seconds of work after which there may be memory worth giving back
 # Loaded on first use unless asked for, so that a worker starts sooner.
@@ -122,7 +123,7 @@ class Loop:
             return self._items(order)
         self._scenarios = None
         try:
-            responses = self._responses(order, order.note["rpc"], order.payload)
+            responses = self._responses(order)
             with self._telling(order) if isinstance(order.job, WatchJob) else nullcontext():
                 for response in responses:
                     assert order.job
@@ -154,12 +155,9 @@ class Loop:
             over.set()
             thread.join()
 
-    def _responses(self, order: Order, rpc: str, request: bytes | memoryview) -> Iterator[bytes]:
-        order.job = job = JOBS[rpc](request, order.note, order.run)
-        if rpc == order.note["rpc"]:
-            order.payload = request = b""
-        if self._scenarios:
-            job.start_from(self._scenarios)
+    def _responses(self, order: Order) -> Iterator[bytes]:
+        order.job = job = JOBS[order.note["rpc"]](order.payload, order.note, order.run)
+        order.payload = b""
         order.run.resume()
         return (response.SerializeToString() for response in job.responses())
 
@@ -174,16 +172,22 @@ class Loop:
 
     def _items(self, order: Order) -> tuple[Note, list[bytes]]:
         """As many as fit into one slice of time, as a part of a SolveManyResponse."""
-        ends, give_way_at = accumulate(order.note["sizes"], initial=0), time.monotonic() + _SLICE
-        items, outcomes, requests = [], [], memoryview(order.payload)
-        for start, end in pairwise(ends):
+        ends = accumulate(order.note["sizes"], initial=0)
+        requests = [memoryview(order.payload)[start:end] for start, end in pairwise(ends)]
+        items, outcomes, ahead = [], [], _stacked(order, requests) if order.note["tiny"] else {}
+        give_way_at = time.monotonic() + _SLICE
+        for position, request in enumerate(requests):
             if not self._scenarios or self._scenarios.owner != order.note["owner"]:
                 self._scenarios = Scenarios(order.note["owner"])
-            order.run = run = Run()
+            job = ahead.pop(position, None)
+            order.run = run = job.run if job else Run()
             order.job, run.cancelled = None, order.cancelled
             try:
+                order.job = job = job or SolveJob(request, order.note, run)
+                job.start_from(self._scenarios)
+                run.resume()
                 # An outcome has its result in the same field as a SolveResponse.
-                (outcome,) = self._responses(order, "Solve", requests[start:end])
+                (outcome,) = (response.SerializeToString() for response in job.responses())
                 outcomes.append(delimited(pb.SolveManyResponse.OUTCOMES_FIELD_NUMBER, outcome))
                 items.append({"tally": order.tally()})
                 self._scenarios.learn(items[-1]["tally"]["outcome"] == "optimal")
@@ -194,6 +198,18 @@ class Loop:
             if order.cancelled or run.abandoned or time.monotonic() > give_way_at:
                 break
         return {"items": items, "sizes": list(map(len, outcomes))}, outcomes
+
+
+def _stacked(order: Order, requests: list[memoryview]) -> dict[int, SolveJob]:
+    """Tiny items by their position, solved already as far as they can be together."""
+    jobs = {}
+    for position, request in enumerate(requests):
+        with suppress(Error):  # it fails again in its turn
+            jobs[position] = SolveJob(request, order.note, Run())
+    order.run.time_limit = _STACK_SECONDS
+    with suppress(Cancelled):
+        SolveJob.solve_together(list(jobs.values()), order.run)
+    return jobs
 
 
 def _described(failure: Exception, order: Order) -> Note:
