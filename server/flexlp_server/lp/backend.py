@@ -74,6 +74,9 @@ class Backend(Protocol):
     def twin(self, p: Program, run: Run) -> Backend | None:
         """A second backend of the loaded program `p`, with this one's basis, if the engine can."""
 
+    def refactor(self) -> bool:
+        """Drop the rounding that earlier programs have left in the engine, if there is any."""
+
     def drift(self, column: int) -> Floats | None:
         """How the last solution moves per unit of a fixed column, if the engine can tell."""
 

@@ -41,6 +41,9 @@ class Detached:
     def twin(self, p: Program, run: Run) -> None:
         """A huge program is not kept twice."""
 
+    def refactor(self) -> bool:
+        return False
+
     def drift(self, column: int) -> None:
         """Not passed on: two solves on a piece tell the same."""
 

@@ -107,6 +107,9 @@ class Glop:
     def twin(self, p: Program, run: Run) -> None:
         """The wrapper gives the basis out only a variable at a time."""
 
+    def refactor(self) -> bool:
+        return False
+
     def drift(self, column: int) -> None:
         """The wrapper does not expose GLOP's factorisation."""
 

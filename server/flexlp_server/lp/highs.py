@@ -173,6 +173,9 @@ class Highs:
         twin._algorithm, twin._cold_seconds = "dual", self._cold_seconds
         return twin if not twin._refused and twin._start_from(basis) else None
 
+    def refactor(self) -> bool:
+        return self._patience < math.inf and self._start_from(self._highs.getBasis())
+
     def _load_with(self, p: Program, basis: Any) -> bool:
         return self._load(p) != highspy.HighsStatus.kError and self._start_from(basis)
 

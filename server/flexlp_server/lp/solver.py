@@ -102,7 +102,8 @@ class Solver:
                 answer = backend.solve(self._effort, finest)
                 if answer.claim is not Claim.OPTIMAL:
                     break
-                if solution := self._checked(answer) or self._polished(answer):
+                solution = self._checked(answer) or self._refactored(backend)
+                if solution := solution or self._polished(answer):
                     return solution
             run.remaining()
             if finest:
@@ -161,6 +162,12 @@ class Solver:
             reduced / scaling.columns / scaling.cost,
             binding,
         )
+
+    def _refactored(self, backend: Backend) -> Solution | None:
+        if not backend.refactor():
+            return None
+        answer = backend.solve(self._effort)
+        return self._checked(answer) if answer.claim is Claim.OPTIMAL else None
 
     def _polished(self, answer: Answer) -> Solution | None:
         from flexlp_server.lp.polish import polished

@@ -11,7 +11,6 @@ from operator import attrgetter
 import grpc
 
 from flexlp._core.errors import Error, InvalidInputError, ServerError, TooLargeError
-from flexlp._core.wire.packed import delimited
 from flexlp._core.wire.protocol import REASONS
 from flexlp_server.service.call import Call
 from flexlp_server.service.frames import Relayed
@@ -64,19 +63,14 @@ class Group:
 
     def _next_count(self) -> int:
         """How many items go to a worker in one order."""
-        sizes = [self._sizes[index] for index in islice(self._left, _ORDER_ITEMS)]
+        first = list(islice(self._left, _ORDER_ITEMS))
+        sizes = [self._sizes[index] for index in first]
         if tiny := list(takewhile(attrgetter("is_tiny"), sizes)):
             return bisect_right(list(accumulate(each.elements for each in tiny)), _STACK_ELEMENTS)
-        return bisect_right(list(accumulate(each.message for each in sizes)), _ORDER_BYTES) or 1
-
-    def _whole(self, index: int) -> bytes | memoryview:
-        """Protobuf merges a field that comes twice."""
-        if not self._added:
-            return self._items[index]
-        return b"".join([self._items[index], delimited(self._sizes[index].field, self._added)])
+        return bisect_right(list(accumulate(len(self._items[i]) for i in first)), _ORDER_BYTES) or 1
 
     def _solve(self, chosen: list[int]) -> None:
-        call, parts = self._call, list(map(self._whole, chosen))
+        call, parts = self._call, [self._items[index] for index in chosen]
         sizes = [self._sizes[index] for index in chosen]
         tiny, needs = all(each.is_tiny for each in sizes), [each.need for each in sizes]
         call.ticket.need = sum(needs) if tiny else max(needs)
@@ -84,10 +78,11 @@ class Group:
             "rpc": "items",
             "limits": self._limits,
             "sizes": list(map(len, parts)),
+            "fields": [each.field for each in sizes],
             "tiny": tiny,
             "owner": call.ticket.batch,
         }
-        ((note, payload),) = Relay(call, order, parts).frames()
+        ((note, payload),) = Relay(call, order, parts, self._added).frames()
         self._held += len(payload)
         spans = pairwise(accumulate(note["sizes"], initial=0))
         for item, (start, end) in zip(note["items"], spans, strict=True):

@@ -15,10 +15,12 @@ _MOST_CRASHES = 4  # the last attempt calls no engine
 
 
 class Relay:
-    """One order. `parts` are its payload."""
+    """One order. Its payload is `parts`, and then what they share."""
 
-    def __init__(self, call: Call, note: Note, parts: Sequence[bytes | memoryview]) -> None:
-        self._call, self._parts = call, parts
+    def __init__(
+        self, call: Call, note: Note, parts: Sequence[bytes | memoryview], shared: bytes = b""
+    ) -> None:
+        self._call, self._parts, self._shared = call, parts, shared
         self._note: Note = {"id": call.id, "spent": 0.0, "crashes": 0} | note
         self._resumption = b""
 
@@ -51,7 +53,7 @@ class Relay:
             if ticket.ended:
                 return
             ticket.working_since, sent = time.monotonic(), True
-            worker.send(order, *self._parts, self._resumption)
+            worker.send(order, *self._parts, self._shared, self._resumption)
             while last is None:
                 note, payload = worker.receive()
                 tally = note.get("tally", tally)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import Floats, Names, ObjectiveData, ProblemData
+from flexlp._core.data import Bools, Floats, Names, ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.validation import require_length, validate
 from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
@@ -12,6 +12,7 @@ from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
 from flexlp.v1 import problem_pb2 as pb
 
 _V, _O, _C = pb.Variables, pb.Objective, pb.Constraints
+_WORTH_LEAVING_OUT = 100  # entries
 
 
 def write_problem(data: ProblemData, message: pb.Problem) -> None:
@@ -37,9 +38,9 @@ def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
     variables.count = data.variable_names.count
     variables.MergeFromString(
         pack(
-            (_V.LOWER_FIELD_NUMBER, data.variable_lower, DOUBLE),
-            (_V.UPPER_FIELD_NUMBER, data.variable_upper, DOUBLE),
-            (_V.INTEGER_FIELD_NUMBER, data.integer, FLAG),
+            (_V.LOWER_FIELD_NUMBER, _unless(0.0, data.variable_lower), DOUBLE),
+            (_V.UPPER_FIELD_NUMBER, _unless(np.inf, data.variable_upper), DOUBLE),
+            (_V.INTEGER_FIELD_NUMBER, _unless(False, data.integer), FLAG),
         )
     )
     for objective in data.objectives:
@@ -55,15 +56,21 @@ def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
         entry.MergeFromString(pack((_O.COEFFICIENTS_FIELD_NUMBER, objective.coefficients, DOUBLE)))
     constraints.MergeFromString(
         pack(
-            (_C.LOWER_FIELD_NUMBER, data.lower, DOUBLE),
-            (_C.UPPER_FIELD_NUMBER, data.upper, DOUBLE),
-            (_C.LOWER_TOLERANCE_FIELD_NUMBER, data.lower_tolerance, DOUBLE),
-            (_C.UPPER_TOLERANCE_FIELD_NUMBER, data.upper_tolerance, DOUBLE),
-            (_C.WEIGHTS_FIELD_NUMBER, data.weights, DOUBLE),
+            (_C.LOWER_FIELD_NUMBER, _unless(-np.inf, data.lower), DOUBLE),
+            (_C.UPPER_FIELD_NUMBER, _unless(np.inf, data.upper), DOUBLE),
+            (_C.LOWER_TOLERANCE_FIELD_NUMBER, _unless(0.0, data.lower_tolerance), DOUBLE),
+            (_C.UPPER_TOLERANCE_FIELD_NUMBER, _unless(0.0, data.upper_tolerance), DOUBLE),
+            (_C.WEIGHTS_FIELD_NUMBER, _unless(1.0, data.weights), DOUBLE),
         )
     )
     if data.has_fuzzy_numbers:
         write_fuzzy_numbers(data, message)
+
+
+def _unless(default: float, values: Floats | Bools) -> Floats | Bools:
+    """An array that is left empty stands for its default."""
+    left_out = len(values) > _WORTH_LEAVING_OUT and not np.count_nonzero(values != default)
+    return values[:0] if left_out else values
 
 
 def read_problem(message: pb.Problem) -> ProblemData:

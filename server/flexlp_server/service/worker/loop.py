@@ -52,6 +52,14 @@ class Order:
         if self.room:
             self.room.release()
 
+    def items(self) -> Iterator[bytes | memoryview]:
+        """A batch's requests, made whole: protobuf merges a field that comes twice."""
+        ends, fields = list(accumulate(self.note["sizes"], initial=0)), self.note["fields"]
+        payload, shared = memoryview(self.payload), self.payload[ends[-1] :]
+        for k, (start, end) in enumerate(pairwise(ends)):
+            own = payload[start:end]
+            yield b"".join([own, delimited(fields[k], shared)]) if shared else own
+
     def tally(self) -> Note:
         job, run = self.job, self.run
         tally = {"solves": run.solves, "seconds": run.seconds, "engine": run.last_engine.value}
@@ -172,11 +180,10 @@ class Loop:
 
     def _items(self, order: Order) -> tuple[Note, list[bytes]]:
         """As many as fit into one slice of time, as a part of a SolveManyResponse."""
-        ends = accumulate(order.note["sizes"], initial=0)
-        requests = [memoryview(order.payload)[start:end] for start, end in pairwise(ends)]
-        items, outcomes, ahead = [], [], _stacked(order, requests) if order.note["tiny"] else {}
+        items, outcomes = [], []
+        ahead = _stacked(order) if order.note["tiny"] else {}
         give_way_at = time.monotonic() + _SLICE
-        for position, request in enumerate(requests):
+        for position, request in enumerate(order.items()):
             if not self._scenarios or self._scenarios.owner != order.note["owner"]:
                 self._scenarios = Scenarios(order.note["owner"])
             job = ahead.pop(position, None)
@@ -200,10 +207,10 @@ class Loop:
         return {"items": items, "sizes": list(map(len, outcomes))}, outcomes
 
 
-def _stacked(order: Order, requests: list[memoryview]) -> dict[int, SolveJob]:
+def _stacked(order: Order) -> dict[int, SolveJob]:
     """Tiny items by their position, solved already as far as they can be together."""
     jobs = {}
-    for position, request in enumerate(requests):
+    for position, request in enumerate(order.items()):
         with suppress(Error):  # it fails again in its turn
             jobs[position] = SolveJob(request, order.note, Run())
     order.run.time_limit = _STACK_SECONDS
