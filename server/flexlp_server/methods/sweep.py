@@ -19,7 +19,8 @@ from flexlp_server.methods.blocks.walk import Tangent
 from flexlp_server.methods.solve import Choices, begin, solve
 from flexlp_server.methods.thresholds import SAME_THETA, SLOPE_PROBES
 
-_MOST_NUMBERS, _MOST_POINTS = 60_000, 64  # in one run of points
+_MOST_NUMBERS, _MOST_POINTS = 120_000, 64  # in one run of points
+_LONGEST_WAIT = 0.04  # seconds; a message costs as much as a quick solve
 _MANY_POINTS = 30
 
 
@@ -42,19 +43,27 @@ def decision(study: Study) -> Result:
 
 
 def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point] | Result]:
-    """Runs of points (one that took a solve, and those after it that did not); the decision."""
-    model, sweeper = study.model, Sweeper(study, plans)
+    """Runs of points, then the decision. Points wait for a solve only if it should be quick."""
+    model, run, sweeper = study.model, study.run, Sweeper(study, plans)
     numbers = len(model.lower) + 3 * len(model.rows.lower)
     longest, known = min(_MOST_NUMBERS // numbers, _MOST_POINTS), list[Point]()
-    for theta in thetas:
-        study.run.remaining()
-        point = sweeper.without_solving(theta)
-        if known and (point is None or len(known) >= longest):
-            yield known
-            known = []
-        known.append(point or sweeper.point(theta))
-    if known:
-        yield known
+    due = solve_seconds = 0.0
+    try:
+        for theta in thetas:
+            run.remaining()
+            point = sweeper.without_solving(theta)
+            is_due = point is None and run.seconds + solve_seconds >= due
+            if known and (is_due or len(known) >= longest):
+                yield known
+                known, due = [], run.seconds + _LONGEST_WAIT
+            if point is None:
+                started, point = run.seconds, sweeper.point(theta)
+                solve_seconds = run.seconds - started
+            known.append(point)
+    except OutOfTime:
+        yield from filter(None, [known])
+        raise
+    yield from filter(None, [known])
     yield decision(study)
 
 
