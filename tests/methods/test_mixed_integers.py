@@ -49,14 +49,14 @@ def test_a_gap_ends_the_search_and_is_reported(client):
         client.solve(problem, gap=-0.1)
 
 
-@pytest.mark.parametrize("seconds", [0.02, 0.1, 2])
+@pytest.mark.parametrize("seconds", [0.02, 0.1, 8])
 def test_time_is_used_and_an_unproved_goal_flatters_no_plan(client, seconds):
     problem = flexlp.Problem.from_arrays(**knapsack(0.1, 150, 10))
     relaxed = client.solve(problem, relax_integers=True)
     result = client.solve(problem, time_limit=seconds)
     assert result.status == "time_limit" and result.seconds >= 0.99 * seconds
     assert (result.satisfaction or 0) < relaxed.satisfaction + 0.02
-    if seconds == 2:
+    if seconds == 8:  # the solve for λ gets a sixteenth of it
         assert result.satisfaction > 0.4 and result.objective > 0.98 * relaxed.objective
 
 

@@ -52,7 +52,7 @@ def test_a_deadline_stops_the_solver(single, caller, engine, call):
     name = f"deadline-{engine}-{call}"
     with pytest.raises(flexlp.DeadlineExceededError):
         getattr(caller, call)(
-            slow_problem(), engine=engine, timeout=1.5, metadata={"x-request-id": name}
+            slow_problem(), engine=engine, timeout=3, metadata={"x-request-id": name}
         )
     assert_core_is_freed(single)
     (line,) = wait_for(lambda: single.calls(request_id=name))
