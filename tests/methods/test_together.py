@@ -2,13 +2,15 @@
 
 from collections import Counter
 
+import grpc
 import numpy as np
 import pytest
 
 import exact
 import flexlp
+from flexlp.v1 import service_pb2, service_pb2_grpc
 from random_problems import random_problem, wide_problem
-from service_support import scenario
+from service_support import request_for, scenario
 from support import arrays_of, case, check_plan, near
 
 
@@ -104,3 +106,17 @@ def test_each_keeps_its_own_names_and_fate(client):
 def test_options_are_not_passed_over(client, option, field, expected):
     results = together(client, [scenario(1)] * 8, **option)
     assert {getattr(result, field) for result in results} == {expected}
+
+
+@pytest.mark.parametrize(("letters", "expected"), [(6, 4), (600_000, 0)])
+def test_tiny_problems_with_long_names_are_not_all_decoded_at_once(server, letters, expected):
+    problem = scenario(1)
+    problem.variable("x" * letters, upper=1)
+    request = request_for(problem, efficient=False)
+    with grpc.insecure_channel(server.address) as channel:
+        stub = service_pb2_grpc.FuzzyLpServiceStub(channel)
+        groups = [service_pb2.SolveManyRequest(items=[request] * 4)] * 2  # the first loads scipy
+        _, response = stub.SolveMany(iter(groups))
+    results = [outcome.result for outcome in response.outcomes]
+    assert [result.objectives[0].value for result in results] == near([23 / 3] * 4)
+    assert stacked(results) == expected

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import accumulate, islice, pairwise, takewhile
 from operator import attrgetter
 
@@ -21,6 +21,10 @@ _ORDER_BYTES = 2**20  # a worker may not get to them all, and the rest are sent 
 _ORDER_ITEMS = 64
 _STACK_ELEMENTS = 8000  # of tiny items that are solved as one program, beyond which that is slower
 _TAKES_SHARED = b"\x10\x01"  # field 2, true
+
+
+def _fitting(amounts: Iterable[int], most: int) -> int:
+    return bisect_right(list(accumulate(amounts)), most)
 
 
 class Group:
@@ -65,9 +69,13 @@ class Group:
         """How many items go to a worker in one order."""
         first = list(islice(self._left, _ORDER_ITEMS))
         sizes = [self._sizes[index] for index in first]
-        if tiny := list(takewhile(attrgetter("is_tiny"), sizes)):
-            return bisect_right(list(accumulate(each.elements for each in tiny)), _STACK_ELEMENTS)
-        return bisect_right(list(accumulate(len(self._items[i]) for i in first)), _ORDER_BYTES) or 1
+        count = _fitting((len(self._items[index]) for index in first), _ORDER_BYTES)
+        if tiny := list(takewhile(attrgetter("is_tiny"), sizes)):  # all are decoded at once
+            count = min(
+                _fitting((each.message for each in tiny), _ORDER_BYTES),
+                _fitting((each.elements for each in tiny), _STACK_ELEMENTS),
+            )
+        return count or 1
 
     def _solve(self, chosen: list[int]) -> None:
         call, parts = self._call, [self._items[index] for index in chosen]

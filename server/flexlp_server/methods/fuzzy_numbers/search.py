@@ -37,7 +37,7 @@ class Search:
         self._effort = replace(effort, warm=effort.warm or Warm(), time_share=1.0)
         self.found = 0.0
         """The highest confidence so far that is known to do."""
-        self._rooms: dict[tuple[object, float], float | Exception] = {}
+        self._rooms: dict[tuple[object, float], float | type[Exception]] = {}
         """What each search has found, so that one that time ran out on can go on."""
 
     def max_min(self, time_share: float = _SEARCH_SHARE) -> tuple[Reading, Status]:
@@ -95,9 +95,9 @@ class Search:
             try:
                 self._rooms[key] = 1 - self._proved(confidence, find).level - confidence
             except (Infeasible, GoalOutOfReach) as verdict:
-                self._rooms[key] = type(verdict)()
-        if isinstance(room := self._rooms[key], Exception):
-            raise type(room)
+                self._rooms[key] = type(verdict)
+        if isinstance(room := self._rooms[key], type):
+            raise room
         return room
 
     def _fix_goal(self) -> None:

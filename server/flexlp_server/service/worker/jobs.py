@@ -222,7 +222,7 @@ class WatchJob(SolveJob):
 
     def progress(self) -> bytes:
         """For another thread."""
-        run = self._effort.run
+        run = self.run
         progress = pb.Progress(step=run.step or "first plan", seconds=run.seconds)
         if math.isfinite(gap := run.gap):
             progress.gap = gap

@@ -16,7 +16,7 @@ from typing import IO
 
 import numpy as np
 
-from flexlp._core.errors import CancelledError, DeadlineExceededError, Error
+from flexlp._core.errors import CancelledError, DeadlineExceededError
 from flexlp._core.wire.packed import delimited
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server.lp.program import Cancelled, OutOfTime
@@ -211,7 +211,7 @@ def _stacked(order: Order) -> dict[int, SolveJob]:
     """Tiny items by their position, solved already as far as they can be together."""
     jobs = {}
     for position, request in enumerate(order.items()):
-        with suppress(Error):  # it fails again in its turn
+        with suppress(Exception):  # it fails again in its turn
             jobs[position] = SolveJob(request, order.note, Run())
     order.run.time_limit = _STACK_SECONDS
     with suppress(Cancelled):
