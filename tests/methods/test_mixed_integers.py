@@ -102,10 +102,20 @@ def test_a_confidence_sweep_gives_its_spare_time_to_a_level_that_was_cut_short(c
     assert first.objective == client.solve(problem, confidence=0.1).objective
 
 
-def test_a_search_for_the_confidence_takes_the_time_that_the_method_left(client):
+def slow_to_find_its_confidence():
     a = knapsack(0, 150, 10)
     problem = flexlp.Problem.from_arrays(**a, aspiration=a["c"].sum(), tolerance=a["c"].sum())
     problem.spread_bounds(above="400%")  # at confidence 0, everything fits
-    result = client.solve(problem, confidence="max-min", time_limit=2)
+    return problem
+
+
+def test_a_sweep_sends_no_point_at_a_confidence_that_is_not_final(client):
+    sweep = client.sweep(slow_to_find_its_confidence(), confidence="max-min", time_limit=2)
+    with pytest.raises(flexlp.DeadlineExceededError, match="time limit ran out"):
+        next(sweep)
+
+
+def test_a_search_for_the_confidence_takes_the_time_that_the_method_left(client):
+    result = client.solve(slow_to_find_its_confidence(), confidence="max-min", time_limit=2)
     assert result.status == "time_limit" and result.has_plan and result.seconds >= 0.99 * 2
     assert "search for the confidence" in result.notices[0]

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Cause, Measure, Status
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.plan import Labels
 from flexlp._core.reading import Reading
 from flexlp._core.results import Point, Result
 from flexlp._core.trapezoids import MAX_MIN
@@ -26,6 +27,7 @@ from flexlp_server.methods.solve import Choices, begin, solve, with_score
 from flexlp_server.methods.thresholds import NAMED_CONFIDENCE
 
 _SMALL = 2000  # nonzeros, up to which a conflict is looked into without being asked
+_SEARCH_SHARE = 0.8  # of the time left; the rest is for the method
 
 
 @dataclass(frozen=True)
@@ -45,15 +47,20 @@ class Question:
         self._searched = Status.OPTIMAL
         self._unfinished: Search | None = None
 
-    def study(self, start: Callable[[Model, Effort], Study] = begin) -> Study:
+    def study(self, start: Callable[[Model, Effort], Study]) -> Study:
+        """For a stream. A point that is sent cannot be taken back, so its confidence is final."""
+        study = self._study(start, search_share=1.0)
+        if self._unfinished:
+            raise OutOfTime
+        return study
+
+    def _study(self, start: Callable[[Model, Effort], Study], search_share: float) -> Study:
         data, terms = self._data, self._terms
         if terms.confidence == MAX_MIN:
             self._effort.run.step = "confidence"
-            if self._unfinished:
-                self._reading, self._searched = self._unfinished.max_min(time_share=1.0)
-            else:
-                self._reading, self._searched = (search := self._search()).max_min()
-                self._unfinished = search if self._searched is Status.TIME_LIMIT else None
+            search = self._unfinished or self._search()
+            self._reading, self._searched = search.max_min(search_share)
+            self._unfinished = search if self._searched is Status.TIME_LIMIT else None
         elif terms.measure or terms.confidence is not None or data.has_fuzzy_numbers:
             level = 0.5 if terms.confidence is None else float(terms.confidence)
             self._reading = Reading(data, self._measure, level)
@@ -61,6 +68,8 @@ class Question:
         return start(model, self._effort)
 
     def point(self, point: Point) -> Point:
+        if self._searched is Status.NUMERICAL_FAILURE:
+            return Point(theta=point.theta, status=self._searched, _labels=Labels.of(self._data))
         return restored_point(point, self._reading) if self._reading else point
 
     def result(self, result: Result) -> Result:
@@ -101,7 +110,7 @@ class Question:
     def _solved(
         self, choices: Choices, look_into_conflict: bool, start: Callable[[Model, Effort], Study]
     ) -> Result:
-        study, notices = self.study(start), []
+        study, notices = self._study(start, 1.0 if self._unfinished else _SEARCH_SHARE), []
         n = len(self._data.integer)
         if (
             self._reading

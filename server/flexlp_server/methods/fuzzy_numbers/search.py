@@ -22,7 +22,6 @@ from flexlp_server.methods.fuzzy_numbers.transformation import ordinary
 from flexlp_server.methods.solve import begin
 from flexlp_server.methods.thresholds import NAMED_CONFIDENCE, SAME_CONFIDENCE, SAME_THETA
 
-_SEARCH_SHARE = 0.8  # of the time left; the rest is for the method
 _MOST_STEPS, _SECANT_STEPS = 200, 6  # every sixth step halves, in case the secant creeps
 _ASIDE = 0.4  # of the interval: where to try after a failure
 
@@ -40,7 +39,7 @@ class Search:
         self._rooms: dict[tuple[object, float], float | type[Exception]] = {}
         """What each search has found, so that one that time ran out on can go on."""
 
-    def max_min(self, time_share: float = _SEARCH_SHARE) -> tuple[Reading, Status]:
+    def max_min(self, time_share: float) -> tuple[Reading, Status]:
         """The largest c at which some plan has a satisfaction of at least c, with the goals fixed.
 
         The status says whether the search was completed.
