@@ -106,6 +106,13 @@ def test_saved_sheets(problem, tmp_path, form):
     assert tolerances(problem) == [2.5, 1500, (1, 2), NONE, NONE]
 
 
+@pytest.mark.parametrize("lines", ["", "labour_a,\n"])
+def test_a_sheet_without_amounts_gets_a_notice(problem, tmp_path, lines):
+    (tmp_path / "t.csv").write_text(f"name,tolerance\n{lines}")
+    problem.read_tolerances(tmp_path / "t.csv")
+    assert tolerances(problem) == [NONE] * 5 and "changed nothing" in problem.notices[0]
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

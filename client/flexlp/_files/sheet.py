@@ -52,6 +52,12 @@ _CODE_PAGES = (
 
 def read_sheet(builder: Builder, source: Any, encoding: str | None) -> list[Change]:
     """From a file or a pandas object. Raises unless the whole sheet can be applied."""
+    if not (changes := _changes(builder, source, encoding)):
+        builder.notices += ("A table of tolerances has no amount in it, so it changed nothing.",)
+    return changes
+
+
+def _changes(builder: Builder, source: Any, encoding: str | None) -> list[Change]:
     if is_labelled(source):
         return _read_records(builder, records_of_pandas(source), "", "entry")[0]
     if not isinstance(source, (str, os.PathLike)):
