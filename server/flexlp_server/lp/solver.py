@@ -166,6 +166,7 @@ class Solver:
     def _refactored(self, backend: Backend) -> Solution | None:
         if not backend.refactor():
             return None
+        self._effort.run.count_solve(backend.setting.engine)
         answer = backend.solve(self._effort)
         return self._checked(answer) if answer.claim is Claim.OPTIMAL else None
 
