@@ -52,6 +52,18 @@ def test_tables_fit_the_screen(server, tmp_path, arguments):
     assert len(tabled) > 10 and max(map(len, tabled)) <= 80, done.stdout
 
 
+def test_objectives_that_do_not_fit_a_confidence_sweep_follow_it(server, tmp_path):
+    p = flexlp.Problem()
+    x = p.variable("x", upper=1)
+    for k in range(1, 13):
+        p.maximize(1001 * k * x, name=f"objective {k}")
+    p.spread_costs("10%")
+    p.save(tmp_path / "p.json")
+    done = command("sweep-confidence", tmp_path / "p.json", "--steps=2", "--server", server.address)
+    assert max(len(line) for line in done.stdout.splitlines() if "  " in line) <= 80, done.stdout
+    assert [done.stdout.split().count(str(1001 * k)) for k in range(1, 13)] == [3] * 12
+
+
 def test_a_wide_table_loses_nothing():
     cells = [-1.234567e-20 * k for k in range(1, 12)]
     text = table(["name", *"abcdefghijk"], [["n" * 70, *cells]])
@@ -65,6 +77,8 @@ def test_tied_rows_share_a_bar(client):
     labels = [label.get_text() for label in ties.get_yticklabels()]
     assert labels == ["goal: z", "40 rows: capacity…", "total"]
     assert causes.get_yticklabels()[0].get_text() == "capacity[39]"
+    (unexplained,) = client.solve(months()).plot().axes
+    assert "explain=True" in unexplained.get_xlabel() and "explain" not in ties.get_xlabel()
 
 
 @pytest.mark.skipif(not Path("/usr/share/fonts/truetype/wqy").is_dir(), reason="no Chinese font")

@@ -161,8 +161,9 @@ def sweep_confidence(options: Namespace) -> int:
                 line = _json(result.to_dict(), None) if options.json else view.line_for(result)
                 progress.print(line, result.confidence or 0.0)
                 results.append(result)
-    if not options.json and (said := notices_of(results)):
-        print(f"\n{notes(said)}")
+    if not options.json:
+        for part in filter(None, (view.ending(), notes(notices_of(results)))):
+            print(f"\n{part}")
     _write_outputs(options, ConfidenceTradeOff(results=tuple(results)))
     statuses = {result.status for result in results}
     return exit_code(statuses - {Status.INFEASIBLE} or statuses)

@@ -174,7 +174,9 @@ def plot_result(result: Result, path: PathLike | None) -> Any:
     _draw_bars(first, goals + rows, [_GOAL] * len(goals) + [_ROWS] * len(rows))
     first.axvline(result.satisfaction, color=_DECISION, linestyle=":", linewidth=1)
     title = f"Satisfaction {result.satisfaction:.3g} ({result.method}, {result.status})"
-    first.set(title=title + caption, xlabel="membership", xlim=(0, 1.08))
+    unexplained = bool(caption) and result.explanation is None and result.satisfaction != 1
+    hint = "\n(solve with explain=True to see what holds it down)" * unexplained
+    first.set(title=title + caption, xlabel="membership" + hint, xlim=(0, 1.08))
     for axes in second:
         _draw_bars(axes, [(b.name, b.gain) for b in causes], [_ROWS])
         axes.set(title="What holds it down", xlabel="satisfaction gained per unit of loosening")

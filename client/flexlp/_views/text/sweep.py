@@ -8,7 +8,7 @@ from flexlp._core.data import ProblemData
 from flexlp._core.enums import Status
 from flexlp._core.results import Point, Result
 from flexlp._views.text.result import headline, notes
-from flexlp._views.text.tables import SCREEN, Cell, figure, line, more, span, tidy, width_of
+from flexlp._views.text.tables import SCREEN, Cell, figure, line, more, span, table, tidy, width_of
 
 _WIDTH, _NARROW = 11, 9
 
@@ -23,9 +23,7 @@ class SweepTable:
         widths = [max(width_of(title), _WIDTH) for title in header]
         if span(widths) > SCREEN >= span(narrow := [max(width_of(t), _NARROW) for t in header]):
             widths = narrow
-        count = len(header) if everything else len(names)
-        while count < len(header) and span(widths[: count + 1]) <= SCREEN:
-            count += 1
+        count = len(header) if everything else _fitting(widths, len(names))
         self._header, self._widths = header[:count], widths[:count]
         self._rows, self._hidden = rows[: count - len(names)], len(header) - count
         self._started = False
@@ -62,11 +60,12 @@ class ConfidenceTable:
     """Each confidence with its satisfaction, and the first objective with its range."""
 
     def __init__(self, data: ProblemData) -> None:
-        names = data.objective_names.all
-        self._header = ["confidence", "satisfaction", figure(names[0]), "at least", "at most"]
-        self._header += map(figure, names[1:])
-        self._widths = [max(width_of(title), _WIDTH) for title in self._header]
-        self._started = False
+        first, *others = map(figure, data.objective_names.all)
+        header = ["confidence", "satisfaction", first, "at least", "at most", *others]
+        widths = [max(width_of(title), _WIDTH) for title in header]
+        count = _fitting(widths, len(header) - len(others))
+        self._header, self._widths, self._later = header[:count], widths[:count], header[count:]
+        self._later_lines: list[list[Cell]] = []
 
     def line_for(self, result: Result) -> str:
         """With the header before the first."""
@@ -74,12 +73,21 @@ class ConfidenceTable:
         low, _, _, high = first.corners or (None,) * 4
         grade = result.satisfaction if result.has_plan else result.status.replace("_", " ")
         cells = (result.confidence, grade, first.value, low, high, *(o.value for o in others))
-        lines = (
-            [list(map(figure, cells))]
-            if self._started
-            else [self._header, list(map(figure, cells))]
-        )
-        self._started = True
+        now = list(map(figure, cells[: len(self._header)]))
+        lines = [now] if self._later_lines else [self._header, now]
+        self._later_lines.append([result.confidence, *cells[len(now) :]])
         text = "\n".join(line(each, self._widths, [False] * len(each)) for each in lines)
         unproved = result.has_plan and result.status is not Status.OPTIMAL
         return text + f"  {result.status.replace('_', ' ')}" * unproved
+
+    def ending(self) -> str:
+        """The objectives that did not fit beside the first."""
+        return table([self._header[0], *self._later], self._later_lines) if self._later else ""
+
+
+def _fitting(widths: list[int], least: int) -> int:
+    """How many of these columns the screen has room for."""
+    count = least
+    while count < len(widths) and span(widths[: count + 1]) <= SCREEN:
+        count += 1
+    return count
