@@ -3,22 +3,22 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test test-all lint generate bench soak fuzz
+.PHONY: demo test test-all lint generate bench soak fuzz compiled
 
 demo: $(VENV)/.run
 	$(BIN)/flexlp compare examples/workshop.json
 
-test: $(VENV)/.test
+test: compiled
 	$(BIN)/pytest -n 2
 
 # Adds every Netlib entry and many more random problems.
-test-all: $(VENV)/.test
+test-all: compiled
 	$(BIN)/pytest -n 2 --all
 
-bench: $(VENV)/.test
+bench: compiled
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
-soak: $(VENV)/.test
+soak: compiled
 	$(BIN)/python benchmarks/soak.py
 
 fuzz: $(VENV)/.test
@@ -35,6 +35,10 @@ lint: $(VENV)/.dev
 
 generate: $(VENV)/.dev
 	$(BIN)/python scripts/generate.py
+
+# Under PYTHONDONTWRITEBYTECODE, every server and worker would compile the source again.
+compiled: $(VENV)/.test
+	$(BIN)/python -m compileall -q client server
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("flexlp needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'

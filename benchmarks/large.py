@@ -19,7 +19,7 @@ from flexlp_server.lp.scaling import Scaling
 from flexlp_server.methods.blocks.audit import Audit
 from flexlp_server.methods.blocks.model import Model
 from flexlp_server.methods.blocks.rows import with_level_columns
-from harness import Rivals, differs, race, server, show
+from harness import Rivals, Running, differs, race, server, show
 from models import Arrays, netlib, planning
 
 
@@ -32,6 +32,13 @@ def scale() -> None:
     _planning_table(((6400, 52, 1),))
 
 
+def _solve_and_peak(
+    client: flexlp.Client, running: Running, problem: flexlp.Problem
+) -> tuple[flexlp.Result, float]:
+    """The peak is read at once, since an idle worker ends while the peer runs."""
+    return client.solve(problem, efficient=False), running.peak_megabytes()
+
+
 def _planning_table(sizes: Sequence[tuple[int, int, int]]) -> None:
     rows = []
     for products, periods, rounds in sizes:
@@ -42,12 +49,12 @@ def _planning_table(sizes: Sequence[tuple[int, int, int]]) -> None:
             flexlp.Client(running.address) as client,
         ):
             rivals: Rivals = {
-                "ours": partial(client.solve, problem, efficient=False),
+                "ours": partial(_solve_and_peak, client, running, problem),
                 "one": partial(peers.one_lp, arrays, "ipm"),
             }
             t, answers = race(rivals, rounds)
-            peak = running.peak_megabytes()
-        result, (goal,) = answers["ours"], answers["ours"].objectives
+        result, peak = answers["ours"]
+        (goal,) = result.objectives
         agree = result.status == "optimal" and not differs(
             goal.aspiration - goal.tolerance, answers["one"]
         )

@@ -136,6 +136,16 @@ def test_the_private_server_says_why_it_cannot_start(tmp_path):
     assert "did not start: ModuleNotFoundError: import of grpc" in done.stderr
 
 
+def test_the_command_and_its_server_start_their_children_before_their_slow_imports(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\nsys.addaudithook(lambda event, _: event == 'subprocess.Popen' and "
+        "print([m for m in ('numpy', 'grpc', 'google.protobuf') if m in sys.modules], "
+        "file=sys.stderr))"
+    )
+    done = command("solve", CASES / "safi-5.1.json", env={"PYTHONPATH": str(tmp_path)})
+    assert (done.returncode, done.stderr.splitlines()[:2]) == (0, ["[]", "[]"])
+
+
 def test_without_unix_sockets_only_the_owner_can_call(monkeypatch):
     monkeypatch.delattr(socket, "AF_UNIX")
     with flexlp.Client() as client:

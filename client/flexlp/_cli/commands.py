@@ -14,12 +14,11 @@ from flexlp._cli.arguments import sent_options
 from flexlp._cli.exit_codes import INTERRUPTED, SOLVED, exit_code
 from flexlp._cli.inputs import read_problem
 from flexlp._cli.progress import SolveProgress, SweepProgress
-from flexlp._core.enums import Method, Status
+from flexlp._core.enums import MAX_MIN, Method, Status
 from flexlp._core.errors import InvalidInputError, NoPlanError
 from flexlp._core.options import SolveOptions
 from flexlp._core.results import Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
-from flexlp._core.trapezoids import MAX_MIN
 from flexlp._views.text.result import describe, notes, side_by_side
 from flexlp._views.text.sweep import ConfidenceTable, SweepTable
 

@@ -5,6 +5,9 @@ from typing import TypeVar
 
 from flexlp._core.errors import InvalidInputError, shown, suggestion
 
+MAX_MIN = "max-min"
+"""In place of a confidence: the one that the method finds best."""
+
 
 class Method(StrEnum):
     """How one plan is chosen."""

@@ -10,8 +10,7 @@ from enum import StrEnum
 from functools import cache
 from typing import Annotated, Any, TypedDict
 
-from flexlp._core.enums import Engine, Measure
-from flexlp._core.trapezoids import MAX_MIN
+from flexlp._core.enums import MAX_MIN, Engine, Measure
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 Corners = tuple[float, float, float, float]
 Ranking = str | Corners
 EXPECTED, FRACTILE = "expected", "fractile"
-MAX_MIN = "max-min"
 
 
 def expected(corners: Any) -> Any:

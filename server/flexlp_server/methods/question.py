@@ -8,12 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from flexlp._core.data import ProblemData
-from flexlp._core.enums import Cause, Measure, Status
+from flexlp._core.enums import MAX_MIN, Cause, Measure, Status
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.plan import Labels
 from flexlp._core.reading import Reading
 from flexlp._core.results import Point, Result
-from flexlp._core.trapezoids import MAX_MIN
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
 from flexlp_server.methods.blocks.model import Model

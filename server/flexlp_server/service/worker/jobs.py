@@ -11,10 +11,9 @@ from typing import Any
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
-from flexlp._core.enums import Engine, Method, Status
+from flexlp._core.enums import MAX_MIN, Engine, Method, Status
 from flexlp._core.errors import InvalidInputError, ServerTooOldError
 from flexlp._core.results import Point, Result
-from flexlp._core.trapezoids import MAX_MIN
 from flexlp._core.validation import number, share
 from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD, STATUS
 from flexlp._core.wire.problem import read_problem
