@@ -1,11 +1,17 @@
-"""The methods as their papers state them, on dense scipy LPs. Shares no code with the server."""
+"""The methods as their papers state them, on dense LPs. Shares no code with the server."""
 
+import highspy
 import numpy as np
-from scipy.optimize import linprog
 
 from support import arrays_of
 
 SLACK = 1e-9  # by which a pinned optimum is let go
+OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+}
 
 
 class NoOptimum(Exception):
@@ -13,15 +19,25 @@ class NoOptimum(Exception):
 
 
 def minimise(cost, rows, limits, bounds):
-    def run(c):
-        table = np.array(rows).reshape(len(limits), len(c))
-        tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-        return linprog(c, table, limits, bounds=bounds, options={"presolve": False, **tight})
+    # scipy's linprog spends several times as long around the same solver.
+    highs, m, n = highspy.Highs(), len(limits), len(cost)
+    for option, value in OPTIONS.items():
+        assert highs.setOptionValue(option, value) == highspy.HighsStatus.kOk
+    table, (lower, upper) = np.array(rows, float).reshape(m, n), np.array(bounds, float).T
+    i, j = table.nonzero()
+    entries = len(i), np.searchsorted(i, range(m)), j, table[i, j]
 
-    answer = run(cost)
-    if answer.status:
-        raise NoOptimum("unbounded" if run(0 * cost).status == 0 else "infeasible")
-    return answer.fun
+    def is_solved(c):
+        highs.clearModel()
+        highs.addCols(n, c, lower, upper, 0, [], [], [])
+        highs.addRows(m, np.full(m, -np.inf), limits, *entries)
+        assert (highs.getNumRow(), highs.getNumCol()) == (m, n)
+        highs.run()
+        return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+    if not is_solved(cost):
+        raise NoOptimum("unbounded" if is_solved(0 * cost) else "infeasible")
+    return highs.getObjectiveValue()
 
 
 class Textbook:

@@ -26,7 +26,7 @@ def test_the_known_faults(client, engine, name):
 
 def test_none_is_wrong_without_the_flag(client, seed):
     random = np.random.default_rng(seed)
-    problems, doubtful = [wide_problem(random) for _ in range(500)], 0
+    problems, doubtful = [wide_problem(random) for _ in range(750)], 0
     for problem, item in zip(problems, client.solve_many(problems), strict=True):
         result, (status, *figures) = item.result, exact.improved(problem)
         if result.sensitive or result.status == "numerical_failure":

@@ -4,16 +4,17 @@ import asyncio
 import copy
 import csv
 import json
+from contextlib import suppress
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 
 import flexlp
 from flexlp import Fuzzy
 from random_problems import random_problem
 from support import ROOT, case, command, near
+from textbook import NoOptimum, minimise
 
 FOLDER = ROOT / "tests/fuzzy-numbers"
 RUNS = [
@@ -108,8 +109,8 @@ class Textbook:
             table += [[*np.zeros(n), *-np.eye(m)[i], factor] for i, factor in enumerate(t_factors)]
             limits = [b + p for _, b, p, _ in sides] + [0] * m
             cost = -np.array([*np.zeros(n), *on_memberships, on_t])
-            answer = linprog(cost, table, limits, bounds=[*bounds, *[(0, 1)] * m, (0, 100)])
-            scores += [-answer.fun] if answer.status == 0 else []
+            with suppress(NoOptimum):
+                scores.append(-minimise(cost, table, limits, [*bounds, *[(0, 1)] * m, (0, 100)]))
         return max(scores, default=None)
 
 
