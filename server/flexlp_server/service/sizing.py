@@ -12,7 +12,7 @@ from flexlp._core.errors import InvalidInputError, TooLargeError
 from flexlp._core.wire.protocol import MAX_BATCH_ITEMS
 
 # Fitted to `make bench ONLY=memory`. A solve that needs more may take what is free.
-_PER_MESSAGE_BYTE, _PER_VARIABLE, _PER_ROW, _PER_NONZERO, _PER_COST = 4, 1000, 1500, 300, 200
+_PER_MESSAGE_BYTE, _PER_VARIABLE, _PER_ROW, _PER_NONZERO, _PER_COST = 4, 1000, 1500, 320, 200
 _PER_UNREAD_BYTE = 20  # of names, mostly
 _FEW_FIELDS = 40  # of one message. Beyond its arrays it has only names, which need no counting.
 _TINY = 2000  # variables, rows, nonzeros and costs together
