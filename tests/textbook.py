@@ -1,8 +1,12 @@
 """The methods as their papers state them, on dense LPs. Shares no code with the server."""
 
+from fractions import Fraction
+from operator import index
+
 import highspy
 import numpy as np
 
+import exact
 from support import arrays_of
 
 SLACK = 1e-9  # by which a pinned optimum is let go
@@ -43,14 +47,20 @@ def minimise(cost, rows, limits, bounds):
 class Textbook:
     """Every side is `a . x <= b` with tolerance p, and belongs to one row or goal."""
 
+    slack, minimise = SLACK, staticmethod(minimise)
+
+    def numbers(self, arrays):
+        return arrays
+
     def __init__(self, problem):
-        self.arrays = arrays = arrays_of(problem)
+        self.arrays = arrays_of(problem)
+        self._numbers = arrays = self.numbers(self.arrays)
         self.bounds = list(zip(arrays["variable_lower"], arrays["variable_upper"], strict=True))
         self.row_sides = [
             (sign * a, sign * arrays[key][i], arrays[f"{key}_tolerance"][i], i)
             for i, a in enumerate(arrays["A"])
             for key, sign in (("lower", -1), ("upper", 1))
-            if np.isfinite(arrays[key][i])
+            if abs(arrays[key][i]) < np.inf
         ]
         self.objectives = arrays["objectives"]
         self.signs = [-1 if o["sense"] == "max" else 1 for o in self.objectives]
@@ -62,14 +72,14 @@ class Textbook:
 
     def best(self, cost, sides, theta, pins=()):
         rows = [a for a, *_ in sides] + [a for a, _ in pins]
-        limits = [b + theta * p for _, b, p, _ in sides] + [b + SLACK for _, b in pins]
-        return minimise(cost, rows, limits, self.bounds)
+        limits = [b + theta * p for _, b, p, _ in sides] + [b + self.slack for _, b in pins]
+        return self.minimise(cost, rows, limits, self.bounds)
 
     def least_theta(self, sides):
         cost = np.append(0 * self.costs[0], 1)
         rows = [np.append(a, -p) for a, _, p, _ in sides]
-        theta = minimise(cost, rows, [b for _, b, *_ in sides], [*self.bounds, (0, 1)])
-        return theta and theta + 1e-11
+        theta = self.minimise(cost, rows, [b for _, b, *_ in sides], [*self.bounds, (0, 1)])
+        return theta and theta + self.slack / 100
 
     def in_order(self, order, sides, theta):
         pins = {}
@@ -113,22 +123,24 @@ class Textbook:
         self.used_goals = self.goals()
         first = len(self.arrays["A"])
         self.sides = self.row_sides + [
-            (self.costs[k], b + (0 if p else SLACK), p, first + k)
+            (self.costs[k], b + (0 if p else self.slack), p, first + k)
             for k, (b, p) in enumerate(self.used_goals)
         ]
         self.owners = sorted({owner for *_, p, owner in self.sides if p})
-        weights = [*self.arrays["weights"], *(o.get("weight", 1) for o in self.objectives)]
+        weights = [*self._numbers["weights"], *(o.get("weight", 1) for o in self.objectives)]
         self.weights = np.array([weights[owner] for owner in self.owners])
         self.theta = self.least_theta(self.sides)
 
     def most(self, weights, floors, pins=()):
         """The largest weighted sum of memberships, each at least its floor."""
-        padding = np.zeros(len(self.owners))
+        padding = np.zeros(len(self.owners), int)
         rows = [np.append(a, p * np.equal(self.owners, owner)) for a, _, p, owner in self.sides]
         rows += [np.append(a, padding) for a, _ in pins]
-        limits = [b + p for _, b, p, _ in self.sides] + [b + SLACK for _, b in pins]
-        bounds = self.bounds + [(max(floor - SLACK, 0), 1) for floor in floors + padding]
-        return -minimise(np.append(0 * self.costs[0], -(weights + padding)), rows, limits, bounds)
+        limits = [b + p for _, b, p, _ in self.sides] + [b + self.slack for _, b in pins]
+        bounds = self.bounds + [(max(floor - self.slack, 0), 1) for floor in floors + padding]
+        return -self.minimise(
+            np.append(0 * self.costs[0], -(weights + padding)), rows, limits, bounds
+        )
 
     def improved(self):
         pins = self.in_order(range(len(self.costs)), self.sides, self.theta)
@@ -140,7 +152,7 @@ class Textbook:
         settled = {}
         while len(settled) < len(self.owners):
             held = [
-                (a, b + (1 - settled[owner] + SLACK) * p, 0, owner)
+                (a, b + (1 - settled[owner] + self.slack) * p, 0, owner)
                 if owner in settled
                 else (a, b, p, owner)
                 for a, b, p, owner in self.sides
@@ -156,3 +168,40 @@ class Textbook:
             assert stuck
             settled.update(dict.fromkeys(stuck, level))
         return sorted(settled.values())
+
+
+def _fractions(value):
+    if isinstance(value, dict):
+        return {key: _fractions(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_fractions, value))
+    if isinstance(value, np.ndarray):
+        return np.frompyfunc(_fractions, 1, 1)(value)
+    return Fraction(str(value)) if type(value) in (int, float) and abs(value) < np.inf else value
+
+
+class ExactTextbook(Textbook):
+    """Slow, but it pins an optimum with no slack, which a later step could magnify."""
+
+    slack, numbers = Fraction(0), staticmethod(_fractions)
+
+    @staticmethod
+    def minimise(cost, rows, limits, bounds):
+        sides = list(zip(rows, limits, strict=True))
+        for unit, (lower, upper) in zip(np.eye(len(cost), dtype=int), bounds, strict=True):
+            sides += [(a, b) for a, b in ((-unit, -lower), (unit, upper)) if b < np.inf]
+        signed = [j for j, (lower, _) in enumerate(bounds) if lower < 0]
+
+        def split(a):  # into parts that are at least 0
+            a = [value if isinstance(value, Fraction) else index(value) for value in a]
+            return [*a, *(-a[j] for j in signed)]
+
+        least = exact.minimum(split(cost), [(split(a), b) for a, b in sides])
+        if abs(least) == np.inf:
+            raise NoOptimum("infeasible" if least > 0 else "unbounded")
+        return least
+
+    def most(self, weights, floors, pins=()):
+        if np.asarray(floors).dtype == float:  # a plan's own, with its rounding
+            floors = np.array([Fraction(floor) - Fraction(1, 10**13) for floor in floors])
+        return super().most(weights, floors, pins)

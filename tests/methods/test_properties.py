@@ -8,15 +8,21 @@ import pytest
 import flexlp
 from random_problems import random_problems
 from support import arrays_of, check_plan, graded, near
-from textbook import NoOptimum, Textbook
+from textbook import ExactTextbook, NoOptimum, Textbook
 
 BY_WEIGHTS = ("additive", "compensatory", "weighted-max-min")  # which need not reach λ*
 
 
 def compare_with_textbook(client, problem, engine):
     """Returns the status of `improved`."""
-    book = Textbook(problem)
     results = {m: client.solve(problem, m, engine=engine) for m in flexlp.Method}
+    try:
+        return compare(Textbook(problem), dict(results))
+    except (AssertionError, NoOptimum):  # rounding defeats it on about one problem in 400
+        return compare(ExactTextbook(problem), results)
+
+
+def compare(book, results):
     try:
         book.prepare()
     except NoOptimum as status:
