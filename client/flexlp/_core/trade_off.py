@@ -214,7 +214,7 @@ class ConfidenceTradeOff(Shown):
 def _crossing(thetas: list[float], zs: list[float], goal: Goal) -> float | None:
     """The least theta at which the falling z meets the goal's rising limit."""
     misses = [z - goal.limit(theta) for theta, z in zip(thetas, zs, strict=True)]
-    rounding = _ROUNDING * max(abs(zs[0]), abs(zs[-1]))
+    rounding = _ROUNDING * max(abs(zs[0]), abs(zs[-1]), goal.tolerance)
     for i, miss in enumerate(misses):
         if miss <= rounding:
             if i == 0 or miss >= 0:

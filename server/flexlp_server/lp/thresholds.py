@@ -13,6 +13,10 @@ DUST = 1e-14
 """A dual or a rate this small is 0, whatever surrounds it."""
 DATA_ROUNDING = 1e-15
 """Of its terms: an exact dual this small comes from the rounding of the data."""
+TYPED_DIGITS = 14
+"""A number with more was computed, and so is rounded."""
+SWAMPED = 0.01
+"""Of a row's usual terms, or of a cost: a plan or duals with more rounding say nothing of it."""
 BOUND_ROUNDING = 1e-13
 """Of a known solution's value: it is on a bound that is nearer than this."""
 ACTIVITY_ROUNDING = 5e-14

@@ -48,7 +48,7 @@ const rounding = Math.max(
 
 function crossing() {
   const misses = zs.map((z, i) => short(z) - thetas[i] * state.tolerance);
-  const i = misses.findIndex((miss) => miss <= rounding);
+  const i = misses.findIndex((miss) => miss <= Math.max(rounding, ROUNDING * state.tolerance));
   if (i < 0) return null;
   if (i === 0 || misses[i] >= 0) return thetas[i];
   return thetas[i] + ((thetas[i] - thetas[i - 1]) * misses[i]) / (misses[i - 1] - misses[i]);

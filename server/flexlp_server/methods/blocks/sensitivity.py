@@ -29,13 +29,19 @@ def sensitive_rows(study: Study, plans: Region) -> Ints | None:
     if study.model.integer is not None:
         return None
     blame = _steepness(study)
-    if study.floor and study.theta_min and not study.floor.solution.exact:
+    if study.floor and study.theta_min and not _is_exact(study, study.floor):
         tight = [row.x for row in study.payoff if row.theta < 1]
         for x in tight or [plans.plan] * (plans.level <= study.theta_min + SAME_LEVEL):
             blame = blame + _desertion(study, study.floor, x)
     if not blame.sum() > 1:
         return None
     return np.argsort(-blame, kind="stable")[: np.count_nonzero(blame >= 0.01 * blame.max())]
+
+
+def _is_exact(study: Study, floor: Floor) -> bool:
+    """Whether θ_min and the plan there both are."""
+    point = study.max_min and study.max_min.crossing
+    return floor.solution.exact and (not point or study.walk.tightest().solution.exact)
 
 
 def _steepness(study: Study) -> Floats:

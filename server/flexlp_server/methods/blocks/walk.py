@@ -186,7 +186,8 @@ class Walk:
             theta = self._farthest_root(goal, point.noise)
             if theta >= 1:
                 end = self.loosest()
-                miss, forgiven = end.z - goal.limit(1), GOAL_NOISES * end.noise
+                miss = end.z - goal.limit(1)
+                forgiven = GOAL_NOISES * end.noise + CARRIED_NOISE * goal.tolerance
                 if miss > forgiven:
                     return None
                 if point is end or (not goal.tolerance and point.z - end.z <= forgiven):
@@ -194,6 +195,7 @@ class Walk:
                 # The goal is met only just, so aim at what can be had.
                 goal = replace(goal, slack=goal.slack + max(miss, 0.0))
                 theta = min(self._farthest_root(goal, forgiven), 1.0)
+            least_step = max(least_step, math.ulp(point.theta))
             if theta < point.theta + least_step:
                 theta, least_step = min(point.theta + least_step, 1.0), 10 * least_step
             point = self._advance(point, theta)
