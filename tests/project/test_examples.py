@@ -58,6 +58,7 @@ def test_the_notebook_shows_tables_and_a_picture(tmp_path):
 
 
 def test_a_sum_is_typed(tmp_path):
+    pytest.importorskip("mypy")
     (tmp_path / "use.py").write_text(
         "import flexlp\n"
         "p = flexlp.Problem()\n"
