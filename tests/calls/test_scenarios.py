@@ -5,6 +5,7 @@ import asyncio
 import grpc
 import numpy as np
 import pytest
+import scipy.sparse
 
 import flexlp
 from flexlp.v1 import service_pb2 as pb
@@ -116,3 +117,20 @@ def test_the_server_keeps_nothing_beyond_the_stream(tmp_path):
         assert next(items).result.status == "optimal" and not dropped.exists()
         assert len(list(items)) == 3
         wait_for(dropped.exists)
+
+
+def test_a_scenario_whose_answer_is_its_neighbours(client):
+    rows = [
+        *([4, 2, 1, 4, 3, 1, 3], [0, 3, 0, 3, 4, 1, 0], [1, 2, 0, 3, 1, 3, 3]),
+        *([1, 3, 2, 3, 2, 4, 2], [1, 2, 2, 0, 1, 1, 0], [1, 0, 4, 4, 0, 2, 3]),
+    ]
+    p = flexlp.Problem.from_arrays(
+        sense="max",
+        c=[1, 2, 8, 1, 6, 6, 5] + [0] * 2600,
+        A=scipy.sparse.block_diag([np.array(rows, float), np.ones((1, 2600))]),  # not tiny
+        upper=[21, 19, 22, 29, 5, 29, 1],
+        upper_tolerance=[9, 11, 6, 3, 6, 8, 0],
+        variable_upper=100,
+    )
+    items = client.solve_many([p, p], streams=1)
+    assert [item.result.satisfaction for item in items] == near([0.5061923] * 2)

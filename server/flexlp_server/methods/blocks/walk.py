@@ -167,7 +167,7 @@ class Walk:
         Newton's method from the tight end. No tangent overshoots, and z has finitely many pieces.
         """
         point = self.tightest()
-        least_step = math.ulp(point.theta) if point.solution.exact else LAST_DIGITS
+        least_step = 0.0 if point.solution.exact else LAST_DIGITS
         guess = self._warm.theta if self._warm and not self._retreated else None
         if guess and point.z > goal.limit(point.theta) and point.theta < guess < 1:
             self.at(guess)  # its tangent leads almost straight to the crossing
@@ -228,8 +228,10 @@ class Walk:
         farthest = 0.0
         for theta, z, slope in self._lines:
             miss, closing = z - goal.limit(theta), goal.tolerance - slope
-            if abs(miss) > noise and closing > 0:
-                farthest = max(farthest, theta + miss / closing)
+            if closing > 0:
+                # A tangent that touches the goal is the best guide, once its noise is taken off.
+                doubt = noise if abs(miss) <= noise else 0.0
+                farthest = max(farthest, theta + (miss - doubt) / closing)
             elif miss > noise:
                 return 1.0
         return farthest
