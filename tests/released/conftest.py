@@ -6,7 +6,7 @@ import pytest
 
 from support import ROOT
 
-RELEASES = ["9584f7b"]
+RELEASES = ["9584f7b", "530ea50"]
 
 
 @pytest.fixture(scope="session", params=RELEASES)

@@ -15,7 +15,8 @@ from pathlib import Path
 
 import flexlp
 
-CASES = Path(__file__).resolve().parent.parent / "cases"
+TESTS = Path(__file__).resolve().parent.parent
+CASES, FUZZY = TESTS / "cases", TESTS / "fuzzy-numbers"
 _OPERATORS = re.compile(r"__(?!init__|new__|setattr__|delattr__|post_init__|getnewargs__)\w+__")
 
 
@@ -44,12 +45,12 @@ def _members(name, kind):
             yield f"{name}.{member}"
         if member[0] != "_" and inspect.isroutine(value) and not inspect.ismethoddescriptor(value):
             yield from _arguments(f"{name}.{member}", value)
-    if name in ("Client", "AsyncClient", "Problem"):
+    if name in ("Client", "AsyncClient", "Problem", "Fuzzy"):
         yield from _arguments(name, kind)
 
 
 def names():
-    for name in flexlp.__all__:
+    for name in (*flexlp.__all__, "sum"):
         yield name
         value = getattr(flexlp, name)
         if inspect.isclass(value):
@@ -64,7 +65,7 @@ def _command(*arguments):
 
 
 def flags():
-    for verb in ("", "solve", "sweep", "compare", "convert", "serve"):
+    for verb in ("", "solve", "sweep", "sweep-confidence", "compare", "convert", "serve"):
         usage = _command(*verb.split(), "--help").split("\n\n")[0]
         yield from (f"flexlp {verb} {flag}" for flag in re.findall(r"--[a-z-]+", usage))
 
@@ -101,7 +102,23 @@ def outputs():
                 yield from (f"csv solve kind {line[0]}" for line in lines if verb == "solve")
     with flexlp.Client() as client:
         curve = client.curve(flexlp.load(CASES / "safi-5.1.json"))
-    yield from (f"dict curve.{key}" for key in curve.to_dict())
+        yield from (f"dict curve.{key}" for key in curve.to_dict())
+        yield from _fuzzy_outputs(client)
+
+
+def _fuzzy_outputs(client):
+    problem = flexlp.load(FUZZY / "with-tolerances.json")
+    answers = {
+        "fuzzy-result": client.solve(problem, "compensatory", measure="credibility"),
+        "confidence-sweep": client.sweep_confidence(problem, levels=[0.5]).collect(),
+    }
+    for name, answer in answers.items():
+        yield from _keys(f"dict {name}", answer.to_dict())
+        with tempfile.TemporaryDirectory() as folder:
+            answer.to_csv(table := Path(folder, "table.csv"))
+            header, *lines = csv.reader(table.read_text().splitlines())
+        yield from (f"csv {name} column {i} {title}" for i, title in enumerate(header))
+        yield from (f"csv {name} kind {line[0]}" for line in lines if header[0] == "kind")
 
 
 def facts():

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import flexlp
+from flexlp import Fuzzy
 from flexlp.v1 import service_pb2
-from interface import facts
+from interface import FUZZY, facts
 from loads import send
 from models import planning, scenarios_of
 from service_support import request_for
@@ -21,7 +22,7 @@ HERE = Path(__file__).parent
 
 def test_no_name_argument_flag_key_or_column_has_gone():
     promised = set((HERE / "interface.txt").read_text().splitlines())
-    assert len(promised) > 500 and not promised - facts()
+    assert len(promised) > 1400 and not promised - facts()
 
 
 def every_key():
@@ -38,13 +39,33 @@ def every_key():
     return p
 
 
+def every_key_of_version_2():
+    p = flexlp.Problem()
+    x, y = p.variable("no", lower=-3, upper=8.5), p.variable("Größe [1]", upper=9, integer=True)
+    profit = Fuzzy(2, 3, 5) * x + Fuzzy(1, 2, 2.5, 4) * y + Fuzzy(6, 7, 9)
+    p.maximize(profit, ranking="fractile", aspiration=40, tolerance=12, name="profit")
+    p.minimize(Fuzzy(-1, 0, 1) * x + y, ranking=(0.125, 0.375, 0.25, 0.25), weight=2)
+    p.maximize(Fuzzy(0.5, 1, 2) * y, tolerance="25%", name="output")
+    labour = Fuzzy(0.5, 1, 1.5) * x + y
+    p.constrain(labour <= Fuzzy(8, 10, 12), tolerance="20%", confidence=0.9, name="labour")
+    p.constrain(x - y, lower=Fuzzy(-3, -2, -1, 0), upper=Fuzzy(3, 4, 6), lower_tolerance=0.5)
+    p.constrain(x + Fuzzy(-3, -2, -1) * y == Fuzzy(0, 1, 2), confidence=0, name="balance")
+    p.constrain(x + y >= 0, name="crisp")
+    return p
+
+
+VERSIONS = {"version-1": every_key, "version-2": every_key_of_version_2}
+
+
 @pytest.mark.parametrize("name", ["saved.json", "saved.yaml", "saved.json.gz", "typed.yaml"])
-def test_version_1_files_open_whole(name):
-    assert flexlp.load(HERE / "version-1" / name) == every_key()
+@pytest.mark.parametrize("version", VERSIONS)
+def test_released_files_open_whole(version, name):
+    assert flexlp.load(HERE / version / name) == VERSIONS[version]()
 
 
-def test_a_problem_that_needs_nothing_newer_is_saved_as_version_1():
-    assert every_key().to_dict() == json.loads((HERE / "version-1/saved.json").read_text())
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_problem_is_saved_in_the_oldest_version_that_holds_it(version):
+    assert VERSIONS[version]().to_dict() == json.loads((HERE / version / "saved.json").read_text())
 
 
 EVERY_CALL = """
@@ -55,19 +76,53 @@ with flexlp.Client(sys.argv[1]) as client:
     results = [client.solve(p, m, explain=True, objective_range=True) for m in flexlp.Method]
     results += [client.sweep(p).collect().decision, client.curve(p).decision]
     good, bad = client.solve_many([p, flexlp.Problem()])
-print(json.dumps([[r.satisfaction for r in (*results, good.result)], type(bad.error).__name__]))
+satisfactions = {m: r.satisfaction for m, r in zip(flexlp.Method, results)}
+others = [r.satisfaction for r in (*results[-2:], good.result)]
+print(json.dumps([satisfactions, others, type(bad.error).__name__]))
 """
+FUZZY_CALLS = """
+import json, sys, flexlp
+assert "release" in flexlp.__file__
+p, how = flexlp.load(sys.argv[2]), {"measure": "credibility"}
+with flexlp.Client(sys.argv[1]) as client:
+    results = [client.solve(p, confidence=0.6, gap=1e-9, on_progress=id, explain=True, **how)]
+    results += client.sweep_confidence(p, levels=[0.6, 0.9], **how).collect().results
+    results += [item.result for item in client.solve_many([p], confidence=0.9, **how)]
+    results += [client.solve(p, measure="necessity", confidence="max-min")]
+print(json.dumps([r.objective for r in results]))
+"""
+FUZZY_OBJECTIVES = [1292.17592596] * 2 + [1044.28030306] * 2 + [1185.04624757]
+
+
+def printed_by(program, release, server, file):
+    command = [sys.executable, "-c", program, server.address, file]
+    return json.loads(subprocess.check_output(command, env=os.environ | release, timeout=120))
 
 
 def test_a_released_sdk_works_against_this_server(release, server):
     file = CASES / "safi-5.1-automatic-goal.json"
-    command = [sys.executable, "-c", EVERY_CALL, server.address, file]
-    printed = subprocess.check_output(command, env=os.environ | release, timeout=120)
-    satisfactions, error = json.loads(printed)
-    del satisfactions[4]  # additive need not reach λ*
-    assert satisfactions == near([0.5] * 7) and error == "InvalidInputError"
+    by_method, others, error = printed_by(EVERY_CALL, release, server, file)
+    # Methods that add memberships up need not reach λ*.
+    best = [value for m, value in by_method.items() if m not in ("additive", "compensatory")]
+    assert len(best) >= 4 and best == near([0.5] * len(best))
+    assert others == near([0.5] * 3) and error == "InvalidInputError"
 
 
+@pytest.mark.parametrize("release", ["530ea50"], indirect=True)
+def test_a_released_sdk_solves_fuzzy_numbers_on_this_server(release, server):
+    objectives = printed_by(FUZZY_CALLS, release, server, FUZZY / "with-tolerances.json")
+    assert objectives == near(FUZZY_OBJECTIVES)
+
+
+@pytest.mark.parametrize("release", ["530ea50"], indirect=True)
+def test_a_released_server_solves_this_sdks_fuzzy_numbers(release):
+    p = flexlp.load(FUZZY / "with-tolerances.json")
+    with Server(env=release) as old, flexlp.Client(old.address) as client:
+        result = client.solve(p, measure="credibility", confidence=0.6)
+        assert result.objective == near(FUZZY_OBJECTIVES[0])
+
+
+@pytest.mark.parametrize("release", ["9584f7b"], indirect=True)
 def test_a_released_server_answers_what_it_knows_and_nothing_else(release):
     crisp, fuzzy, tanaka = (case("safi-5.1-automatic-goal") for _ in range(3))
     fuzzy.spread_coefficients("10%")
