@@ -20,7 +20,8 @@ def transport() -> None:
 
     def with_pulp() -> int:
         model = pulp.LpProblem()
-        x = {(i, j): pulp.LpVariable(f"ship_{i}_{j}", 0) for i, j in costs}
+        variable = getattr(model, "add_variable", pulp.LpVariable)
+        x = {(i, j): variable(f"ship_{i}_{j}", 0) for i, j in costs}
         model += pulp.lpSum(c * x[route] for route, c in costs.items())
         for i in plants:
             model += pulp.lpSum(x[i, j] for j in shops) <= 40, f"supply_{i}"

@@ -20,6 +20,7 @@ Answer = tuple[float | None, float | None]
 """The satisfaction and z; None where an LP failed."""
 Lp = Callable[[Any, Any, Any, Any, Any, Any], Any]
 """Minimises from (cost, lower, upper, matrix, row_lower, row_upper), and returns x or None."""
+_PULP_OPTIMAL = 1  # PuLP 3 and 4 have different names for it
 
 
 def _highs(cost: Any, lower: Any, upper: Any, matrix: Any, row_lower: Any, row_upper: Any) -> Any:
@@ -73,15 +74,17 @@ def on_pulp(
     import pulp
 
     model = pulp.LpProblem()
+    variable = getattr(model, "add_variable", pulp.LpVariable)
     xs = [
-        pulp.LpVariable(f"x{j}", low, None if np.isinf(high) else high)
+        variable(f"x{j}", low, None if np.isinf(high) else high)
         for j, (low, high) in enumerate(zip(lower, upper, strict=True))
     ]
     model += pulp.lpDot(cost.tolist(), xs)
     for row, limit in zip(matrix.tolist(), row_upper.tolist(), strict=True):
         model += pulp.lpDot(row, xs) <= limit
-    solver = pulp.PULP_CBC_CMD(msg=False) if default_solver else pulp.HiGHS(msg=False, threads=1)
-    solved = model.solve(solver) == pulp.LpStatusOptimal
+    cbc = getattr(pulp, "PULP_CBC_CMD", pulp.COIN_CMD)  # PuLP 4 needs its extra, pulp[cbc]
+    outcome = model.solve(cbc(msg=False) if default_solver else pulp.HiGHS(msg=False, threads=1))
+    solved = getattr(outcome, "status", outcome) == _PULP_OPTIMAL
     return np.array([x.value() for x in xs]) if solved else None
 
 

@@ -5,7 +5,8 @@ import pulp
 import flexlp
 
 model = pulp.LpProblem("workshop", pulp.LpMaximize)
-tables, chairs = pulp.LpVariable("tables", 0), pulp.LpVariable("chairs", 0)
+variable = getattr(model, "add_variable", pulp.LpVariable)  # add_variable came in PuLP 3.3.1
+tables, chairs = variable("tables", 0), variable("chairs", 0)
 model += 90 * tables + 40 * chairs, "profit"
 model += tables + 0.5 * chairs <= 15, "shifts"
 model += 2 * tables <= 8, "oak"

@@ -30,8 +30,9 @@ def dot(a, x):
 
 def in_pulp(m):
     model = pulp.LpProblem("m", pulp.LpMaximize if m.maximize else pulp.LpMinimize)
+    variable = getattr(model, "add_variable", pulp.LpVariable)
     x = [
-        pulp.LpVariable(name, *map(finite, pair), "Integer" if whole else "Continuous")
+        variable(name, *map(finite, pair), "Integer" if whole else "Continuous")
         for name, pair, whole in zip(m.names, m.bounds, m.integer, strict=True)
     ]
     model += dot(m.cost, x) + m.constant

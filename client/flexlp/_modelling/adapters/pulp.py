@@ -1,33 +1,63 @@
-"""PuLP's LpProblem."""
+"""PuLP's LpProblem, in versions 3 and 4."""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import pulp
 
 from flexlp._core.data import ProblemData
-from flexlp._core.errors import not_linear
+from flexlp._core.errors import InvalidInputError, not_linear
 from flexlp._modelling.adapters import ValueOf, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
+from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+
+_VERSION_3 = hasattr(pulp.LpProblem, "assignStatus")
+_PLACEHOLDER = "__dummy"
+"""A variable fixed at 0, which PuLP leaves in a constant objective once it has solved it."""
+
+
+def _rows(model: Any) -> dict[str, Any]:
+    if _VERSION_3:  # only the keys hold every name, and from 3.3.1 the public mapping warns
+        return dict(model._constraints if hasattr(model, "_constraints") else model.constraints)
+    rows = model.constraints()
+    return dict(zip(unique([r.name for r in rows], [r.id for r in rows]), rows, strict=True))
+
+
+def _identity(variable: Any) -> int:
+    """Version 4 makes a new object each time that it hands out a variable."""
+    return id(variable) if _VERSION_3 else variable.id
+
+
+def _refuse_sos(model: Any) -> None:
+    if _VERSION_3 and (sets := model.sos1 or model.sos2):
+        raise not_linear(f"the SOS constraint {next(iter(sets))!r}")
+    if not _VERSION_3 and model.has_sos():
+        raise not_linear("an SOS constraint")
 
 
 def read(model: Any) -> ProblemData:
     if not isinstance(model, pulp.LpProblem):
         raise not_a_model(model)
-    if model.sos1 or model.sos2:
-        raise not_linear(f"the SOS constraint {next(iter(model.sos1 or model.sos2))!r}")
+    _refuse_sos(model)
     variables = model.variables()
-    column = {id(variable): j for j, variable in enumerate(variables)}
+    column = {_identity(variable): j for j, variable in enumerate(variables)}
+    names = [variable.name for variable in variables]
+    if not _VERSION_3:
+        names = unique(names, list(column))
 
     def terms(expression: Any) -> tuple[list[int], list[float]]:
         items = list(expression.items())
-        return [column[id(variable)] for variable, _ in items], [value for _, value in items]
+        return [column[_identity(v)] for v, _ in items], [value for _, value in items]
 
-    rows, cost = dict(model.constraints.items()), model.objective
+    rows, cost = _rows(model), model.objective
     maximize = model.sense == pulp.LpMaximize
     return assembled(
-        [(v.name, v.lowBound, v.upBound, v.cat == pulp.LpInteger) for v in variables],
+        [
+            (name, v.lowBound, v.upBound, v.cat == pulp.LpInteger)
+            for name, v in zip(names, variables, strict=True)
+        ],
         [] if cost is None else [Sum(cost.name or "", maximize, *terms(cost), cost.constant)],
         [(name, row.getLb(), row.getUb()) for name, row in rows.items()],
         triples(map(terms, rows.values())),
@@ -37,14 +67,30 @@ def read(model: Any) -> ProblemData:
 def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
     if not isinstance(model, pulp.LpProblem):
         raise not_a_model(model)
-    model.assignVarsVals(
-        {v.name: value_of(v.name) for v in model.variables() if v.name != "__dummy"}
-    )
-    found = pulp.LpSolutionOptimal if optimal else pulp.LpSolutionIntegerFeasible
-    model.assignStatus(pulp.LpStatusOptimal if optimal else pulp.LpStatusNotSolved, found)
+    for variable, found in [(v, value(v, value_of)) for v in model.variables()]:
+        variable.varValue = found
+        _forget(variable, "dj")
+    for row in _rows(model).values():
+        row.slack = 0.0 - row.value()
+        _forget(row, "pi")
+    if _VERSION_3:  # a model of version 4 has no status
+        found = pulp.LpSolutionOptimal if optimal else pulp.LpSolutionIntegerFeasible
+        model.assignStatus(pulp.LpStatusOptimal if optimal else pulp.LpStatusNotSolved, found)
 
 
-def value(variable: Any, value_of: ValueOf) -> float:
-    if isinstance(variable, pulp.LpVariable):
-        return value_of(variable.name)
-    return float(variable.constant + sum(c * value_of(v.name) for v, c in variable.items()))
+def _forget(part: Any, price: str) -> None:
+    """An earlier solve's price is not this plan's. Version 4 cannot go back to None."""
+    if getattr(part, price) is not None:
+        setattr(part, price, None if _VERSION_3 else math.nan)
+
+
+def value(thing: Any, value_of: ValueOf) -> float:
+    if isinstance(thing, (pulp.LpAffineExpression, pulp.LpConstraint)):
+        return float(thing.constant + sum(c * value(v, value_of) for v, c in thing.items()))
+    if not isinstance(thing, pulp.LpVariable):
+        raise InvalidInputError(
+            f"a plan gives the value of a variable or an expression, got {type(thing).__name__}"
+        )
+    if thing.name == _PLACEHOLDER:
+        return 0.0
+    return value_by_name_or_number(thing.name, None if _VERSION_3 else thing.id, value_of)
