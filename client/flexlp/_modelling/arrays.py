@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -30,7 +31,8 @@ from flexlp._core.validation import (
     validate,
 )
 from flexlp._modelling.fuzzy import Fuzzy, gathered
-from flexlp._modelling.labels import Axis, is_labelled
+from flexlp._modelling.grids import unmasked
+from flexlp._modelling.labels import Axis, is_labelled, label_text
 
 _MAY_BE_FUZZY = ("A", "c", "lower", "upper")
 
@@ -132,10 +134,17 @@ def _cells(corners: list[tuple[Ints, Ints, Floats]]) -> Trapezoids:
 
 
 def _axis(of_table: list[tuple[str, Any]], vectors: dict[str, Any], names: Any) -> Axis:
-    """Names that are the labels in another order set the order; any others only rename."""
+    """Names that are the labels in another order set the order; new names only rename."""
     sources = of_table + [(field, v.index) for field, v in vectors.items() if is_labelled(v)]
-    if sources and names is not None and set(names) == set(index := sources[0][1]):
-        sources.insert(0, ("the names", type(index)(list(names))))
+    if sources and names is not None:
+        places = {label_text(label): i for i, label in enumerate(sources[0][1])}
+        labels = list(sources[0][1])
+        if any(
+            name in places and name != label_text(at)
+            for name, at in zip(names, labels, strict=False)
+        ):
+            ordered = [labels[places[name]] if name in places else name for name in names]
+            sources.insert(0, ("the names", sys.modules["pandas"].Index(ordered)))
     return Axis(sources)
 
 
@@ -144,7 +153,7 @@ def floats(values: Any, field: str) -> Floats:
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
-        return np.array(values, dtype=float)
+        return np.array(unmasked(values), dtype=float)
     except (TypeError, ValueError, OverflowError) as error:
         raise InvalidInputError(f"{field}: must hold real numbers ({error})") from None
 

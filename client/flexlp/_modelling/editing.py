@@ -195,10 +195,11 @@ class Editable:
         lowers, uppers = data.variable_lower.copy(), data.variable_upper.copy()
         lowers[at], uppers[at] = many_bounds(
             [item.name for item in items],
-            lowers[at] if lower is None else family.matched(lower, "lower"),
-            uppers[at] if upper is None else family.matched(upper, "upper"),
+            lowers[at] if lower is None else family.matched(lower, "set_bounds: lower"),
+            uppers[at] if upper is None else family.matched(upper, "set_bounds: upper"),
         )
         self._builder.change(variable_lower=lowers, variable_upper=uppers)
+        self._builder.notices += family.notices
 
     def _objectives_named(self, name: str | None) -> Sequence[int]:
         names = self._data.objective_names

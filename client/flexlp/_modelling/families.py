@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from itertools import product
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.lazy import lazy
 from flexlp._modelling.fuzzy import Fuzzy
+from flexlp._modelling.grids import unmasked
 from flexlp._modelling.labels import Axis, is_labelled, label_text
 
 
@@ -20,6 +21,8 @@ class Family:
 
     def __init__(self, index: Any = None, keys: Any = None, shape: tuple[int, ...] = ()) -> None:
         self.index, self.keys, self.shape = index, keys, shape
+        self.notices: tuple[str, ...] = ()
+        """What was assumed in matching values to the members."""
         self.count = (
             len(index)
             if index is not None
@@ -87,12 +90,15 @@ class Family:
             return value if value._is_one else self.matched(value._singly(), place)
         if value is None or isinstance(value, str) or not isinstance(value, Iterable):
             return value
-        if is_labelled(value) and not self.shape:
-            return self._by_label(_as_series(value), place)
         if isinstance(value, Mapping):
-            if missing := [key for key in self._keys if key not in value]:
-                raise InvalidInputError(f"{place}: has no value for {listed(missing)}")
-            return np.fromiter((value[key] for key in self._keys), object, self.count)
+            return self._by_key(value, place)
+        if isinstance(value, Set):
+            raise InvalidInputError(f"{place}: a set has no order; give a list or a dict")
+        if is_labelled(value):
+            if not self.shape:
+                return self._by_label(_as_series(value), place)
+            value = self._by_place(value, place)
+        value = unmasked(value)
         values = np.asarray(value if hasattr(value, "shape") else np.array(list(value), object))
         try:
             return np.broadcast_to(values, self.shape or self.count).ravel()
@@ -102,8 +108,41 @@ class Family:
                 f"{place}: has shape {values.shape}, expected {expected}"
             ) from None
 
+    def _by_key(self, values: Mapping[Any, Any], place: str) -> Any:
+        keys = list(self._keys)
+        known = set(keys)
+        unused = [key for key in values if key not in known]
+        if missing := [key for key in keys if key not in values]:
+            besides = f"; has besides {listed(unused)}" if unused else ""
+            raise InvalidInputError(f"{place}: has no value for {listed(missing)}{besides}")
+        if unused:
+            self.notices += (f"In {place}, nothing matches {listed(unused)}: it is not used.",)
+        return np.fromiter((values[key] for key in keys), object, self.count)
+
+    def _by_place(self, labelled: Any, place: str) -> Any:
+        """For members whose only labels are their positions."""
+        if labelled.ndim == 1 and labelled.index.nlevels == len(self.shape) > 1:
+            return self._by_label(labelled, place).reshape(self.shape)
+        values, pandas = labelled.to_numpy(), sys.modules["pandas"]
+        for axis, index, count in zip(
+            (-1, -2), labelled.axes[::-1], self.shape[::-1], strict=False
+        ):
+            labels, places = list(index), list(range(count))
+            if labels == places:
+                continue
+            if set(places).isdisjoint(labels) or (
+                index.is_unique and index.is_monotonic_increasing and len(index) == count
+            ):
+                how = f"the labels {listed(labels)} match nothing, so the values go in their order"
+            else:
+                order = Axis([("the members", pandas.Index(places))]).order(index, place)
+                values = values.take(order, axis)
+                how = f"the labels {listed(labels)} are read as positions"
+            self.notices += (f"In {place}, {how}. Pass .to_numpy() to go by order alone.",)
+        return values
+
     def _by_label(self, series: Any, place: str) -> Any:
-        index = sys.modules["pandas"].Index(self.keys) if self.index is None else self.index
+        index = sys.modules["pandas"].Index(list(self._keys)) if self.index is None else self.index
         levels = list(series.index.names)
         if index.nlevels > 1 and None not in levels and set(levels) <= set(index.names):
             # Some of the levels, or all in another order.
@@ -126,7 +165,9 @@ class Family:
 
 def _as_series(labelled: Any) -> Any:
     """A frame cell by cell, under its row's and its column's label."""
-    return labelled if labelled.ndim == 1 else labelled.stack(future_stack=True)
+    if labelled.ndim == 1:
+        return labelled
+    return labelled.stack(list(range(labelled.columns.nlevels)), future_stack=True)
 
 
 def values_like(
@@ -137,10 +178,12 @@ def values_like(
         return members.apply(values_like, args=(value_of, of_name))
     family, items = Family.of_members(members)
     linear = getattr(items, "linear", None)
-    if linear is None or linear.owner is None:
+    if getattr(items, "signs", None) is not None:
+        raise InvalidInputError("a comparison has no value: read the expression that it compares")
+    if linear is None:
         return family.holding(np.array(list(map(value_of, items)), float).tolist())
-    columns, places = np.unique(linear.columns, return_inverse=True)
-    x = np.array([of_name(linear.owner.name(j)) for j in columns.tolist()])
+    places = np.unique(linear.columns, return_inverse=True)[1]
+    x = np.array(list(map(of_name, linear.variable_names())))
     rows = np.arange(len(linear)).repeat(linear.sizes)
     values = linear.constants + np.bincount(rows, linear.values * x[places], len(linear))
     return family.holding(values).rename(members.name)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 from flexlp._core.errors import InvalidInputError, listed
+from flexlp._modelling.expressions import Expression
 
 
 def is_labelled(value: Any) -> bool:
@@ -40,6 +42,9 @@ class Axis:
 
     def order(self, index: Any, field: str) -> Any:
         """Where in `index` each of the axis's labels is."""
+        names = list(self._index.names)
+        if names != index.names and None not in names and Counter(names) == Counter(index.names):
+            index = index.reorder_levels(names)
         if index.equals(self._index):
             return slice(None)
         if len(index) == len(self._index) and index.is_unique and self._index.is_unique:
@@ -72,8 +77,30 @@ def _only_counts(index: Any) -> bool:
 
 
 def by_name(series: Any, names: tuple[str, ...], field: str) -> Any:
-    """One value per variable. Labels that name some variables must name them all."""
-    texts = series.rename(label_text) if series.index.nlevels == 1 else series
-    if set(names).isdisjoint(texts.index):
+    """One value per variable. Labels that name some variables must name them all.
+
+    The label `oak` also names `sell[oak]`.
+    """
+    if series.ndim > 1:
         return series
-    return Axis([("the variables", type(texts.index)(names))]).aligned(texts, field)
+    index = sys.modules["pandas"].Index
+    texts = series.set_axis(index(list(map(label_text, series.index))))
+    keys = [name.partition("[")[2].removesuffix("]") for name in names]
+    if set(names).isdisjoint(texts.index):
+        known, given = set(keys), set(texts.index)
+        if known.isdisjoint(given) or (_only_counts(series.index) and known != given):
+            return series
+        names = tuple(keys)
+    return Axis([("the variables", index(names))]).aligned(texts, field)
+
+
+def require_same_columns(left: Any, right: Any) -> None:
+    """Of two frames in arithmetic, where pandas would leave NaN for expressions with no partner."""
+    sides = ((left, right), (right, left))
+    alone = [one.loc[:, ~one.columns.isin(other.columns)] for one, other in sides]
+    if any(isinstance(item, Expression) for frame in alone for item in frame.to_numpy().flat):
+        labels = listed([label for frame in alone for label in frame.columns])
+        raise InvalidInputError(
+            f"the frames' columns do not match, which would drop terms: only one has {labels}. "
+            "If that is meant, select the same columns of both"
+        )

@@ -45,7 +45,10 @@ class Linear:
             terms, constant = item._terms() if isinstance(item, Expression) else ([(None, 0)], 0)
             variables = [leaf for leaf, _ in terms if isinstance(leaf, Variable)]
             if len(variables) < len(terms):
-                raise TypeError("not a crisp expression")
+                raise TypeError(
+                    "a Series of variables holds only numbers and crisp expressions: for anything "
+                    "else, take .astype(object) first"
+                )
             for v in variables:
                 v._owner.source(v._index).names[v._index] = v._name
             columns = np.array([v._index for v in variables], int)
@@ -78,15 +81,21 @@ class Linear:
         return len(self.constants)
 
     def item(self, i: int) -> Expression | float:
-        span, constant = slice(self.starts[i], self.starts[i + 1]), float(self.constants[i])
+        constant = float(self.constants[i])
+        return constant if np.isnan(constant) else self.terms(i, constant)
+
+    def terms(self, i: int, constant: float = 0.0) -> Expression:
+        """Those of one expression, with this constant in place of its own."""
+        span = slice(self.starts[i], self.starts[i + 1])
         columns, values = self.columns[span], self.values[span]
-        if np.isnan(constant):
-            return constant
         if not self.owner:
             return node(1.0, None, None, constant)
         if len(columns) == 1 and values[0] == 1 and not constant:
             return variable_at(self.owner, int(columns[0]))
         return node(1.0, Block(self.owner, columns, values), None, constant)
+
+    def variable_names(self) -> list[str]:
+        return [self.owner.name(j) for j in np.unique(self.columns).tolist()] if self.owner else []
 
     def take(self, chosen: Ints) -> Linear:
         sizes = self.sizes[chosen]
@@ -98,12 +107,26 @@ class Linear:
 
     def times(self, factors: Floats) -> Linear:
         values = self.values * factors.repeat(self.sizes)
-        return replace(self, values=values, constants=self.constants * factors)
+        # Infinity times an absent constant must not make the expression a missing one.
+        absent = np.isinf(factors) & (self.constants == 0) & (self.sizes > 0)
+        return replace(self, values=values, constants=self.constants * np.where(absent, 0, factors))
 
     def plus(self, other: Linear) -> Linear:
         if not len(other.columns):
             return replace(self, constants=self.constants + other.constants)
         return Linear.joined([self, other]).sums(np.tile(np.arange(len(self)), 2), len(self))
+
+    def minus(self, other: Linear) -> Linear:
+        return self.plus(replace(other, values=-other.values, constants=-other.constants))
+
+    def running_sums(self, groups: Ints) -> Linear:
+        """Of each expression and the earlier ones of its group. Those in group -1 go missing."""
+        order = groups.argsort(kind="stable")[np.count_nonzero(groups < 0) :]
+        firsts = np.searchsorted(groups[order], groups[order])
+        counts = np.arange(len(order)) - firsts + 1
+        addends = np.arange(counts.sum()) + (firsts + counts - counts.cumsum()).repeat(counts)
+        sums = self.take(order[addends]).sums(order.repeat(counts), len(self))
+        return replace(sums, constants=np.where(groups < 0, np.nan, sums.constants))
 
     def sums(self, groups: Ints, count: int) -> Linear:
         """Of the expressions in each group. Those in group -1 are left out."""

@@ -79,11 +79,18 @@ def add_rows(builder: Builder, owner: Owner, rows: Any, limits: Limits, name: st
     place, fields = f"rows {shown(name)}" if name else "rows", limits._asdict().items()
     limits = Limits(*(family.matched(value, f"{place}: {field}") for field, value in fields))
     names = family.names(name) if name else [""] * family.count
-    if hasattr(items, "linear") and _add_at_once(
-        builder, owner, items.linear, items.symbol, limits, names
+    if not (
+        hasattr(items, "linear")
+        and _add_at_once(builder, owner, items.linear, items.signs, limits, names)
     ):
-        return
-    each = [v.tolist() if isinstance(v, np.ndarray) else [v] * family.count for v in limits]
+        _add_one_by_one(builder, owner, items, limits, names)
+    builder.notices += family.notices
+
+
+def _add_one_by_one(
+    builder: Builder, owner: Owner, items: Any, limits: Limits, names: list[str]
+) -> None:
+    each = [v.tolist() if isinstance(v, np.ndarray) else [v] * len(names) for v in limits]
     with builder.all_rows_or_none():
         for item, own_name, *own in zip(items, names, *each, strict=True):
             empty = is_number(item) and item == 0 and not isinstance(item, (bool, np.bool_))
@@ -94,16 +101,19 @@ def _add_at_once(
     builder: Builder,
     owner: Owner,
     linear: Linear,
-    symbol: str | None,
+    signs: Any,
     limits: Limits,
     names: list[str],
 ) -> bool:
     """Only plain and faultless rows. The rest go one by one, which also names any fault."""
     stated = [limits.lower, limits.upper]
-    if limits.confidence is not None or bool(symbol) == any(side is not None for side in stated):
+    compared = signs is not None
+    if limits.confidence is not None or compared == any(side is not None for side in stated):
         return False
-    if symbol:
-        stated = [None if symbol == "<=" else 0.0, None if symbol == ">=" else 0.0]
+    if compared:
+        if (signs != signs[0]).any():
+            return False
+        stated = [None if signs[0] == "<=" else 0.0, None if signs[0] == ">=" else 0.0]
     elif linear.constants.any():
         return False
     arrays = {k: v for k, v in limits.tolerances.items() if isinstance(v, np.ndarray)}
