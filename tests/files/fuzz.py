@@ -13,7 +13,7 @@ TESTS = Path(__file__).resolve().parent.parent
 SAMPLES = [
     *sorted((TESTS / "faults").iterdir()),
     *sorted((TESTS / "fuzzy-numbers").glob("[lnw]*.json")),
-    *sorted((TESTS / "released/version-1").glob("*.yaml")),
+    *sorted((TESTS / "released").glob("version-*/*.yaml")),
     *sorted((TESTS.parent / "examples").glob("bakery*")),
 ]
 PIECES = [

@@ -7,15 +7,17 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import NoReturn
 
 from flexlp._core.errors import listed, shown
 from flexlp._files.draft import fail
-from flexlp._files.lp.sections import Writer
+from flexlp._files.lp.sections import SUMS, Writer
 from flexlp._files.lp.tokens import Reading, Tokens, as_arithmetic
 
-_SUMS = ("min", "max", "rows")
 _SUM = re.compile("[^Lc]++")
+# x/2, the rest of 1/2x, and the signs of a word processor.
+_LIKE_ARITHMETIC = re.compile(r"^[/–·]|[\u2212×÷]|/[0-9.]+$")
 
 
 def settle(sections: list[Tokens], writer: Writer, notices: list[str]) -> list[Tokens]:
@@ -28,11 +30,48 @@ def settle(sections: list[Tokens], writer: Writer, notices: list[str]) -> list[T
             f"Read as names and not as arithmetic, since {evidence.reason}: {listed(names)}."
         )
     readings = evidence.arithmetic | {name: ("v", (name,)) for name in names}
+    for word, line in evidence.lines.items():
+        _refuse_stray_marks(word, readings[word], line)
     if evidence.reason and (others := [w for w in evidence.lines if len(readings[w][0]) > 1]):
         notices.append(
             f"Read as arithmetic, since their variables also stand alone: {listed(others)}."
         )
-    return [tokens.settled(readings) for tokens in sections]
+    return [tokens.settled("d", readings) for tokens in sections]
+
+
+def _refuse_stray_marks(word: str, reading: Reading, line: int) -> None:
+    if (stray := re.search("[xq]", reading[0])) and (mark := reading[1][stray.start()]) != ",":
+        fail(
+            line,
+            f"{shown(word)} is neither a name nor a term, because of its {shown(mark)}. "
+            "Write a term as 3 x, and a name with letters, digits and _",
+        )
+
+
+def refuse_brackets(sections: list[Tokens]) -> None:
+    """By the format, 2 (x + y) has the variables `(x` and `y)`, which nobody means."""
+    for tokens in sections:
+        words = set(tokens.texts) if tokens.section in SUMS else ()
+        halves = {word for word in words if _left_open(word) and not word.endswith(":")}
+        if {_left_open(word) > 0 for word in halves} == {True, False}:
+            first = next(i for i, word in enumerate(tokens.texts) if word in halves)
+            fail(
+                tokens.lines[first],
+                f"{shown(tokens.texts[first])} has half a pair of brackets. An LP file has none "
+                "around its terms, so multiply them out; and a name cannot have a space in it",
+            )
+
+
+def mention_lookalikes(variables: Iterable[str], notices: list[str]) -> None:
+    if names := list(filter(_LIKE_ARITHMETIC.search, variables)):
+        notices.append(
+            "Read as variables' names, since an LP file's only arithmetic is + and - between "
+            f"terms such as 0.5 x: {listed(names)}."
+        )
+
+
+def _left_open(text: str) -> int:
+    return text.count("(") - text.count(")")
 
 
 class _Evidence:
@@ -51,7 +90,7 @@ class _Evidence:
             for word, reading in self.arithmetic.items()
         }
         self._typed = self._looks_typed()
-        self._repeating = {w for t in sections if t.section in _SUMS for w in self._repeats(t)}
+        self._repeating = {w for t in sections if t.section in SUMS for w in self._repeats(t)}
         self.reason = self._why_names()
         """Why the file's doubtful words are taken for names, if they are."""
 
@@ -63,7 +102,7 @@ class _Evidence:
             self._uses[word] += 1
             counted = i and tokens.kinds[i - 1] == "n" and tokens.lines[i - 1] == line
             # As arithmetic it could not stand in a list or a bound, nor a number after a number.
-            if tokens.section not in _SUMS or (counted and word[0] in "0123456789."):
+            if tokens.section not in SUMS or (counted and word[0] in "0123456789."):
                 self._proved.add(word)
 
     def _is_terms(self, word: str) -> bool:
@@ -125,7 +164,12 @@ class _Evidence:
                 self._refuse(word)
             return not plausible
         once_a_term = kinds == "nv" and self._uses[word] == 1
-        if not (self._typed or once_a_term or "+" in kinds or not self._parts[word]):
+        # d+_1, d(+) and a recurring d+1 are more like names than like sums.
+        odd = any(p[0] == "_" or _left_open(p) for p in self._parts[word] - self._alone)
+        a_sum = "+" in kinds and (self._is_terms(word) or self._uses[word] == 1)
+        if odd and kinds[0] == "v" and word[0] != "(":
+            self._refuse(word)
+        if not (self._typed or once_a_term or a_sum or not self._parts[word]):
             self._refuse(word)
         return False
 

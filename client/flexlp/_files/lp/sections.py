@@ -20,6 +20,7 @@ _KEYWORD = re.compile(
     )(?:[^\S\n]*+:?[^\S\n]*+(?=\n) | [^\S\n]++(?=[^\s:<>=]))""",
     re.IGNORECASE | re.VERBOSE,
 )
+SUMS = ("min", "max", "rows")
 _LISTS = ("general", "binary", "semi")
 _LP_SOLVE = re.compile(r"\A\s*+(/\*|//)|;[^\S\n]*+(//.*)?$", re.MULTILINE)
 
@@ -149,7 +150,8 @@ class _Cutter:
         before = self._text[max(current.end, c.start - 200) : c.start].rstrip()
         if rows and c.start < rows.start and (c.indent > current.indent or not before):
             return False  # the objective's last term
-        if before.endswith(tuple("+-<=>:")):
+        # A bound may end in a name such as dev+.
+        if before.endswith(tuple("<=>:" if current.kind == "bounds" else "+-<=>:")):
             return False
         return not (c.rest.strip().lower() == "free" and self._names_variable(c.word, c))
 

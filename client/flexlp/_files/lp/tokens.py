@@ -2,6 +2,7 @@
 
     L label   n number   i inf (a number or a name)   + and - signs   c comparison   v variable
     d a word that is arithmetic or a name, as `doubts` decides   q quadratic   > implication
+    s a word that ends in a sign, which `signed_names` decides   x anything else
 
 A file repeats its words, so each is looked at once and the rest is done in bulk.
 """
@@ -25,7 +26,11 @@ _COMPARISON = r"[<>]=?|=[<>=]?"
 _WHOLE = re.compile(
     rf"(?P<n>{_NUMBER})|(?P<i>{_INFINITY})|(?P<v>{_NAME})|(?P<L>{_NAME}:)|(?P<c>{_COMPARISON})"
 )
-_PIECE = re.compile(rf"(?P<mark>->|{_COMPARISON}|:)|(?:\[[^\s\[\]]*+\]|(?!->)[^<>=:])++")
+_IMPLIES = "->(?!=)"
+_PIECE = re.compile(
+    rf"(?P<mark>{_IMPLIES}|{_COMPARISON}|:)|(?:\[[^\s\[\]]*+\]|(?!{_IMPLIES})[^<>=:])++"
+)
+_POWER = re.compile(r"\^(?:[0-9]|$)")
 _TOKEN = re.compile(rf"(?P<n>{_NUMBER})|(?P<q>[\[\]^])|(?P<s>[+-])|(?P<v>{_NAME})|(?P<x>.)")
 
 Reading = tuple[str, tuple[str, ...]]
@@ -66,8 +71,11 @@ def _reading_of(word: str) -> Reading:
 def _term(text: str) -> Reading:
     bare = text.lstrip("+-")
     signs, (kinds, texts) = text[: len(text) - len(bare)], as_arithmetic(bare)
-    if len(kinds) > 1 and kinds[0] != "q" and kinds[-1] not in "+-" and "^" not in bare:
-        kinds, texts = "d", (bare,)
+    if len(kinds) > 1 and kinds[0] != "q" and not _POWER.search(bare):
+        if kinds[-1] not in "+-":
+            kinds, texts = "d", (bare,)
+        elif "v" in kinds:
+            kinds, texts = "s", (bare,)
     return signs + kinds, (*signs, *texts)
 
 
@@ -99,11 +107,12 @@ class Tokens:
     def places(self, kind: str) -> Ints:
         return np.flatnonzero(np.frombuffer(self.kinds.encode(), np.uint8) == ord(kind))
 
-    def settled(self, doubts: Mapping[str, Reading]) -> Tokens:
-        if "d" not in self.kinds:
+    def settled(self, doubtful: str, doubts: Mapping[str, Reading]) -> Tokens:
+        """With each token of the kind `doubtful` read as `doubts` says."""
+        if doubtful not in self.kinds:
             return self
         readings = [
-            doubts[text] if kind == "d" else (kind, (text,))
+            doubts[text] if kind == doubtful else (kind, (text,))
             for kind, text in zip(self.kinds, self.texts, strict=True)
         ]
         kinds = [kind for kind, _ in readings]
