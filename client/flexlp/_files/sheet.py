@@ -14,6 +14,8 @@ from typing import Any
 
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown
+from flexlp._files.cells import Cell, Records, records_of_pandas
+from flexlp._files.merged_cells import spans, unmerged
 from flexlp._files.sheet_numbers import Numbers
 from flexlp._files.text import (
     MAX_YAML_BYTES,
@@ -23,7 +25,7 @@ from flexlp._files.text import (
     read_bytes,
     text_of,
 )
-from flexlp._files.workbook import Records, records_of_pandas, sheets_of
+from flexlp._files.workbook import sheets_of
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.labels import is_labelled
 from flexlp._modelling.soften import Change, Softening, change_of
@@ -80,8 +82,26 @@ def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> list[Change]
             f"several sheets have tolerances: {listed(found)}; hide all but one"
         )
     if not found:
-        raise InvalidInputError(_NO_HEADER)
-    return _read_records(builder, sheets[found[0]], "", f"sheet {shown(found[0])}, line")[0]
+        above = (cells for records in sheets.values() for _, cells in records[:1])
+        fault = next((f"; {fault}" for cells in above for fault in _faults(cells)), "")
+        raise InvalidInputError(f"{_NO_HEADER} on a visible sheet{fault}")
+    cautions: list[str] = []
+    unit = f"sheet {shown(found[0])}, line"
+    changes, _ = _read_records(builder, sheets[found[0]], "", unit, cautions)
+    builder.notices += tuple(cautions)
+    return changes
+
+
+def _faults(cells: Iterable[str]) -> list[str]:
+    return [f"cell {c.address} {c.fault}" for c in cells if isinstance(c, Cell) and c.fault]
+
+
+def _cautions(titles: list[str], amounts: Iterable[str]) -> Iterator[str]:
+    if faults := _faults(titles):
+        yield f"A column of the workbook was left out, since its title in {faults[0]}."
+    if doubted := [cell for cell in amounts if isinstance(cell, Cell) and cell.caution]:
+        others = f" So were {len(doubted) - 1} more." * (len(doubted) > 1)
+        yield f"The workbook's cell {doubted[0].address} {doubted[0].caution}.{others}"
 
 
 def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Change]:
@@ -129,6 +149,8 @@ def _header_in(records: Iterable[tuple[int, list[str]]]) -> tuple[int, list[str]
 def _columns(line: int, titles: list[str]) -> dict[str, int]:
     columns: dict[str, int] = {}
     for position, title in enumerate(titles):
+        if position and spans(title, titles[position - 1]):
+            continue
         key = _key(title)
         if key in columns:
             raise InvalidInputError(f"line {line}: duplicate column {shown(title)}")
@@ -152,9 +174,13 @@ def _read(builder: Builder, text: str) -> tuple[list[Change], Softening]:
 
 
 def _read_records(
-    builder: Builder, records: Records, delimiter: str, unit: str
+    builder: Builder,
+    records: Records,
+    delimiter: str,
+    unit: str,
+    cautions: list[str] | None = None,
 ) -> tuple[list[Change], Softening]:
-    """`delimiter` is empty where the cells did not come from text."""
+    """`delimiter` is empty where the cells did not come from text. A workbook has `cautions`."""
     if not (header := _header_in(records)):
         raise InvalidInputError(_NO_HEADER)
     header_line, titles = header
@@ -165,13 +191,20 @@ def _read_records(
         for line, cells in records
         if line > header_line and cells != titles
     ]
-    numbers = Numbers((cells[at] for _, cells in records for at in columns.values()), delimiter)
+    if cautions is not None:
+        records = unmerged(records, titles, name_at, columns.values(), unit)
+    amounts = [cells[at] for _, cells in records for at in columns.values()]
+    if cautions is not None:
+        cautions += _cautions(titles, amounts)
+    numbers = Numbers(amounts, delimiter)
     changes, first_lines = [], dict[str, int]()
     for line, cells in records:
         name, place = cells[name_at], f"{unit} {line}"
         filled = {key: at for key, at in columns.items() if cells[at]}
         if not filled and (not name or name.startswith("#")):
             continue
+        if faults := _faults(cells[at] for at in (name_at, *filled.values())):
+            raise InvalidInputError(f"{place}: {faults[0]}")
         if delimiter:
             _require_titles(place, cells, titles, delimiter)
         if not name:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from flexlp._core.errors import InvalidInputError, shown
-from flexlp._files.workbook import Number
+from flexlp._files.cells import Number
 
 _SPACING = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))|\s+(?=%)")
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}%?")

@@ -112,7 +112,12 @@ def _read_up_to(file: IO[bytes] | gzip.GzipFile, limit: int, too_large: Exceptio
 
 
 def decode(content: bytes, encoding: str | None) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InvalidInputError(
+            "this is an .xls workbook or one with a password, not text: "
+            "save a sheet as .xlsx without a password, or as CSV"
+        )
+    if content.startswith(b"PK\x03\x04"):
         raise InvalidInputError(
             "this is a workbook or an archive, not text: unpack it, or save a sheet as .xlsx or CSV"
         )

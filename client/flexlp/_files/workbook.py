@@ -1,76 +1,43 @@
-"""The cells of an .xlsx file or a pandas object, as the records of a sheet."""
+"""The cells of an .xlsx file as a spreadsheet shows them, as the records of a sheet."""
 
 from __future__ import annotations
 
-import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from decimal import Decimal
-from numbers import Real
 from typing import Any
 
-from flexlp._core.errors import InvalidInputError, TooLargeError, optional_import
-from flexlp._files.text import MAX_YAML_BYTES, MIB
-from flexlp._modelling.labels import label_text
+from flexlp._core.errors import InvalidInputError, TooLargeError, optional_import, shown
+from flexlp._files.cells import Cell, Number, Records, cell_of
+from flexlp._files.number_formats import Shown, shown_as
+from flexlp._files.workbook_parts import Parts
 
-Records = list[tuple[int, list[str]]]
 _MOST_CELLS = 5_000_000  # empty ones too, which take no room in the file
-_LITERALS = re.compile(r'"[^"]*"|\\.|\[[^]]*\]')
-
-
-class Number(str):
-    """A cell that held a number, so that its separators are not in doubt."""
-
-
-def _text(value: Any, shown_as: str = "") -> str:
-    if value is None or value != value:
-        return ""
-    if isinstance(value, bool) or not isinstance(value, Real):
-        return str(value).strip()
-    if "%" not in shown_as:
-        return Number(f"{float(value)!r}".removesuffix(".0"))
-    factor = (
-        100 if "%" in _LITERALS.sub("", shown_as) else 1
-    )  # as in 0"%", which only adds the sign
-    return Number(f"{Decimal(repr(value)) * factor}%")
-
-
-def records_of_pandas(table: Any) -> Records:
-    """A Series holds tolerances by name. So does a frame's index, unless it has a column `name`."""
-    frame = table.to_frame("tolerance") if table.ndim == 1 else table
-    titles = list(map(str, frame.columns))
-    lines = [
-        list(map(_text, row)) for row in frame.astype(object).where(frame.notna(), None).values
-    ]
-    if "name" not in (title.strip().casefold() for title in titles):
-        titles = ["name", *titles]
-        lines = [[label_text(label), *line] for label, line in zip(frame.index, lines, strict=True)]
-    return list(enumerate([titles, *lines]))
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_PERCENT_FACTORS = {Shown.FRACTION_AS_PERCENT: 100, Shown.PERCENT: 1}
+_UNCOMPUTED = (
+    "has a formula that no spreadsheet has computed; "
+    "recalculate and save the workbook in one, or write the value itself"
+)
 
 
 def sheets_of(content: bytes) -> dict[str, Records]:
-    """Each visible sheet's rows that are not empty, by their numbers."""
+    """The visible sheets, by their titles."""
     openpyxl = optional_import("openpyxl", "openpyxl", "reading a workbook", "excel")
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            > MAX_YAML_BYTES
-        ):
-            raise TooLargeError(f"the workbook unpacks to over {MAX_YAML_BYTES // MIB} MiB")
+        parts = Parts(content)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions that it does not keep
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=computed)
-                for computed in (True, False)
+            book = openpyxl.load_workbook(
+                parts.packed(), read_only=True, data_only=True, keep_links=False
             )
             return {
-                sheet.title: list(_records(sheet, twin))
-                for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True)
+                _unescaped(sheet.title): _Sheet(sheet, parts).records()
+                for sheet in book.worksheets
                 if sheet.sheet_state == "visible"
             }
-    except TooLargeError:
+    except (InvalidInputError, TooLargeError):
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         cause = f"{type(error).__name__}: {error}"[:200]
@@ -79,18 +46,101 @@ def sheets_of(content: bytes) -> dict[str, Records]:
         ) from None
 
 
-def _records(sheet: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
-    for each in (sheet, formulas):
-        each.reset_dimensions()  # many writers state them wrongly
-    count = 0
-    for number, (row, written) in enumerate(zip(sheet.rows, formulas.rows, strict=True), 1):
-        if (count := count + len(row) + 1) > _MOST_CELLS:
+def _unescaped(text: str) -> str:
+    units = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+    whole = units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return whole.replace("\r\n", "\n")
+
+
+def _as_shown(value: Any, number_format: str) -> Cell:
+    cell = cell_of(_unescaped(value) if isinstance(value, str) else value)
+    if not isinstance(cell, Number):
+        return cell
+    meaning = shown_as(value, number_format)
+    if meaning in _PERCENT_FACTORS:
+        return Number(f"{Decimal(cell) * _PERCENT_FACTORS[meaning]}%")
+    if meaning is Shown.UNCLEAR and value:
+        cell.fault = (
+            f"has the number format {shown(number_format)}, which leaves it unclear whether "
+            f"{cell} is an amount or a percentage; format it as a number or as a percentage"
+        )
+    elif meaning is Shown.SCALED_DOWN and value:
+        cell.caution = f"was read as {cell}, though its number format shows a smaller number"
+    return cell
+
+
+class _Sheet:
+    """Places are a line and a column, both counted from 0."""
+
+    def __init__(self, sheet: Any, parts: Parts) -> None:
+        self._visited = 0
+        self._saved: dict[tuple[int, int], Any] = {}
+        self._height = self._width = 0
+        sheet.reset_dimensions()  # many writers state them wrongly
+        for i, row in enumerate(sheet.rows):
+            self._visit(len(row) + 1)
+            self._height, self._width = i + 1, max(self._width, len(row))
+            self._saved |= {
+                (i, j): cell
+                for j, cell in enumerate(row)
+                if cell.value is not None or cell.data_type != "n"
+            }
+        self._cells: dict[tuple[int, int], Cell] = {}
+        for place, saved in self._saved.items():
+            self._put(place, _as_shown(saved.value, saved.number_format or ""))
+        layout = parts.layout(sheet._worksheet_path)
+        for area, number_format in layout.conditional_formats:
+            self._doubt_format(area, number_format)
+        for area in layout.formulas:
+            self._doubt_formula(area, parts.awaits_calculation)
+        for area in layout.merged:
+            places = list(self._places(area))
+            if places:
+                self._cells |= dict.fromkeys(places, self._cells.get(places[0], Cell()))
+
+    def records(self) -> Records:
+        lines: dict[int, list[str]] = {}
+        for (i, j), cell in sorted(self._cells.items()):
+            if cell:
+                line = lines.setdefault(i + 1, [])
+                line += [""] * (j - len(line)) + [cell]
+        return list(lines.items())
+
+    def _visit(self, count: int) -> None:
+        self._visited += count
+        if self._visited > _MOST_CELLS:
             raise TooLargeError(f"the sheet has over {_MOST_CELLS:,} cells")
-        cells = [
-            "a formula that no spreadsheet has computed"
-            if cell.value is None and source.value and cell.data_type == "n"
-            else _text(cell.value, cell.number_format or "")
-            for cell, source in zip(row, written, strict=True)
-        ]
-        if any(cells):
-            yield number, cells
+
+    def _places(self, area: str) -> Iterator[tuple[int, int]]:
+        """Those of a range that lie in the used part of the sheet."""
+        from openpyxl.utils import range_boundaries
+
+        left, top, right, bottom = range_boundaries(area)
+        lines = range(self._height)[(top or 1) - 1 : bottom]
+        columns = range(self._width)[(left or 1) - 1 : right]
+        self._visit(max(len(lines) * len(columns) - 1, 0))
+        return ((i, j) for i in (lines if columns else ()) for j in columns)
+
+    def _put(self, place: tuple[int, int], cell: Cell) -> None:
+        from openpyxl.utils import get_column_letter
+
+        cell.address, cell.column = f"{get_column_letter(place[1] + 1)}{place[0] + 1}", place[1]
+        self._cells[place] = cell
+
+    def _doubt_format(self, area: str, number_format: str) -> None:
+        for place in self._places(area):
+            cell = self._cells.get(place)
+            value = self._saved[place].value if isinstance(cell, Number) else None
+            if cell and value and _as_shown(value, number_format) != cell:
+                cell.fault = (
+                    f"has a conditional number format, {shown(number_format)}, so it may be an "
+                    "amount or a percentage; give the cell itself the format, without the rule"
+                )
+
+    def _doubt_formula(self, area: str, awaits_calculation: bool) -> None:
+        for place in self._places(area):
+            saved = self._saved.get(place)
+            if saved is None or (awaits_calculation and not saved.value):
+                cell = Cell("a formula")
+                cell.fault = _UNCOMPUTED
+                self._put(place, cell)

@@ -1,0 +1,46 @@
+"""A table's cells as text, with what a workbook knows about them besides."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import Any
+
+from flexlp._modelling.labels import label_text
+
+Records = list[tuple[int, list[str]]]
+"""The lines that are not empty, with their numbers."""
+
+
+class Cell(str):
+    """One of a workbook's. A merged cell is the same object in each place that it covers."""
+
+    address = ""
+    column = 0
+    fault = ""
+    """Why it cannot be read. That matters only if it is a name or an amount."""
+    caution = ""
+
+
+class Number(Cell):
+    """A cell that held a number, so that its separators are not in doubt."""
+
+
+def cell_of(value: Any) -> Cell:
+    if value is None or value != value:
+        return Cell()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return Cell(str(value).strip())
+    return Number(f"{float(value)!r}".removesuffix(".0"))
+
+
+def records_of_pandas(table: Any) -> Records:
+    """A Series holds tolerances by name. So does a frame's index, unless it has a column `name`."""
+    frame = table.to_frame("tolerance") if table.ndim == 1 else table
+    titles = list(map(str, frame.columns))
+    lines: list[list[str]] = [
+        list(map(cell_of, row)) for row in frame.astype(object).where(frame.notna(), None).values
+    ]
+    if "name" not in (title.strip().casefold() for title in titles):
+        titles = ["name", *titles]
+        lines = [[label_text(label), *line] for label, line in zip(frame.index, lines, strict=True)]
+    return list(enumerate([titles, *lines]))
