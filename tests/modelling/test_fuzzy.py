@@ -86,7 +86,11 @@ def test_arithmetic():
     p.constrain(np.array([1, 2]) * Fuzzy([1, 1], [2, 2], [3, 3]) @ [x, y] + f <= 10)
     document = p.to_dict()
     assert document["objectives"] == [
-        {"sense": "max", "terms": {"x": [-3, 0, 3], "y": [-4, -2, -1]}, "constant": [2, 4, 8]}
+        {
+            "sense": "max",
+            "terms": {"x": [-3, 0, 3]},
+            "products": [{"figure": [1, 2, 4], "terms": {"y": -1}, "constant": 2}],
+        }
     ]
     assert document["constraints"] == [
         {"name": "c1", "terms": {"x": [1, 2, 3], "y": [2, 4, 6]}, "upper": [6, 8, 9]}

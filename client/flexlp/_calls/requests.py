@@ -43,7 +43,7 @@ def _place(data: ProblemData, request: Any) -> Any:
 def data_of(problem: Problem) -> ProblemData:
     if not isinstance(problem, Problem):
         raise InvalidInputError(f"problem: must be a flexlp.Problem, got {shown(problem)}")
-    return problem._data
+    return problem._data.portable
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from flexlp._core.errors import UnknownNameError, shown, suggestion
 from flexlp._core.lazy import lazy
+from flexlp._core.products import NO_PRODUCTS, Products
 from flexlp._core.trapezoids import (
     EXPECTED,
     NONE,
@@ -83,10 +84,15 @@ class ObjectiveData:
     fuzzy_coefficients: Trapezoids = NONE
     fuzzy_constant: Corners | None = None
     ranking: Ranking = EXPECTED
+    fuzzy_products: Products = NO_PRODUCTS
+
+    @property
+    def has_fuzzy_costs(self) -> bool:
+        return bool(self.fuzzy_coefficients.size or self.fuzzy_products.size)
 
     @property
     def has_fuzzy_numbers(self) -> bool:
-        return bool(self.fuzzy_coefficients.size or self.fuzzy_constant or self.ranking != EXPECTED)
+        return bool(self.has_fuzzy_costs or self.fuzzy_constant or self.ranking != EXPECTED)
 
     def stated(self, z: float) -> float:
         """The value as the user knows it, of a z that is minimised and has no constant."""
@@ -116,16 +122,49 @@ class ProblemData:
     fuzzy_upper: Trapezoids = NONE
     confidences: Floats | None = None
     """Each row's own, or NaN."""
+    fuzzy_products: Products = NO_PRODUCTS
+    keeps_products: bool = field(default=False, compare=False)
+    """Whether even separable products are saved and sent whole, as those of a file are."""
 
     @lazy
     def has_fuzzy_numbers(self) -> bool:
         """Or anything else that only matters with them."""
-        numbers = (self.fuzzy_coefficients, self.fuzzy_lower, self.fuzzy_upper)
+        numbers = (self.fuzzy_coefficients, self.fuzzy_lower, self.fuzzy_upper, self.fuzzy_products)
         return (
             any(each.size for each in numbers)
             or self.confidences is not None
             or any(objective.has_fuzzy_numbers for objective in self.objectives)
         )
+
+    @property
+    def all_products(self) -> list[Products]:
+        """Those of the rows, and then each objective's."""
+        return [self.fuzzy_products, *(objective.fuzzy_products for objective in self.objectives)]
+
+    @property
+    def has_products(self) -> bool:
+        return any(products.size for products in self.all_products)
+
+    @property
+    def portable(self) -> ProblemData:
+        """To save or send: without products where that changes no answer, for older readers."""
+        return self if self.keeps_products or not self.has_products else self._simplest
+
+    @lazy
+    def _simplest(self) -> ProblemData:
+        bounds = self.variable_lower, self.variable_upper
+        if not all(products.separable(*bounds).all() for products in self.all_products):
+            return replace(self)  # not itself, which would be a cycle for the collector
+        objectives = tuple(objective_multiplied_out(o) for o in self.objectives)
+        return rows_multiplied_out(replace(self, objectives=objectives))
+
+    def moved_side(self, side: str) -> Floats:
+        """The lower or upper sides once the products' constants, as expected, have moved there."""
+        values: Floats = getattr(self, side)
+        if not (products := self.fuzzy_products).size:
+            return values
+        constants = expected(products.corners) * products.constants
+        return values - np.bincount(products.rows, constants, len(values))
 
     @property
     def is_weighted(self) -> bool:
@@ -160,27 +199,26 @@ class ProblemData:
         return (self.lower_tolerance > 0) | (self.upper_tolerance > 0)
 
     def same_as(self, other: ProblemData) -> bool:
+        first, second = (data._simplest if data.has_products else data for data in (self, other))
         return (
-            self.objective_names.all == other.objective_names.all
+            first.objective_names.all == second.objective_names.all
             and all(
                 _same_fields(a, b, but="name")
-                for a, b in zip(self.objectives, other.objectives, strict=True)
+                for a, b in zip(first.objectives, second.objectives, strict=True)
             )
-            and _same_fields(self, other, but="objectives")
+            and _same_fields(first, second, but="objectives")
         )
 
 
 def _same_fields(first: Any, second: Any, but: str) -> bool:
-    pairs = [
-        (getattr(first, f.name), getattr(second, f.name)) for f in fields(first) if f.name != but
-    ]
-    return all(_same(a, b) for a, b in pairs)
+    names = [f.name for f in fields(first) if f.compare and f.name != but]
+    return all(_same(getattr(first, name), getattr(second, name)) for name in names)
 
 
 def _same(a: Any, b: Any) -> bool:
     if isinstance(a, Names):
         return bool(a.all == b.all)
-    if isinstance(a, Trapezoids):
+    if isinstance(a, (Trapezoids, Products)):
         return all(map(np.array_equal, a, b))
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
         return np.array_equal(a, b, equal_nan=True)
@@ -217,6 +255,41 @@ def with_costs(objective: ObjectiveData, numbers: Trapezoids) -> ObjectiveData:
     values[numbers.keys] = expected(numbers.corners)
     fuzzy = objective.fuzzy_coefficients.updated(numbers)
     return replace(objective, coefficients=values, fuzzy_coefficients=fuzzy)
+
+
+def rows_multiplied_out(data: ProblemData, chosen: Bools | None = None) -> ProblemData:
+    """With a fuzzy number of its own for each part of the rows' products: of all, or of these."""
+    chosen = np.ones(data.fuzzy_products.size, bool) if chosen is None else chosen
+    if not chosen.any():
+        return data
+    products, rest = data.fuzzy_products.take(chosen), data.fuzzy_products.take(~chosen)
+    cells, (rows, constants) = products.by_cell(), products.by_row()
+    keys = cell_keys(data.entry_rows, data.columns)
+    at = np.searchsorted(keys, cells.keys)
+    crisp = np.append(data.coefficients, 0.0)[at] * (np.append(keys, -1)[at] == cells.keys)
+    data = with_coefficients(data, cells.added_to(crisp, data.fuzzy_coefficients))
+    for side in ("lower", "upper"):
+        values, fuzzy = getattr(data, side), getattr(data, f"fuzzy_{side}")
+        moved = Trapezoids(rows, -constants[::-1]).take(np.isfinite(values[rows]))
+        data = with_sides(data, side, moved.added_to(values[moved.keys], fuzzy))
+    return replace(data, fuzzy_products=rest)
+
+
+def objective_multiplied_out(
+    objective: ObjectiveData, chosen: Bools | None = None
+) -> ObjectiveData:
+    """As `rows_multiplied_out`."""
+    given = objective.fuzzy_products
+    chosen = np.ones(given.size, bool) if chosen is None else chosen
+    costs, constants = given.take(chosen).by_cell(), given.take(chosen).by_row()
+    costs = costs.added_to(objective.coefficients[costs.keys], objective.fuzzy_coefficients)
+    objective = replace(with_costs(objective, costs), fuzzy_products=given.take(~chosen))
+    if not constants.size:
+        return objective
+    earlier = np.array(objective.fuzzy_constant or objective.constant)
+    a, b, c, d = corners = tuple((constants.corners[:, 0] + earlier).tolist())
+    fuzzy = (a, b, c, d) if a < d else None
+    return replace(objective, constant=expected(corners), fuzzy_constant=fuzzy)
 
 
 def compress(

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Floats, ObjectiveData, ProblemData
+from flexlp._core.data import Floats, ObjectiveData, ProblemData, objective_multiplied_out
 from flexlp._core.enums import Measure
 from flexlp._core.lazy import lazy
 from flexlp._core.plan import Plan
+from flexlp._core.products import Products
 from flexlp._core.trapezoids import EXPECTED, FRACTILE, NONE, Corners, expected
 
 _HOLDS, _HOLDS_OF_TERMS = 1e-7, 1e-9  # a row missed by this much still holds, as in the final check
+_CANCELLED = 1e-15  # of the size of its parts: all that rounding leaves of a sum that is 0
 
 
 def high_weights(measure: Measure, confidence: Any) -> Floats:
@@ -30,10 +32,21 @@ def high_weights(measure: Measure, confidence: Any) -> Floats:
     return np.array([~sure * (1 - c), ~sure * c, sure * (1 - c), sure * c])
 
 
+def settled(sums: Floats, sizes: Floats) -> Floats:
+    """With 0 where parts of these total sizes cancel, as a solver would take the rest for real."""
+    return np.where(np.abs(sums) < _CANCELLED * sizes, 0.0, sums)
+
+
+def ranked(weights: Floats, corners: Floats) -> Floats:
+    """Each number's corners, summed with the same four weights."""
+    return settled(weights @ corners, np.abs(weights) @ np.abs(corners))
+
+
 def read(weights: Floats, corners: Floats) -> Floats:
     """For weights that sum to 1. A crisp or infinite number stays exactly as it is."""
     with np.errstate(invalid="ignore"):
-        value = (weights * corners).sum(axis=0)
+        parts = weights * corners
+        value = settled(parts.sum(axis=0), np.abs(parts).sum(axis=0))
     return np.asarray(np.where(corners[0] == corners[3], corners[0], value))
 
 
@@ -42,6 +55,20 @@ def _sums(owners: Any, corners: Floats, x: Floats, count: int) -> Floats:
     terms = (corners - expected(corners)) * x
     terms = np.where(x < 0, terms[::-1], terms)
     return np.array([np.bincount(owners, corner, count) for corner in terms])
+
+
+def _product_sums(products: Products, x: Floats, count: int) -> Floats:
+    """What these products add to each row's corners."""
+    brackets = products.brackets(x)
+    terms = np.where(brackets < 0, products.corners[::-1], products.corners) * brackets
+    return np.array([np.bincount(products.rows, corner, count) for corner in terms])
+
+
+def _product_sizes(products: Products, x: Floats, count: int) -> Floats:
+    """The size of what they sum in each row, which its rounding is relative to."""
+    terms = np.abs(products.coefficients * x[products.columns])
+    sizes = (products.totals(terms) + np.abs(products.constants)) * np.abs(products.corners)
+    return np.bincount(products.rows, sizes.max(axis=0), count).astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +107,8 @@ class Reading:
     def objective_corners(self, objective: ObjectiveData, x: Floats) -> Corners:
         keys, corners = objective.fuzzy_coefficients
         spread = _sums(0 * keys, corners, x[keys], 1)[:, 0]
+        if objective.fuzzy_products.size:
+            spread = spread + _product_sums(objective.fuzzy_products, x, 1)[:, 0]
         constant = np.array(objective.fuzzy_constant or objective.constant)
         a, b, c, d = (objective.coefficients @ x + spread + constant).tolist()
         return a, b, c, d
@@ -90,11 +119,13 @@ class Reading:
         return float(weights @ np.array(corners)) + 0.0
 
     def linear(self, objective: ObjectiveData) -> ObjectiveData:
-        """The crisp objective that this one is wherever x >= 0."""
+        """The crisp objective that this one is wherever x >= 0, and no product's parts cancel."""
+        if objective.fuzzy_products.size:
+            objective = objective_multiplied_out(objective)
         weights, (keys, corners) = self.ranking_weights(objective), objective.fuzzy_coefficients
         total = 1.0 if isinstance(objective.ranking, str) else float(weights.sum())
         costs, constant = objective.coefficients * total, objective.constant * total
-        costs[keys] = weights @ corners
+        costs[keys] = ranked(weights, corners)
         if objective.fuzzy_constant:
             constant = float(weights @ np.array(objective.fuzzy_constant))
         return replace(
@@ -114,6 +145,9 @@ class Reading:
             numbers.rows, numbers.corners, x[numbers.columns], count
         )
         sizes = np.bincount(data.entry_rows, np.abs(terms), count) + corners[3] - corners[0]
+        if data.fuzzy_products.size:
+            corners = corners + _product_sums(data.fuzzy_products, x, count)
+            sizes = sizes + _product_sizes(data.fuzzy_products, x, count)
         rounding = _HOLDS + _HOLDS_OF_TERMS * sizes
         high, low = read(self.row_weights, corners), read(self.row_weights[::-1], corners)
         misses = np.array([self.sides[0] - low, high - self.sides[1]])

@@ -67,6 +67,13 @@ class Trapezoids(NamedTuple):
         both = Trapezoids(keys, np.hstack([kept.corners, newer.corners]))
         return both.take(keys.argsort(kind="stable")).with_spread()
 
+    def added_to(self, crisp: NDArray[np.float64], fuzzy: Trapezoids) -> Trapezoids:
+        """Plus what is at their keys: a number of `fuzzy`, or else `crisp`, which has one each."""
+        corners = np.tile(crisp, (4, 1))
+        _, own, theirs = np.intersect1d(self.keys, fuzzy.keys, True, return_indices=True)
+        corners[:, own] = fuzzy.corners[:, theirs]
+        return Trapezoids(self.keys, corners + self.corners)
+
     def over(self, crisp: NDArray[np.float64]) -> NDArray[np.float64]:
         """The corners of every number of a vector, whether it is fuzzy or not."""
         corners = np.tile(crisp, (4, 1))

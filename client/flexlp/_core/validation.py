@@ -21,6 +21,7 @@ from flexlp._core.data import (
     compress,
 )
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.products import Product, Products
 from flexlp._core.trapezoids import EXPECTED, FRACTILE, Corners, Ranking, Trapezoids
 
 _FINITE = math.nextafter(INFINITE, 0)
@@ -212,6 +213,33 @@ def checked_trapezoids(
         at = int(good.argmin())
         corners(values[:, at].tolist(), f"{field} ({describe(int(keys[at]))})")
     return numbers
+
+
+def checked_product(product: Product, place: str) -> Product:
+    """Its numbers, also once multiplied out."""
+    a, *_, d = corners(product.corners, place)
+    parts = (product.constant, *product.terms.values())
+    largest = max(abs(number(part, f"{place}: each number in a bracket")) for part in parts)
+    number(max(-a, d) * largest, f"{place}: a fuzzy number times a number in its bracket")
+    return product
+
+
+def checked_products(products: Products, field: str) -> Products:
+    figures, largest = products.corners, np.abs(products.constants)
+    with np.errstate(invalid="ignore", over="ignore"):
+        np.maximum.at(largest, products.owners, np.abs(products.coefficients))
+        sizes = np.maximum(np.abs(figures).max(axis=0), 1) * np.maximum(largest, 1)
+    good = (figures[1:] >= figures[:-1]).all(axis=0) & (sizes < INFINITE)
+    for k in np.flatnonzero(~good)[:1].tolist():
+        ((_, product),) = products.take(np.arange(products.size) == k).each()
+        checked_product(product, f"{field} (product {k})")
+    return products
+
+
+def require_indices(field: str, indices: Ints, names: Names) -> None:
+    for i in np.flatnonzero((indices < 0) | (indices >= names.count))[:1].tolist():
+        cause = f"{names.kind} index {indices[i]} is out of range [0, {names.count})"
+        raise InvalidInputError(f"{field}[{i}]: {cause}")
 
 
 def describe_cell(data: ProblemData, key: int) -> str:

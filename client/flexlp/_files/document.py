@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -13,14 +13,18 @@ from flexlp._core import validation
 from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
+from flexlp._core.products import Product, Products
 from flexlp._core.tolerance import stated_tolerance, with_goal
 from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
 from flexlp._core.validation import number, text
-from flexlp._modelling.builder import Builder, FuzzyRow
-from flexlp._modelling.fuzzy import one_number
+from flexlp._modelling.builder import Builder, FuzzyRow, FuzzyTerms
+from flexlp._modelling.fuzzy import PRODUCT, one_number
 
-VERSIONS = (1, 2)
-"""Version 2 adds fuzzy numbers, and a goal whose tolerance is a percentage of z(1)."""
+VERSIONS = (1, 2, 3)
+_ADDED_IN = {
+    2: "fuzzy numbers, ranking, confidence and a percentage without an aspiration",
+    3: "products",
+}
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
 _TOP_KEYS = ("version", "variables", "objectives", "constraints")
 _VARIABLE_KEYS = ("lower", "upper", "integer")
@@ -28,13 +32,15 @@ _OBJECTIVE_KEYS = (
     "name",
     "sense",
     "terms",
+    "products",
     "constant",
     "aspiration",
     "tolerance",
     "weight",
     "ranking",
 )
-_ROW_KEYS = ("name", "terms", "lower", "upper", *_TOLERANCES, "weight", "confidence")
+_PRODUCT_KEYS = ("figure", "terms", "constant")
+_ROW_KEYS = ("name", "terms", "products", "lower", "upper", *_TOLERANCES, "weight", "confidence")
 
 
 class Repeated(dict[str, Any]):
@@ -61,7 +67,7 @@ def read_document(document: Any) -> Builder:
     version = document.get("version", 1) if isinstance(document, Mapping) else 1
     if version not in VERSIONS or isinstance(version, bool):
         raise InvalidInputError(
-            f"version: this flexlp reads versions 1 and 2, got {shown(version)}"
+            f"version: this flexlp reads versions 1 to {VERSIONS[-1]}, got {shown(version)}"
         )
     top = _mapping(document, "top level", _TOP_KEYS, required=("objectives",))
     reader = _Reader(top.get("variables"))
@@ -77,12 +83,14 @@ def read_document(document: Any) -> Builder:
         objective.coefficients.resize(len(reader.columns), refcheck=False)
         objective.coefficients[list(terms)] = list(terms.values())
     reader.builder.change(objectives=tuple(objective for objective, _ in objectives))
-    if "version" in top and version == 1 and not reader.builder.data().is_first_version:
-        raise InvalidInputError(
-            "version: fuzzy numbers, ranking, confidence and a percentage without an aspiration "
-            "need version 2"
-        )
+    reader.builder.change(keeps_products=reader.builder.data().has_products)
+    if "version" in top and version < (needed := _lowest_version(reader.builder.data())):
+        raise InvalidInputError(f"version: {_ADDED_IN[needed]} need version {needed}")
     return reader.builder
+
+
+def _lowest_version(data: ProblemData) -> int:
+    return 3 if data.has_products else 1 if data.is_first_version else 2
 
 
 class _Reader:
@@ -101,20 +109,21 @@ class _Reader:
             self._add_variable(name, place, spec.get("lower", 0.0), spec.get("upper"), integer)
 
     def objective(self, entry: Any, place: str) -> tuple[ObjectiveData, dict[int, float]]:
-        spec = _mapping(entry, place, _OBJECTIVE_KEYS, required=("sense", "terms"))
+        spec = _mapping(entry, place, _OBJECTIVE_KEYS, required=("sense", *_terms_key(entry)))
         name = _name(spec, place)
         if name and name in self._objective_names:
             raise InvalidInputError(f"{place}.name: duplicate name {shown(name)}")
         self._objective_names.add(name)
         constant, corners = _figure(_get(spec, "constant", 0.0), f"{place}.constant")
-        terms, fuzzy = self._terms(spec["terms"], place)
+        terms, fuzzy = self._expression(spec, place)
         objective = ObjectiveData(
             maximize=is_maximizing(spec["sense"], f"{place}.sense"),
             coefficients=np.zeros(0),
             constant=number(constant, f"{place}.constant"),
             weight=number(_get(spec, "weight", 1.0), f"{place}.weight", negative=False),
             name=name,
-            fuzzy_coefficients=Trapezoids.of(fuzzy),
+            fuzzy_coefficients=Trapezoids.of(fuzzy.coefficients),
+            fuzzy_products=Products.of((0, product) for product in fuzzy.products),
             fuzzy_constant=corners if corners and corners[0] < corners[3] else None,
             ranking=validation.ranking(_get(spec, "ranking", EXPECTED), f"{place}.ranking"),
         )
@@ -124,10 +133,10 @@ class _Reader:
     def row(self, entry: Any, place: str) -> None:
         if isinstance(entry, Mapping) and isinstance(entry.get("name"), str):
             place = f"{place} (row {shown(entry['name'])})"
-        spec = _mapping(entry, place, _ROW_KEYS, required=("terms",))
+        spec = _mapping(entry, place, _ROW_KEYS, required=_terms_key(entry))
         if "lower" not in spec and "upper" not in spec:
             raise InvalidInputError(f"{place}: needs lower, upper or both")
-        name, (terms, fuzzy) = _name(spec, place), self._terms(spec["terms"], place)
+        name, (terms, fuzzy) = _name(spec, place), self._expression(spec, place)
         lower, upper = (_figure(spec.get(side), f"{place}: {side}") for side in ("lower", "upper"))
         self.builder.add_row(
             place,
@@ -138,6 +147,28 @@ class _Reader:
             _get(spec, "weight", 1.0),
             fuzzy=FuzzyRow(fuzzy, lower[1], upper[1], spec.get("confidence")),
         )
+
+    def _expression(
+        self, spec: Mapping[str, Any], place: str
+    ) -> tuple[dict[int, float], FuzzyTerms]:
+        terms, fuzzy = self._terms(spec.get("terms", {}), place)
+        if spec.get("products") is None:
+            return terms, FuzzyTerms(fuzzy, ())
+        entries = enumerate(_list(spec["products"], f"{place}.products"))
+        products = tuple(self._product(entry, f"{place}.products[{k}]") for k, entry in entries)
+        return terms, FuzzyTerms(fuzzy, products)
+
+    def _product(self, entry: Any, place: str) -> Product:
+        spec = _mapping(entry, place, _PRODUCT_KEYS, required=("figure", "terms"))
+        _, corners = _figure(spec["figure"], f"{place}.figure")
+        if corners is None:
+            cause = f"must be a list of 3 or 4 corners, got {shown(spec['figure'])}"
+            raise InvalidInputError(f"{place}.figure: {cause}")
+        terms, fuzzy = self._terms(spec["terms"], place)
+        if fuzzy:
+            raise InvalidInputError(f"{place}.terms: {PRODUCT}")
+        constant = number(_get(spec, "constant", 0.0), f"{place}.constant")
+        return validation.checked_product(Product(corners, terms, constant), place)
 
     def _terms(self, given: Any, place: str) -> tuple[dict[int, float], dict[int, Corners]]:
         terms, fuzzy, place = {}, dict[int, Corners](), f"{place}.terms"
@@ -159,6 +190,11 @@ class _Reader:
     def _add_variable(self, name: Any, place: str, lower: Any, upper: Any, integer: bool) -> None:
         checked = text(name, f"{place}: a variable's name")
         self.columns[name] = self.builder.add_variable(checked, lower, upper, integer, place)
+
+
+def _terms_key(entry: Any) -> tuple[str, ...]:
+    """It is required, except beside products."""
+    return () if isinstance(entry, Mapping) and entry.get("products") else ("terms",)
 
 
 def _figure(value: Any, place: str) -> tuple[Any, Corners | None]:
@@ -206,7 +242,7 @@ def write_document(data: ProblemData) -> dict[str, Any]:
     """Leaves out what is default. Reading it back gives an equal problem."""
     if not data.objectives:
         raise InvalidInputError("objectives: a problem needs at least one objective")
-    names = data.variable_names.all
+    data, names = data.portable, data.variable_names.all
     bounds = zip(
         names,
         data.variable_lower.tolist(),
@@ -223,6 +259,7 @@ def write_document(data: ProblemData) -> dict[str, Any]:
             **_without_defaults(name=(o.name, "")),
             "sense": "max" if o.maximize else "min",
             "terms": {names[j]: _plain(c) for j, c in sorted(_costs(o).items())},
+            **_products(o.fuzzy_products, names).get(0, {}),
             **_without_defaults(
                 constant=(list(o.fuzzy_constant or ()) or o.constant, 0),
                 aspiration=(o.aspiration, None),
@@ -234,7 +271,7 @@ def write_document(data: ProblemData) -> dict[str, Any]:
         for o in data.objectives
     ]
     return {
-        "version": 1 if data.is_first_version else 2,
+        "version": _lowest_version(data),
         "variables": variables,
         "objectives": objectives,
         "constraints": _rows(data),
@@ -244,6 +281,19 @@ def write_document(data: ProblemData) -> dict[str, Any]:
 def _costs(objective: ObjectiveData) -> dict[int, Any]:
     crisp = {j: cost for j, cost in enumerate(objective.coefficients.tolist()) if cost}
     return crisp | objective.fuzzy_coefficients.by_key()
+
+
+def _products(products: Products, names: Sequence[str]) -> dict[int, dict[str, Any]]:
+    """The key and its entries, for each row that has any."""
+    found: dict[int, dict[str, Any]] = {}
+    for row, (corners, terms, constant) in products.each():
+        entry = {
+            "figure": _plain(list(corners)),
+            "terms": {names[j]: _plain(value) for j, value in terms.items()},
+            **_without_defaults(constant=(constant, 0)),
+        }
+        found.setdefault(row, {"products": []})["products"].append(entry)
+    return found
 
 
 def _ranking(objective: ObjectiveData) -> dict[str, Any]:
@@ -261,6 +311,7 @@ def _rows(data: ProblemData) -> list[dict[str, Any]]:
     ]
     arrays = (data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights)
     rows: list[dict[str, Any]] = []
+    products = _products(data.fuzzy_products, names)
     for name, (start, end), lower, upper, below, above, weight in zip(
         data.row_names.all,
         pairwise(data.row_starts.tolist()),
@@ -275,9 +326,8 @@ def _rows(data: ProblemData) -> list[dict[str, Any]]:
         else:
             tolerances = _without_defaults(lower_tolerance=(below, 0), upper_tolerance=(above, 0))
         rest = _without_defaults(weight=(weight, 1))
-        rows.append(
-            {"name": name, "terms": dict(entries[start:end]), **sides, **tolerances, **rest}
-        )
+        terms = {"terms": dict(entries[start:end]), **products.get(len(rows), {})}
+        rows.append({"name": name, **terms, **sides, **tolerances, **rest})
     for key, corners in data.fuzzy_coefficients.by_key().items():
         rows[key >> 32]["terms"][names[key & 0xFFFFFFFF]] = _plain(corners)
     for side, numbers in (("lower", data.fuzzy_lower), ("upper", data.fuzzy_upper)):

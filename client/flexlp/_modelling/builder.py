@@ -13,8 +13,9 @@ import numpy as np
 
 from flexlp._core.data import INFINITE, Floats, Ints, Names, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.products import Product, Products
 from flexlp._core.tolerance import Tolerance
-from flexlp._core.trapezoids import Corners, Trapezoids
+from flexlp._core.trapezoids import Corners, Trapezoids, expected
 from flexlp._core.validation import bounds, number, share
 from flexlp._modelling.cautions import Percentages
 from flexlp._modelling.tolerances import side_tolerances
@@ -38,10 +39,17 @@ EMPTY = ProblemData(
 )
 
 
+class FuzzyTerms(NamedTuple):
+    """What an expression has beside the expected values of its coefficients."""
+
+    coefficients: Mapping[int, Corners]
+    products: tuple[Product, ...]
+
+
 class FuzzyRow(NamedTuple):
     """What a row has beside its expected values."""
 
-    terms: Mapping[int, Corners]
+    terms: FuzzyTerms
     lower: Corners | None
     upper: Corners | None
     confidence: Any
@@ -49,7 +57,8 @@ class FuzzyRow(NamedTuple):
 
 _NO_TOLERANCE = Tolerance(0.0)
 _DEFAULT_BOUNDS = (0.0, math.inf, False)
-_CRISP = FuzzyRow({}, None, None, None)
+CRISP_TERMS = FuzzyTerms({}, ())
+_CRISP = FuzzyRow(CRISP_TERMS, None, None, None)
 
 
 class Builder:
@@ -129,18 +138,22 @@ class Builder:
         weight = number(weight, f"{place}: weight", negative=False)
         given = side_tolerances(tolerances, place)
         amounts, percentages, written = [], Percentages(), {}
+        bracketed = 0.0  # a percentage counts the constants in brackets as moved, like any other
+        for product in fuzzy.terms.products:
+            bracketed += expected(product.corners) * product.constant
         for side, bound, stated in (("lower", lower, sides[0]), ("upper", upper, sides[1])):
-            key = f"{side}_tolerance"
+            key, as_written = f"{side}_tolerance", bound + moved
+            is_moved, bound = bool(moved or (bracketed and bound)), bound - bracketed
             tolerance = given.get(side, _NO_TOLERANCE)
             if stated is None and tolerance.amount and tolerances.get(key) is not None:
                 raise InvalidInputError(f"{place}: has a {key} but no {side} side")
             amounts.append(number(tolerance.of(bound), f"{place}: {key}"))
-            if moved and stated is not None:
-                written[self.row_count, side] = bound + moved
+            if is_moved and stated is not None:
+                written[self.row_count, side] = as_written
             if tolerance.vanishes_at(bound):
                 percentages[self.row_count, side] = None
-            elif tolerance.percent and amounts[-1] and moved:
-                percentages[self.row_count, side] = bound + moved
+            elif tolerance.percent and amounts[-1] and is_moved:
+                percentages[self.row_count, side] = as_written
         self.percentages |= percentages
         self.written_bounds |= written
         if fuzzy != _CRISP:
@@ -258,8 +271,11 @@ class Builder:
     def _merge_fuzzy_rows(self) -> None:
         data, rows, self._fuzzy_rows = self._data, self._fuzzy_rows, {}
         cells = {
-            i << 32 | j: corners for i, row in rows.items() for j, corners in row.terms.items()
+            i << 32 | j: corners
+            for i, row in rows.items()
+            for j, corners in row.terms.coefficients.items()
         }
+        products = Products.of((i, each) for i, row in rows.items() for each in row.terms.products)
         lower = {i: row.lower for i, row in rows.items() if row.lower}
         upper = {i: row.upper for i, row in rows.items() if row.upper}
         own = {i: row.confidence for i, row in rows.items() if row.confidence is not None}
@@ -272,6 +288,7 @@ class Builder:
             fuzzy_coefficients=data.fuzzy_coefficients.updated(Trapezoids.of(cells)),
             fuzzy_lower=data.fuzzy_lower.updated(Trapezoids.of(lower)),
             fuzzy_upper=data.fuzzy_upper.updated(Trapezoids.of(upper)),
+            fuzzy_products=data.fuzzy_products.followed_by(products),
             confidences=None if np.isnan(levels).all() else levels,
         )
 

@@ -15,7 +15,7 @@ import numpy as np
 from flexlp._core.data import Floats, Ints
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.plan import Evaluable
-from flexlp._core.trapezoids import as_written
+from flexlp._core.trapezoids import Corners, as_written
 from flexlp._modelling.chains import refuse_chain
 from flexlp._modelling.owner import Owner
 
@@ -272,19 +272,24 @@ class Block(Expression):
 
 
 class FuzzyTerm(Expression):
-    """A fuzzy number times a variable, or alone. Its value at a plan is its expected value."""
+    """A fuzzy number alone, or times a variable or a crisp expression in brackets.
 
-    __slots__ = ("corners", "variable")
+    Its value at a plan is its expected value.
+    """
 
-    def __init__(self, variable: Variable | None, corners: tuple[float, ...]) -> None:
-        self.variable, self.corners = variable, corners
+    __slots__ = ("corners", "times")
+
+    def __init__(self, times: Expression | None, corners: Corners) -> None:
+        self.times, self.corners = times, corners
 
     def _value(self, value_of: Callable[[str], float]) -> float:
-        return sum(self.corners) / 4 * (self.variable._value(value_of) if self.variable else 1.0)
+        return sum(self.corners) / 4 * (self.times._value(value_of) if self.times else 1.0)
 
     def __repr__(self) -> str:
         number = fuzzy_text(self.corners)
-        return f"{number}*{self.variable!r}" if self.variable else number
+        if isinstance(self.times, Variable):
+            return f"{number}*{self.times!r}"
+        return f"{number}*({self.times!r})" if self.times else number
 
 
 def fuzzy_text(corners: Iterable[float]) -> str:

@@ -76,16 +76,22 @@ class Fuzzy:
         if self._is_one and isinstance(other, Expression):
             if operation is operator.add:
                 return other + FuzzyTerm(None, self._corners)
-            terms, constant = other._terms()
-            factors: dict[Any, float] = {None: constant} if constant else {}
-            for leaf, factor in terms:
-                if isinstance(leaf, FuzzyTerm):
-                    raise InvalidInputError(PRODUCT)
-                factors[leaf] = factors.get(leaf, 0.0) + factor
-            return sum((c * FuzzyTerm(v, self._corners) for v, c in factors.items()), Expression())
+            return self._times(other)
         if isinstance(other, Expression):
             other = boxed(other)
         return grid(operation(_objects(other), self._singly()))
+
+    def _times(self, bracket: Expression) -> Expression:
+        """One use is one figure, so a bracket of several parts is not multiplied out."""
+        terms, constant = bracket._terms()
+        factors: dict[Any, float] = {None: constant} if constant else {}
+        for leaf, factor in terms:
+            if isinstance(leaf, FuzzyTerm):
+                raise InvalidInputError(PRODUCT)
+            factors[leaf] = factors.get(leaf, 0.0) + factor
+        if sum(map(bool, factors.values())) > 1 and self._corners[0] < self._corners[3]:
+            return Expression() + FuzzyTerm(bracket, self._corners)
+        return sum((c * FuzzyTerm(v, self._corners) for v, c in factors.items()), Expression())
 
     def _singly(self) -> Any:
         """As an array, Series or frame of single numbers."""

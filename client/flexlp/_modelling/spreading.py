@@ -1,20 +1,29 @@
-"""Making the figures of an existing problem fuzzy. A fuzzy one keeps its likeliest values."""
+"""Making the figures of an existing problem fuzzy. A fuzzy one keeps its likeliest values.
+
+A spread is for each coefficient or bound, so a separable product is multiplied out first. Any
+other would change its meaning by that, and its one figure takes the spread.
+"""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 
 from flexlp._core.data import (
+    Bools,
     Ints,
     ObjectiveData,
     ProblemData,
+    rows_multiplied_out,
     with_coefficients,
     with_costs,
     with_sides,
 )
+from flexlp._core.products import Products
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Trapezoids, cell_keys
-from flexlp._core.validation import checked_trapezoids
+from flexlp._core.validation import checked_products, checked_trapezoids
 
 Spreads = tuple[Tolerance, Tolerance]
 
@@ -30,12 +39,35 @@ def _spread(keys: Ints, crisp: np.ndarray, earlier: Trapezoids, by: Spreads) -> 
     return checked_trapezoids(Trapezoids(every, corners), "spread", lambda _: "too wide")
 
 
+def _spread_figures(products: Products, chosen: Bools, by: Spreads) -> Products:
+    at, corners = np.flatnonzero(chosen), products.corners.copy()
+    corners[:, at] = _spread(at[:0], np.zeros(0), Trapezoids(at, corners[:, at]), by).corners
+    return checked_products(products._replace(corners=corners), "spread")
+
+
+def _separable(data: ProblemData, rows: Ints) -> Bools:
+    products = data.fuzzy_products
+    separable = products.separable(data.variable_lower, data.variable_upper)
+    return np.asarray(separable & np.isin(products.rows, rows))
+
+
+def with_constants_moved(data: ProblemData, rows: Ints) -> ProblemData:
+    """Before the sides of these rows change, which hold every constant that can move to them."""
+    return rows_multiplied_out(data, _separable(data, rows) & (data.fuzzy_products.constants != 0))
+
+
 def spread_costs(objective: ObjectiveData, by: Spreads) -> ObjectiveData:
+    products = objective.fuzzy_products
+    products = _spread_figures(products, np.ones(products.size, bool), by)
+    objective = replace(objective, fuzzy_products=products)
     costs, keys = objective.coefficients, np.flatnonzero(objective.coefficients)
     return with_costs(objective, _spread(keys, costs[keys], objective.fuzzy_coefficients, by))
 
 
 def spread_coefficients(data: ProblemData, rows: Ints, by: Spreads) -> ProblemData:
+    data = rows_multiplied_out(data, _separable(data, rows))
+    products = data.fuzzy_products
+    data = replace(data, fuzzy_products=_spread_figures(products, np.isin(products.rows, rows), by))
     chosen, earlier = np.isin(data.entry_rows, rows), data.fuzzy_coefficients
     keys = cell_keys(data.entry_rows[chosen], data.columns[chosen])
     earlier = earlier.take(np.isin(earlier.rows, rows))
@@ -43,6 +75,7 @@ def spread_coefficients(data: ProblemData, rows: Ints, by: Spreads) -> ProblemDa
 
 
 def spread_bounds(data: ProblemData, rows: Ints, by: Spreads) -> ProblemData:
+    data = with_constants_moved(data, rows)
     for side in ("lower", "upper"):
         values, earlier = getattr(data, side), getattr(data, f"fuzzy_{side}")
         keys, earlier = rows[np.isfinite(values[rows])], earlier.take(np.isin(earlier.keys, rows))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ import numpy as np
 from flexlp._core import validation
 from flexlp._core.data import INFINITE, Floats, Names, ObjectiveData, with_costs
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.products import Product, Products
 from flexlp._core.trapezoids import Corners, Trapezoids, expected
 from flexlp._modelling import arrays
+from flexlp._modelling.builder import CRISP_TERMS, FuzzyTerms
 from flexlp._modelling.expressions import Expression, FuzzyTerm, Variable, variable_at
 from flexlp._modelling.fuzzy import Fuzzy, gathered, one_number
 from flexlp._modelling.labels import by_name, is_labelled
@@ -20,12 +23,12 @@ _CONSTANT = -1
 
 
 class Terms(NamedTuple):
-    """A column may be listed several times. A fuzzy term is there too, by its expected value."""
+    """A column may be listed several times. A fuzzy coefficient is there by its expected value."""
 
     columns: list[int]
     values: list[float]
     constant: float
-    fuzzy: dict[int, Corners]
+    fuzzy: FuzzyTerms
     fuzzy_constant: Corners | None
 
 
@@ -34,8 +37,10 @@ def terms_of(expression: Expression, owner: Owner, place: str) -> Terms:
     constant = validation.number(constant, f"{place}: constant")
     columns = [v._index for v in leaves if type(v) is Variable and v._owner is owner]
     if len(columns) == len(leaves) and sum(map(abs, factors)) < INFINITE:
-        return Terms(columns, factors, constant, {}, None)
+        return Terms(columns, factors, constant, CRISP_TERMS, None)
     columns, values, rough = [], [], []
+    # What is added and what is taken away are two uses, which do not cancel.
+    uses: dict[tuple[int, bool], tuple[Corners, Expression, float]] = {}
 
     def column(variable: Variable, factor: float) -> int:
         owner.require(variable._owner, variable._index, variable._name, place)
@@ -43,8 +48,11 @@ def terms_of(expression: Expression, owner: Owner, place: str) -> Terms:
         return variable._index
 
     for leaf, factor in zip(leaves, factors, strict=True):
-        if isinstance(leaf, FuzzyTerm):
-            j = column(leaf.variable, factor) if leaf.variable else _CONSTANT
+        if isinstance(leaf, FuzzyTerm) and leaf.times and not isinstance(leaf.times, Variable):
+            *_, earlier = uses.get(key := (id(leaf), factor < 0), (0.0,))
+            uses[key] = leaf.corners, leaf.times, earlier + factor
+        elif isinstance(leaf, FuzzyTerm):
+            j = column(leaf.times, factor) if isinstance(leaf.times, Variable) else _CONSTANT
             rough.append((j, factor * np.array(leaf.corners[:: -1 if factor < 0 else 1])))
         elif isinstance(leaf, Variable):
             columns.append(column(leaf, factor))
@@ -55,8 +63,20 @@ def terms_of(expression: Expression, owner: Owner, place: str) -> Terms:
                 column(variable_at(leaf.owner, int(leaf.columns[at])), float(scaled[at]))
             columns += leaf.columns.tolist()
             values += scaled.tolist()
-    terms = Terms(columns, values, constant, {}, None)
+    products = tuple(
+        _product(corners, terms_of(bracket * factor, owner, place), place)
+        for corners, bracket, factor in uses.values()
+        if factor
+    )
+    terms = Terms(columns, values, constant, FuzzyTerms({}, products), None)
     return _with_fuzzy(terms, rough, place) if rough else terms
+
+
+def _product(corners: Corners, bracket: Terms, place: str) -> Product:
+    merged: dict[int, float] = {}
+    for j, value in zip(bracket.columns, bracket.values, strict=True):
+        merged[j] = merged.get(j, 0.0) + value
+    return validation.checked_product(Product(corners, merged, bracket.constant + 0.0), place)
 
 
 def _with_fuzzy(terms: Terms, rough: list[tuple[int, Floats]], place: str) -> Terms:
@@ -68,8 +88,9 @@ def _with_fuzzy(terms: Terms, rough: list[tuple[int, Floats]], place: str) -> Te
     fuzzy = {j: validation.corners(total.tolist(), place) for j, total in sums.items()}
     crisp |= {j: expected(corners) for j, corners in fuzzy.items()}
     constant, own = crisp.pop(_CONSTANT), fuzzy.pop(_CONSTANT, None)
+    own = own if own and own[0] < own[3] else None
     return Terms(
-        list(crisp), list(crisp.values()), constant, fuzzy, own if own and own[0] < own[3] else None
+        list(crisp), list(crisp.values()), constant, FuzzyTerms(fuzzy, terms.fuzzy.products), own
     )
 
 
@@ -94,7 +115,10 @@ def objective_of(source: Any, owner: Owner, variables: Names, place: str) -> Obj
         terms = terms_of(source, owner, place)
         np.add.at(costs, np.array(terms.columns, int), terms.values)
         objective = ObjectiveData(False, costs, terms.constant, fuzzy_constant=terms.fuzzy_constant)
-        return with_costs(objective, Trapezoids.of(terms.fuzzy)) if terms.fuzzy else objective
+        fuzzy, products = terms.fuzzy
+        if products:
+            objective = replace(objective, fuzzy_products=Products.of((0, p) for p in products))
+        return with_costs(objective, Trapezoids.of(fuzzy)) if fuzzy else objective
     if np.ndim(source) and isinstance(next(iter(np.asarray(source).flat), None), Expression):
         raise InvalidInputError(
             f"{place}: an objective is one expression; add these up with .sum()"

@@ -16,6 +16,9 @@ _PER_MESSAGE_BYTE, _PER_VARIABLE, _PER_ROW, _PER_NONZERO, _PER_COST = 4, 1000, 1
 _PER_UNREAD_BYTE = 20  # of names, mostly
 _FEW_FIELDS = 40  # of one message. Beyond its arrays it has only names, which need no counting.
 _TINY = 2000  # variables, rows, nonzeros and costs together
+_PRODUCTS = ((2, 13), (3, 14))  # of an objective, and of the rows
+_PRODUCT_FIELDS = 8  # six arrays, and room to spare
+_TERM_COPIES = 3  # a product's term may be in its row, in that row's twin and in a helper row
 _FIXED_WIDTHS = {1: 8, 5: 4}
 
 
@@ -37,6 +40,10 @@ class Sizes:
     rows: int = 0
     nonzeros: int = 0
     objectives: int = 0
+    products: int = 0
+    """Each may take a helper variable and a helper row."""
+    product_terms: int = 0
+    """They are among the nonzeros too."""
     message: int = 0
     unread: int = 0
     field: int = 1
@@ -49,7 +56,7 @@ class Sizes:
 
     @property
     def elements(self) -> int:
-        return self.variables * (1 + self.objectives) + self.rows + self.nonzeros
+        return self.variables * (1 + self.objectives) + self.rows + self.nonzeros + self.products
 
     @property
     def is_tiny(self) -> bool:
@@ -61,9 +68,9 @@ class Sizes:
         return (
             _PER_MESSAGE_BYTE * self.message
             + _PER_UNREAD_BYTE * self.unread
-            + (_PER_VARIABLE + _PER_COST * self.objectives) * self.variables
-            + _PER_ROW * self.rows
-            + _PER_NONZERO * self.nonzeros
+            + (_PER_VARIABLE + _PER_COST * self.objectives) * (self.variables + self.products)
+            + _PER_ROW * (self.rows + self.products)
+            + _PER_NONZERO * (self.nonzeros + (_TERM_COPIES - 1) * self.product_terms)
         )
 
 
@@ -93,13 +100,26 @@ def _measure(problem: memoryview, sizes: Sizes, most_objectives: int) -> None:
             sizes.objectives += 1
             if sizes.objectives > most_objectives:
                 return
-        for number, array, value in _fields(content, _FEW_FIELDS, sizes) if part in (1, 3) else ():
+        for number, array, value in (
+            _fields(content, _FEW_FIELDS, sizes) if part in (1, 2, 3) else ()
+        ):
             if (part, number) == (1, 1):
                 sizes.variables = value if value < 2**31 else 0
             elif (part, number) == (3, 1):
                 sizes.rows += len(array) // 4
             elif (part, number) == (3, 2):
                 sizes.nonzeros += len(array) // 4
+            elif (part, number) in _PRODUCTS:
+                _measure_products(array, sizes)
+
+
+def _measure_products(products: memoryview, sizes: Sizes) -> None:
+    for number, array, _ in _fields(products, _PRODUCT_FIELDS, sizes):
+        if number == 2:
+            sizes.products += len(array) // 32
+        elif number == 4:
+            sizes.product_terms += len(array) // 4
+            sizes.nonzeros += len(array) // 4
 
 
 def parts_of(batch: bytes) -> tuple[list[memoryview], bytes | None, bool]:

@@ -20,6 +20,7 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.trapezoids import EXPECTED, FRACTILE, Ranking, Trapezoids, cell_keys, expected
 from flexlp._core.validation import checked_trapezoids, describe_cell, require_length
 from flexlp._core.wire.packed import DOUBLE, INDEX, Unpacker, pack
+from flexlp._core.wire.products import read_products, write_products
 from flexlp.v1 import problem_pb2 as pb
 
 _F = pb.FuzzyNumbers
@@ -40,10 +41,12 @@ def write_fuzzy_numbers(data: ProblemData, message: pb.Problem) -> None:
     write(data.fuzzy_coefficients, rows.fuzzy_coefficients, _ROWS, _COLUMNS)
     write(data.fuzzy_lower, rows.fuzzy_lower, _ROWS)
     write(data.fuzzy_upper, rows.fuzzy_upper, _ROWS)
+    write_products(data.fuzzy_products, rows.fuzzy_products, in_rows=True)
     if data.confidences is not None:
         rows.MergeFromString(pack((rows.CONFIDENCES_FIELD_NUMBER, data.confidences, DOUBLE)))
     for objective, entry in zip(data.objectives, message.objectives, strict=True):
         write(objective.fuzzy_coefficients, entry.fuzzy_coefficients, _COLUMNS)
+        write_products(objective.fuzzy_products, entry.fuzzy_products, in_rows=False)
         entry.fuzzy_constant.extend(objective.fuzzy_constant or ())
         if objective.ranking == FRACTILE:
             entry.ranking = pb.RANKING_FRACTILE
@@ -59,6 +62,10 @@ def with_fuzzy_numbers(data: ProblemData, message: pb.Problem) -> ProblemData:
         numbers = _read(rows.fuzzy_coefficients, field, rows=names, columns=data.variable_names)
         numbers = checked_trapezoids(numbers, field, partial(describe_cell, data))
         data = with_coefficients(data, numbers)
+    if rows.HasField("fuzzy_products"):
+        field = "constraints.fuzzy_products"
+        products = read_products(rows.fuzzy_products, field, data.variable_names, names)
+        data = replace(data, fuzzy_products=products)
     for side, given in (("lower", rows.fuzzy_lower), ("upper", rows.fuzzy_upper)):
         if given.corners or given.rows:
             field, sided = f"constraints.fuzzy_{side}", True
@@ -77,6 +84,7 @@ def with_fuzzy_numbers(data: ProblemData, message: pb.Problem) -> ProblemData:
     for k, entry in enumerate(message.objectives):
         if (
             entry.HasField("fuzzy_coefficients")
+            or entry.HasField("fuzzy_products")
             or entry.fuzzy_constant
             or entry.ranking
             or entry.ranking_weights
@@ -95,6 +103,9 @@ def _objective(
     field = f"{place}.fuzzy_coefficients"
     numbers = _read(message.fuzzy_coefficients, field, columns=variables)
     objective = with_costs(objective, checked_trapezoids(numbers, field, variables.describe))
+    if message.HasField("fuzzy_products"):
+        products = read_products(message.fuzzy_products, f"{place}.fuzzy_products", variables)
+        objective = replace(objective, fuzzy_products=products)
     if message.fuzzy_constant:
         constant = validation.corners(message.fuzzy_constant, f"{place}.fuzzy_constant")
         objective = replace(objective, constant=expected(constant), fuzzy_constant=constant)
@@ -114,8 +125,6 @@ def _read(message: pb.FuzzyNumbers, field: str, **axes: Names) -> Trapezoids:
         if 4 * len(indices) != len(corners):
             cause = f"has {len(corners)} corners for {len(indices)} {axis}, expected four each"
             raise InvalidInputError(f"{field}: {cause}")
-        for i in np.flatnonzero((indices < 0) | (indices >= names.count))[:1].tolist():
-            cause = f"{names.kind} index {indices[i]} is out of range [0, {names.count})"
-            raise InvalidInputError(f"{field}.{axis}[{i}]: {cause}")
+        validation.require_indices(f"{field}.{axis}", indices, names)
     keys = cell_keys(*places) if len(places) == 2 else places[0]
     return Trapezoids(keys, np.ascontiguousarray(corners.reshape(-1, 4).T))

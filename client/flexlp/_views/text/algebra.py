@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from flexlp._core.data import ObjectiveData, ProblemData
+from flexlp._core.products import Products
 from flexlp._core.tolerance import stated_tolerance
 from flexlp._core.trapezoids import Trapezoids, as_written
 from flexlp._views.text.tables import SCREEN, SHOWN, figure, limits, printable, width_of
@@ -55,7 +56,7 @@ def _objective(data: ProblemData, objective: ObjectiveData, name: str) -> Entry:
     fuzzy = objective.fuzzy_coefficients
     columns = np.union1d(np.flatnonzero(objective.coefficients), fuzzy.keys)
     numbers = (_number(objective.coefficients[j], fuzzy, j) for j in columns)
-    pieces = _terms(data, columns.tolist(), numbers)
+    pieces = _with_products(data, _terms(data, columns.tolist(), numbers), objective.fuzzy_products)
     if objective.fuzzy_constant:
         pieces.append(f"+ {_corners(objective.fuzzy_constant)}")
     elif objective.constant:
@@ -73,7 +74,8 @@ def _row(data: ProblemData, i: int) -> Entry:
     values = dict(zip(data.columns[entries].tolist(), data.coefficients[entries], strict=True))
     columns = sorted({*values, *fuzzy.columns[fuzzy.rows == i].tolist()})
     numbers = (_number(values.get(j, 0.0), fuzzy, i << 32 | j) for j in columns)
-    pieces = _terms(data, columns, numbers)
+    products = data.fuzzy_products.take(data.fuzzy_products.rows == i)
+    pieces = _with_products(data, _terms(data, columns, numbers), products)
     lower = _number(data.lower[i], data.fuzzy_lower, i)
     upper = _number(data.upper[i], data.fuzzy_upper, i)
     if data.equalities[i]:
@@ -114,6 +116,21 @@ def _terms(data: ProblemData, columns: Sequence[int], numbers: Iterable[str]) ->
     if len(columns) > _TERMS:
         pieces.append(f"+ ... ({len(columns) - _TERMS:,} more terms)")
     return [pieces[0].removeprefix("+ "), *pieces[1:]] if pieces else ["0"]
+
+
+def _with_products(data: ProblemData, pieces: list[str], products: Products) -> list[str]:
+    if not products.size:
+        return pieces
+    pieces = [] if pieces == ["0"] else pieces
+    for _, (corners, terms, constant) in products.take(np.arange(products.size) < _TERMS).each():
+        bracket = _terms(data, list(terms), map(figure, terms.values()))
+        bracket += [_signed(figure(constant))] * bool(constant)
+        bracket[0] = f"{'+ ' * bool(pieces)}{_corners(corners)} ({bracket[0]}"
+        bracket[-1] += ")"
+        pieces += bracket
+    if products.size > _TERMS:
+        pieces.append(f"+ ... ({products.size - _TERMS:,} more products)")
+    return pieces
 
 
 def _signed(text: str, number: str = "") -> str:

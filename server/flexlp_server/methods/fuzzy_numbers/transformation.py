@@ -6,6 +6,7 @@ The user's variables and rows keep their places. After them may come helpers:
 - If both sides have a tolerance they share one column, the row's shortfall, which alone is soft.
   So the row still counts once.
 - A variable x of either sign gets a column w >= max(-x, 0), since H x + (H - L) w is then its term.
+  So does a bracket that a figure multiplies, which is read as such a variable.
 """
 
 from __future__ import annotations
@@ -17,21 +18,25 @@ import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints, Names, ObjectiveData, ProblemData, compress
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.reading import Reading, read
+from flexlp._core.reading import Reading, ranked, read
 from flexlp._core.trapezoids import cell_keys
 from flexlp_server.methods.blocks.model import HELPER
+from flexlp_server.methods.fuzzy_numbers.brackets import Brackets
 from flexlp_server.methods.thresholds import DATA_NOISE
 
 Entries = tuple[Ints, Ints, Floats]
 
 
 def ordinary(reading: Reading) -> ProblemData:
-    return _Transformation(reading).problem()
+    if not reading.data.has_products:
+        return _Transformation(reading).problem()
+    brackets = Brackets(reading)
+    return brackets.put_back(_Transformation(brackets.as_variables(), brackets).problem())
 
 
 class _Transformation:
-    def __init__(self, reading: Reading) -> None:
-        self._reading, self._data = reading, reading.data
+    def __init__(self, reading: Reading, brackets: Brackets | None = None) -> None:
+        self._reading, self._data, self._brackets = reading, reading.data, brackets
         data, numbers = reading.data, reading.data.fuzzy_coefficients
         self._rows, self._columns = numbers.rows, numbers.columns
         self._negative = (data.variable_lower < 0) & (data.variable_upper <= 0)
@@ -65,7 +70,7 @@ class _Transformation:
         """The objective in the user's variables, and the cost of each one's helper."""
         linear, (columns, corners) = self._reading.linear(objective), objective.fuzzy_coefficients
         positive = linear.coefficients[columns]
-        negative = self._reading.ranking_weights(objective)[::-1] @ corners
+        negative = ranked(self._reading.ranking_weights(objective)[::-1], corners)
         linear.coefficients[columns] = np.where(self._negative[columns], negative, positive)
         widths = np.zeros(len(self._either))
         widths[columns] = self._widths_of(positive - negative, corners, columns)
@@ -74,11 +79,15 @@ class _Transformation:
         return linear, widths
 
     def _refuse(self, column: int, where: str) -> NoReturn:
-        reading = self._reading
+        reading, bracket = self._reading, self._brackets and self._brackets.describe(column)
+        remedy = (
+            "Give it a variable of its own that is bounded at 0" if bracket else "Bound it at 0"
+        )
         raise InvalidInputError(
-            f"{self._data.variable_names.describe(column)}: may take either sign, and its fuzzy "
-            f"coefficient in {where} then makes the problem not convex at {reading.measure} "
-            f"{reading.confidence:g}. Bound it at 0, or read it more cautiously, as by necessity"
+            f"{bracket or self._data.variable_names.describe(column)}: may take either sign, and "
+            f"its fuzzy coefficient in {where} then makes the problem not convex at "
+            f"{reading.measure} {reading.confidence:g}. {remedy}, or read it more cautiously, as "
+            "by necessity"
         )
 
     def _entries(self, readings: Floats, widths: Floats, rows: Bools | None = None) -> Entries:

@@ -1,0 +1,31 @@
+"""A released server solves the brackets that it reads rightly, and refuses the others."""
+
+import pytest
+
+import flexlp
+from flexlp import Fuzzy
+from support import Server, near
+
+
+def trade(sign, in_objective=False):
+    p = flexlp.Problem()
+    a, b = p.variable("a"), p.variable("b", lower=5, upper=5)
+    income = Fuzzy(4, 5, 6) * (a + sign * b)
+    p.minimize(income if in_objective else a)
+    p.constrain((a if in_objective else income) >= 100)
+    p.constrain(p.variables("idle", 600).sum() <= 1)  # so that a batch shares its matrix
+    return p
+
+
+@pytest.mark.parametrize("release", ["530ea50"], indirect=True)
+def test_a_sum_is_solved_and_a_difference_refused(release):
+    worst = {"measure": "necessity", "confidence": 1}
+    with Server(env=release) as old, flexlp.Client(old.address) as client:
+        assert client.solve(trade(1), **worst).objective == near(20)
+        for difference in (trade(-1), trade(-1, in_objective=True)):
+            for call in (client.solve, client.curve, lambda p: next(client.sweep_confidence(p))):
+                with pytest.raises(flexlp.ServerTooOldError, match="too old"):
+                    call(difference)
+        items = list(client.solve_many([trade(1), trade(-1)] * 3, streams=1, **worst))
+        assert [item.result.objective for item in items[::2]] == near([20] * 3)
+        assert all(isinstance(item.error, flexlp.ServerTooOldError) for item in items[1::2])
