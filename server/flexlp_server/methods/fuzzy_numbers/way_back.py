@@ -13,6 +13,7 @@ from flexlp._core.reading import Reading
 from flexlp._core.results import ObjectiveResult, Point, Result
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.methods.blocks.model import HELPER
+from flexlp_server.methods.fuzzy_numbers.notices import reading_notices
 from flexlp_server.methods.report import CRISP_NOTICE, FAILURE_NOTICE
 from flexlp_server.methods.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN, NEARLY_MET, ROUNDINGS
 
@@ -31,7 +32,7 @@ def restored(result: Result, reading: Reading) -> Result:
         result,
         measure=reading.measure,
         confidence=reading.confidence,
-        notices=tuple(notice for notice in result.notices if notice != CRISP_NOTICE),
+        notices=(*(n for n in result.notices if n != CRISP_NOTICE), *reading_notices(reading)),
         explanation=result.explanation and _without_helpers(result.explanation),
         _labels=Labels.of(reading.data),
     )
