@@ -242,3 +242,25 @@ def test_a_notice_names_weights_that_do_not_sum_to_one(client, ranking, total):
     said = [notice.partition(" and not")[0] for notice in result.notices if "weights" in notice]
     assert said == [f"The ranking weights of objective 'z' sum to {total}"] * (total != 1)
     assert result.objective == near(75 * total)
+
+
+def test_many_products_agree_with_a_variable_for_each_bracket(client):
+    def solved(with_variables):
+        random, p = np.random.default_rng(0), flexlp.Problem()
+        x, cost = p.variables("x", 60, upper=9), 0
+
+        def term(name):
+            i, j, k = random.choice(60, 3, replace=False)
+            bracket = 2 * x[i] - x[j] + x[k] - int(random.integers(9))
+            if with_variables:
+                p.constrain((own := p.variable(name, lower=None)) == bracket)
+            return Fuzzy(*np.sort(random.uniform(1, 5, 4))) * (own if with_variables else bracket)
+
+        for i in range(60):
+            p.constrain(term(f"a{i}") - term(f"b{i}") + x[i] <= 45, tolerance=5)
+            cost += term(f"c{i}")
+        p.maximize(cost, ranking="fractile")
+        result = client.solve(p, measure="necessity", confidence=0.7)
+        return [result.satisfaction, result.objective]
+
+    assert solved(False) == near(solved(True)) and 0 < solved(False)[0] < 1
