@@ -64,7 +64,31 @@ def refusal(call):
         return str(error)
 
 
-random, pairs = np.random.default_rng(0), []
+def lookalikes(client):
+    """The second is named as the first would be, if its name were repeated."""
+    model = model_builder.Model()
+    x = [model.new_num_var(k, k, name) for k, name in enumerate(["x", "x#0", None], 1)]
+    return client.solve(flexlp.Problem.from_model(model))[x].tolist()
+
+
+def written_relaxed(client):
+    model = pywraplp.Solver.CreateSolver("SCIP")
+    model.Maximize(model.IntVar(0, 5, "n"))
+    model.Add(2 * model.variable(0) <= 5)
+    client.solve(flexlp.Problem.from_model(model), relax_integers=True).write_to(model)
+
+
+def prioritised():
+    model = mathopt.Model(primary_objective_name="second")
+    x = model.add_variable(lb=0, ub=1)
+    model.maximize(x)
+    model.objective.priority = 5
+    model.add_minimization_objective(x, priority=1, name="first")
+    model.add_auxiliary_objective(priority=9, name="empty")
+    return flexlp.Problem.from_model(model)
+
+
+random, pairs, expressions = np.random.default_rng(0), [], []
 with flexlp.Client(sys.argv[1]) as client:
     for k in range(20):
         stated = random_model(random)
@@ -74,15 +98,21 @@ with flexlp.Client(sys.argv[1]) as client:
             model, x, _ = build(stated)
             result = client.solve(flexlp.Problem.from_model(model))
             values = [result[v] for v in x]
+            expressions.append([result[dot(stated.cost, x) + stated.constant], result.objective])
             if build is in_pywraplp:
                 result.write_to(model)
                 values = [v.solution_value() for v in x]
             pairs.append(
                 [result.objective, dot(stated.cost, values) + stated.constant, build(stated)[2]()]
             )
-model.minimize(x[0] * x[0])
-refusals = [
-    refusal(lambda: flexlp.Problem.from_model(model)),
-    refusal(lambda: result.write_to(model)),
-]
-print(json.dumps({"pairs": pairs, "refusals": refusals}))
+    model.minimize(x[0] * x[0])
+    refusals = [
+        refusal(lambda: flexlp.Problem.from_model(model)),
+        refusal(lambda: result.write_to(model)),
+        refusal(lambda: result[next(model.linear_constraints())]),
+        refusal(lambda: written_relaxed(client)),
+    ]
+    found = {"pairs": pairs, "expressions": expressions, "refusals": refusals}
+    found["lookalikes"] = lookalikes(client)
+found |= {"objectives": prioritised().objective_names, "notices": prioritised().notices}
+print(json.dumps(found))

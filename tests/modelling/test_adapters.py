@@ -11,9 +11,10 @@ import pandas as pd
 import pulp
 import pyomo.environ as pyo
 import pytest
+import xarray as xr
 
 import flexlp
-from files.writers import INF, random_model
+from files.writers import INF, Model, random_model
 from support import near
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -109,7 +110,15 @@ def test_ortools_models_agree_with_their_own_solver(server):
     assert len(found["pairs"]) == 60
     for ours, read_back, own in found["pairs"]:
         assert ours == near(own) and read_back == near(own)
-    assert "quadratic" in found["refusals"][0] and "result[" in found["refusals"][1]
+    assert len(found["expressions"]) == 60
+    for read_back, objective in found["expressions"]:
+        assert read_back == near(objective)
+    causes = ["quadratic", "result[", "linear expressions", "would round"]
+    assert all(cause in text for cause, text in zip(causes, found["refusals"], strict=True))
+    assert found["lookalikes"] == near([1, 2, 3])
+    assert found["objectives"] == ["first", "second", "empty"]
+    ignored, empty = found["notices"]
+    assert "priorities are ignored" in ignored and "objective 'empty'." in empty
 
 
 def test_names_and_tolerances_are_the_models_own(client):
@@ -138,3 +147,53 @@ def test_what_is_not_linear_is_refused_by_name(place):
 def test_anything_else_is_refused():
     with pytest.raises(flexlp.InvalidInputError, match="must be a PuLP, Pyomo"):
         flexlp.Problem.from_model({"c": [1]})
+
+
+@pytest.fixture(scope="module", params=["flexlp", "pulp", "pyomo", "linopy"])
+def solved(request, client):
+    """A result, and four variables of one library whose values are 1 to 4."""
+    names, costs = ["a", "b", "c", "d"], [1.0] * 4
+    stated = Model(names, [(0, k) for k in (1, 2, 3, 4)], [False] * 4, True, costs, 0, [])
+    if request.param == "flexlp":
+        p = flexlp.Problem()
+        x = [p.variable(name, upper=k) for k, name in enumerate(names, 1)]
+        p.maximize(sum(x))
+        return client.solve(p), x
+    build, variables = {
+        "pulp": (in_pulp, lambda model: model.variables()),
+        "pyomo": (in_pyomo, lambda model: list(model.x.values())),
+        "linopy": (in_linopy, lambda model: [model.variables[name] for name in names]),
+    }[request.param]
+    model = build(stated)[0]
+    return client.solve(flexlp.Problem.from_model(model)), variables(model)
+
+
+def test_nested_containers_keep_their_shape(solved):
+    r, (a, b, c, d) = solved
+    assert r[[a, b]].tolist() == [1, 2]
+    assert r[[[a, b], (c, 2 * d)]].tolist() == [[1, 2], [3, 8]]
+    assert r[{"x": {1: a, 2: b}, "y": {1: {"z": c}}}] == {"x": {1: 1, 2: 2}, "y": {1: {"z": 3}}}
+    assert [part.tolist() for part in r[[[a], [b, c], []]]] == [[1], [2, 3], []]
+    assert r[[{"k": a}, {"k": b}]] == [{"k": 1}, {"k": 2}]
+    assert r[{"k": [d, 0]}]["k"].tolist() == [4, 0]
+    assert np.isnan(r[[a, None]][1])
+
+
+def test_arrays_and_tables_keep_their_labels(solved):
+    r, x = solved
+    flat, numbers = np.fromiter(x, object), np.array([1.0, 2, 3, 4])
+    assert r[flat.reshape(2, 2)].tolist() == [[1, 2], [3, 4]]
+    for holding in (
+        lambda items: pd.Series(items, list("wxyz"), name="make"),
+        lambda items: pd.DataFrame(items.reshape(2, 2), ["p", "q"], ["u", "v"]),
+        lambda items: xr.DataArray(items.reshape(2, 2), {"i": [5, 6], "j": [7, 8]}),
+    ):
+        assert r[holding(flat)].equals(holding(numbers))
+        assert r[{"k": holding(flat)}]["k"].equals(holding(numbers))
+
+
+@pytest.mark.parametrize("key", [0, [0, 1], np.arange(2), pd.Series([0, 1]), [True], [object()]])
+def test_positions_are_not_taken_for_constants(client, key):
+    r = client.solve(flexlp.Problem.from_arrays(sense="min", c=[1, 1]))
+    with pytest.raises(flexlp.InvalidInputError, match="index by a variable"):
+        r[key]

@@ -120,8 +120,8 @@ class WithPlan:
     def __getitem__(self, key: Any) -> Any:
         """The value of a variable, given as such or by name, or of an expression.
 
-        A Series, dict or array of those gives values in that shape. A variable of the model that
-        `Problem.from_model` read works too.
+        A Series, dict, list or array of those, nested or not, gives values in that shape. So do
+        the variables and expressions of the model that `Problem.from_model` read.
         """
         values, index = self.values, self._labels.variables.index
         if isinstance(key, str):

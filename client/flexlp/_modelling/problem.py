@@ -118,7 +118,7 @@ class Problem(Editable):
         """A linear PuLP, Pyomo, linopy or OR-Tools model, softened as by `flexlp.load`."""
         from flexlp._files.load import softened
 
-        problem = cls._of(Builder(adapter_for(model).read(model)))
+        problem = cls._of(adapter_for(model).read(model))
         return softened(problem, tolerance, tolerances, aspiration, goal_tolerance)
 
     @classmethod

@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from importlib import import_module
 from typing import Any, Protocol
 
-from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError
+from flexlp._modelling.builder import Builder
 
-ValueOf = Callable[[str], float]
 _MODULES = ("pulp", "pyomo", "linopy", "ortools")
 
 
+class ValueOf(Protocol):
+    """A plan, by the names of its variables."""
+
+    def __call__(self, name: str) -> float: ...
+
+    def __contains__(self, name: str) -> bool: ...
+
+    def is_used(self, name: str) -> bool:
+        """Whether a row or an objective of the problem has this variable."""
+
+    def of_container(self, container: Any) -> Any: ...
+
+
 class Adapter(Protocol):
-    def read(self, model: Any) -> ProblemData: ...
+    def read(self, model: Any) -> Builder: ...
 
     def write(self, model: Any, value_of: ValueOf, optimal: bool) -> None:
         """Put a plan where the library's own solver would. It writes all values or none."""
 
-    def value(self, variable: Any, value_of: ValueOf) -> Any: ...
+    def value(self, thing: Any, value_of: ValueOf) -> Any: ...
 
 
 def library_of(thing: Any) -> str | None:
@@ -37,3 +48,8 @@ def adapter_for(model: Any) -> Adapter:
 def not_a_model(thing: Any) -> InvalidInputError:
     kind = type(thing).__name__
     return InvalidInputError(f"model: must be a PuLP, Pyomo, linopy or OR-Tools model, got {kind}")
+
+
+def no_value(thing: Any) -> InvalidInputError:
+    kind = type(thing).__name__
+    return InvalidInputError(f"a plan has values for variables and linear expressions, got {kind}")

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Names, ObjectiveData, ProblemData
+from flexlp._core.data import Names, ObjectiveData
 from flexlp._core.validation import crisp_problem
+from flexlp._modelling.builder import Builder
 
 
 class Sum(NamedTuple):
@@ -20,12 +21,17 @@ class Sum(NamedTuple):
 
 
 def assembled(
-    variables: Sequence[tuple[str, Any, Any, bool]],
+    variables: Sequence[tuple[Any, ...]],
     objectives: Sequence[Sum],
-    rows: Sequence[tuple[str, Any, Any]],
+    rows: Sequence[tuple[Any, ...]],
     entries: tuple[Any, Any, Any],
-) -> ProblemData:
-    """Variables and rows have a name and two sides, where None is none; `entries` are triples."""
+    notices: Sequence[str] = (),
+    written_bounds: dict[tuple[int, str], float] | None = None,
+) -> Builder:
+    """Variables and rows have a name and two sides, where None is none; `entries` are triples.
+
+    A variable's fourth item says whether it is an integer.
+    """
 
     def side(owners: Sequence[tuple[Any, ...]], k: int) -> Any:
         return np.array([(-np.inf, np.inf)[k - 1] if o[k] is None else o[k] for o in owners], float)
@@ -39,12 +45,15 @@ def assembled(
     n, (at, columns, values) = len(variables), entries
     names = Names("variable", n, [variable[0] for variable in variables])
     integer = np.array([variable[3] for variable in variables], bool)
-    return crisp_problem(
+    data = crisp_problem(
         (names, side(variables, 1), side(variables, 2), integer),
         tuple(map(objective, objectives or [Sum("", False, [], [], 0.0)])),
         (Names("row", len(rows), [row[0] for row in rows]), side(rows, 1), side(rows, 2)),
         (np.array(at, int), np.array(columns, int), np.array(values, float)),
     )
+    builder = Builder(data, notices)
+    builder.written_bounds = written_bounds or {}
+    return builder
 
 
 def triples(rows: Iterable[tuple[Sequence[int], Iterable[float]]]) -> tuple[Any, Any, Any]:

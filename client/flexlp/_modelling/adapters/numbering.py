@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 
-from flexlp._core.errors import UnknownNameError, shown
 from flexlp._modelling.adapters import ValueOf
 
 
@@ -17,7 +15,5 @@ def unique(names: Sequence[str], numbers: Sequence[int]) -> list[str]:
 
 def value_by_name_or_number(name: str, number: int | None, value_of: ValueOf) -> float:
     # The plain name goes first: a plan has it only if it was unique.
-    for spelling in (name, f"{name}#{number}"):
-        with suppress(KeyError):
-            return value_of(spelling)
-    raise UnknownNameError(f"no variable is named {shown(name)}")
+    numbered = f"{name}#{number}"
+    return value_of(numbered if name not in value_of and numbered in value_of else name)

@@ -1,22 +1,18 @@
-"""OR-Tools' pywraplp, model builder and MathOpt, through their protos.
-
-They allow names that are empty or repeated. Such a name gets its number, as in `flow#3`.
-"""
+"""OR-Tools' pywraplp, model builder and MathOpt, through their protos."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
-from flexlp._core.errors import InvalidInputError, UnknownNameError, not_linear
-from flexlp._modelling.adapters import ValueOf, not_a_model
+from flexlp._core.errors import InvalidInputError, listed, not_linear
+from flexlp._modelling.adapters import ValueOf, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
+from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+from flexlp._modelling.builder import Builder
 
 _MATH_OPT_PARTS = {
     "name",
@@ -25,18 +21,14 @@ _MATH_OPT_PARTS = {
     "linear_constraints",
     "linear_constraint_matrix",
 }
+_WHOLE = 1e-6  # how far from a whole number a solver may leave an integer
 
 
 def _protos() -> Any:
     return import_module("ortools.linear_solver.linear_solver_pb2")
 
 
-def _unique(names: Sequence[str], numbers: Sequence[int]) -> list[str]:
-    counts, pairs = Counter(names), zip(names or [""] * len(numbers), numbers, strict=True)
-    return [name if name and counts[name] == 1 else f"{name}#{number}" for name, number in pairs]
-
-
-def read(model: Any) -> ProblemData:
+def read(model: Any) -> Builder:
     if hasattr(model, "ExportModelToProto"):
         model.ExportModelToProto(proto := _protos().MPModelProto())
         return _read_linear_solver(proto)
@@ -47,7 +39,7 @@ def read(model: Any) -> ProblemData:
     raise not_a_model(model)
 
 
-def _read_linear_solver(proto: Any) -> ProblemData:
+def _read_linear_solver(proto: Any) -> Builder:
     for row in proto.general_constraint:
         kind = row.WhichOneof("general_constraint").replace("_", " ")
         raise not_linear(f"the {kind} {row.name!r}")
@@ -55,7 +47,7 @@ def _read_linear_solver(proto: Any) -> ProblemData:
         raise not_linear("a quadratic objective")
     variables, rows = proto.variable, proto.constraint
     names, row_names = (
-        _unique([x.name for x in each], range(len(each))) for each in (variables, rows)
+        unique([x.name for x in each], range(len(each))) for each in (variables, rows)
     )
     costs = [variable.objective_coefficient for variable in variables]
     return assembled(
@@ -69,7 +61,7 @@ def _read_linear_solver(proto: Any) -> ProblemData:
     )
 
 
-def _read_math_opt(proto: Any) -> ProblemData:
+def _read_math_opt(proto: Any) -> Builder:
     for field, parts in proto.ListFields():
         if field.name not in _MATH_OPT_PARTS | {"auxiliary_objectives"}:
             name = next(iter(parts.values())).name
@@ -79,24 +71,45 @@ def _read_math_opt(proto: Any) -> ProblemData:
     if any(objective.quadratic_coefficients.coefficients for objective in objectives):
         raise not_linear("a quadratic objective")
 
+    objectives.sort(key=lambda objective: objective.priority)
+    names = [objective.name for objective in objectives]
+    if len({*filter(None, names)}) < sum(map(bool, names)):
+        names = unique(names, range(len(names)))
+
     def places(ids: Any, among: Any = v.ids) -> Any:
         return np.searchsorted(among[:], ids[:])
 
     return assembled(
-        list(zip(_unique(v.names, v.ids), v.lower_bounds, v.upper_bounds, v.integers, strict=True)),
+        list(zip(unique(v.names, v.ids), v.lower_bounds, v.upper_bounds, v.integers, strict=True)),
         [
             Sum(
-                o.name,
+                name,
                 o.maximize,
                 places(o.linear_coefficients.ids),
                 o.linear_coefficients.values,
                 o.offset,
             )
-            for o in sorted(objectives, key=lambda objective: objective.priority)
+            for name, o in zip(names, objectives, strict=True)
         ],
-        list(zip(_unique(rows.names, rows.ids), rows.lower_bounds, rows.upper_bounds, strict=True)),
+        list(zip(unique(rows.names, rows.ids), rows.lower_bounds, rows.upper_bounds, strict=True)),
         (places(matrix.row_ids, rows.ids), places(matrix.column_ids), matrix.coefficients),
+        notices=list(_objective_notices(proto)),
     )
+
+
+def _objective_notices(proto: Any) -> Iterator[str]:
+    others = proto.auxiliary_objectives
+    if any(other.priority != proto.objective.priority for other in others.values()):
+        yield (
+            "The objectives' priorities are ignored: all objectives are balanced at once, and not "
+            "optimised one after another. They are listed in order of priority."
+        )
+    empty = [o.name or f"#{k}" for k, o in sorted(others.items()) if not o.linear_coefficients.ids]
+    if empty and len(others) > 1:
+        yield (
+            f"No variable is in the auxiliary objective {listed(empty)}. In OR-Tools 9.15, setting "
+            "one such objective erases the others' terms: add them all empty, then use add_linear."
+        )
 
 
 def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
@@ -104,7 +117,13 @@ def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
         raise InvalidInputError("this kind of model cannot hold values: read result[variable]")
     protos, cost = _protos(), model.Objective()
     values = [value(variable, value_of) for variable in model.variables()]
-    terms = zip(model.variables(), values, strict=True)
+    terms = list(zip(model.variables(), values, strict=True))
+    relaxed = [v.name() for v, x in terms if v.integer() and abs(x - round(x)) > _WHOLE]
+    if relaxed and model.IsMip():
+        raise InvalidInputError(
+            f"the model would round the fractional value of {listed(relaxed)}: "
+            "read result[variable]"
+        )
     response = protos.MPSolutionResponse(
         status=protos.MPSOLVER_OPTIMAL if optimal else protos.MPSOLVER_FEASIBLE,
         objective_value=cost.offset() + sum(cost.GetCoefficient(v) * x for v, x in terms),
@@ -114,14 +133,30 @@ def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
         raise InvalidInputError("the model did not accept the plan")
 
 
-def value(variable: Any, value_of: ValueOf) -> float:
-    if not hasattr(variable, "name"):
-        raise InvalidInputError("of an OR-Tools model, a plan gives the value of one variable")
-    number = variable.id if hasattr(variable, "id") else variable.index
-    name, number = (part() if callable(part) else part for part in (variable.name, number))
-    for spelling in (f"{name}#{number}", name):
-        with suppress(KeyError):
-            return value_of(spelling)
-    with suppress(KeyError):  # the model builder makes up a name when it is asked for one
-        return value_of(f"#{number}")
-    raise UnknownNameError(f"no variable is named {name!r}")
+def value(thing: Any, value_of: ValueOf) -> float:
+    def of_terms(terms: Any, constant: float = 0.0) -> float:
+        return float(constant + sum(c * value(variable, value_of) for variable, c in terms))
+
+    package, is_variable = type(thing).__module__, type(thing).__name__ == "Variable"
+    if ".math_opt." in package:
+        if is_variable:
+            return value_by_name_or_number(thing.name, thing.id, value_of)
+        algebra = import_module("ortools.math_opt.python.variables")
+        if isinstance(thing, algebra.LinearBase):
+            flat = algebra.as_flat_linear_expression(thing)
+            return of_terms(flat.terms.items(), flat.offset)
+    elif "model_builder" in package:
+        if is_variable:  # it makes up a name for one that has none
+            name = "" if thing.name == f"variable#{thing.index}" else thing.name
+            return value_by_name_or_number(name, thing.index, value_of)
+        algebra = import_module("ortools.linear_solver.python.model_builder")
+        if isinstance(thing, algebra.LinearExpr):
+            flat = algebra.FlatExpr(thing)
+            return of_terms(zip(flat.vars, flat.coeffs, strict=True), flat.offset)
+    elif package.endswith(".pywraplp") and is_variable:
+        return value_by_name_or_number(thing.name(), thing.index(), value_of)
+    elif hasattr(thing, "GetCoeffs"):
+        terms = thing.GetCoeffs()
+        constant = terms.pop(import_module("ortools.linear_solver.pywraplp").OFFSET_KEY, 0.0)
+        return of_terms(terms.items(), constant)
+    raise no_value(thing)

@@ -7,11 +7,11 @@ from typing import Any
 
 import pulp
 
-from flexlp._core.data import ProblemData
-from flexlp._core.errors import InvalidInputError, not_linear
-from flexlp._modelling.adapters import ValueOf, not_a_model
+from flexlp._core.errors import not_linear
+from flexlp._modelling.adapters import ValueOf, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
 from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+from flexlp._modelling.builder import Builder
 
 _VERSION_3 = hasattr(pulp.LpProblem, "assignStatus")
 _PLACEHOLDER = "__dummy"
@@ -37,7 +37,7 @@ def _refuse_sos(model: Any) -> None:
         raise not_linear("an SOS constraint")
 
 
-def read(model: Any) -> ProblemData:
+def read(model: Any) -> Builder:
     if not isinstance(model, pulp.LpProblem):
         raise not_a_model(model)
     _refuse_sos(model)
@@ -88,9 +88,7 @@ def value(thing: Any, value_of: ValueOf) -> float:
     if isinstance(thing, (pulp.LpAffineExpression, pulp.LpConstraint)):
         return float(thing.constant + sum(c * value(v, value_of) for v, c in thing.items()))
     if not isinstance(thing, pulp.LpVariable):
-        raise InvalidInputError(
-            f"a plan gives the value of a variable or an expression, got {type(thing).__name__}"
-        )
+        raise no_value(thing)
     if thing.name == _PLACEHOLDER:
         return 0.0
     return value_by_name_or_number(thing.name, None if _VERSION_3 else thing.id, value_of)
