@@ -158,14 +158,16 @@ def solved(request, client):
         p = flexlp.Problem()
         x = [p.variable(name, upper=k) for k, name in enumerate(names, 1)]
         p.maximize(sum(x))
-        return client.solve(p), x
+        yield client.solve(p), x
+        return
     build, variables = {
         "pulp": (in_pulp, lambda model: model.variables()),
         "pyomo": (in_pyomo, lambda model: list(model.x.values())),
         "linopy": (in_linopy, lambda model: [model.variables[name] for name in names]),
     }[request.param]
     model = build(stated)[0]
-    return client.solve(flexlp.Problem.from_model(model)), variables(model)
+    # It yields, since the variables of PuLP 4 last only as long as their model.
+    yield client.solve(flexlp.Problem.from_model(model)), variables(model)
 
 
 def test_nested_containers_keep_their_shape(solved):
