@@ -10,6 +10,7 @@ import pytest
 import flexlp
 from models import SHARED, netlib
 from support import command, near, needs_shared
+from writers import pulp_variable
 
 MODELS = sorted(path.name for path in SHARED.glob("netlib/*.gz"))
 
@@ -62,9 +63,9 @@ def test_samples_that_are_not_linear(file, named):
 def test_pulp(client, tmp_path, suffix, sense):
     model = pulp.LpProblem("mix", sense)
     inflow, gen, e1 = (
-        pulp.LpVariable("inflow", -2, 8),
-        pulp.LpVariable("gen", 1),
-        pulp.LpVariable("e1"),
+        pulp_variable(model, "inflow", -2, 8),
+        pulp_variable(model, "gen", 1),
+        pulp_variable(model, "e1"),
     )
     model += 3 * inflow + 2 * gen - e1
     model += inflow + 2 * gen <= 14.5, "labour"
@@ -90,7 +91,7 @@ def test_pyomo(client, tmp_path, suffix, sense):
     model.ranged = pyo.Constraint(expr=(2, model.x[1] + model.x[2] + 2 * model.trucks, 12.5))
     model.link = pyo.Constraint(expr=model.free == model.x[1] - 4)
     model.write(str(tmp_path / f"m.{suffix}"), io_options={"symbolic_solver_labels": True})
-    pyo.SolverFactory("highs").solve(model)
+    pyo.SolverFactory("appsi_highs").solve(model)
     assert client.solve(flexlp.load(tmp_path / f"m.{suffix}")).objective == near(
         pyo.value(model.cost)
     )

@@ -86,6 +86,7 @@ def test_a_file_means_what_it_means_to_its_own_tool(client, tmp_path, seed, rewr
         ("keyword-as-name.lp", 19, "'gen', 'bin'"),
         ("digit-first-name.lp", 7, "'10mm', '20mm'"),
         ("glpk-constant.mps", 18, "opposite sign"),
+        ("pulp-4-maximises.mps", 12, "PuLP 4"),
         ("column-only-in-bounds.mps", 8, "'idle'"),
         ("text-after-endata.mps", 8, "after ENDATA, from line 10"),
         ("blank-name-continues.mps", 9, ""),
@@ -156,6 +157,21 @@ def test_bounds_that_tools_read_differently(tmp_path):
     assert problem.to_dict()["variables"] == {"x": {"lower": None, "upper": 3}} and problem.notices
     with pytest.raises(flexlp.InvalidInputError, match=r"line 7: .*the first, 3, .* the last, 4"):
         load(tmp_path, mps.format("UP B x 4"), "m.mps")
+
+
+def test_only_pulp_4s_costs_are_turned_back(tmp_path):
+    def objective(text):
+        (read,) = load(tmp_path, text, "m.mps").to_dict()["objectives"]
+        return read["sense"], read["terms"]["x"]
+
+    text = (FAULTS / "pulp-4-maximises.mps").read_text()
+    assert objective(text) == ("max", 3)
+    assert objective(text.replace("e0", "e+00")) == ("max", -3)
+    assert objective(text.replace("Maximize", "Minimize")) == ("min", -3)
+    mixed = text.replace("e0", "e+00", 1)
+    with pytest.raises(flexlp.InvalidInputError, match="both PuLP 3 and PuLP 4"):
+        objective(mixed)
+    assert objective(mixed.replace("ROWS", "OBJSENSE MAX|ROWS")) == ("max", -3)
 
 
 def test_a_section_after_endata_is_not_left_out(tmp_path):

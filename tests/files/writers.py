@@ -5,6 +5,7 @@ import subprocess
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 INF = np.inf
 NAMES = [
@@ -70,12 +71,18 @@ def _dot(a, x):
     return sum(c * v for c, v in zip(a, x, strict=True) if c)
 
 
+def pulp_variable(model, *arguments):
+    import pulp
+
+    return getattr(model, "add_variable", pulp.LpVariable)(*arguments)
+
+
 def by_pulp(m, path):
     import pulp
 
     model = pulp.LpProblem("m", pulp.LpMaximize if m.maximize else pulp.LpMinimize)
     x = [
-        pulp.LpVariable(name, *map(_finite, pair), "Integer" if whole else "Continuous")
+        pulp_variable(model, name, *map(_finite, pair), "Integer" if whole else "Continuous")
         for name, pair, whole in zip(m.names, m.bounds, m.integer, strict=True)
     ]
     model += pulp.lpSum(c * v for c, v in zip(m.cost, x, strict=True)) + 0 * x[0]
@@ -164,8 +171,10 @@ def glpsol_says(path):
 def cbc(*arguments):
     import pulp
 
-    command = [pulp.apis.coin_api.pulp_cbc_path, *arguments]
-    subprocess.run(command, capture_output=True, check=True, timeout=60)
+    solver = getattr(pulp, "PULP_CBC_CMD", pulp.COIN_CMD)()
+    if not solver.available():
+        pytest.skip("CBC is not installed; PuLP 4 has it in its extra, pulp[cbc]")
+    subprocess.run([solver.path, *arguments], capture_output=True, check=True, timeout=60)
 
 
 def cbc_says(path):

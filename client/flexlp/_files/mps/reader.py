@@ -26,6 +26,9 @@ _NUMBER = re.compile(
 _GLPK = re.compile(r"^\* Problem:.*\n\* Class:.*\n\* Rows:", re.MULTILINE)
 _LISTS_IDLE_COLUMNS = re.compile(r"^\*.*(MPModelProtoExporter|lp_solve)", re.MULTILINE)
 _PULP_MAXIMIZES = re.compile(r"^\*\s*SENSE\s*:\s*MAX", re.IGNORECASE | re.MULTILINE)
+# Only their exponents tell the two versions' files apart: e0 and e-1, against e+00 and e-01.
+_PULP_4_NUMBER = re.compile(r"\.[0-9]{12}e(?:[0-9]+|-[0-9])\b")
+_PULP_3_NUMBER = re.compile(r"\.[0-9]{12}e(?:\+[0-9]|-0)[0-9]")
 # What each type of bound sets below and above. True stands for the line's value.
 _BOUNDS: dict[str, tuple[float | None, float | None]] = {
     **dict.fromkeys(("LO", "LI"), (True, None)),
@@ -120,6 +123,14 @@ class _Reader:
         sides = self._read_sides(kinds)
         self._read_bounds(marked)
         self._read_sense()
+        if self._costs_are_negated():
+            rows, _, values = entries
+            values[rows == OBJECTIVE] *= -1
+            self._draft.constant *= -1
+            self._draft.notices.append(
+                "PuLP 4, which wrote this file, negates the costs of a maximisation, so their "
+                "signs were turned back; other tools would minimise them as they stand."
+            )
         return self._draft.problem(names, sides, entries), self._draft.notices
 
     def _section(self, name: str) -> Section:
@@ -152,6 +163,21 @@ class _Reader:
             draft.maximize = word.startswith("MAX")
         if not stated and _GLPK.search(self._header):
             draft.notices.append(NO_SENSE_NOTICE)
+
+    def _costs_are_negated(self) -> bool:
+        """PuLP 3 and 4 write the same *SENSE:Maximize, but 4 writes the costs to be minimised."""
+        if not self._draft.maximize or any(self._section("OBJSENSE").lines()):
+            return False
+        texts = [self._section(name).text for name in ("COLUMNS", "RHS", "BOUNDS")]
+        if not any(map(_PULP_4_NUMBER.search, texts)):
+            return False
+        if any(map(_PULP_3_NUMBER.search, texts)):
+            raise InvalidInputError(
+                "the file has numbers in the styles of both PuLP 3 and PuLP 4, and only PuLP 4 "
+                "negates the costs under *SENSE:Maximize. Put a line OBJSENSE MAX or OBJSENSE MIN "
+                "before ROWS, for the costs as they stand"
+            )
+        return True
 
     def _read_rows(self) -> tuple[list[str], str]:
         draft, names, kinds, free = self._draft, list[str](), [], []
