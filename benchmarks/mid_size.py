@@ -8,8 +8,16 @@ from functools import partial
 from statistics import geometric_mean
 from typing import Any
 
+import numpy as np
+
 import flexlp
 import peers
+from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.run import Run
+from flexlp_server.methods.blocks.max_min import max_min
+from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.study import Study
+from flexlp_server.methods.solve import Choices, begin, solve
 from harness import Rivals, differs, race, server, show, verdict
 from models import MID_SIZE, SHARED, Arrays, netlib
 
@@ -60,6 +68,26 @@ def solves() -> None:
         rows,
     )
     print(f"One cold LP on highspy is {geometric_mean(floors):.2f} times as fast as the textbook.")
+
+
+def proof() -> None:
+    """In process, since a server cannot be asked to leave it out."""
+    rows, shares = [], []
+    np.seterr(all="ignore")  # as in a worker
+    for name, (_, problem) in _models().items():
+
+        def solved(problem: flexlp.Problem = problem) -> Study:
+            study = begin(Model(problem._data), Effort(Run()))
+            solve(study, Choices(efficient=False))
+            return study
+
+        study = solved()
+        plans = max_min(study).plans
+        t, _ = race({"solve": solved, "proof": partial(study.prove, plans.plan, plans.level)}, 5)
+        shares.append(100 * t["proof"] / t["solve"])
+        rows.append([name, 1000 * t["solve"], 1000 * t["proof"], shares[-1]])
+    rows.append(["geometric mean", "", "", geometric_mean(shares)])
+    show(["model", "solve ms", "proof ms", "percent"], rows)
 
 
 def sweeps() -> None:

@@ -21,6 +21,7 @@ from models import SHARED
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "solves": mid_size.solves,
+    "proof": mid_size.proof,
     "sweeps": mid_size.sweeps,
     "two-at-once": mid_size.two_at_once,
     "scenarios": planners.scenarios,
@@ -44,6 +45,7 @@ _NEED_NETLIB = {
     "hard",
     "fuzzy-numbers",
     "solves",
+    "proof",
     "sweeps",
     "two-at-once",
     "long-sweep",

@@ -57,6 +57,26 @@ def test_a_large_model_is_flagged_with_its_rows_and_the_remedy(client, server, t
     assert printed.startswith("optimal but sensitive")
 
 
+def test_an_ordinary_problem_with_no_crisp_plan_is_not_flagged(client, seed):
+    random, m, n = np.random.default_rng(seed), 70, 45
+    for _ in range(12):
+        rows = random.uniform(0.5, 5, (m, n)).round(2) * (random.random((m, n)) < 0.5)
+        is_cap = random.random(m) < 0.5
+        stretch = np.where(is_cap, random.uniform(0.8, 1.02, m), random.uniform(0.98, 1.2, m))
+        sides = (rows @ random.uniform(0, 10, n) * stretch).round(1)
+        problem = flexlp.Problem.from_arrays(
+            sense="max",
+            c=random.uniform(1, 9, n).round(1),
+            A=rows,
+            lower=np.where(is_cap, -np.inf, sides),
+            upper=np.where(is_cap, sides, np.inf),
+            lower_tolerance=0.3 * sides * ~is_cap,
+            upper_tolerance=0.3 * sides * is_cap,
+        )
+        result = client.solve(problem)
+        assert result.theta_min > 0 and not result.sensitive
+
+
 def test_rows_that_conflict_only_by_the_datas_rounding_do_not(client):
     p = flexlp.Problem()
     x, y = p.variable("x"), p.variable("y")

@@ -45,7 +45,7 @@ def test_methods(client, engine, entry):
         return
     for result in results.values():
         check_plan(arrays, result)
-        assert entry["theta_min"] or not result.sensitive
+        assert not result.sensitive
         assert result.satisfaction == near(entry["satisfaction"], tolerance)
         assert result.objective == near(entry["objectives"][0], tolerance)
         assert result.objective == near(arrays["c"] @ result.values + arrays["constant"])

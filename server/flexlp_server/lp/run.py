@@ -19,6 +19,8 @@ class Run:
         self.time_limit = self._own_limit = math.inf
         self.last_engine = Engine.AUTO
         self.solves = 0
+        self.unproved = 0
+        """Answers that failed their last proof, and were found again the plain way."""
         self.cancelled = False
         self.interrupt: Callable[[], object] | None = None
         """Stops the solver that is running now, if it needs telling."""

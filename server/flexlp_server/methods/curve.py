@@ -32,7 +32,8 @@ def curve(study: Study, max_error: float, plans: bool, after: float | None) -> I
     walk, checker = study.walk, Sweeper(study, plans)
     first, last = walk.tightest(), walk.loosest()
     error = max(
-        max_error, BREAKPOINT_NOISES * (first.noise + last.noise) + SAME_THETA * (first.z - last.z)
+        max_error / study.model.units[0],
+        BREAKPOINT_NOISES * (first.noise + last.noise) + SAME_THETA * (first.z - last.z),
     )
     start = first if after is None else walk.at(after)
     slope = 0.0

@@ -27,6 +27,7 @@ def with_objective_range(study: Study, result: Result) -> Result:
 
 def _ranges(study: Study) -> list[ObjectiveRange]:
     found, ranges = max_min(study), []
+    study.prove(found.plans.plan, found.plans.level)
     for k in range(len(study.model.objectives)):
         try:
             plans = (found.plans if k else found.leading).best(k)

@@ -42,6 +42,8 @@ def report_plan(study: Study, method: Method, region: Region) -> Result:
     assert result.satisfaction is not None
     if method not in WEIGHTED and result.satisfaction > 1 - region.level + SAME_SATISFACTION:
         raise NumericalFailure  # the plan disproves λ*
+    if method not in WEIGHTED:
+        study.prove(result.values, 1 - result.satisfaction)
     if (rows := sensitive_rows(study, region)) is None:
         return result
     names = study.model.labels.rows.all
@@ -164,7 +166,7 @@ def _result(
     for k, name in enumerate(names):
         aspiration, tolerance = model.objectives[k].aspiration, model.objectives[k].tolerance
         if goals and math.isfinite((goal := goals[k]).aspiration):
-            tolerance = goal.tolerance
+            tolerance = goal.tolerance * model.units[k]
             if aspiration is None:
                 aspiration = model.stated(k, goal.aspiration)
         known = figures[k] if figures else {}

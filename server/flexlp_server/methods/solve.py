@@ -92,12 +92,12 @@ def solve(study: Study, choices: Choices) -> Result:
     reason: Exception | None = None
     try:
         result = None
-        with suppress(NumericalFailure):
-            result = found(study)
-        if result is None:
-            study = study.carefully()
-            result = found(study)
-        elif result.sensitive and (again := study.carefully()).effort.exact > study.effort.exact:
+        while result is None:
+            try:
+                result = found(study)
+            except NumericalFailure as failure:
+                study = study.after(failure)
+        if result.sensitive and (again := study.carefully()).effort.exact > study.effort.exact:
             with suppress(*NO_OPTIMUM):
                 result, study = found(again), again
     except NO_OPTIMUM as failure:

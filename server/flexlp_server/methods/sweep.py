@@ -147,7 +147,7 @@ class Sweeper:
             theta=theta,
             status=Status.OPTIMAL,
             objective=model.stated(0, model.z(0, plan.values)),
-            slope=model.signs[0] * slope + 0.0,
+            slope=model.signs[0] * model.units[0] * slope + 0.0,
             _labels=model.labels,
             _plan=plan if self._plans else None,
         )

@@ -10,6 +10,12 @@ MEMBERSHIP_MARGIN = 3e-7
 """The most by which a membership may fall short of what is claimed for it."""
 NEARLY_MET = 0.999
 """Above this membership, a miss within those units counts as none."""
+PROVED_LEVEL = 1e-6
+"""The most by which the duals may leave λ* above the satisfaction that is claimed."""
+PROVED_OBJECTIVE = 1e-6
+"""The same for z, of the goal's tolerance, or without one of the terms of z."""
+STRAY_DUAL = 1e-12
+"""Of all the duals together, each times its row's size: what an engine leaves in place of 0."""
 SAME_SATISFACTION = 1e-5
 """Two ways to λ* that differ by more than this cannot both be right."""
 CRISP_GOAL_MARGIN = 2e-9
@@ -33,6 +39,13 @@ CARRIED_NOISE = 1e-11
 """Of a figure carried along a line, or through several solves."""
 TIGHT = 1e-9
 """A row or column this near its limit is on it, and a weight this small beside others is none."""
+
+# The unit of an objective.
+
+SMALLEST_OBJECTIVE = 1e-20
+"""Smaller costs are counted in a unit of their own."""
+LARGEST_GOAL = 1e18
+"""In that unit: a goal that the user gave must stay below what counts as infinite."""
 
 # Steps in θ.
 
@@ -80,10 +93,8 @@ EXACT_CELLS, MOST_EXACT_CELLS = 400, 2500
 """Rows times columns: that small, and small enough for a second try."""
 SENSITIVE = 1e-6
 """Of z, or of λ: an answer that the margins can move by more is flagged."""
-THETA_MIN_DOUBT = 1e-10
-"""By how much an engine's θ_min may be off."""
-OFF_ITS_LIMIT = 1e-7
-"""Of its terms, or of the column's largest use: a plan has left a limit that θ_min needs."""
+HELD_RATE = 1e-7
+"""Of its terms: a column with a larger rate stays on its bound in every plan at θ_min."""
 
 # Answers that are plain enough to be found in a stack.
 

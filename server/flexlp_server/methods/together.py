@@ -60,16 +60,15 @@ def _solved(
     problems: Sequence[ProblemData], efficient: Bools, effort: Effort
 ) -> list[Result | None]:
     stack = Stack(problems, effort)
-    if stack.model.is_wide:
+    if stack.model.is_wide or stack.model.units != [1]:
         return [None] * stack.count
     (tight, plain), loose = stack.tightest(), stack.at(np.ones(stack.count))
     goals = list(map(_goal, problems, loose.z.tolist(), tight.z.tolist()))
     aspiration, tolerance = np.array([(goal.aspiration, goal.tolerance) for goal in goals]).T
-    plain &= tight.proved & loose.proved
     plain &= tolerance > PLAIN_TOLERANCE * np.maximum(tight.terms, loose.terms)
     plain &= loose.z < aspiration + (1 - PLAIN_TOLERANCE) * tolerance
     thetas, best, met = _crossings(stack, aspiration, tolerance, (tight, loose), plain)
-    plain &= met & best.proved & (best.unique | ~efficient)
+    plain &= met & (best.unique | ~efficient)
     plain &= tight.doubt + loose.doubt + best.doubt < SENSITIVE * np.minimum(
         best.terms, tolerance - best.slope
     )
@@ -81,7 +80,13 @@ def _solved(
     np.minimum.at(satisfaction, stack.row_blocks, plan.memberships)
     plain &= np.abs(satisfaction - (1 - thetas)) <= SAME_LEVEL
 
+    line, room = stack.line(best, thetas), aspiration + thetas * tolerance - best.z
+    proved = line.proves_z(tolerance) & ((thetas == 0) | line.proves_theta(room, tolerance))
+    for end, theta in ((tight, 0.0), (loose, 1.0)):
+        proved &= stack.line(end, np.full(stack.count, theta)).proves_z(tolerance)
     run, results = effort.run, list[Result | None]()
+    run.unproved += int(np.count_nonzero(plain & ~proved))
+    plain &= proved
     spent = {"engine": run.last_engine, "solves": run.solves, "seconds": run.seconds / stack.count}
     figures = zip(plain.tolist(), z.tolist(), grades.tolist(), satisfaction.tolist(), strict=True)
     for data, goal, own, (is_plain, value, grade, least) in zip(

@@ -41,6 +41,7 @@ class Metrics:
         self._problems = Counter("flexlp_problems", "Problems worked on", ["method", "outcome"])
         self._work = Histogram("flexlp_solve_seconds", "Work on one problem", buckets=_SECONDS)
         self._solves = Counter("flexlp_solves", "Solver runs", ["engine"])
+        self._unproved = Counter("flexlp_failed_proofs", "Answers found again the plain way")
         Gauge("flexlp_workers", "Solves allowed at once").set(gate.workers)
         Gauge("flexlp_workers_busy", "Solvers in use").set_function(gate.running)
         Gauge("flexlp_queue_length", "Calls waiting for a solver").set_function(gate.waiting)
@@ -63,6 +64,8 @@ class Metrics:
     def job_ended(self, tally: Note) -> None:
         self._problems.labels(tally["method"], tally["outcome"] or "stopped").inc()
         self._work.observe(tally["seconds"])
+        if tally["unproved"]:
+            self._unproved.inc(tally["unproved"])
         if tally["solves"]:
             self._solves.labels(tally["engine"]).inc(tally["solves"])
 

@@ -20,6 +20,8 @@ def max_min(study: Study) -> MaxMin:
 def _find(study: Study) -> MaxMin:
     goals = study.goals()
     found, study.run.step = None, "satisfaction"
+    if study.plain:
+        return _by_level_program(study)
     if study.model.has_curve:
         with suppress(Unbounded):  # any goal can be met, but there is no curve to walk
             found = _by_walking(study)

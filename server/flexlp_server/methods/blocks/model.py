@@ -2,19 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from flexlp._core.data import Floats, ProblemData
-from flexlp._core.goal import Goal
+from flexlp._core.data import Floats, ObjectiveData, ProblemData
+from flexlp._core.goal import Ends, Goal, complete_goal
 from flexlp._core.plan import Labels
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.methods.blocks.rows import Rows
-from flexlp_server.methods.thresholds import WIDE
+from flexlp_server.methods.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, WIDE
 
 HELPER = "\0"
 """The name of each row and variable that a transformation has added. Users never see them."""
+
+
+def _unit_of(objective: ObjectiveData) -> float:
+    """1, or for an objective too small to square a power of two, which adds no rounding."""
+    size = float(np.abs(objective.coefficients).max(initial=0.0))
+    if not 0 < size < SMALLEST_OBJECTIVE:
+        return 1.0
+    given = [objective.tolerance or 0.0, objective.constant * bool(objective.tolerance_percent)]
+    if objective.aspiration is not None:
+        given.append(objective.aspiration - objective.constant)
+    return math.ldexp(1.0, math.frexp(max(size, max(map(abs, given)) / LARGEST_GOAL))[1])
 
 
 class Model:
@@ -28,7 +40,12 @@ class Model:
         self.integer = data.integer if has_integers and not relax_integers else None
         self.objectives, self.is_weighted = data.objectives, data.is_weighted
         self.signs = [-1.0 if objective.maximize else 1.0 for objective in data.objectives]
-        self.costs = [s * o.coefficients for s, o in zip(self.signs, data.objectives, strict=True)]
+        self.units = list(map(_unit_of, data.objectives))
+        """What 1 of each z here is worth to the user."""
+        self.costs = [
+            o.coefficients / (sign * unit)
+            for o, sign, unit in zip(data.objectives, self.signs, self.units, strict=True)
+        ]
         matrix = Matrix(data.row_starts, data.columns, data.coefficients, len(self.lower))
         self.rows = Rows(
             matrix, data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights
@@ -53,7 +70,15 @@ class Model:
 
     def stated(self, k: int, z: float) -> float:
         """A value of objective k as the user knows it."""
-        return self.objectives[k].stated(z)
+        return self.objectives[k].stated(z * self.units[k])
+
+    def goal(self, k: int, best: Callable[[], float], ends: Callable[[], Ends]) -> Goal:
+        """Objective k's, which asks for z(1) or both ends only where it needs them."""
+        unit = self.units[k]
+        goal = complete_goal(
+            self.objectives[k], lambda: unit * best(), lambda: Ends(*(unit * z for z in ends()))
+        )
+        return Goal(goal.aspiration / unit, goal.tolerance / unit, goal.slack / unit)
 
     def z_terms(self, k: int, x: Floats) -> float:
         """The size of what z sums, which its rounding error is relative to."""

@@ -13,6 +13,7 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.once import solve_once
 from flexlp_server.lp.program import OutOfTime, Program, Solution
 from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.proof import Duals
 from flexlp_server.methods.blocks.rows import Rows, with_level_columns
 from flexlp_server.methods.thresholds import EXACT_CELLS, SAME_THETA, WIDE
 
@@ -26,6 +27,13 @@ class Floor(NamedTuple):
 
     solution: Solution
     source: Ints
+
+    def duals(self, model: Model) -> Duals:
+        count = len(model.rows.lower)
+        duals = np.bincount(self.source, self.solution.duals, count + len(model.costs)).astype(
+            float
+        )
+        return Duals(duals[:count], -duals[count:])
 
 
 @dataclass

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from flexlp._core.data import Floats, Ints
 from flexlp_server.lp.fixing import sum_rounding
+from flexlp_server.lp.program import NumericalFailure, Unbounded
 from flexlp_server.methods.blocks.region import Floor, Region
 from flexlp_server.methods.blocks.rows import Rows
 from flexlp_server.methods.blocks.study import Study
 from flexlp_server.methods.blocks.walk import Tangent
 from flexlp_server.methods.thresholds import (
+    CARRIED_NOISE,
     DATA_NOISE,
+    HELD_RATE,
     LAST_DIGITS,
     MOST_EXACT_CELLS,
-    OFF_ITS_LIMIT,
     SAME_LEVEL,
     SENSITIVE,
-    THETA_MIN_DOUBT,
+    STRAY_VALUE,
     TIGHT,
 )
 
@@ -30,9 +33,10 @@ def sensitive_rows(study: Study, plans: Region) -> Ints | None:
         return None
     blame = _steepness(study)
     if study.floor and study.theta_min and not _is_exact(study, study.floor):
-        tight = [row.x for row in study.payoff if row.theta < 1]
-        for x in tight or [plans.plan] * (plans.level <= study.theta_min + SAME_LEVEL):
-            blame = blame + _desertion(study, study.floor, x)
+        tight = [(row.first, row.x) for row in study.payoff if row.theta < 1]
+        at_theta_min = 0 in plans.reached and plans.level <= study.theta_min + SAME_LEVEL
+        for k, x in tight or [(0, plans.plan)] * at_theta_min:
+            blame = blame + _skipped_piece(study, study.floor, k, x)
     if not blame.sum() > 1:
         return None
     return np.argsort(-blame, kind="stable")[: np.count_nonzero(blame >= 0.01 * blame.max())]
@@ -97,7 +101,7 @@ def _doubt(study: Study, point: Tangent) -> Floats:
         return np.zeros(len(rows.lower))
     theta = math.ulp(point.theta) if point.theta < 1 else 0.0
     if point is study.walk.tightest() and point.theta:
-        theta = THETA_MIN_DOUBT + point.theta - (study.theta_min or 0.0)
+        theta = _theta_min_doubt(study) + point.theta - (study.theta_min or 0.0)
     activities, (lower, upper) = rows.matrix.dot(point.x), rows.limits(point.theta)
     missed = np.maximum(activities - upper, lower - activities).clip(0)
     duals = _duals(study, point)
@@ -106,27 +110,41 @@ def _doubt(study: Study, point: Tangent) -> Floats:
     return doubt
 
 
-def _desertion(study: Study, floor: Floor, x: Floats) -> Floats:
-    """Every plan at θ_min is on each limit that has a dual in its proof, and within all others.
+def _theta_min_doubt(study: Study) -> float:
+    """What the rows' misses and rounding are worth in the program that found θ_min."""
+    assert study.floor
+    rows, x = study.model.rows, study.floor.solution.x[:-1]
+    duals = study.floor.duals(study.model).rows
+    lower, upper = rows.limits(study.theta_min or 0.0)
+    off = np.abs(rows.matrix.dot(x) - np.where(duals > 0, lower, upper))
+    felt = (duals != 0) & np.isfinite(off)
+    return float(np.abs(duals[felt]) @ (off + sum_rounding(rows.matrix, x))[felt]) + LAST_DIGITS
 
-    One that is not has skipped a piece of z too narrow to see, whose height nobody knows.
+
+def _skipped_piece(study: Study, floor: Floor, k: int, x: Floats) -> Floats:
+    """Every plan at θ_min is on each limit that has a dual in its proof.
+
+    If z is worse with those held, `x` has skipped a piece of z too narrow to see.
     """
-    model, rows, solution = study.model, study.model.rows, floor.solution
-    a, n, count = rows.matrix.absolute, len(x), len(rows.lower)
-    duals = np.bincount(floor.source, solution.duals)[:count]
-    costs = a.transposed_dot(np.abs(duals))
-    activities, (lower, upper) = rows.matrix.dot(x), rows.limits(study.theta_min or 0.0)
-    terms = a.dot(np.abs(x)) + (rows.lower_tolerance + rows.upper_tolerance)
-    dust = LAST_DIGITS * np.abs(x).max() * rows.matrix.row_maxima()
-    felt = a.values * np.abs(duals[a.rows]) > TIGHT * costs[a.columns]
-    needed = (np.bincount(a.rows[felt], minlength=count) > 0) & (
-        np.abs(duals) * terms > LAST_DIGITS * (np.abs(duals) @ terms)
-    )
-    room = np.where(duals > 0, activities - lower, upper - activities)
-    guilty = needed & (room > OFF_ITS_LIMIT * terms + dust)
-    reduced = solution.reduced_costs[:n]
-    moved = np.where(reduced > 0, x - model.lower, model.upper - x)
-    moved = np.where(np.abs(reduced) > OFF_ITS_LIMIT * costs, np.minimum(moved, np.abs(x)), 0.0)
-    guilty |= needed & (a.dot(moved) > LAST_DIGITS * terms + dust)
-    guilty |= np.maximum(activities - upper, lower - activities) > OFF_ITS_LIMIT * terms + dust
-    return np.asarray(2.0 * guilty + needed * guilty.any())
+    model, rows, a = study.model, study.model.rows, study.model.rows.matrix.absolute
+    duals, start = floor.duals(model).rows, floor.solution.x[: len(x)]
+    terms = a.dot(np.abs(start)) + rows.lower_tolerance + rows.upper_tolerance
+    worth = np.abs(duals) * terms
+    strengths = np.abs(duals) * (worth > LAST_DIGITS * worth.sum())
+    costs = a.transposed_dot(strengths)
+    felt = a.values * strengths[a.rows] > TIGHT * costs[a.columns]
+    needed = np.bincount(a.rows[felt], minlength=a.height) > 0
+    pushes_on_nothing = np.isinf(np.where(duals > 0, rows.lower, rows.upper)[needed]).any()
+    if pushes_on_nothing or not study.proves_theta_min():
+        return np.where(
+            needed, 2.0, 0.0
+        )  # θ_min itself was found only within the engine's tolerance
+    rates = rows.matrix.transposed_dot(np.sign(duals) * strengths)
+    plans = study.plans_at(study.theta_min or 0.0)
+    scale = min(model.z_terms(k, x), study.goals()[k].tolerance or math.inf)
+    rounding = CARRIED_NOISE * model.z_terms(k, np.abs(x) + STRAY_VALUE * np.abs(x).max())
+    with suppress(NumericalFailure, Unbounded):
+        best = plans.holding(start, np.abs(rates) > HELD_RATE * costs, needed).best(k).plan
+        if abs(model.z(k, best) - model.z(k, x)) <= SENSITIVE * scale + rounding:
+            return np.zeros(a.height)
+    return np.where(needed, 2.0, 0.0)

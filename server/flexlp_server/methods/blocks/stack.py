@@ -1,7 +1,7 @@
 """Several tiny problems as one program, with a block and a θ column for each.
 
 A tiny solve's time is nearly all the fixed cost of numpy's and the engine's calls, and a stack
-pays that once. The solver's checks add up over the blocks, so each block is also proved alone.
+pays that once. The solver's checks add up over the blocks, so each block needs its own proof.
 """
 
 from __future__ import annotations
@@ -17,8 +17,9 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible
 from flexlp_server.lp.solver import Solver
 from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.proof import Duals, Line, line_of
 from flexlp_server.methods.blocks.rows import with_level_columns
-from flexlp_server.methods.thresholds import CLEAR_DUAL, SOLVE_NOISE
+from flexlp_server.methods.thresholds import CLEAR_DUAL
 
 _JOINED = (
     *("variable_lower", "variable_upper", "integer", "coefficients"),
@@ -36,8 +37,7 @@ class Tangents(NamedTuple):
     """The size of what z sums."""
     doubt: Floats
     """How far the rows' margins can move z."""
-    proved: Bools
-    """The block's duals leave no more than rounding to gain."""
+    duals: Floats
     unique: Bools
     """No other plan is as good."""
 
@@ -55,6 +55,7 @@ class Stack:
             model.rows, model.lower, model.upper, self.row_blocks, count
         )
         self._program.cost[:n] = model.costs[0]
+        self._source = source
         self._row_sizes = model.rows.matrix.row_maxima()[source]
         self._blocks = np.concatenate([self.column_blocks, self.row_blocks[source]])
         self._solver, self._thetas = Solver(self._program, effort), np.full(count, np.nan)
@@ -71,6 +72,11 @@ class Stack:
         self._solver.set_cost(self._program.cost)
         return self.at(1.0 - strict), strict
 
+    def line(self, point: Tangents, thetas: Floats) -> Line:
+        """What the duals prove of each block."""
+        duals, blocks = Duals(point.duals, np.ones(1)), (self.column_blocks, self.row_blocks)
+        return line_of(self.model, duals, point.x, thetas[self.row_blocks], blocks)
+
     def at(self, thetas: Floats) -> Tangents:
         p, n, stated = self._program, self._n, thetas.tolist()
         for block in np.flatnonzero(thetas != self._thetas).tolist():
@@ -81,18 +87,13 @@ class Stack:
         assert p.margin is not None
         gains, costs = p.cost[:n] * x, np.abs(p.cost[:n])
         terms = np.bincount(self.column_blocks, np.abs(gains))
-        # Each column's and row's rate, the size of what it sums, and its room to follow that rate.
+        # Each column's and row's rate, and the size of what it sums.
         rates = np.concatenate([solution.reduced_costs[:n], duals])
         typical = np.bincount(self.column_blocks, costs)[self._blocks]
         sizes = np.concatenate(
             [costs + p.matrix.absolute.transposed_dot(np.abs(duals))[:n], np.zeros(len(duals))]
         )
-        values = np.concatenate([x, p.matrix.dot(solution.x)])
-        lower = np.concatenate([p.lower[:n], p.row_lower])
-        upper = np.concatenate([p.upper[:n], p.row_upper])
-        room, steepness = np.abs(values - np.where(rates > 0, lower, upper)), np.abs(rates)
-        lost = np.where(steepness > SOLVE_NOISE * sizes, steepness * room, 0.0)
-        worth = steepness * np.concatenate([np.ones(n), self._row_sizes])
+        worth = np.abs(rates) * np.concatenate([np.ones(n), self._row_sizes])
         held = worth > CLEAR_DUAL * (typical + sizes)
         return Tangents(
             x=x,
@@ -100,7 +101,7 @@ class Stack:
             slope=np.minimum(solution.reduced_costs[n:], 0.0),
             terms=terms,  # type: ignore[arg-type]
             doubt=np.bincount(self._blocks[n:], np.abs(duals) * p.margin),  # type: ignore[arg-type]
-            proved=np.bincount(self._blocks, lost) <= SOLVE_NOISE * terms,
+            duals=np.bincount(self._source, duals).astype(float),
             # A basis leaves out as many columns and rows as there are columns.
             unique=np.bincount(self._blocks, held) == self.widths,
         )

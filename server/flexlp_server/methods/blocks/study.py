@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from flexlp._core.data import Floats
-from flexlp._core.goal import THETA_MIN_NOTICE, Ends, Goal, complete_goal, rounding_of
+from flexlp._core.goal import THETA_MIN_NOTICE, Ends, Goal, rounding_of
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure
 from flexlp_server.methods.blocks.audit import Audit
 from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.proof import Duals, Unproved, is_least_theta, line_of
 from flexlp_server.methods.blocks.region import Floor, Region, widest
 from flexlp_server.methods.blocks.walk import Tangent, Walk
 from flexlp_server.methods.thresholds import LAST_DIGITS, MOST_EXACT_CELLS, SAME_LEVEL
@@ -48,8 +50,10 @@ class MaxMin:
 class Study:
     """Raises Infeasible where the rows conflict, and Unbounded where a goal would be infinite."""
 
-    def __init__(self, model: Model, effort: Effort) -> None:
+    def __init__(self, model: Model, effort: Effort, plain: bool = False) -> None:
         self.model, self.effort, self.run = model, effort, effort.run
+        self.plain = plain
+        """λ* is to be found by the textbook's program, with no shortcut."""
         self.notices: list[str] = []
         self.known_goals: list[Goal] | None = None
         self.payoff: list[Payoff] = []
@@ -94,10 +98,52 @@ class Study:
         found = self._tightest or self._walk
         return found.floor if found else None
 
-    def carefully(self) -> Study:
+    def carefully(self, plain: bool = False) -> Study:
         """A fresh start, for when a plan has failed its final check."""
         exact = self.model.fits_exact(MOST_EXACT_CELLS)
-        return Study(self.model, replace(self.effort, careful=True, exact=exact))
+        return Study(self.model, replace(self.effort, careful=True, exact=exact), plain)
+
+    def after(self, failure: NumericalFailure) -> Study:
+        """A next try: with more care, and after a failed proof with no shortcut. Or it raises."""
+        if isinstance(failure, Unproved) and not self.plain:
+            self.run.unproved += 1
+            return self.carefully(plain=True)
+        if self.effort.careful:
+            raise failure
+        return self.carefully()
+
+    def prove(self, x: Floats, theta: float) -> None:
+        """Raises Unproved unless duals show that λ* is 1 - theta, and that the goal is right."""
+        model, goals, found = self.model, self.goals(), self.max_min
+        if model.integer is not None:
+            return
+        assert found
+        # The plain way's goal stands as stated even so, and its result is flagged as sensitive.
+        if self.payoff and not self.plain and not self.proves_theta_min():
+            raise Unproved
+        if self._walk and model.objectives[0].aspiration is None:
+            self._prove_z(self.walk.loosest())
+            if self.payoff:
+                self._prove_z(self.walk.tightest())
+        if found.crossing:
+            self._prove_z(found.crossing)
+            evidence: Iterable[Duals] = self.walk.evidence(found.crossing)
+        else:
+            evidence = [floor.duals(model) for floor in (found.plans.floor, self.floor) if floor]
+        if not is_least_theta(model, goals, x, theta, evidence):
+            raise Unproved
+
+    def proves_theta_min(self) -> bool:
+        if not (floor := self.floor):
+            return not self.theta_min
+        x, duals = floor.solution.x[:-1], floor.duals(self.model)
+        return is_least_theta(self.model, (), x, self.theta_min or 0.0, [duals])
+
+    def _prove_z(self, point: Tangent) -> None:
+        scale = self.goals()[0].tolerance or self.model.z_terms(0, point.x)
+        duals = Duals(self.walk.duals(point), np.ones(1))
+        if not line_of(self.model, duals, point.x, point.theta).proves_z(scale):
+            raise Unproved
 
     def keep(self, region: Region) -> Region:
         self.latest = region.plan
@@ -213,7 +259,12 @@ class Study:
         """The plans that exceed no tolerance of a row or a goal."""
         goals, model = self.goals(), self.model
         only_the_best = not (goals[0].tolerance or goals[0].slack)
-        if model.has_curve and model.objectives[0].aspiration is None and only_the_best:
+        if (
+            model.has_curve
+            and model.objectives[0].aspiration is None
+            and only_the_best
+            and not self.plain
+        ):
             return self.walk.face(self.walk.loosest())  # a row z = z(1) would be fragile
         region = Region.at_level(model, self.effort, model.rows_with(goals), 1.0)
         candidates = [
@@ -243,7 +294,7 @@ class Study:
             rounding = max(rounding_of(self.model.costs[k], x) for x in plans)
             return Ends(min(values), max(values), rounding)
 
-        return complete_goal(self.model.objectives[k], partial(self.best_value, k), ends)
+        return self.model.goal(k, partial(self.best_value, k), ends)
 
     def _payoff_table(self) -> list[Payoff]:
         """With one objective this is z(1) and z(θ_min), and the goal is Werners'."""

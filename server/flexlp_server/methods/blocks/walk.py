@@ -7,6 +7,7 @@ away. z is convex and never rises; each solve gives a tangent that lies below it
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
 from flexlp_server.lp.solver import Solver, solver_for
 from flexlp_server.methods.blocks.model import Model
+from flexlp_server.methods.blocks.proof import Duals
 from flexlp_server.methods.blocks.region import Floor, Region
 from flexlp_server.methods.blocks.rows import with_level_columns
 from flexlp_server.methods.thresholds import (
@@ -73,6 +75,7 @@ class Walk:
         self._tightest: Tangent | None = None
         self._loosest: Tangent | None = None
         self._latest: Tangent | None = None
+        self._last_falling: Tangent | None = None
         self._verdict: Infeasible | Unbounded | None = None
         self._theta, self._retreated = 0.0, False
         self.theta_min: float | None = None
@@ -160,6 +163,19 @@ class Walk:
         plans = Region.at_level(model, self._effort, model.rows, point.theta)
         plans.reached = {0: point.z}
         return plans.face(point.x, point.solution, self.source)
+
+    def duals(self, point: Tangent) -> Floats:
+        return np.bincount(self.source, point.solution.duals).astype(float)
+
+    def evidence(self, crossing: Tangent) -> Iterator[Duals]:
+        """What may prove that no smaller θ meets the goal."""
+        if self.floor and crossing is self._tightest:
+            yield self.floor.duals(self._model)
+        # Where z ends flat on a crisp goal, only the piece before shows it.
+        for point in filter(None, (crossing, self._last_falling)):
+            yield Duals(self.duals(point), np.ones(1))
+        if self.floor:
+            yield self.floor.duals(self._model)
 
     def crossing(self, goal: Goal) -> Tangent | None:
         """The least θ at which z is within the goal's limit; None if even θ = 1 is not.
@@ -280,6 +296,8 @@ class Walk:
         self._lines.append((theta, solution.objective, slope))
         noise = (DATA_NOISE if solution.exact else SOLVE_NOISE) * self._model.z_terms(0, x)
         self._latest = Tangent(theta, solution.objective, slope, x, noise, solution)
+        if slope < -noise and (not self._last_falling or slope > self._last_falling.slope):
+            self._last_falling = self._latest
         return self._latest
 
     def _find_tightest(self) -> Tangent:

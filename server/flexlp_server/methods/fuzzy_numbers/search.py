@@ -9,7 +9,7 @@ from functools import partial
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Measure, Status
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.goal import Ends, complete_goal, rounding_of
+from flexlp._core.goal import Ends, rounding_of
 from flexlp._core.reading import Reading
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
@@ -27,7 +27,9 @@ _ASIDE = 0.4  # of the interval: where to try after a failure
 
 
 def _most_satisfying(study: Study) -> Region:
-    return max_min(study).plans
+    plans = max_min(study).plans
+    study.prove(plans.plan, plans.level)
+    return plans
 
 
 class Search:
@@ -79,11 +81,12 @@ class Search:
         return begin(Model(ordinary(reading), self._relax), self._effort)
 
     def _proved(self, confidence: float, find: Callable[[Study], Region]) -> Region:
-        study = self._study(confidence)
-        try:
-            plans = find(study)
-        except NumericalFailure:
-            plans = find(study := study.carefully())
+        study, plans = self._study(confidence), None
+        while plans is None:
+            try:
+                plans = find(study)
+            except NumericalFailure as failure:
+                study = study.after(failure)
         if study.effort.was_cut_short(widest(plans.gap, study.gap)):
             raise OutOfTime
         return plans
@@ -114,13 +117,13 @@ class Search:
             strictest, self.found = self._proved(last, best_there), 0.0
             stated = strictest.model.stated(0, strictest.reached[0])  # its constant is its own
             worst = model.signs[0] * (stated - model.objectives[0].constant)
-            return Ends(best, worst, rounding_of(model.costs[0], loosest.plan))
+            return Ends(best, worst / model.units[0], rounding_of(model.costs[0], loosest.plan))
 
-        goal = complete_goal(model.objectives[0], lambda: best, ends)
+        goal = model.goal(0, lambda: best, ends)
         fixed = replace(
             self.data.objectives[0],
             aspiration=model.stated(0, goal.limit(0)),
-            tolerance=goal.tolerance,
+            tolerance=goal.tolerance * model.units[0],
             tolerance_percent=None,
         )
         self.data = replace(self.data, objectives=(fixed,))

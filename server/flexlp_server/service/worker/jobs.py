@@ -193,6 +193,7 @@ class SolveJob(Job):
             if result:
                 job._found = result
                 job.run.charge(result.solves, result.seconds, result.engine)
+        jobs[0].run.unproved += run.unproved
 
     def start_from(self, scenarios: Scenarios) -> None:
         if not self._found:

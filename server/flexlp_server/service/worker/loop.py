@@ -63,7 +63,7 @@ class Order:
     def tally(self) -> Note:
         job, run = self.job, self.run
         tally = {"solves": run.solves, "seconds": run.seconds, "engine": run.last_engine.value}
-        return tally | (job.tally() if job else {})
+        return tally | {"unproved": run.unproved} | (job.tally() if job else {})
 
 
 class Loop:
