@@ -58,6 +58,20 @@ def test_what_is_not_convex_is_refused_by_name(client):
         client.solve(p)
 
 
+def test_a_sweep_is_refused_before_its_first_result(client):
+    sweep = client.sweep_confidence(trade(lambda a, b: RATE * (a - b) >= b), levels=[1, 0])
+    with pytest.raises(flexlp.InvalidInputError, match="bracket with 'a', 'b'"):
+        next(sweep)
+
+
+def test_a_curve_decides_with_one_figure_in_its_objective(client):
+    p = trade(lambda a, b: a >= 80, tolerance=10)
+    p.set_bounds(p["b"], upper=50)
+    p.minimize(RATE * (p["a"] - p["b"]), ranking="fractile", replace=True)
+    decided = client.curve(p, **WORST).decide(aspiration=120, tolerance=60)
+    assert [decided.satisfaction, decided.objective] == near([0.5, 150])
+
+
 def test_a_sum_stays_one_figure_when_a_bound_changes(client):
     p = trade(lambda a, b: RATE * (a + b) >= 100)
     twin = p.copy()

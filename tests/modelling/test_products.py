@@ -96,12 +96,16 @@ def part_by_part(figure, *parts):
         lambda p: None,
         lambda p: p.spread_coefficients(0.5, "*"),
         lambda p: p.spread_bounds("10%", "*"),
+        lambda p: p.spread_costs(0.5),
+        lambda p: p.set_tolerance("20%", "*"),
+        lambda p: p.set_bounds("r", upper=120),
     ],
 )
 def test_a_sum_of_one_sign_is_still_version_2(edit):
     one, several = sums(whole), sums(part_by_part)
     edit(one), edit(several)
     assert one.to_dict() == several.to_dict() and one.to_dict()["version"] == 2
+    assert (one.num_nonzeros, one.notices) == (several.num_nonzeros, several.notices)
     assert one == several == flexlp.Problem.from_dict(one.to_dict())
 
 

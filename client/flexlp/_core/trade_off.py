@@ -132,7 +132,7 @@ class Curve(TradeOff):
 
         def z(point: Point) -> float:
             """From the plan where there is one, since a large constant costs z digits."""
-            if point.has_plan and not given.fuzzy_coefficients.size:
+            if point.has_plan and not given.has_fuzzy_costs:
                 return sign * float(objective.coefficients @ point.values)
             return sign * (cast(float, point.objective) - constant)
 

@@ -30,7 +30,7 @@ def cautions(data: ProblemData, percentages: Percentages) -> Iterator[str]:
         names = [data.row_names.all[i] for i in sorted({row for row, _ in moved})]
         yield (
             f"A percentage is one of the bound after constants have moved to it, in {listed(names)}"
-            f": of {getattr(data, side)[row]:g} and not of {written:g}, which gives "
+            f": of {data.moved_side(side)[row]:g} and not of {written:g}, which gives "
             f"{getattr(data, f'{side}_tolerance')[row]:g}. Give an amount if you meant another."
         )
     if len(data.objectives) > 1 and sum(not o.name for o in data.objectives) > 1:

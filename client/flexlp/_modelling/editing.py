@@ -43,7 +43,7 @@ class Editable:
         """Make the nonzero costs fuzzy, by an amount or a percentage: of one objective, or all."""
         by, objectives = spreads(spread, below, above, "spread_costs"), list(self._data.objectives)
         for k in self._objectives_named(objective):
-            objectives[k] = spreading.spread_costs(objectives[k], by)
+            objectives[k] = spreading.spread_costs(self._data, objectives[k], by)
         self._builder.change(objectives=tuple(objectives))
 
     def spread_coefficients(
@@ -154,6 +154,7 @@ class Editable:
             return
         data = self._data
         i = data.row_names.index(row)
+        data = spreading.with_constants_moved(data, np.array([i]))
         for side, bound in (("lower", lower), ("upper", upper)):
             if bound is not None:  # a crisp side drops any earlier corners
                 corners = one_number(bound, f"{data.row_names.describe(i)}: {side}") or (0.0,) * 4
@@ -171,9 +172,8 @@ class Editable:
         for side, bound in (("lower", lower), ("upper", upper)):
             if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
                 self._builder.percentages.pop((i, side), None)
+        self._builder.replace_data(data)
         self._builder.change(
-            fuzzy_lower=data.fuzzy_lower,
-            fuzzy_upper=data.fuzzy_upper,
             lower=lowers,
             upper=uppers,
             lower_tolerance=np.where(np.isinf(lowers), 0.0, data.lower_tolerance),

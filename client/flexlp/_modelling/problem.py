@@ -330,7 +330,8 @@ class Problem(Editable):
 
     @property
     def num_nonzeros(self) -> int:
-        return len(self._data.columns)
+        data = self._data.portable
+        return len(data.columns) + len(data.fuzzy_products.columns)
 
     @property
     def notices(self) -> tuple[str, ...]:

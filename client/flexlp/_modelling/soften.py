@@ -45,7 +45,7 @@ class Softening:
     def __init__(self, builder: Builder, changes: list[Change]) -> None:
         data = builder.data()
         self._builder = builder
-        self._bounds = {"lower": data.lower, "upper": data.upper}
+        self._bounds = {side: data.moved_side(side) for side in ("lower", "upper")}
         self._amounts = {"lower": data.lower_tolerance.copy(), "upper": data.upper_tolerance.copy()}
         self._percentages = dict(builder.percentages)
         self._named: dict[tuple[int, str], float] = {}

@@ -15,6 +15,7 @@ from flexlp._core.data import (
     Ints,
     ObjectiveData,
     ProblemData,
+    objective_multiplied_out,
     rows_multiplied_out,
     with_coefficients,
     with_costs,
@@ -56,7 +57,9 @@ def with_constants_moved(data: ProblemData, rows: Ints) -> ProblemData:
     return rows_multiplied_out(data, _separable(data, rows) & (data.fuzzy_products.constants != 0))
 
 
-def spread_costs(objective: ObjectiveData, by: Spreads) -> ObjectiveData:
+def spread_costs(data: ProblemData, objective: ObjectiveData, by: Spreads) -> ObjectiveData:
+    separable = objective.fuzzy_products.separable(data.variable_lower, data.variable_upper)
+    objective = objective_multiplied_out(objective, separable)
     products = objective.fuzzy_products
     products = _spread_figures(products, np.ones(products.size, bool), by)
     objective = replace(objective, fuzzy_products=products)

@@ -22,7 +22,8 @@ def confidence_sweep(
     data: ProblemData, terms: Terms, choices: Choices, levels: Sequence[float], effort: Effort
 ) -> Iterator[Result]:
     """Each level starts from the bases of the last. Integer levels share the time evenly."""
-    if levels and (data.variable_lower < 0).any():  # refuse before the first result, not after
+    either_sign = data.has_products or (data.variable_lower < 0).any()
+    if levels and either_sign:  # refuse before the first result, not after
         ordinary(Reading(data, terms.measure or Measure.EXPECTED_INTERVAL, min(levels)))
     run, warm, unexplained = effort.run, Warm(), True
     whole = data.integer.any() and not terms.relax_integers

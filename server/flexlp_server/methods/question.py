@@ -118,7 +118,7 @@ class Question:
         ):
             choices = replace(choices, objective_range=False)
             notices.append(
-                "There is no objective range: a variable with a fuzzy cost may take either sign."
+                "There is no objective range: what a fuzzy cost multiplies may take either sign."
             )
         result = with_score(self.result(solve(study, choices)), self._data, choices)
         wanted = look_into_conflict and (choices.explain or len(self._data.columns) <= _SMALL)

@@ -131,6 +131,7 @@ def _problem_of(request: Any) -> problem_pb2.Problem:
         strict.variables,
         strict.constraints,
         *strict.objectives,
+        *_products_of(strict),
     ):
         for field in UnknownFieldSet(part):  # type: ignore[attr-defined]
             name = f"field {field.field_number} of {part.DESCRIPTOR.name}"
@@ -138,12 +139,17 @@ def _problem_of(request: Any) -> problem_pb2.Problem:
     return strict
 
 
+def _products_of(problem: problem_pb2.Problem) -> list[problem_pb2.FuzzyProducts]:
+    return [problem.constraints.fuzzy_products, *(o.fuzzy_products for o in problem.objectives)]
+
+
 def _sizes_of(problem: problem_pb2.Problem) -> dict[str, int]:
     rows = problem.constraints
+    in_products = sum(len(products.columns) for products in _products_of(problem))
     return {
         "variables": problem.variables.count,
         "rows": max(len(rows.row_starts) - 1, 0),
-        "nonzeros": max(len(rows.columns), len(rows.fuzzy_coefficients.columns)),
+        "nonzeros": max(len(rows.columns), len(rows.fuzzy_coefficients.columns)) + in_products,
         "objectives": len(problem.objectives),
     }
 
