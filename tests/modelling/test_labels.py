@@ -111,7 +111,7 @@ def test_a_labelled_bound_on_an_array(client, p, shape, upper, expected, way):
     x = p.variables("x", shape, upper=upper if way == "variables" else None)
     if way != "variables":
         getattr(p, way)(x, upper=upper)
-        assert upper.index.nlevels > 1 or "to_numpy" in p.notices[0]
+    assert upper.index.nlevels > 1 or "to_numpy" in p.notices[0]
     p.maximize(x.sum())
     assert client.solve(p)[x].tolist() == expected
 
@@ -183,3 +183,17 @@ def test_a_frame_with_several_levels_of_columns_gives_rows(p):
     x = p.variables("x", pd.MultiIndex.from_product([["a"], ["b", "c"], ["d"]]))
     p.constrain(x.unstack([1, 2]) <= 1, name="r")
     assert p.constraint_names == ("r[a,b,d]", "r[a,c,d]")
+
+
+def test_an_unused_key_among_the_bounds_of_new_variables_is_named(p):
+    p.variables("x", ["oak"], upper={"oak": 1, "Oak": 9})
+    assert "nothing matches 'Oak'" in p.notices[0]
+
+
+def test_fuzzy_frames_go_by_their_labels(p):
+    x = p.variables("x", CELLS).unstack()
+    for bounds in (COST.iloc[:, ::-1], COST.loc["York"][::-1]):
+        row = (x <= flexlp.Fuzzy.about(bounds, 1)).loc["York", "a"]
+        assert repr(row) == "x[York,a] <= Fuzzy(4, 5, 6)"
+    with pytest.raises(flexlp.InvalidInputError, match="'b', 'B'"):
+        flexlp.Fuzzy.about(COST.rename(columns={"b": "B"}), 1) * x

@@ -15,7 +15,7 @@ from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, expected
 from flexlp._modelling.expressions import Expression, FuzzyTerm, fuzzy_text, is_number
 from flexlp._modelling.grids import boxed, grid
-from flexlp._modelling.labels import Axis, is_labelled
+from flexlp._modelling.labels import Axis, is_labelled, require_same_columns
 
 PRODUCT = "a product of two fuzzy numbers is not supported: one factor must be crisp"
 
@@ -79,7 +79,10 @@ class Fuzzy:
             return self._times(other)
         if isinstance(other, Expression):
             other = boxed(other)
-        return grid(operation(_objects(other), self._singly()))
+        numbers = self._singly()
+        if all(is_labelled(each) and each.ndim == 2 for each in (other, numbers)):
+            require_same_columns(other, numbers)
+        return grid(operation(_objects(other), numbers))
 
     def _times(self, bracket: Expression) -> Expression:
         """One use is one figure, so a bracket of several parts is not multiplied out."""
@@ -166,7 +169,9 @@ class Fuzzy:
             return NotImplemented
         bounds = self._singly()
         if is_labelled(bounds) and is_labelled(other):
-            bounds = Axis([("the expressions", other.index)]).aligned(bounds, "Fuzzy")
+            axes = [Axis([("the expressions", own)]) for own in other.axes[-bounds.ndim :]]
+            pairs = zip(axes, bounds.axes, strict=False)
+            bounds = bounds.iloc[tuple(axis.order(own, "Fuzzy") for axis, own in pairs)]
         rows = np.frompyfunc(mirrored, 2, 1)(np.asarray(other), np.asarray(bounds))
         return type(other)(rows, *other.axes) if is_labelled(other) else grid(rows)
 

@@ -168,6 +168,7 @@ class Problem(Editable):
         first = self._builder.add_variables(
             names, *(family.matched(value, f"{place}: {field}") for field, value in given.items())
         )
+        self._builder.notices += family.notices
         if family.index is None:
             made = (Variable(owner, j, each) for j, each in enumerate(names, first))
             return grid(family.holding(np.fromiter(made, object, len(names))))
