@@ -1,9 +1,17 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PIP_INSTALL := -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python $(PIP_INSTALL) -c constraints.txt
 
-.PHONY: demo test test-all lint generate bench soak fuzz compiled
+NEWEST_VENV ?= .venv-newest
+OLDEST_VENV ?= .venv-oldest
+NEWEST_PYTHON ?= $(shell for minor in $$(seq 30 -1 11); do \
+	python3.$$minor -c '' 2>/dev/null && echo python3.$$minor && exit; done; echo $(PYTHON))
+OLDEST_PYTHON ?= python3.11
+TESTS ?= -n 2
+
+.PHONY: demo test test-all test-newest test-oldest lint generate bench soak fuzz compiled
 
 demo: $(VENV)/.run
 	$(BIN)/flexlp compare examples/workshop.json
@@ -14,6 +22,17 @@ test: compiled
 # Adds every Netlib entry and many more random problems.
 test-all: compiled
 	$(BIN)/pytest -n 2 --all
+
+test-newest: | $(NEWEST_VENV)/bin/python
+	$(NEWEST_VENV)/bin/python $(PIP_INSTALL) --upgrade --upgrade-strategy eager -e '.[test]'
+	$(NEWEST_VENV)/bin/python -m compileall -q client server
+	$(NEWEST_VENV)/bin/pytest $(TESTS)
+
+test-oldest: | $(OLDEST_VENV)/bin/python
+	$(OLDEST_VENV)/bin/python scripts/floors.py pyproject.toml > $(OLDEST_VENV)/floors.txt
+	$(OLDEST_VENV)/bin/python $(PIP_INSTALL) -c $(OLDEST_VENV)/floors.txt -e '.[test]'
+	$(OLDEST_VENV)/bin/python -m compileall -q client server
+	$(OLDEST_VENV)/bin/pytest $(TESTS)
 
 bench: compiled
 	$(BIN)/python benchmarks/run.py $(ONLY)
@@ -43,6 +62,12 @@ compiled: $(VENV)/.test
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("flexlp needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(VENV)
+
+$(NEWEST_VENV)/bin/python:
+	$(NEWEST_PYTHON) -m venv $(NEWEST_VENV)
+
+$(OLDEST_VENV)/bin/python:
+	$(OLDEST_PYTHON) -m venv $(OLDEST_VENV)
 
 $(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e .
