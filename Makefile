@@ -11,7 +11,7 @@ NEWEST_PYTHON ?= $(shell for minor in $$(seq 30 -1 11); do \
 OLDEST_PYTHON ?= python3.11
 TESTS ?= -n 2
 
-.PHONY: demo test test-all test-newest test-oldest lint generate bench soak fuzz compiled
+.PHONY: demo test test-all test-newest test-oldest lint generate bench soak fuzz agree compiled
 
 demo: $(VENV)/.run
 	$(BIN)/flexlp compare examples/workshop.json
@@ -42,6 +42,9 @@ soak: compiled
 
 fuzz: $(VENV)/.test
 	$(BIN)/python tests/files/fuzz.py $(or $(CASES),100000) $(or $(SEED),0)
+
+agree: compiled
+	PYTHONPATH=benchmarks $(BIN)/python tests/shortcuts.py $(or $(CASES),10000) $(or $(SEED),0)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,7 +1,6 @@
 """Runs of problems that take the warm paths, with their answers in the awkward places.
 
-`python tests/shortcuts.py RUNS [SEED]` compares that many batches and confidence sweeps with
-single solves.
+`make agree` compares many batches and confidence sweeps with single solves.
 """
 
 import sys
