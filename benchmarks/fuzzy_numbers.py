@@ -10,7 +10,7 @@ import flexlp
 from flexlp._core.data import Names, ProblemData
 from flexlp._core.reading import Reading
 from flexlp._modelling.builder import Builder
-from flexlp_server.methods.fuzzy_numbers.transformation import ordinary
+from flexlp_server.fuzzy_numbers.transformation import ordinary
 from harness import Rivals, differs, race, server, show
 from models import MID_SIZE, netlib
 

@@ -9,8 +9,8 @@ import scipy.sparse
 
 import flexlp
 from flexlp._calls.requests import SolveCall, solve_template
-from flexlp_server.service.pool import WORKER_BYTES
-from flexlp_server.service.sizing import sizes_of
+from flexlp_server.service.admission.pool import WORKER_BYTES
+from flexlp_server.service.admission.sizing import sizes_of
 from harness import server, show
 from models import planning, staffing, transport
 

@@ -12,12 +12,12 @@ import numpy as np
 
 import flexlp
 import peers
+from flexlp_server.answers.solve import Choices, begin, solve
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.run import Run
-from flexlp_server.methods.blocks.max_min import max_min
-from flexlp_server.methods.blocks.model import Model
-from flexlp_server.methods.blocks.study import Study
-from flexlp_server.methods.solve import Choices, begin, solve
+from flexlp_server.model.model import Model
+from flexlp_server.search.max_min import max_min
+from flexlp_server.search.study import Study
 from harness import Rivals, differs, race, server, show, verdict
 from models import MID_SIZE, SHARED, Arrays, netlib
 

@@ -11,7 +11,7 @@ import flexlp
 from flexlp import Fuzzy
 from flexlp._core.wire.problem import read_problem, write_problem
 from flexlp.v1 import problem_pb2, service_pb2
-from flexlp_server.service.sizing import sizes_of
+from flexlp_server.service.admission.sizing import sizes_of
 
 RATE = Fuzzy(4, 5, 6)
 DOCUMENT = {

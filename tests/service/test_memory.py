@@ -108,14 +108,14 @@ def test_what_does_not_fit_now_is_busy():
 
 GREEDY = """
 import time
-from flexlp_server.methods import question
-def solve(study, choices, usual=question.solve):
+from flexlp_server.answers import request
+def solve(study, choices, usual=request.solve):
     hoard = []
     while choices.explain and len(hoard) < 150:
         hoard.append(b"x" * 10_000_000)
         time.sleep(0.01)
     return usual(study, choices)
-question.solve = solve
+request.solve = solve
 """
 
 
@@ -168,7 +168,7 @@ def test_invalid_items_belong_to_their_call():
 
 CRASH = """
 import os
-from flexlp_server.lp import strategy
+from flexlp_server.lp.engines import strategy
 def load(p, *others, usual=strategy._load_here):
     return os._exit(1) if p.matrix.width > 100 else usual(p, *others)
 strategy._load_here = load
@@ -187,7 +187,7 @@ def test_an_engine_that_always_crashes_fails_its_own_item_alone(tmp_path):
 
 def test_idle_workers_expire(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
-        "from flexlp_server.service import pool\npool._IDLE_SECONDS = 1\n"
+        "from flexlp_server.service.admission import pool\npool._IDLE_SECONDS = 1\n"
     )
     with watched_server("--workers", 2, env={"PYTHONPATH": str(tmp_path)}) as server:
         with occupied(server, 2):

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
 from flexlp_server.lp.run import Run
-from flexlp_server.lp.warm import Warm
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,6 @@ class Effort:
     """How often an engine has ended its process on this request. Each rules out a setting."""
     many_steps: bool = False
     """One program will be solved again dozens of times."""
-    warm: Warm | None = None
-    """Left by the problems before this one, and to be left for those after."""
     time_share: float = 0.75
     """How much of the time left an integer solve may take once it has a plan."""
     gap: float = 0.0

@@ -12,11 +12,11 @@ import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp_server.lp import certificates, checks
-from flexlp_server.lp.backend import Answer, Backend, Claim
 from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.engines.backend import Answer, Backend, Claim
+from flexlp_server.lp.engines.strategy import load, settings_for
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
 from flexlp_server.lp.scaling import Scaling
-from flexlp_server.lp.strategy import load, settings_for
 from flexlp_server.lp.thresholds import CERTIFICATE_ROUNDING
 
 
@@ -24,10 +24,15 @@ class Solver:
     """A program that can be edited and solved again from where it stood."""
 
     def __init__(
-        self, program: Program, effort: Effort, *, once: bool = False, near: Floats | None = None
+        self,
+        program: Program,
+        effort: Effort,
+        *,
+        single_use: bool = False,
+        near: Floats | None = None,
     ) -> None:
         """`near` is the point that the variables are steps from, which sets their scale."""
-        self._effort, self._once = effort, once
+        self._effort, self._single_use = effort, single_use
         effort.run.remaining()
         self._scaling = Scaling(program, near)
         self._program = self._scaling.apply(program)
@@ -133,7 +138,7 @@ class Solver:
         """The warm one, then fresh ones. The last to be tried is kept for the next solve."""
         if self._backend and self._backend.setting.keeps_basis:
             yield self._backend
-        for setting in settings_for(self._program, self._effort, self._once):
+        for setting in settings_for(self._program, self._effort, self._single_use):
             self._backend = None  # frees its memory first
             self._backend = load(self._program, setting, self._effort.run)
             yield self._backend
@@ -183,22 +188,12 @@ class Solver:
         p = self._program
         with suppress(NumericalFailure):
             if not (feasible or p.feasible):
-                miss = Solver(certificates.elastic(p), self._effort, once=True).solve()
+                miss = Solver(certificates.elastic(p), self._effort, single_use=True).solve()
                 if certificates.shows_infeasible(p, miss):
                     raise Infeasible(miss)
             if not p.bounded:
                 rays = certificates.steepest_ray(p)
-                ray = Solver(rays, self._effort, once=True).solve().x
+                ray = Solver(rays, self._effort, single_use=True).solve().x
                 for candidate in (np.where(np.abs(ray) > CERTIFICATE_ROUNDING, ray, 0.0), ray):
                     if certificates.shows_unbounded(rays, candidate):
                         raise Unbounded(candidate * self._scaling.columns)
-
-
-def solver_for(
-    program: Program, effort: Effort, *, once: bool = False, near: Floats | None = None
-) -> Solver:
-    if not effort.exact:
-        return Solver(program, effort, once=once, near=near)
-    from flexlp_server.lp.refined import RefinedSolver  # few requests need its libraries
-
-    return RefinedSolver(program, effort, once=once, near=near)

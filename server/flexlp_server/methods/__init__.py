@@ -1,1 +1,1 @@
-"""The methods of docs/methods.md, one per file, on the building blocks in `blocks`."""
+"""The methods of docs/methods.md, one per file."""

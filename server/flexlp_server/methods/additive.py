@@ -1,9 +1,9 @@
 """Tiwari, Dharmar and Rao: the largest weighted sum of memberships."""
 
 from flexlp_server.lp.program import Infeasible
-from flexlp_server.methods.blocks.max_min import max_min
-from flexlp_server.methods.blocks.region import Region
-from flexlp_server.methods.blocks.study import Study
+from flexlp_server.search.max_min import max_min
+from flexlp_server.search.region import Region
+from flexlp_server.search.study import Study
 
 
 def additive(study: Study) -> Region:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from flexlp._core.data import Floats
-from flexlp_server.methods.blocks.region import Region
-from flexlp_server.methods.blocks.scoring import Scoring
-from flexlp_server.methods.blocks.study import Study
+from flexlp_server.search.region import Region
+from flexlp_server.search.scoring import Scoring
+from flexlp_server.search.study import Study
 
 
 def compensatory(study: Study, gamma: float) -> Region:

@@ -1,8 +1,8 @@
 """The Improved Zimmermann Method (Safi, Maleki and Zaeimazad, 2007)."""
 
-from flexlp_server.methods.blocks.max_min import max_min
-from flexlp_server.methods.blocks.region import Region
-from flexlp_server.methods.blocks.study import Study
+from flexlp_server.search.max_min import max_min
+from flexlp_server.search.region import Region
+from flexlp_server.search.study import Study
 
 
 def improved(study: Study, efficient: bool = True) -> Region:

@@ -1,10 +1,10 @@
 """Dubois and Fortemps: the best worst membership, then the best second worst, and so on."""
 
 from flexlp._core.errors import InvalidInputError
-from flexlp_server.methods.blocks.max_min import max_min
-from flexlp_server.methods.blocks.region import Region
-from flexlp_server.methods.blocks.settling import Settler
-from flexlp_server.methods.blocks.study import Study
+from flexlp_server.search.continuous.settling import Settler
+from flexlp_server.search.max_min import max_min
+from flexlp_server.search.region import Region
+from flexlp_server.search.study import Study
 
 
 def require_convex(study: Study) -> None:

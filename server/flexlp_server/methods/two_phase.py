@@ -1,8 +1,8 @@
 """Guu and Wu (1999): the greatest satisfaction, then the largest sum of memberships."""
 
-from flexlp_server.methods.blocks.max_min import max_min
-from flexlp_server.methods.blocks.region import Region
-from flexlp_server.methods.blocks.study import Study
+from flexlp_server.search.max_min import max_min
+from flexlp_server.search.region import Region
+from flexlp_server.search.study import Study
 
 
 def two_phase(study: Study) -> Region:

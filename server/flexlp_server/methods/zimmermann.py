@@ -1,8 +1,8 @@
 """Zimmermann (1976): any plan of the greatest satisfaction."""
 
-from flexlp_server.methods.blocks.max_min import max_min
-from flexlp_server.methods.blocks.region import Region
-from flexlp_server.methods.blocks.study import Study
+from flexlp_server.search.max_min import max_min
+from flexlp_server.search.region import Region
+from flexlp_server.search.study import Study
 
 
 def zimmermann(study: Study) -> Region:

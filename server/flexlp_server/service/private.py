@@ -12,7 +12,7 @@ import threading
 from contextlib import suppress
 
 from flexlp._core.errors import Error
-from flexlp_server.service.pool import Worker
+from flexlp_server.service.admission.pool import Worker
 
 _INHERITED = ("FLEXLP_MAX_", "FLEXLP_WORKERS", "FLEXLP_QUEUE", "FLEXLP_LOG_")
 # Its one user can stop a solve at any time, and need never be told that the server is busy.

@@ -18,12 +18,12 @@ from flexlp._core.errors import Error, InvalidInputError
 from flexlp._core.version import __version__
 from flexlp.v1 import service_pb2  # noqa: F401 (reflection describes what is loaded)
 from flexlp_server.service.access import certificate_of
+from flexlp_server.service.admission.pool import Worker
 from flexlp_server.service.listeners import ListenError, listen, split
 from flexlp_server.service.machine import use_one_heap
-from flexlp_server.service.pool import Worker
+from flexlp_server.service.probes import Health, add_reflection
 from flexlp_server.service.server import Server, grpc_options
 from flexlp_server.service.settings import VARIABLES, Settings, read_settings
-from flexlp_server.service.standard import Health, add_reflection
 
 _LAST_WORDS = 0.5  # seconds for the last answers to leave, and again for the log
 _LARGEST_PROBE = 4096  # bytes
@@ -94,7 +94,7 @@ def _serve(settings: Settings, stop: threading.Event, hurry: threading.Event) ->
 
 
 def _serve_metrics(server: Server, address: str, certificate: Certificate | None) -> str:
-    from flexlp_server.service.metrics import Metrics
+    from flexlp_server.service.telemetry.metrics import Metrics
 
     expiry = certificate.expires.timestamp() if certificate else None
     server.telemetry.metrics = Metrics(server.gate, server.telemetry.writer, expiry)

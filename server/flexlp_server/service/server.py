@@ -10,14 +10,14 @@ import grpc
 
 from flexlp._core.wire.protocol import KEEPALIVE, SERVICE
 from flexlp_server.service.access import Tokens, server_credentials
-from flexlp_server.service.budget import Budget
-from flexlp_server.service.gate import POLL, Gate
-from flexlp_server.service.handlers import Handlers
-from flexlp_server.service.intake import Intake
+from flexlp_server.service.admission.budget import Budget
+from flexlp_server.service.admission.gate import POLL, Gate
+from flexlp_server.service.admission.intake import Intake
+from flexlp_server.service.admission.pool import Worker
+from flexlp_server.service.calls.handlers import Handlers
 from flexlp_server.service.listeners import listen
-from flexlp_server.service.pool import Worker
 from flexlp_server.service.settings import Settings
-from flexlp_server.service.telemetry import Telemetry
+from flexlp_server.service.telemetry.logs import Telemetry
 
 _THREADS_FOR_REFUSALS = 16
 

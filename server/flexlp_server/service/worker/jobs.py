@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,21 +19,21 @@ from flexlp._core.wire.problem import read_problem
 from flexlp._core.wire.results import optional, write_point, write_result
 from flexlp.v1 import problem_pb2, result_pb2
 from flexlp.v1 import service_pb2 as pb
+from flexlp_server.answers.confidence_sweep import confidence_sweep
+from flexlp_server.answers.curve import begin_curve, curve
+from flexlp_server.answers.integer_sweep import integer_sweep
+from flexlp_server.answers.report import report_failure
+from flexlp_server.answers.request import Request, Terms
+from flexlp_server.answers.scenarios import Scenarios
+from flexlp_server.answers.solve import Choices
+from flexlp_server.answers.stacked import is_stackable, solve_stacked
+from flexlp_server.answers.sweep import begin_sweep, decision, sweep
+from flexlp_server.answers.watching import Watcher
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.lp.run import Run
-from flexlp_server.methods.confidence_sweep import confidence_sweep
-from flexlp_server.methods.curve import begin_curve, curve
-from flexlp_server.methods.integer_sweep import integer_sweep
-from flexlp_server.methods.question import Question, Terms
-from flexlp_server.methods.report import report_failure
-from flexlp_server.methods.solve import Choices
-from flexlp_server.methods.sweep import begin_sweep, decision, sweep
-from flexlp_server.methods.together import is_stackable, solve_together
-from flexlp_server.methods.watching import Watcher
+from flexlp_server.service.admission.sizing import not_a_message, require_within
 from flexlp_server.service.frames import Note
-from flexlp_server.service.sizing import not_a_message, require_within
-from flexlp_server.service.worker.scenarios import Scenarios
 
 _WORTH_STACKING = 3  # problems
 
@@ -42,6 +41,7 @@ _WORTH_STACKING = 3  # problems
 class Job:
     kind: Any
     """The request's message."""
+    _warm: Any = None
 
     def __init__(self, encoded: bytes | memoryview, order: Note, run: Run) -> None:
         try:
@@ -83,14 +83,14 @@ class Job:
         outcome = self.outcome and self.outcome.value
         return {"method": self.method.value, "outcome": outcome, "points": self.points}
 
-    def _question(self) -> Question:
-        return Question(self._data, self._terms, self._effort)
+    def _question(self) -> Request:
+        return Request(self._data, self._terms, self._effort, self._warm)
 
     def _end_with(self, result: Result, message: result_pb2.Result) -> None:
         self.outcome, self.done = result.status, True
         write_result(result, message)
 
-    def _holding(self, question: Question, points: Sequence[Point], response: Any) -> Any:
+    def _holding(self, question: Request, points: Sequence[Point], response: Any) -> Any:
         self.points += len(points)
         for point in points:
             write_point(question.point(point), response.points.add())
@@ -182,7 +182,7 @@ class SolveJob(Job):
     _found: Result | None = None
 
     @staticmethod
-    def solve_together(jobs: Sequence[SolveJob], run: Run) -> None:
+    def solve_stacked(jobs: Sequence[SolveJob], run: Run) -> None:
         """Find at once the answers of those that allow it. The others are left as they were."""
         jobs = [
             job
@@ -195,7 +195,7 @@ class SolveJob(Job):
         run.time_limit = min(run.time_limit, *(job.run.time_limit for job in jobs))
         run.resume()
         asked = [job._data for job in jobs], [job._choices.efficient for job in jobs]
-        for job, result in zip(jobs, solve_together(*asked, Effort(run, Engine.GLOP)), strict=True):
+        for job, result in zip(jobs, solve_stacked(*asked, Effort(run, Engine.GLOP)), strict=True):
             if result:
                 job._found = result
                 job.run.charge(result.solves, result.seconds, result.engine)
@@ -203,8 +203,7 @@ class SolveJob(Job):
 
     def start_from(self, scenarios: Scenarios) -> None:
         if not self._found:
-            warm = scenarios.warm_for(self._data, self._options)
-            self._effort = replace(self._effort, warm=warm)
+            self._warm = scenarios.warm_for(self._data, self._options)
 
     def _read(self, request: pb.SolveRequest) -> None:
         self._choices = _choices_of(request)
@@ -218,7 +217,7 @@ class SolveJob(Job):
 
 class WatchJob(SolveJob):
     kind: Any = pb.WatchRequest
-    _watched: tuple[Question, Watcher] | None = None
+    _watched: tuple[Request, Watcher] | None = None
 
     def responses(self) -> Iterator[Message]:
         response = pb.WatchResponse()

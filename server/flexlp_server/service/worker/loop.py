@@ -19,13 +19,13 @@ import numpy as np
 from flexlp._core.errors import CancelledError, DeadlineExceededError
 from flexlp._core.wire.packed import delimited
 from flexlp.v1 import service_pb2 as pb
+from flexlp_server.answers.scenarios import Scenarios
 from flexlp_server.lp.program import Cancelled, OutOfTime
 from flexlp_server.lp.run import Run
 from flexlp_server.service import frames
 from flexlp_server.service.frames import Note
 from flexlp_server.service.machine import give_back_memory
 from flexlp_server.service.worker.jobs import JOBS, Job, SolveJob, WatchJob
-from flexlp_server.service.worker.scenarios import Scenarios
 
 _AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
 _UNSTREAMED = ("Solve", "items", "forget")
@@ -35,7 +35,7 @@ _STACK_SECONDS = 0.25  # after which tiny items are no longer tried together
 _QUICK = 0.02  # seconds; an order that ends sooner cannot be cancelled, and wakes no other thread
 _LONG = 0.2  # seconds of work after which there may be memory worth giving back
 # Loaded on first use unless asked for, so that a worker starts sooner.
-_USED_LATER = ("scipy.sparse", "flexlp_server.lp.highs")
+_USED_LATER = ("scipy.sparse", "flexlp_server.lp.engines.highs")
 
 
 class Order:
@@ -215,7 +215,7 @@ def _stacked(order: Order) -> dict[int, SolveJob]:
             jobs[position] = SolveJob(request, order.note, Run())
     order.run.time_limit = _STACK_SECONDS
     with suppress(Cancelled):
-        SolveJob.solve_together(list(jobs.values()), order.run)
+        SolveJob.solve_stacked(list(jobs.values()), order.run)
     return jobs
 
 

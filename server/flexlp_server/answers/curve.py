@@ -1,0 +1,85 @@
+"""Every breakpoint of z(θ): solve where two tangents meet, and recurse on both sides."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.results import Point
+from flexlp_server.answers.solve import begin
+from flexlp_server.answers.sweep import Sweeper, require_one_objective
+from flexlp_server.lp.effort import Effort
+from flexlp_server.model.model import Model
+from flexlp_server.search.continuous.walk import Tangent, Walk
+from flexlp_server.search.study import Study
+from flexlp_server.thresholds import BREAKPOINT_NOISES, SAME_THETA
+
+
+def begin_curve(model: Model, effort: Effort) -> Study:
+    study = begin(model, replace(effort, many_steps=True))
+    require_one_objective(model)
+    if model.integer is not None:
+        raise InvalidInputError(
+            "variables.integer: with integer variables z(theta) can jump and has no exact "
+            "curve; sweep a grid, or set relax_integers"
+        )
+    return study
+
+
+def curve(study: Study, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
+    """Raises Infeasible or Unbounded where there is no curve. `after` resumes a broken stream."""
+    walk, checker = study.walk, Sweeper(study, plans)
+    first, last = walk.tightest(), walk.loosest()
+    error = max(
+        max_error / study.model.units[0],
+        BREAKPOINT_NOISES * (first.noise + last.noise) + SAME_THETA * (first.z - last.z),
+    )
+    start = first if after is None else walk.at(after)
+    slope = 0.0
+    for left, right in _pieces(walk, start, last, error):
+        slope = min((right.z - left.z) / (right.theta - left.theta), 0.0)
+        if after is None or left.theta > after + SAME_THETA:
+            yield checker.checked(left, left.theta, slope)
+    if after is None or after < 1:
+        yield checker.checked(last, 1.0, slope)
+
+
+def _pieces(
+    walk: Walk, start: Tangent, end: Tangent, error: float
+) -> Iterator[tuple[Tangent, Tangent]]:
+    """Chords within `error` of z, left to right, each as long as the tangents can vouch for."""
+    if start.theta >= 1:
+        return
+    anchor = left = start
+    ahead = [end]
+    corners: list[tuple[float, float]] = []  # the lowest that z can be between anchor and left
+    while ahead:
+        right = ahead[-1]
+        theta, gap = _meeting(left, right)
+        if gap > error and right.theta - left.theta > 4 * SAME_THETA:
+            ahead.append(
+                walk.at(min(max(theta, left.theta + SAME_THETA), right.theta - SAME_THETA))
+            )
+            continue
+        corner = (theta, _chord(left, right, theta) - gap)
+        corners.append(corner)
+        if anchor is not left and any(_chord(anchor, right, t) - z > error for t, z in corners):
+            yield anchor, left
+            anchor, corners = left, [corner]
+        corners.append((right.theta, right.z))
+        left = ahead.pop()
+    yield anchor, left
+
+
+def _meeting(left: Tangent, right: Tangent) -> tuple[float, float]:
+    """The theta at which the two tangents meet, and how far below the chord they do."""
+    right_height, left_height = left.height_of(right), right.height_of(left)
+    if right_height <= 0 or left_height <= 0:
+        return left.theta, 0.0
+    share = left_height / (left_height + right_height)
+    return left.theta + share * (right.theta - left.theta), share * right_height
+
+
+def _chord(left: Tangent, right: Tangent, theta: float) -> float:
+    return left.z + (right.z - left.z) * (theta - left.theta) / (right.theta - left.theta)

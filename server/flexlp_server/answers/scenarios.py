@@ -1,0 +1,32 @@
+"""What a worker keeps from one item of a batch to the next."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flexlp._core.data import ProblemData
+from flexlp_server.search.continuous.warm import Warm
+
+_MOST_NONZEROS = 200_000  # beyond which several loaded copies would outgrow the memory granted
+
+
+class Scenarios:
+    def __init__(self, owner: str) -> None:
+        self.owner = owner
+        self._matrix: tuple[object, ...] | None = None
+        self._warm: Warm | None = Warm()  # a batch is most often of one model
+
+    def warm_for(self, data: ProblemData, options: bytes) -> Warm | None:
+        """None for a new matrix, so that unrelated problems are solved as they are alone."""
+        if len(data.columns) > _MOST_NONZEROS:
+            self._matrix, self._warm = (), None
+            return None
+        arrays = (data.row_starts, data.columns, data.coefficients)
+        matrix = (options, len(data.integer), *map(np.ndarray.tobytes, arrays))
+        alike = self._matrix is None or matrix == self._matrix
+        self._matrix, self._warm = matrix, (self._warm or Warm()) if alike else None
+        return self._warm and self._warm.if_promising()
+
+    def learn(self, had_plan: bool) -> None:
+        if self._warm:
+            self._warm.learn(had_plan)

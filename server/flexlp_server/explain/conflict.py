@@ -1,0 +1,165 @@
+"""A small set of limits that conflict, and how much wider the tolerances would have to be."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from flexlp._core.data import Bools, Floats
+from flexlp._core.enums import Side
+from flexlp._core.explanation import Conflict, Limit
+from flexlp_server.lp.matrix import Matrix
+from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Program
+from flexlp_server.lp.scaling import Scaling
+from flexlp_server.lp.solve import solve_program
+from flexlp_server.model.rows import with_level_columns
+from flexlp_server.search.study import Study
+from flexlp_server.thresholds import SOLVE_NOISE, TIGHT
+
+
+def conflict(study: Study) -> Conflict:
+    limits = _Limits(study)
+    if proof := limits.refutation(limits.finite):
+        chosen, minimal = limits.smallest(proof)
+    elif study.model.integer is not None:
+        chosen, minimal = limits.against_whole_numbers(), False
+    else:
+        raise NumericalFailure
+    return Conflict(*limits.named(chosen), minimal, _tolerance_factor(study))
+
+
+def _tolerance_factor(study: Study) -> float | None:
+    model = study.model
+    program, _ = with_level_columns(model.rows, model.lower, model.upper)
+    program.cost[-1], program.upper[-1], program.bounded = 1.0, np.inf, True
+    if model.integer is not None:
+        program.integer = np.append(model.integer, False)
+    try:
+        least = solve_program(program, study.effort)
+    except Infeasible:
+        return None
+    except (NumericalFailure, OutOfTime):
+        study.notices.append("The search for a factor on the tolerances did not finish.")
+        return None
+    if least.gap is not None:
+        study.notices.append("The factor on the tolerances gives a plan, but may not be the least.")
+    return least.objective
+
+
+class _Limits:
+    """Every limit at θ = 1, in four runs: rows' lower and upper sides, then variables'."""
+
+    def __init__(self, study: Study) -> None:
+        model = study.model
+        self._model, self._effort = model, study.effort
+        cost = np.zeros(len(model.lower))
+        self._program = Program(
+            cost, model.lower, model.upper, model.rows.matrix, *model.rows.limits(1.0), bounded=True
+        )
+        self._m, self._n = model.rows.matrix.height, len(cost)
+        self.finite = np.isfinite(_sides(self._program))
+
+    def _split(self, values: Floats | Bools) -> list[np.ndarray]:
+        return np.split(values, np.cumsum([self._m, self._m, self._n]))
+
+    def refutation(self, chosen: Bools, whole: bool = False) -> Infeasible | None:
+        """Why the chosen limits alone leave no plan, or None if they leave one."""
+        p, (row_lower, row_upper, lower, upper) = self._program, self._split(chosen)
+        alone = replace(
+            p,
+            row_lower=np.where(row_lower, p.row_lower, -np.inf),
+            row_upper=np.where(row_upper, p.row_upper, np.inf),
+            lower=np.where(lower, p.lower, -np.inf),
+            upper=np.where(upper, p.upper, np.inf),
+            integer=self._model.integer if whole else None,
+        )
+        try:
+            solve_program(alone, self._effort)
+        except Infeasible as refutation:
+            return Infeasible(refutation.proof)  # without the traceback, and its solvers
+        return None
+
+    def smallest(self, refutation: Infeasible) -> tuple[Bools, bool]:
+        """The first candidate that is shown to conflict, and whether it is a minimal one."""
+        assert refutation.proof
+        duals, reduced = refutation.proof.duals, refutation.proof.reduced_costs[: self._n]
+        used = self.finite & (np.concatenate([duals, -duals, reduced, -reduced]) > 0)
+        for among in (self.finite, used):
+            with suppress(NumericalFailure, Infeasible):
+                weights = self._contradiction(among)
+                for floor in (TIGHT, SOLVE_NOISE):
+                    with suppress(NumericalFailure):
+                        if self.refutation(chosen := weights > floor * weights.max()):
+                            return chosen, floor == TIGHT
+        if self.refutation(used):
+            return used, False
+        raise NumericalFailure
+
+    def _contradiction(self, among: Bools) -> Floats:
+        """Weights with which the limits add up to 0 <= -1.
+
+        The limits with weight at a vertex of these form a minimal conflict (Gleeson and Ryan,
+        1990), and the least total weight favours a small one.
+        """
+        p, m, n = Scaling(self._program).apply(self._program), self._m, self._n
+        a, variables = p.matrix, np.arange(n)
+        sides = np.where(among, _sides(p), 0.0) * np.repeat([-1, 1, -1, 1], [m, m, n, n])
+        priced = np.flatnonzero(sides)
+        matrix = Matrix.from_entries(
+            np.concatenate([a.columns, a.columns, variables, variables, np.full(len(priced), n)]),
+            np.concatenate([a.rows, a.rows + m, variables + 2 * m, variables + 2 * m + n, priced]),
+            np.concatenate([-a.values, a.values, -np.ones(n), np.ones(n), sides[priced]]),
+            n + 1,
+            len(sides),
+        ).take_columns(among)
+        target, count = np.append(np.zeros(n), -1.0), matrix.width
+        weights = np.zeros(len(sides))
+        program = Program(
+            np.ones(count),
+            np.zeros(count),
+            np.full(count, np.inf),
+            matrix,
+            target,
+            target,
+            feasible=True,
+            bounded=True,
+        )
+        weights[among] = solve_program(program, self._effort).x
+        return weights
+
+    def against_whole_numbers(self) -> Bools:
+        """Where only whole numbers fail: drop ever fewer rows at a time while the rest conflict."""
+        chosen, m = self.finite.copy(), self._m
+        size = max(2 * m, 1)
+        with suppress(OutOfTime):
+            while size:
+                sides = np.flatnonzero(chosen[: 2 * m])
+                for start in range(0, len(sides), size):
+                    fewer = chosen.copy()
+                    fewer[sides[start : start + size]] = False
+                    with suppress(NumericalFailure):
+                        chosen = fewer if self.refutation(fewer, whole=True) else chosen
+                size //= 2
+        model, matrix = self._model, self._program.matrix
+        involved = np.zeros(self._n, bool)
+        involved[matrix.columns[(chosen[:m] | chosen[m : 2 * m])[matrix.rows]]] = True
+        if not involved.any() and model.integer is not None:
+            involved = model.integer & (np.ceil(model.lower) > model.upper)
+        chosen[2 * m :] &= np.tile(involved, 2)
+        return chosen
+
+    def named(self, chosen: Bools) -> tuple[tuple[Limit, ...], tuple[Limit, ...]]:
+        def limits(names: tuple[str, ...], lower: Bools, upper: Bools) -> tuple[Limit, ...]:
+            pairs = np.argwhere(np.column_stack([lower, upper])).tolist()
+            return tuple(
+                Limit(names[i], Side.UPPER if is_upper else Side.LOWER) for i, is_upper in pairs
+            )
+
+        labels, runs = self._model.labels, self._split(chosen)
+        return limits(labels.rows.all, *runs[:2]), limits(labels.variables.all, *runs[2:])
+
+
+def _sides(p: Program) -> Floats:
+    return np.concatenate([p.row_lower, p.row_upper, p.lower, p.upper])

@@ -1,0 +1,155 @@
+"""Each bracket that a figure multiplies, as one more variable with that fuzzy coefficient.
+
+The transformation reads such a variable like any other. Its bracket then takes its place again.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from flexlp._core.data import (
+    Floats,
+    Ints,
+    Names,
+    ObjectiveData,
+    ProblemData,
+    compress,
+    with_coefficients,
+    with_costs,
+)
+from flexlp._core.errors import listed
+from flexlp._core.products import NO_PRODUCTS
+from flexlp._core.reading import Reading, read, settled
+from flexlp._core.trapezoids import Trapezoids, cell_keys
+from flexlp_server.model.model import HELPER
+from flexlp_server.thresholds import DATA_NOISE
+
+
+class Brackets:
+    def __init__(self, reading: Reading) -> None:
+        self._reading, self._data = reading, reading.data
+        self._products = NO_PRODUCTS.followed_by(*reading.data.all_products)
+        self._first = reading.data.variable_names.count
+        self._columns = self._first + np.arange(self._products.size)
+
+    def as_variables(self) -> Reading:
+        """They follow the user's variables. Their bounds only say which sign to read them at."""
+        data, count, signs = self._data, self._products.size, self._signs()
+        in_rows = data.fuzzy_products
+        counts = np.cumsum([products.size for products in data.all_products])
+        of_rows, *of_objectives, _ = np.split(self._columns, counts)
+
+        def widened(objective: ObjectiveData, columns: Ints) -> ObjectiveData:
+            costs = np.append(objective.coefficients, np.zeros(count))
+            figures = Trapezoids(columns.astype(np.int64), objective.fuzzy_products.corners)
+            return with_costs(
+                replace(objective, coefficients=costs, fuzzy_products=NO_PRODUCTS), figures
+            )
+
+        names = [*data.variable_names.all, *[HELPER] * count]
+        wide = replace(
+            data,
+            variable_names=Names("variable", len(names), names),
+            variable_lower=np.append(data.variable_lower, np.where(signs > 0, 0.0, -np.inf)),
+            variable_upper=np.append(data.variable_upper, np.where(signs < 0, 0.0, np.inf)),
+            integer=np.append(data.integer, np.zeros(count, bool)),
+            objectives=tuple(map(widened, data.objectives, of_objectives)),
+            fuzzy_products=NO_PRODUCTS,
+        )
+        figures = Trapezoids(cell_keys(in_rows.rows, of_rows), in_rows.corners)
+        return replace(self._reading, data=with_coefficients(wide, figures))
+
+    def _signs(self) -> Floats:
+        """1 or -1 for a bracket that one reading serves, and 0 for one that needs both."""
+        data, products = self._data, self._products
+
+        def keeps_above_zero(least: Floats, constants: Floats) -> Floats:
+            noise = DATA_NOISE * products.totals(np.abs(np.where(np.isinf(least), 0, least)))
+            return np.asarray(products.totals(least) + constants >= -noise, float)
+
+        least, most = products.term_ranges(data.variable_lower, data.variable_upper)
+        signs = keeps_above_zero(least, products.constants)
+        signs = np.where(signs, signs, -keeps_above_zero(-most, -products.constants))
+        in_rows = signs[: data.fuzzy_products.size]
+        in_rows[:] = np.where(in_rows, in_rows, self._signs_at_limits())
+        return signs
+
+    def _signs_at_limits(self) -> Floats:
+        """Of the brackets that would not be convex, but whose product is the whole of its row.
+
+        If both readings of the figure have one sign, such a row only limits the bracket, and what
+        counts is the bracket's sign at the limit. It must be the same however much is tolerated.
+        """
+        data, (lower, upper) = self._data, self._reading.sides
+        rows, corners = data.fuzzy_products.rows, data.fuzzy_products.corners
+        parts = np.concatenate([data.entry_rows, data.fuzzy_coefficients.rows, rows])
+        alone = np.bincount(parts, minlength=len(lower))[rows] == 1
+        weights = self._reading.row_weights[:, rows]
+        high, low = read(weights, corners), read(weights[::-1], corners)
+        limits = np.array(
+            [lower - data.lower_tolerance, lower, upper, upper + data.upper_tolerance]
+        )[:, rows]
+        limits[np.isinf(limits)] = 0.0
+        above, below = (limits > 0).any(axis=0), (limits < 0).any(axis=0)
+        at_zero = np.where(np.isfinite(upper[rows]), 1, -1)  # the way that the row would give
+        side = np.select([above & below, above, below], [0, 1, -1], at_zero)
+        usable = alone & (high < low) & (np.sign(high) == np.sign(low))
+        return np.where(usable, side * np.sign(high), 0.0)
+
+    def describe(self, column: int) -> str | None:
+        """None for one of the user's variables."""
+        if column < self._first:
+            return None
+        own = self._products.columns[self._products.owners == column - self._first]
+        return f"the bracket with {listed([self._data.variable_names.all[j] for j in own])}"
+
+    def put_back(self, crisp: ProblemData) -> ProblemData:
+        """`crisp` without the brackets' variables. Any helpers after them move up."""
+        products, first, count = self._products, self._first, self._products.size
+        kept = np.delete(np.arange(crisp.variable_names.count), self._columns)
+        found = (crisp.columns >= first) & (crisp.columns < first + count)
+        rows, factors = crisp.entry_rows[found], crisp.coefficients[found]
+        used = crisp.columns[found] - first
+        lengths = products.lengths[used]
+        terms = np.arange(lengths.sum()) + (products.starts[used + 1] - lengths.cumsum()).repeat(
+            lengths
+        )
+        keys, slots = np.unique(
+            cell_keys(
+                np.append(crisp.entry_rows[~found], rows.repeat(lengths)),
+                np.append(np.searchsorted(kept, crisp.columns[~found]), products.columns[terms]),
+            ),
+            return_inverse=True,
+        )
+        added = factors.repeat(lengths) * products.coefficients[terms]
+        values = _plus(np.zeros(len(keys)), slots, np.append(crisp.coefficients[~found], added))
+        starts, columns, values = compress(keys >> 32, keys & 0xFFFFFFFF, values, len(crisp.lower))
+        moved = -factors * products.constants[used]
+
+        def narrowed(objective: ObjectiveData) -> ObjectiveData:
+            own, costs = objective.coefficients[self._columns], objective.coefficients[kept]
+            costs = _plus(costs, products.columns, own[products.owners] * products.coefficients)
+            constant = objective.constant + float(own @ products.constants)
+            return replace(objective, coefficients=costs, constant=constant)
+
+        names = crisp.variable_names.all
+        return replace(
+            crisp,
+            variable_names=Names("variable", len(kept), names[:first] + names[first + count :]),
+            variable_lower=crisp.variable_lower[kept],
+            variable_upper=crisp.variable_upper[kept],
+            integer=crisp.integer[kept],
+            objectives=tuple(map(narrowed, crisp.objectives)),
+            row_starts=starts,
+            columns=columns,
+            coefficients=values,
+            lower=_plus(crisp.lower, rows, moved),
+            upper=_plus(crisp.upper, rows, moved),
+        )
+
+
+def _plus(values: Floats, places: Ints, added: Floats) -> Floats:
+    sums, sizes = (np.bincount(places, parts, len(values)) for parts in (added, np.abs(added)))
+    return settled(values + sums, np.abs(values) + sizes)

@@ -1,0 +1,104 @@
+"""An answer to the ordinary problem, in the terms of the fuzzy one and checked against it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from flexlp._core.enums import Status
+from flexlp._core.explanation import Explanation
+from flexlp._core.plan import Labels, Plan
+from flexlp._core.reading import Reading
+from flexlp._core.results import ObjectiveResult, Point, Result
+from flexlp_server.answers.report import CRISP_NOTICE, FAILURE_NOTICE
+from flexlp_server.fuzzy_numbers.notices import reading_notices
+from flexlp_server.lp.program import NumericalFailure
+from flexlp_server.model.model import HELPER
+from flexlp_server.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN, NEARLY_MET, ROUNDINGS
+
+
+def restored_point(point: Point, reading: Reading) -> Point:
+    labels = Labels.of(reading.data)
+    try:
+        plan = point._plan and _checked(point._plan, point.theta, reading)
+    except NumericalFailure:
+        return Point(theta=point.theta, status=Status.NUMERICAL_FAILURE, _labels=labels)
+    return replace(point, _labels=labels, _plan=plan)
+
+
+def restored(result: Result, reading: Reading) -> Result:
+    result = replace(
+        result,
+        measure=reading.measure,
+        confidence=reading.confidence,
+        notices=(*(n for n in result.notices if n != CRISP_NOTICE), *reading_notices(reading)),
+        explanation=result.explanation and _without_helpers(result.explanation),
+        _labels=Labels.of(reading.data),
+    )
+    if result._plan is None:
+        return result
+    try:
+        plan = _checked(result._plan, result.theta or 0.0, reading)
+    except NumericalFailure:
+        return failed(result)
+    objectives = tuple(
+        _objective(k, found, plan, reading) for k, found in enumerate(result.objectives)
+    )
+    goals = [o.membership or 0.0 for o in objectives]  # None where time ran out before a goal
+    satisfaction = min([float(plan.memberships.min(initial=1.0)), *goals])
+    return replace(result, objectives=objectives, satisfaction=satisfaction, _plan=plan)
+
+
+def failed(result: Result) -> Result:
+    return replace(
+        result,
+        status=Status.NUMERICAL_FAILURE,
+        satisfaction=None,
+        objectives=tuple(ObjectiveResult(o.name) for o in result.objectives),
+        notices=(FAILURE_NOTICE,),
+        explanation=None,
+        _plan=None,
+    )
+
+
+def _checked(ordinary: Plan, theta: float, reading: Reading) -> Plan:
+    """From the corners that the plan gives each row, and not from the transformation."""
+    data = reading.data
+    plan, misses, rounding = reading.assess(ordinary.values[: len(data.integer)])
+    tolerances = np.array([data.lower_tolerance, data.upper_tolerance])
+    if not (misses <= (theta + MEMBERSHIP_MARGIN) * tolerances + ROUNDINGS * rounding).all():
+        raise NumericalFailure
+    # Rounding must not count against a tolerance finer than itself.
+    counted = np.where(
+        plan.memberships < 1 - theta - MEMBERSHIP_MARGIN, 1 - theta, plan.memberships
+    )
+    met = (counted > NEARLY_MET) & (plan.tolerance_used <= LAST_DIGITS * np.abs(plan.activities))
+    return replace(
+        plan, memberships=np.where(met, 1.0, counted), tolerance_used=plan.tolerance_used * ~met
+    )
+
+
+def _objective(k: int, found: ObjectiveResult, plan: Plan, reading: Reading) -> ObjectiveResult:
+    given = reading.data.objectives[k]
+    value, membership = reading.value(given, plan.values), found.membership
+    if membership is not None and found.value is not None and found.tolerance:
+        # Where a method left z's helpers slack, the plan is better than it seemed.
+        gain = (value - found.value) * (1 if given.maximize else -1) / found.tolerance
+        membership = min(membership + gain, 1.0) if gain > MEMBERSHIP_MARGIN else membership
+    corners = reading.objective_corners(given, plan.values)
+    return replace(found, value=value, membership=membership, corners=corners)
+
+
+def _without_helpers(explanation: Explanation) -> Explanation:
+    conflict = explanation.conflict and replace(
+        explanation.conflict,
+        rows=tuple(x for x in explanation.conflict.rows if x.name != HELPER),
+        bounds=tuple(x for x in explanation.conflict.bounds if x.name != HELPER),
+    )
+    growth = [x for x in explanation.growth if x.name != HELPER]
+    return Explanation(
+        bottlenecks=tuple(x for x in explanation.bottlenecks if x.name != HELPER),
+        conflict=conflict,
+        growth=tuple(replace(x, rate=x.rate / abs(growth[0].rate)) for x in growth),
+    )

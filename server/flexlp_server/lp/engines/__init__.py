@@ -1,0 +1,1 @@
+"""GLOP, HiGHS, and which to try."""

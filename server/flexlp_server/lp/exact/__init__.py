@@ -1,0 +1,1 @@
+"""Finishing a small program in exact fractions."""

@@ -1,0 +1,1 @@
+"""Programs with integer variables: the engine's proposals, big M and branching."""

@@ -1,0 +1,1 @@
+"""A validated problem, in the one form that the rest uses."""

@@ -1,0 +1,1 @@
+"""How z(θ) and λ* are found. Every objective is minimised here."""

@@ -1,0 +1,1 @@
+"""The search where z(θ) is convex, and duals prove each step."""

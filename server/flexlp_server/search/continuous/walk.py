@@ -1,0 +1,352 @@
+"""z(θ) for one continuous objective, from one program with θ as a column.
+
+θ is fixed by its bounds, so its reduced cost is the slope of z, and the next θ is a few pivots
+away. z is convex and never rises; each solve gives a tangent that lies below it everywhere.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flexlp._core.data import Floats
+from flexlp._core.goal import Goal
+from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
+from flexlp_server.lp.solve import solver_for
+from flexlp_server.lp.solver import Solver
+from flexlp_server.model.model import Model
+from flexlp_server.model.rows import with_level_columns
+from flexlp_server.proof.duality import Duals
+from flexlp_server.search.continuous.warm import Warm
+from flexlp_server.search.region import Floor, Region
+from flexlp_server.thresholds import (
+    CARRIED_NOISE,
+    DATA_NOISE,
+    EXTENSION_NOISES,
+    GOAL_NOISES,
+    LAST_DIGITS,
+    OVERSHOOT,
+    SOLVE_NOISE,
+    THETA_MIN_NUDGES,
+    THETA_ROUNDING,
+)
+
+_AIM_POINTS = 10_001
+_MOST_NEWTON_STEPS = 200
+_LIKELY_ON_ONE_PIECE = 0.02  # of θ: a step for which the last plan is carried on before solving
+
+
+@dataclass
+class Tangent:
+    """An optimal plan at `theta`, and the duals that prove it."""
+
+    theta: float
+    z: float
+    slope: float
+    x: Floats
+    noise: float
+    """How far rounding may have moved z."""
+    solution: Solution
+
+    def height_of(self, other: Tangent) -> float:
+        """How far above this tangent the other point lies."""
+        return other.z - self.z - self.slope * (other.theta - self.theta)
+
+    def passes_through(self, other: Tangent) -> bool:
+        return abs(self.height_of(other)) <= self.noise + other.noise
+
+
+class Walk:
+    def __init__(self, model: Model, effort: Effort, warm: Warm | None) -> None:
+        self._model, self._effort, self._column = model, effort, len(model.lower)
+        program, self.source = with_level_columns(model.rows, model.lower, model.upper)
+        program.cost[:-1] = model.costs[0]
+        self._cost = program.cost
+        self._program, self._solvers = program, dict[str, Solver]()
+        self._warm = None if effort.exact or effort.careful else warm
+        if self._warm:
+            program.matrix = self._warm.known("walk", program.matrix)
+        self._solver = self._warm_solver("tight") if self._warm else solver_for(program, effort)
+        self._lines: list[tuple[float, float, float]] = []
+        self._tightest: Tangent | None = None
+        self._loosest: Tangent | None = None
+        self._latest: Tangent | None = None
+        self._last_falling: Tangent | None = None
+        self._verdict: Infeasible | Unbounded | None = None
+        self._theta, self._retreated = 0.0, False
+        self.theta_min: float | None = None
+        self.floor: Floor | None = None
+        """Why there is no plan below a θ_min above 0."""
+
+    @property
+    def plans(self) -> list[Floats]:
+        """Those at the ends, as far as they have been found."""
+        return [end.x for end in (self._tightest, self._loosest) if end]
+
+    def tightest(self) -> Tangent:
+        """The point at θ_min. Raises Infeasible or Unbounded, which then hold at every θ."""
+        if self._verdict:
+            raise copy(self._verdict)
+        if self._tightest is None:
+            try:
+                self._tightest = self._find_tightest()
+                if self._warm:
+                    self._warm.theta_min = self._tightest.theta
+            except (Infeasible, Unbounded) as verdict:
+                self._verdict = copy(verdict)  # without its traceback, which refers back to us
+                raise
+            except OutOfTime:
+                self.theta_min = None
+                raise
+        return self._tightest
+
+    def loosest(self) -> Tangent:
+        tightest = self.tightest()
+        if self._loosest is None:
+            crisp = not np.count_nonzero(self._model.rows.fuzzy)
+            self._loosest = (
+                replace(tightest, theta=1.0) if crisp else self._solve(1.0, feasible=True)
+            )
+        return self._loosest
+
+    def at(self, theta: float) -> Tangent:
+        """The point at a theta of at least θ_min."""
+        if theta <= self.tightest().theta:
+            return self.tightest()
+        try:
+            return self.loosest() if theta >= 1 else self._solve(theta, feasible=True)
+        except Unbounded:  # z is bounded everywhere or nowhere
+            raise NumericalFailure from None
+
+    def along(self, proof: Tangent, other: Tangent, theta: float) -> Tangent:
+        """The plan at `theta` on the line through two plans that lie on `proof`'s tangent.
+
+        It is optimal wherever it is feasible, which it is between the two.
+        """
+        x = proof.x + (theta - proof.theta) / (other.theta - proof.theta) * (other.x - proof.x)
+        return replace(proof, theta=theta, z=self._model.z(0, x), x=x)
+
+    def extended(self, proof: Tangent, other: Tangent, theta: float) -> Tangent | None:
+        """`along`, beyond the two plans. A feasible plan on a tangent is optimal."""
+        guess = self.along(proof, other, theta)
+        on_tangent = abs(proof.height_of(guess)) <= EXTENSION_NOISES * proof.noise
+        return guess if on_tangent and self._is_feasible(guess) else None
+
+    def _is_feasible(self, point: Tangent) -> bool:
+        """For a plan that no solve has checked. Only rounding may take it outside its bounds."""
+        model, x = self._model, point.x
+        inside = np.minimum(np.maximum(x, model.lower), model.upper)
+        if np.count_nonzero(inside != x):
+            sizes = np.abs(x)
+            if np.count_nonzero(
+                np.abs(inside - x) > CARRIED_NOISE * sizes + LAST_DIGITS * sizes.max()
+            ):
+                return False
+        return self._solver.meets_rows(np.concatenate([inside, [point.theta]]))
+
+    def neighbour(self, point: Tangent) -> Tangent | None:
+        """A second plan for `along`, where the engine knows how the plan just found moves."""
+        drift = self._solver.drift(self._column) if point is self._latest else None
+        if drift is None:
+            return None
+        return replace(
+            point, theta=point.theta + 1, z=point.z + point.slope, x=point.x + drift[:-1]
+        )
+
+    def face(self, point: Tangent) -> Region:
+        """All the plans that are optimal at the point's theta."""
+        model = self._model
+        plans = Region.at_level(model, self._effort, model.rows, point.theta)
+        plans.reached = {0: point.z}
+        return plans.face(point.x, point.solution, self.source)
+
+    def duals(self, point: Tangent) -> Floats:
+        return np.bincount(self.source, point.solution.duals).astype(float)
+
+    def evidence(self, crossing: Tangent) -> Iterator[Duals]:
+        """What may prove that no smaller θ meets the goal."""
+        if self.floor and crossing is self._tightest:
+            yield self.floor.duals(self._model)
+        # Where z ends flat on a crisp goal, only the piece before shows it.
+        for point in filter(None, (crossing, self._last_falling)):
+            yield Duals(self.duals(point), np.ones(1))
+        if self.floor:
+            yield self.floor.duals(self._model)
+
+    def crossing(self, goal: Goal) -> Tangent | None:
+        """The least θ at which z is within the goal's limit; None if even θ = 1 is not.
+
+        Newton's method from the tight end. No tangent overshoots, and z has finitely many pieces.
+        """
+        point = self.tightest()
+        least_step = 0.0 if point.solution.exact else LAST_DIGITS
+        guess = self._warm.theta if self._warm and not self._retreated else None
+        if guess and point.z > goal.limit(point.theta) and point.theta < guess < 1:
+            self.at(guess)  # its tangent leads almost straight to the crossing
+        elif self._loosest and self._solver.pivots_are_dear and not self._retreated:
+            self._aim(goal, point, self._loosest)
+        for _ in range(_MOST_NEWTON_STEPS):
+            miss = point.z - goal.limit(point.theta)
+            if miss <= point.noise + CARRIED_NOISE * goal.tolerance:
+                overshot = -miss > 2 * point.noise + OVERSHOOT * (goal.tolerance - point.slope)
+                overshot &= not point.solution.exact  # or z falls that far within one digit of θ
+                if overshot and point.theta > self.tightest().theta + least_step:
+                    return self._retreat(goal, point)
+                if self._warm:
+                    self._warm.theta = point.theta
+                return point
+            theta = self._farthest_root(goal, point.noise)
+            if theta >= 1:
+                end = self.loosest()
+                miss = end.z - goal.limit(1)
+                forgiven = GOAL_NOISES * end.noise + CARRIED_NOISE * goal.tolerance
+                if miss > forgiven:
+                    return None
+                if point is end or (not goal.tolerance and point.z - end.z <= forgiven):
+                    return point
+                # The goal is met only just, so aim at what can be had.
+                goal = replace(goal, slack=goal.slack + max(miss, 0.0))
+                theta = min(self._farthest_root(goal, forgiven), 1.0)
+            least_step = max(least_step, math.ulp(point.theta))
+            if theta < point.theta + least_step:
+                theta, least_step = min(point.theta + least_step, 1.0), 10 * least_step
+            point = self._advance(point, theta)
+        raise NumericalFailure
+
+    def _aim(self, goal: Goal, start: Tangent, end: Tangent) -> None:
+        """Solve where a cubic through both ends meets the goal, so that later steps are short."""
+        if (
+            start.passes_through(end)
+            or end.passes_through(start)
+            or start.z <= goal.limit(start.theta)
+        ):
+            return
+        t, width, rise = np.linspace(0, 1, _AIM_POINTS), end.theta - start.theta, end.z - start.z
+        bend = (1 - t) * (width * start.slope - rise) - t * (width * end.slope - rise)
+        thetas = start.theta + t * width
+        met = start.z + t * rise + t * (1 - t) * bend <= goal.limit(0) + thetas * goal.tolerance
+        if met[-1]:
+            self.at(max(float(thetas[met.argmax()]), self._farthest_root(goal, start.noise)))
+
+    def _retreat(self, goal: Goal, point: Tangent) -> Tangent | None:
+        """An earlier tangent was too high and led past the crossing, so search without them."""
+        if self._retreated:
+            raise NumericalFailure
+        self._retreated = True
+        self._lines = [(p.theta, p.z, p.slope) for p in (self.tightest(), point)]
+        return self.crossing(goal)
+
+    def _farthest_root(self, goal: Goal, noise: float) -> float:
+        farthest = 0.0
+        for theta, z, slope in self._lines:
+            miss, closing = z - goal.limit(theta), goal.tolerance - slope
+            if closing > 0:
+                # A tangent that touches the goal is the best guide, once its noise is taken off.
+                doubt = noise if abs(miss) <= noise else 0.0
+                farthest = max(farthest, theta + (miss - doubt) / closing)
+            elif miss > noise:
+                return 1.0
+        return farthest
+
+    def _advance(self, point: Tangent, theta: float) -> Tangent:
+        end = self._loosest
+        if end and theta < 1:
+            if point.passes_through(end):
+                return self.along(point, end, theta)
+            if end.passes_through(point):
+                return self.along(end, point, theta)
+        last = self._latest
+        near = last and theta < 1 and abs(theta - last.theta) < _LIKELY_ON_ONE_PIECE
+        if last and near and (other := self.neighbour(last)):
+            return self.extended(last, other, theta) or self.at(theta)
+        return self.at(theta)
+
+    def _warm_solver(self, job: str) -> Solver:
+        """The one that did this job for the last problem, or else one that starts from here."""
+        assert self._warm
+        if job not in self._solvers:
+            solver = self._warm.solvers.pop(job, None)
+            warm = solver is not None and (
+                solver.reload_as(self._solver)
+                if self._solvers
+                else solver.reload(self._program, self._effort)
+            )
+            if not warm and self._solvers and not (solver := self._solver.twin()):
+                return self._solver
+            solver = solver or Solver(self._program, self._effort)
+            self._solvers[job] = self._warm.solvers[job] = solver
+        return self._solvers[job]
+
+    def _solve(
+        self, theta: float, *, feasible: bool = False, prove_infeasible: bool = True
+    ) -> Tangent:
+        stride = abs(theta - self._theta)
+        if self._warm:
+            job = "loose" if theta == 1 else "between" if self._tightest else "tight"
+            stride *= job not in self._warm.solvers or job in self._solvers
+            self._solver = self._warm_solver(job)
+        self._solver.set_column_bounds(self._column, theta, theta, stride)
+        self._theta, self._latest = theta, None
+        solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
+        x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)
+        self._lines.append((theta, solution.objective, slope))
+        noise = (DATA_NOISE if solution.exact else SOLVE_NOISE) * self._model.z_terms(0, x)
+        self._latest = Tangent(theta, solution.objective, slope, x, noise, solution)
+        if slope < -noise and (not self._last_falling or slope > self._last_falling.slope):
+            self._last_falling = self._latest
+        return self._latest
+
+    def _find_tightest(self) -> Tangent:
+        self.theta_min = 0.0
+        if not (warm := self._warm) or not warm.theta_min:
+            with suppress(Infeasible, NumericalFailure):
+                return self._solve(0.0, prove_infeasible=False)
+            if warm:  # that basis has gone far in vain
+                del warm.solvers["tight"]
+                self._solvers["spent"] = self._solvers.pop("tight")
+        self.theta_min = None
+        try:
+            self._loosest = self._solve(1.0)
+        except Unbounded:
+            self.theta_min = self._least_theta()
+            raise
+        least = self._least_theta()
+        assert self.floor
+        if (
+            least < THETA_MIN_NUDGES[-1] and not self.floor.solution.exact
+        ):  # the first solve may have been wrong
+            with suppress(Infeasible, NumericalFailure):
+                point, self.theta_min = self._solve(0.0), 0.0
+                return point
+        self.theta_min = least
+        for nudge in THETA_MIN_NUDGES:
+            if least + nudge >= 1:
+                return self._loosest
+            with suppress(Infeasible, NumericalFailure):
+                return self._solve(
+                    least + nudge, feasible=True, prove_infeasible=nudge >= CARRIED_NOISE
+                )
+        raise NumericalFailure
+
+    def _least_theta(self) -> float:
+        theta_alone = np.zeros(self._column + 1)
+        theta_alone[-1] = 1.0
+        if self._warm:
+            self._solver = self._warm_solver("floor")
+        self._solver.set_column_bounds(self._column, 0.0, 1.0, 1.0)
+        self._solver.set_cost(theta_alone)
+        self._latest = None
+        try:
+            self.floor = Floor(self._solver.solve(feasible=True), self.source)
+            least = float(self.floor.solution.x[-1])
+            if self.floor.solution.exact:
+                return least
+            return 1.0 if least > 1 - THETA_ROUNDING else least + 0.0
+        finally:
+            self._solver.set_cost(self._cost)

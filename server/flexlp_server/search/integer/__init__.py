@@ -1,0 +1,1 @@
+"""The search with integer variables, which may be stopped at any moment."""
