@@ -90,6 +90,19 @@ def test_the_sliders_decide_as_the_curve_does(browser, client, tmp_path, name):
     agrees(*browser.execute_script(SET, {"theta": theta})[1:], curve.at(theta))
 
 
+@pytest.mark.parametrize(("miss", "is_met"), [(0, True), (5e-12, True), (1e-9, False)])
+def test_all_forgive_a_goal_that_is_met_only_just(browser, client, tmp_path, miss, is_met):
+    p = flexlp.Problem()
+    x = p.variable("x")
+    p.maximize(x)
+    p.constrain(x <= 1, tolerance=1)
+    curve, goal = client.curve(p), {"aspiration": 2 + 1e6 * (1 + miss), "tolerance": 1e6}
+    show(browser, curve, tmp_path)
+    p.set_goal(**goal)
+    on_the_page = browser.execute_script(SET, goal)[0].startswith("Decision")
+    assert [on_the_page, curve.decide(**goal).has_plan, client.solve(p).has_plan] == [is_met] * 3
+
+
 def test_it_is_worked_by_keyboard(browser, client, tmp_path):
     show(browser, client.curve(case("safi-5.3-automatic-goal")), tmp_path)
     start = browser.find_element("id", "verdict").text

@@ -13,6 +13,8 @@ from flexlp._core.data import Floats, ObjectiveData
 
 ROUNDED_SPAN = 1e-9
 """Of the terms of z: a computed tolerance below this is 0."""
+JUST_MET = 1e-11
+"""Of a goal's tolerance: by which z may miss it, beyond z's own rounding, and still meet it."""
 _DUST = 1e-15  # of the largest variable: what a solver leaves in place of 0
 
 THETA_MIN_NOTICE = (
@@ -48,6 +50,10 @@ class Goal:
     def limit(self, theta: float) -> float:
         """The worst z whose membership is 1 - theta."""
         return self.aspiration + self.slack + theta * self.tolerance
+
+    def forgives(self, rounding: float) -> float:
+        """The largest miss that is none, for a z with this much rounding."""
+        return rounding + JUST_MET * self.tolerance
 
     def membership(self, z: float) -> float:
         if not self.tolerance:

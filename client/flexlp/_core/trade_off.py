@@ -211,12 +211,17 @@ class ConfidenceTradeOff(Shown):
         return summary("ConfidenceTradeOff", results=len(self.results))
 
 
+def rounding_along(zs: list[float]) -> float:
+    """Of a curve's z, which is given without its constant."""
+    return _ROUNDING * max(abs(zs[0]), abs(zs[-1]))
+
+
 def _crossing(thetas: list[float], zs: list[float], goal: Goal) -> float | None:
     """The least theta at which the falling z meets the goal's rising limit."""
     misses = [z - goal.limit(theta) for theta, z in zip(thetas, zs, strict=True)]
-    rounding = _ROUNDING * max(abs(zs[0]), abs(zs[-1]), goal.tolerance)
+    forgiven = goal.forgives(rounding_along(zs))
     for i, miss in enumerate(misses):
-        if miss <= rounding:
+        if miss <= forgiven:
             if i == 0 or miss >= 0:
                 return thetas[i]
             return thetas[i] + (thetas[i] - thetas[i - 1]) * miss / (misses[i - 1] - miss)

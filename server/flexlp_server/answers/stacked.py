@@ -14,7 +14,7 @@ import numpy as np
 
 from flexlp._core.data import Bools, Floats, ProblemData
 from flexlp._core.enums import Method, Status
-from flexlp._core.goal import Ends, Goal, complete_goal
+from flexlp._core.goal import JUST_MET, Ends, Goal, complete_goal
 from flexlp._core.plan import Labels, Plan
 from flexlp._core.results import ObjectiveResult, Result
 from flexlp_server.answers.report import NO_OPTIMUM
@@ -24,7 +24,6 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.continuous.stack import Stack, Tangents
 from flexlp_server.thresholds import (
-    CARRIED_NOISE,
     PLAIN_TOLERANCE,
     SAME_LEVEL,
     SENSITIVE,
@@ -132,7 +131,7 @@ def _crossings(
     ahead = np.where(wanted, ahead.clip(0, 1), 1.0)
     for _ in range(_MOST_NEWTON_STEPS):
         point = stack.at(thetas := ahead)
-        miss, noise = miss_of(point, thetas), SOLVE_NOISE * point.terms + CARRIED_NOISE * tolerance
+        miss, noise = miss_of(point, thetas), SOLVE_NOISE * point.terms + JUST_MET * tolerance
         met = (miss <= noise) & ((thetas == 0) | (miss >= -noise))
         if not np.count_nonzero(behind := wanted & (miss > noise)):
             break

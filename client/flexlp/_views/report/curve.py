@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import base64
 import json
+import math
 from typing import Any
 
 import numpy as np
 
 from flexlp._core.data import Floats
-from flexlp._core.trade_off import Curve
+from flexlp._core.goal import JUST_MET
+from flexlp._core.trade_off import Curve, rounding_along
 from flexlp._views import tables
 from flexlp._views.html import notes, paragraph
 from flexlp._views.report.chart import Frame, chart
@@ -67,10 +69,12 @@ def controls(curve: Curve) -> str:
 def _numbers(curve: Curve) -> dict[str, Any]:
     data, (goal,) = tables.as_read(curve.decision), curve.decision.objectives
     zs = [point.objective or 0.0 for point in curve.points]
+    constant = data.objectives[0].constant
     numbers = {
         "name": printable(goal.name),
         "sign": -1 if data.objectives[0].maximize else 1,
-        "constant": data.objectives[0].constant,
+        "rounding": rounding_along([z - constant for z in zs]) + math.ulp(max(map(abs, zs))),
+        "justMet": JUST_MET,
         "thetas": [point.theta for point in curve.points],
         "zs": zs,
         "aspiration": zs[-1] if goal.aspiration is None else goal.aspiration,

@@ -3,10 +3,9 @@
 "use strict";
 const byId = (id) => document.getElementById(id);
 const curve = JSON.parse(byId("numbers").textContent);
-const { thetas, zs, sign, frame } = curve;
+const { thetas, zs, sign, frame, rounding, justMet } = curve;
 const last = thetas.length - 1;
 const SHOWN = 25;
-const ROUNDING = 1e-12;
 const state = {};
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -42,13 +41,9 @@ function zAt(theta) {
   return zs[before] + weight * (zs[after] - zs[before]);
 }
 
-const rounding = Math.max(
-  ...[zs[0], zs[last]].map((z) => ROUNDING * Math.abs(z - curve.constant) + Number.EPSILON * Math.abs(z)),
-);
-
 function crossing() {
   const misses = zs.map((z, i) => short(z) - thetas[i] * state.tolerance);
-  const i = misses.findIndex((miss) => miss <= Math.max(rounding, ROUNDING * state.tolerance));
+  const i = misses.findIndex((miss) => miss <= rounding + justMet * state.tolerance);
   if (i < 0) return null;
   if (i === 0 || misses[i] >= 0) return thetas[i];
   return thetas[i] + ((thetas[i] - thetas[i - 1]) * misses[i]) / (misses[i - 1] - misses[i]);

@@ -9,19 +9,18 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats
-from flexlp._core.lazy import lazy
+from flexlp._core.data import Floats
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.engines.backend import Claim
+from flexlp_server.lp.exact.rounding import RoundedCoefficients
 from flexlp_server.lp.exact.tableau import Tableau, rationals
 from flexlp_server.lp.fixing import sum_rounding
-from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
 from flexlp_server.lp.solver import Solver
-from flexlp_server.lp.thresholds import DATA_ROUNDING, OPTIMALITY, ROUNDING, SWAMPED, TYPED_DIGITS
 
 
 class ExactSolver(Solver):
@@ -36,9 +35,11 @@ class ExactSolver(Solver):
         near: Floats | None = None,
     ) -> None:
         super().__init__(program, effort, single_use=single_use, near=near)
-        self._given, self._tableau, self._started = program, Tableau(program.matrix), False
+        self._tableau, self._started = Tableau(program.matrix), False
+        self._rounded, n = RoundedCoefficients(program.matrix), program.matrix.width
         self._lower = np.concatenate([program.lower, program.row_lower])
         self._upper = np.concatenate([program.upper, program.row_upper])
+        self._given = replace(program, row_lower=self._lower[n:], row_upper=self._upper[n:])
         self._unrounded: dict[int, dict[float, Fraction]] = {}
         """A column that is fixed where a solve left it stays exactly there."""
 
@@ -74,19 +75,16 @@ class ExactSolver(Solver):
         self._started, claim = True, self._exactly(0.0)
         if claim is Claim.INFEASIBLE and self._is_rounding(slack := self._rounding()):
             claim = self._exactly(slack)
-        found = self._solution()
+        found, rounded = self._solution(), self._rounded
         if claim is Claim.OPTIMAL:
-            if self._rests_on_rounding(found, rough):
+            if rounded.swamp(p, found, rough) or rounded.explain_gain(p, found, rough):
                 return rough or super().solve(prove_infeasible=prove_infeasible, feasible=feasible)
             return found
         if claim is Claim.NO_OPTIMUM:
-            ray, noise = found.x, ROUNDING * (np.abs(p.cost) @ np.abs(found.x))
-            if rough:
-                noise += np.abs(rough.duals) @ self._doubt.dot(np.abs(ray))
-            elif self._doubt.values.any():  # the only plans may lie where such rows meet
+            if rounded.exist and not rough:  # the only plans may lie where such rows meet
                 self.raise_if_no_optimum(feasible)
-            if not p.bounded and p.cost @ ray < -noise:
-                raise Unbounded(ray)
+            if not (p.bounded or rounded.explain_ray(p, found.x, rough)):
+                raise Unbounded(found.x)
         elif not prove_infeasible or not (rough or feasible or p.feasible):
             raise Infeasible(found)
         if rough is None:
@@ -113,56 +111,14 @@ class ExactSolver(Solver):
         conflict = sum(rate * side for rate, side in zip(rates, sides, strict=True) if rate)
         return bool(conflict <= float(np.abs(_floats(rates)) @ slack))
 
-    @lazy
-    def _doubt(self) -> Matrix:
-        """By how much each coefficient may be off. One that was typed is taken at its word."""
-        a = self._given.matrix.absolute
-        computed = [float(f"{value:.{TYPED_DIGITS}g}") != value for value in a.values.tolist()]
-        return a.with_values(DATA_ROUNDING * a.values * computed)
-
-    def _rests_on_rounding(self, exact: Solution, rough: Solution | None) -> bool:
-        """Rows that are parallel but for their last digits meet at an arbitrary point."""
-        p, sizes = self._given, np.maximum(np.abs(exact.x), np.abs((rough or exact).x))
-        n, costs, duals = p.matrix.width, np.abs(p.cost), np.abs(exact.duals)
-        rounding, terms = self._doubt.dot(sizes), float(costs @ sizes)
-        if rough:
-            sides = np.nan_to_num(np.abs([self._lower[n:], self._upper[n:]]), posinf=0.0)
-            noise, usual = rounding, p.matrix.absolute.dot(np.abs(rough.x)) + sides.max(axis=0)
-        else:
-            noise, usual = self._doubt.transposed_dot(duals), costs
-        if np.count_nonzero((usual > 0) & (noise > SWAMPED * usual)):
-            return True
-        at_stake = abs(exact.objective - rough.objective) if rough else OPTIMALITY * terms
-        return bool(ROUNDING * terms < at_stake <= duals @ rounding)
-
     def _solution(self) -> Solution:
         p, n = self._given, self._given.matrix.width
         values, rates = self._tableau.values[:n], _floats(self._tableau.rates)
         objective = sum(c * v for c, v in zip(rationals(p.cost), values, strict=True))
         reduced, duals = rates[:n], rates[n:]
-
-        def binding() -> tuple[Bools, Bools]:
-            a = p.matrix.absolute
-            floor = DATA_ROUNDING * (np.abs(p.cost) + a.transposed_dot(np.abs(duals)))
-            felt = a.values * np.abs(duals[a.rows]) > floor[a.columns]
-            if self._doubt.values.any():
-                rows = _reached_by_costs(p, felt & (reduced == 0)[a.columns])
-                floor += 2 * a.transposed_dot(np.abs(duals) * ~rows)
-                return np.abs(reduced) > floor, rows
-            return np.abs(reduced) > floor, np.bincount(a.rows[felt], minlength=a.height) > 0
-
+        binding = partial(self._rounded.binding, p, duals, reduced)
         value = float(_floats([Fraction(objective)])[0]) + p.offset
         return Solution(_floats(values), value, duals, reduced, binding, exact=True)
-
-
-def _reached_by_costs(p: Program, links: Bools) -> Bools:
-    """The rows that these entries join to a cost. Any other's dual has grown from rounding."""
-    rows, columns = p.matrix.rows[links], p.matrix.columns[links]
-    priced, reached = p.cost != 0, np.zeros(p.matrix.height, bool)
-    while len(new := rows[priced[columns] & ~reached[rows]]):
-        reached[new] = True
-        priced[columns[reached[rows]]] = True
-    return reached
 
 
 def _floats(values: list[Fraction]) -> Floats:

@@ -193,7 +193,7 @@ class Walk:
             self._aim(goal, point, self._loosest)
         for _ in range(_MOST_NEWTON_STEPS):
             miss = point.z - goal.limit(point.theta)
-            if miss <= point.noise + CARRIED_NOISE * goal.tolerance:
+            if miss <= goal.forgives(point.noise):
                 overshot = -miss > 2 * point.noise + OVERSHOOT * (goal.tolerance - point.slope)
                 overshot &= not point.solution.exact  # or z falls that far within one digit of θ
                 if overshot and point.theta > self.tightest().theta + least_step:
@@ -205,7 +205,7 @@ class Walk:
             if theta >= 1:
                 end = self.loosest()
                 miss = end.z - goal.limit(1)
-                forgiven = GOAL_NOISES * end.noise + CARRIED_NOISE * goal.tolerance
+                forgiven = goal.forgives(GOAL_NOISES * end.noise)
                 if miss > forgiven:
                     return None
                 if point is end or (not goal.tolerance and point.z - end.z <= forgiven):
