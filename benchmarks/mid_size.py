@@ -12,12 +12,14 @@ import numpy as np
 
 import flexlp
 import peers
-from flexlp_server.answers.solve import Choices, begin, solve
+from flexlp_server.answers import DECISION
+from flexlp_server.answers.solve import solve
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.run import Run
 from flexlp_server.model.model import Model
-from flexlp_server.search.max_min import max_min
-from flexlp_server.search.study import Study
+from flexlp_server.search.begin import begin
+from flexlp_server.search.record import Record
+from flexlp_server.search.search import Search
 from harness import Rivals, differs, race, server, show, verdict
 from models import MID_SIZE, SHARED, Arrays, netlib
 
@@ -76,14 +78,14 @@ def proof() -> None:
     np.seterr(all="ignore")  # as in a worker
     for name, (_, problem) in _models().items():
 
-        def solved(problem: flexlp.Problem = problem) -> Study:
-            study = begin(Model(problem._data), Effort(Run()))
-            solve(study, Choices(efficient=False))
-            return study
+        def solved(problem: flexlp.Problem = problem) -> Search:
+            search = begin(Record(Model(problem._data), DECISION.definition.merit), Effort(Run()))
+            solve(search, DECISION)
+            return search
 
-        study = solved()
-        plans = max_min(study).plans
-        t, _ = race({"solve": solved, "proof": partial(study.prove, plans.plan, plans.level)}, 5)
+        search = solved()
+        plans = search.max_min().plans
+        t, _ = race({"solve": solved, "proof": partial(search.prove, plans.plan, plans.level)}, 5)
         shares.append(100 * t["proof"] / t["solve"])
         rows.append([name, 1000 * t["solve"], 1000 * t["proof"], shares[-1]])
     rows.append(["geometric mean", "", "", geometric_mean(shares)])

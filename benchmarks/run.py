@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable
 from importlib.metadata import version
 
+import anytime
 import building
 import engines
 import fuzzy_numbers
@@ -26,6 +27,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "two-at-once": mid_size.two_at_once,
     "scenarios": planners.scenarios,
     "integers": planners.integers,
+    "time-limits": anytime.time_limits,
     "hard": planners.hard,
     "fuzzy-numbers": fuzzy_numbers.confidences,
     "latency": small.latency,

@@ -24,6 +24,8 @@ KEPT_OBJECTIVE, KEPT_OBJECTIVE_TERMS = 1e-8, 1e-10
 """What later steps may lose of an optimum: of its value, or else of its terms."""
 ROUNDINGS = 3
 """Margins by which a row with fuzzy numbers may be missed: its own, and those of its helpers."""
+START_ROUNDING = 1e-6
+"""Of a value in a start: by which it may miss its bound or a whole number, as solvers leave it."""
 STRAY_VALUE = 1e-4
 """Of the largest variable. One that should be 0 is allowed the rounding of this size."""
 

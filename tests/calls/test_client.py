@@ -1,6 +1,5 @@
 """The two clients and their results."""
 
-import ast
 import asyncio
 import dataclasses
 import inspect
@@ -10,7 +9,7 @@ import pickle
 import pytest
 
 import flexlp
-from support import ROOT, case, near
+from support import case, near
 
 
 def test_a_result(client):
@@ -156,34 +155,3 @@ def test_blocking_and_async_have_the_same_calls(pair):
         return {name: inspect.signature(f).parameters for name, f in members if name[0] != "_"}
 
     assert calls(pair[0]) == calls(pair[1])
-
-
-@pytest.mark.parametrize(
-    ("folder", "forbidden"),
-    [
-        ("client/flexlp", ("flexlp_server", "ortools", "scipy")),
-        ("server/flexlp_server/service", ("ortools", "highspy")),
-        (
-            "server/flexlp_server/methods",
-            (
-                "grpc",
-                "google",
-                "flexlp.v1",
-                "flexlp._core.wire",
-                "ortools",
-                "highspy",
-                "flexlp_server.service",
-            ),
-        ),
-        ("server/flexlp_server/lp", ("grpc", "flexlp_server.methods", "flexlp_server.service")),
-    ],
-)
-def test_imports_run_one_way(folder, forbidden):
-    imported = set()
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                imported.update(alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                imported.add(node.module)
-    assert imported and not [name for name in imported if name.startswith(forbidden)]

@@ -17,8 +17,8 @@ from flexlp_server.search.continuous.walk import Walk
 
 def slip(owner, name, wrong):
     right = getattr(owner, name)
-    def either(*arguments):
-        found = right(*arguments)
+    def either(*arguments, **keywords):
+        found = right(*arguments, **keywords)
         return wrong(found, *arguments) if Path(__file__).with_name(name).exists() else found
     setattr(owner, name, either)
 
@@ -26,7 +26,7 @@ def late(found, stack, *_):
     return found[0] + 0.1, stack.at(found[0] + 0.1), found[2]
 
 slip(Walk, "crossing", lambda point, walk, goal: walk.at(point.theta + 1e-4))
-slip(Walk, "loosest", lambda end, walk: end if walk._effort.careful else replace(
+slip(Walk, "loosest", lambda end, walk: end if walk.effort.careful else replace(
     end, x=walk.tightest().x * 0.1 + end.x * 0.9))
 slip(Region, "fairest", lambda _, plans: replace(plans, known=plans.any_plan().plan, floor=None))
 slip(stacked, "_crossings", late)

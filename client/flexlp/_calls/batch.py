@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from flexlp._calls.requests import SolveCall, data_of
+from flexlp._calls.requests import SolveCall, Template, data_of
 from flexlp._calls.retry import error_for
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import Error, ServerError
@@ -119,7 +119,7 @@ def _same_matrix(a: ProblemData, b: ProblemData) -> bool:
 
 def groups(
     problems: Iterable[Problem],
-    template: pb.SolveRequest,
+    template: Template,
     check_size: Callable[[int], None],
     streams: int,
 ) -> Iterator[Group]:

@@ -34,6 +34,8 @@ class Client(BlockingConnection):
     - `time_limit`: seconds of solver work; then a result with the status `time_limit`.
     - `engine`: "auto", "glop" or "highs".
     - `gap`: the relative gap at which an integer solve may stop.
+    - `satisfaction_gap`: the width of `satisfaction_range` at which an integer search may stop.
+    - `start`: an earlier result, a dict by name or an array. An allowed one is never made worse.
     - `relax_integers`: treat integer variables as continuous.
     - `metadata`: gRPC headers, such as `traceparent`.
     - `measure`, `confidence`: how fuzzy numbers are read.

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple, TypeVar
 
+from flexlp._calls.start import Start
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Method, Status, choose
 from flexlp._core.errors import Error, InvalidInputError, TooLargeError, UnavailableError, shown
-from flexlp._core.options import LevelOptions, MethodOptions
+from flexlp._core.options import CallOptions, LevelOptions, MethodOptions
 from flexlp._core.plan import Labels
 from flexlp._core.results import Point, Progress, Result
 from flexlp._core.trade_off import Curve, TradeOff
@@ -17,7 +18,7 @@ from flexlp._core.validation import real, whole_number
 from flexlp._core.wire.enums import METHOD, STATUS
 from flexlp._core.wire.options import write_options
 from flexlp._core.wire.problem import write_all_but_matrix, write_problem
-from flexlp._core.wire.results import optional, read_point, read_result
+from flexlp._core.wire.results import optional, read_point, read_range, read_result
 from flexlp._modelling.problem import Problem
 from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
@@ -26,12 +27,24 @@ Item = TypeVar("Item")
 _FIRST_METHODS = tuple(Method)[:5]
 
 
-def solve_template(method: str, options: MethodOptions, kind: Any = pb.SolveRequest) -> Any:
+class Template(NamedTuple):
     """A request without its problem."""
+
+    request: Any
+    start: Start
+
+    @staticmethod
+    def of(request: Any, options: CallOptions) -> Template:
+        if write_options(options, request):
+            request.strict_problem.SetInParent()
+        return Template(request, Start(options.get("start")))
+
+
+def solve_template(method: str, options: MethodOptions, kind: Any = pb.SolveRequest) -> Template:
     request = kind(method=METHOD.number[chosen := choose(Method, method)])
-    if write_options(options, request) or chosen not in _FIRST_METHODS:
+    if chosen not in _FIRST_METHODS:
         request.strict_problem.SetInParent()
-    return request
+    return Template.of(request, options)
 
 
 def _place(data: ProblemData, request: Any) -> Any:
@@ -55,14 +68,15 @@ class SolveCall:
     """The request's field that holds the problem."""
 
     @staticmethod
-    def of(problem: Problem, template: pb.SolveRequest, *, matrix: bool = True) -> SolveCall:
+    def of(problem: Problem, template: Template, *, matrix: bool = True) -> SolveCall:
         data, request = data_of(problem), pb.SolveRequest()
-        request.CopyFrom(template)
+        request.CopyFrom(template.request)
+        notices = problem.notices + template.start.write(data, request)
         (write_problem if matrix else write_all_but_matrix)(data, _place(data, request))
         field = request.DESCRIPTOR.fields_by_name[
             "strict_problem" if request.HasField("strict_problem") else "problem"
         ].number
-        return SolveCall(request.SerializeToString(), Labels.of(data), problem.notices, field)
+        return SolveCall(request.SerializeToString(), Labels.of(data), notices, field)
 
     def result(self, message: result_pb2.Result) -> Result:
         return read_result(message, self.labels, self.notices)
@@ -76,8 +90,9 @@ class StreamCall(Generic[Item]):
 
     rpc: str
 
-    def __init__(self, problem: Problem, request: Any) -> None:
-        self._data, self._notices = data_of(problem), problem.notices
+    def __init__(self, problem: Problem, template: Template) -> None:
+        self._data, request = data_of(problem), template.request
+        self._notices = problem.notices + template.start.write(self._data, request)
         self._labels, self._request = Labels.of(self._data), request
         write_problem(self._data, _place(self._data, request))
         self.received, self.ended = 0, False
@@ -123,6 +138,8 @@ class WatchCall(StreamCall[Progress]):
         told = message.progress
         if told.HasField("best"):
             self._best = read_result(told.best, self._labels, self._notices)
+        elif self._best and (ends := read_range(told)) != self._best.satisfaction_range:
+            self._best = replace(self._best, satisfaction_range=ends)
         return [Progress(told.step, told.seconds, optional(told, "gap"), self._best)]
 
 
@@ -137,9 +154,9 @@ class ConfidenceCall(StreamCall[Result]):
         levels: Iterable[float] | None,
         options: MethodOptions,
     ) -> None:
-        request = solve_template(method, options, pb.SweepConfidenceRequest)
-        _write_grid(request, steps, levels, "levels")
-        super().__init__(problem, request)
+        template = solve_template(method, options, pb.SweepConfidenceRequest)
+        _write_grid(template.request, steps, levels, "levels")
+        super().__init__(problem, template)
 
     def read(self, response: bytes) -> list[Result]:
         message = pb.SweepConfidenceResponse.FromString(response)
@@ -152,9 +169,7 @@ class PointCall(StreamCall[Point]):
     """Points of z(θ), and then the decision."""
 
     def __init__(self, problem: Problem, request: Any, options: LevelOptions) -> None:
-        if write_options(options, request):
-            request.strict_problem.SetInParent()
-        super().__init__(problem, request)
+        super().__init__(problem, Template.of(request, options))
 
     def _points(self, message: Any) -> list[Point]:
         self.received += len(message.points)

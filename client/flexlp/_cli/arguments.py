@@ -113,6 +113,9 @@ def _solver_arguments(command: argparse.ArgumentParser, options: type) -> None:
     command.add_argument("--all", action="store_true", help="show every row and variable")
     group = command.add_argument_group("the solver")
     _option_flags(group, sent_options(options))
+    group.add_argument(
+        "--start", metavar="FILE", help="a saved result, or a sheet of names and values"
+    )
     group.add_argument("--timeout", type=float, metavar="S", help="seconds to wait for the answer")
     group = command.add_argument_group("the server")
     group.add_argument(

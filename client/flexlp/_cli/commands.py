@@ -34,6 +34,10 @@ def _client(options: Namespace) -> Client:
 
 def _call_options(options: Namespace) -> dict[str, Any]:
     given = {key: getattr(options, key, None) for key in (*sent_options(SolveOptions), "timeout")}
+    if options.start is not None:
+        from flexlp._files.start import read_start
+
+        given["start"] = read_start(options.start, options.encoding)
     return {key: value for key, value in given.items() if value is not None}
 
 

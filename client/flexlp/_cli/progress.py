@@ -6,7 +6,7 @@ import shutil
 import sys
 import time
 
-from flexlp._core.results import Progress, Result
+from flexlp._core.results import Progress, Result, open_range
 from flexlp._views.text.tables import figure, printable
 
 _WIDTH, _INTERVAL = 30, 0.1
@@ -64,11 +64,13 @@ class SolveProgress:
 
     def _draw(self, told: Progress) -> None:
         self.best, self._drawn = told.best, True
-        words = [f"{told.seconds:.0f} s", f"finding the {told.step}"]
+        words = [f"{told.seconds:.0f} s", told.step]
         if told.objective is not None:
             words.append(f"best z {figure(told.objective)}")
         if told.satisfaction is not None:
             words.append(f"satisfaction {told.satisfaction:.3f}")
+        if ends := open_range(told.satisfaction_range):
+            words.append(f"proved {ends}")
         if told.gap is not None:
             words.append(f"gap {told.gap:.2%}")
         _overwrite(printable(", ".join(words))[: shutil.get_terminal_size().columns - 1])

@@ -36,6 +36,11 @@ class CallOptions(TypedDict, total=False):
         float,
         Option(0.0, "relative gap at which an integer solve may stop", float, "G", recent=True),
     ]
+    satisfaction_gap: Annotated[
+        float,
+        Option(0.0, "width of the satisfaction's range at which to stop", float, "G", recent=True),
+    ]
+    start: Annotated[Any, Option(None, "an earlier result, a dict by name, or an array")]
     timeout: Annotated[float | None, Option(None, "seconds for the whole call, with retries")]
     metadata: Annotated[Mapping[str, str] | None, Option(None, "gRPC headers, such as traceparent")]
     measure: Annotated[

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -71,6 +72,11 @@ class Result(WithPlan, Shown):
     """With `measure`: how the fuzzy numbers were read. None where there was nothing to read."""
     score: float | None = None
     """What `compensatory` or `weighted-max-min` maximised."""
+    satisfaction_range: tuple[float, float] | None = None
+    """Proved: this plan's satisfaction is at least the first, and no plan's is above the second.
+
+    Under a method that goes by weights, it is the range of what that method maximises.
+    """
 
     @property
     def objective(self) -> float | None:
@@ -110,6 +116,7 @@ class Result(WithPlan, Shown):
             "confidence",
             "score",
             "sensitive",
+            "satisfaction_range",
         )
         document = {
             **{key: strict(getattr(self, key)) for key in head},
@@ -159,9 +166,20 @@ class Result(WithPlan, Shown):
             score=self.score,
             objective=None if several else self.objective,
             objectives=f"({values})" if several else None,
+            satisfaction_range=open_range(self.satisfaction_range),
             gap=self.gap or None,
             sensitive=self.sensitive or None,
         )
+
+
+def rounded_outwards(ends: tuple[float, float]) -> tuple[float, float]:
+    """For a person. The range then stays true."""
+    return math.floor(1e3 * ends[0] + 1e-9) / 1e3, math.ceil(1e3 * ends[1] - 1e-9) / 1e3
+
+
+def open_range(ends: tuple[float, float] | None) -> str | None:
+    """None if its ends are the same."""
+    return "{:g} to {:g}".format(*rounded_outwards(ends)) if ends and ends[0] != ends[1] else None
 
 
 def notices_of(results: Iterable[Result]) -> list[str]:
@@ -210,7 +228,7 @@ class Progress:
     """What is being found, for a person to read."""
     seconds: float
     gap: float | None = None
-    """Of the integer solve that is running."""
+    """The widest of the integer solves that are running."""
     best: Result | None = None
     """The best checked plan so far. Its status is `time_limit`."""
 
@@ -219,6 +237,10 @@ class Progress:
         """Of the best plan, once there is a goal."""
         known = self.best and self.best.objectives[0].membership is not None
         return self.best.satisfaction if self.best and known else None
+
+    @property
+    def satisfaction_range(self) -> tuple[float, float] | None:
+        return self.best.satisfaction_range if self.best else None
 
     @property
     def objective(self) -> float | None:

@@ -164,7 +164,8 @@ class Curve(TradeOff):
         doubts = [n for n in self.decision.notices if n.startswith(SENSITIVE_NOTICE[:20])]
         return replace(
             result,
-            satisfaction=min(membership, rows),
+            satisfaction=(least := min(membership, rows)),
+            satisfaction_range=(least, least),
             objectives=(replace(used, value=point.objective, membership=membership),),
             notices=(*doubts, *[THETA_MIN_NOTICE.format(self.theta_min or 0)] * bool(extended)),
             sensitive=self.decision.sensitive,

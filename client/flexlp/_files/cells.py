@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import csv
+import io
+import re
+from collections.abc import Iterator
 from numbers import Real
 from typing import Any
 
+from flexlp._core.errors import InvalidInputError
 from flexlp._modelling.labels import label_text
 
+DELIMITERS = ",;\t|"
 Records = list[tuple[int, list[str]]]
 """The lines that are not empty, with their numbers."""
 
@@ -44,3 +50,17 @@ def records_of_pandas(table: Any) -> Records:
         titles = ["name", *titles]
         lines = [[label_text(label), *line] for label, line in zip(frame.index, lines, strict=True)]
     return list(enumerate([titles, *lines]))
+
+
+def records_of_text(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if any(cells := [cell.strip() for cell in cells]):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InvalidInputError(f"line {reader.line_num}: {error}") from None
+
+
+def title_key(title: str) -> str:
+    return "_".join(re.findall(r"[^\W_]+", title.casefold()))

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import os
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from difflib import get_close_matches
@@ -14,7 +11,14 @@ from typing import Any
 
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown
-from flexlp._files.cells import Cell, Records, records_of_pandas
+from flexlp._files.cells import (
+    DELIMITERS,
+    Cell,
+    Records,
+    records_of_pandas,
+    records_of_text,
+    title_key,
+)
 from flexlp._files.merged_cells import spans, unmerged
 from flexlp._files.sheet_numbers import Numbers
 from flexlp._files.text import (
@@ -123,24 +127,10 @@ def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Change]:
     raise undeclared
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if any(cells := [cell.strip() for cell in cells]):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise InvalidInputError(f"line {reader.line_num}: {error}") from None
-
-
-def _key(title: str) -> str:
-    return "_".join(re.findall(r"[^\W_]+", title.casefold()))
-
-
 def _header_in(records: Iterable[tuple[int, list[str]]]) -> tuple[int, list[str]] | None:
     """The line and the titles."""
     for line, cells in islice(records, _LINES_ABOVE_HEADER):
-        keys = [_key(cell) for cell in cells]
+        keys = [title_key(cell) for cell in cells]
         if "name" in keys and any(get_close_matches(key, _AMOUNTS, 1, 0.85) for key in keys):
             return line, cells
     return None
@@ -151,7 +141,7 @@ def _columns(line: int, titles: list[str]) -> dict[str, int]:
     for position, title in enumerate(titles):
         if position and spans(title, titles[position - 1]):
             continue
-        key = _key(title)
+        key = title_key(title)
         if key in columns:
             raise InvalidInputError(f"line {line}: duplicate column {shown(title)}")
         if key == "name" or key in _AMOUNTS:
@@ -164,13 +154,13 @@ def _columns(line: int, titles: list[str]) -> dict[str, int]:
 
 
 def _read(builder: Builder, text: str) -> tuple[list[Change], Softening]:
-    for delimiter in ",;\t|":
+    for delimiter in DELIMITERS:
         with suppress(InvalidInputError):
-            if _header_in(_records(text, delimiter)):
+            if _header_in(records_of_text(text, delimiter)):
                 break
     else:
         raise InvalidInputError(_NO_HEADER)
-    return _read_records(builder, list(_records(text, delimiter)), delimiter, "line")
+    return _read_records(builder, list(records_of_text(text, delimiter)), delimiter, "line")
 
 
 def _read_records(

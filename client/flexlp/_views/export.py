@@ -13,7 +13,7 @@ from flexlp._core.errors import InvalidInputError, optional_import
 from flexlp._core.plan import Labels
 from flexlp._core.results import Point, Result
 from flexlp._files.text import PathLike, write_bytes
-from flexlp._views.tables import CORNERS
+from flexlp._views.tables import CORNERS, open_ends
 from flexlp._views.text.tables import printable
 
 Table = tuple[list[str], Iterable[Sequence[Any]]]
@@ -40,6 +40,7 @@ def result_table(result: Result) -> Table:
         lines += [("constraint", *row) for row in result._rows()]
     if result.score is not None:
         lines.append(("score", None, result.score))
+    lines += [(kind, None, end) for kind, end in open_ends(result)]
     if result.measure:
         width, blank = len(header), (None,) * 4
         lines = list(map(tuple, _padded(lines, width)))

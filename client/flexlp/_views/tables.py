@@ -80,9 +80,16 @@ def objective_table(result: Result) -> Table:
     return Table([*keys, "range_worst", "range_best", *CORNERS], lines).filled()
 
 
+def open_ends(result: Result) -> list[tuple[str, float]]:
+    """Of the satisfaction's range, where they differ."""
+    low, high = result.satisfaction_range or (0.0, 0.0)
+    return [("satisfaction_low", low), ("satisfaction_high", high)] * (low != high)
+
+
 def summary_table(result: Result) -> Table:
     keys = ("status", "cause", "method", "satisfaction", "theta_min", "score", "gap", "measure")
     lines = [(key, getattr(result, key)) for key in (*keys, "confidence")]
+    lines += open_ends(result)
     lines += [("sensitive", "yes")] * result.sensitive + [("notice", n) for n in result.notices]
     return Table(["item", "value"], [line for line in lines if line[1] is not None])
 

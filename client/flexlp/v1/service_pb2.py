@@ -26,7 +26,7 @@ from flexlp.v1 import problem_pb2 as flexlp_dot_v1_dot_problem__pb2
 from flexlp.v1 import result_pb2 as flexlp_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x66lexlp/v1/service.proto\x12\tflexlp.v1\x1a\x17\x66lexlp/v1/problem.proto\x1a\x16\x66lexlp/v1/result.proto\"\xe8\x01\n\rSolverOptions\x12!\n\x06\x65ngine\x18\x01 \x01(\x0e\x32\x11.flexlp.v1.Engine\x12\x17\n\ntime_limit\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\x0erelax_integers\x18\x03 \x01(\x08\x12#\n\x07measure\x18\x04 \x01(\x0e\x32\x12.flexlp.v1.Measure\x12\x17\n\nconfidence\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\x12\x63onfidence_max_min\x18\x06 \x01(\x08\x12\x0b\n\x03gap\x18\x07 \x01(\x01\x42\r\n\x0b_time_limitB\r\n\x0b_confidence\"\x9b\x02\n\x0cSolveRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.flexlp.v1.Method\x12\x16\n\tefficient\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x17\n\x0fobjective_range\x18\x04 \x01(\x08\x12\x0f\n\x07\x65xplain\x18\x05 \x01(\x08\x12)\n\x07options\x18\x06 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12\x12\n\x05gamma\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x0c\n\n_efficientB\x08\n\x06_gamma\"2\n\rSolveResponse\x12!\n\x06result\x18\x01 \x01(\x0b\x32\x11.flexlp.v1.Result\"\x9b\x02\n\x0cWatchRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.flexlp.v1.Method\x12\x16\n\tefficient\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x17\n\x0fobjective_range\x18\x04 \x01(\x08\x12\x0f\n\x07\x65xplain\x18\x05 \x01(\x08\x12)\n\x07options\x18\x06 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12\x12\n\x05gamma\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x0c\n\n_efficientB\x08\n\x06_gamma\"d\n\x08Progress\x12\x0c\n\x04step\x18\x01 \x01(\t\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x10\n\x03gap\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x04\x62\x65st\x18\x04 \x01(\x0b\x32\x11.flexlp.v1.ResultB\x06\n\x04_gap\"Y\n\rWatchResponse\x12%\n\x08progress\x18\x01 \x01(\x0b\x32\x13.flexlp.v1.Progress\x12!\n\x06result\x18\x02 \x01(\x0b\x32\x11.flexlp.v1.Result\"\xda\x01\n\x0cSweepRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12\x12\n\x05steps\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x0e\n\x06thetas\x18\x03 \x03(\x01\x12\x12\n\nomit_plans\x18\x04 \x01(\x08\x12\x0c\n\x04skip\x18\x05 \x01(\x05\x12)\n\x07options\x18\x06 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x08\n\x06_steps\"V\n\rSweepResponse\x12 \n\x06points\x18\x01 \x03(\x0b\x32\x10.flexlp.v1.Point\x12#\n\x08\x64\x65\x63ision\x18\x02 \x01(\x0b\x32\x11.flexlp.v1.Result\"\xdb\x01\n\x0c\x43urveRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12\x11\n\tmax_error\x18\x02 \x01(\x01\x12\x12\n\nomit_plans\x18\x03 \x01(\x08\x12\x18\n\x0b\x61\x66ter_theta\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12)\n\x07options\x18\x05 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x0e\n\x0c_after_theta\"R\n\x08\x43urveEnd\x12!\n\x06status\x18\x01 \x01(\x0e\x32\x11.flexlp.v1.Status\x12#\n\x08\x64\x65\x63ision\x18\x02 \x01(\x0b\x32\x11.flexlp.v1.Result\"S\n\rCurveResponse\x12 \n\x06points\x18\x01 \x03(\x0b\x32\x10.flexlp.v1.Point\x12 \n\x03\x65nd\x18\x02 \x01(\x0b\x32\x13.flexlp.v1.CurveEnd\"\xe1\x02\n\x16SweepConfidenceRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.flexlp.v1.Method\x12\x16\n\tefficient\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x17\n\x0fobjective_range\x18\x04 \x01(\x08\x12\x0f\n\x07\x65xplain\x18\x05 \x01(\x08\x12)\n\x07options\x18\x06 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12\x12\n\x05gamma\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05steps\x18\x08 \x01(\x05H\x02\x88\x01\x01\x12\x0e\n\x06levels\x18\t \x03(\x01\x12\x0c\n\x04skip\x18\n \x01(\x05\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x0c\n\n_efficientB\x08\n\x06_gammaB\x08\n\x06_steps\"J\n\x17SweepConfidenceResponse\x12!\n\x06result\x18\x01 \x01(\x0b\x32\x11.flexlp.v1.Result\x12\x0c\n\x04last\x18\x02 \x01(\x08\"r\n\x10SolveManyRequest\x12&\n\x05items\x18\x01 \x03(\x0b\x32\x17.flexlp.v1.SolveRequest\x12\"\n\x06shared\x18\x02 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12\x12\n\nuse_shared\x18\x03 \x01(\x08\":\n\tItemError\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\"d\n\x0bItemOutcome\x12#\n\x06result\x18\x01 \x01(\x0b\x32\x11.flexlp.v1.ResultH\x00\x12%\n\x05\x65rror\x18\x02 \x01(\x0b\x32\x14.flexlp.v1.ItemErrorH\x00\x42\t\n\x07outcome\"S\n\x11SolveManyResponse\x12(\n\x08outcomes\x18\x01 \x03(\x0b\x32\x16.flexlp.v1.ItemOutcome\x12\x14\n\x0ctakes_shared\x18\x02 \x01(\x08\x32\xae\x03\n\x0e\x46uzzyLpService\x12:\n\x05Solve\x12\x17.flexlp.v1.SolveRequest\x1a\x18.flexlp.v1.SolveResponse\x12<\n\x05Watch\x12\x17.flexlp.v1.WatchRequest\x1a\x18.flexlp.v1.WatchResponse0\x01\x12<\n\x05Sweep\x12\x17.flexlp.v1.SweepRequest\x1a\x18.flexlp.v1.SweepResponse0\x01\x12<\n\x05\x43urve\x12\x17.flexlp.v1.CurveRequest\x1a\x18.flexlp.v1.CurveResponse0\x01\x12Z\n\x0fSweepConfidence\x12!.flexlp.v1.SweepConfidenceRequest\x1a\".flexlp.v1.SweepConfidenceResponse0\x01\x12J\n\tSolveMany\x12\x1b.flexlp.v1.SolveManyRequest\x1a\x1c.flexlp.v1.SolveManyResponse(\x01\x30\x01\x42!\n\tflexlp.v1P\x01Z\x12\x66lexlp/v1;flexlpv1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x66lexlp/v1/service.proto\x12\tflexlp.v1\x1a\x17\x66lexlp/v1/problem.proto\x1a\x16\x66lexlp/v1/result.proto\"\xa4\x02\n\rSolverOptions\x12!\n\x06\x65ngine\x18\x01 \x01(\x0e\x32\x11.flexlp.v1.Engine\x12\x17\n\ntime_limit\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\x0erelax_integers\x18\x03 \x01(\x08\x12#\n\x07measure\x18\x04 \x01(\x0e\x32\x12.flexlp.v1.Measure\x12\x17\n\nconfidence\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x1a\n\x12\x63onfidence_max_min\x18\x06 \x01(\x08\x12\x0b\n\x03gap\x18\x07 \x01(\x01\x12\x18\n\x10satisfaction_gap\x18\x08 \x01(\x01\x12 \n\x06starts\x18\t \x03(\x0b\x32\x10.flexlp.v1.StartB\r\n\x0b_time_limitB\r\n\x0b_confidence\"\x17\n\x05Start\x12\x0e\n\x06values\x18\x01 \x03(\x01\"\x9b\x02\n\x0cSolveRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.flexlp.v1.Method\x12\x16\n\tefficient\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x17\n\x0fobjective_range\x18\x04 \x01(\x08\x12\x0f\n\x07\x65xplain\x18\x05 \x01(\x08\x12)\n\x07options\x18\x06 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12\x12\n\x05gamma\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x0c\n\n_efficientB\x08\n\x06_gamma\"2\n\rSolveResponse\x12!\n\x06result\x18\x01 \x01(\x0b\x32\x11.flexlp.v1.Result\"\x9b\x02\n\x0cWatchRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.flexlp.v1.Method\x12\x16\n\tefficient\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x17\n\x0fobjective_range\x18\x04 \x01(\x08\x12\x0f\n\x07\x65xplain\x18\x05 \x01(\x08\x12)\n\x07options\x18\x06 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12\x12\n\x05gamma\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x0c\n\n_efficientB\x08\n\x06_gamma\"\x80\x01\n\x08Progress\x12\x0c\n\x04step\x18\x01 \x01(\t\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x10\n\x03gap\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1f\n\x04\x62\x65st\x18\x04 \x01(\x0b\x32\x11.flexlp.v1.Result\x12\x1a\n\x12satisfaction_range\x18\x05 \x03(\x01\x42\x06\n\x04_gap\"Y\n\rWatchResponse\x12%\n\x08progress\x18\x01 \x01(\x0b\x32\x13.flexlp.v1.Progress\x12!\n\x06result\x18\x02 \x01(\x0b\x32\x11.flexlp.v1.Result\"\xda\x01\n\x0cSweepRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12\x12\n\x05steps\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x0e\n\x06thetas\x18\x03 \x03(\x01\x12\x12\n\nomit_plans\x18\x04 \x01(\x08\x12\x0c\n\x04skip\x18\x05 \x01(\x05\x12)\n\x07options\x18\x06 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x08\n\x06_steps\"V\n\rSweepResponse\x12 \n\x06points\x18\x01 \x03(\x0b\x32\x10.flexlp.v1.Point\x12#\n\x08\x64\x65\x63ision\x18\x02 \x01(\x0b\x32\x11.flexlp.v1.Result\"\xdb\x01\n\x0c\x43urveRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12\x11\n\tmax_error\x18\x02 \x01(\x01\x12\x12\n\nomit_plans\x18\x03 \x01(\x08\x12\x18\n\x0b\x61\x66ter_theta\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12)\n\x07options\x18\x05 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x0e\n\x0c_after_theta\"R\n\x08\x43urveEnd\x12!\n\x06status\x18\x01 \x01(\x0e\x32\x11.flexlp.v1.Status\x12#\n\x08\x64\x65\x63ision\x18\x02 \x01(\x0b\x32\x11.flexlp.v1.Result\"S\n\rCurveResponse\x12 \n\x06points\x18\x01 \x03(\x0b\x32\x10.flexlp.v1.Point\x12 \n\x03\x65nd\x18\x02 \x01(\x0b\x32\x13.flexlp.v1.CurveEnd\"\xe1\x02\n\x16SweepConfidenceRequest\x12#\n\x07problem\x18\x01 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12!\n\x06method\x18\x02 \x01(\x0e\x32\x11.flexlp.v1.Method\x12\x16\n\tefficient\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\x17\n\x0fobjective_range\x18\x04 \x01(\x08\x12\x0f\n\x07\x65xplain\x18\x05 \x01(\x08\x12)\n\x07options\x18\x06 \x01(\x0b\x32\x18.flexlp.v1.SolverOptions\x12\x12\n\x05gamma\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x12\n\x05steps\x18\x08 \x01(\x05H\x02\x88\x01\x01\x12\x0e\n\x06levels\x18\t \x03(\x01\x12\x0c\n\x04skip\x18\n \x01(\x05\x12*\n\x0estrict_problem\x18\x0f \x01(\x0b\x32\x12.flexlp.v1.ProblemB\x0c\n\n_efficientB\x08\n\x06_gammaB\x08\n\x06_steps\"J\n\x17SweepConfidenceResponse\x12!\n\x06result\x18\x01 \x01(\x0b\x32\x11.flexlp.v1.Result\x12\x0c\n\x04last\x18\x02 \x01(\x08\"r\n\x10SolveManyRequest\x12&\n\x05items\x18\x01 \x03(\x0b\x32\x17.flexlp.v1.SolveRequest\x12\"\n\x06shared\x18\x02 \x01(\x0b\x32\x12.flexlp.v1.Problem\x12\x12\n\nuse_shared\x18\x03 \x01(\x08\":\n\tItemError\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\"d\n\x0bItemOutcome\x12#\n\x06result\x18\x01 \x01(\x0b\x32\x11.flexlp.v1.ResultH\x00\x12%\n\x05\x65rror\x18\x02 \x01(\x0b\x32\x14.flexlp.v1.ItemErrorH\x00\x42\t\n\x07outcome\"S\n\x11SolveManyResponse\x12(\n\x08outcomes\x18\x01 \x03(\x0b\x32\x16.flexlp.v1.ItemOutcome\x12\x14\n\x0ctakes_shared\x18\x02 \x01(\x08\x32\xae\x03\n\x0e\x46uzzyLpService\x12:\n\x05Solve\x12\x17.flexlp.v1.SolveRequest\x1a\x18.flexlp.v1.SolveResponse\x12<\n\x05Watch\x12\x17.flexlp.v1.WatchRequest\x1a\x18.flexlp.v1.WatchResponse0\x01\x12<\n\x05Sweep\x12\x17.flexlp.v1.SweepRequest\x1a\x18.flexlp.v1.SweepResponse0\x01\x12<\n\x05\x43urve\x12\x17.flexlp.v1.CurveRequest\x1a\x18.flexlp.v1.CurveResponse0\x01\x12Z\n\x0fSweepConfidence\x12!.flexlp.v1.SweepConfidenceRequest\x1a\".flexlp.v1.SweepConfidenceResponse0\x01\x12J\n\tSolveMany\x12\x1b.flexlp.v1.SolveManyRequest\x1a\x1c.flexlp.v1.SolveManyResponse(\x01\x30\x01\x42!\n\tflexlp.v1P\x01Z\x12\x66lexlp/v1;flexlpv1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,39 +35,41 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\tflexlp.v1P\001Z\022flexlp/v1;flexlpv1'
   _globals['_SOLVEROPTIONS']._serialized_start=88
-  _globals['_SOLVEROPTIONS']._serialized_end=320
-  _globals['_SOLVEREQUEST']._serialized_start=323
-  _globals['_SOLVEREQUEST']._serialized_end=606
-  _globals['_SOLVERESPONSE']._serialized_start=608
-  _globals['_SOLVERESPONSE']._serialized_end=658
-  _globals['_WATCHREQUEST']._serialized_start=661
-  _globals['_WATCHREQUEST']._serialized_end=944
-  _globals['_PROGRESS']._serialized_start=946
-  _globals['_PROGRESS']._serialized_end=1046
-  _globals['_WATCHRESPONSE']._serialized_start=1048
-  _globals['_WATCHRESPONSE']._serialized_end=1137
-  _globals['_SWEEPREQUEST']._serialized_start=1140
-  _globals['_SWEEPREQUEST']._serialized_end=1358
-  _globals['_SWEEPRESPONSE']._serialized_start=1360
-  _globals['_SWEEPRESPONSE']._serialized_end=1446
-  _globals['_CURVEREQUEST']._serialized_start=1449
-  _globals['_CURVEREQUEST']._serialized_end=1668
-  _globals['_CURVEEND']._serialized_start=1670
-  _globals['_CURVEEND']._serialized_end=1752
-  _globals['_CURVERESPONSE']._serialized_start=1754
-  _globals['_CURVERESPONSE']._serialized_end=1837
-  _globals['_SWEEPCONFIDENCEREQUEST']._serialized_start=1840
-  _globals['_SWEEPCONFIDENCEREQUEST']._serialized_end=2193
-  _globals['_SWEEPCONFIDENCERESPONSE']._serialized_start=2195
-  _globals['_SWEEPCONFIDENCERESPONSE']._serialized_end=2269
-  _globals['_SOLVEMANYREQUEST']._serialized_start=2271
-  _globals['_SOLVEMANYREQUEST']._serialized_end=2385
-  _globals['_ITEMERROR']._serialized_start=2387
-  _globals['_ITEMERROR']._serialized_end=2445
-  _globals['_ITEMOUTCOME']._serialized_start=2447
-  _globals['_ITEMOUTCOME']._serialized_end=2547
-  _globals['_SOLVEMANYRESPONSE']._serialized_start=2549
-  _globals['_SOLVEMANYRESPONSE']._serialized_end=2632
-  _globals['_FUZZYLPSERVICE']._serialized_start=2635
-  _globals['_FUZZYLPSERVICE']._serialized_end=3065
+  _globals['_SOLVEROPTIONS']._serialized_end=380
+  _globals['_START']._serialized_start=382
+  _globals['_START']._serialized_end=405
+  _globals['_SOLVEREQUEST']._serialized_start=408
+  _globals['_SOLVEREQUEST']._serialized_end=691
+  _globals['_SOLVERESPONSE']._serialized_start=693
+  _globals['_SOLVERESPONSE']._serialized_end=743
+  _globals['_WATCHREQUEST']._serialized_start=746
+  _globals['_WATCHREQUEST']._serialized_end=1029
+  _globals['_PROGRESS']._serialized_start=1032
+  _globals['_PROGRESS']._serialized_end=1160
+  _globals['_WATCHRESPONSE']._serialized_start=1162
+  _globals['_WATCHRESPONSE']._serialized_end=1251
+  _globals['_SWEEPREQUEST']._serialized_start=1254
+  _globals['_SWEEPREQUEST']._serialized_end=1472
+  _globals['_SWEEPRESPONSE']._serialized_start=1474
+  _globals['_SWEEPRESPONSE']._serialized_end=1560
+  _globals['_CURVEREQUEST']._serialized_start=1563
+  _globals['_CURVEREQUEST']._serialized_end=1782
+  _globals['_CURVEEND']._serialized_start=1784
+  _globals['_CURVEEND']._serialized_end=1866
+  _globals['_CURVERESPONSE']._serialized_start=1868
+  _globals['_CURVERESPONSE']._serialized_end=1951
+  _globals['_SWEEPCONFIDENCEREQUEST']._serialized_start=1954
+  _globals['_SWEEPCONFIDENCEREQUEST']._serialized_end=2307
+  _globals['_SWEEPCONFIDENCERESPONSE']._serialized_start=2309
+  _globals['_SWEEPCONFIDENCERESPONSE']._serialized_end=2383
+  _globals['_SOLVEMANYREQUEST']._serialized_start=2385
+  _globals['_SOLVEMANYREQUEST']._serialized_end=2499
+  _globals['_ITEMERROR']._serialized_start=2501
+  _globals['_ITEMERROR']._serialized_end=2559
+  _globals['_ITEMOUTCOME']._serialized_start=2561
+  _globals['_ITEMOUTCOME']._serialized_end=2661
+  _globals['_SOLVEMANYRESPONSE']._serialized_start=2663
+  _globals['_SOLVEMANYRESPONSE']._serialized_end=2746
+  _globals['_FUZZYLPSERVICE']._serialized_start=2749
+  _globals['_FUZZYLPSERVICE']._serialized_end=3179
 # @@protoc_insertion_point(module_scope)

@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SolverOptions(_message.Message):
-    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap")
+    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "starts")
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     RELAX_INTEGERS_FIELD_NUMBER: _ClassVar[int]
@@ -17,6 +17,8 @@ class SolverOptions(_message.Message):
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     CONFIDENCE_MAX_MIN_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
+    SATISFACTION_GAP_FIELD_NUMBER: _ClassVar[int]
+    STARTS_FIELD_NUMBER: _ClassVar[int]
     engine: _result_pb2.Engine
     time_limit: float
     relax_integers: bool
@@ -24,7 +26,15 @@ class SolverOptions(_message.Message):
     confidence: float
     confidence_max_min: bool
     gap: float
-    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ...) -> None: ...
+    satisfaction_gap: float
+    starts: _containers.RepeatedCompositeFieldContainer[Start]
+    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., starts: _Optional[_Iterable[_Union[Start, _Mapping]]] = ...) -> None: ...
+
+class Start(_message.Message):
+    __slots__ = ("values",)
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
     __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "strict_problem")
@@ -73,16 +83,18 @@ class WatchRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., method: _Optional[_Union[_result_pb2.Method, str]] = ..., efficient: _Optional[bool] = ..., objective_range: _Optional[bool] = ..., explain: _Optional[bool] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., gamma: _Optional[float] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class Progress(_message.Message):
-    __slots__ = ("step", "seconds", "gap", "best")
+    __slots__ = ("step", "seconds", "gap", "best", "satisfaction_range")
     STEP_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
     BEST_FIELD_NUMBER: _ClassVar[int]
+    SATISFACTION_RANGE_FIELD_NUMBER: _ClassVar[int]
     step: str
     seconds: float
     gap: float
     best: _result_pb2.Result
-    def __init__(self, step: _Optional[str] = ..., seconds: _Optional[float] = ..., gap: _Optional[float] = ..., best: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+    satisfaction_range: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, step: _Optional[str] = ..., seconds: _Optional[float] = ..., gap: _Optional[float] = ..., best: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., satisfaction_range: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class WatchResponse(_message.Message):
     __slots__ = ("progress", "result")

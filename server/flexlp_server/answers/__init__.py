@@ -1,1 +1,24 @@
 """The worker's one door: a problem and options in, results and progress out."""
+
+from flexlp_server.answers.confidences import confidence_sweep
+from flexlp_server.answers.options import DECISION, Choices, Terms
+from flexlp_server.answers.request import Ending, Request
+from flexlp_server.answers.scenarios import Scenarios
+from flexlp_server.answers.stacked import is_stackable, solve_stacked
+from flexlp_server.lp.program import Cancelled, OutOfTime
+from flexlp_server.lp.run import Run
+
+__all__ = [
+    "DECISION",
+    "Cancelled",
+    "Choices",
+    "Ending",
+    "OutOfTime",
+    "Request",
+    "Run",
+    "Scenarios",
+    "Terms",
+    "confidence_sweep",
+    "is_stackable",
+    "solve_stacked",
+]

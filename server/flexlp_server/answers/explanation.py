@@ -5,13 +5,13 @@ from __future__ import annotations
 from flexlp._core.enums import Cause, Status
 from flexlp._core.explanation import Explanation
 from flexlp._core.results import Result
-from flexlp_server.answers.report import WEIGHTED, amended
+from flexlp_server.answers.report import amended
 from flexlp_server.explain.bottlenecks import bottlenecks
 from flexlp_server.explain.conflict import conflict
 from flexlp_server.explain.growth import growth
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.lp.run import Run
-from flexlp_server.search.study import Study
+from flexlp_server.search.search import Search
 from flexlp_server.thresholds import SAME_LEVEL
 
 _LEAST_SECONDS = 10.0
@@ -21,32 +21,34 @@ def seconds_to_explain(run: Run) -> float:
     return max(_LEAST_SECONDS, 2 * run.seconds)
 
 
-def with_explanation(study: Study, result: Result, reason: Exception | None) -> Result:
-    run, earlier, explanation = study.run, len(study.notices), Explanation()
+def with_explanation(search: Search, result: Result, reason: Exception | None) -> Result:
+    run, notices, explanation = search.run, list[str](), Explanation()
     try:
         with run.limited_to(seconds_to_explain(run)):
-            explanation = _explanation(study, result, reason)
+            explanation = _explanation(search, result, reason, notices)
     except OutOfTime:
-        study.notices.append("There is no explanation: its time ran out.")
+        notices.append("There is no explanation: its time ran out.")
     except (NumericalFailure, Infeasible, Unbounded):
-        study.notices.append("There is no explanation: it failed its checks.")
-    notices = (*result.notices, *study.notices[earlier:])
-    return amended(result, study, explanation=explanation, notices=notices)
+        notices.append("There is no explanation: it failed its checks.")
+    return amended(result, run, *notices, explanation=explanation)
 
 
-def _explanation(study: Study, result: Result, reason: Exception | None) -> Explanation:
+def _explanation(
+    search: Search, result: Result, reason: Exception | None, notices: list[str]
+) -> Explanation:
+    model, effort = search.model, search.effort
     if result.cause is Cause.ROWS_CONFLICT:
-        return Explanation(conflict=conflict(study))
+        return Explanation(conflict=conflict(model, effort, notices))
     if isinstance(reason, Unbounded):
-        return Explanation(growth=growth(study, reason.ray))
+        return Explanation(growth=growth(model, effort, reason.ray))
     theta = result.theta or 0.0
     if result.status is not Status.OPTIMAL or theta <= SAME_LEVEL:
         return Explanation()
-    if study.model.integer is not None:
+    if not search.is_convex:
         why = "With integer variables the satisfaction can jump"
-    elif result.method in WEIGHTED:
+    elif not search.record.merit.is_satisfaction:
         why = f"{result.method} does not aim at the greatest satisfaction"
     else:
-        return Explanation(bottlenecks=bottlenecks(study, theta))
-    study.notices.append(f"{why}, so rows have no rates.")
+        return Explanation(bottlenecks=bottlenecks(model, effort, search.goals(), theta))
+    notices.append(f"{why}, so rows have no rates.")
     return Explanation()

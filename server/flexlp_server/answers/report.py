@@ -3,207 +3,185 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from flexlp._core.data import Floats
 from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.errors import listed
-from flexlp._core.goal import OUT_OF_REACH_NOTICE, SENSITIVE_NOTICE, UNBOUNDED_NOTICE
-from flexlp._core.results import ObjectiveResult, PayoffRow, Result
+from flexlp._core.goal import (
+    OUT_OF_REACH_NOTICE,
+    SENSITIVE_NOTICE,
+    THETA_MIN_NOTICE,
+    UNBOUNDED_NOTICE,
+    Goal,
+)
+from flexlp._core.results import ObjectiveResult, PayoffRow, Result, rounded_outwards
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
+from flexlp_server.lp.run import Run
 from flexlp_server.model.model import HELPER
+from flexlp_server.model.notices import CRISP_NOTICE, FAILURE_NOTICE
 from flexlp_server.proof.audit import Audit
-from flexlp_server.search.continuous.sensitivity import sensitive_rows
-from flexlp_server.search.region import Region, widest
-from flexlp_server.search.study import GoalOutOfReach, Study
+from flexlp_server.search.region import Region
+from flexlp_server.search.search import GoalOutOfReach, Search
+from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import SAME_SATISFACTION
 
 NO_OPTIMUM = (Infeasible, GoalOutOfReach, Unbounded, OutOfTime, NumericalFailure)
-FAILURE_NOTICE = (
-    "No solver setting gave an answer that passed the checks. "
-    "Look for coefficients, bounds or tolerances of very different sizes."
-)
-CRISP_NOTICE = "No row or goal has a tolerance, so this is an ordinary crisp problem."
-WEIGHTED = (Method.ADDITIVE, Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
-"""The methods that go by weights, and so need not reach λ*."""
 
 
-def report_plan(study: Study, method: Method, region: Region) -> Result:
-    """Raises NumericalFailure unless the plan keeps every promise of its region."""
-    audit = Audit(study.model)
-    audit.require_objectives(region.plan, region.reached)
-    if (gap := widest(region.gap, study.gap)) is not None:
-        return _with_plan(study, method, audit, region.plan, region.level, gap)
-    result = _with_plan(study, method, audit, region.plan, region.level, None)
-    assert result.satisfaction is not None
-    if method not in WEIGHTED and result.satisfaction > 1 - region.level + SAME_SATISFACTION:
-        raise NumericalFailure  # the plan disproves λ*
-    if method not in WEIGHTED:
-        study.prove(result.values, 1 - result.satisfaction)
-    if (rows := sensitive_rows(study, region)) is None:
-        return result
-    names = study.model.labels.rows.all
-    notice = SENSITIVE_NOTICE.format(
-        listed([n for n in dict.fromkeys(names[i] for i in rows.tolist()) if n != HELPER])
-    )
-    return replace(result, sensitive=True, notices=(notice, *result.notices))
+class Report:
+    def __init__(self, search: Search, method: Method) -> None:
+        self._search, self._model, self._method = search, search.model, method
+        self._merit = search.record.merit
+        self._goals: Sequence[Goal] = search.known_goals or ()
+        self._payoff = search.payoff
 
+    def proved(self, region: Region) -> Result:
+        """Raises NumericalFailure unless the plan keeps every promise of its region."""
+        search = self._search
+        Audit(self._model).require_objectives(region.plan, region.reached)
+        result = self._with_plan(region.plan, region.level, Status.OPTIMAL, gap=search.gap)
+        assert result.satisfaction is not None
+        if self._merit.is_satisfaction:
+            if result.satisfaction > 1 - region.level + SAME_SATISFACTION:
+                raise NumericalFailure  # the plan disproves λ*
+            search.prove(result.values, 1 - result.satisfaction)
+        if (rows := search.sensitive_rows(region)) is None:
+            return result
+        names = dict.fromkeys(self._model.labels.rows.all[i] for i in rows.tolist())
+        notice = SENSITIVE_NOTICE.format(listed([name for name in names if name != HELPER]))
+        return replace(result, sensitive=True, notices=(notice, *result.notices))
 
-def report_failure(study: Study, method: Method, reason: Exception) -> Result:
-    if isinstance(reason, GoalOutOfReach):
-        try:
-            return _out_of_reach(study, method)
-        except (OutOfTime, NumericalFailure) as failure:
-            reason = type(failure)()
-    if isinstance(reason, Infeasible):
-        notice = "The rows and bounds conflict even with every tolerance spent."
-        return _result(study, method, Status.INFEASIBLE, notice, cause=Cause.ROWS_CONFLICT)
-    if isinstance(reason, Unbounded):
-        return _result(study, method, Status.UNBOUNDED, UNBOUNDED_NOTICE)
-    if isinstance(reason, OutOfTime):
-        if best := best_unproved(study, method, [study.latest, *study.found]):
-            return best
-        return _result(study, method, Status.TIME_LIMIT, _time_notice(study, "a plan was found"))
-    return _result(study, method, Status.NUMERICAL_FAILURE, FAILURE_NOTICE)
+    def so_far(self, status: Status, why: str, standing: Standing, gaps: Sequence[float]) -> Result:
+        """The best plan of the record. `why` says what kept it from being proved best.
 
-
-def best_unproved(study: Study, method: Method, plans: Iterable[Floats | None]) -> Result | None:
-    """The best of those that pass the final check."""
-    results = []
-    for x in plans:
-        with suppress(NumericalFailure):
-            if x is not None:
-                results.append(_with_plan(study, method, Audit(study.model), x, 1.0, math.inf))
-    return max(results, key=partial(_merit, study), default=None)
-
-
-def _merit(study: Study, result: Result) -> tuple[float, float]:
-    return result.satisfaction or 0.0, -study.model.signs[0] * (result.objective or 0.0)
-
-
-def _time_notice(study: Study, event: str) -> str:
-    return f"The time limit of {study.run.time_limit:g} s did not last until {event}."
-
-
-def _with_plan(
-    study: Study, method: Method, audit: Audit, x: Floats, level: float, gap: float | None
-) -> Result:
-    """`gap` is None for a plan that is proved best."""
-    model = study.model
-    plan = audit.plan(x, level)
-    goals, cut_short = study.known_goals or [], study.effort.was_cut_short(gap)
-    goal_memberships = audit.goal_memberships(plan.values, goals, level)
-    proved = study.proved_goals() if cut_short else goals
-    for k, goal in enumerate(proved):
-        if goal != goals[k]:
-            z = model.z(k, plan.values)
-            bounded = goal.tolerance and math.isfinite(goal.aspiration)
-            goal_memberships[k] = goal.membership(z) if bounded else float(z <= goal.aspiration)
-    figures = [
-        {
-            "value": model.stated(k, model.z(k, plan.values)),
-            "membership": goal_memberships[k] if goal_memberships else None,
-        }
-        for k in range(len(model.objectives))
-    ]
-    notice = None
-    if cut_short:
-        notice = _time_notice(study, "this plan was proved best")
-        if not goals:
-            notice += " No goal was computed, so no satisfaction above 0 is proved."
-            goal_memberships = [0.0]
-        elif proved != goals:
-            notice += " The goal is put at the solver's bounds, so as not to flatter the plan."
-    elif gap is not None:
-        notice = (
-            f"Integer solves stopped within a gap of {gap:.3g}, as allowed. "
-            "The goal and the satisfaction rest on the plans found."
+        `gaps` are those of the solves that were still running.
+        """
+        search, goals = self._search, standing.goals
+        if standing.best is None:
+            return self._result(status, [why])
+        self._goals, self._payoff = goals.stated * goals.are_reached, goals.payoff
+        notices = [f"{why} {self._what_is_proved(standing)}"]
+        if not goals.are_reached:
+            notices.append("No goal was computed, so no satisfaction above 0 is proved.")
+        elif not goals.are_proved:
+            notices.append("The goal is stated from the best plans found, and may still move.")
+        gap = search.gap
+        if gap is not None:
+            gap = max([gap, *gaps]) or (0.0 if status is Status.OPTIMAL else math.inf)
+        ends = None if standing.is_merit_proved else standing.range
+        return self._with_plan(
+            standing.best.x, 1.0, status, notices, gap=gap, satisfaction_range=ends
         )
-    return _result(
-        study,
-        method,
-        Status.TIME_LIMIT if cut_short else Status.OPTIMAL,
-        notice,
-        figures,
-        satisfaction=min([float(plan.memberships.min(initial=1.0)), *goal_memberships]),
-        gap=None if model.integer is None else gap or 0.0,
-        _plan=plan,
-    )
 
+    def _what_is_proved(self, standing: Standing) -> str:
+        name = self._merit.name
+        if not standing.is_merit_proved:
+            low, high = rounded_outwards(standing.range)
+            return f"Its {name} is at least {low:g}, and no plan's is above {high:g}."
+        step = "objective" if self._search.gap else self._search.run.step
+        left = "no plan that is as satisfying has a better objective"
+        if step == "efficiency" or not self._merit.objectives_next:
+            left = "no row could be better satisfied for free"
+        return f"No plan has a greater {name}, but it is not proved that {left}."
 
-def _out_of_reach(study: Study, method: Method) -> Result:
-    best = []
-    for k, sign in enumerate(study.model.signs):
-        try:
-            best.append(study.model.stated(k, study.best_value(k)))
-        except Unbounded:
-            best.append(-sign * math.inf)
-    notice = (
-        OUT_OF_REACH_NOTICE.format(best[0])
-        if len(best) == 1
-        else "The goals are out of reach together, even with every tolerance spent."
-    )
-    if study.gap is not None:
-        notice += " The best values were not proved, and are the best found."
-    figures = [{"best_possible": value} for value in best]
-    return _result(study, method, Status.INFEASIBLE, notice, figures, cause=Cause.GOAL_OUT_OF_REACH)
+    def failure(self, reason: Exception) -> Result:
+        if isinstance(reason, GoalOutOfReach):
+            return self._out_of_reach()
+        if isinstance(reason, Infeasible):
+            notice = "The rows and bounds conflict even with every tolerance spent."
+            return self._result(Status.INFEASIBLE, [notice], cause=Cause.ROWS_CONFLICT)
+        if isinstance(reason, Unbounded):
+            return self._result(Status.UNBOUNDED, [UNBOUNDED_NOTICE])
+        return self._result(Status.NUMERICAL_FAILURE, [FAILURE_NOTICE])
 
+    def _with_plan(
+        self, x: Floats, level: float, status: Status, notices: Sequence[str] = (), **fields: Any
+    ) -> Result:
+        model, audit = self._model, Audit(self._model)
+        plan = audit.plan(x, level)
+        grades = audit.goal_memberships(plan.values, self._goals, level)
+        figures = [
+            {"value": model.stated(k, model.z(k, plan.values)), "membership": grade}
+            for k, grade in enumerate(grades or [None] * len(model.objectives))
+        ]
+        least = min([float(plan.memberships.min(initial=1.0)), *(grades or [0.0])])
+        return self._result(status, notices, figures, satisfaction=least, _plan=plan, **fields)
 
-def _result(
-    study: Study,
-    method: Method,
-    status: Status,
-    notice: str | None,
-    figures: Sequence[dict[str, Any]] = (),
-    **fields: Any,
-) -> Result:
-    model, names = study.model, study.model.labels.objectives.all
-    objectives, goals = [], study.proved_goals()
-    for k, name in enumerate(names):
-        aspiration, tolerance = model.objectives[k].aspiration, model.objectives[k].tolerance
-        if goals and math.isfinite((goal := goals[k]).aspiration):
-            tolerance = goal.tolerance * model.units[k]
-            if aspiration is None:
-                aspiration = model.stated(k, goal.aspiration)
-        known = figures[k] if figures else {}
-        objectives.append(
-            ObjectiveResult(name, aspiration=aspiration, tolerance=tolerance, **known)
+    def _out_of_reach(self) -> Result:
+        best, notices = [], []
+        for k, sign in enumerate(self._model.signs):
+            try:
+                best.append(self._model.stated(k, self._search.best_value(k)))
+            except Unbounded:
+                best.append(-sign * math.inf)
+            except NumericalFailure as failure:
+                return self.failure(failure)
+            except OutOfTime:
+                best, notices = [], ["Time ran out before the best that is possible was found."]
+                break
+        if best and self._search.gap:
+            notices = ["The best values were not proved, and are the best found."]
+        notice = "The goals are out of reach together, even with every tolerance spent."
+        if len(self._model.signs) == 1:
+            notice = OUT_OF_REACH_NOTICE.format(*best) if best else "The goal is out of reach."
+        figures, cause = [{"best_possible": value} for value in best], Cause.GOAL_OUT_OF_REACH
+        return self._result(Status.INFEASIBLE, [notice, *notices], figures, cause=cause)
+
+    def _result(
+        self,
+        status: Status,
+        notices: Sequence[str],
+        figures: Sequence[dict[str, Any]] = (),
+        **fields: Any,
+    ) -> Result:
+        model, run, names = self._model, self._search.run, self._model.labels.objectives.all
+        objectives, notices, theta_min = [], list(notices), self._search.theta_min
+        for k, name in enumerate(names):
+            aspiration, tolerance = model.objectives[k].aspiration, model.objectives[k].tolerance
+            if self._goals:
+                tolerance = self._goals[k].tolerance * model.units[k]
+                if aspiration is None:
+                    aspiration = model.stated(k, self._goals[k].aspiration)
+            known = figures[k] if figures else {}
+            objectives.append(
+                ObjectiveResult(name, aspiration=aspiration, tolerance=tolerance, **known)
+            )
+        if self._goals and self._payoff and theta_min:
+            notices.append(THETA_MIN_NOTICE.format(theta_min))
+        if model.is_weighted and self._merit.is_satisfaction:
+            others = "additive, compensatory and weighted-max-min"
+            notices.append(f"{self._method} ignores weights; {others} use them.")
+        if model.relaxed:
+            notices.append("Integer variables were treated as continuous, as asked.")
+        if model.is_crisp and len(names) == 1 and not objectives[0].tolerance:
+            notices.append(CRISP_NOTICE)
+        table = [
+            PayoffRow(
+                theta,
+                names[first],
+                tuple(model.stated(k, model.z(k, x)) for k in range(len(names))),
+            )
+            for theta, first, x in (self._payoff if len(names) > 1 and self._goals else ())
+        ]
+        return Result(
+            status=status,
+            method=self._method,
+            objectives=tuple(objectives),
+            theta_min=theta_min,
+            notices=tuple(notices),
+            payoff_table=tuple(table),
+            engine=run.last_engine,
+            solves=run.solves,
+            seconds=run.seconds,
+            _labels=model.labels,
+            **fields,
         )
-    notices = [notice, *study.notices] if notice else list(study.notices)
-    if method not in WEIGHTED and model.is_weighted:
-        notices.append(
-            f"{method} ignores weights; additive, compensatory and weighted-max-min use them."
-        )
-    if model.relaxed:
-        notices.append("Integer variables were treated as continuous, as asked.")
-    own = study.known_goals[0] if study.known_goals else objectives[0]
-    if study.crisp and len(names) == 1 and not own.tolerance:
-        notices.append(CRISP_NOTICE)
-    table = [
-        PayoffRow(
-            theta, names[first], tuple(model.stated(k, model.z(k, x)) for k in range(len(names)))
-        )
-        for theta, first, x in (study.payoff if len(names) > 1 else ())
-    ]
-    return Result(
-        status=status,
-        method=method,
-        objectives=tuple(objectives),
-        theta_min=study.theta_min,
-        notices=tuple(notices),
-        payoff_table=tuple(table),
-        engine=study.run.last_engine,
-        solves=study.run.solves,
-        seconds=study.run.seconds,
-        _labels=model.labels,
-        **fields,
-    )
 
 
-def amended(result: Result, study: Study, **fields: Any) -> Result:
+def amended(result: Result, run: Run, *notices: str, **fields: Any) -> Result:
     """`result` with what further solves added, and with their cost."""
-    return replace(result, solves=study.run.solves, seconds=study.run.seconds, **fields)
+    notices = (*result.notices, *notices)
+    return replace(result, solves=run.solves, seconds=run.seconds, notices=notices, **fields)

@@ -1,148 +1,218 @@
-"""A request's problem, from its fuzzy numbers to a study of the ordinary problem and back."""
+"""A request's problem, from its fuzzy numbers to a search of the ordinary problem and back."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from typing import NamedTuple
 
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import MAX_MIN, Cause, Measure, Status
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.plan import Labels
 from flexlp._core.reading import Reading
-from flexlp._core.results import Point, Result
+from flexlp._core.results import Point, Progress, Result
 from flexlp_server.answers.explanation import seconds_to_explain
-from flexlp_server.answers.report import WEIGHTED
-from flexlp_server.answers.solve import Choices, begin, solve, with_score
-from flexlp_server.fuzzy_numbers.confidence import Search
+from flexlp_server.answers.options import DECISION, Choices, Terms
+from flexlp_server.answers.report import Report, amended
+from flexlp_server.answers.solve import at_the_time_limit, solve, with_merit
+from flexlp_server.answers.starts import start_from
+from flexlp_server.fuzzy_numbers.confidence import ConfidenceSearch
 from flexlp_server.fuzzy_numbers.transformation import ordinary
-from flexlp_server.fuzzy_numbers.way_back import failed, restored, restored_point
+from flexlp_server.fuzzy_numbers.way_back import restored, restored_point
 from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.program import NumericalFailure, OutOfTime
+from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
+from flexlp_server.lp.run import Run
 from flexlp_server.model.model import Model
+from flexlp_server.search.begin import begin
+from flexlp_server.search.continuous.curve import curve
+from flexlp_server.search.continuous.walk_search import WalkSearch
 from flexlp_server.search.continuous.warm import Warm
-from flexlp_server.search.study import Study
+from flexlp_server.search.record import Record
+from flexlp_server.search.search import Search
+from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import NAMED_CONFIDENCE
 
 _SMALL = 2000  # nonzeros, up to which a conflict is looked into without being asked
-_SEARCH_SHARE = 0.8  # of the time left; the rest is for the method
+_MANY_POINTS = 30
+_UNFINISHED = "This is the best plan so far. It has been checked, but not proved best."
 
 
-@dataclass(frozen=True)
-class Terms:
-    """How the problem is to be taken. None is the default, where there are fuzzy numbers."""
+class Ending(NamedTuple):
+    """Of a sweep or a curve. `status` is that of its points as a whole."""
 
-    relax_integers: bool = False
-    measure: Measure | None = None
-    confidence: float | str | None = None
+    decision: Result
+    status: Status = Status.OPTIMAL
 
 
 class Request:
+    """To ask again goes on from the record of the last time."""
+
     def __init__(
-        self, data: ProblemData, terms: Terms, effort: Effort, warm: Warm | None = None
+        self, data: ProblemData, terms: Terms, choices: Choices, run: Run, warm: Warm | None = None
     ) -> None:
-        self._warm = warm
-        self._data, self._terms, self._effort = data, terms, effort
-        self._measure = terms.measure or Measure.EXPECTED_INTERVAL
-        self._reading: Reading | None = None
-        self._searched = Status.OPTIMAL
-        self._unfinished: Search | None = None
-
-    def study(self, start: Callable[[Model, Effort], Study]) -> Study:
-        """For a stream. A point that is sent cannot be taken back, so its confidence is final."""
-        study = self._study(start, search_share=1.0)
-        if self._unfinished:
-            raise OutOfTime
-        return study
-
-    def _study(self, start: Callable[[Model, Effort], Study], search_share: float) -> Study:
-        data, terms = self._data, self._terms
-        if terms.confidence == MAX_MIN:
-            self._effort.run.step = "confidence"
-            search = self._unfinished or self._search()
-            self._reading, self._searched = search.max_min(search_share)
-            self._unfinished = search if self._searched is Status.TIME_LIMIT else None
-        elif terms.measure or terms.confidence is not None or data.has_fuzzy_numbers:
-            level = 0.5 if terms.confidence is None else float(terms.confidence)
-            self._reading = Reading(data, self._measure, level)
-        model = Model(ordinary(self._reading) if self._reading else data, terms.relax_integers)
-        return begin(model, self._effort, self._warm) if self._warm else start(model, self._effort)
-
-    def point(self, point: Point) -> Point:
-        if self._searched is Status.NUMERICAL_FAILURE:
-            return Point(theta=point.theta, status=self._searched, _labels=Labels.of(self._data))
-        return restored_point(point, self._reading) if self._reading else point
-
-    def result(self, result: Result) -> Result:
-        if self._reading is None:
-            return result
-        result = restored(result, self._reading)
-        if self._searched is Status.OPTIMAL or result.status is Status.TIME_LIMIT:
-            return result
-        if self._searched is Status.NUMERICAL_FAILURE:
-            return failed(result)
-        notice = "Time ran out in the search for the confidence, so a higher one may do."
-        return replace(
-            result, status=Status.TIME_LIMIT, cause=None, notices=(notice, *result.notices)
+        self._data, self._terms, self._choices, self._run = data, terms, choices, run
+        self._effort, self._warm = (
+            Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap),
+            warm,
         )
+        self._measure = terms.measure or Measure.EXPECTED_INTERVAL
+        self._confidences: ConfidenceSearch | None = None
+        self._reading: Reading | None = None
+        self._search: Search | None = None
+        self._notices: list[str] = []
 
-    def solve(
-        self,
-        choices: Choices,
-        look_into_conflict: bool = True,
-        start: Callable[[Model, Effort], Study] = begin,
-    ) -> Result:
-        if self._terms.confidence == MAX_MIN and choices.method in WEIGHTED:
+    def solve(self, look_into_conflict: bool = True) -> Result:
+        choices, notices = self._choices, []
+        if self._terms.confidence == MAX_MIN and not choices.definition.merit.is_satisfaction:
             raise InvalidInputError(
                 f"options.confidence: max-min needs a method that reaches the greatest "
                 f"satisfaction, which {choices.method} need not"
             )
-        result = self._solved(choices, look_into_conflict, start)
-        if self._unfinished:
-            run = self._effort.run
-            with suppress(OutOfTime):  # time was kept back for a method that did not need it
-                run.remaining()
-                again = self._solved(choices, look_into_conflict, start)
-                if again.status not in (Status.TIME_LIMIT, Status.NUMERICAL_FAILURE):
-                    return again
-            return replace(result, solves=run.solves, seconds=run.seconds)
-        return result
-
-    def _solved(
-        self, choices: Choices, look_into_conflict: bool, start: Callable[[Model, Effort], Study]
-    ) -> Result:
-        study, notices = self._study(start, 1.0 if self._unfinished else _SEARCH_SHARE), []
-        n = len(self._data.integer)
-        if (
-            self._reading
-            and choices.objective_range
-            and any(c[n:].any() for c in study.model.costs)
-        ):
+        try:
+            search = self._search or self._begin()
+        except (OutOfTime, NumericalFailure) as failure:
+            return self._without_a_confidence(type(failure)())
+        helpers = slice(len(self._data.integer), None)
+        if choices.objective_range and any(cost[helpers].any() for cost in search.model.costs):
             choices = replace(choices, objective_range=False)
             notices.append(
                 "There is no objective range: what a fuzzy cost multiplies may take either sign."
             )
-        result = with_score(self.result(solve(study, choices)), self._data, choices)
+        result = self._restored(solve(search, choices), self._reading, *notices)
         wanted = look_into_conflict and (choices.explain or len(self._data.columns) <= _SMALL)
         if result.cause is Cause.ROWS_CONFLICT and self._data.has_fuzzy_numbers and wanted:
-            result = self._with_end_of_conflict(result)
-        return replace(result, notices=(*result.notices, *notices)) if notices else result
+            return self._with_end_of_conflict(result)
+        return result
 
-    def _search(self) -> Search:
-        return Search(
-            self._data, self._measure, self._terms.relax_integers, self._effort, self._warm
+    def progress(self) -> Progress:
+        """For another thread."""
+        run, search, reading, best = self._run, self._search, self._reading, None
+        if not search and self._confidences and (trial := self._confidences.best_trial):
+            reading, search = trial
+        gaps = search.open_gaps if search else ()
+        if search and (standing := Standing(search.record)).best:
+            with suppress(NumericalFailure):
+                found = Report(search, self._choices.method).so_far(
+                    Status.TIME_LIMIT, _UNFINISHED, standing, gaps
+                )
+                best = self._restored(found, reading)
+        step = "confidence" if self._confidences and not self._search else run.step or "first plan"
+        gap = max(filter(math.isfinite, gaps), default=None)
+        return Progress(step, run.seconds, gap, best if best and best.has_plan else None)
+
+    def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point] | Ending]:
+        self._effort = replace(self._effort, many_steps=len(thetas) >= _MANY_POINTS)
+        if isinstance(search := self._begin_stream(), Result):
+            points = [Point(theta=t, status=search.status, _labels=search._labels) for t in thetas]
+            yield from filter(None, [points])
+            yield Ending(search)
+            return
+        with closing(search):
+            for points in search.sweep(thetas, plans):
+                yield list(map(self._restored_point, points))
+            yield self._ending(search)
+
+    def curve(
+        self, max_error: float, plans: bool, after: float | None
+    ) -> Iterator[list[Point] | Ending]:
+        self._effort = replace(self._effort, many_steps=True)
+        if isinstance(search := self._begin_stream(), Result):
+            yield Ending(search, search.status)
+            return
+        if not isinstance(search, WalkSearch):
+            raise InvalidInputError(
+                "variables.integer: with integer variables z(theta) can jump and has no exact "
+                "curve; sweep a grid, or set relax_integers"
+            )
+        try:
+            for point in map(self._restored_point, curve(search.walk, max_error, plans, after)):
+                if point.status is not Status.OPTIMAL:
+                    raise NumericalFailure
+                yield [point]
+        except (Infeasible, Unbounded, NumericalFailure) as reason:
+            result = self._restored(Report(search, DECISION.method).failure(reason), self._reading)
+            yield Ending(result, result.status)
+        else:
+            yield self._ending(search)
+
+    def _begin_stream(self) -> Search | Result:
+        """A point that is sent cannot be taken back, so its confidence must be final."""
+        if (count := len(self._data.objectives)) > 1:
+            raise InvalidInputError(
+                f"objectives: a sweep or curve takes one objective, got {count}"
+            )
+        try:
+            return self._begin()
+        except NumericalFailure:
+            return self._without_a_confidence(NumericalFailure())
+
+    def _ending(self, search: Search) -> Ending:
+        decision = solve(search, DECISION)
+        if decision.status is Status.TIME_LIMIT and search.is_convex:
+            raise OutOfTime
+        return Ending(self._restored(decision, self._reading))
+
+    def _begin(self) -> Search:
+        data, terms = self._data, self._terms
+        if terms.confidence == MAX_MIN:
+            self._confidences = self._confidence_search()
+            self._reading = self._confidences.max_min()
+        elif terms.measure or terms.confidence is not None or data.has_fuzzy_numbers:
+            level = 0.5 if terms.confidence is None else float(terms.confidence)
+            self._reading = Reading(data, self._measure, level)
+        self._search = self._search_of(self._reading, self._warm, terms.satisfaction_gap)
+        return self._search
+
+    def _search_of(
+        self, reading: Reading | None, warm: Warm | None, close_enough: float = 0.0
+    ) -> Search:
+        model = Model(ordinary(reading) if reading else self._data, self._terms.relax_integers)
+        record = Record(model, self._choices.definition.merit)
+        search = begin(record, self._effort, warm, close_enough)
+        notices = [start_from(search, start) for start in self._terms.starts]
+        self._notices = list(filter(None, notices[:1]))  # any others are the caller's own record
+        return search
+
+    def _confidence_search(self) -> ConfidenceSearch:
+        # Not this request's own method: a circle of references would keep the solvers alive.
+        warm, same = (
+            self._warm or Warm(),
+            Request(self._data, self._terms, self._choices, self._run),
+        )
+        return ConfidenceSearch(
+            self._data, self._measure, lambda reading: same._search_of(reading, warm)
         )
 
+    def _without_a_confidence(self, reason: Exception) -> Result:
+        assert self._confidences and self._confidences.best_trial
+        (reading, search), method = self._confidences.best_trial, self._choices.method
+        if not isinstance(reason, OutOfTime):
+            return self._restored(Report(search, method).failure(reason), reading)
+        result = self._restored(at_the_time_limit(search, method), reading)
+        notice = "Time ran out in the search for the confidence, so another may be right."
+        return replace(result, notices=(notice, *result.notices))
+
+    def _restored(self, result: Result, reading: Reading | None, *notices: str) -> Result:
+        result = with_merit(restored(result, reading) if reading else result, self._choices)
+        return (
+            amended(result, self._run, *notices, *self._notices)
+            if notices or self._notices
+            else result
+        )
+
+    def _restored_point(self, point: Point) -> Point:
+        return restored_point(point, self._reading) if self._reading else point
+
     def _with_end_of_conflict(self, result: Result) -> Result:
-        run, last = self._effort.run, None
+        run, last = self._run, None
         notice = "The confidence at which the rows stop conflicting could not be found."
         with (
             suppress(OutOfTime, NumericalFailure, InvalidInputError),
             run.limited_to(seconds_to_explain(run)),
         ):
-            last = self._search().last_with_a_plan(result.confidence or 0.0)
+            last = self._confidence_search().last_with_a_plan(result.confidence or 0.0)
             notice = (
                 "They conflict at every confidence."
                 if last is None
@@ -154,9 +224,8 @@ class Request:
                 explanation, conflict=replace(explanation.conflict, confidence=last)
             )
         first, *others = result.notices
-        notices = (first, notice, *others)
-        return replace(
-            result, notices=notices, explanation=explanation, solves=run.solves, seconds=run.seconds
+        return amended(
+            replace(result, notices=(first, notice, *others)), run, explanation=explanation
         )
 
 

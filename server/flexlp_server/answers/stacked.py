@@ -13,14 +13,14 @@ from itertools import pairwise
 import numpy as np
 
 from flexlp._core.data import Bools, Floats, ProblemData
-from flexlp._core.enums import Method, Status
+from flexlp._core.enums import Engine, Method, Status
 from flexlp._core.goal import JUST_MET, Ends, Goal, complete_goal
 from flexlp._core.plan import Labels, Plan
 from flexlp._core.results import ObjectiveResult, Result
+from flexlp_server.answers.options import Choices, Terms
 from flexlp_server.answers.report import NO_OPTIMUM
-from flexlp_server.answers.request import Terms
-from flexlp_server.answers.solve import Choices
 from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.run import Run
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.continuous.stack import Stack, Tangents
 from flexlp_server.thresholds import (
@@ -37,6 +37,8 @@ def is_stackable(data: ProblemData, terms: Terms, choices: Choices) -> bool:
     return (
         choices.method is Method.IMPROVED
         and not (choices.explain or choices.objective_range)
+        and terms.engine is not Engine.HIGHS
+        and not terms.starts
         and terms.measure is None
         and terms.confidence is None
         and len(data.objectives) == 1
@@ -46,11 +48,11 @@ def is_stackable(data: ProblemData, terms: Terms, choices: Choices) -> bool:
 
 
 def solve_stacked(
-    problems: Sequence[ProblemData], efficient: Sequence[bool], effort: Effort
+    problems: Sequence[ProblemData], efficient: Sequence[bool], run: Run
 ) -> list[Result | None]:
     """Each result states the solves of them all, and an even share of the time."""
     try:
-        return _solved(problems, np.array(efficient), effort)
+        return _solved(problems, np.array(efficient), Effort(run, Engine.GLOP))
     except NO_OPTIMUM:
         return [None] * len(problems)
 
@@ -97,6 +99,7 @@ def _solved(
                 method=Method.IMPROVED,
                 objectives=(_stated(data, goal, value, grade),),
                 satisfaction=least,
+                satisfaction_range=(least, least),
                 theta_min=0.0,
                 _labels=Labels.of(data),
                 _plan=own,

@@ -7,16 +7,19 @@ loss from tightening it. Those two are then found by moving the row a little eac
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from flexlp._core.enums import Side
 from flexlp._core.explanation import Bottleneck
+from flexlp._core.goal import Goal
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.lp.solver import Solver
+from flexlp_server.model.model import Model
 from flexlp_server.model.rows import with_level_columns
-from flexlp_server.search.study import Study
 from flexlp_server.thresholds import (
     RATE_LEAST_STEP,
     RATE_STEP,
@@ -34,8 +37,10 @@ from flexlp_server.thresholds import (
 _MOST_PROBED = 20
 
 
-def bottlenecks(study: Study, theta: float) -> tuple[Bottleneck, ...]:
-    rates = _Rates(study)
+def bottlenecks(
+    model: Model, effort: Effort, goals: Sequence[Goal], theta: float
+) -> tuple[Bottleneck, ...]:
+    rates = _Rates(model, effort, goals)
     if abs(rates.theta - theta) > SAME_SATISFACTION:
         raise NumericalFailure
     found, probing = [], rates.degenerate
@@ -51,19 +56,16 @@ def bottlenecks(study: Study, theta: float) -> tuple[Bottleneck, ...]:
                 probing = False
         if loss:
             loss = math.inf if theta > 1 - SAME_LEVEL else loss  # no tolerance is left to give
-            found.append(Bottleneck(study.model.labels.rows.all[row], side, gain, loss, exact))
+            found.append(Bottleneck(model.labels.rows.all[row], side, gain, loss, exact))
     return tuple(sorted(found, key=lambda b: (not b.exact, -float(f"{b.gain:.9g}"))))
 
 
 class _Rates:
-    def __init__(self, study: Study) -> None:
-        model = study.model
+    def __init__(self, model: Model, effort: Effort, goals: Sequence[Goal]) -> None:
         self._rows, self._count = model.rows, model.rows.matrix.height
-        p, self._source = with_level_columns(
-            model.rows_with(study.goals()), model.lower, model.upper
-        )
+        p, self._source = with_level_columns(model.rows_with(goals), model.lower, model.upper)
         p.cost[-1], p.upper[-1], p.bounded = 1.0, np.inf, True
-        self._program, self._solver = p, Solver(p, study.effort)
+        self._program, self._solver = p, Solver(p, effort)
         solution = self._solver.solve(feasible=True)
         x, self.theta = solution.x, solution.objective
         duals = np.where(solution.binding()[1], solution.duals, 0.0)

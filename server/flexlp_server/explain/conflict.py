@@ -10,50 +10,48 @@ import numpy as np
 from flexlp._core.data import Bools, Floats
 from flexlp._core.enums import Side
 from flexlp._core.explanation import Conflict, Limit
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Program
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.solve import solve_program
+from flexlp_server.model.model import Model
 from flexlp_server.model.rows import with_level_columns
-from flexlp_server.search.study import Study
 from flexlp_server.thresholds import SOLVE_NOISE, TIGHT
 
 
-def conflict(study: Study) -> Conflict:
-    limits = _Limits(study)
+def conflict(model: Model, effort: Effort, notices: list[str]) -> Conflict:
+    limits = _Limits(model, effort)
     if proof := limits.refutation(limits.finite):
         chosen, minimal = limits.smallest(proof)
-    elif study.model.integer is not None:
+    elif model.integer is not None:
         chosen, minimal = limits.against_whole_numbers(), False
     else:
         raise NumericalFailure
-    return Conflict(*limits.named(chosen), minimal, _tolerance_factor(study))
+    return Conflict(*limits.named(chosen), minimal, _tolerance_factor(model, effort, notices))
 
 
-def _tolerance_factor(study: Study) -> float | None:
-    model = study.model
+def _tolerance_factor(model: Model, effort: Effort, notices: list[str]) -> float | None:
     program, _ = with_level_columns(model.rows, model.lower, model.upper)
     program.cost[-1], program.upper[-1], program.bounded = 1.0, np.inf, True
-    if model.integer is not None:
-        program.integer = np.append(model.integer, False)
+    program.integer = model.with_integers(1)
     try:
-        least = solve_program(program, study.effort)
+        least = solve_program(program, effort)
     except Infeasible:
         return None
     except (NumericalFailure, OutOfTime):
-        study.notices.append("The search for a factor on the tolerances did not finish.")
+        notices.append("The search for a factor on the tolerances did not finish.")
         return None
     if least.gap is not None:
-        study.notices.append("The factor on the tolerances gives a plan, but may not be the least.")
+        notices.append("The factor on the tolerances gives a plan, but may not be the least.")
     return least.objective
 
 
 class _Limits:
     """Every limit at θ = 1, in four runs: rows' lower and upper sides, then variables'."""
 
-    def __init__(self, study: Study) -> None:
-        model = study.model
-        self._model, self._effort = model, study.effort
+    def __init__(self, model: Model, effort: Effort) -> None:
+        self._model, self._effort = model, effort
         cost = np.zeros(len(model.lower))
         self._program = Program(
             cost, model.lower, model.upper, model.rows.matrix, *model.rows.limits(1.0), bounded=True

@@ -8,14 +8,15 @@ import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp._core.explanation import Growth
+from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import NumericalFailure, Program
 from flexlp_server.lp.solve import solve_program
-from flexlp_server.search.study import Study
+from flexlp_server.model.model import Model
 from flexlp_server.thresholds import CARRIED_NOISE
 
 
-def growth(study: Study, ray: Floats) -> tuple[Growth, ...]:
-    model, rows = study.model, study.model.rows
+def growth(model: Model, effort: Effort, ray: Floats) -> tuple[Growth, ...]:
+    rows = model.rows
     ray = ray[: len(model.lower)]
     ray = ray / np.abs(ray).max()
     # A variable that no objective counts stays in the list only if the rows drag it along.
@@ -30,7 +31,7 @@ def growth(study: Study, ray: Floats) -> tuple[Growth, ...]:
             row_upper=np.where(np.isfinite(rows.upper), 0.0, np.inf),
             bounded=True,
         )
-        least = solve_program(program, study.effort, ray).x
+        least = solve_program(program, effort, ray).x
         ray = np.where(np.abs(least) > CARRIED_NOISE * np.abs(ray), least, 0.0)
     order = np.argsort(-np.abs(ray), kind="stable")[: np.count_nonzero(ray)]
     rates = ray / np.abs(ray).max()

@@ -3,74 +3,76 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from flexlp._core.data import ProblemData
-from flexlp._core.enums import Measure, Status
+from flexlp._core.enums import Measure
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.goal import Ends, rounding_of
 from flexlp._core.reading import Reading
-from flexlp_server.answers.solve import begin
-from flexlp_server.fuzzy_numbers.transformation import ordinary
-from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
-from flexlp_server.model.model import Model
-from flexlp_server.search.continuous.warm import Warm
-from flexlp_server.search.max_min import max_min
-from flexlp_server.search.region import Region, widest
-from flexlp_server.search.study import GoalOutOfReach, Study
+from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
+from flexlp_server.search.region import Region
+from flexlp_server.search.search import GoalOutOfReach, Search
+from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import NAMED_CONFIDENCE, SAME_CONFIDENCE, SAME_THETA
 
 _MOST_STEPS, _SECANT_STEPS = 200, 6  # every sixth step halves, in case the secant creeps
 _ASIDE = 0.4  # of the interval: where to try after a failure
 
 
-def _most_satisfying(study: Study) -> Region:
-    plans = max_min(study).plans
-    study.prove(plans.plan, plans.level)
+def _most_satisfying(search: Search) -> Region:
+    plans = search.max_min().plans
+    search.prove(plans.plan, plans.level)
     return plans
 
 
-class Search:
+class Trial(NamedTuple):
+    reading: Reading
+    search: Search
+
+    @property
+    def worth(self) -> float:
+        """The lesser of its confidence and of the satisfaction so far; below 0 without a plan."""
+        standing = Standing(self.search.record)
+        return min(self.reading.confidence, standing.satisfaction) if standing.best else -1.0
+
+
+class ConfidenceSearch:
     def __init__(
-        self, data: ProblemData, measure: Measure, relax: bool, effort: Effort, warm: Warm | None
+        self, data: ProblemData, measure: Measure, begin: Callable[[Reading], Search]
     ) -> None:
-        self.data, self._measure, self._relax = data, measure, relax
-        self._effort, self._warm = replace(effort, time_share=1.0), warm or Warm()
-        self.found = 0.0
-        """The highest confidence so far that is known to do."""
-        self._rooms: dict[tuple[object, float], float | type[Exception]] = {}
-        """What each search has found, so that one that time ran out on can go on."""
+        self._data, self._measure, self._begin = data, measure, begin
+        self._trials: list[Trial] = []
+        """The best of those that have ended, and the one that is running."""
 
-    def max_min(self, time_share: float) -> tuple[Reading, Status]:
-        """The largest c at which some plan has a satisfaction of at least c, with the goals fixed.
+    @property
+    def best_trial(self) -> Trial | None:
+        """What there is to show if it goes no further."""
+        return max(self._trials, key=lambda trial: trial.worth, default=None)
 
-        The status says whether the search was completed.
-        """
-        objectives, run, status = self.data.objectives, self._effort.run, Status.OPTIMAL
+    def max_min(self) -> Reading:
+        """The largest c at which a plan has a satisfaction of at least c, with the goals fixed."""
+        objectives = self._data.objectives
         if len(objectives) > 1 and any(o.aspiration is None for o in objectives):
             raise InvalidInputError(
                 "options.confidence: with several objectives, max-min needs each one's aspiration"
             )
         try:
-            with run.limited_to(time_share * run.remaining()):
-                if objectives[0].aspiration is None:
-                    self._fix_goal()
-                self._highest(partial(self._room, _most_satisfying))
+            if objectives[0].aspiration is None:
+                self._fix_goal()
+            found = self._highest(partial(self._room, _most_satisfying))
         except (Infeasible, GoalOutOfReach, Unbounded):  # even at 0, as the method will find too
-            self.found = 0.0
-        except (OutOfTime, NumericalFailure) as failure:
-            status = (
-                Status.TIME_LIMIT if isinstance(failure, OutOfTime) else Status.NUMERICAL_FAILURE
-            )
-        return Reading(self.data, self._measure, self.found), status
+            found = 0.0
+        return Reading(self._data, self._measure, found)
 
     def last_with_a_plan(self, below: float) -> float | None:
         """The highest confidence at which the rows do not conflict, as they do at `below`."""
 
         def room(confidence: float) -> float:
-            self._proved(confidence, lambda study: study.plans_at(1.0).any_plan())
+            self._proved(confidence, lambda search: search.plans_at(1.0).any_plan())
             return 1.0
 
         try:
@@ -78,57 +80,48 @@ class Search:
         except Infeasible:
             return None
 
-    def _study(self, confidence: float) -> Study:
-        reading = Reading(self.data, self._measure, confidence)
-        return begin(Model(ordinary(reading), self._relax), self._effort, self._warm)
-
-    def _proved(self, confidence: float, find: Callable[[Study], Region]) -> Region:
-        study, plans = self._study(confidence), None
-        while plans is None:
+    def _proved(self, confidence: float, find: Callable[[Search], Region]) -> Region:
+        reading = Reading(self._data, self._measure, confidence)
+        search = self._begin(reading)
+        self._trials = [*filter(None, [self.best_trial]), Trial(reading, search)]
+        while True:
             try:
-                plans = find(study)
+                with closing(search):
+                    return find(search)
             except NumericalFailure as failure:
-                study = study.after(failure)
-        if study.effort.was_cut_short(widest(plans.gap, study.gap)):
-            raise OutOfTime
-        return plans
+                search = search.after(failure)
 
-    def _room(self, find: Callable[[Study], Region], confidence: float) -> float:
+    def _room(self, find: Callable[[Search], Region], confidence: float) -> float:
         """By how much the satisfaction that `find` reaches is above the confidence."""
-        if (key := (find, confidence)) not in self._rooms:
-            try:
-                self._rooms[key] = 1 - self._proved(confidence, find).level - confidence
-            except (Infeasible, GoalOutOfReach) as verdict:
-                self._rooms[key] = type(verdict)
-        if isinstance(room := self._rooms[key], type):
-            raise room
-        return room
+        return 1 - self._proved(confidence, find).level - confidence
 
     def _fix_goal(self) -> None:
         """From the best z at confidence 0 and θ = 1, to the best at the last c with θ = 1 - c."""
-        loosest = self._proved(0.0, lambda study: study.optimum(0))
+        loosest = self._proved(0.0, lambda search: search.optimum(0))
         model, best = loosest.model, loosest.reached[0]
 
         def ends() -> Ends:
-            last = self._highest(partial(self._room, Study.tightest))
+            last = self._highest(partial(self._room, lambda search: search.tightest()))
 
-            def best_there(study: Study) -> Region:
-                tight = study.tightest()
-                return replace(study.plans_at(max(1 - last, tight.level)), known=tight.plan).best(0)
+            def best_there(search: Search) -> Region:
+                tight = search.tightest()
+                return replace(search.plans_at(max(1 - last, tight.level)), known=tight.plan).best(
+                    0
+                )
 
-            strictest, self.found = self._proved(last, best_there), 0.0
+            strictest = self._proved(last, best_there)
             stated = strictest.model.stated(0, strictest.reached[0])  # its constant is its own
             worst = model.signs[0] * (stated - model.objectives[0].constant)
             return Ends(best, worst / model.units[0], rounding_of(model.costs[0], loosest.plan))
 
         goal = model.goal(0, lambda: best, ends)
         fixed = replace(
-            self.data.objectives[0],
+            self._data.objectives[0],
             aspiration=model.stated(0, goal.limit(0)),
             tolerance=goal.tolerance * model.units[0],
             tolerance_percent=None,
         )
-        self.data = replace(self.data, objectives=(fixed,))
+        self._data = replace(self._data, objectives=(fixed,))
 
     def _highest(
         self, room: Callable[[float], float], high: float = 1.0, within: float = SAME_CONFIDENCE
@@ -137,7 +130,7 @@ class Search:
 
         Secant steps (the Illinois rule) between two values, and else halving.
         """
-        low, above, below, side, self.found = 0.0, room(0.0), None, 0, 0.0
+        low, above, below, side = 0.0, room(0.0), None, 0
         at = high
         for step in range(_MOST_STEPS):
             try:
@@ -150,7 +143,7 @@ class Search:
                     continue
                 value = None
             if value is not None and value >= -SAME_THETA:
-                low, above, self.found = at, value, at
+                low, above = at, value
                 below, side = below and below / (2 if side > 0 else 1), 1
             else:
                 high, below = at, value

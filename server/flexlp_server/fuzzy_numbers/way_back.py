@@ -11,10 +11,10 @@ from flexlp._core.explanation import Explanation
 from flexlp._core.plan import Labels, Plan
 from flexlp._core.reading import Reading
 from flexlp._core.results import ObjectiveResult, Point, Result
-from flexlp_server.answers.report import CRISP_NOTICE, FAILURE_NOTICE
 from flexlp_server.fuzzy_numbers.notices import reading_notices
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import HELPER
+from flexlp_server.model.notices import CRISP_NOTICE, FAILURE_NOTICE
 from flexlp_server.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN, NEARLY_MET, ROUNDINGS
 
 
@@ -55,6 +55,7 @@ def failed(result: Result) -> Result:
         result,
         status=Status.NUMERICAL_FAILURE,
         satisfaction=None,
+        satisfaction_range=None,
         objectives=tuple(ObjectiveResult(o.name) for o in result.objectives),
         notices=(FAILURE_NOTICE,),
         explanation=None,

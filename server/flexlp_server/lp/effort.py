@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
@@ -24,18 +25,16 @@ class Effort:
     """How often an engine has ended its process on this request. Each rules out a setting."""
     many_steps: bool = False
     """One program will be solved again dozens of times."""
-    time_share: float = 0.75
-    """How much of the time left an integer solve may take once it has a plan."""
     gap: float = 0.0
     """At which an integer solve may stop."""
-    on_solution: Callable[[Floats], None] | None = None
-    """Is told each better integer solution, unchecked, from the engine's thread."""
 
-    def was_cut_short(self, gap: float | None) -> bool:
-        """Whether time ran out on a solve that left this gap."""
-        return gap is not None and gap > self.gap
 
-    def translating(self, translate: Callable[[Floats], Floats]) -> Effort:
-        """For a program in other columns."""
-        tell = self.on_solution
-        return replace(self, on_solution=lambda x: tell(translate(x))) if tell else self
+class Listener(NamedTuple):
+    """Follows an integer solve as it runs. Its thread must be one that can be left behind."""
+
+    on_solution: Callable[[Floats], object]
+    """Is told each better solution, unchecked, and says whether it could use it."""
+    on_bound: Callable[[float], object]
+    """Is told what the optimum is no less than."""
+    goes_on: Callable[[], bool]
+    """May wait before it answers, and the solve waits with it."""

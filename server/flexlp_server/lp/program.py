@@ -49,7 +49,7 @@ class Solution:
     binding: Callable[[], tuple[Bools, Bools]]
     """The columns and rows with nonzero duals. Holding them still keeps a solution optimal."""
     gap: float | None = None
-    """Of an integer solve that stopped without a full proof."""
+    """Of an integer solve that stopped within the gap allowed, without a full proof."""
     exact: bool = False
     """It is the true optimum, rounded, and not only one within the tolerances."""
     bound: float = float("-inf")

@@ -22,15 +22,14 @@ class Run:
         self.unproved = 0
         """Answers that failed their last proof, and were found again the plain way."""
         self.cancelled = False
-        self.interrupt: Callable[[], object] | None = None
-        """Stops the solver that is running now, if it needs telling."""
+        self.interrupts: set[Callable[[], object]] = set()
+        """Each stops a solver that is running now and needs telling."""
+        self.cores = 1
+        """That it may use now. The server lends idle ones, and takes them back."""
         self.abandoned = False
         """An engine is still running on a thread, so the process should end after this request."""
-        self.cut_short = False
-        """An integer solve has been stopped unproved, to leave time for the others."""
         self.step = ""
-        self.gap = math.inf
-        """What is being found, and the running integer solve's gap. Both are only shown."""
+        """What is being found."""
         self._spent = spent
         self._since: float | None = None
 
@@ -75,11 +74,12 @@ class Run:
     def cancel(self) -> None:
         """Safe from any thread, and does not block."""
         self.cancelled = True
-        if self.interrupt:
+        if self.interrupts:
             threading.Thread(target=self._insist, daemon=True).start()
 
     def _insist(self) -> None:
         # GLOP forgets an interrupt that comes just before it starts.
-        while interrupt := self.interrupt:
-            interrupt()
+        while interrupts := list(self.interrupts):
+            for interrupt in interrupts:
+                interrupt()
             time.sleep(0.01)

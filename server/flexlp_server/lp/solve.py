@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints
-from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
 from flexlp_server.lp.solver import Solver
 from flexlp_server.lp.thresholds import (
@@ -20,12 +20,14 @@ from flexlp_server.lp.thresholds import (
 _FEW = 60  # entries, rows and columns
 
 
-def solve_program(p: Program, effort: Effort, start: Floats | None = None) -> Solution:
+def solve_program(
+    p: Program, effort: Effort, start: Floats | None = None, listener: Listener | None = None
+) -> Solution:
     """`start` is feasible up to rounding, and the limits give way by that much to admit it."""
     if p.integer is not None:
         from flexlp_server.lp.integer.branching import solve_integer
 
-        return solve_integer(p, effort, start)
+        return solve_integer(p, effort, start, listener)
     if start is None:
         return solver_for(p, effort, single_use=True).solve()
     if p.matrix.size <= _FEW and not (effort.exact or effort.careful):

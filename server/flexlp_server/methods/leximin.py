@@ -2,25 +2,21 @@
 
 from flexlp._core.errors import InvalidInputError
 from flexlp_server.search.continuous.settling import Settler
-from flexlp_server.search.max_min import max_min
 from flexlp_server.search.region import Region
-from flexlp_server.search.study import Study
+from flexlp_server.search.search import Search
 
 
-def require_convex(study: Study) -> None:
-    if study.model.integer is not None:
+def leximin(search: Search) -> Region:
+    if not search.is_convex:
         raise InvalidInputError(
             "method: leximin does not take integer variables; "
             "choose two-phase or additive, or set relax_integers"
         )
-
-
-def leximin(study: Study) -> Region:
     # Raise the worst unsettled rows together. Those with nonzero duals can rise no further, and
     # settle. Rows that do not affect each other rise separately, in the same program.
-    plans, settler = max_min(study).plans, Settler()
+    plans, settler = search.max_min().plans, Settler()
     while not plans.is_fully_satisfied():
         plans = settler.settle_for_free(plans)
         if not plans.is_fully_satisfied():
-            plans = study.keep(plans.fairest(settler.independent_groups(plans)))
+            plans = plans.fairest(settler.independent_groups(plans))
     return plans

@@ -1,9 +1,8 @@
 """Guu and Wu (1999): the greatest satisfaction, then the largest sum of memberships."""
 
-from flexlp_server.search.max_min import max_min
 from flexlp_server.search.region import Region
-from flexlp_server.search.study import Study
+from flexlp_server.search.search import Search
 
 
-def two_phase(study: Study) -> Region:
-    return max_min(study).plans.most_satisfying()
+def two_phase(search: Search) -> Region:
+    return search.max_min().plans.most_satisfying()

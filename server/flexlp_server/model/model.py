@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from flexlp._core.data import Floats, ObjectiveData, ProblemData
+from flexlp._core.data import Bools, Floats, ObjectiveData, ProblemData
 from flexlp._core.goal import Ends, Goal, complete_goal
+from flexlp._core.lazy import lazy
 from flexlp._core.plan import Labels
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.model.rows import Rows
@@ -51,10 +52,23 @@ class Model:
             matrix, data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights
         )
 
+    @lazy
+    def is_crisp(self) -> bool:
+        """Whether no row has a tolerance."""
+        return not np.count_nonzero(self.rows.fuzzy)
+
     @property
-    def has_curve(self) -> bool:
-        """Whether z(θ) is one convex function, which can be walked."""
-        return self.integer is None and len(self.objectives) == 1
+    def needs_best(self) -> bool:
+        """Whether a goal rests on z(1)."""
+        return any(o.aspiration is None for o in self.objectives)
+
+    @property
+    def needs_worst(self) -> bool:
+        """Whether one rests on z(θ_min) too."""
+        return any(
+            o.aspiration is None and o.tolerance is None and o.tolerance_percent is None
+            for o in self.objectives
+        )
 
     def fits_exact(self, cells: int) -> bool:
         """Whether the matrix, written out in full, is this small."""
@@ -83,6 +97,10 @@ class Model:
     def z_terms(self, k: int, x: Floats) -> float:
         """The size of what z sums, which its rounding error is relative to."""
         return float(np.abs(self.costs[k]) @ np.abs(x))
+
+    def with_integers(self, more: int) -> Bools | None:
+        """Which columns are whole, in a program with so many continuous ones after these."""
+        return None if self.integer is None else np.append(self.integer, np.zeros(more, bool))
 
     def rows_with(self, goals: Sequence[Goal]) -> Rows:
         """The rows, followed by each goal as one more row."""

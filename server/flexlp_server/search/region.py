@@ -10,11 +10,13 @@ import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints
 from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.program import OutOfTime, Program, Solution
+from flexlp_server.lp.program import Program, Solution
 from flexlp_server.lp.solve import solve_program
 from flexlp_server.model.model import Model
 from flexlp_server.model.rows import Rows, with_level_columns
 from flexlp_server.proof.duality import Duals
+from flexlp_server.search.merit import OnBound
+from flexlp_server.search.record import Record
 from flexlp_server.thresholds import EXACT_CELLS, SAME_THETA, WIDE
 
 
@@ -40,11 +42,11 @@ class Floor(NamedTuple):
 class Region:
     """The plans within these hard limits on the variables and on `rows`.
 
-    A continuous step keeps its optimum by holding still the columns and rows with nonzero duals,
-    which is exact and adds no row. An integer step has no duals, and bounds its objective instead.
+    A step keeps its optimum by holding still the columns and rows with nonzero duals, which is
+    exact and adds no row. Each plan that a step finds goes into the record.
     """
 
-    model: Model
+    record: Record
     effort: Effort
     rows: Rows
     """The problem's rows, then any goals."""
@@ -60,18 +62,12 @@ class Region:
     """The value of each objective that has been optimised, and that all these plans share."""
     gap: float | None = None
     """The widest gap of the integer solves behind these plans, if any stopped short."""
-    bounds: dict[int, float] = field(default_factory=dict)
-    """What each objective in `reached` was proved unable to beat, where that is not its value."""
     floor: Floor | None = None
     """Why `level` can be no lower, where it was minimised."""
 
-    @staticmethod
-    def at_level(
-        model: Model, effort: Effort, rows: Rows, level: float, known: Floats | None = None
-    ) -> Region:
-        return Region(
-            model, effort, rows, model.lower, model.upper, *rows.limits(level), level, known
-        )
+    @property
+    def model(self) -> Model:
+        return self.record.model
 
     @property
     def plan(self) -> Floats:
@@ -90,43 +86,43 @@ class Region:
             self.unsettled() & (self.rows.shortfalls(self.plan) > SAME_THETA)
         )
 
+    def solve(
+        self, program: Program, start: Floats | None, on_bound: OnBound | None = None
+    ) -> Solution:
+        """A program whose first columns are these plans'. `on_bound` learns what it cannot beat."""
+        solution = solve_program(program, self.effort, start)
+        self.record.offer(solution.x[: len(self.lower)], self.level)
+        if on_bound:
+            on_bound(solution.objective)
+        return solution
+
     def any_plan(self) -> Region:
         """The same plans, knowing the one that a solver meets first when it has no objective."""
-        program = self._program(np.zeros(len(self.lower)))
+        program = self.program(np.zeros(len(self.lower)))
         program.feasible, program.bounded = self.known is not None, True
-        return self._knowing(solve_program(program, self.effort))
+        return self.knowing(self.solve(program, None))
 
-    def best(self, k: int) -> Region:
+    def best(self, k: int, on_bound: OnBound | None = None) -> Region:
         """The plans with the best value of objective k."""
         if k in self.reached:
             return self
-        program = self._program(self.model.costs[k])
-        solution = solve_program(program, self.effort, self.known)
-        narrowed = self.face(solution.x, solution)
-        if solution.gap is not None:
-            narrowed.bounds = {**self.bounds, k: solution.bound}
-        return narrowed.at_optimum(k, solution.x)
+        solution = self.solve(self.program(self.model.costs[k]), self.known, on_bound)
+        return self.face(solution.x, solution).at_optimum(k, solution.x)
 
     def at_optimum(self, k: int, x: Floats) -> Region:
-        """Knowing `x` to be best for objective k. Integer plans that are worse drop out."""
-        model, narrowed = self.model, copy(self)
-        narrowed.reached = {**self.reached, k: model.z(k, x)}
-        if model.integer is not None:
-            narrowed.row_upper = self.row_upper.copy()
-            narrowed.row_upper[model.rows.matrix.height + k] = narrowed.reached[k]
+        """Knowing `x` to be best for objective k."""
+        narrowed = copy(self)
+        narrowed.known, narrowed.reached = x, {**self.reached, k: self.model.z(k, x)}
         return narrowed
 
     def worst_value(self, k: int) -> float:
         if k in self.reached:
             return self.reached[k]
-        program = self._program(-self.model.costs[k])
+        program = self.program(-self.model.costs[k])
         program.bounded = True  # by the goal
-        solution = solve_program(program, self.effort, self.known)
-        if self.effort.was_cut_short(solution.gap):
-            raise OutOfTime
-        return self.model.z(k, solution.x)
+        return self.model.z(k, self.solve(program, self.known).x)
 
-    def fairest(self, groups: Ints | None = None) -> Region:
+    def fairest(self, groups: Ints | None = None, on_bound: OnBound | None = None) -> Region:
         """The plans that make the worst shortfall of the unsettled rows least.
 
         `groups` numbers sets of rows that do not affect each other; each gets its own least.
@@ -140,7 +136,7 @@ class Region:
             self._softened(soft), self.lower, self.upper, groups, count
         )
         program.cost[n:], program.bounded = 1.0, True
-        program.integer, program.margin = self.integer_with(count), self.rows.margin[source]
+        program.integer, program.margin = self.model.with_integers(count), self.rows.margin[source]
 
         def levels(x: Floats) -> Floats:
             worst = np.zeros(count)
@@ -148,9 +144,9 @@ class Region:
             return worst
 
         start = None if self.known is None else np.concatenate([self.known, levels(self.known)])
-        solution = solve_program(program, self.effort, start)
+        solution = self.solve(program, start, on_bound)
         x = solution.x[:n]
-        least = solution.x[n:] if self.model.integer is None else levels(x)
+        least = self._levels(solution.x[n:], levels(x))
         least = np.where(least > SAME_THETA, least, 0.0)
         settled = self.rows.shortfalls(x)[~soft].max(initial=0.0)
         lower, upper = self.rows.limits(least[groups])
@@ -163,15 +159,17 @@ class Region:
         )
         return bounded.face(x, solution, source)
 
-    def most_satisfying(self, weights: Floats | None = None) -> Region:
+    def most_satisfying(
+        self, weights: Floats | None = None, on_bound: OnBound | None = None
+    ) -> Region:
         """The same plans, knowing one with the largest weighted sum of memberships."""
         if self.known is not None and (self._is_one_plan() or self.is_fully_satisfied()):
             return self
         soft = self.unsettled() if weights is None else self.unsettled() & (weights > 0)
-        return self._knowing(self.least_shortfall(soft, weights))
+        return self.knowing(self.least_shortfall(soft, weights, 0.0, on_bound))
 
     def least_shortfall(
-        self, soft: Bools, weights: Floats | None, down_to: float = 0.0
+        self, soft: Bools, weights: Floats | None, down_to: float, on_bound: OnBound | None = None
     ) -> Solution:
         """Minimise the sum of shortfalls beyond `down_to`, with a column for each side's excess."""
         rows, (lower, upper) = self.rows, self.rows.limits(down_to)
@@ -208,7 +206,7 @@ class Region:
             matrix=rows.matrix.with_columns(count, owners, np.arange(count), signs),
             row_lower=core_lower,
             row_upper=core_upper,
-            integer=self.integer_with(count),
+            integer=self.model.with_integers(count),
             margin=rows.margin,
             bounded=True,
         )
@@ -217,7 +215,7 @@ class Region:
             activities = rows.matrix.dot(self.known)
             excess = [activities[above] - core_upper[above], core_lower[below] - activities[below]]
             start = np.concatenate([self.known, np.maximum(np.concatenate(excess), 0.0)])
-        return solve_program(program, self.effort, start)
+        return self.solve(program, start, on_bound)
 
     def face(self, x: Floats, solution: Solution, source: Ints | None = None) -> Region:
         """The plans as good as `x`, by the duals of a program whose rows came from `source`."""
@@ -240,6 +238,21 @@ class Region:
             known=x,
         )
 
+    def as_good_as(self, p: Program, best: Solution) -> Program:
+        """The solutions of `p` that are optimal too."""
+        (columns, rows), activities = best.binding(), p.matrix.dot(best.x)
+        return replace(
+            p,
+            lower=np.where(columns, best.x, p.lower),
+            upper=np.where(columns, best.x, p.upper),
+            row_lower=np.where(rows, activities, p.row_lower),
+            row_upper=np.where(rows, activities, p.row_upper),
+        )
+
+    def _levels(self, solved: Floats, used: Floats) -> Floats:
+        """Of a program's least levels and those that its plan uses, the ones to go on with."""
+        return solved
+
     def _is_one_plan(self) -> bool:
         """Whether the held rows decide the free columns, for a model so small that it pays."""
         matrix, free = self.rows.matrix, self.lower < self.upper
@@ -251,7 +264,7 @@ class Region:
         strengths = np.linalg.svd(matrix.dense()[held][:, free], compute_uv=False)
         return bool(strengths[-1] * WIDE > strengths[0])
 
-    def _knowing(self, solution: Solution) -> Region:
+    def knowing(self, solution: Solution) -> Region:
         x = solution.x[: len(self.lower)]
         return replace(self, known=x, gap=widest(self.gap, solution.gap))
 
@@ -268,12 +281,8 @@ class Region:
             rows.weights,
         )
 
-    def _program(self, cost: Floats) -> Program:
+    def program(self, cost: Floats) -> Program:
         rows = (self.rows.matrix, self.row_lower, self.row_upper)
         return Program(
             cost, self.lower, self.upper, *rows, integer=self.model.integer, margin=self.rows.margin
         )
-
-    def integer_with(self, continuous: int) -> Bools | None:
-        integer = self.model.integer
-        return None if integer is None else np.concatenate([integer, np.zeros(continuous, bool)])

@@ -80,6 +80,7 @@ def write_result(result: Result, message: pb.Result) -> None:
         ),
     )
     _write_plan(result._plan, message.plan)
+    message.satisfaction_range.extend(result.satisfaction_range or ())
     message.notices.extend(result.notices)
     for objective in result.objectives:
         entry = message.objectives.add()
@@ -118,9 +119,15 @@ def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = (
         measure=MEASURE.member(message.measure) if message.measure else None,
         confidence=optional(message, "confidence"),
         score=optional(message, "score"),
+        satisfaction_range=read_range(message),
         _labels=labels,
         _plan=_read_plan(message),
     )
+
+
+def read_range(message: Any) -> tuple[float, float] | None:
+    ends = message.satisfaction_range
+    return (ends[0], ends[1]) if ends else None
 
 
 def _read_objective(name: str, message: pb.ObjectiveResult) -> ObjectiveResult:

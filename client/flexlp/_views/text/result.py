@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from flexlp._core.data import ProblemData
-from flexlp._core.results import Result, notices_of
+from flexlp._core.enums import Method
+from flexlp._core.results import Result, notices_of, open_range
 from flexlp._views.tables import as_read
 from flexlp._views.text.explanation import advice
 from flexlp._views.text.tables import (
@@ -35,6 +36,8 @@ def headline(result: Result) -> str:
         words += f", satisfaction {figure(result.satisfaction)}"
     if result.score is not None:
         words += f", score {figure(result.score)}"
+    if ends := open_range(result.satisfaction_range):
+        words += f" (proved{' sum' * (result.method is Method.ADDITIVE)}: {ends})"
     if result.measure:
         words += f", at {result.measure} {figure(result.confidence)}"
     return words + (f", gap {result.gap:.3%}".replace("inf%", "unknown") if result.gap else "")

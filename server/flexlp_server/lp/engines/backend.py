@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Literal, NamedTuple, Protocol
@@ -35,8 +34,8 @@ class Setting:
 
 class Claim(Enum):
     OPTIMAL = auto()
-    CUT_SHORT = auto()
-    """An integer solution, not proved best."""
+    STOPPED = auto()
+    """Branch and bound was told to stop, or reached its own time limit."""
     INFEASIBLE = auto()
     NO_OPTIMUM = auto()
     """Unbounded, or the engine cannot tell that from infeasible."""
@@ -50,10 +49,6 @@ class Answer(NamedTuple):
     x: Floats | None = None
     duals: Floats | None = None
     bound: float = float("-inf")
-
-
-OnSolution = Callable[[Floats, float], None]
-"""Is told each better integer solution, and the bound at that moment."""
 
 
 class Backend(Protocol):

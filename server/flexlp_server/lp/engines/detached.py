@@ -12,7 +12,7 @@ from operator import methodcaller
 
 from flexlp._core.data import Floats
 from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.engines.backend import Answer, Backend, Claim, OnSolution, Setting
+from flexlp_server.lp.engines.backend import Answer, Backend, Claim, Setting
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
 
@@ -20,7 +20,7 @@ _GRACE = 0.1  # seconds in which an engine may still stop by itself
 
 
 class Detached:
-    def __init__(self, setting: Setting, load: Callable[[OnSolution], Backend]) -> None:
+    def __init__(self, setting: Setting, load: Callable[[], Backend]) -> None:
         self.setting, self._load = setting, load
         self._backend: Backend | None = None
         self._edits: list[Callable[[Backend], object]] = []
@@ -58,17 +58,10 @@ class Detached:
         return self._latest[0]
 
     def _work(self, effort: Effort, finest: bool) -> None:
-        latest = self._latest  # the engine must not refer to this object, which refers to it
-
-        def on_solution(x: Floats, bound: float) -> None:
-            latest[0] = Answer(Claim.CUT_SHORT, x, bound=bound)
-            if effort.on_solution:
-                effort.on_solution(x)
-
         try:
-            backend = self._backend = self._backend or self._load(on_solution)
+            backend = self._backend = self._backend or self._load()
             while self._edits:
                 self._edits.pop(0)(backend)
-            latest[0] = backend.solve(effort, finest)
+            self._latest[0] = backend.solve(effort, finest)
         except Exception as failure:
-            latest[0] = failure.with_traceback(None)
+            self._latest[0] = failure.with_traceback(None)

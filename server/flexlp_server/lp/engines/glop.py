@@ -121,12 +121,12 @@ class Glop:
         if self._configured != wanted:
             solver.SetSolverSpecificParametersAsString(self._parameters(*wanted))
         self._configured, self._dual, self._trial_work = wanted, True, None
-        run.interrupt = solver.InterruptSolve
+        run.interrupts.add(interrupt := solver.InterruptSolve)
         try:
             solver.SetTimeLimit(math.ceil(min(run.remaining(), _LONGEST_SECONDS) * 1000) + 1)
             status = solver.Solve()
         finally:
-            run.interrupt = None
+            run.interrupts.discard(interrupt)
         if status != _Solver.OPTIMAL:
             return Answer(_CLAIMS.get(status, Claim.NOTHING))
         response = linear_solver_pb2.MPSolutionResponse()

@@ -11,8 +11,8 @@ import highspy
 import numpy as np
 
 from flexlp._core.data import Floats
-from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.engines.backend import Answer, Claim, OnSolution, Setting, iteration_limit
+from flexlp_server.lp.effort import Effort, Listener
+from flexlp_server.lp.engines.backend import Answer, Claim, Setting, iteration_limit
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
 from flexlp_server.lp.thresholds import (
@@ -47,22 +47,21 @@ def _array(values: list[float]) -> Floats:
 class _Watch:
     """Tells HiGHS when to stop. Apart from the backend, so that no reference cycle holds HiGHS."""
 
-    def __init__(self, run: Run, on_solution: OnSolution | None) -> None:
-        self.run, self.on_solution, self.settle_at = run, on_solution, math.inf
+    def __init__(self, run: Run, listener: Listener | None) -> None:
+        self.run, self._listener, self._bound = run, listener, -math.inf
 
     def __call__(self, kind: int, _: str, progress: Any, orders: Any, __: object) -> None:
+        listener, goes_on = self._listener, True
         if kind == int(_Callback.kCallbackMipImprovingSolution):
-            if self.on_solution:
-                self.on_solution(np.array(progress.mip_solution), progress.mip_dual_bound)
+            if listener:
+                listener.on_solution(np.array(progress.mip_solution))
             return
-        if kind == int(_Callback.kCallbackMipInterrupt):
-            self.run.gap = progress.mip_gap
-        settles = (
-            kind == int(_Callback.kCallbackMipInterrupt)
-            and time.monotonic() > self.settle_at
-            and progress.mip_primal_bound < math.inf
-        )
-        orders.user_interrupt = self.run.cancelled or settles
+        if listener and kind == int(_Callback.kCallbackMipInterrupt):
+            if self._bound < (bound := progress.mip_dual_bound) < math.inf:
+                self._bound = bound
+                listener.on_bound(bound)
+            goes_on = listener.goes_on()
+        orders.user_interrupt = self.run.cancelled or not goes_on
 
 
 class Highs:
@@ -72,7 +71,7 @@ class Highs:
         setting: Setting,
         run: Run,
         hint: Floats | None,
-        on_solution: OnSolution | None,
+        listener: Listener | None,
     ) -> None:
         self.setting, self._integer = setting, p.integer is not None
         self._cost, self._magnifier = p.cost, 1.0
@@ -110,7 +109,7 @@ class Highs:
         self._refused = self._load(p) == highspy.HighsStatus.kError
         if hint is not None and self._integer and not self._refused:
             self._highs.setSolution(len(hint), np.arange(len(hint), dtype=np.int32), hint)
-        self._watch = _Watch(run, on_solution)
+        self._watch = _Watch(run, listener)
         self._highs.setCallback(self._watch, self._watch)
         for kind in (
             _Callback.kCallbackSimplexInterrupt,
@@ -201,7 +200,6 @@ class Highs:
         elif self._magnifier != 1:
             self._use_tolerance(self.setting.tolerance, 1.0)
         highs, run = self._highs, effort.run
-        self._watch.settle_at = time.monotonic() + effort.time_share * run.remaining()
         started = time.monotonic()
         if self._integer:
             status = self._run(run, mip_rel_gap=max(effort.gap, INTEGER_GAP))
@@ -212,14 +210,12 @@ class Highs:
             return Answer(Claim.ASTRAY)
         if status in _CLAIMS:
             return Answer(_CLAIMS[status])
+        if self._integer and status in (_Status.kInterrupt, _Status.kTimeLimit):
+            return Answer(Claim.STOPPED)
         solution = highs.getSolution()
-        if (
-            self._integer
-            and solution.value_valid
-            and status in (_Status.kOptimal, _Status.kInterrupt, _Status.kTimeLimit)
-        ):
-            claim = Claim.OPTIMAL if status == _Status.kOptimal else Claim.CUT_SHORT
-            return Answer(claim, _array(solution.col_value), bound=highs.getInfo().mip_dual_bound)
+        if self._integer and solution.value_valid and status == _Status.kOptimal:
+            bound = highs.getInfo().mip_dual_bound
+            return Answer(Claim.OPTIMAL, _array(solution.col_value), bound=bound)
         # Unknown may only mean that HiGHS missed its own tolerances; our checks decide.
         if (
             status in (_Status.kOptimal, _Status.kUnknown)

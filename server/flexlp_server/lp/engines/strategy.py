@@ -7,8 +7,8 @@ from functools import partial
 
 from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
-from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.engines.backend import Backend, OnSolution, Setting
+from flexlp_server.lp.effort import Effort, Listener
+from flexlp_server.lp.engines.backend import Backend, Setting
 from flexlp_server.lp.engines.detached import Detached
 from flexlp_server.lp.engines.glop import Glop
 from flexlp_server.lp.program import Program
@@ -89,18 +89,24 @@ def _trial_work(p: Program) -> float:
     return _TRIAL_WORK * p.matrix.size * max(_LEAST_TRIAL, (_TRIAL_ROWS / p.matrix.height) ** 2)
 
 
-def load(p: Program, setting: Setting, run: Run, hint: Floats | None = None) -> Backend:
+def load(
+    p: Program,
+    setting: Setting,
+    run: Run,
+    hint: Floats | None = None,
+    listener: Listener | None = None,
+) -> Backend:
     run.remaining()
-    if p.matrix.size > _HUGE or p.extreme or p.integer is not None:
-        return Detached(setting, partial(_load_here, p, setting, run, hint))
-    return _load_here(p, setting, run, hint, None)
+    if not listener and (p.matrix.size > _HUGE or p.extreme or p.integer is not None):
+        return Detached(setting, partial(_load_here, p, setting, run, hint, None))
+    return _load_here(p, setting, run, hint, listener)
 
 
 def _load_here(
-    p: Program, setting: Setting, run: Run, hint: Floats | None, on_solution: OnSolution | None
+    p: Program, setting: Setting, run: Run, hint: Floats | None, listener: Listener | None
 ) -> Backend:
     if setting.engine is Engine.GLOP:
         return Glop(p, setting)
     from flexlp_server.lp.engines.highs import Highs
 
-    return Highs(p, setting, run, hint, on_solution)
+    return Highs(p, setting, run, hint, listener)

@@ -8,7 +8,7 @@ not, an integer has leaked or an M was too large to hand over, and we branch on 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -17,11 +17,12 @@ import numpy as np
 from flexlp._core.data import Floats
 from flexlp_server.lp import checks
 from flexlp_server.lp.certificates import shows_unbounded, steepest_ray
-from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.fixing import remainder, sum_rounding, without_fixed
 from flexlp_server.lp.integer.big_m import BigM
 from flexlp_server.lp.integer.proposal import Proposal, proposals
 from flexlp_server.lp.program import (
+    Cancelled,
     Infeasible,
     NumericalFailure,
     OutOfTime,
@@ -34,16 +35,13 @@ from flexlp_server.lp.solver import Solver
 from flexlp_server.lp.thresholds import M_TRIAL, M_UNTRUSTED, M_WORTH_TIGHTENING, OPTIMALITY
 
 _TINIEST = 1e-300
-_SHARE_WHEN_SHORT = 0.35  # once one solve has gone unproved, it matters more that all get a plan
 
 
-def solve_integer(p: Program, effort: Effort, start: Floats | None) -> Solution:
-    """The optimum, or the best solution found in time, with its gap."""
-    if effort.run.cut_short and effort.time_share < 1:
-        effort = replace(effort, time_share=min(effort.time_share, _SHARE_WHEN_SHORT))
-    solution = _Search(_admitting(p, start), effort, start).solution()
-    effort.run.cut_short |= effort.was_cut_short(solution.gap)
-    return solution
+def solve_integer(
+    p: Program, effort: Effort, start: Floats | None, listener: Listener | None = None
+) -> Solution:
+    """The optimum, within the gap allowed. What is found on the way only `listener` learns."""
+    return _Search(_admitting(p, start), effort, start, listener).solution()
 
 
 def _admitting(p: Program, start: Floats | None) -> Program:
@@ -75,32 +73,24 @@ class _Node:
 
 
 class _Search:
-    def __init__(self, p: Program, effort: Effort, start: Floats | None) -> None:
+    def __init__(
+        self, p: Program, effort: Effort, start: Floats | None, listener: Listener | None
+    ) -> None:
         assert p.integer is not None
-        self._p, self._integer, self._effort = p, p.integer, effort
+        self._p, self._integer, self._effort, self._listener = p, p.integer, effort, listener
         self._best = start
         self._value = np.inf if start is None else self._objective(start)
         self._open = [_Node(-np.inf)]
         self._unproved = np.inf
-        """The least bound of the nodes that time ran out on, or that are within the gap."""
+        """The least bound of the nodes that are within the gap."""
 
     def solution(self) -> Solution:
-        run = self._effort.run
-        settle_at = run.seconds + self._effort.time_share * run.remaining()
-        try:
-            self._try_modest_values()
-            while self._open:
-                self._explore(self._open[0])
-                if self._best is not None and run.seconds > settle_at:
-                    break
-        except OutOfTime:
-            if self._best is None:
-                raise
+        self._try_modest_values()
+        while self._open:
+            self._explore(self._open[0])
         if self._best is None:
-            if self._unproved < np.inf:
-                raise OutOfTime
             raise NumericalFailure if self._p.feasible else Infeasible
-        bound = min([self._unproved, *(node.bound for node in self._open)])
+        bound = self._unproved
         size = max(abs(self._value), _TINIEST if self._effort.gap else 1.0)
         gap = None if self._is_beaten(bound) else float(self._value - bound) / size
         columns, rows = np.zeros(len(self._best), bool), np.zeros(self._p.matrix.height, bool)
@@ -129,7 +119,7 @@ class _Search:
         if trial.beyond(M_UNTRUSTED).any():
             modest = BigM(trial.tightened(np.inf, M_TRIAL)).relaxed()
             with suppress(Infeasible, Unbounded, NumericalFailure):
-                self._complete(next(proposals(modest, self._effort, None)).x)
+                self._complete(next(proposals(modest, self._effort, None, self._relay())).x)
 
     def _explore(self, node: _Node) -> None:
         """Replace the first open node by its parts, if it has any that could hold something."""
@@ -150,7 +140,7 @@ class _Search:
             self._complete(proposal.x)
             if self._is_beaten(bound):
                 return []
-            if not proposal.proved or self._is_near(bound):
+            if self._is_near(bound):
                 self._unproved = min(self._unproved, bound)
                 return []
             if (column := self._culprit(p, proposal.x)) is not None:
@@ -181,13 +171,37 @@ class _Search:
             return x
 
         try:
-            for proposal in proposals(tame, self._effort.translating(whole), hint):
+            for proposal in proposals(
+                tame, self._effort, hint, self._relay(whole, self._tell_bound)
+            ):
                 yield proposal._replace(x=whole(proposal.x))
         except Unbounded as unbounded:
             ray = np.zeros(len(fixed))
             ray[~fixed] = unbounded.ray
             self._raise_if_unbounded(p, ray)
-            yield Proposal(np.clip(0.0, p.lower, p.upper), -np.inf, True)
+            yield Proposal(np.clip(0.0, p.lower, p.upper), -np.inf)
+
+    def _relay(
+        self,
+        whole: Callable[[Floats], Floats] = np.copy,
+        on_bound: Callable[[float], None] = lambda _: None,
+    ) -> Listener | None:
+        """For a program that stands in for ours, and whose columns `whole` turns into ours."""
+        listener = self._listener
+
+        def on_solution(part: Floats) -> None:
+            x = whole(part)
+            if listener and not listener.on_solution(np.where(self._integer, x.round(), x)):
+                with suppress(Unbounded, OutOfTime, Cancelled):  # the engine will meet it too
+                    self._complete(x)
+
+        return listener and Listener(on_solution, on_bound, listener.goes_on)
+
+    def _tell_bound(self, of_first_node: float) -> None:
+        assert self._listener
+        first, *others = self._open[:3]  # the least of a heap's others is among these
+        bounds = [max(of_first_node, first.bound), *(node.bound for node in others)]
+        self._listener.on_bound(min(self._value, self._unproved, *bounds))
 
     def _raise_if_unbounded(self, p: Program, ray: Floats) -> None:
         """An integer program is unbounded if its relaxation is and it has any solution at all."""
@@ -200,7 +214,8 @@ class _Search:
         except Unbounded as unbounded:
             ray = unbounded.ray
         if self._best is None:
-            solve_integer(replace(p, cost=np.zeros(len(p.cost)), bounded=True), self._effort, None)
+            anything = replace(p, cost=np.zeros(len(p.cost)), bounded=True)
+            solve_integer(anything, self._effort, None, self._relay())
         raise Unbounded(ray)
 
     def _complete(self, x: Floats, prove: bool = False) -> None:
@@ -219,17 +234,17 @@ class _Search:
             ray = np.zeros(len(x))
             ray[~integer] = unbounded.ray
             raise Unbounded(ray) from None
-        except (Infeasible, NumericalFailure, OutOfTime) as failure:
+        except (Infeasible, NumericalFailure):
             if prove:
                 raise
             scaling = Scaling(rest)
             scaled, own = scaling.apply(rest), x[~integer] / scaling.columns
             if not checks.is_feasible(scaled, own, scaled.matrix.dot(own)):
-                if isinstance(failure, OutOfTime):
-                    raise
                 return
         if (value := self._objective(x)) < self._value:
             self._best, self._value = x, value
+            if self._listener:
+                self._listener.on_solution(x)
 
     def _culprit(self, p: Program, x: Floats) -> int | None:
         """The open integer with the largest coefficient in the row that rounding breaks most."""

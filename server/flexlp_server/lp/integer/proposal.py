@@ -1,17 +1,16 @@
-"""What the engine's branch and bound makes of a program. `integer` decides what to believe."""
+"""What the engine's branch and bound makes of a program. `branching` decides what to believe."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from flexlp._core.data import Floats
-from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.engines.backend import Claim
+from flexlp_server.lp.effort import Effort, Listener
+from flexlp_server.lp.engines.backend import Answer, Claim
 from flexlp_server.lp.engines.strategy import load, settings_for
-from flexlp_server.lp.program import Infeasible, NumericalFailure, Program
+from flexlp_server.lp.program import Cancelled, Infeasible, NumericalFailure, Program
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.solver import Solver
 
@@ -19,23 +18,30 @@ from flexlp_server.lp.solver import Solver
 class Proposal(NamedTuple):
     x: Floats
     bound: float
-    proved: bool
-    """False if time ran out first."""
 
 
-def proposals(p: Program, effort: Effort, hint: Floats | None) -> Iterator[Proposal]:
+def proposals(
+    p: Program, effort: Effort, hint: Floats | None, listener: Listener | None
+) -> Iterator[Proposal]:
     """One from each setting in turn. Unbounded is only the relaxation's."""
     scaling, run, doubted = Scaling(p), effort.run, False
-    scaled = scaling.apply(p)
+    scaled, start = scaling.apply(p), None if hint is None else hint / scaling.columns
+    told = listener and listener._replace(
+        on_solution=lambda x: listener.on_solution(x * scaling.columns),
+        on_bound=lambda bound: listener.on_bound(bound / scaling.cost + p.offset),
+    )
     for setting in settings_for(scaled, effort, single_use=True):
-        backend = load(scaled, setting, run, None if hint is None else hint / scaling.columns)
-        run.count_solve(setting.engine)
-        answer = backend.solve(effort.translating(lambda x: x * scaling.columns))
-        effort, run.gap = replace(effort, gap=0.0), math.inf  # another try is for a firmer answer
-        del backend
+        answer = Answer(Claim.STOPPED)
+        while answer.claim is Claim.STOPPED:  # the engine's clock also runs while ours stands
+            if listener and not listener.goes_on():
+                raise Cancelled
+            backend = load(scaled, setting, run, start, told)
+            run.count_solve(setting.engine)
+            answer = backend.solve(effort)
+            del backend
+        effort = replace(effort, gap=0.0)  # another try is for a firmer answer
         if answer.x is not None:
-            bound = answer.bound / scaling.cost + p.offset
-            yield Proposal(answer.x * scaling.columns, bound, answer.claim is Claim.OPTIMAL)
+            yield Proposal(answer.x * scaling.columns, answer.bound / scaling.cost + p.offset)
             continue
         run.remaining()
         if answer.claim in (Claim.INFEASIBLE, Claim.NO_OPTIMUM):

@@ -20,11 +20,11 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
 from flexlp_server.lp.solve import solver_for
 from flexlp_server.lp.solver import Solver
-from flexlp_server.model.model import Model
 from flexlp_server.model.rows import with_level_columns
 from flexlp_server.proof.duality import Duals
 from flexlp_server.search.continuous.warm import Warm
-from flexlp_server.search.region import Floor, Region
+from flexlp_server.search.record import Record
+from flexlp_server.search.region import Floor
 from flexlp_server.thresholds import (
     CARRIED_NOISE,
     DATA_NOISE,
@@ -63,8 +63,9 @@ class Tangent:
 
 
 class Walk:
-    def __init__(self, model: Model, effort: Effort, warm: Warm | None) -> None:
-        self._model, self._effort, self._column = model, effort, len(model.lower)
+    def __init__(self, record: Record, effort: Effort, warm: Warm | None) -> None:
+        self.record, self.model, self.effort = record, record.model, effort
+        model, self._column = record.model, len(record.model.lower)
         program, self.source = with_level_columns(model.rows, model.lower, model.upper)
         program.cost[:-1] = model.costs[0]
         self._cost = program.cost
@@ -84,18 +85,14 @@ class Walk:
         self.floor: Floor | None = None
         """Why there is no plan below a θ_min above 0."""
 
-    @property
-    def plans(self) -> list[Floats]:
-        """Those at the ends, as far as they have been found."""
-        return [end.x for end in (self._tightest, self._loosest) if end]
-
     def tightest(self) -> Tangent:
         """The point at θ_min. Raises Infeasible or Unbounded, which then hold at every θ."""
         if self._verdict:
             raise copy(self._verdict)
         if self._tightest is None:
             try:
-                self._tightest = self._find_tightest()
+                self._tightest = self._recorded(self._find_tightest())
+                self.record.bound_theta_min(self.theta_min or 0.0)
                 if self._warm:
                     self._warm.theta_min = self._tightest.theta
             except (Infeasible, Unbounded) as verdict:
@@ -109,10 +106,10 @@ class Walk:
     def loosest(self) -> Tangent:
         tightest = self.tightest()
         if self._loosest is None:
-            crisp = not np.count_nonzero(self._model.rows.fuzzy)
-            self._loosest = (
-                replace(tightest, theta=1.0) if crisp else self._solve(1.0, feasible=True)
-            )
+            if self.model.is_crisp:
+                self._loosest = replace(tightest, theta=1.0)
+            else:
+                self._loosest = self._recorded(self._solve(1.0, feasible=True))
         return self._loosest
 
     def at(self, theta: float) -> Tangent:
@@ -130,7 +127,7 @@ class Walk:
         It is optimal wherever it is feasible, which it is between the two.
         """
         x = proof.x + (theta - proof.theta) / (other.theta - proof.theta) * (other.x - proof.x)
-        return replace(proof, theta=theta, z=self._model.z(0, x), x=x)
+        return replace(proof, theta=theta, z=self.model.z(0, x), x=x)
 
     def extended(self, proof: Tangent, other: Tangent, theta: float) -> Tangent | None:
         """`along`, beyond the two plans. A feasible plan on a tangent is optimal."""
@@ -140,7 +137,7 @@ class Walk:
 
     def _is_feasible(self, point: Tangent) -> bool:
         """For a plan that no solve has checked. Only rounding may take it outside its bounds."""
-        model, x = self._model, point.x
+        model, x = self.model, point.x
         inside = np.minimum(np.maximum(x, model.lower), model.upper)
         if np.count_nonzero(inside != x):
             sizes = np.abs(x)
@@ -159,25 +156,18 @@ class Walk:
             point, theta=point.theta + 1, z=point.z + point.slope, x=point.x + drift[:-1]
         )
 
-    def face(self, point: Tangent) -> Region:
-        """All the plans that are optimal at the point's theta."""
-        model = self._model
-        plans = Region.at_level(model, self._effort, model.rows, point.theta)
-        plans.reached = {0: point.z}
-        return plans.face(point.x, point.solution, self.source)
-
     def duals(self, point: Tangent) -> Floats:
         return np.bincount(self.source, point.solution.duals).astype(float)
 
     def evidence(self, crossing: Tangent) -> Iterator[Duals]:
         """What may prove that no smaller θ meets the goal."""
         if self.floor and crossing is self._tightest:
-            yield self.floor.duals(self._model)
+            yield self.floor.duals(self.model)
         # Where z ends flat on a crisp goal, only the piece before shows it.
         for point in filter(None, (crossing, self._last_falling)):
             yield Duals(self.duals(point), np.ones(1))
         if self.floor:
-            yield self.floor.duals(self._model)
+            yield self.floor.duals(self.model)
 
     def crossing(self, goal: Goal) -> Tangent | None:
         """The least θ at which z is within the goal's limit; None if even θ = 1 is not.
@@ -216,7 +206,7 @@ class Walk:
             least_step = max(least_step, math.ulp(point.theta))
             if theta < point.theta + least_step:
                 theta, least_step = min(point.theta + least_step, 1.0), 10 * least_step
-            point = self._advance(point, theta)
+            point = self._recorded(self._advance(point, theta))
         raise NumericalFailure
 
     def _aim(self, goal: Goal, start: Tangent, end: Tangent) -> None:
@@ -232,7 +222,8 @@ class Walk:
         thetas = start.theta + t * width
         met = start.z + t * rise + t * (1 - t) * bend <= goal.limit(0) + thetas * goal.tolerance
         if met[-1]:
-            self.at(max(float(thetas[met.argmax()]), self._farthest_root(goal, start.noise)))
+            theta = max(float(thetas[met.argmax()]), self._farthest_root(goal, start.noise))
+            self._recorded(self.at(theta))
 
     def _retreat(self, goal: Goal, point: Tangent) -> Tangent | None:
         """An earlier tangent was too high and led past the crossing, so search without them."""
@@ -267,6 +258,11 @@ class Walk:
             return self.extended(last, other, theta) or self.at(theta)
         return self.at(theta)
 
+    def _recorded(self, point: Tangent) -> Tangent:
+        self.record.offer(point.x, point.theta)
+        self.record.bound_z(0, point.theta, point.z)
+        return point
+
     def _warm_solver(self, job: str) -> Solver:
         """The one that did this job for the last problem, or else one that starts from here."""
         assert self._warm
@@ -275,11 +271,11 @@ class Walk:
             warm = solver is not None and (
                 solver.reload_as(self._solver)
                 if self._solvers
-                else solver.reload(self._program, self._effort)
+                else solver.reload(self._program, self.effort)
             )
             if not warm and self._solvers and not (solver := self._solver.twin()):
                 return self._solver
-            solver = solver or Solver(self._program, self._effort)
+            solver = solver or Solver(self._program, self.effort)
             self._solvers[job] = self._warm.solvers[job] = solver
         return self._solvers[job]
 
@@ -296,7 +292,7 @@ class Walk:
         solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
         x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)
         self._lines.append((theta, solution.objective, slope))
-        noise = (DATA_NOISE if solution.exact else SOLVE_NOISE) * self._model.z_terms(0, x)
+        noise = (DATA_NOISE if solution.exact else SOLVE_NOISE) * self.model.z_terms(0, x)
         self._latest = Tangent(theta, solution.objective, slope, x, noise, solution)
         if slope < -noise and (not self._last_falling or slope > self._last_falling.slope):
             self._last_falling = self._latest
@@ -312,7 +308,7 @@ class Walk:
                 self._solvers["spent"] = self._solvers.pop("tight")
         self.theta_min = None
         try:
-            self._loosest = self._solve(1.0)
+            self._loosest = self._recorded(self._solve(1.0))
         except Unbounded:
             self.theta_min = self._least_theta()
             raise

@@ -1,7 +1,8 @@
 """Who is admitted, and who gets a worker next.
 
 Callers take turns. One more worker than `--workers` runs tiny solves, for a moment each, so that
-they need not wait for long ones. A slow peer holds nobody up.
+they need not wait for long ones. A slow peer holds nobody up. A long call may use the cores of
+idle workers, within its own process.
 """
 
 from __future__ import annotations
@@ -165,6 +166,7 @@ class Gate:
                 express.tiny = False
                 express.worker.interrupt()
             self._dispatch()
+            self._lend()
             lasting = sum(now - (t.working_since or now) > _PATIENCE for t in self._running)
             if not self.draining and (lasting >= self.workers or not self.pool.workers):
                 self.pool.keep_one_ready(now)
@@ -227,6 +229,17 @@ class Gate:
         self._last_turns[ticket.caller] = time.monotonic()
         del self._waiting[ticket]
         ticket.woken.release()
+        self._lend()
+
+    def _lend(self) -> None:
+        """Share idle workers' cores among the calls that have proved long, or take them back."""
+        now, idle = time.monotonic(), self.workers - len(self._running) - bool(self._express)
+        long = [
+            t.worker for t in self._running if t.worker and now - (t.working_since or now) > _MOMENT
+        ]
+        idle = 0 if self._waiting else max(idle, 0)
+        for place, worker in enumerate(long):
+            worker.allow(1 + (idle + place) // len(long))
 
     def _pause(self, ticket: Ticket) -> None:
         """End its turn. A worker that it still has waits with it."""

@@ -45,6 +45,8 @@ class Worker:
         self.since = time.monotonic()
         self.stop_by: float | None = None
         self.killed = False
+        self.cores = 1
+        """That its present order may use."""
         self.kept_for = ""
         """Whose batch it has kept solvers loaded for."""
         self.verdict: Error | None = None
@@ -71,10 +73,19 @@ class Worker:
         """Ask it to stop its work, without waiting. It is killed if it does not."""
         if self.stop_by is None and self.ready:
             self.stop_by = time.monotonic() + _GRACE
-            if self._writing.acquire(blocking=False):
-                with suppress(OSError):
-                    frames.send(self._orders, {"cancel": True})
-                self._writing.release()
+            self._tell({"cancel": True})
+
+    def allow(self, cores: int) -> None:
+        if cores != self.cores and self._tell({"cores": cores}):
+            self.cores = cores
+
+    def _tell(self, note: Note) -> bool:
+        """About its present order, unless that is still being sent."""
+        if free := self._writing.acquire(blocking=False):
+            with suppress(OSError):
+                frames.send(self._orders, note)
+            self._writing.release()
+        return free
 
     def kill(self, verdict: Error | None = None) -> None:
         if not self.killed:
@@ -138,7 +149,7 @@ class Pool:
         if worker in self._parked:
             self._parked.remove(worker)
         if reusable and not worker.killed and len(self._idle) < self._most_idle:
-            worker.share, worker.stop_by, worker.since = 0, None, time.monotonic()
+            worker.share, worker.cores, worker.stop_by, worker.since = 0, 1, None, time.monotonic()
             self._idle.append(worker)
             self._clear(worker)
         else:

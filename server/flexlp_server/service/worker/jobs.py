@@ -2,36 +2,34 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any
 
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
-from flexlp._core.enums import MAX_MIN, Engine, Method, Status
+from flexlp._core.enums import MAX_MIN, Status
 from flexlp._core.errors import InvalidInputError, ServerTooOldError
-from flexlp._core.results import Point, Result
+from flexlp._core.results import Point, Progress, Result
 from flexlp._core.validation import number, share
 from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD, STATUS
+from flexlp._core.wire.options import read_starts
 from flexlp._core.wire.problem import read_problem
 from flexlp._core.wire.results import optional, write_point, write_result
 from flexlp.v1 import problem_pb2, result_pb2
 from flexlp.v1 import service_pb2 as pb
-from flexlp_server.answers.confidence_sweep import confidence_sweep
-from flexlp_server.answers.curve import begin_curve, curve
-from flexlp_server.answers.integer_sweep import integer_sweep
-from flexlp_server.answers.report import report_failure
-from flexlp_server.answers.request import Request, Terms
-from flexlp_server.answers.scenarios import Scenarios
-from flexlp_server.answers.solve import Choices
-from flexlp_server.answers.stacked import is_stackable, solve_stacked
-from flexlp_server.answers.sweep import begin_sweep, decision, sweep
-from flexlp_server.answers.watching import Watcher
-from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
-from flexlp_server.lp.run import Run
+from flexlp_server.answers import (
+    DECISION,
+    Choices,
+    Ending,
+    Request,
+    Run,
+    Scenarios,
+    Terms,
+    confidence_sweep,
+    is_stackable,
+    solve_stacked,
+)
 from flexlp_server.service.admission.sizing import not_a_message, require_within
 from flexlp_server.service.frames import Note
 
@@ -50,7 +48,7 @@ class Job:
             raise not_a_message(self.kind.DESCRIPTOR.full_name) from None
         self.run = run
         self._limits = limits = order["limits"]
-        self.method, self.points, self.done = Method.IMPROVED, 0, False
+        self._choices, self.points, self.done = DECISION, 0, False
         self.outcome: Status | None = None
         self._read(request)
         problem, options = _problem_of(request), request.options
@@ -62,9 +60,8 @@ class Job:
             if seconds <= 0:
                 raise InvalidInputError(f"options.time_limit: must be above 0, got {seconds:g}")
             require_within(limits, "solve_seconds", seconds)
-        gap = share(options.gap, "options.gap", "it")
-        self._effort = Effort(run, ENGINE.member(options.engine), crashes=order["crashes"], gap=gap)
-        self._data, self._terms = read_problem(problem), _terms_of(options)
+        self._data = read_problem(problem)
+        self._terms = _terms_of(options, len(self._data.integer), order["crashes"])
         self._options: bytes = options.SerializeToString()
 
     def _read(self, request: Any) -> None:
@@ -81,19 +78,19 @@ class Job:
 
     def tally(self) -> Note:
         outcome = self.outcome and self.outcome.value
-        return {"method": self.method.value, "outcome": outcome, "points": self.points}
+        return {"method": self._choices.method.value, "outcome": outcome, "points": self.points}
 
-    def _question(self) -> Request:
-        return Request(self._data, self._terms, self._effort, self._warm)
+    def _request(self) -> Request:
+        return Request(self._data, self._terms, self._choices, self.run, self._warm)
 
     def _end_with(self, result: Result, message: result_pb2.Result) -> None:
         self.outcome, self.done = result.status, True
         write_result(result, message)
 
-    def _holding(self, question: Request, points: Sequence[Point], response: Any) -> Any:
+    def _holding(self, points: Sequence[Point], response: Any) -> Any:
         self.points += len(points)
         for point in points:
-            write_point(question.point(point), response.points.add())
+            write_point(point, response.points.add())
         return response
 
     def _grid(self, request: Any, field: str, what: str) -> Sequence[float]:
@@ -127,6 +124,7 @@ def _problem_of(request: Any) -> problem_pb2.Problem:
     for part in (
         request,
         request.options,
+        *request.options.starts,
         strict,
         strict.variables,
         strict.constraints,
@@ -154,15 +152,23 @@ def _sizes_of(problem: problem_pb2.Problem) -> dict[str, int]:
     }
 
 
-def _terms_of(options: pb.SolverOptions) -> Terms:
+def _terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
     confidence = optional(options, "confidence")
     if confidence is not None:
         if options.confidence_max_min:
             raise InvalidInputError("options.confidence: give it or confidence_max_min, not both")
         confidence = share(confidence, "options.confidence", "it")
-    measure = MEASURE.member(options.measure) if options.measure else None
     return Terms(
-        options.relax_integers, measure, MAX_MIN if options.confidence_max_min else confidence
+        relax_integers=options.relax_integers,
+        measure=MEASURE.member(options.measure) if options.measure else None,
+        confidence=MAX_MIN if options.confidence_max_min else confidence,
+        engine=ENGINE.member(options.engine),
+        gap=share(options.gap, "options.gap", "it"),
+        satisfaction_gap=number(
+            options.satisfaction_gap, "options.satisfaction_gap", negative=False
+        ),
+        starts=read_starts(options, variables),
+        crashes=crashes,
     )
 
 
@@ -179,23 +185,19 @@ def _choices_of(request: Any) -> Choices:
 
 class SolveJob(Job):
     kind: Any = pb.SolveRequest
+    _answer: Any = pb.SolveResponse
     _found: Result | None = None
 
     @staticmethod
     def solve_stacked(jobs: Sequence[SolveJob], run: Run) -> None:
         """Find at once the answers of those that allow it. The others are left as they were."""
-        jobs = [
-            job
-            for job in jobs
-            if job._effort.engine is not Engine.HIGHS
-            and is_stackable(job._data, job._terms, job._choices)
-        ]
+        jobs = [job for job in jobs if is_stackable(job._data, job._terms, job._choices)]
         if len(jobs) < _WORTH_STACKING:
             return
         run.time_limit = min(run.time_limit, *(job.run.time_limit for job in jobs))
         run.resume()
         asked = [job._data for job in jobs], [job._choices.efficient for job in jobs]
-        for job, result in zip(jobs, solve_stacked(*asked, Effort(run, Engine.GLOP)), strict=True):
+        for job, result in zip(jobs, solve_stacked(*asked, run), strict=True):
             if result:
                 job._found = result
                 job.run.charge(result.solves, result.seconds, result.engine)
@@ -207,33 +209,39 @@ class SolveJob(Job):
 
     def _read(self, request: pb.SolveRequest) -> None:
         self._choices = _choices_of(request)
-        self.method = self._choices.method
 
     def responses(self) -> Iterator[Message]:
-        response = pb.SolveResponse()
-        self._end_with(self._found or self._question().solve(self._choices), response.result)
+        response = self._answer()
+        self._end_with(self._found or self._request().solve(), response.result)
         yield response
 
 
 class WatchJob(SolveJob):
-    kind: Any = pb.WatchRequest
-    _watched: tuple[Request, Watcher] | None = None
+    kind, _answer = pb.WatchRequest, pb.WatchResponse
+    _watched: Request | None = None
+    _told: Result | None = None
 
-    def responses(self) -> Iterator[Message]:
-        response = pb.WatchResponse()
-        question, watcher = self._watched = self._question(), Watcher(self.method)
-        self._end_with(question.solve(self._choices, start=watcher.begin), response.result)
-        yield response
+    def _request(self) -> Request:
+        self._watched = super()._request()
+        return self._watched
 
     def progress(self) -> bytes:
-        """For another thread."""
-        run = self.run
-        progress = pb.Progress(step=run.step or "first plan", seconds=run.seconds)
-        if math.isfinite(gap := run.gap):
-            progress.gap = gap
-        if self._watched and (best := self._watched[1].news()):
-            best = self._watched[0].result(best)
-            if best.has_plan:
+        """For another thread. The plan is sent again only if it or its goal has changed."""
+        now = (
+            self._watched.progress() if self._watched else Progress("first plan", self.run.seconds)
+        )
+        progress, best, told = (
+            pb.Progress(step=now.step, seconds=now.seconds, gap=now.gap),
+            now.best,
+            self._told,
+        )
+        if best:
+            progress.satisfaction_range.extend(best.satisfaction_range or ())
+            if not told or (best.objectives, best.satisfaction) != (
+                told.objectives,
+                told.satisfaction,
+            ):
+                self._told = best
                 write_result(best, progress.best)
         return pb.WatchResponse(progress=progress).SerializeToString()
 
@@ -248,14 +256,11 @@ class SweepJob(Job):
         return pb.SweepRequest(skip=self._skip + self.points).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        question, last = self._question(), pb.SweepResponse()
-        study = question.study(partial(begin_sweep, points=len(self._thetas)))
-        runs = sweep if study.model.integer is None else integer_sweep
-        for found in runs(study, self._thetas, self._plans):
-            if isinstance(found, Result):
-                self._end_with(question.result(found), last.decision)
+        for found in self._request().sweep(self._thetas, self._plans):
+            if isinstance(found, Ending):
+                self._end_with(found.decision, (last := pb.SweepResponse()).decision)
             else:
-                yield self._holding(question, found, pb.SweepResponse())
+                yield self._holding(found, pb.SweepResponse())
         yield last
 
 
@@ -271,24 +276,13 @@ class CurveJob(Job):
         return pb.CurveRequest(after_theta=self._after).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        question, last = self._question(), pb.CurveResponse()
-        study = question.study(begin_curve)
-        try:
-            for point in curve(study, self._max_error, self._plans, self._after):
-                response, self._after = (
-                    self._holding(question, [point], pb.CurveResponse()),
-                    point.theta,
-                )
-                if response.points[0].status != result_pb2.STATUS_OPTIMAL:
-                    raise NumericalFailure
-                yield response
-        except (Infeasible, Unbounded, NumericalFailure) as reason:
-            result = report_failure(study, Method.IMPROVED, reason)
-            last.end.status = STATUS.number[result.status]
-        else:
-            result = decision(study)
-            last.end.status = result_pb2.STATUS_OPTIMAL
-        self._end_with(question.result(result), last.end.decision)
+        for found in self._request().curve(self._max_error, self._plans, self._after):
+            if isinstance(found, Ending):
+                last = pb.CurveResponse(end={"status": STATUS.number[found.status]})
+                self._end_with(found.decision, last.end.decision)
+            else:
+                self._after = found[-1].theta
+                yield self._holding(found, pb.CurveResponse())
         yield last
 
 
@@ -297,7 +291,6 @@ class ConfidenceJob(Job):
 
     def _read(self, request: pb.SweepConfidenceRequest) -> None:
         self._choices, self._levels = _choices_of(request), self._grid(request, "levels", "a level")
-        self.method = self._choices.method
         if not self._levels:
             raise InvalidInputError("skip: leaves no level")
         if request.options.HasField("confidence") or request.options.confidence_max_min:
@@ -307,8 +300,8 @@ class ConfidenceJob(Job):
         return pb.SweepConfidenceRequest(skip=self._skip + self.points).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        question = (self._data, self._terms, self._choices)
-        for result in confidence_sweep(*question, self._levels, self._effort):
+        asked = (self._data, self._terms, self._choices)
+        for result in confidence_sweep(*asked, self._levels, self.run):
             self.points += 1
             response = pb.SweepConfidenceResponse(last=self.points == len(self._levels))
             (self._end_with if response.last else write_result)(result, response.result)

@@ -19,9 +19,7 @@ import numpy as np
 from flexlp._core.errors import CancelledError, DeadlineExceededError
 from flexlp._core.wire.packed import delimited
 from flexlp.v1 import service_pb2 as pb
-from flexlp_server.answers.scenarios import Scenarios
-from flexlp_server.lp.program import Cancelled, OutOfTime
-from flexlp_server.lp.run import Run
+from flexlp_server.answers import Cancelled, OutOfTime, Run, Scenarios
 from flexlp_server.service import frames
 from flexlp_server.service.frames import Note
 from flexlp_server.service.machine import give_back_memory
@@ -35,7 +33,7 @@ _STACK_SECONDS = 0.25  # after which tiny items are no longer tried together
 _QUICK = 0.02  # seconds; an order that ends sooner cannot be cancelled, and wakes no other thread
 _LONG = 0.2  # seconds of work after which there may be memory worth giving back
 # Loaded on first use unless asked for, so that a worker starts sooner.
-_USED_LATER = ("scipy.sparse", "flexlp_server.lp.engines.highs")
+_USED_LATER = ("scipy.sparse", "highspy")
 
 
 class Order:
@@ -118,6 +116,8 @@ class Loop:
                     with suppress(OSError):
                         frames.send(self._answers, {"tally": order.tally(), "aside": True})
                     self._writing.release()
+            elif order and "cores" in note:
+                order.run.cores = note["cores"]
             elif order and order.room:
                 order.room.release()
 

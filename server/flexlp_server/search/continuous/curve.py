@@ -3,36 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from flexlp._core.errors import InvalidInputError
 from flexlp._core.results import Point
-from flexlp_server.answers.solve import begin
-from flexlp_server.answers.sweep import Sweeper, require_one_objective
-from flexlp_server.lp.effort import Effort
-from flexlp_server.model.model import Model
+from flexlp_server.search.continuous.sweep import Sweeper
 from flexlp_server.search.continuous.walk import Tangent, Walk
-from flexlp_server.search.study import Study
 from flexlp_server.thresholds import BREAKPOINT_NOISES, SAME_THETA
 
 
-def begin_curve(model: Model, effort: Effort) -> Study:
-    study = begin(model, replace(effort, many_steps=True))
-    require_one_objective(model)
-    if model.integer is not None:
-        raise InvalidInputError(
-            "variables.integer: with integer variables z(theta) can jump and has no exact "
-            "curve; sweep a grid, or set relax_integers"
-        )
-    return study
-
-
-def curve(study: Study, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
+def curve(walk: Walk, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
     """Raises Infeasible or Unbounded where there is no curve. `after` resumes a broken stream."""
-    walk, checker = study.walk, Sweeper(study, plans)
+    checker = Sweeper(walk, plans)
     first, last = walk.tightest(), walk.loosest()
     error = max(
-        max_error / study.model.units[0],
+        max_error / walk.model.units[0],
         BREAKPOINT_NOISES * (first.noise + last.noise) + SAME_THETA * (first.z - last.z),
     )
     start = first if after is None else walk.at(after)

@@ -1,4 +1,6 @@
-"""A released server solves the brackets that it reads rightly, and refuses the others."""
+"""A released server solves what it reads rightly, and refuses the rest."""
+
+from functools import partial
 
 import pytest
 
@@ -29,3 +31,16 @@ def test_a_sum_is_solved_and_a_difference_refused(release):
         items = list(client.solve_many([trade(1), trade(-1)] * 3, streams=1, **worst))
         assert [item.result.objective for item in items[::2]] == near([20] * 3)
         assert all(isinstance(item.error, flexlp.ServerTooOldError) for item in items[1::2])
+
+
+@pytest.mark.parametrize("option", [{"start": [20, 5] + [0] * 600}, {"satisfaction_gap": 0.1}])
+def test_newer_options_are_refused_and_not_ignored(release, option):
+    p = flexlp.Problem()
+    p.maximize(p.variables("x", 602, upper=20).sum())
+    with Server(env=release) as old, flexlp.Client(old.address) as client:
+        for call in (client.solve, client.curve, partial(client.solve, on_progress=print)):
+            with pytest.raises(flexlp.ServerTooOldError, match="too old"):
+                call(p, **option)
+        (item,) = client.solve_many([p], **option)
+        assert isinstance(item.error, flexlp.ServerTooOldError)
+        assert client.solve(p).satisfaction_range is None

@@ -1,4 +1,4 @@
-"""z(θ) at given thetas (Verdegay 1982, Chanas 1983), then the fuzzy decision."""
+"""z(θ) at given thetas (Verdegay 1982, Chanas 1983)."""
 
 from __future__ import annotations
 
@@ -7,76 +7,50 @@ from contextlib import suppress
 from dataclasses import replace
 
 from flexlp._core.enums import Status
-from flexlp._core.errors import InvalidInputError
 from flexlp._core.plan import Plan
-from flexlp._core.results import Point, Result
-from flexlp_server.answers.solve import Choices, begin, solve
-from flexlp_server.lp.effort import Effort
+from flexlp._core.results import Point
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
-from flexlp_server.model.model import Model
 from flexlp_server.proof.audit import Audit
-from flexlp_server.search.continuous.walk import Tangent
-from flexlp_server.search.study import Study
-from flexlp_server.thresholds import SAME_THETA, SLOPE_PROBES
+from flexlp_server.search.continuous.walk import Tangent, Walk
+from flexlp_server.thresholds import MOST_EXACT_CELLS, SAME_THETA, SLOPE_PROBES
 
 _MOST_NUMBERS, _MOST_POINTS = 120_000, 64  # in one run of points
 _LONGEST_WAIT = 0.04  # seconds; a message costs as much as a quick solve
-_MANY_POINTS = 30
-
-
-def require_one_objective(model: Model) -> None:
-    if (count := len(model.objectives)) > 1:
-        raise InvalidInputError(f"objectives: a sweep or curve takes one objective, got {count}")
-
-
-def begin_sweep(model: Model, effort: Effort, points: int) -> Study:
-    study = begin(model, replace(effort, many_steps=points >= _MANY_POINTS))
-    require_one_objective(model)
-    return study
-
-
-def decision(study: Study) -> Result:
-    result = solve(study, Choices(efficient=False))
-    if result.status is Status.TIME_LIMIT and study.model.integer is None:
-        raise OutOfTime
-    return result
-
-
-def sweep(study: Study, thetas: Sequence[float], plans: bool) -> Iterator[list[Point] | Result]:
-    """Runs of points, then the decision. Points wait for a solve only if it should be quick."""
-    model, run, sweeper = study.model, study.run, Sweeper(study, plans)
-    numbers = len(model.lower) + 3 * len(model.rows.lower)
-    longest, known = min(_MOST_NUMBERS // numbers, _MOST_POINTS), list[Point]()
-    due = solve_seconds = 0.0
-    try:
-        for theta in thetas:
-            run.remaining()
-            point = sweeper.without_solving(theta)
-            is_due = point is None and run.seconds + solve_seconds >= due
-            if known and (is_due or len(known) >= longest):
-                yield known
-                known, due = [], run.seconds + _LONGEST_WAIT
-            if point is None:
-                started, point = run.seconds, sweeper.point(theta)
-                solve_seconds = run.seconds - started
-            known.append(point)
-    except OutOfTime:
-        yield from filter(None, [known])
-        raise
-    yield from filter(None, [known])
-    yield decision(study)
 
 
 class Sweeper:
     """Solves only where the line through its last two plans stops being feasible."""
 
-    def __init__(self, study: Study, plans: bool) -> None:
-        self._study, self._plans, self._audit = study, plans, Audit(study.model)
+    def __init__(self, walk: Walk, plans: bool) -> None:
+        self._walk, self._plans, self._audit = walk, plans, Audit(walk.model)
         self._last: Tangent | None = None
         self._line: tuple[Tangent, Tangent] | None = None
 
+    def runs(self, thetas: Sequence[float]) -> Iterator[list[Point]]:
+        """Points wait for a solve only if it should be quick."""
+        model, run = self._walk.model, self._walk.effort.run
+        numbers = len(model.lower) + 3 * len(model.rows.lower)
+        longest, known = min(_MOST_NUMBERS // numbers, _MOST_POINTS), list[Point]()
+        due = solve_seconds = 0.0
+        try:
+            for theta in thetas:
+                run.remaining()
+                point = self.without_solving(theta)
+                is_due = point is None and run.seconds + solve_seconds >= due
+                if known and (is_due or len(known) >= longest):
+                    yield known
+                    known, due = [], run.seconds + _LONGEST_WAIT
+                if point is None:
+                    started, point = run.seconds, self.point(theta)
+                    solve_seconds = run.seconds - started
+                known.append(point)
+        except OutOfTime:
+            yield from filter(None, [known])
+            raise
+        yield from filter(None, [known])
+
     def without_solving(self, theta: float) -> Point | None:
-        if self._line and theta > (walk := self._study.walk).tightest().theta:
+        if self._line and theta > (walk := self._walk).tightest().theta:
             with suppress(NumericalFailure):
                 if guess := walk.extended(*self._line, theta):
                     return self.checked(guess, theta, guess.slope)
@@ -94,21 +68,23 @@ class Sweeper:
             status = Status.INFEASIBLE if self._is_below_theta_min(theta) else Status.UNBOUNDED
         except NumericalFailure:
             status = Status.NUMERICAL_FAILURE
-        return Point(theta=theta, status=status, _labels=self._study.model.labels)
+        return Point(theta=theta, status=status, _labels=self._walk.model.labels)
 
     def checked(self, tangent: Tangent, theta: float, slope: float) -> Point:
         return self._optimal(theta, self._audit.plan(tangent.x, tangent.theta), slope)
 
     def _is_below_theta_min(self, theta: float) -> bool:
-        return theta < (self._study.walk.theta_min or 0.0) - SAME_THETA
+        return theta < (self._walk.theta_min or 0.0) - SAME_THETA
 
     def _point_with_care(self, theta: float) -> Point:
-        if self._study.effort.careful:
+        walk = self._walk
+        if walk.effort.careful:
             raise NumericalFailure
-        return Sweeper(self._study.carefully(), self._plans)._point(theta)
+        effort = replace(walk.effort, careful=True, exact=walk.model.fits_exact(MOST_EXACT_CELLS))
+        return Sweeper(Walk(walk.record, effort, None), self._plans)._point(theta)
 
     def _point(self, theta: float) -> Point:
-        walk = self._study.walk
+        walk = self._walk
         theta_min = walk.tightest().theta
         if self._is_below_theta_min(theta):
             raise Infeasible
@@ -116,7 +92,7 @@ class Sweeper:
         if (
             theta_min < 1
             and (theta >= 1 or theta <= theta_min + SAME_THETA)
-            and not self._study.crisp
+            and not walk.model.is_crisp
         ):
             return self.checked(tangent, theta, self._inner_slope(tangent, theta_min))
         return self.checked(tangent, theta, tangent.slope)
@@ -125,7 +101,7 @@ class Sweeper:
         last, self._last, self._line = self._last, tangent, None
         if last and last.theta != tangent.theta and tangent.passes_through(last):
             self._line = (tangent, last)
-        if neighbour := self._study.walk.neighbour(tangent):
+        if neighbour := self._walk.neighbour(tangent):
             self._line = (tangent, neighbour)
         return tangent
 
@@ -136,13 +112,13 @@ class Sweeper:
             if self._line and self._line[0] is end and self.without_solving(end.theta + inward):
                 return end.slope
             self._last = end
-            probe = self._remember(self._study.walk.at(end.theta + inward))
+            probe = self._remember(self._walk.at(end.theta + inward))
             if probe.passes_through(end):
                 break
         return probe.slope
 
     def _optimal(self, theta: float, plan: Plan, slope: float) -> Point:
-        model = self._study.model
+        model = self._walk.model
         return Point(
             theta=theta,
             status=Status.OPTIMAL,

@@ -1,0 +1,44 @@
+"""What a request asks, beside its problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flexlp._core.data import Floats
+from flexlp._core.enums import Engine, Measure, Method
+from flexlp._core.lazy import lazy
+from flexlp_server.methods import Definition, definition
+
+
+@dataclass(frozen=True)
+class Terms:
+    """How the problem is to be taken and solved. None is the default."""
+
+    relax_integers: bool = False
+    measure: Measure | None = None
+    confidence: float | str | None = None
+    engine: Engine = Engine.AUTO
+    gap: float = 0.0
+    satisfaction_gap: float = 0.0
+    starts: Sequence[Floats] = ()
+    """Plans from the caller, with NaN where a value is not given."""
+    crashes: int = 0
+    """How often an engine has ended its process on this request."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    method: Method = Method.IMPROVED
+    efficient: bool = True
+    objective_range: bool = False
+    explain: bool = False
+    gamma: float = 0.5
+
+    @lazy
+    def definition(self) -> Definition:
+        return definition(self.method, self.efficient, self.gamma)
+
+
+DECISION = Choices(efficient=False)
+"""That which ends a sweep or a curve."""

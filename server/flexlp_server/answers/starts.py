@@ -1,0 +1,50 @@
+"""A plan from the caller: into the record if the rows allow it, and otherwise only a hint."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flexlp._core.data import Floats
+from flexlp._core.errors import listed
+from flexlp_server.model.model import HELPER, Model
+from flexlp_server.search.search import Search
+from flexlp_server.thresholds import START_ROUNDING
+
+
+def start_from(search: Search, given: Floats) -> str | None:
+    """Returns a notice, unless the plan is allowed."""
+    model, n = search.model, len(given)
+    names = model.labels.variables.all
+    x = np.append(given, np.zeros(len(model.lower) - n))
+    nearest = np.clip(
+        x if model.integer is None else np.where(model.integer, x.round(), x),
+        model.lower,
+        model.upper,
+    )
+    outside = np.flatnonzero(np.abs(nearest - x) > START_ROUNDING * (1 + np.abs(x)))
+    x, missing = _with_helpers(model, nearest, n), np.flatnonzero(np.isnan(given))
+    if not (len(outside) or len(missing)) and search.record.add(x, 1.0):
+        return None
+    search.follow(np.append(x[:n], np.full(len(x) - n, np.nan)))
+    activities, (lower, upper) = model.rows.matrix.dot(x), model.rows.limits(1.0)
+    excess = np.maximum(activities - upper, lower - activities) - model.rows.margin
+    rows = dict.fromkeys(model.labels.rows.all[i] for i in np.flatnonzero(excess > 0).tolist())
+    faults = {
+        "gives no value for": [names[j] for j in missing.tolist()],
+        "is outside the bounds, or not whole, in": [names[j] for j in outside.tolist()],
+        "exceeds the tolerance of": [name for name in rows if name != HELPER],
+    }
+    found = [f"{fault} {listed(where)}" for fault, where in faults.items() if where]
+    return f"The start is only a hint: it {'; and '.join(found) or 'misses a row only just'}."
+
+
+def _with_helpers(model: Model, x: Floats, first: int) -> Floats:
+    """Each column from `first` on as low as its rows allow. One may rest on another."""
+    a, rows = model.rows.matrix, model.rows
+    own = a.columns >= first
+    for _ in range(2 if own.any() else 0):
+        sides = np.where(a.values > 0, rows.lower[a.rows], rows.upper[a.rows])
+        rises = np.zeros(len(x))
+        np.fmax.at(rises, a.columns[own], ((sides - a.dot(x)[a.rows]) / a.values)[own])
+        x = x + rises
+    return x

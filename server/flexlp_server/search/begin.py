@@ -1,0 +1,39 @@
+"""The one place that chooses how a model is searched."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from flexlp._core.enums import Engine
+from flexlp._core.errors import InvalidInputError
+from flexlp_server.lp.effort import Effort
+from flexlp_server.search.continuous.program_search import ProgramSearch
+from flexlp_server.search.continuous.walk_search import WalkSearch
+from flexlp_server.search.continuous.warm import Warm
+from flexlp_server.search.record import Record
+from flexlp_server.search.search import Search
+from flexlp_server.thresholds import EXACT_CELLS
+
+
+def begin(
+    record: Record, effort: Effort, warm: Warm | None = None, close_enough: float = 0.0
+) -> Search:
+    """`close_enough` is a width of the merit's range at which a slow search may stop."""
+    model = record.model
+    if model.integer is not None:
+        if effort.engine is Engine.GLOP:
+            raise InvalidInputError(
+                "options.engine: glop cannot solve integer variables; "
+                "choose auto or highs, or set relax_integers"
+            )
+        from flexlp_server.search.integer.search import IntegerSearch  # a worker starts sooner
+
+        return IntegerSearch(record, effort, close_enough=close_enough)
+    if model.fits_exact(EXACT_CELLS) and model.is_wide:
+        effort = replace(effort, exact=True)
+    if warm:
+        model.rows.matrix = warm.known("rows", model.rows.matrix)
+        effort = replace(effort, many_steps=True)
+    if len(model.objectives) > 1:
+        return ProgramSearch(record, effort)
+    return WalkSearch(record, effort, warm=warm)

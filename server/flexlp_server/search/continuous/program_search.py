@@ -1,0 +1,113 @@
+"""Continuous variables and any number of objectives, by the textbook's programs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from flexlp._core.data import Floats, Ints
+from flexlp_server.lp.effort import Effort
+from flexlp_server.model.rows import Rows
+from flexlp_server.proof.duality import Duals, Unproved, is_least_theta
+from flexlp_server.search.continuous.sensitivity import blamed, skipped_piece
+from flexlp_server.search.goal_bracket import Payoff
+from flexlp_server.search.record import Record
+from flexlp_server.search.region import Floor, Region
+from flexlp_server.search.search import Search
+from flexlp_server.thresholds import LAST_DIGITS, SAME_LEVEL
+
+
+class ProgramSearch(Search):
+    is_convex = True
+
+    def __init__(self, record: Record, effort: Effort, plain: bool = False) -> None:
+        super().__init__(record, effort, plain)
+        self._tightest: Region | None = None
+        self._optima: dict[tuple[bool, int], Region] = {}
+
+    @property
+    def theta_min(self) -> float | None:
+        if self._tightest:
+            return self._tightest.level
+        return 0.0 if self.model.is_crisp and self._optima else None
+
+    @property
+    def floor(self) -> Floor | None:
+        """Why there is no plan below θ_min, if that took a solve."""
+        return self._tightest.floor if self._tightest else None
+
+    def region(self, rows: Rows, level: float, known: Floats | None = None) -> Region:
+        model, limits = self.model, rows.limits(level)
+        return Region(
+            self.record, self.effort, rows, model.lower, model.upper, *limits, level, known
+        )
+
+    def tightest(self) -> Region:
+        if self._tightest is None:
+            plans, shortfalls = self.plans_at(1.0), self.model.rows.shortfalls
+            known = (region.plan for region in self._optima.values())
+            plans.known = min(known, key=lambda x: shortfalls(x).max(initial=0), default=None)
+            self._tightest = plans.fairest(on_bound=self.record.bound_theta_min)
+        return self._tightest
+
+    def optimum(self, k: int, *, tight: bool = False) -> Region:
+        crisp = self.model.is_crisp
+        if (key := (tight and not crisp, k)) not in self._optima:
+            self._optima[key] = self.tightest().best(k) if key[0] else self.best_at(1.0 - crisp, k)
+        return self._optima[key]
+
+    def plans_within_goals(self) -> Region:
+        goals, model = self.goals(), self.model
+        region = self.region(model.rows_with(goals), 1.0)
+        candidates = [
+            x
+            for x in self._ends()
+            if all(
+                model.z(k, x) <= goal.limit(1) + LAST_DIGITS * model.z_terms(k, x)
+                for k, goal in enumerate(goals)
+            )
+        ]
+        region.known = min(candidates, key=lambda x: region.rows.shortfalls(x).max(), default=None)
+        return region
+
+    def prove(self, x: Floats, theta: float) -> None:
+        # The plain way's goal stands as stated even so, and its result is flagged as sensitive.
+        if self.payoff and not self.plain and not self._proves_theta_min():
+            raise Unproved
+        if not is_least_theta(self.model, self.goals(), x, theta, self._evidence()):
+            raise Unproved
+
+    def sensitive_rows(self, plans: Region) -> Ints | None:
+        blame, theta_min = self._steepness(), self.theta_min
+        if (floor := self.floor) and theta_min and not self._is_exact_at_theta_min(floor):
+            tight = [row for row in self.payoff if row.theta < 1]
+            if not tight and 0 in plans.reached and plans.level <= theta_min + SAME_LEVEL:
+                tight = [Payoff(theta_min, 0, plans.plan)]
+            for _, k, x in tight:
+                there, goal = self.plans_at(theta_min), self.goals()[k]
+                blame = blame + skipped_piece(there, floor, self._proves_theta_min(), goal, k, x)
+        return blamed(blame)
+
+    def _ends(self) -> list[Floats]:
+        return [row.x for row in self.payoff] or [found.plan for found in self._optima.values()]
+
+    def _plans_to_score(self) -> Region:
+        plans = self.plans_within_goals()
+        if plans.known is None:  # they can be a set too thin for a solver to find by itself
+            plans.known = self.max_min().leading.plan
+        return plans
+
+    def _evidence(self) -> Iterable[Duals]:
+        floors = (self.max_min().plans.floor, self.floor)
+        return [floor.duals(self.model) for floor in floors if floor]
+
+    def _proves_theta_min(self) -> bool:
+        if not (floor := self.floor):
+            return not self.theta_min
+        x, duals = floor.solution.x[:-1], floor.duals(self.model)
+        return is_least_theta(self.model, (), x, self.theta_min or 0.0, [duals])
+
+    def _is_exact_at_theta_min(self, floor: Floor) -> bool:
+        return floor.solution.exact
+
+    def _steepness(self) -> Floats | float:
+        return 0.0

@@ -1,0 +1,164 @@
+"""Where a slow search spends the time beside the step that it was asked for.
+
+A proof may never end, and a user may stop at any moment. So the ends of the goal are worked on
+together, and so is a good plan for the goal as it stands. Each gets time as its doubt is wide.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from flexlp._core.data import Floats
+from flexlp._core.goal import Goal
+from flexlp_server.search.integer.tasks import Tasks
+from flexlp_server.search.integer.turns import Task, Turns
+from flexlp_server.search.merit import Merit
+from flexlp_server.search.record import Known, Record
+from flexlp_server.search.scoring import best_by
+from flexlp_server.search.standing import Standing, shortfall
+from flexlp_server.thresholds import JUST_BELOW
+
+_LEAST_WEIGHT = 0.15
+_END_WEIGHT = 0.5  # the plan lies about halfway, so each end moves its satisfaction by half
+_SAME_AIM = 0.004  # of θ, and of a goal's tolerance
+_LEAST_STAY, _STAY_SHARE = 1.0, 0.1  # seconds, and of the time so far: before an aim is moved
+_MOST_POINTS = 24  # of a sweep, that are worked on at once
+
+Wish = tuple[Task, float]
+"""A task, and how much its doubt is worth in its objective."""
+
+
+def neighbours(plans: Sequence[Known], goal: Goal) -> list[Known]:
+    """The best plans on either side of where z meets the goal, as far as there are any."""
+    meeting = (plan for plan in plans if plan.z[0] <= goal.limit(plan.theta))
+    right = min(meeting, key=lambda plan: (plan.theta, plan.z[0]), default=None)
+    lefts = (plan for plan in plans if not right or plan.theta < right.theta)
+    return list(filter(None, (min(lefts, key=lambda plan: plan.z[0], default=None), right)))
+
+
+def crossing(plans: Sequence[Known], goal: Goal, floor: float) -> float:
+    """A θ above `floor` at which to look for a better plan: where their line meets the goal."""
+    best = min([1.0, *(max(p.theta, shortfall(goal, p.z[0], p.rounding[0])) for p in plans)])
+    near = [(p.theta, float(p.z[0]) - goal.limit(p.theta)) for p in neighbours(plans, goal)]
+    theta = (max([floor, *(at for at, miss in near if miss > 0)]) + best) / 2
+    if len(near) == 2:
+        (left, above), (right, below) = near
+        theta = left + (right - left) * above / (above - below)
+    just_below = max(float(best) - JUST_BELOW, 0.0)
+    return min(theta, just_below) if theta > floor + JUST_BELOW else just_below
+
+
+class Scout:
+    def __init__(
+        self,
+        record: Record,
+        tasks: Tasks,
+        turns: Turns,
+        bound_merit: Callable[[Merit, Sequence[Goal], float], None],
+    ) -> None:
+        self._record, self._model, self._tasks, self._turns = record, record.model, tasks, turns
+        self._bound_merit = bound_merit
+        self.hint: Floats | None = None
+        self.points: Sequence[float] = ()
+        """Of a sweep, that are yet to be sent."""
+        self._probing: Task | None = None
+        self._probed_below = math.inf
+        self._aim: Task | None = None
+        self._aimed_at: list[float] = []
+
+    def tasks(self, standing: Standing, wanted: Task, seconds: float) -> Iterator[Task]:
+        record, tasks = self._record, self._tasks
+        if self.hint is not None:
+            yield tasks.nearest(self.hint, 0.5)
+        wishes = [*self._ends(), *self._sweep()]
+        if not standing.is_merit_proved:
+            wishes += self._plan(standing, wanted, seconds)
+        widest = max((width for _, width in wishes if width < math.inf), default=0.0) or 1.0
+        for task, width in wishes:
+            if width:
+                yield task._replace(weight=min(max(width / widest, _LEAST_WEIGHT), 1.0))
+        if self._model.needs_worst and not record.is_theta_min_proved:
+            yield self._probe()
+
+    def _probe(self) -> Task:
+        """For θ_min: 0, and then by turns halfway down and just below the least θ found."""
+        record, task = self._record, self._probing
+        if task is None or self._turns.is_done(task.key) or not task.is_needed():
+            least, floor = record.least_theta, record.theta_min_bound
+            theta = least - JUST_BELOW if least == self._probed_below else (floor + least) / 2
+            task = self._tasks.any_at(theta if task else 0.0)._replace(role="probe")
+            self._probing, self._probed_below = task, least if self._probing else math.inf
+        return task
+
+    def _wish(self, theta: float, k: int, role: Hashable, worth: float) -> Wish:
+        task = self._tasks.best_at(theta, k)._replace(role=role)
+        several = len(self._model.costs) > 1  # their units differ
+        return task, (width := self._tasks.width(theta, k)) and (
+            math.inf if several else worth * width
+        )
+
+    def _ends(self) -> Iterator[Wish]:
+        model, record = self._model, self._record
+        for k in range(len(model.costs) if model.needs_best and not record.goals else 0):
+            yield self._wish(1.0 - model.is_crisp, k, ("z", 1.0 - model.is_crisp, k), _END_WEIGHT)
+            # A θ that is about to be undercut is not worth the time.
+            is_near = record.is_theta_min_proved or self._probed_below == record.least_theta
+            if model.needs_worst and is_near and not model.is_crisp:
+                yield self._wish(record.least_theta, k, ("tight", k), _END_WEIGHT)
+
+    def _sweep(self) -> Iterator[Wish]:
+        for theta in self.points[:: -(-len(self.points) // _MOST_POINTS) or 1]:
+            yield self._wish(theta, 0, ("z", theta, 0), _END_WEIGHT)
+
+    def _plan(self, standing: Standing, wanted: Task, seconds: float) -> Iterator[Wish]:
+        """A better plan for the goals as they stand."""
+        model, merit, goals = self._model, self._record.merit, standing.goals.stated
+        is_stated = bool(standing.plans) and standing.goals.are_reached
+        is_stated &= not model.needs_worst or any(goal.tolerance for goal in goals)
+        if model.is_crisp and len(goals) == 1:
+            return
+        if is_stated and (len(goals) > 1 or not merit.is_satisfaction):
+            if not self._record.goals:  # after which the method itself is at it
+                aim = Task(("merit", *goals), partial(self._by_merit, goals), "aim")
+                sizes = [goal.tolerance or 1.0 for goal in goals for _ in (0, 1)]
+                limits = [goal.limit(theta) for goal in goals for theta in (0, 1)]
+                yield self._kept(aim, limits, sizes, seconds), math.inf
+            return
+        theta = crossing(standing.plans, goals[0], standing.least_level) if is_stated else 0.5
+        aim = self._tasks.best_at(theta)._replace(role="aim")
+        aim = self._kept(aim, [theta], [1.0], seconds)
+        if aim.key != wanted.key and not _is_near(aim.key, wanted.key):
+            yield aim, self._tasks.width(self._aimed_at[0])
+        if is_stated and not np.all(model.integer):
+            for plan in neighbours(standing.plans, goals[0]):
+                work = partial(self._tasks.with_integers_of, plan.x, goals)
+                whole = hash(plan.x[model.integer].tobytes())
+                yield Task(("settle", whole, *goals), work, "settle"), math.inf
+
+    def _kept(self, aim: Task, place: list[float], sizes: list[float], seconds: float) -> Task:
+        """The last aim instead, if it has not had its time or the new one is nearly the same."""
+        last, turns = self._aim, self._turns
+        if last and not turns.is_done(last.key) and len(place) == len(self._aimed_at):
+            moved = np.abs(np.subtract(place, self._aimed_at) / sizes).max() > _SAME_AIM
+            had = turns.seconds_on(last.key)
+            if had and (not moved or had < max(_LEAST_STAY, _STAY_SHARE * seconds)):
+                return last
+        self._aim, self._aimed_at = aim, place
+        return aim
+
+    def _by_merit(self, goals: Sequence[Goal]) -> None:
+        merit, best = self._record.merit, Standing(self._record).best_for(goals)
+        plans = self._tasks.region(self._model.rows_with(goals), 1.0, best.x if best else None)
+        best_by(merit, plans, partial(self._bound_merit, merit, goals))
+
+
+def _is_near(first: Hashable, second: Hashable) -> bool:
+    """Whether both solve for z, at nearly the same θ."""
+    match first, second:
+        case ("z", float(one), 0), ("z", float(other), 0):
+            return abs(one - other) < _SAME_AIM
+    return False

@@ -1,0 +1,125 @@
+"""How a request stands, read from its record: the best plan so far, and what is proved of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from flexlp._core.data import Floats
+from flexlp._core.goal import ROUNDED_SPAN, Goal
+from flexlp._core.lazy import lazy
+from flexlp_server.search.goal_bracket import GoalBracket
+from flexlp_server.search.record import Known, Record
+from flexlp_server.thresholds import MEMBERSHIP_MARGIN, PROVED_LEVEL, SAME_LEVEL
+
+
+def shortfall(goal: Goal, z: float, rounding: float = 0.0) -> float:
+    """The least θ at which z meets the goal. Above 1, it never does."""
+    miss = z - goal.limit(0)
+    if goal.tolerance:
+        return max(miss / goal.tolerance, 0.0)
+    return 0.0 if miss <= rounding else math.inf
+
+
+class Standing:
+    def __init__(self, record: Record) -> None:
+        self._model, self._merit = record.model, record.merit
+        with record.lock:
+            self.plans, self.goals = record.plans, GoalBracket(record)
+            self._merit_bound = record.merit_bound
+            self.least_level = record.theta_min_bound
+            """Below this θ no plan meets the goals."""
+            for k, goal in enumerate(self.goals.lenient):
+                sizes = [ROUNDED_SPAN * abs(goal.aspiration), *(p.rounding[k] for p in self.plans)]
+                for theta, z in record.z_bounds(k):
+                    level = min(theta, shortfall(goal, z, max(sizes)))
+                    self.least_level = max(self.least_level, level)
+
+    @lazy
+    def best(self) -> Known | None:
+        """By the method's own measure, against the stated goals."""
+        return self.best_for(self.goals.stated)
+
+    @property
+    def satisfaction(self) -> float:
+        """Of the best plan, as a result would state it."""
+        best, goals = self.best, self.goals
+        if not (best and goals.are_reached):
+            return 0.0
+        return 1 - max(best.theta, *map(shortfall, goals.stated, best.z, best.rounding))
+
+    def best_for(self, goals: Sequence[Goal]) -> Known | None:
+        ranks = {}
+        for plan in self.plans:
+            if (grades := self._grades(plan, goals)) is not None:
+                memberships = [plan.memberships.sum() + sum(grades.values())]
+                ties = (list(-plan.z), memberships)[:: 1 if self._merit.objectives_next else -1]
+                ranks[plan] = [self._merit_of(plan.memberships, grades), *ties[0], *ties[1]]
+        for step in range(len(goals) + 2 if ranks else 0):
+            top = max(rank[step] for rank in ranks.values())
+            ranks = {p: r for p, r in ranks.items() if r[step] >= top - SAME_LEVEL * abs(top)}
+        return next(reversed(ranks), None)
+
+    @lazy
+    def range(self) -> tuple[float, float]:
+        """The best plan's true merit is at least the first, and no plan's is above the second."""
+        if self._merit.is_satisfaction:
+            lows, high = map(self._least_satisfaction, self.plans), 1 - self.least_level
+        else:
+            lows, high = map(self._least_score, self.plans), self._full_score()
+        low = max([0.0, *lows])
+        return float(low), float(max(min(high, self._merit_bound), low))
+
+    @property
+    def is_merit_proved(self) -> bool:
+        low, high = self.range
+        return bool(self.best) and high - low <= PROVED_LEVEL * max(high, 1.0)
+
+    # The two lower bounds hold for any plan that is as good as this one under any stated goals. So
+    # they hold for the best plan and for whichever takes its place, and the range never widens.
+
+    def _least_satisfaction(self, plan: Known) -> float:
+        strict, lenient = self.goals.strict, self.goals.lenient
+        level = max(plan.theta, *map(shortfall, strict, plan.z, plan.rounding))
+        theta = min(plan.theta if len(strict) == 1 else level, 1.0)
+        allowed = [goal.limit(theta) for goal in lenient]
+        return 1 - max(level, *map(shortfall, strict, allowed, plan.rounding))
+
+    def _least_score(self, plan: Known) -> float:
+        strict, lenient = self.goals.strict, self.goals.lenient
+        grades = self._grades(plan, strict)
+        if grades is None or not self.goals.is_softness_proved:
+            return 0.0
+        grades = {
+            k: grades.get(k, 1.0) for k, goal in enumerate(self.goals.stated) if goal.tolerance
+        }
+        score, rows = self._merit_of(plan.memberships, grades), np.ones(len(plan.memberships))
+        for k in grades:
+            near = shortfall(strict[k], lenient[k].limit(0))
+            doubt = min(max(near, 1 - shortfall(lenient[k], strict[k].limit(1))), 1.0)
+            # A concave score loses most where this membership is the lowest of all.
+            full = dict.fromkeys(grades, 1.0)
+            score -= self._merit_of(rows, full | {k: doubt}) - self._merit_of(rows, full | {k: 0.0})
+        return score
+
+    def _full_score(self) -> float:
+        """With every membership at 1, whichever goals turn out to have a tolerance."""
+        stated, rows = self.goals.stated, np.ones(np.count_nonzero(self._model.rows.fuzzy))
+        choices: list[Iterable[int]] = [[k for k, goal in enumerate(stated) if goal.tolerance]]
+        if not self.goals.is_softness_proved:
+            choices = [range(len(stated)), [], *([k] for k in range(len(stated)))]
+        return max(self._merit_of(rows, dict.fromkeys(soft, 1.0)) for soft in choices)
+
+    def _grades(self, plan: Known, goals: Sequence[Goal]) -> dict[int, float] | None:
+        """The membership of each goal that has a tolerance. None if the plan exceeds one."""
+        shares = list(map(shortfall, goals, plan.z, plan.rounding))
+        if max(shares) > 1 + MEMBERSHIP_MARGIN:
+            return None
+        return {k: 1 - min(share, 1.0) for k, share in enumerate(shares) if goals[k].tolerance}
+
+    def _merit_of(self, of_rows: Floats, of_goals: dict[int, float]) -> float:
+        rows, objectives = self._model.rows, self._model.objectives
+        weights = np.append(rows.weights[rows.fuzzy], [objectives[k].weight for k in of_goals])
+        return self._merit.of(np.append(of_rows, list(of_goals.values())), weights) or 0.0
