@@ -143,7 +143,8 @@ def test_the_private_server_leaves_nothing_behind(ending):
         folder = Path(parent.stdout.readline().strip().removeprefix("unix:")).parent
         (child,) = psutil.Process(parent.pid).children()
         assert stat.S_IMODE(folder.stat().st_mode) == 0o700 and (folder / "socket").is_socket()
-        assert not child.net_connections("inet")
+        connections = getattr(child, "net_connections", None) or child.connections  # psutil 5
+        assert not connections("inet")
         if ending == "kill":
             parent.kill()
         else:

@@ -99,7 +99,7 @@ class Request:
                 )
                 best = self._restored(found, reading)
         step = "confidence" if self._confidences and not self._search else run.step or "first plan"
-        gap = max(filter(math.isfinite, gaps), default=None)
+        gap = max(gaps, default=None)
         return Progress(step, run.seconds, gap, best if best and best.has_plan else None)
 
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point] | Ending]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -38,3 +39,5 @@ class Listener(NamedTuple):
     """Is told what the optimum is no less than."""
     goes_on: Callable[[], bool]
     """May wait before it answers, and the solve waits with it."""
+    seconds: float = math.inf
+    """After which the solve is given up, and raises Cancelled."""

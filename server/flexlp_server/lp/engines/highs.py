@@ -76,7 +76,7 @@ class Highs:
         self.setting, self._integer = setting, p.integer is not None
         self._cost, self._magnifier = p.cost, 1.0
         self._cold_seconds: float | None = None
-        self._patience = math.inf
+        self._patience, self._seconds = math.inf, listener.seconds if listener else math.inf
         """Seconds for a solve, once the basis is another program's."""
         self._highs = highspy._core._Highs()
         self._set(
@@ -254,7 +254,7 @@ class Highs:
 
     def _run(self, run: Run, **options: object) -> Any:
         # HiGHS's clock spans all its solves.
-        seconds = min(run.remaining() + 0.001, self._patience)
+        seconds = min(run.remaining() + 0.001, self._patience, self._seconds)
         self._set(time_limit=self._highs.getRunTime() + seconds, **options)
         self._highs.run()
         return self._highs.getModelStatus()

@@ -195,7 +195,7 @@ class _Search:
                 with suppress(Unbounded, OutOfTime, Cancelled):  # the engine will meet it too
                     self._complete(x)
 
-        return listener and Listener(on_solution, on_bound, listener.goes_on)
+        return listener and listener._replace(on_solution=on_solution, on_bound=on_bound)
 
     def _tell_bound(self, of_first_node: float) -> None:
         assert self._listener

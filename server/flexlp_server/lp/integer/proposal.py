@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -39,17 +40,23 @@ def proposals(
             run.count_solve(setting.engine)
             answer = backend.solve(effort)
             del backend
+            if answer.claim is Claim.STOPPED and listener and listener.seconds < math.inf:
+                raise Cancelled
         effort = replace(effort, gap=0.0)  # another try is for a firmer answer
         if answer.x is not None:
             yield Proposal(answer.x * scaling.columns, answer.bound / scaling.cost + p.offset)
             continue
         run.remaining()
-        if answer.claim in (Claim.INFEASIBLE, Claim.NO_OPTIMUM):
-            Solver(replace(p, integer=None), effort, single_use=True).raise_if_no_optimum(
-                hint is not None
-            )
         if answer.claim is Claim.INFEASIBLE and hint is None:
             if doubted:  # there is no short proof, so two settings must agree
                 raise Infeasible
             doubted = True
+        elif answer.claim in (Claim.INFEASIBLE, Claim.NO_OPTIMUM):
+            _check_relaxation(p, effort, hint)
+    if doubted:
+        _check_relaxation(p, effort, hint)
     raise NumericalFailure
+
+
+def _check_relaxation(p: Program, effort: Effort, hint: Floats | None) -> None:
+    Solver(replace(p, integer=None), effort, single_use=True).raise_if_no_optimum(hint is not None)

@@ -61,7 +61,7 @@ class IntegerRegion(Region):
             if value < math.inf:
                 attempt.gap = float(max(value - bound, 0.0) / max(abs(value), 1.0))
 
-        return Listener(on_solution, on_bound, attempt.goes_on)
+        return Listener(on_solution, on_bound, attempt.goes_on, attempt.task.seconds)
 
     def any_plan(self) -> Region:
         return super().any_plan() if self.known is None else self

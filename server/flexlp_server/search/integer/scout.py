@@ -8,12 +8,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp._core.goal import Goal
+from flexlp_server.search.integer.neighbourhoods import Neighbourhoods, Place
 from flexlp_server.search.integer.tasks import Tasks
 from flexlp_server.search.integer.turns import Task, Turns
 from flexlp_server.search.merit import Merit
@@ -26,10 +29,15 @@ _LEAST_WEIGHT = 0.15
 _END_WEIGHT = 0.5  # the plan lies about halfway, so each end moves its satisfaction by half
 _SAME_AIM = 0.004  # of θ, and of a goal's tolerance
 _LEAST_STAY, _STAY_SHARE = 1.0, 0.1  # seconds, and of the time so far: before an aim is moved
+_ROOT_SECONDS = 1.0  # for a solve to find a plan that is worth searching near
 _MOST_POINTS = 24  # of a sweep, that are worked on at once
 
-Wish = tuple[Task, float]
-"""A task, and how much its doubt is worth in its objective."""
+
+class Wish(NamedTuple):
+    task: Task
+    width: float
+    """How much its doubt is worth, in its objective."""
+    near: Place | None = None
 
 
 def neighbours(plans: Sequence[Known], goal: Goal) -> list[Known]:
@@ -62,6 +70,7 @@ class Scout:
     ) -> None:
         self._record, self._model, self._tasks, self._turns = record, record.model, tasks, turns
         self._bound_merit = bound_merit
+        self._neighbourhoods = Neighbourhoods(record)
         self.hint: Floats | None = None
         self.points: Sequence[float] = ()
         """Of a sweep, that are yet to be sent."""
@@ -77,10 +86,14 @@ class Scout:
         wishes = [*self._ends(), *self._sweep()]
         if not standing.is_merit_proved:
             wishes += self._plan(standing, wanted, seconds)
-        widest = max((width for _, width in wishes if width < math.inf), default=0.0) or 1.0
-        for task, width in wishes:
-            if width:
-                yield task._replace(weight=min(max(width / widest, _LEAST_WEIGHT), 1.0))
+        widest = max((wish.width for wish in wishes if wish.width < math.inf), default=0.0) or 1.0
+        places = []
+        for task, width, near in (wish for wish in wishes if wish.width):
+            weight = min(max(width / widest, _LEAST_WEIGHT), 1.0)
+            if near and (self._turns.has_had(_ROOT_SECONDS, task) or task is wanted):
+                places.append(replace(near, role=task.role, weight=weight))
+            yield task._replace(weight=weight)
+        yield from filter(None, [self._neighbourhoods.task(places, seconds)])
         if self._model.needs_worst and not record.is_theta_min_proved:
             yield self._probe()
 
@@ -94,12 +107,18 @@ class Scout:
             self._probing, self._probed_below = task, least if self._probing else math.inf
         return task
 
-    def _wish(self, theta: float, k: int, role: Hashable, worth: float) -> Wish:
-        task = self._tasks.best_at(theta, k)._replace(role=role)
-        several = len(self._model.costs) > 1  # their units differ
-        return task, (width := self._tasks.width(theta, k)) and (
-            math.inf if several else worth * width
-        )
+    def _wish(
+        self, theta: float, k: int, role: Hashable, worth: float, near: Known | None = None
+    ) -> Wish:
+        task, width = self._tasks.best_at(theta, k)._replace(role=role), self._tasks.width(theta, k)
+        if len(self._model.costs) > 1 and width:  # their units differ
+            width = math.inf
+        best = self._record.best_at(theta, k)
+        near = near or best
+        if near is None:
+            return Wish(task, worth * width)
+        plans = replace(self._tasks.at(theta, k), known=near.x if near is best else None)
+        return Wish(task, worth * width, Place(role, 1.0, near.x, plans, lambda some: some.best(k)))
 
     def _ends(self) -> Iterator[Wish]:
         model, record = self._model, self._record
@@ -122,22 +141,33 @@ class Scout:
         if model.is_crisp and len(goals) == 1:
             return
         if is_stated and (len(goals) > 1 or not merit.is_satisfaction):
-            if not self._record.goals:  # after which the method itself is at it
-                aim = Task(("merit", *goals), partial(self._by_merit, goals), "aim")
-                sizes = [goal.tolerance or 1.0 for goal in goals for _ in (0, 1)]
-                limits = [goal.limit(theta) for goal in goals for theta in (0, 1)]
-                yield self._kept(aim, limits, sizes, seconds), math.inf
+            aim = Task(("merit", *goals), partial(self._by_merit, goals), "aim")
+            sizes = [goal.tolerance or 1.0 for goal in goals for _ in (0, 1)]
+            aim = self._kept(aim, [g.limit(t) for g in goals for t in (0, 1)], sizes, seconds)
+            near = None
+            if best := standing.best:
+                plans = self._tasks.region(model.rows_with(goals), 1.0, best.x)
+                near = Place("aim", 1.0, best.x, plans, lambda some: best_by(merit, some, float))
+            # Once the goals are proved, the method itself is at it.
+            yield Wish(aim._replace(is_needed=lambda: not self._record.goals), math.inf, near)
             return
+        sides = neighbours(standing.plans, goals[0]) if is_stated else []
         theta = crossing(standing.plans, goals[0], standing.least_level) if is_stated else 0.5
-        aim = self._tasks.best_at(theta)._replace(role="aim")
-        aim = self._kept(aim, [theta], [1.0], seconds)
-        if aim.key != wanted.key and not _is_near(aim.key, wanted.key):
-            yield aim, self._tasks.width(self._aimed_at[0])
-        if is_stated and not np.all(model.integer):
-            for plan in neighbours(standing.plans, goals[0]):
-                work = partial(self._tasks.with_integers_of, plan.x, goals)
-                whole = hash(plan.x[model.integer].tobytes())
-                yield Task(("settle", whole, *goals), work, "settle"), math.inf
+        nearest = min(sides, key=lambda plan: abs(plan.theta - theta), default=None)
+        aim = self._kept(self._tasks.best_at(theta)._replace(role="aim"), [theta], [1.0], seconds)
+        if _is_near(aim.key, wanted.key):
+            aim = wanted
+        # Where other variables can follow θ, a better z at the best plan's own θ soon moves it.
+        if is_mixed := not np.all(model.integer):
+            theta, nearest = (
+                (best.theta, best) if (best := standing.best) and sides else (theta, None)
+            )
+        near = self._wish(theta, 0, "aim", 1.0, nearest).near
+        yield Wish(aim, self._tasks.width(self._aimed_at[0]), near)
+        for plan in sides if is_mixed else ():
+            work = partial(self._tasks.with_integers_of, plan.x, goals)
+            whole = hash(plan.x[model.integer].tobytes())
+            yield Wish(Task(("settle", whole, *goals), work, "settle"), math.inf)
 
     def _kept(self, aim: Task, place: list[float], sizes: list[float], seconds: float) -> Task:
         """The last aim instead, if it has not had its time or the new one is nearly the same."""

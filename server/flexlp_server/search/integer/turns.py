@@ -37,6 +37,8 @@ class Task(NamedTuple):
     weight: float = 1.0
     is_needed: Callable[[], bool] = lambda: True
     """False once the record has what it was to find."""
+    seconds: float = math.inf
+    """For a try that is given up after so long. It has them in one turn."""
 
 
 class Attempt(threading.Thread):
@@ -61,7 +63,7 @@ class Attempt(threading.Thread):
 
     def goes_on(self) -> bool:
         """For its own thread, which waits here for its next turn."""
-        if time.monotonic() > self.turn_ends:
+        if time.monotonic() > self.turn_ends and self.task.seconds == math.inf:
             with self._changed:
                 self.has_turn = False
                 self._changed.notify_all()
@@ -85,10 +87,16 @@ class Turns:
 
     @property
     def gaps(self) -> list[float]:
-        return [attempt.gap for attempt in list(self._attempts.values())]
+        solves = (a for a in list(self._attempts.values()) if a.task.seconds == math.inf)
+        return [attempt.gap for attempt in solves if attempt.gap < math.inf]
 
     def is_done(self, key: Hashable) -> bool:
         return key in self._done
+
+    def has_had(self, seconds: float, task: Task) -> bool:
+        return max(self._spent[task.role], self.seconds_on(task.key)) >= seconds or self.is_done(
+            task.key
+        )
 
     def seconds_on(self, key: Hashable) -> float:
         return self._attempts[key].seconds if key in self._attempts else 0.0
