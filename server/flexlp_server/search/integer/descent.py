@@ -23,8 +23,8 @@ from flexlp_server.thresholds import CLEAR_TOLERANCE, JUST_BELOW, ON_THE_LINE, S
 _MOST_ROUNDS = 4  # more means that it creeps from jump to jump
 
 
-def descend(search: Search, tasks: Tasks) -> MaxMin | None:
-    """None where this does not settle it. The plans that it found are then a good start."""
+def descend(search: Search, tasks: Tasks, aim: float | None) -> MaxMin | None:
+    """`aim` is the θ of a solve that is under way. None where this does not settle it."""
     model, record, (goal,) = search.model, search.record, search.goals()
     if np.all(model.integer):  # nothing could move once they were fixed
         return None
@@ -40,9 +40,9 @@ def descend(search: Search, tasks: Tasks) -> MaxMin | None:
             return found if found.level < theta else None
         return None
 
-    aim = crossing(record.plans, goal, search.theta_min or 0.0)
-    if search.payoff and not any(search.payoff[1].theta < at < 1 for at, _ in record.z_bounds(0)):
-        search.best_at(max(aim, search.payoff[1].theta))  # for integers that suit the crossing
+    if search.payoff:  # first, integers that suit the crossing
+        least = search.payoff[1].theta
+        search.best_at(max(crossing(record.plans, goal, least) if aim is None else aim, least))
     starts = filter(None, (lower_than(np.inf, plan.x) for plan in neighbours(record.plans, goal)))
     best = min(starts, key=lambda region: region.level, default=None)
     leading: Region | None = None  # the best plans at that level, once known

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -16,6 +17,7 @@ import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp._core.goal import Goal
+from flexlp_server.lp.program import Infeasible
 from flexlp_server.search.integer.neighbourhoods import Neighbourhoods, Place
 from flexlp_server.search.integer.tasks import Tasks
 from flexlp_server.search.integer.turns import Task, Turns
@@ -28,8 +30,11 @@ from flexlp_server.thresholds import JUST_BELOW
 _LEAST_WEIGHT = 0.15
 _END_WEIGHT = 0.5  # the plan lies about halfway, so each end moves its satisfaction by half
 _SAME_AIM = 0.004  # of θ, and of a goal's tolerance
+_NEAR_AIM = 0.03  # of θ: a solve this near will do in its place
+_HEAD_START = 2.0  # seconds, for a step that already has the true goals
 _LEAST_STAY, _STAY_SHARE = 1.0, 0.1  # seconds, and of the time so far: before an aim is moved
 _ROOT_SECONDS = 1.0  # for a solve to find a plan that is worth searching near
+_SETTLE_EVERY = 0.7  # seconds
 _MOST_POINTS = 24  # of a sweep, that are worked on at once
 
 
@@ -76,8 +81,14 @@ class Scout:
         """Of a sweep, that are yet to be sent."""
         self._probing: Task | None = None
         self._probed_below = math.inf
+        self._settling: tuple[Task, float] | None = None
         self._aim: Task | None = None
         self._aimed_at: list[float] = []
+
+    @property
+    def aim(self) -> float | None:
+        """The θ at which it last looked for a good plan."""
+        return self._aimed_at[0] if len(self._aimed_at) == 1 else None
 
     def tasks(self, standing: Standing, wanted: Task, seconds: float) -> Iterator[Task]:
         record, tasks = self._record, self._tasks
@@ -154,20 +165,40 @@ class Scout:
         sides = neighbours(standing.plans, goals[0]) if is_stated else []
         theta = crossing(standing.plans, goals[0], standing.least_level) if is_stated else 0.5
         nearest = min(sides, key=lambda plan: abs(plan.theta - theta), default=None)
-        aim = self._kept(self._tasks.best_at(theta)._replace(role="aim"), [theta], [1.0], seconds)
-        if _is_near(aim.key, wanted.key):
-            aim = wanted
-        # Where other variables can follow θ, a better z at the best plan's own θ soon moves it.
         if is_mixed := not np.all(model.integer):
-            theta, nearest = (
-                (best.theta, best) if (best := standing.best) and sides else (theta, None)
+            # The other variables follow θ, so one solve serves the thetas around it, and a better z
+            # at the best plan's own θ soon moves that too.
+            theta = self.aim if self.aim and abs(theta - self.aim) < _NEAR_AIM else theta
+        aim, width = wanted, self._tasks.width(theta)
+        is_busy = self._record.goals and self._turns.seconds_on(wanted.key) < _HEAD_START
+        if not (is_busy or _is_near(theta, wanted.key)):
+            aim = self._kept(
+                self._tasks.best_at(theta)._replace(role="aim"), [theta], [1.0], seconds
             )
-        near = self._wish(theta, 0, "aim", 1.0, nearest).near
-        yield Wish(aim, self._tasks.width(self._aimed_at[0]), near)
-        for plan in sides if is_mixed else ():
-            work = partial(self._tasks.with_integers_of, plan.x, goals)
-            whole = hash(plan.x[model.integer].tobytes())
-            yield Wish(Task(("settle", whole, *goals), work, "settle"), math.inf)
+        if is_mixed and sides and standing.best:
+            theta, nearest = standing.best.theta, standing.best
+        yield Wish(aim, width, self._wish(theta, 0, "aim", 1.0, nearest).near)
+        if is_mixed and sides:
+            yield Wish(self._settle(sides, goals, seconds), math.inf)
+
+    def _settle(self, plans: Sequence[Known], goals: Sequence[Goal], seconds: float) -> Task:
+        """Move these plans' other variables to where z meets the goal."""
+
+        def work() -> None:
+            for plan in plans:
+                with suppress(Infeasible):
+                    self._tasks.with_integers_of(plan.x, goals)
+
+        last, since = self._settling or (None, -math.inf)
+        if last is None or (self._turns.is_done(last.key) and seconds > since + _SETTLE_EVERY):
+            key = (
+                "settle",
+                *(hash(plan.x[self._model.integer].tobytes()) for plan in plans),
+                *goals,
+            )
+            last = Task(key, work, "settle")
+            self._settling = last, since if self._turns.is_done(key) else seconds
+        return last
 
     def _kept(self, aim: Task, place: list[float], sizes: list[float], seconds: float) -> Task:
         """The last aim instead, if it has not had its time or the new one is nearly the same."""
@@ -186,9 +217,9 @@ class Scout:
         best_by(merit, plans, partial(self._bound_merit, merit, goals))
 
 
-def _is_near(first: Hashable, second: Hashable) -> bool:
-    """Whether both solve for z, at nearly the same θ."""
-    match first, second:
-        case ("z", float(one), 0), ("z", float(other), 0):
-            return abs(one - other) < _SAME_AIM
+def _is_near(theta: float, key: Hashable) -> bool:
+    """Whether that task solves for z at nearly this θ."""
+    match key:
+        case ("z", float(other), 0):
+            return abs(theta - other) < _NEAR_AIM
     return False

@@ -140,5 +140,5 @@ class IntegerSearch(Search):
             return MaxMin(best, best)
         if len(goals) == 1 and goals[0].tolerance:
             with suppress(Unbounded, NumericalFailure):
-                return descend(self, self._tasks)
+                return descend(self, self._tasks, self._scout.aim)
         return None

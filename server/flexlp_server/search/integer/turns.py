@@ -161,11 +161,13 @@ class Turns:
         for task in waiting:  # a role that was away has not saved up time
             self._charged[task.role] = max(self._charged.get(task.role, 0.0), self._floor)
         waiting.sort(key=lambda task: self._charged[task.role])
+        self._floor = max([self._floor, *(self._charged[task.role] for task in waiting[:1])])
+        if wanted.key not in self._attempts:  # it may well be quick
+            waiting.sort(key=lambda task: task.key != wanted.key)
         for task in waiting[: self._run.cores - len(running)]:
             seconds = max(_LEAST_TURN, _TURN_SHARE * self._spent[task.role])
             if len(tasks) > self._most_alive:
                 seconds = max(min(_LEAST_LAST_TURN, left / len(tasks)), self._spent[task.role])
-            self._floor = max(self._floor, self._charged[waiting[0].role])
             self._give_turn(task, seconds, wanted)
 
     def _tasks(self, wanted: Task) -> list[Task]:
