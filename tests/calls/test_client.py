@@ -50,6 +50,7 @@ def test_the_json_keys(client):
             "confidence",
             "score",
             "sensitive",
+            "satisfaction_range",
         ),
     ]
     assert document["objectives"] == [

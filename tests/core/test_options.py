@@ -15,7 +15,14 @@ def test_every_sent_option_has_its_field():
     messages = (service_pb2.SolveRequest, service_pb2.SolverOptions)
     fields = {name for message in messages for name in message.DESCRIPTOR.fields_by_name}
     sent = {name for name, option in declared(SolveOptions).items() if option.kind}
-    assert sent == fields - {"problem", "strict_problem", "method", "options", "confidence_max_min"}
+    assert sent == fields - {
+        "problem",
+        "strict_problem",
+        "method",
+        "options",
+        "confidence_max_min",
+        "starts",
+    }
 
 
 def test_the_declared_defaults_are_the_servers(client):

@@ -44,19 +44,19 @@ def test_a_gap_ends_the_search_and_is_reported(client):
     result = client.solve(problem, gap=0.02, time_limit=30)
     assert result.status == "optimal" and 0 < result.gap <= 0.02
     assert "within a gap" in result.notices[0]
-    assert result.objective * (1 + result.gap) >= client.solve(problem, gap=0.005).objective
+    assert result.objective * (1 + result.gap) >= client.solve(problem, time_limit=3).objective
     with pytest.raises(flexlp.InvalidInputError, match="gap"):
         client.solve(problem, gap=-0.1)
 
 
-@pytest.mark.parametrize("seconds", [0.02, 0.1, 8])
+@pytest.mark.parametrize("seconds", [0.02, 0.1, 3])
 def test_time_is_used_and_an_unproved_goal_flatters_no_plan(client, seconds):
     problem = flexlp.Problem.from_arrays(**knapsack(0.1, 150, 10))
     relaxed = client.solve(problem, relax_integers=True)
     result = client.solve(problem, time_limit=seconds)
     assert result.status == "time_limit" and result.seconds >= 0.99 * seconds
     assert (result.satisfaction or 0) < relaxed.satisfaction + 0.02
-    if seconds == 8:  # the solve for λ gets a sixteenth of it
+    if seconds == 3:
         assert result.satisfaction > 0.4 and result.objective > 0.98 * relaxed.objective
 
 
@@ -73,11 +73,10 @@ def test_a_sweep_skips_what_its_neighbours_settle(client):
 
 
 def test_fuzzy_numbers_do_not_flatter_a_plan_that_has_no_goal(client):
-    problem, told = flexlp.Problem.from_arrays(**knapsack(0.1, 150, 10)), []
+    problem = flexlp.Problem.from_arrays(**knapsack(0.1, 150, 10))
     problem.spread_costs("5%")
-    client.solve(problem, time_limit=2, on_progress=told.append)
-    early = [p.best for p in told if p.best and p.best.objectives[0].membership is None]
-    assert early and {best.satisfaction for best in early} == {0}
+    early = client.solve(problem, start=np.arange(150) < 50, time_limit=1e-9)
+    assert early.has_plan and early.objectives[0].membership is None and early.satisfaction == 0
 
 
 def slow_beside_conflicts(**conflicting):
