@@ -20,22 +20,22 @@ Rivals = Mapping[str, Callable[[], Any]]
 
 class Running:
     def __init__(self, address: str, pid: int) -> None:
-        self.address, self._process = address, psutil.Process(pid)
+        self.address, self.process = address, psutil.Process(pid)
 
     def megabytes(self) -> float:
         """Of the server and its workers."""
         total = 0.0
-        for process in (self._process, *self._process.children()):
+        for process in (self.process, *self.process.children()):
             with suppress(psutil.Error):
                 total += process.memory_info().rss / 1e6
         return total
 
     def own_megabytes(self) -> float:
-        return float(self._process.memory_info().rss / 1e6)
+        return float(self.process.memory_info().rss / 1e6)
 
     def peak_megabytes(self) -> float:
         """Of the worker that has had the most."""
-        statuses = (Path(f"/proc/{p.pid}/status").read_text() for p in self._process.children())
+        statuses = (Path(f"/proc/{p.pid}/status").read_text() for p in self.process.children())
         return max(int(s.split("VmHWM:")[1].split()[0]) for s in statuses) * 1024 / 1e6
 
 

@@ -10,7 +10,8 @@ import grpc
 import numpy as np
 
 import flexlp
-from flexlp._core.wire.packed import DOUBLE, INDEX, delimited, pack
+from flexlp._core.wire.fields import delimited
+from flexlp._core.wire.packed import DOUBLE, INDEX, pack
 from flexlp.v1 import problem_pb2 as pb
 
 

@@ -1,4 +1,4 @@
-"""20,000 mixed calls from four threads, with cancellations and bad input. Exits 1 on a fault."""
+"""20,000 mixed calls from four threads, with bad input and faults. Exits 1 if any goes wrong."""
 
 from __future__ import annotations
 
@@ -13,10 +13,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
+
 import flexlp
 import loads
 from harness import differs, server
 from models import planning
+from soak_faults import FAULTS
 
 CALLS, STAGES, THREADS, MOST_SECONDS = 20_000, 10, 4, 900
 CASES = Path(__file__).resolve().parent.parent / "tests/cases"
@@ -125,7 +128,7 @@ MIX: dict[Callable[[flexlp.Client, random.Random], bool], float] = {
 
 def main() -> int:
     start, tally, memory = time.monotonic(), Counter[tuple[str, bool]](), list[float]()
-    finished, own = threading.Event(), []
+    finished, own, started = threading.Event(), [], set[psutil.Process]()
     with (
         server("--max-memory-bytes", str(BUDGET)) as running,
         flexlp.Client(running.address) as client,
@@ -135,6 +138,7 @@ def main() -> int:
         def watch() -> None:
             while not finished.wait(0.05):
                 memory.append(running.megabytes())
+                started.update(psutil.Process().children(recursive=True))
 
         threading.Thread(target=watch, daemon=True).start()
 
@@ -146,12 +150,17 @@ def main() -> int:
         for stage in range(STAGES):
             if time.monotonic() - start > MOST_SECONDS:
                 sys.exit(f"stopped after {MOST_SECONDS} s")
+            faults = [FAULTS[(2 * stage + k) % len(FAULTS)] for k in range(2)]
+            struck = pool.submit(lambda due: [(f.__name__, f(running)) for f in due], faults)
             tally.update(pool.map(call, range(stage, CALLS, STAGES)))
+            tally.update(struck.result())
             print(f"{tally.total():6,} calls  peak so far {max(memory):.0f} MB", flush=True)
             time.sleep(1)  # in which an idle server gives memory back
             own.append(running.own_megabytes())
         finished.set()
-    for kind in MIX:
+    _, left = psutil.wait_procs(list(started), 5)
+    left = [process for process in left if process.status() != psutil.STATUS_ZOMBIE]
+    for kind in (*MIX, *FAULTS):
         print(
             f"{kind.__name__:16} {tally[kind.__name__, True]:6,} right "
             f"{tally[kind.__name__, False]:3} wrong"
@@ -161,7 +170,13 @@ def main() -> int:
     print(
         f"The server's own process: {', '.join(f'{mb:.0f}' for mb in own)} MB, growth {growth:.3f}"
     )
-    return int(any(not right for _, right in tally) or growth > 1.05 or max(memory) > BUDGET / 1e6)
+    print(f"{len(left)} of {len(started)} processes left behind")
+    return int(
+        any(not right for _, right in tally)
+        or bool(left)
+        or growth > 1.05
+        or max(memory) > BUDGET / 1e6
+    )
 
 
 if __name__ == "__main__":

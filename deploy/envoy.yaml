@@ -24,7 +24,7 @@ static_resources:
                 "@type": type.googleapis.com/envoy.extensions.filters.network.http_connection_manager.v3.HttpConnectionManager
                 stat_prefix: flexlp
                 codec_type: HTTP2
-                stream_idle_timeout: 0s  # a solve is silent for as long as it takes
+                stream_idle_timeout: 0s  # a plain Solve is silent for as long as it takes
                 preserve_external_request_id: true
                 http2_protocol_options: &http2
                   # Small windows keep a slow reader's backlog out of the proxy's memory.

@@ -70,9 +70,13 @@ class Server:
         self.text, self.log = [], []
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
-        wait_for(lambda: self.log or not self._reader.is_alive(), 60)
-        assert self.log, self.text
-        self.started = self.log[0]
+
+        def listening():
+            return [line for line in self.log if line["event"] == "listening"]
+
+        wait_for(lambda: listening() or not self._reader.is_alive(), 60)
+        assert listening(), self.text
+        (self.started,) = listening()
         self.address = self.started["address"]
 
     def _read(self):

@@ -21,7 +21,8 @@ def test_every_sent_option_has_its_field():
         "method",
         "options",
         "confidence_max_min",
-        "starts",
+        "start",
+        "resume",
     }
 
 

@@ -113,7 +113,7 @@ def test_after_each_thing_that_solves_taking_turns_find(monkeypatch, seed, metho
         def noted(record, *arguments, usual=getattr(Record, name)):  # noqa: B008
             with record.lock:
                 outcome = usual(record, *arguments)
-                seen.append(request.progress().best)
+                seen.append(request.progress()[0].best)
             return outcome
 
         monkeypatch.setattr(Record, name, noted)

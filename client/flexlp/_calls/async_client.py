@@ -15,6 +15,7 @@ from flexlp._calls.requests import (
     SolveCall,
     SweepCall,
     WatchCall,
+    may_take_long,
     solve_template,
 )
 from flexlp._calls.streams import AsyncConfidenceSweep, AsyncSweep
@@ -40,12 +41,12 @@ class AsyncClient(AsyncConnection):
         **options: Unpack[SolveOptions],
     ) -> Result:
         """See `Client.solve`. `on_progress` may be a coroutine function."""
-        if on_progress is not None:
+        if on_progress is not None or may_take_long(problem, options):
             watch = WatchCall(problem, method, options)
-            with suppress(ServerTooOldError):
+            with suppress(ServerTooOldError), watch.so_far.kept_on_failure():
                 async with aclosing(self._stream(watch, *self._terms(options))) as stream:
                     async for progress in stream:
-                        if isawaitable(told := on_progress(progress)):
+                        if on_progress is not None and isawaitable(told := on_progress(progress)):
                             await told
                 return watch.result
         call = SolveCall.of(problem, solve_template(method, options))

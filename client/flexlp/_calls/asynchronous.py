@@ -17,6 +17,7 @@ from flexlp._calls.replicas import Stub
 from flexlp._calls.requests import Item, SolveCall, StreamCall
 from flexlp._calls.retry import Attempts
 from flexlp._calls.security import Metadata
+from flexlp._calls.so_far import SoFar
 from flexlp._core.errors import Error, TooLargeError, UnavailableError
 from flexlp._core.results import BatchItem, Result
 
@@ -55,13 +56,17 @@ class AsyncConnection(Connection):
 
         return close
 
-    async def _back_off(self, failure: BaseException, stub: Stub, attempts: Attempts) -> None:
+    async def _back_off(
+        self, failure: BaseException, stub: Stub, attempts: Attempts, so_far: SoFar | None = None
+    ) -> None:
         if not isinstance(failure, Exception):
             task = asyncio.current_task()
             if task is None or task.cancelling():
                 raise failure
             failure = UnavailableError(f"the call to {stub.address} was cut off")
         error = self._error(failure, stub)
+        if self._can_mend(error, attempts, so_far):
+            return
         if self._needs_diagnosis(error, attempts):
             error = await asyncio.to_thread(self._diagnosed, error, stub, attempts)
         await asyncio.sleep(attempts.delay_after(error))
@@ -72,7 +77,11 @@ class AsyncConnection(Connection):
             stub = await self._stub(stub)
             try:
                 return call.read(
-                    await stub.solve(request, timeout=attempts.remaining(), metadata=metadata)
+                    await stub.solve(
+                        request,
+                        timeout=attempts.remaining(),
+                        metadata=self._headers(metadata, attempts, streams=False),
+                    )
                 )
             except _FAILURES as failure:
                 await self._back_off(failure, stub, attempts)
@@ -81,22 +90,25 @@ class AsyncConnection(Connection):
         self, call: StreamCall[Item], attempts: Attempts, metadata: Metadata
     ) -> AsyncGenerator[Item, None]:
         stub = None
-        while not call.ended:
-            request, stub = self._check_size(call.request()), await self._stub(stub)
-            responses = getattr(stub, call.rpc)(
-                request, timeout=attempts.remaining(), metadata=metadata
-            )
-            try:
-                async for response in responses:
-                    attempts.made_progress()
-                    for point in call.read(response):
-                        yield point
-                call.require_end()
-            except _FAILURES as failure:
-                if not call.ended or not isinstance(failure, Exception):
-                    await self._back_off(failure, stub, attempts)
-            finally:
-                responses.cancel()
+        with call.so_far.kept_on_failure():
+            while not call.ended:
+                request, stub = self._check_size(call.request()), await self._stub(stub)
+                responses = getattr(stub, call.rpc)(
+                    request,
+                    timeout=attempts.remaining(),
+                    metadata=self._headers(metadata, attempts),
+                )
+                try:
+                    async for response in responses:
+                        attempts.made_progress()
+                        for point in call.read(response):
+                            yield point
+                    call.require_end()
+                except _FAILURES as failure:
+                    if not call.ended or not isinstance(failure, Exception):
+                        await self._back_off(failure, stub, attempts, call.so_far)
+                finally:
+                    responses.cancel()
 
 
 class _Lane:
@@ -109,35 +121,33 @@ class _Lane:
         self._sharing = Sharing()
 
     async def solve(self, group: Group) -> list[BatchItem]:
-        if not group.calls:
-            return group.refused
         try:
-            return group.read(await self._exchange(group), self._sharing)
+            await self._exchange(group)
         except TooLargeError as error:
-            if len(group.calls) == 1:
-                return group.failed(error)
-            return [item for single in group.split() for item in await self.solve(single)]
+            if len(group.calls) > 1:
+                return [item for single in group.split() for item in await self.solve(single)]
+            group.fail(error)
         except Error as error:
-            return group.failed(error)
+            group.fail(error)
+        return group.items
 
-    async def _exchange(self, group: Group) -> bytes:
+    async def _exchange(self, group: Group) -> None:
         attempts = self._attempts.fresh()
-        while True:
+        while group.calls:
             if self._call is None:
                 self._stub = await self._connection._stub(self._stub)
                 self._sharing = Sharing()
                 self._call = self._stub.solve_many(
-                    timeout=attempts.remaining(), metadata=self._metadata
+                    timeout=attempts.remaining(),
+                    metadata=self._connection._headers(self._metadata, attempts),
                 )
             assert self._stub
             try:
                 # Writing to a stream that has ended fails; the read then says why it ended.
                 with suppress(asyncio.InvalidStateError):
                     await self._call.write(group.request(self._sharing))
-                response = await self._call.read()
-                if isinstance(response, bytes):
-                    return response
-                raise UnavailableError("the batch's stream ended before its answer")
+                while not group.read(await self._call.read(), self._sharing):
+                    attempts.made_progress()
             except _FAILURES as failure:
                 self._call.cancel()
                 self._call = None
@@ -168,24 +178,29 @@ async def run_batch(
             finally:
                 idle.append(lane)
 
-    pending: deque[asyncio.Task[list[BatchItem]]] = deque()
+    async def next_items() -> list[BatchItem]:
+        group, task = pending.popleft()
+        with group.kept_on_failure():
+            return await task
+
+    pending: deque[tuple[Group, asyncio.Task[list[BatchItem]]]] = deque()
     try:
         for group in groups:
-            pending.append(asyncio.create_task(solve(group)))
+            pending.append((group, asyncio.create_task(solve(group))))
             await asyncio.sleep(0)  # lets it start before more input is read
             last = group.input_failure
             while pending and (
-                last or len(pending) >= streams * GROUPS_PER_STREAM or pending[0].done()
+                last or len(pending) >= streams * GROUPS_PER_STREAM or pending[0][1].done()
             ):
-                for item in await pending.popleft():
+                for item in await next_items():
                     yield item
             if last:
                 raise last
         while pending:
-            for item in await pending.popleft():
+            for item in await next_items():
                 yield item
     finally:
-        for task in pending:
+        for _, task in pending:
             task.cancel()
-        await asyncio.gather(*pending, return_exceptions=True)
+        await asyncio.gather(*(task for _, task in pending), return_exceptions=True)
         await asyncio.gather(*(lane.close() for lane in lanes))

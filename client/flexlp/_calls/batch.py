@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from copy import copy
 
 import numpy as np
 
 from flexlp._calls.requests import SolveCall, Template, data_of
 from flexlp._calls.retry import error_for
+from flexlp._calls.so_far import SoFar, keeping
 from flexlp._core.data import ProblemData
-from flexlp._core.errors import Error, ServerError
+from flexlp._core.errors import Error, ServerError, UnavailableError
 from flexlp._core.results import BatchItem
-from flexlp._core.wire.packed import delimited
+from flexlp._core.wire.fields import delimited
 from flexlp._core.wire.problem import write_matrix
 from flexlp._modelling.problem import Problem
 from flexlp.v1 import problem_pb2
@@ -34,13 +37,14 @@ class Sharing:
 
 
 class Group:
-    """Neighbouring items of a batch: those to send, and those that failed before sending."""
+    """Neighbouring items of a batch: those to send, and those that have their outcome."""
 
     def __init__(self, matrix: bytes = b"") -> None:
         self.matrix = matrix
         """The part of the problem that every one of the calls leaves out."""
         self.calls: dict[int, SolveCall] = {}
-        self.refused: list[BatchItem] = []
+        self.answered: list[BatchItem] = []
+        self._so_far: dict[int, SoFar] = {}
         self.size = 0
         self.input_failure: Exception | None = None
         """What the caller's iterator raised. It is raised again after the items before it."""
@@ -48,43 +52,68 @@ class Group:
     def split(self) -> list[Group]:
         """One group per item, to find out which of them is too large."""
         singles = {
-            index: Group(self.matrix) for index in [*self.calls, *(i.index for i in self.refused)]
+            index: Group(self.matrix) for index in [*self.calls, *(i.index for i in self.answered)]
         }
         for index, call in self.calls.items():
-            singles[index].calls[index] = call
-        for item in self.refused:
-            singles[item.index].refused.append(item)
+            singles[index].calls[index], singles[index]._so_far = call, self._so_far
+        for item in self.answered:
+            singles[item.index].answered.append(item)
         return [singles[index] for index in sorted(singles)]
 
     def request(self, sharing: Sharing) -> bytes:
-        kind, parts = pb.SolveManyRequest, [call.request for call in self.calls.values()]
-        head = b""
+        kind, head = pb.SolveManyRequest, b""
+        parts = [call.request for call in self.calls.values()]
+        if so_far := self._so_far.get(next(iter(self.calls))):
+            parts[0] += so_far.resuming(pb.SolveRequest)
         if self.matrix and sharing.taken:
             head = kind(use_shared=True).SerializeToString()
             if sharing.held is not self.matrix:
                 head += delimited(kind.SHARED_FIELD_NUMBER, self.matrix)
                 sharing.held = self.matrix
         elif self.matrix:  # protobuf merges a field that comes twice
-            parts = [c.request + delimited(c.field, self.matrix) for c in self.calls.values()]
+            fields = (call.field for call in self.calls.values())
+            parts = [p + delimited(f, self.matrix) for p, f in zip(parts, fields, strict=True)]
         return b"".join([head, *(delimited(kind.ITEMS_FIELD_NUMBER, part) for part in parts)])
 
-    def read(self, response: bytes, sharing: Sharing) -> list[BatchItem]:
+    def read(self, response: object, sharing: Sharing) -> bool:
+        """Says whether that was the last response to the request."""
+        if not isinstance(response, bytes):
+            raise UnavailableError("the batch's stream ended before its answer")
         message = pb.SolveManyResponse.FromString(response)
         outcomes, sharing.taken = message.outcomes, message.takes_shared
-        if len(outcomes) != len(self.calls):
+        is_last = not message.HasField("progress")
+        if len(outcomes) != len(self.calls) if is_last else len(outcomes) >= len(self.calls):
             raise ServerError(f"{len(outcomes)} answers came for {len(self.calls)} problems")
-        return self._with_refused(
-            BatchItem(index, result=call.result(outcome.result))
-            if outcome.HasField("result")
-            else BatchItem(index, error=error_for(outcome.error.reason, outcome.error.message))
-            for (index, call), outcome in zip(self.calls.items(), outcomes, strict=True)
-        )
+        for index, outcome in zip(list(self.calls), outcomes, strict=False):
+            call = self.calls.pop(index)
+            if outcome.HasField("result"):
+                self.answered.append(BatchItem(index, result=call.result(outcome.result)))
+            else:
+                self._fail(index, error_for(outcome.error.reason, outcome.error.message))
+        if not is_last:
+            index, call = next(iter(self.calls.items()))
+            self._so_far.setdefault(index, SoFar(call.labels, call.notices)).read(message.progress)
+        return is_last
 
-    def failed(self, error: Error) -> list[BatchItem]:
-        return self._with_refused(BatchItem(index, error=error) for index in self.calls)
+    def fail(self, error: Error) -> None:
+        """All that are still to be answered."""
+        for index in self.calls:
+            self._fail(index, error)
+        self.calls = {}
 
-    def _with_refused(self, items: Iterable[BatchItem]) -> list[BatchItem]:
-        return sorted([*items, *self.refused], key=lambda item: item.index)
+    @property
+    def items(self) -> list[BatchItem]:
+        return sorted(self.answered, key=lambda item: item.index)
+
+    def kept_on_failure(self) -> AbstractContextManager[None]:
+        """Ctrl-C gets the best plan of the item that the caller waits for."""
+        return keeping(lambda: next((s.best for s in reversed(self._so_far.values())), None))
+
+    def _fail(self, index: int, error: Error) -> None:
+        if so_far := self._so_far.get(index):
+            error = copy(error)
+            error.best = so_far.best
+        self.answered.append(BatchItem(index, error=error))
 
 
 class _Matrices:
@@ -132,7 +161,7 @@ def groups(
                 call = SolveCall.of(problem, template, matrix=not matrix)
                 check_size(size := len(call.request) + len(matrix))  # as an older server needs it
             except Error as error:
-                group.refused.append(BatchItem(index, error=error))
+                group.answered.append(BatchItem(index, error=error))
             else:
                 most_bytes = _SCENARIO_GROUP_BYTES if matrix else _GROUP_BYTES
                 if np.count_nonzero(data.integer):
@@ -145,7 +174,7 @@ def groups(
             room = min(1 + index // (2 * streams), _GROUP_ITEMS)
             if streams == 1 and index and most_bytes == _SCENARIO_GROUP_BYTES:
                 room = _GROUP_ITEMS  # there is nothing to spread over
-            if len(group.calls) + len(group.refused) >= room or 2 * group.size > most_bytes:
+            if len(group.calls) + len(group.answered) >= room or 2 * group.size > most_bytes:
                 yield group
                 group = Group()
     except Exception as failure:

@@ -14,6 +14,7 @@ from flexlp._calls.requests import (
     SolveCall,
     SweepCall,
     WatchCall,
+    may_take_long,
     solve_template,
 )
 from flexlp._calls.streams import ConfidenceSweep, Sweep
@@ -53,13 +54,16 @@ class Client(BlockingConnection):
         """One plan. `efficient` is the last step of "improved"; `explain` adds the causes.
 
         `on_progress` is called a few times a second. If it raises, the solve is cancelled.
+        An error or a KeyboardInterrupt that ends the call has the best plan so far as `best`.
         """
-        if on_progress is not None:
+        if on_progress is not None or may_take_long(problem, options):
             watch = WatchCall(problem, method, options)
             stream = self._stream(watch, *self._terms(options))
-            with suppress(ServerTooOldError), closing(stream):  # which can still solve in silence
+            # The first release can still solve in silence.
+            with suppress(ServerTooOldError), watch.so_far.kept_on_failure(), closing(stream):
                 for progress in stream:
-                    on_progress(progress)
+                    if on_progress is not None:
+                        on_progress(progress)
                 return watch.result
         call = SolveCall.of(problem, solve_template(method, options))
         return self._solve(call, *self._terms(options))

@@ -12,23 +12,27 @@ from typing import Any
 from flexlp._calls.private_server import PrivateServer, private_server
 from flexlp._calls.replicas import Replicas, Stub, channel_options
 from flexlp._calls.retry import Attempts, check_timeout, translate
-from flexlp._calls.security import Metadata, Tls, checked_metadata, client_security
+from flexlp._calls.security import Bearer, Metadata, Tls, checked_metadata, client_security
+from flexlp._calls.so_far import SoFar
 from flexlp._core.credentials import File
 from flexlp._core.errors import (
+    AuthenticationError,
     CancelledError,
     DeadlineExceededError,
     Error,
     InvalidInputError,
+    ServerTooOldError,
     TooLargeError,
     UnavailableError,
     shown,
 )
 from flexlp._core.options import CallOptions
 from flexlp._core.validation import whole_number
-from flexlp._core.wire.protocol import MAX_MESSAGE_BYTES
+from flexlp._core.wire.protocol import MAX_MESSAGE_BYTES, PROGRESS_KEY
 
 _CLOSED_AT_ONCE = re.compile(r"socket closed|reset by peer|broken pipe|handshake|end of tcp", re.I)
 _DIAGNOSIS_SECONDS = 1.0
+_WANTS_PROGRESS = ((PROGRESS_KEY, "1"),)
 
 
 class Connection:
@@ -68,8 +72,7 @@ class Connection:
                 raise InvalidInputError("TLS and tokens are for a remote server: give its address")
             self._private = private_server()
             self._addresses = [""]
-            if self._private.token:
-                self._metadata += (("authorization", f"Bearer {self._private.token}"),)
+            self._bearer = Bearer(self._private.token)
         else:
             parts = address.split(",") if isinstance(address, str) else address
             self._addresses = [part.strip() for part in parts]
@@ -79,10 +82,9 @@ class Connection:
                 or "http" in {a.split("://")[0].rstrip("s") for a in self._addresses}
             ):
                 raise InvalidInputError(f"address: expected HOST:PORT, got {shown(address)}")
-            self._tls, authorization = client_security(
+            self._tls, self._bearer = client_security(
                 self._addresses, tls, ca_file, cert_file, key_file, token, token_file
             )
-            self._metadata += authorization
         self._replicas: Replicas | None = None
         self._process = os.getpid()
         self._lock = threading.Lock()
@@ -102,6 +104,18 @@ class Connection:
         timeout, extra = check_timeout(options.get("timeout")), options.get("metadata")
         metadata = self._metadata + checked_metadata(extra) if extra else self._metadata
         return Attempts(self._retries, len(self._addresses), timeout), metadata
+
+    def _headers(self, metadata: Metadata, attempts: Attempts, *, streams: bool = True) -> Metadata:
+        """Of one attempt."""
+        attempts.authorization = self._bearer.header
+        return metadata + attempts.authorization + _WANTS_PROGRESS * streams
+
+    def _can_mend(self, error: Error, attempts: Attempts, so_far: SoFar | None) -> bool:
+        """Whether the same call will now be different, and is worth making at once."""
+        if isinstance(error, ServerTooOldError):
+            return bool(so_far and so_far.forget())
+        refused = isinstance(error, AuthenticationError)
+        return refused and self._bearer.has_changed_from(attempts.authorization)
 
     def _check_size(self, request: bytes) -> bytes:
         self._require_room_for(len(request))

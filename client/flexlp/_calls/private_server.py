@@ -16,6 +16,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 
 from flexlp._core.errors import MissingDependencyError, UnavailableError
+from flexlp._core.interpreter import interpreter
 
 # A socket's path is short, and gRPC reads it as a list of URIs.
 _USABLE_PATH = re.compile(r"/[\w./+-]{1,92}", re.ASCII)
@@ -63,11 +64,12 @@ class PrivateServer:
 
     def _start(self) -> None:
         self.ready = False
+        python, variables = interpreter()
         self._process = subprocess.Popen(
-            [*self._command, str(os.getpid()), *filter(None, [self._folder])],
+            [python, *self._command[1:], str(os.getpid()), *filter(None, [self._folder])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, "FLEXLP_TOKEN": self.token or ""},
+            env={**os.environ, **variables, "FLEXLP_TOKEN": self.token or ""},
             start_new_session=True,  # Ctrl-C is for the parent to act on
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )

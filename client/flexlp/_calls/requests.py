@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
+from flexlp._calls.so_far import SoFar
 from flexlp._calls.start import Start
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Method, Status, choose
@@ -18,12 +21,13 @@ from flexlp._core.validation import real, whole_number
 from flexlp._core.wire.enums import METHOD, STATUS
 from flexlp._core.wire.options import write_options
 from flexlp._core.wire.problem import write_all_but_matrix, write_problem
-from flexlp._core.wire.results import optional, read_point, read_range, read_result
+from flexlp._core.wire.results import read_point, read_result
 from flexlp._modelling.problem import Problem
 from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
 
 Item = TypeVar("Item")
+_QUICK_SIZE = 10_000  # nonzeros, variables and rows of an LP that takes about a second at most
 _FIRST_METHODS = tuple(Method)[:5]
 
 
@@ -51,6 +55,13 @@ def _place(data: ProblemData, request: Any) -> Any:
     """Where an older server could misread the request, it must find no problem in it."""
     strict = request.HasField("strict_problem") or not data.is_first_version
     return request.strict_problem if strict else request.problem
+
+
+def may_take_long(problem: Problem, options: CallOptions) -> bool:
+    """Whether a solve is worth a stream, on which its best plan so far can come."""
+    data = data_of(problem)
+    is_whole = not options.get("relax_integers") and bool(np.count_nonzero(data.integer))
+    return is_whole or len(data.columns) + len(data.integer) + len(data.lower) > _QUICK_SIZE
 
 
 def data_of(problem: Problem) -> ProblemData:
@@ -96,12 +107,19 @@ class StreamCall(Generic[Item]):
         self._labels, self._request = Labels.of(self._data), request
         write_problem(self._data, _place(self._data, request))
         self.received, self.ended = 0, False
+        self.so_far = SoFar(self._labels, self._notices)
 
     def request(self) -> bytes:
-        return bytes(self._request.SerializeToString())
+        return bytes(self._request.SerializeToString()) + self.so_far.resuming(type(self._request))
 
     def read(self, response: bytes) -> list[Item]:
         raise NotImplementedError
+
+    def _is_progress(self, message: Any) -> bool:
+        """If so, it is noted."""
+        if found := bool(message.HasField("progress")):
+            self.so_far.read(message.progress)
+        return found
 
     def require_end(self) -> None:
         if not self.ended:
@@ -128,19 +146,13 @@ class WatchCall(StreamCall[Progress]):
 
     def __init__(self, problem: Problem, method: str, options: MethodOptions) -> None:
         super().__init__(problem, solve_template(method, options, pb.WatchRequest))
-        self._best: Result | None = None
 
     def read(self, response: bytes) -> list[Progress]:
         message = pb.WatchResponse.FromString(response)
         if message.HasField("result"):
             self.result, self.ended = read_result(message.result, self._labels, self._notices), True
             return []
-        told = message.progress
-        if told.HasField("best"):
-            self._best = read_result(told.best, self._labels, self._notices)
-        elif self._best and (ends := read_range(told)) != self._best.satisfaction_range:
-            self._best = replace(self._best, satisfaction_range=ends)
-        return [Progress(told.step, told.seconds, optional(told, "gap"), self._best)]
+        return [self.so_far.read(message.progress)]
 
 
 class ConfidenceCall(StreamCall[Result]):
@@ -160,6 +172,8 @@ class ConfidenceCall(StreamCall[Result]):
 
     def read(self, response: bytes) -> list[Result]:
         message = pb.SweepConfidenceResponse.FromString(response)
+        if self._is_progress(message):
+            return []
         self._request.skip = self.received = self.received + 1
         self.ended = message.last
         return [read_result(message.result, self._labels, self._notices)]
@@ -205,6 +219,8 @@ class SweepCall(PointCall):
 
     def read(self, response: bytes) -> list[Point]:
         message = pb.SweepResponse.FromString(response)
+        if self._is_progress(message):
+            return []
         if message.HasField("decision"):
             self._end_with(message.decision)
         self._request.skip += len(message.points)
@@ -222,6 +238,8 @@ class CurveCall(PointCall):
 
     def read(self, response: bytes) -> list[Point]:
         message = pb.CurveResponse.FromString(response)
+        if self._is_progress(message):
+            return []
         if message.HasField("end"):
             self._status = STATUS.member(message.end.status)
             self._end_with(message.end.decision)

@@ -72,6 +72,8 @@ class Attempts:
 
     def __init__(self, retries: int, addresses: int, timeout: float | None) -> None:
         self._retries, self._addresses, self._failures = retries, addresses, 0
+        self.authorization: tuple[tuple[str, str], ...] = ()
+        """The header that the last attempt sent."""
         self._deadline = None if timeout is None else time.monotonic() + timeout
 
     def remaining(self) -> float | None:

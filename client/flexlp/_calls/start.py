@@ -42,7 +42,8 @@ class Start:
         notices = [f"The start names {listed(gone)}, which the problem does not have."] * bool(gone)
         if np.isnan(values).all():
             return (*notices, "The start has no value for any variable, and was left out.")
-        write_start(values, request)
+        write_start(values, request.options.start)
+        request.strict_problem.SetInParent()
         return tuple(notices)
 
 

@@ -16,6 +16,11 @@ class _Stream(Generic[Item]):
         self._call = call
         self._failure: Error = CancelledError("the stream was closed before it ended")
 
+    @property
+    def best(self) -> Result | None:
+        """With integers: the best checked plan received so far for the decision, or for a level."""
+        return self._call.so_far.best
+
     def _require_unread(self) -> None:
         if self._call.received:
             raise Error("collect() must come before any point is read: points are not kept")
@@ -23,6 +28,7 @@ class _Stream(Generic[Item]):
     def _require_end(self) -> None:
         """Keeps a stream that broke off from passing for a complete one on a second reading."""
         if not self._call.ended:
+            self._failure.best = self.best
             raise self._failure from None
 
     def __repr__(self) -> str:

@@ -5,17 +5,19 @@ from __future__ import annotations
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from flexlp._calls.client import Client
 from flexlp._cli.arguments import sent_options
-from flexlp._cli.exit_codes import INTERRUPTED, SOLVED, exit_code
+from flexlp._cli.exit_codes import SOLVED, exit_code
 from flexlp._cli.inputs import read_problem
 from flexlp._cli.progress import SolveProgress, SweepProgress
 from flexlp._core.enums import MAX_MIN, Method, Status
-from flexlp._core.errors import InvalidInputError, NoPlanError
+from flexlp._core.errors import Error, InvalidInputError, NoPlanError
 from flexlp._core.options import SolveOptions
 from flexlp._core.results import Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
@@ -89,29 +91,44 @@ def _json(document: object, indent: int | None = 2) -> str:
     return json.dumps(document, indent=indent, allow_nan=False)
 
 
+@contextmanager
+def _saving_best(show: Callable[[Result], None]) -> Iterator[None]:
+    """Whatever ends the call, the best plan that it had received is printed and saved first."""
+    try:
+        yield
+    except (Error, KeyboardInterrupt) as failure:
+        if best := getattr(failure, "best", None):
+            show(best)
+        raise
+
+
 def solve(options: Namespace) -> int:
+    def show(result: Result) -> None:
+        print(_json(result.to_dict()) if options.json else describe(result, options.all))
+        _write_outputs(options, result)
+
     _check_outputs(options)
-    progress, interrupted = SolveProgress(), False
-    with _client(options) as client:
-        problem = read_problem(options)
-        try:
-            with progress:
-                result = client.solve(
-                    problem,
-                    options.method,
-                    efficient=not options.no_efficient,
-                    objective_range=options.range,
-                    explain=not options.no_explain,
-                    on_progress=progress.on_progress,
-                    **_call_options(options),
-                )
-        except KeyboardInterrupt:
-            if progress.best is None:
-                raise
-            result, interrupted = progress.best, True
-    print(_json(result.to_dict()) if options.json else describe(result, options.all))
-    _write_outputs(options, result)
-    return INTERRUPTED if interrupted else exit_code([result.status])
+    with _saving_best(show), _client(options) as client, SolveProgress() as progress:
+        result = client.solve(
+            read_problem(options),
+            options.method,
+            efficient=not options.no_efficient,
+            objective_range=options.range,
+            explain=not options.no_explain,
+            on_progress=progress.on_progress,
+            **_call_options(options),
+        )
+    show(result)
+    return exit_code([result.status])
+
+
+def _show_unfinished(options: Namespace, best: Result) -> None:
+    print(
+        _json({"best": best.to_dict()}, None)
+        if options.json
+        else f"\n{describe(best, options.all)}"
+    )
+    _write_outputs(options, best)
 
 
 def sweep(options: Namespace) -> int:
@@ -130,7 +147,11 @@ def sweep(options: Namespace) -> int:
             total = len(options.thetas) if options.thetas else (options.steps or 10) + 1
         kept = []
         view, statuses = SweepTable(problem._data, plans, options.all), set()
-        with stream, SweepProgress(total) as progress:
+        with (
+            _saving_best(partial(_show_unfinished, options)),
+            stream,
+            SweepProgress(total) as progress,
+        ):
             for point in stream:
                 line = _json(point.to_dict(), None) if options.json else view.line_for(point)
                 progress.print(line, point.theta)
@@ -159,7 +180,11 @@ def sweep_confidence(options: Namespace) -> int:
             ConfidenceTable(problem._data),
             len(options.levels or ()) or (options.steps or 10) + 1,
         )
-        with stream, SweepProgress(total) as progress:
+        with (
+            _saving_best(partial(_show_unfinished, options)),
+            stream,
+            SweepProgress(total) as progress,
+        ):
             for result in stream:
                 line = _json(result.to_dict(), None) if options.json else view.line_for(result)
                 progress.print(line, result.confidence or 0.0)

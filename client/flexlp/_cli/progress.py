@@ -6,7 +6,7 @@ import shutil
 import sys
 import time
 
-from flexlp._core.results import Progress, Result, open_range
+from flexlp._core.results import Progress, open_range
 from flexlp._views.text.tables import figure, printable
 
 _WIDTH, _INTERVAL = 30, 0.1
@@ -48,10 +48,9 @@ class SweepProgress:
 
 
 class SolveProgress:
-    """One line that is written over. It keeps the best plan, for Ctrl-C."""
+    """One line that is written over."""
 
     def __init__(self) -> None:
-        self.best: Result | None = None
         self._drawn = False
         self.on_progress = self._draw if sys.stderr.isatty() else None
 
@@ -63,7 +62,7 @@ class SolveProgress:
             _overwrite("")
 
     def _draw(self, told: Progress) -> None:
-        self.best, self._drawn = told.best, True
+        self._drawn = True
         words = [f"{told.seconds:.0f} s", told.step]
         if told.objective is not None:
             words.append(f"best z {figure(told.objective)}")

@@ -1,9 +1,14 @@
 """Everything the SDK raises. Infeasible and unbounded problems are results, not errors."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from flexlp._core.results import Result
 
 
 class Error(Exception):
@@ -11,6 +16,8 @@ class Error(Exception):
 
     request_id: str | None = None
     """The id under which the server logged the call, if it got that far."""
+    best: Result | None = None
+    """The best checked plan that the call had received when it ended."""
 
 
 class InvalidInputError(Error, ValueError):

@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SolverOptions(_message.Message):
-    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "starts")
+    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "start", "resume")
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     RELAX_INTEGERS_FIELD_NUMBER: _ClassVar[int]
@@ -18,7 +18,8 @@ class SolverOptions(_message.Message):
     CONFIDENCE_MAX_MIN_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_GAP_FIELD_NUMBER: _ClassVar[int]
-    STARTS_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    RESUME_FIELD_NUMBER: _ClassVar[int]
     engine: _result_pb2.Engine
     time_limit: float
     relax_integers: bool
@@ -27,14 +28,25 @@ class SolverOptions(_message.Message):
     confidence_max_min: bool
     gap: float
     satisfaction_gap: float
-    starts: _containers.RepeatedCompositeFieldContainer[Start]
-    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., starts: _Optional[_Iterable[_Union[Start, _Mapping]]] = ...) -> None: ...
+    start: Start
+    resume: Resume
+    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., start: _Optional[_Union[Start, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ...) -> None: ...
 
 class Start(_message.Message):
     __slots__ = ("values",)
     VALUES_FIELD_NUMBER: _ClassVar[int]
     values: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Resume(_message.Message):
+    __slots__ = ("plans", "seconds", "has_goal")
+    PLANS_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    HAS_GOAL_FIELD_NUMBER: _ClassVar[int]
+    plans: _containers.RepeatedCompositeFieldContainer[Start]
+    seconds: float
+    has_goal: bool
+    def __init__(self, plans: _Optional[_Iterable[_Union[Start, _Mapping]]] = ..., seconds: _Optional[float] = ..., has_goal: _Optional[bool] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
     __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "strict_problem")
@@ -83,18 +95,20 @@ class WatchRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., method: _Optional[_Union[_result_pb2.Method, str]] = ..., efficient: _Optional[bool] = ..., objective_range: _Optional[bool] = ..., explain: _Optional[bool] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., gamma: _Optional[float] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class Progress(_message.Message):
-    __slots__ = ("step", "seconds", "gap", "best", "satisfaction_range")
+    __slots__ = ("step", "seconds", "gap", "best", "satisfaction_range", "resume")
     STEP_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
     BEST_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_RANGE_FIELD_NUMBER: _ClassVar[int]
+    RESUME_FIELD_NUMBER: _ClassVar[int]
     step: str
     seconds: float
     gap: float
     best: _result_pb2.Result
     satisfaction_range: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, step: _Optional[str] = ..., seconds: _Optional[float] = ..., gap: _Optional[float] = ..., best: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., satisfaction_range: _Optional[_Iterable[float]] = ...) -> None: ...
+    resume: Resume
+    def __init__(self, step: _Optional[str] = ..., seconds: _Optional[float] = ..., gap: _Optional[float] = ..., best: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., satisfaction_range: _Optional[_Iterable[float]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ...) -> None: ...
 
 class WatchResponse(_message.Message):
     __slots__ = ("progress", "result")
@@ -123,12 +137,14 @@ class SweepRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., steps: _Optional[int] = ..., thetas: _Optional[_Iterable[float]] = ..., omit_plans: _Optional[bool] = ..., skip: _Optional[int] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class SweepResponse(_message.Message):
-    __slots__ = ("points", "decision")
+    __slots__ = ("points", "decision", "progress")
     POINTS_FIELD_NUMBER: _ClassVar[int]
     DECISION_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
     points: _containers.RepeatedCompositeFieldContainer[_result_pb2.Point]
     decision: _result_pb2.Result
-    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+    progress: Progress
+    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
 
 class CurveRequest(_message.Message):
     __slots__ = ("problem", "max_error", "omit_plans", "after_theta", "options", "strict_problem")
@@ -155,12 +171,14 @@ class CurveEnd(_message.Message):
     def __init__(self, status: _Optional[_Union[_result_pb2.Status, str]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
 
 class CurveResponse(_message.Message):
-    __slots__ = ("points", "end")
+    __slots__ = ("points", "end", "progress")
     POINTS_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
     points: _containers.RepeatedCompositeFieldContainer[_result_pb2.Point]
     end: CurveEnd
-    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ...) -> None: ...
+    progress: Progress
+    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
 
 class SweepConfidenceRequest(_message.Message):
     __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "steps", "levels", "skip", "strict_problem")
@@ -189,12 +207,14 @@ class SweepConfidenceRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., method: _Optional[_Union[_result_pb2.Method, str]] = ..., efficient: _Optional[bool] = ..., objective_range: _Optional[bool] = ..., explain: _Optional[bool] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., gamma: _Optional[float] = ..., steps: _Optional[int] = ..., levels: _Optional[_Iterable[float]] = ..., skip: _Optional[int] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class SweepConfidenceResponse(_message.Message):
-    __slots__ = ("result", "last")
+    __slots__ = ("result", "last", "progress")
     RESULT_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
     result: _result_pb2.Result
     last: bool
-    def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., last: _Optional[bool] = ...) -> None: ...
+    progress: Progress
+    def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., last: _Optional[bool] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
 
 class SolveManyRequest(_message.Message):
     __slots__ = ("items", "shared", "use_shared")
@@ -225,9 +245,11 @@ class ItemOutcome(_message.Message):
     def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., error: _Optional[_Union[ItemError, _Mapping]] = ...) -> None: ...
 
 class SolveManyResponse(_message.Message):
-    __slots__ = ("outcomes", "takes_shared")
+    __slots__ = ("outcomes", "takes_shared", "progress")
     OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     TAKES_SHARED_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
     outcomes: _containers.RepeatedCompositeFieldContainer[ItemOutcome]
     takes_shared: bool
-    def __init__(self, outcomes: _Optional[_Iterable[_Union[ItemOutcome, _Mapping]]] = ..., takes_shared: _Optional[bool] = ...) -> None: ...
+    progress: Progress
+    def __init__(self, outcomes: _Optional[_Iterable[_Union[ItemOutcome, _Mapping]]] = ..., takes_shared: _Optional[bool] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...

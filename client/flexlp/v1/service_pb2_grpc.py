@@ -43,6 +43,9 @@ class FuzzyLpServiceStub:
     than was asked. Send the problem as `strict_problem` to be refused instead: with too-old, or by
     the first release with "problem: is required".
 
+    Send the header "flexlp-progress: 1" for Progress on every kind of stream, as Watch always has it.
+    The call is then never quiet for much over a second, and can be resumed from its best plan.
+
     Messages can be far larger than gRPC's default of 4 MiB: raise the client's receive limit.
     """
 
@@ -101,6 +104,9 @@ class FuzzyLpServiceServicer:
     Protobuf skips the fields that it does not know, so an older server would answer another question
     than was asked. Send the problem as `strict_problem` to be refused instead: with too-old, or by
     the first release with "problem: is required".
+
+    Send the header "flexlp-progress: 1" for Progress on every kind of stream, as Watch always has it.
+    The call is then never quiet for much over a second, and can be resumed from its best plan.
 
     Messages can be far larger than gRPC's default of 4 MiB: raise the client's receive limit.
     """
@@ -207,6 +213,9 @@ class FuzzyLpService:
     Protobuf skips the fields that it does not know, so an older server would answer another question
     than was asked. Send the problem as `strict_problem` to be refused instead: with too-old, or by
     the first release with "problem: is required".
+
+    Send the header "flexlp-progress: 1" for Progress on every kind of stream, as Watch always has it.
+    The call is then never quiet for much over a second, and can be resumed from its best plan.
 
     Messages can be far larger than gRPC's default of 4 MiB: raise the client's receive limit.
     """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from flexlp._core.data import ProblemData
@@ -18,7 +18,12 @@ from flexlp_server.search.continuous.warm import Warm
 
 
 def confidence_sweep(
-    data: ProblemData, terms: Terms, choices: Choices, levels: Sequence[float], run: Run
+    data: ProblemData,
+    terms: Terms,
+    choices: Choices,
+    levels: Sequence[float],
+    run: Run,
+    on_level: Callable[[Request], object],
 ) -> Iterator[Result]:
     """Each level starts from the bases of the last.
 
@@ -37,6 +42,7 @@ def confidence_sweep(
             solves, seconds = run.solves, run.seconds
             read_as = replace(terms, confidence=levels[position])
             request = waiting[position] or Request(data, read_as, choices, run, warm.if_promising())
+            on_level(request)
             with run.limited_to((run.time_limit - seconds) / (left if whole else 1)):
                 result = request.solve(look_into_conflict=unexplained)
             waiting[position] = request

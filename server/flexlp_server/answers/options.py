@@ -4,11 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flexlp._core.data import Floats
 from flexlp._core.enums import Engine, Measure, Method
 from flexlp._core.lazy import lazy
 from flexlp_server.methods import Definition, definition
+
+
+class Kept(NamedTuple):
+    """What another worker or replica needs of a record to go on from it. It proves nothing."""
+
+    plans: Sequence[Floats] = ()
+    has_goal: bool = False
+
+
+NOTHING_KEPT, MOST_KEPT = Kept(), 64
 
 
 @dataclass(frozen=True)
@@ -21,8 +32,9 @@ class Terms:
     engine: Engine = Engine.AUTO
     gap: float = 0.0
     satisfaction_gap: float = 0.0
-    starts: Sequence[Floats] = ()
-    """Plans from the caller, with NaN where a value is not given."""
+    start: Floats | None = None
+    """With NaN where a value is not given."""
+    resumed: Kept = NOTHING_KEPT
     crashes: int = 0
     """How often an engine has ended its process on this request."""
 

@@ -62,7 +62,10 @@ class Report:
         search, goals = self._search, standing.goals
         if standing.best is None:
             return self._result(status, [why])
-        self._goals, self._payoff = goals.stated * goals.are_reached, goals.payoff
+        self._goals, self._payoff = (
+            goals.stated * goals.are_reached,
+            goals.ends * self._model.needs_worst,
+        )
         notices = [f"{why} {self._what_is_proved(standing)}"]
         if not goals.are_reached:
             notices.append("No goal was computed, so no satisfaction above 0 is proved.")

@@ -14,10 +14,10 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.reading import Reading
 from flexlp._core.results import Point, Progress, Result
 from flexlp_server.answers.explanation import seconds_to_explain
-from flexlp_server.answers.options import DECISION, Choices, Terms
+from flexlp_server.answers.options import DECISION, Choices, Kept, Terms
 from flexlp_server.answers.report import Report, amended
 from flexlp_server.answers.solve import at_the_time_limit, solve, with_merit
-from flexlp_server.answers.starts import start_from
+from flexlp_server.answers.starts import kept_of, resume_from, start_from
 from flexlp_server.fuzzy_numbers.confidence import ConfidenceSearch
 from flexlp_server.fuzzy_numbers.transformation import ordinary
 from flexlp_server.fuzzy_numbers.way_back import restored, restored_point
@@ -62,6 +62,7 @@ class Request:
         self._reading: Reading | None = None
         self._search: Search | None = None
         self._notices: list[str] = []
+        self._is_stream = False
 
     def solve(self, look_into_conflict: bool = True) -> Result:
         choices, notices = self._choices, []
@@ -86,21 +87,23 @@ class Request:
             return self._with_end_of_conflict(result)
         return result
 
-    def progress(self) -> Progress:
+    def progress(self) -> tuple[Progress, Kept]:
         """For another thread."""
-        run, search, reading, best = self._run, self._search, self._reading, None
+        run, search, reading = self._run, self._search, self._reading
+        step = "confidence" if self._confidences and not search else run.step or "first plan"
         if not search and self._confidences and (trial := self._confidences.best_trial):
             reading, search = trial
-        gaps = search.open_gaps if search else ()
-        if search and (standing := Standing(search.record)).best:
-            with suppress(NumericalFailure):
-                found = Report(search, self._choices.method).so_far(
-                    Status.TIME_LIMIT, _UNFINISHED, standing, gaps
-                )
-                best = self._restored(found, reading)
-        step = "confidence" if self._confidences and not self._search else run.step or "first plan"
-        gap = max(gaps, default=None)
-        return Progress(step, run.seconds, gap, best if best and best.has_plan else None)
+        if not search or (self._is_stream and search.is_convex):  # whose points are its progress
+            return Progress(step, run.seconds), Kept()
+        standing, gaps, best = Standing(search.record), search.open_gaps, None
+        with suppress(NumericalFailure):
+            report = Report(search, self._choices.method)
+            best = self._restored(
+                report.so_far(Status.TIME_LIMIT, _UNFINISHED, standing, gaps), reading
+            )
+        best = best if best and best.has_plan else None
+        kept = kept_of(standing, len(self._data.integer), self._is_stream)
+        return Progress(step, run.seconds, max(gaps, default=None), best), kept
 
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point] | Ending]:
         self._effort = replace(self._effort, many_steps=len(thetas) >= _MANY_POINTS)
@@ -144,6 +147,7 @@ class Request:
                 f"objectives: a sweep or curve takes one objective, got {count}"
             )
         try:
+            self._is_stream = True
             return self._begin()
         except NumericalFailure:
             return self._without_a_confidence(NumericalFailure())
@@ -171,8 +175,9 @@ class Request:
         model = Model(ordinary(reading) if reading else self._data, self._terms.relax_integers)
         record = Record(model, self._choices.definition.merit)
         search = begin(record, self._effort, warm, close_enough)
-        notices = [start_from(search, start) for start in self._terms.starts]
-        self._notices = list(filter(None, notices[:1]))  # any others are the caller's own record
+        resume_from(record, self._terms.resumed)
+        if self._terms.start is not None:
+            self._notices = list(filter(None, [start_from(search, self._terms.start)]))
         return search
 
     def _confidence_search(self) -> ConfidenceSearch:

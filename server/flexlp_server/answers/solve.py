@@ -42,6 +42,10 @@ def solve(search: Search, choices: Choices) -> Result:
         except NO_OPTIMUM as failure:
             reason = copy(failure)  # without its traceback, which would hold every solver in memory
             result = Report(search, method).failure(reason)
+            if isinstance(reason, NumericalFailure) and (
+                search.effort.crashes or not search.is_convex
+            ):
+                result = _despite_failure(search, method) or result
         search.run.step = "range and explanation"
         if choices.objective_range and result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             result = with_objective_range(search, result)
@@ -55,6 +59,26 @@ def at_the_time_limit(search: Search, method: Method) -> Result:
     event = "this plan was proved best" if standing.best else "a plan was found"
     why = f"The time limit of {search.run.time_limit:g} s did not last until {event}."
     return report.so_far(Status.TIME_LIMIT, why, standing, gaps)
+
+
+def _despite_failure(search: Search, method: Method) -> Result | None:
+    """The plans have passed their own check, but the solves' bounds are in doubt."""
+    search.close()
+    search.record.was_goal_reached = Standing(search.record).goals.are_reached
+    search.record.forget_proofs()
+    cause = (
+        "The solver kept crashing"
+        if search.effort.crashes
+        else "The solver's answers failed their checks"
+    )
+    why, standing = (
+        f"{cause}, so this plan is checked but not proved best.",
+        Standing(search.record),
+    )
+    with suppress(NumericalFailure):
+        if standing.best:
+            return Report(search, method).so_far(Status.NUMERICAL_FAILURE, why, standing, ())
+    return None
 
 
 def _found(search: Search, choices: Choices) -> Result:

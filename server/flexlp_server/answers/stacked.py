@@ -38,7 +38,8 @@ def is_stackable(data: ProblemData, terms: Terms, choices: Choices) -> bool:
         choices.method is Method.IMPROVED
         and not (choices.explain or choices.objective_range)
         and terms.engine is not Engine.HIGHS
-        and not terms.starts
+        and terms.start is None
+        and not terms.resumed.plans
         and terms.measure is None
         and terms.confidence is None
         and len(data.objectives) == 1

@@ -1,4 +1,4 @@
-"""A plan from the caller: into the record if the rows allow it, and otherwise only a hint."""
+"""Plans from the caller: into the record if the rows allow them, and otherwise only a hint."""
 
 from __future__ import annotations
 
@@ -6,9 +6,14 @@ import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp._core.errors import listed
+from flexlp_server.answers.options import MOST_KEPT, Kept
 from flexlp_server.model.model import HELPER, Model
+from flexlp_server.search.record import Record
 from flexlp_server.search.search import Search
+from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import START_ROUNDING
+
+_MOST_NUMBERS = 500_000  # in the plans that a sweep hands out with its progress
 
 
 def start_from(search: Search, given: Floats) -> str | None:
@@ -36,6 +41,24 @@ def start_from(search: Search, given: Floats) -> str | None:
     }
     found = [f"{fault} {listed(where)}" for fault, where in faults.items() if where]
     return f"The start is only a hint: it {'; and '.join(found) or 'misses a row only just'}."
+
+
+def resume_from(record: Record, kept: Kept) -> None:
+    for values in kept.plans:
+        x = np.append(values, np.zeros(len(record.model.lower) - len(values)))
+        record.add(_with_helpers(record.model, x, len(values)), 1.0)
+    record.was_goal_reached = kept.has_goal
+
+
+def kept_of(standing: Standing, variables: int, everything: bool) -> Kept:
+    """The best plan and the goal's ends. A sweep needs the others too, as far as they fit."""
+    plans = [plan.x for plan in filter(None, [standing.best])]
+    plans += [end.x for end in standing.goals.ends]
+    room = min(MOST_KEPT, max(len(plans), _MOST_NUMBERS // variables))
+    if everything or not standing.best:
+        plans += [plan.x for plan in reversed(standing.plans)]
+    distinct = list({id(x): x for x in plans}.values())[:room]
+    return Kept([x[:variables] for x in distinct], standing.goals.are_reached)
 
 
 def _with_helpers(model: Model, x: Floats, first: int) -> Floats:

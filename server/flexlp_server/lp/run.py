@@ -15,7 +15,7 @@ from flexlp_server.lp.program import Cancelled, OutOfTime
 class Run:
     """The clock runs only between `resume` and `pause`, so waiting costs no budget."""
 
-    def __init__(self, spent: float = 0.0) -> None:
+    def __init__(self) -> None:
         self.time_limit = self._own_limit = math.inf
         self.last_engine = Engine.AUTO
         self.solves = 0
@@ -30,7 +30,7 @@ class Run:
         """An engine is still running on a thread, so the process should end after this request."""
         self.step = ""
         """What is being found."""
-        self._spent = spent
+        self._spent = 0.0
         self._since: float | None = None
 
     def resume(self) -> None:

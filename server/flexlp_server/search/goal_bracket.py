@@ -27,20 +27,19 @@ class GoalBracket:
 
     def __init__(self, record: Record) -> None:
         self.stated, self.strict, self.lenient = (list(record.goals or ()) for _ in range(3))
-        self.payoff: list[Payoff] = []
+        self.ends: list[Payoff] = []
+        """The best plans at θ = 1 and at the least θ found."""
         self.are_proved = self.is_softness_proved = True
         """The second: it is known which goals have a tolerance, and so count in a sum."""
         self.are_reached = True
         """The loose end has been worked on, without which a stated goal would only flatter."""
-        if record.goals:
-            return
         model, count = record.model, len(record.model.costs)
         thetas = dict.fromkeys([1.0, *[record.least_theta] * (not model.is_crisp)])
         table = [
             (t, k, plan) for t in thetas for k in range(count) if (plan := record.best_at(t, k))
         ]
-        self.payoff = [Payoff(t, k, plan.x) for t, k, plan in table] * model.needs_worst
-        for k in range(count):
+        self.ends = [Payoff(t, k, plan.x) for t, k, plan in table] * model.needs_best
+        for k in range(0 if record.goals else count):
             self._add(record, k, [plan for *_, plan in table])
 
     def _add(self, record: Record, k: int, ends: Sequence[Known]) -> None:
@@ -66,7 +65,9 @@ class GoalBracket:
             bracket.append(goals[0] if is_proved else Goal(end(near), end(far) - end(near)))
         self.are_proved &= is_proved
         self.is_softness_proved &= len({bool(goal.tolerance) for goal in goals}) == 1
-        self.are_reached &= is_proved or (bool(ends) and least_best > -_UNKNOWN)
+        self.are_reached &= is_proved or (
+            bool(ends) and (least_best > -_UNKNOWN or record.was_goal_reached)
+        )
 
     def are_within(self, goals: Sequence[Goal]) -> bool:
         """Whether the true goals surely ask at least as much as these."""

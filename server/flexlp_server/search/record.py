@@ -46,6 +46,8 @@ class Record:
         self.model, self.merit, self.lock = model, merit, threading.RLock()
         self._plans: list[Known] = []
         self._unchecked: list[tuple[Floats, float]] = []
+        self.was_goal_reached = False
+        """By the search that these plans were resumed from."""
         self.forget_proofs()
 
     def forget_proofs(self) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import hmac
+from typing import Any
 
 import grpc
 
@@ -12,19 +13,47 @@ from flexlp._core.errors import AuthenticationError, InvalidInputError
 from flexlp_server.service.settings import Settings
 
 
-def server_credentials(s: Settings) -> grpc.ServerCredentials | None:
-    if not (s.tls_cert and s.tls_key):
-        return None
-    pair = (read_secret(s.tls_key, "--tls-key"), read_secret(s.tls_cert, "--tls-cert"))
-    authority = read_secret(s.tls_client_ca, "--tls-client-ca") if s.tls_client_ca else None
-    check_pem(s.tls_client_ca, s.tls_cert, s.tls_key)
-    if (certificate := certificate_of(s)) and not certificate.has_usable_key:
-        raise InvalidInputError(f"--tls-cert: {s.tls_cert} {UNUSABLE_KEY}")
-    return grpc.ssl_server_credentials([pair], authority, require_client_auth=bool(authority))
+class Identity:
+    """The server's certificate and its callers' authority. A new connection gets the latest."""
 
+    def __init__(self, settings: Settings) -> None:
+        self.files = (settings.tls_key, settings.tls_cert, settings.tls_client_ca)
+        self.certificate: Certificate | None = None
+        self._configuration: Any = None
+        self._offered: Any = None
+        self.read()
 
-def certificate_of(s: Settings) -> Certificate | None:
-    return Certificate.first_in(read_secret(s.tls_cert, "--tls-cert")) if s.tls_cert else None
+    def credentials(self) -> grpc.ServerCredentials:
+        def newer() -> Any:
+            offered, self._offered = self._offered, self._configuration
+            return None if offered is self._offered else self._offered
+
+        self._offered = self._configuration
+        return grpc.dynamic_ssl_server_credentials(self._offered, newer, bool(self.files[2]))
+
+    def read(self) -> None:
+        """Raises, and changes nothing, unless the files can be used."""
+        flags = ("--tls-key", "--tls-cert", "--tls-client-ca")
+
+        def contents() -> list[bytes]:
+            return [
+                read_secret(f, flag) if f else b""
+                for f, flag in zip(self.files, flags, strict=True)
+            ]
+
+        key, chain, authority = contents()
+        check_pem(*reversed(self.files))
+        if contents() != [key, chain, authority]:
+            raise InvalidInputError("TLS: the files changed while they were read")
+        new, old = Certificate.first_in(chain), self.certificate
+        if new and not new.has_usable_key:
+            raise InvalidInputError(f"--tls-cert: {self.files[1]} {UNUSABLE_KEY}")
+        if new and new.lapse and old and not old.lapse:
+            raise InvalidInputError(f"--tls-cert: {self.files[1]} {new.lapse}")
+        self.certificate = new
+        self._configuration = grpc.ssl_server_certificate_configuration(
+            [(key, chain)], authority or None
+        )
 
 
 def certificate_name(context: grpc.ServicerContext) -> str:
@@ -38,7 +67,12 @@ class Tokens:
     """Keeps digests alone, so that comparing takes the same time whatever the length."""
 
     def __init__(self, settings: Settings) -> None:
-        self._digests = [_digest(t) for t in read_tokens(settings.token, settings.token_file)]
+        self._token, self.files = settings.token, (settings.token_file,)
+        self.read()
+
+    def read(self) -> None:
+        """Raises, and changes nothing, unless the file has tokens."""
+        self._digests = [_digest(token) for token in read_tokens(self._token, self.files[0])]
 
     def check(self, authorization: str) -> str:
         """The token's name in the log, which is its place among the tokens."""

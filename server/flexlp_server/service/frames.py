@@ -16,6 +16,9 @@ _HEADER = struct.Struct("<IQ")
 _REASON_OF = {kind: reason for reason, (_, kind) in REASONS.items()}
 _LONGEST_MESSAGE = 600  # characters; gRPC may drop trailers above 8 KB, and escapes can be long
 
+PROGRESS_FIELD = 3
+"""Of every streamed response but Watch's."""
+
 
 def send(pipe: IO[bytes], note: Note, *payload: bytes | memoryview) -> None:
     encoded = marshal.dumps(note)

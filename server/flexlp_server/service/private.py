@@ -28,6 +28,7 @@ def _serve(folder: str | None) -> str:
     first = Worker()  # it loads its libraries while this process loads gRPC
     from flexlp_server.service.server import Server
     from flexlp_server.service.settings import read_settings
+    from flexlp_server.service.telemetry.logs import Telemetry
 
     environment = _DEFAULTS | {
         k: v for k, v in os.environ.items() if k.startswith(_INHERITED) and v
@@ -36,7 +37,8 @@ def _serve(folder: str | None) -> str:
         environment["FLEXLP_LISTEN"] = f"unix:{folder}/socket"
     else:
         environment |= {"FLEXLP_LISTEN": "127.0.0.1:0", "FLEXLP_TOKEN": os.environ["FLEXLP_TOKEN"]}
-    server = Server(read_settings((), environment), first)
+    settings = read_settings((), environment)
+    server = Server(settings, first, Telemetry(settings.log_format, settings.log_level))
     server.start()
     gc.freeze()
     return server.address

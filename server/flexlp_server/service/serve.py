@@ -3,61 +3,59 @@
 from __future__ import annotations
 
 import gc
+import math
 import os
-import signal
-import sys
-import threading
+import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from difflib import get_close_matches
+from threading import Event
 
 import grpc
 
-from flexlp._core.credentials import Certificate
-from flexlp._core.errors import Error, InvalidInputError
+from flexlp._core.errors import Error
 from flexlp._core.version import __version__
 from flexlp.v1 import service_pb2  # noqa: F401 (reflection describes what is loaded)
-from flexlp_server.service.access import certificate_of
 from flexlp_server.service.admission.pool import Worker
+from flexlp_server.service.installation import CHANGED, has_changed
 from flexlp_server.service.listeners import ListenError, listen, split
 from flexlp_server.service.machine import use_one_heap
 from flexlp_server.service.probes import Health, add_reflection
+from flexlp_server.service.rotation import Rotation
 from flexlp_server.service.server import Server, grpc_options
-from flexlp_server.service.settings import VARIABLES, Settings, read_settings
+from flexlp_server.service.settings import VARIABLES, Settings
+from flexlp_server.service.telemetry.logs import Telemetry
 
-_LAST_WORDS = 0.5  # seconds for the last answers to leave, and again for the log
+_LAST_WORDS = 0.5  # seconds for the last answers to leave
+_LOOK_EVERY = 2.0  # seconds
 _LARGEST_PROBE = 4096  # bytes
 
 
-def main(arguments: Sequence[str]) -> int:
-    stop, hurry = threading.Event(), threading.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: (hurry if stop.is_set() else stop).set())
-    try:
-        _serve(read_settings(arguments, os.environ), stop, hurry)
-    except Error as error:
-        print(f"flexlp: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InvalidInputError) else 1
-    os._exit(0)  # without waiting for any thread
-
-
-def _serve(settings: Settings, stop: threading.Event, hurry: threading.Event) -> None:
+def serve(
+    settings: Settings, telemetry: Telemetry, stop: Event, hurry: Event, reread: Event
+) -> None:
     use_one_heap()
     first = Worker(preload=True)
-    server, health, certificate = Server(settings, first), Health(), certificate_of(settings)
+    server, health = Server(settings, first, telemetry), Health()
+    certificate = server.identity and server.identity.certificate
     log, servers, addresses = server.telemetry.log, [server.grpc], {"address": server.address}
+    secrets = {
+        "tokens": server.tokens if settings.token_file else None,
+        "certificates": server.identity,
+    }
+    rotations = [Rotation(what, secret, telemetry) for what, secret in secrets.items() if secret]
     add_reflection(server.grpc, server.tokens)
     if settings.health_listen:
         options = grpc_options(settings, _LARGEST_PROBE)
         servers.append(grpc.server(ThreadPoolExecutor(1), options=options))
         addresses["health_address"] = listen(servers[1], settings.health_listen)
     if settings.metrics_listen:
-        addresses["metrics_address"] = _serve_metrics(server, settings.metrics_listen, certificate)
+        addresses["metrics_address"] = _serve_metrics(server, settings.metrics_listen)
     try:
         first.wait_until_ready()
     except EOFError:
         raise Error("a worker could not start") from None
-    server.telemetry.writer.take_over_standard_error()
+    telemetry.take_over_standard_error()
     for each in servers:
         health.add_to(each)
     server.start()
@@ -80,8 +78,7 @@ def _serve(settings: Settings, stop: threading.Event, hurry: threading.Event) ->
         near = name.startswith("FLEXLP_") and get_close_matches(name, VARIABLES, 1, 0.88)
         if near and name not in VARIABLES:
             log("warning", "unknown setting", name=name, did_you_mean=near[0])
-    while not stop.wait(0.1):  # a signal may land on another thread, and not end a plain wait
-        pass
+    _look_after(server, health, rotations, stop, reread)
     health.stop_serving()
     log("info", "draining")
     hurry.wait(settings.drain_delay_seconds)
@@ -90,14 +87,34 @@ def _serve(settings: Settings, stop: threading.Event, hurry: threading.Event) ->
     server.gate.close()
     stopped[0].wait(_LAST_WORDS)
     log("info", "stopped", unfinished=unfinished)
-    server.telemetry.writer.flush(_LAST_WORDS)
 
 
-def _serve_metrics(server: Server, address: str, certificate: Certificate | None) -> str:
+def _look_after(
+    server: Server, health: Health, rotations: Sequence[Rotation], stop: Event, reread: Event
+) -> None:
+    """The files that the server rests on, until it is told to stop."""
+    next_look, is_outdated = 0.0, False
+    while not stop.wait(0.1):  # a signal may land on another thread, and not end a plain wait
+        if (asked := reread.is_set()) or time.monotonic() > next_look:
+            next_look = time.monotonic() + _LOOK_EVERY
+            if asked:
+                reread.clear()
+            for rotation in rotations:
+                rotation.look(asked)
+            if not is_outdated and (is_outdated := has_changed()):
+                server.telemetry.log("error", "installation changed", cause=CHANGED)
+                health.stop_serving()
+
+
+def _serve_metrics(server: Server, address: str) -> str:
     from flexlp_server.service.telemetry.metrics import Metrics
 
-    expiry = certificate.expires.timestamp() if certificate else None
-    server.telemetry.metrics = Metrics(server.gate, server.telemetry.writer, expiry)
+    def expiry() -> float:
+        certificate = server.identity and server.identity.certificate
+        return certificate.expires.timestamp() if certificate else math.nan
+
+    telemetry = server.telemetry
+    telemetry.metrics = Metrics(server.gate, telemetry.writer, expiry if server.identity else None)
     try:
         return f"{address.rpartition(':')[0]}:{Metrics.serve(*split(address))}"
     except OSError as error:

@@ -9,27 +9,30 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 
 from flexlp._core.wire.protocol import KEEPALIVE, SERVICE
-from flexlp_server.service.access import Tokens, server_credentials
+from flexlp_server.service.access import Identity, Tokens
 from flexlp_server.service.admission.budget import Budget
 from flexlp_server.service.admission.gate import POLL, Gate
 from flexlp_server.service.admission.intake import Intake
 from flexlp_server.service.admission.pool import Worker
 from flexlp_server.service.calls.handlers import Handlers
+from flexlp_server.service.frames import described
 from flexlp_server.service.listeners import listen
 from flexlp_server.service.settings import Settings
 from flexlp_server.service.telemetry.logs import Telemetry
 
 _THREADS_FOR_REFUSALS = 16
+_COMPLAIN_EVERY = 10.0  # seconds
 
 
 class Server:
     """Bound to its address, but not yet started. `first` is a worker, which may be starting."""
 
-    def __init__(self, settings: Settings, first: Worker) -> None:
+    def __init__(self, settings: Settings, first: Worker, telemetry: Telemetry) -> None:
         budget = Budget(settings)
         self.gate = Gate(budget, settings.queue, settings.max_streams, first)
-        self.telemetry, self.tokens = Telemetry(settings), Tokens(settings)
-        credentials = server_credentials(settings)
+        self.telemetry, self.tokens = telemetry, Tokens(settings)
+        self.identity = Identity(settings) if settings.tls_cert else None
+        credentials = self.identity.credentials() if self.identity else None
         # Every admitted call has a thread, so the gate is the only place where calls wait.
         threads = settings.workers + settings.queue + settings.max_streams + _THREADS_FOR_REFUSALS
         self._intake, pool = Intake(self.gate, threads), ThreadPoolExecutor(threads, "flexlp-call")
@@ -43,10 +46,25 @@ class Server:
         threading.Thread(target=self._watch, name="flexlp-watch", daemon=True).start()
 
     def _watch(self) -> None:
+        """The memory budget and the end of stuck workers rest on it, so nothing may stop it."""
+        quiet_until = 0.0
         while True:
             time.sleep(POLL)
-            self.gate.tick()
-            self._intake.tick()
+            for tick in (self.gate.tick, self._intake.tick):
+                try:
+                    tick()
+                except Exception as failure:
+                    if time.monotonic() > quiet_until:
+                        quiet_until, fault = (
+                            time.monotonic() + _COMPLAIN_EVERY,
+                            described(failure, ""),
+                        )
+                        self.telemetry.log(
+                            "error",
+                            "watch failed",
+                            error=type(failure).__name__,
+                            frames=fault.get("frames", []),
+                        )
 
 
 def grpc_options(settings: Settings, largest_message: int) -> list[tuple[str, int]]:

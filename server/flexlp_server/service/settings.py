@@ -6,6 +6,7 @@ import argparse
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from itertools import pairwise
 from typing import Any
 
 from flexlp._core.credentials import read_switch
@@ -152,6 +153,13 @@ def _parser() -> argparse.ArgumentParser:
                 flag(option.name), metavar=about["metavar"], help=about["help"] + default
             )
     return parser
+
+
+def asks_for_json(arguments: Sequence[str], environment: Mapping[str, str]) -> bool:
+    """Found apart from the other settings, since a fault in those must be logged that way too."""
+    words = [part for word in arguments for part in word.split("=", 1)]
+    given = [value for name, value in pairwise(words) if name == "--log-format"]
+    return [environment.get("FLEXLP_LOG_FORMAT", ""), *given][-1].lower() == "json"
 
 
 def read_settings(arguments: Sequence[str], environment: Mapping[str, str]) -> Settings:

@@ -14,8 +14,8 @@ from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.options import SolveOptions, declared
 from flexlp._core.validation import number, real, require_length
 from flexlp._core.wire.enums import CODES
+from flexlp._core.wire.fields import delimited
 from flexlp._core.wire.packed import DOUBLE, Unpacker, pack
-from flexlp._core.wire.protocol import MAX_STARTS
 from flexlp.v1 import service_pb2 as pb
 
 _OPTIONS = declared(SolveOptions)
@@ -45,17 +45,19 @@ def write_options(options: Mapping[str, Any], request: Any) -> bool:
     return recent
 
 
-def write_start(values: Floats, request: Any) -> None:
-    request.options.starts.add().MergeFromString(pack((1, values, DOUBLE)))
-    request.strict_problem.SetInParent()
+def write_start(values: Floats, message: pb.Start) -> None:
+    message.MergeFromString(pack((1, values, DOUBLE)))
 
 
-def read_starts(options: pb.SolverOptions, variables: int) -> list[Floats]:
-    if len(options.starts) > MAX_STARTS:
-        raise InvalidInputError(f"options.starts: at most {MAX_STARTS}, got {len(options.starts)}")
-    starts = [Unpacker(start).array("values") for start in options.starts]
-    for k, values in enumerate(starts):
-        require_length(f"options.starts[{k}].values", len(values), variables, "variable")
-        for j in np.flatnonzero(np.abs(values) >= INFINITE)[:1].tolist():
-            number(values[j], f"options.starts[{k}].values[{j}]")
-    return starts
+def read_start(message: pb.Start, place: str, variables: int) -> Floats:
+    values = Unpacker(message).array("values")
+    require_length(f"{place}.values", len(values), variables, "variable")
+    for j in np.flatnonzero(np.abs(values) >= INFINITE)[:1].tolist():
+        number(values[j], f"{place}.values[{j}]")
+    return values
+
+
+def resuming(kind: Any, resume: bytes) -> bytes:
+    """Put after a request of this kind, it merges an encoded Resume into the options."""
+    options = kind.DESCRIPTOR.fields_by_name["options"].number
+    return delimited(options, delimited(pb.SolverOptions.RESUME_FIELD_NUMBER, resume))

@@ -12,6 +12,8 @@ import numpy as np
 from google.protobuf.message import Message
 from numpy.typing import NDArray
 
+from flexlp._core.wire.fields import field_header
+
 DOUBLE, INDEX, FLAG = np.dtype("<f8"), np.dtype("<i4"), np.dtype("?")
 _SHORT = 48  # below this length the element-wise API is the quicker one
 
@@ -21,22 +23,8 @@ def pack(*fields: tuple[int, NDArray[Any], np.dtype[Any]]) -> bytes:
     parts = []
     for number, array, dtype in fields:
         block = array.astype(dtype, copy=False).tobytes()
-        parts += [_header(number, len(block)), block]
+        parts += [field_header(number, len(block)), block]
     return b"".join(parts)
-
-
-def delimited(number: int, content: bytes) -> bytes:
-    """An encoded message as a field of another."""
-    return _header(number, len(content)) + content
-
-
-def _header(number: int, size: int) -> bytes:
-    header = bytearray([number << 3 | 2])
-    while size > 0x7F:
-        header.append(size & 0x7F | 0x80)
-        size >>= 7
-    header.append(size)
-    return bytes(header)
 
 
 class Unpacker:

@@ -9,9 +9,9 @@ from flexlp._core import errors
 SERVICE = "flexlp.v1.FuzzyLpService"
 REASON_KEY = "flexlp-reason"
 REQUEST_ID_KEY = "x-request-id"
+PROGRESS_KEY = "flexlp-progress"
 MAX_MESSAGE_BYTES = 256 * 2**20
 MAX_BATCH_ITEMS = 1000
-MAX_STARTS = 16
 KEEPALIVE = [
     # A silent peer is found within the sum of these. Servers allow a ping every 5 s.
     ("grpc.keepalive_time_ms", 10_000),

@@ -22,7 +22,7 @@ from flexlp_server.lp.thresholds import (
 )
 
 _G, _H = Engine.GLOP, Engine.HIGHS
-MOST_CRASHES = 3  # after which no engine is tried
+MOST_CRASHES = 4  # after which no engine is tried
 _HUGE = 500_000  # the size above which an engine may go 0.3 s without looking up
 _MANY_ROWS, _FEW_ENTRIES = 2500, 2000
 _HEAVY = 5.5e7  # rows times entries, from which GLOP's pivots can be far dearer than HiGHS's
@@ -74,7 +74,9 @@ def settings_for(p: Program, effort: Effort, single_use: bool) -> list[Setting]:
             heavy = large or p.matrix.height * len(p.matrix.values) > _HEAVY
             first = replace(glop[0], trial_work=_trial_work(p)) if heavy else glop[0]
             settings = [first, *highs, glop[1], *_GLOP_SPARE, *_HIGHS_SPARE]
-    settings = settings[effort.crashes :] if effort.crashes < MOST_CRASHES else []
+    if effort.crashes >= MOST_CRASHES:
+        return []
+    settings = settings[effort.crashes % len(settings) :]  # it may have been killed from outside
     return sorted(settings, key=lambda s: s.tolerance) if effort.careful else settings
 
 

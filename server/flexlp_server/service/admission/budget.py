@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 
 from flexlp._core.errors import BusyError, TooLargeError
 from flexlp_server.service.admission.pool import WORKER_BYTES, Pool, Worker
+from flexlp_server.service.admission.sizing import megabytes
 from flexlp_server.service.machine import resident_bytes
 from flexlp_server.service.settings import Settings
 
@@ -13,10 +15,6 @@ SERVER_BYTES = 80 * 2**20
 """The server's own process, without the messages that it holds."""
 _MESSAGES_PER_BUDGET = 12  # a solve needs over twenty times its message, so no larger one fits
 _COPIES = 2  # of a message, which gRPC makes as it hands it over
-
-
-def megabytes(count: float) -> str:
-    return f"{count / 1e6:,.0f} MB"
 
 
 class Budget:
@@ -30,17 +28,15 @@ class Budget:
         self.own = SERVER_BYTES
         """What the server's process was last seen to have."""
 
-    def require_possible(self, need: int, held: int) -> None:
-        if need + held > (most := self.room - 2 * WORKER_BYTES):
-            raise TooLargeError(
-                f"the request needs about {megabytes(need + held)} of memory, and the server has "
-                f"{megabytes(most)} for one request (--max-memory-bytes)"
-            )
+    @property
+    def most_for_one(self) -> int:
+        return self.room - 2 * WORKER_BYTES
 
     def measure(self, workers: list[Worker]) -> None:
-        self.own = resident_bytes(os.getpid())
-        for worker in workers:
-            worker.resident = resident_bytes(worker.pid)
+        with suppress(OSError):  # without a file descriptor to spare, the last figures stand
+            self.own = resident_bytes(os.getpid())
+            for worker in workers:
+                worker.resident = resident_bytes(worker.pid)
 
     def in_transit(self, pool: Pool) -> int:
         """The bytes of messages that are arriving or leaving, as far as they show."""

@@ -109,28 +109,41 @@ class Gate:
                 )
             self._set_held(ticket, size)
 
-    def acquire(self, ticket: Ticket) -> Worker:
-        """Wait for a turn, unless the call still has one and has not outstayed it."""
+    def acquire(self, ticket: Ticket, seconds: float = -1) -> Worker | None:
+        """Wait for a turn, unless the call still has one and has not outstayed it.
+
+        After `seconds` it returns None, and the call keeps its place in the queue.
+        """
         with self._lock:
             start = time.monotonic()
             ticket.idle_this_turn += ticket.idle_for(start)
             ticket.idle_since = None
             if ticket.ended:
                 raise ticket.ended
-            if ticket in self._running and (ticket.idle_this_turn < _PATIENCE or not self._waiting):
-                assert ticket.worker
+            has_turn = ticket in self._running or ticket is self._express
+            if has_turn and (ticket.idle_this_turn < _PATIENCE or not self._waiting):
                 return ticket.worker
-            self._pause(ticket)
-            self._waiting[ticket] = None
-            ticket.woken.acquire()
-            self._dispatch()
-        with ticket.woken:
-            ticket.idle_this_turn = 0.0
-            ticket.queued_seconds += time.monotonic() - start
+            if ticket not in self._waiting:
+                self._pause(ticket)
+                self._waiting[ticket] = None
+                ticket.woken.acquire()
+                self._dispatch()
+        if is_woken := ticket.woken.acquire(timeout=seconds):
+            ticket.woken.release()
+        ticket.idle_this_turn = 0.0
+        ticket.queued_seconds += time.monotonic() - start
         if ticket.ended:
             raise ticket.ended
-        assert ticket.worker
-        return ticket.worker
+        return ticket.worker if is_woken else None
+
+    def resize(self, ticket: Ticket, need: int) -> None:
+        """For work that is larger than it looked. Where that does not fit now, it must queue."""
+        with self._lock:
+            ticket.need, ticket.tiny = need, False
+            if worker := ticket.worker:
+                if ticket is self._express or need - worker.share > self.pool.free:
+                    worker.kill()
+                worker.share = need
 
     def release(self, ticket: Ticket, reusable: bool = True) -> None:
         """Give the turn and the worker back. `reusable` says that it has finished its order."""
@@ -255,6 +268,9 @@ class Gate:
         for ticket in [t for t in self._running if t.idle_since is not None]:
             if ticket.idle_this_turn + ticket.idle_for(now) >= _PATIENCE:
                 self._pause(ticket)
+                self._streams[ticket] = None  # a watched solve too, which now holds no place
+                if len(self._streams) > self._max_streams:
+                    self._evict(ticket, BusyError("the server is busy: its reader is too slow"))
 
     def _make_way(self, ticket: Ticket, others: Collection[Ticket], cause: str) -> None:
         """End the call that is most stalled by its peer, or else the newest of a caller that has

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
 
-from flexlp._core.errors import Error
+from flexlp._core.errors import Error, UnavailableError
+from flexlp._core.interpreter import interpreter
 from flexlp_server.service import frames
 from flexlp_server.service.frames import Note
-from flexlp_server.service.machine import widen
+from flexlp_server.service.installation import CHANGED, has_changed
+from flexlp_server.service.machine import signals_withheld, widen
 
 WORKER_BYTES = 120 * 2**20
 """An idle worker, with every library loaded."""
@@ -27,13 +28,15 @@ class Worker:
     """It exits when this end of its standard input closes, however that comes about."""
 
     def __init__(self, preload: bool = False) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "flexlp_server.service.worker", *["--preload"] * preload],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,  # a signal to the server's group is for the server to act on
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ},  # a request gets one core
-        )
+        python, variables = interpreter()
+        with signals_withheld():
+            self._process = subprocess.Popen(
+                [python, "-P", "-m", "flexlp_server.service.worker", *["--preload"] * preload],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                start_new_session=True,  # a signal to the server's group is for the server
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ, **variables},  # one core each
+            )
         assert self._process.stdin and self._process.stdout
         self._orders, self._answers = self._process.stdin, self._process.stdout
         widen(self._orders)
@@ -45,6 +48,8 @@ class Worker:
         self.since = time.monotonic()
         self.stop_by: float | None = None
         self.killed = False
+        self.due: float | None = None
+        """When it will have hung past its order's time limit."""
         self.cores = 1
         """That its present order may use."""
         self.kept_for = ""
@@ -58,7 +63,12 @@ class Worker:
 
     def wait_until_ready(self) -> None:
         if not self.ready:
-            self.receive()
+            try:
+                self.receive()
+            finally:
+                if has_changed():
+                    self.kill()
+                    raise UnavailableError(CHANGED)
             self.ready = True
 
     def send(self, note: Note, *payload: bytes | memoryview) -> None:
@@ -166,7 +176,7 @@ class Pool:
     def _clear(self, worker: Worker) -> None:
         if worker.kept_for is _NOBODY:
             worker.kept_for = ""
-            worker.send({"rpc": "forget", "spent": 0.0})
+            worker.send({"rpc": "forget"})
 
     def keep_one_ready(self, now: float) -> None:
         if now < self._rest_until or any(worker.stop_by is not None for worker in self.busy):
@@ -183,7 +193,7 @@ class Pool:
 
     def tidy(self, now: float) -> None:
         for worker in (*self.busy, *self._parked):
-            if worker.stop_by is not None and now > worker.stop_by:
+            if any(end is not None and now > end for end in (worker.stop_by, worker.due)):
                 worker.kill()
         for worker in self._parked:
             if now - worker.since > _PARKED_SECONDS:

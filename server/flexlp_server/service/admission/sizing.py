@@ -1,10 +1,12 @@
 """A request's size and the memory that it will need, read from its bytes without decoding them.
 
 Decoding can make a message fifty times as large. The numbers here are those of the proto's fields.
+A message's later fields are not read, so the worker sizes it again once it is decoded.
 """
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -34,6 +36,18 @@ def require_within(limits: Mapping[str, float], what: str, amount: float) -> Non
         )
 
 
+def require_possible(need: int, most: int) -> None:
+    if need > most:
+        raise TooLargeError(
+            f"the request needs about {megabytes(need)} of memory, and the server has "
+            f"{megabytes(most)} for it (--max-memory-bytes)"
+        )
+
+
+def megabytes(count: float) -> str:
+    return f"{count / 1e6:,.0f} MB"
+
+
 @dataclass
 class Sizes:
     variables: int = 0
@@ -48,6 +62,8 @@ class Sizes:
     unread: int = 0
     field: int = 1
     """The one that holds the problem."""
+    seconds: float = 0.0
+    """Its time limit."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -78,12 +94,14 @@ def sizes_of(
     request: memoryview, limits: Mapping[str, float], name: str, shared: bytes = b""
 ) -> Sizes:
     """Raises if the request is over a limit, or is no message called `name`."""
-    sizes = Sizes(message=len(request) + len(shared))
+    sizes = Sizes(message=len(request) + len(shared), seconds=limits["solve_seconds"])
     try:
-        for number, problem, _ in _fields(request, _FEW_FIELDS, sizes):
+        for number, part, _ in _fields(request, _FEW_FIELDS, sizes):
             if number in (1, 15):
                 sizes.field = number
-                _measure(problem, sizes, int(limits["objectives"]))
+                _measure(part, sizes, int(limits["objectives"]))
+            elif number == (5 if name.endswith("CurveRequest") else 6):
+                _read_time_limit(part, sizes)
         if shared:
             _measure(memoryview(shared), sizes, int(limits["objectives"]))
     except (IndexError, KeyError):
@@ -111,6 +129,12 @@ def _measure(problem: memoryview, sizes: Sizes, most_objectives: int) -> None:
                 sizes.nonzeros += len(array) // 4
             elif (part, number) in _PRODUCTS:
                 _measure_products(array, sizes)
+
+
+def _read_time_limit(options: memoryview, sizes: Sizes) -> None:
+    for number, content, _ in _fields(options, _FEW_FIELDS, sizes):
+        if number == 2 and len(content) == 8:
+            sizes.seconds = min(sizes.seconds, *struct.unpack("<d", content))
 
 
 def _measure_products(products: memoryview, sizes: Sizes) -> None:

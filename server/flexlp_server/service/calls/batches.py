@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import time
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
+from contextlib import closing
 from itertools import accumulate, islice, pairwise, takewhile
 from operator import attrgetter
 
 import grpc
 
 from flexlp._core.errors import Error, InvalidInputError, ServerError, TooLargeError
+from flexlp._core.wire.fields import delimited
 from flexlp._core.wire.protocol import REASONS
-from flexlp_server.service.admission.sizing import Sizes, parts_of, sizes_of
+from flexlp_server.service.admission.sizing import Sizes, parts_of, require_possible, sizes_of
 from flexlp_server.service.calls.call import Call
-from flexlp_server.service.calls.relay import LostAmongItems, Relay
-from flexlp_server.service.frames import Relayed
+from flexlp_server.service.calls.relay import QUIET_SECONDS, Checkpoint, Relay
+from flexlp_server.service.frames import PROGRESS_FIELD, Note, Relayed
 
 _ORDER_BYTES = 2**20  # a worker may not get to them all, and the rest are sent again
 _ORDER_ITEMS = 64
@@ -38,36 +41,46 @@ class Group:
             raise InvalidInputError("use_shared: this stream has not been sent `shared`")
         self._added = self.shared if used else b""
         self._call, self._limits, self._held = call, limits, len(encoded) + 2 * len(self.shared)
-        self._outcomes = [b""] * len(self._items)
+        self._outcomes: dict[int, bytes] = {}
+        self._sent, self._singly = 0, False
+        self._checkpoint: Checkpoint | None = None
+        """Of the first item that is left, if its worker was lost."""
         self._sizes: dict[int, Sizes] = {}
         self._left = deque[int]()
 
-    def response(self) -> bytes:
-        call, singly = self._call, False
+    def responses(self) -> Generator[bytes, None, None]:
+        """One, unless the caller wants progress."""
+        call = self._call
         call.gate.hold(call.ticket, self._held)
         call.record["items"] += len(self._items)
         for index, item in enumerate(self._items):
             try:
                 sizes = sizes_of(item, self._limits, "flexlp.v1.SolveRequest", self._added)
                 self._sizes[index] = sizes
-                call.gate.budget.require_possible(sizes.need, self._held)
+                require_possible(sizes.need + self._held, call.gate.budget.most_for_one)
                 self._left.append(index)
             except Error as refusal:
                 self._fail(index, refusal)
+        quiet_since = time.monotonic()
         while self._left:
-            count = 1 if singly else self._next_count()
-            try:
-                self._solve(list(islice(self._left, count)))
-            except (LostAmongItems, TooLargeError, ServerError) as failure:
-                if count == 1:
-                    self._fail(self._left.popleft(), failure)
-                singly = True
+            with closing(self._solve(list(islice(self._left, self._next_count())))) as told:
+                for progress in told:
+                    is_due = progress or time.monotonic() > quiet_since + QUIET_SECONDS
+                    if call.wants_progress and is_due and self._left:
+                        yield self._answered(self._left[0]) + delimited(PROGRESS_FIELD, progress)
+                        quiet_since, call.ticket.idle_since = time.monotonic(), None
             call.gate.hold(call.ticket, self._held)
-        return b"".join([*self._outcomes, _TAKES_SHARED])
+        yield self._answered(len(self._items))
+
+    def _answered(self, end: int) -> bytes:
+        start, self._sent = self._sent, end
+        return b"".join(
+            [*(self._outcomes.pop(index) for index in range(start, end)), _TAKES_SHARED]
+        )
 
     def _next_count(self) -> int:
         """How many items go to a worker in one order."""
-        first = list(islice(self._left, _ORDER_ITEMS))
+        first = list(islice(self._left, 1 if self._singly else _ORDER_ITEMS))
         sizes = [self._sizes[index] for index in first]
         count = _fitting((len(self._items[index]) for index in first), _ORDER_BYTES)
         if tiny := list(takewhile(attrgetter("is_tiny"), sizes)):  # all are decoded at once
@@ -77,11 +90,15 @@ class Group:
             )
         return count or 1
 
-    def _solve(self, chosen: list[int]) -> None:
-        call, parts = self._call, [self._items[index] for index in chosen]
-        sizes = [self._sizes[index] for index in chosen]
+    def _solve(self, chosen: list[int]) -> Generator[bytes, None, None]:
+        """One order, which yields the progress of the first item that is left."""
+        call, sizes = self._call, [self._sizes[index] for index in chosen]
+        checkpoint = self._checkpoint or Checkpoint(max(each.seconds for each in sizes))
+        parts = [self._items[index] for index in chosen]
+        if checkpoint.suffix:
+            parts = [memoryview(b"".join([parts[0], checkpoint.suffix]))]
         tiny, needs = all(each.is_tiny for each in sizes), [each.need for each in sizes]
-        call.ticket.need = sum(needs) if tiny else max(needs)
+        call.ticket.need = max(sum(needs) if tiny else max(needs), checkpoint.need)
         order = {
             "rpc": "items",
             "limits": self._limits,
@@ -90,15 +107,36 @@ class Group:
             "tiny": tiny,
             "owner": call.ticket.batch,
         }
-        ((note, payload),) = Relay(call, order, parts, self._added).frames()
-        self._held += len(payload)
-        spans = pairwise(accumulate(note["sizes"], initial=0))
-        for item, (start, end) in zip(note["items"], spans, strict=True):
+        relay, note = Relay(call, order, checkpoint), Note()
+        try:
+            with closing(relay.attempt([*parts, self._added])) as frames:
+                for note, payload in frames:
+                    if note.get("items"):
+                        relay.checkpoint = Checkpoint(max(each.seconds for each in sizes))
+                    yield self._take(note, payload)
+        except (TooLargeError, ServerError) as failure:
+            self._singly, self._checkpoint = True, None
+            if len(chosen) == 1:
+                self._fail(self._left.popleft(), failure)
+            return
+        self._checkpoint = None
+        if "last" not in note:  # among several items, only progress tells which was at work
+            self._singly = True
+            self._checkpoint = (
+                relay.checkpoint if len(chosen) == 1 or relay.checkpoint.rest else None
+            )
+
+    def _take(self, note: Note, payload: bytes) -> bytes:
+        """Keep a frame's outcomes, and return the rest of it."""
+        ends = list(accumulate(note.get("sizes", ()), initial=0))
+        self._held += ends[-1]
+        for item, (start, end) in zip(note.get("items", ()), pairwise(ends), strict=True):
             index = self._left.popleft()
             self._outcomes[index] = payload[start:end]
-            call.count(item["tally"])
+            self._call.count(item["tally"])
             if "failure" in item:
                 self._fail(index, Relayed(item["failure"]))
+        return payload[ends[-1] :]
 
     def _fail(self, index: int, failure: Exception) -> None:
         from flexlp.v1 import service_pb2 as pb  # the server starts sooner without it

@@ -12,7 +12,7 @@ from typing import Any
 import grpc
 
 from flexlp._core.errors import CancelledError
-from flexlp._core.wire.protocol import REASON_KEY, REASONS, REQUEST_ID_KEY
+from flexlp._core.wire.protocol import PROGRESS_KEY, REASON_KEY, REASONS, REQUEST_ID_KEY
 from flexlp_server.service.access import Tokens, certificate_name
 from flexlp_server.service.admission.gate import Gate, Ticket
 from flexlp_server.service.admission.intake import Intake
@@ -33,7 +33,8 @@ class Call:
         self._headers: dict[str, Any] = dict(context.invocation_metadata())
         offered = self._headers.get(REQUEST_ID_KEY, "")
         self.id = offered if _REQUEST_ID.fullmatch(offered) else f"{random.getrandbits(64):016x}"
-        self.ticket = Ticket(rpc != "Solve", context.cancel)
+        self.ticket = Ticket(rpc not in ("Solve", "Watch"), context.cancel)
+        self.wants_progress = rpc == "Watch" or (rpc != "Solve" and PROGRESS_KEY in self._headers)
         self.record: dict[str, Any] = {
             "rpc": rpc,
             "request_id": self.id,
@@ -70,11 +71,11 @@ class Call:
         self.record["request_bytes"] += len(encoded or b"")
         return encoded
 
-    def count(self, tally: Note, earlier_seconds: float = 0.0) -> None:
+    def count(self, tally: Note) -> None:
         """Add a worker's work on one problem, or on a part of a stream."""
         record = self.record
         record["solves"] += tally["solves"]
-        record["solve_seconds"] += tally["seconds"] - earlier_seconds
+        record["solve_seconds"] += tally["seconds"]
         if "method" in tally and record["rpc"] != "SolveMany":
             record.update({key: tally[key] for key in ("method", "outcome", "engine")})
         if tally.get("points"):

@@ -15,13 +15,15 @@ from typing import Any
 import grpc
 
 from flexlp._core.errors import InvalidInputError, UnavailableError
+from flexlp._core.wire.fields import delimited
 from flexlp_server.service.access import Tokens
 from flexlp_server.service.admission.gate import Gate
 from flexlp_server.service.admission.intake import Intake
-from flexlp_server.service.admission.sizing import sizes_of
+from flexlp_server.service.admission.sizing import require_possible, sizes_of
 from flexlp_server.service.calls.batches import Group
 from flexlp_server.service.calls.call import Call
-from flexlp_server.service.calls.relay import Relay
+from flexlp_server.service.calls.relay import Checkpoint, Frames, Relay
+from flexlp_server.service.frames import PROGRESS_FIELD
 from flexlp_server.service.settings import Settings
 from flexlp_server.service.telemetry.logs import Telemetry
 
@@ -50,7 +52,9 @@ class Handlers:
 
     def _solve(self, requests: Requests, context: grpc.ServicerContext) -> bytes:
         with Call("Solve", context, self._gate, self._telemetry) as call:
-            ((_, response),) = self._relay(call, requests).frames()
+            (response,) = (
+                payload for note, payload in self._frames(call, requests) if "last" in note
+            )
             return response
 
     def _stream(
@@ -58,11 +62,14 @@ class Handlers:
     ) -> Iterator[bytes]:
         with (
             Call(rpc, context, self._gate, self._telemetry) as call,
-            closing(self._relay(call, requests).frames()) as frames,
+            closing(self._frames(call, requests)) as frames,
         ):
-            for _, response in frames:
-                call.ticket.idle_since, call.ticket.patient = time.monotonic(), True
-                yield response
+            for note, payload in frames:
+                call.ticket.idle_since = time.monotonic()
+                if not note.get("passing"):
+                    yield payload
+                elif call.wants_progress:
+                    yield delimited(1 if rpc == "Watch" else PROGRESS_FIELD, payload)
 
     def _solve_many(self, requests: Requests, context: grpc.ServicerContext) -> Iterator[bytes]:
         with Call("SolveMany", context, self._gate, self._telemetry) as call:
@@ -72,11 +79,13 @@ class Handlers:
             self._gate.release(call.ticket)
             call.ticket.batch, shared = f"{call.ticket.caller} at {context.peer()}", b""
             while group := self._next_group(call, requests, shared):
-                shared, response = group.shared, group.response()
-                del group
-                call.ticket.idle_since = time.monotonic()
-                yield response
-                del response
+                shared = group.shared
+                with closing(group.responses()) as responses:
+                    del group
+                    for response in responses:
+                        call.ticket.idle_since = time.monotonic()
+                        yield response
+                        del response
                 if self._gate.draining:
                     raise UnavailableError("the server is shutting down")
 
@@ -86,7 +95,7 @@ class Handlers:
         encoded = call.receive(self._intake, requests)
         return None if encoded is None else Group(call, self._limits, encoded, shared)
 
-    def _relay(self, call: Call, requests: Requests) -> Relay:
+    def _frames(self, call: Call, requests: Requests) -> Frames:
         """For the call's only request."""
         call.admit(self._tokens, self._certificates)
         if (encoded := call.receive(self._intake, requests)) is None:
@@ -94,7 +103,8 @@ class Handlers:
         rpc, ticket = call.record["rpc"], call.ticket
         sizes = sizes_of(memoryview(encoded), self._limits, f"flexlp.v1.{rpc}Request")
         call.record.update(sizes.counts)
-        self._gate.budget.require_possible(sizes.need, len(encoded))
+        require_possible(sizes.need + len(encoded), self._gate.budget.most_for_one)
         self._gate.hold(ticket, len(encoded))
         ticket.need, ticket.tiny = sizes.need, sizes.is_tiny and not ticket.streaming
-        return Relay(call, {"rpc": rpc, "limits": self._limits}, [encoded])
+        order = {"rpc": rpc, "limits": self._limits}
+        return Relay(call, order, Checkpoint(sizes.seconds)).frames(encoded)

@@ -1,100 +1,153 @@
-"""A call's work on a worker, taken up again on another if that one is lost."""
+"""A call's work on a worker, taken up again from its best plans if that worker is lost."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 
 from flexlp._core.errors import Error, ServerError
 from flexlp_server.service.admission.pool import Worker
 from flexlp_server.service.calls.call import Call
 from flexlp_server.service.frames import Note, Relayed
 
-_MOST_CRASHES = 4  # the last attempt calls no engine
+Frames = Generator[tuple[Note, bytes], None, None]
+
+QUIET_SECONDS = 1.0
+"""After which a caller that wants progress is sent some, so that no proxy finds the call idle."""
+_MOST_CRASHES = 5  # the last attempt calls no engine
+_OVERRUN, _OVERRUN_PER_BYTE = 2.5, 5e-9  # seconds past a time limit; the latter of memory needed
+_QUEUED = b"\x0a\x0bfree worker"  # a Progress with this step
+
+
+@dataclass
+class Checkpoint:
+    """How far one problem's work has come, for the worker that takes it over."""
+
+    left: float
+    """Seconds."""
+    plans: bytes = b""
+    rest: bytes = b""
+    crashes: int = 0
+    need: int = 0
+
+    def learn(self, note: Note) -> None:
+        self.plans, self.rest = note.get("plans") or self.plans, note.get("resume", self.rest)
+        self.left = note.get("left", self.left)
+
+    @property
+    def suffix(self) -> bytes:
+        """To put after the request."""
+        return self.plans + self.rest
 
 
 class Relay:
-    """One order. Its payload is `parts`, and then what they share."""
+    """A frame that is `passing` holds progress. The call counts as waiting between frames."""
 
-    def __init__(
-        self, call: Call, note: Note, parts: Sequence[bytes | memoryview], shared: bytes = b""
-    ) -> None:
-        self._call, self._parts, self._shared = call, parts, shared
-        self._note: Note = {"id": call.id, "spent": 0.0, "crashes": 0} | note
-        self._resumption = b""
+    def __init__(self, call: Call, order: Note, checkpoint: Checkpoint) -> None:
+        self._call, self._order, self.checkpoint = call, order, checkpoint
 
-    def frames(self) -> Generator[tuple[Note, bytes], None, None]:
-        """The worker is given back before the last. The call counts as waiting between them."""
-        ticket = self._call.ticket
+    def frames(self, request: bytes) -> Frames:
+        """To the last, before which the worker is given back."""
         while True:
-            worker = self._call.gate.acquire(ticket)
-            with closing(self._attempt(worker)) as attempt:
+            with closing(self.attempt([request, self.checkpoint.suffix])) as attempt:
                 for note, payload in attempt:
-                    if ticket.ended:
-                        raise ticket.ended
                     if "failure" not in note:
                         yield note, payload
+                        if note.get("last"):
+                            return
                     elif note["failure"]["reason"] != "cancelled":  # else it must only queue
                         raise Relayed(note["failure"])
-                    if note.get("last") and "failure" not in note:
-                        return
-            if failure := ticket.ended or worker.verdict:
-                raise failure
-            ticket.patient = True
 
-    def _attempt(self, worker: Worker) -> Generator[tuple[Note, bytes], None, None]:
-        call, ticket, order = self._call, self._call.ticket, self._note
+    def attempt(self, parts: Sequence[bytes | memoryview]) -> Frames:
+        """On one worker. It ends without a last frame if that worker is lost."""
+        ticket = self._call.ticket
+        worker = yield from self._turn()
+        with closing(self._on(worker, parts)) as frames:
+            for frame in frames:
+                if ticket.ended:
+                    raise ticket.ended
+                yield frame
+        if failure := ticket.ended or worker.verdict:
+            raise failure
+        ticket.patient = True
+        if self.checkpoint.crashes >= _MOST_CRASHES:
+            raise ServerError("the server's workers keep ending; its log may say why")
+
+    def _turn(self) -> Generator[tuple[Note, bytes], None, Worker]:
+        call = self._call
+        while not (
+            worker := call.gate.acquire(call.ticket, QUIET_SECONDS if call.wants_progress else -1)
+        ):
+            yield {"passing": True}, _QUEUED
+        return worker
+
+    def _on(self, worker: Worker, parts: Sequence[bytes | memoryview]) -> Frames:
+        call, ticket, checkpoint = self._call, self._call.ticket, self.checkpoint
         tally: Note | None = None
         last: tuple[Note, bytes] | None = None
-        sent = crashed = False
+        sent, overrun = False, _OVERRUN + _OVERRUN_PER_BYTE * ticket.need
         try:
             worker.wait_until_ready()
             if ticket.ended:
                 return
             ticket.working_since, sent = time.monotonic(), True
-            worker.send(order, *self._parts, self._shared, self._resumption)
+            worker.due = ticket.working_since + max(checkpoint.left, 0.0) + overrun
+            worker.send(self._note(), *parts)
             while last is None:
                 note, payload = worker.receive()
                 tally = note.get("tally", tally)
                 if note.get("last"):
                     last = note, payload
+                elif "need" in note:
+                    checkpoint.need = note["need"]
+                    call.gate.resize(ticket, note["need"])
+                    call.record.update(note["counts"] if "variables" in call.record else {})
                 elif not note.get("aside") and not ticket.ended:
-                    self._resumption, ticket.idle_since = note["resume"], time.monotonic()
+                    spare, worker.due = (worker.due or 0.0) - time.monotonic(), None
                     worker.send({})  # room for one more
+                    ticket.idle_since, ticket.patient = time.monotonic(), True
                     if note.get("passing"):  # only one long wait for the reader costs the turn
                         ticket.idle_this_turn = 0.0
                     yield note, payload
-                    call.gate.acquire(ticket)
+                    (checkpoint := self.checkpoint).learn(note)
+                    yield from self._turn()
+                    spare = note["left"] + overrun if "left" in note else spare
+                    worker.due = time.monotonic() + spare
         except EOFError:
-            crashed = not worker.killed
+            self._lost(worker)
         except (GeneratorExit, Error):
             call.gate.cancel(ticket)
             last = _drained(worker)
             tally = last[0].get("tally", tally) if last else tally
             raise
         finally:
-            done = last is not None and not last[0]["retiring"]
+            worker.due, done = None, last is not None and not last[0]["retiring"]
             call.gate.release(ticket, done or (worker.ready and not sent))
-            if tally:
-                call.count(tally, order["spent"])
-                order["spent"] = tally["seconds"]
+            if tally and not (last and "items" in last[0]):
+                call.count(tally)
         if last:
             yield last
-        elif crashed:
-            self._count_crash()
 
-    def _count_crash(self) -> None:
-        self._note["crashes"] += 1
-        self._call.telemetry.log("warning", "worker lost", request_id=self._call.id)
-        if self._note["crashes"] >= _MOST_CRASHES:
-            raise ServerError("the server's workers keep ending; its log may say why")
-        if len(self._parts) > 1:
-            raise LostAmongItems
+    def _note(self) -> Note:
+        call, checkpoint = self._call, self.checkpoint
+        return self._order | {
+            "id": call.id,
+            "crashes": checkpoint.crashes,
+            "overdue": checkpoint.left <= 0,
+            "need": call.ticket.need,
+            "most_need": call.gate.budget.most_for_one - call.ticket.held,
+        }
 
-
-class LostAmongItems(Exception):
-    """A worker crashed on one of several items, and which is not known."""
+    def _lost(self, worker: Worker) -> None:
+        has_hung = worker.due is not None and time.monotonic() > worker.due
+        if has_hung or not worker.killed:
+            self.checkpoint.crashes += 1
+            event = "worker hung" if has_hung else "worker lost"
+            self._call.telemetry.log("warning", event, request_id=self._call.id)
+        if has_hung:  # the next one has only to state the best plan
+            self.checkpoint.left = 0.0
 
 
 def _drained(worker: Worker) -> tuple[Note, bytes] | None:

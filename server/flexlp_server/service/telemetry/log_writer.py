@@ -10,11 +10,13 @@ from collections.abc import Callable
 
 _MOST_LINES = 2000
 _PAUSE = 0.02  # seconds
+_MARK = b"\0\n"
 
 
 class LogWriter:
     def __init__(self) -> None:
         self.dropped = 0
+        self._forwarded: threading.Event | None = None
         self._target = os.dup(2)
         self.is_terminal = os.isatty(self._target)
         self._lines: queue.SimpleQueue[Callable[[], bytes] | threading.Event] = queue.SimpleQueue()
@@ -27,19 +29,29 @@ class LogWriter:
             self.dropped += 1
 
     def flush(self, seconds: float) -> None:
+        if self._forwarded:  # what others have written comes first
+            self._forwarded.clear()
+            os.write(2, b"\n" + _MARK)
+            self._forwarded.wait(seconds)
         self._lines.put(written := threading.Event())
         written.wait(seconds)
 
-    def take_over_standard_error(self) -> None:
-        """gRPC writes there too, from the threads that serve every connection."""
+    def take_over_standard_error(self, on_line: Callable[[bytes], None]) -> None:
+        """Workers write there too, and gRPC does from the threads that serve every connection."""
+        if self._forwarded:
+            return
         reading, writing = os.pipe()
         os.dup2(writing, 2)
         os.close(writing)
+        self._forwarded = forwarded = threading.Event()
 
         def forward() -> None:
             with open(reading, "rb") as lines:
                 for line in lines:
-                    self.put(line.__bytes__)
+                    if line == _MARK:
+                        forwarded.set()
+                    elif line.strip():
+                        on_line(line)
 
         threading.Thread(target=forward, name="flexlp-stderr", daemon=True).start()
 

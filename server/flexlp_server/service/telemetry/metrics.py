@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from prometheus_client import Counter, Gauge, Histogram, start_http_server
@@ -30,7 +30,7 @@ class _Readings(Collector):
 
 
 class Metrics:
-    def __init__(self, gate: Gate, writer: LogWriter, expiry: float | None) -> None:
+    def __init__(self, gate: Gate, writer: LogWriter, expiry: Callable[[], float] | None) -> None:
         self._calls = Counter("flexlp_calls", "Calls ended", ["rpc", "status", "reason"])
         self._latency = Histogram(
             "flexlp_call_seconds", "Time from arrival to end", ["rpc"], buckets=_SECONDS
@@ -49,7 +49,10 @@ class Metrics:
         self._failed_items = Counter("flexlp_failed_items", "Batch items with an error", ["reason"])
         Gauge("flexlp_memory_budget_bytes", "--max-memory-bytes").set(gate.budget.total)
         if expiry is not None:
-            Gauge("flexlp_certificate_expiry_seconds", "When it expires, as Unix time").set(expiry)
+            Gauge(
+                "flexlp_certificate_expiry_seconds", "When it expires, as Unix time"
+            ).set_function(expiry)
+        self._reloads = Counter("flexlp_reloads", "Of tokens and certificates", ["what", "outcome"])
         REGISTRY.register(_Readings(gate, writer))
 
     @staticmethod
@@ -68,6 +71,9 @@ class Metrics:
             self._unproved.inc(tally["unproved"])
         if tally["solves"]:
             self._solves.labels(tally["engine"]).inc(tally["solves"])
+
+    def reloaded(self, what: str, outcome: str) -> None:
+        self._reloads.labels(what, outcome).inc()
 
     def item_failed(self, reason: str) -> None:
         self._failed_items.labels(reason).inc()

@@ -2,36 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from google.protobuf.message import DecodeError, Message
-from google.protobuf.unknown_fields import UnknownFieldSet
 
-from flexlp._core.enums import MAX_MIN, Status
-from flexlp._core.errors import InvalidInputError, ServerTooOldError
+from flexlp._core.enums import Status
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.lazy import lazy
 from flexlp._core.results import Point, Progress, Result
 from flexlp._core.validation import number, share
-from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD, STATUS
-from flexlp._core.wire.options import read_starts
+from flexlp._core.wire.enums import STATUS
+from flexlp._core.wire.options import resuming
 from flexlp._core.wire.problem import read_problem
 from flexlp._core.wire.results import optional, write_point, write_result
-from flexlp.v1 import problem_pb2, result_pb2
+from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server.answers import (
     DECISION,
-    Choices,
     Ending,
+    Kept,
     Request,
     Run,
     Scenarios,
-    Terms,
     confidence_sweep,
     is_stackable,
     solve_stacked,
 )
-from flexlp_server.service.admission.sizing import not_a_message, require_within
+from flexlp_server.service.admission.sizing import Sizes, not_a_message, require_within
 from flexlp_server.service.frames import Note
+from flexlp_server.service.worker.progress import News
+from flexlp_server.service.worker.requests import choices_of, problem_of, terms_of, true_sizes
 
 _WORTH_STACKING = 3  # problems
 
@@ -40,8 +41,11 @@ class Job:
     kind: Any
     """The request's message."""
     _warm: Any = None
+    _current: Request | None = None
 
-    def __init__(self, encoded: bytes | memoryview, order: Note, run: Run) -> None:
+    def __init__(
+        self, encoded: bytes | memoryview, order: Note, run: Run, admit: Callable[[Sizes], None]
+    ) -> None:
         try:
             request = self.kind.FromString(encoded)
         except DecodeError:
@@ -51,17 +55,22 @@ class Job:
         self._choices, self.points, self.done = DECISION, 0, False
         self.outcome: Status | None = None
         self._read(request)
-        problem, options = _problem_of(request), request.options
-        for what, amount in _sizes_of(problem).items():
-            require_within(limits, what, amount)
+        problem, options = problem_of(request), request.options
+        admit(true_sizes(problem, len(encoded)))
         run.time_limit = limits["solve_seconds"]
         if options.HasField("time_limit"):
             run.time_limit = seconds = number(options.time_limit, "options.time_limit")
             if seconds <= 0:
                 raise InvalidInputError(f"options.time_limit: must be above 0, got {seconds:g}")
             require_within(limits, "solve_seconds", seconds)
+        self.earlier_seconds = number(
+            options.resume.seconds, "options.resume.seconds", negative=False
+        )
+        if order["overdue"]:
+            self.earlier_seconds = max(self.earlier_seconds, run.time_limit)
+        run.charge(0, self.earlier_seconds, run.last_engine)
         self._data = read_problem(problem)
-        self._terms = _terms_of(options, len(self._data.integer), order["crashes"])
+        self._terms = terms_of(options, len(self._data.integer), order["crashes"])
         self._options: bytes = options.SerializeToString()
 
     def _read(self, request: Any) -> None:
@@ -73,7 +82,30 @@ class Job:
         raise NotImplementedError
 
     def resumption(self) -> bytes:
-        """Put after the request, this asks for just the responses that are yet to come."""
+        """Put after the request, this asks for what is yet to come, in the time that is left."""
+        spent = pb.Resume(seconds=self.run.seconds).SerializeToString()
+        return self._rest() + resuming(self.kind, spent)
+
+    def progress(self) -> tuple[bytes, bytes | None]:
+        """For another thread: a Progress, and any new plans as a suffix for the request."""
+        now = (
+            self._current.progress()
+            if self._current
+            else (Progress("first plan", self.run.seconds), Kept())
+        )
+        message = self._news.message(*now)
+        plans = (
+            resuming(self.kind, message.resume.SerializeToString())
+            if message.resume.plans
+            else None
+        )
+        return message.SerializeToString(), plans
+
+    @lazy
+    def _news(self) -> News:
+        return News()
+
+    def _rest(self) -> bytes:
         return b""
 
     def tally(self) -> Note:
@@ -81,7 +113,11 @@ class Job:
         return {"method": self._choices.method.value, "outcome": outcome, "points": self.points}
 
     def _request(self) -> Request:
-        return Request(self._data, self._terms, self._choices, self.run, self._warm)
+        return self._watch(Request(self._data, self._terms, self._choices, self.run, self._warm))
+
+    def _watch(self, request: Request) -> Request:
+        self._current = request
+        return request
 
     def _end_with(self, result: Result, message: result_pb2.Result) -> None:
         self.outcome, self.done = result.status, True
@@ -112,77 +148,6 @@ class Job:
         return grid[request.skip :]
 
 
-def _problem_of(request: Any) -> problem_pb2.Problem:
-    problem: problem_pb2.Problem = request.problem
-    if not request.HasField("strict_problem"):
-        if not request.HasField("problem"):
-            raise InvalidInputError("problem: is required")
-        return problem
-    if request.HasField("problem"):
-        raise InvalidInputError("strict_problem: give it or problem, not both")
-    strict: problem_pb2.Problem = request.strict_problem
-    for part in (
-        request,
-        request.options,
-        *request.options.starts,
-        strict,
-        strict.variables,
-        strict.constraints,
-        *strict.objectives,
-        *_products_of(strict),
-    ):
-        for field in UnknownFieldSet(part):  # type: ignore[attr-defined]
-            name = f"field {field.field_number} of {part.DESCRIPTOR.name}"
-            raise ServerTooOldError(f"the server is too old for {name}: upgrade it")
-    return strict
-
-
-def _products_of(problem: problem_pb2.Problem) -> list[problem_pb2.FuzzyProducts]:
-    return [problem.constraints.fuzzy_products, *(o.fuzzy_products for o in problem.objectives)]
-
-
-def _sizes_of(problem: problem_pb2.Problem) -> dict[str, int]:
-    rows = problem.constraints
-    in_products = sum(len(products.columns) for products in _products_of(problem))
-    return {
-        "variables": problem.variables.count,
-        "rows": max(len(rows.row_starts) - 1, 0),
-        "nonzeros": max(len(rows.columns), len(rows.fuzzy_coefficients.columns)) + in_products,
-        "objectives": len(problem.objectives),
-    }
-
-
-def _terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
-    confidence = optional(options, "confidence")
-    if confidence is not None:
-        if options.confidence_max_min:
-            raise InvalidInputError("options.confidence: give it or confidence_max_min, not both")
-        confidence = share(confidence, "options.confidence", "it")
-    return Terms(
-        relax_integers=options.relax_integers,
-        measure=MEASURE.member(options.measure) if options.measure else None,
-        confidence=MAX_MIN if options.confidence_max_min else confidence,
-        engine=ENGINE.member(options.engine),
-        gap=share(options.gap, "options.gap", "it"),
-        satisfaction_gap=number(
-            options.satisfaction_gap, "options.satisfaction_gap", negative=False
-        ),
-        starts=read_starts(options, variables),
-        crashes=crashes,
-    )
-
-
-def _choices_of(request: Any) -> Choices:
-    gamma = optional(request, "gamma")
-    return Choices(
-        METHOD.member(request.method),
-        request.efficient or not request.HasField("efficient"),
-        request.objective_range,
-        request.explain,
-        Choices.gamma if gamma is None else share(gamma, "gamma", "it"),
-    )
-
-
 class SolveJob(Job):
     kind: Any = pb.SolveRequest
     _answer: Any = pb.SolveResponse
@@ -208,7 +173,7 @@ class SolveJob(Job):
             self._warm = scenarios.warm_for(self._data, self._options)
 
     def _read(self, request: pb.SolveRequest) -> None:
-        self._choices = _choices_of(request)
+        self._choices = choices_of(request)
 
     def responses(self) -> Iterator[Message]:
         response = self._answer()
@@ -218,32 +183,6 @@ class SolveJob(Job):
 
 class WatchJob(SolveJob):
     kind, _answer = pb.WatchRequest, pb.WatchResponse
-    _watched: Request | None = None
-    _told: Result | None = None
-
-    def _request(self) -> Request:
-        self._watched = super()._request()
-        return self._watched
-
-    def progress(self) -> bytes:
-        """For another thread. The plan is sent again only if it or its goal has changed."""
-        now = (
-            self._watched.progress() if self._watched else Progress("first plan", self.run.seconds)
-        )
-        progress, best, told = (
-            pb.Progress(step=now.step, seconds=now.seconds, gap=now.gap),
-            now.best,
-            self._told,
-        )
-        if best:
-            progress.satisfaction_range.extend(best.satisfaction_range or ())
-            if not told or (best.objectives, best.satisfaction) != (
-                told.objectives,
-                told.satisfaction,
-            ):
-                self._told = best
-                write_result(best, progress.best)
-        return pb.WatchResponse(progress=progress).SerializeToString()
 
 
 class SweepJob(Job):
@@ -252,7 +191,7 @@ class SweepJob(Job):
     def _read(self, request: pb.SweepRequest) -> None:
         self._thetas, self._plans = self._grid(request, "thetas", "theta"), not request.omit_plans
 
-    def resumption(self) -> bytes:
+    def _rest(self) -> bytes:
         return pb.SweepRequest(skip=self._skip + self.points).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
@@ -272,7 +211,7 @@ class CurveJob(Job):
         after, self._plans = optional(request, "after_theta"), not request.omit_plans
         self._after = None if after is None else share(after, "after_theta")
 
-    def resumption(self) -> bytes:
+    def _rest(self) -> bytes:
         return pb.CurveRequest(after_theta=self._after).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
@@ -290,18 +229,18 @@ class ConfidenceJob(Job):
     kind = pb.SweepConfidenceRequest
 
     def _read(self, request: pb.SweepConfidenceRequest) -> None:
-        self._choices, self._levels = _choices_of(request), self._grid(request, "levels", "a level")
+        self._choices, self._levels = choices_of(request), self._grid(request, "levels", "a level")
         if not self._levels:
             raise InvalidInputError("skip: leaves no level")
         if request.options.HasField("confidence") or request.options.confidence_max_min:
             raise InvalidInputError("options.confidence: the levels take its place")
 
-    def resumption(self) -> bytes:
+    def _rest(self) -> bytes:
         return pb.SweepConfidenceRequest(skip=self._skip + self.points).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
         asked = (self._data, self._terms, self._choices)
-        for result in confidence_sweep(*asked, self._levels, self.run):
+        for result in confidence_sweep(*asked, self._levels, self.run, self._watch):
             self.points += 1
             response = pb.SweepConfidenceResponse(last=self.points == len(self._levels))
             (self._end_with if response.last else write_result)(result, response.result)

@@ -7,8 +7,9 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -17,17 +18,20 @@ from typing import IO
 import numpy as np
 
 from flexlp._core.errors import CancelledError, DeadlineExceededError
-from flexlp._core.wire.packed import delimited
+from flexlp._core.wire.fields import delimited
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server.answers import Cancelled, OutOfTime, Run, Scenarios
 from flexlp_server.service import frames
+from flexlp_server.service.admission.sizing import Sizes, require_possible, require_within
 from flexlp_server.service.frames import Note
+from flexlp_server.service.installation import forbid_mixing
 from flexlp_server.service.machine import give_back_memory
-from flexlp_server.service.worker.jobs import JOBS, Job, SolveJob, WatchJob
+from flexlp_server.service.worker.jobs import JOBS, Job, SolveJob
 
 _AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
 _UNSTREAMED = ("Solve", "items", "forget")
 _TELL_EVERY = 0.25  # seconds between messages of progress
+_QUICK_TO_TELL = 0.1  # seconds; an order that ends sooner sends no progress
 _SLICE = 0.05  # seconds of a batch's items, after which it gives way
 _STACK_SECONDS = 0.25  # after which tiny items are no longer tried together
 _QUICK = 0.02  # seconds; an order that ends sooner cannot be cancelled, and wakes no other thread
@@ -39,10 +43,21 @@ _USED_LATER = ("scipy.sparse", "highspy")
 class Order:
     def __init__(self, note: Note, payload: bytes) -> None:
         self.note, self.payload = note, payload
-        self.run = Run(note["spent"])
+        self.run = Run()
         self.job: Job | None = None
         self.room = threading.Semaphore(_AHEAD) if note["rpc"] not in _UNSTREAMED else None
-        self.cancelled = False
+        self.cancelled = self.is_answered = False
+        self.since = time.monotonic()
+        self.answered: list[tuple[Note, bytes]] = []
+        """A batch's items that the server has not yet been told of."""
+
+    def take_answered(self) -> tuple[Note, list[bytes]]:
+        answered, self.answered = self.answered, []
+        outcomes = [outcome for _, outcome in answered]
+        return {
+            "items": [item for item, _ in answered],
+            "sizes": list(map(len, outcomes)),
+        }, outcomes
 
     def cancel(self) -> None:
         self.cancelled = True
@@ -60,13 +75,20 @@ class Order:
 
     def tally(self) -> Note:
         job, run = self.job, self.run
-        tally = {"solves": run.solves, "seconds": run.seconds, "engine": run.last_engine.value}
+        seconds = run.seconds - (job.earlier_seconds if job else 0.0)
+        tally = {"solves": run.solves, "seconds": seconds, "engine": run.last_engine.value}
         return tally | {"unproved": run.unproved} | (job.tally() if job else {})
+
+    def standing(self) -> Note:
+        """What the server needs in case this process is lost."""
+        assert self.job
+        left = self.run.time_limit - self.run.seconds
+        return {"tally": self.tally(), "resume": self.job.resumption(), "left": left}
 
 
 class Loop:
     def __init__(self, orders: IO[bytes], answers: IO[bytes]) -> None:
-        self._orders, self._answers, self._writing = orders, answers, threading.Lock()
+        self._orders, self._answers, self._writing = orders, answers, threading.RLock()
         self._reading, self._streaming = threading.Lock(), threading.Event()
         self._order: Order | None = None
         self._next: Order | None = None
@@ -74,6 +96,7 @@ class Loop:
 
     def serve(self) -> None:
         threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._tell, daemon=True).start()
         self._send({})
         while True:
             with self._reading:
@@ -86,7 +109,11 @@ class Loop:
                 self._streaming.set()
             started = time.monotonic()
             note, payload = self.carry_out(order)
-            self._send(note | {"last": True, "retiring": order.run.abandoned}, *payload)
+            with self._writing:
+                order.is_answered = True
+                if order.note["rpc"] == "items":
+                    note, payload = order.take_answered()
+                self._send(note | {"last": True, "retiring": order.run.abandoned}, *payload)
             self._order, order.job, order.payload, payload = None, None, b"", []
             if time.monotonic() - started > _LONG:
                 give_back_memory()
@@ -128,43 +155,56 @@ class Loop:
     def carry_out(self, order: Order) -> tuple[Note, list[bytes]]:
         """The last frame of the answer."""
         if order.note["rpc"] == "items":
-            return self._items(order)
+            self._items(order)
+            return {}, []
         self._scenarios = None
         try:
-            responses = self._responses(order)
-            with self._telling(order) if isinstance(order.job, WatchJob) else nullcontext():
-                for response in responses:
-                    assert order.job
-                    if order.job.done:
-                        return {"tally": order.tally()}, [response]
-                    self._hand_over(order, response)
+            for response in self._responses(order):
+                assert order.job
+                if order.job.done:
+                    return {"tally": order.tally()}, [response]
+                self._hand_over(order, response)
             raise AssertionError("a job ends with its outcome")
         except Exception as failure:
             return {"tally": order.tally(), "failure": _described(failure, order)}, []
 
-    @contextmanager
-    def _telling(self, order: Order) -> Iterator[None]:
-        """Send progress meanwhile, as far as it is read. The work never waits for the reader."""
-        job, room, over = order.job, order.room, threading.Event()
+    def _tell(self) -> None:
+        """Send progress of whatever takes a while. The work never waits for its reader."""
+        np.seterr(all="ignore")
+        while True:
+            time.sleep(_TELL_EVERY)
+            with suppress(OSError):
+                self._tell_of(self._order)
 
-        def tell() -> None:
-            assert isinstance(job, WatchJob) and room
-            np.seterr(all="ignore")
-            while not over.wait(_TELL_EVERY):
-                if room.acquire(blocking=False):
-                    note = {"tally": order.tally(), "resume": b"", "passing": True}
-                    self._send(note, job.progress())
+    def _tell_of(self, order: Order | None) -> None:
+        if not order or time.monotonic() - order.since < _QUICK_TO_TELL or order.cancelled:
+            return
+        if order.room and not order.room.acquire(blocking=False):
+            return
+        job, progress, plans = order.job, b"", None
+        with suppress(Exception):  # the work itself will meet whatever is wrong
+            progress, plans = job.progress() if job else (progress, plans)
+        with self._writing:
+            if order.is_answered:
+                return
+            if order.job is not job:
+                job, progress, plans = None, b"", None
+            note, outcomes = order.take_answered()
+            note |= {"passing": True, "plans": plans} | (order.standing() if job else {})
+            self._send(note, *outcomes, progress)
 
-        thread = threading.Thread(target=tell, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            over.set()
-            thread.join()
+    def _admit(self, order: Order, sizes: Sizes) -> None:
+        """The server sizes a request by its first fields, which need not be all that counts."""
+        for what, amount in sizes.counts.items():
+            require_within(order.note["limits"], what, amount)
+        if sizes.need > order.note["need"]:
+            require_possible(sizes.need, order.note["most_need"])
+            self._send({"aside": True, "need": sizes.need, "counts": sizes.counts})
 
     def _responses(self, order: Order) -> Iterator[bytes]:
-        order.job = job = JOBS[order.note["rpc"]](order.payload, order.note, order.run)
+        order.job = job = JOBS[order.note["rpc"]](
+            order.payload, order.note, order.run, partial(self._admit, order)
+        )
         order.payload = b""
         order.run.resume()
         return (response.SerializeToString() for response in job.responses())
@@ -172,47 +212,48 @@ class Loop:
     def _hand_over(self, order: Order, response: bytes) -> None:
         assert order.job and order.room
         order.run.pause()
-        self._send({"tally": order.tally(), "resume": order.job.resumption()}, response)
+        self._send(order.standing(), response)
         order.room.acquire()
         if order.cancelled:
             raise Cancelled
         order.run.resume()
 
-    def _items(self, order: Order) -> tuple[Note, list[bytes]]:
-        """As many as fit into one slice of time, as a part of a SolveManyResponse."""
-        items, outcomes = [], []
-        ahead = _stacked(order) if order.note["tiny"] else {}
+    def _items(self, order: Order) -> None:
+        """As many as fit into one slice of time, each as a part of a SolveManyResponse."""
+        admit = partial(self._admit, order)
+        ahead = _stacked(order, admit) if order.note["tiny"] else {}
         give_way_at = time.monotonic() + _SLICE
         for position, request in enumerate(order.items()):
             if not self._scenarios or self._scenarios.owner != order.note["owner"]:
                 self._scenarios = Scenarios(order.note["owner"])
             job = ahead.pop(position, None)
             order.run = run = job.run if job else Run()
-            order.job, run.cancelled = None, order.cancelled
+            run.cancelled = order.cancelled
             try:
-                order.job = job = job or SolveJob(request, order.note, run)
+                order.job = job = job or SolveJob(request, order.note, run, admit)
                 job.start_from(self._scenarios)
                 run.resume()
                 # An outcome has its result in the same field as a SolveResponse.
                 (outcome,) = (response.SerializeToString() for response in job.responses())
-                outcomes.append(delimited(pb.SolveManyResponse.OUTCOMES_FIELD_NUMBER, outcome))
-                items.append({"tally": order.tally()})
-                self._scenarios.learn(items[-1]["tally"]["outcome"] == "optimal")
+                outcome = delimited(pb.SolveManyResponse.OUTCOMES_FIELD_NUMBER, outcome)
+                item = {"tally": order.tally()}
+                self._scenarios.learn(item["tally"]["outcome"] == "optimal")
             except Exception as failure:
-                self._scenarios = None
-                outcomes.append(b"")
-                items.append({"tally": order.tally(), "failure": _described(failure, order)})
+                self._scenarios, outcome = None, b""
+                item = {"tally": order.tally(), "failure": _described(failure, order)}
+            with self._writing:
+                order.job = None
+                order.answered.append((item, outcome))
             if order.cancelled or run.abandoned or time.monotonic() > give_way_at:
                 break
-        return {"items": items, "sizes": list(map(len, outcomes))}, outcomes
 
 
-def _stacked(order: Order) -> dict[int, SolveJob]:
+def _stacked(order: Order, admit: Callable[[Sizes], None]) -> dict[int, SolveJob]:
     """Tiny items by their position, solved already as far as they can be together."""
     jobs = {}
     for position, request in enumerate(order.items()):
         with suppress(Exception):  # it fails again in its turn
-            jobs[position] = SolveJob(request, order.note, Run())
+            jobs[position] = SolveJob(request, order.note, Run(), admit)
     order.run.time_limit = _STACK_SECONDS
     with suppress(Cancelled):
         SolveJob.solve_stacked(list(jobs.values()), order.run)
@@ -237,6 +278,7 @@ def main() -> None:
     with suppress(OSError):  # if the kernel must kill something, let it be a worker
         Path("/proc/self/oom_score_adj").write_text("1000")
     np.seterr(all="ignore")  # overflow on extreme input fails the plan's checks
+    forbid_mixing()
     gc.freeze()  # collections need not walk the modules again
     with suppress(OSError):
         Loop(orders, answers).serve()

@@ -1,0 +1,97 @@
+"""What a decoded request says: its problem, its size and its options."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from google.protobuf.unknown_fields import UnknownFieldSet
+
+from flexlp._core.enums import MAX_MIN
+from flexlp._core.errors import InvalidInputError, ServerTooOldError
+from flexlp._core.validation import number, share
+from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD
+from flexlp._core.wire.options import read_start
+from flexlp._core.wire.results import optional
+from flexlp.v1 import problem_pb2
+from flexlp.v1 import service_pb2 as pb
+from flexlp_server.answers import MOST_KEPT, Choices, Kept, Terms
+from flexlp_server.service.admission.sizing import Sizes
+
+
+def problem_of(request: Any) -> problem_pb2.Problem:
+    problem: problem_pb2.Problem = request.problem
+    if not request.HasField("strict_problem"):
+        if not request.HasField("problem"):
+            raise InvalidInputError("problem: is required")
+        return problem
+    if request.HasField("problem"):
+        raise InvalidInputError("strict_problem: give it or problem, not both")
+    strict: problem_pb2.Problem = request.strict_problem
+    for part in (
+        request,
+        request.options,
+        request.options.start,
+        strict,
+        strict.variables,
+        strict.constraints,
+        *strict.objectives,
+        *_products_of(strict),
+    ):
+        for field in UnknownFieldSet(part):  # type: ignore[attr-defined]
+            name = f"field {field.field_number} of {part.DESCRIPTOR.name}"
+            raise ServerTooOldError(f"the server is too old for {name}: upgrade it")
+    return strict
+
+
+def _products_of(problem: problem_pb2.Problem) -> list[problem_pb2.FuzzyProducts]:
+    return [problem.constraints.fuzzy_products, *(o.fuzzy_products for o in problem.objectives)]
+
+
+def true_sizes(problem: problem_pb2.Problem, message: int) -> Sizes:
+    rows, products = problem.constraints, _products_of(problem)
+    terms = sum(len(each.columns) for each in products)
+    return Sizes(
+        variables=problem.variables.count,
+        rows=max(len(rows.row_starts) - 1, 0),
+        nonzeros=max(len(rows.columns), len(rows.fuzzy_coefficients.columns)) + terms,
+        objectives=len(problem.objectives),
+        products=sum(len(each.corners) // 4 for each in products),
+        product_terms=terms,
+        message=message,
+    )
+
+
+def terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
+    confidence = optional(options, "confidence")
+    if confidence is not None:
+        if options.confidence_max_min:
+            raise InvalidInputError("options.confidence: give it or confidence_max_min, not both")
+        confidence = share(confidence, "options.confidence", "it")
+    start, plans = optional(options, "start"), options.resume.plans[-MOST_KEPT:]
+    return Terms(
+        relax_integers=options.relax_integers,
+        measure=MEASURE.member(options.measure) if options.measure else None,
+        confidence=MAX_MIN if options.confidence_max_min else confidence,
+        engine=ENGINE.member(options.engine),
+        gap=share(options.gap, "options.gap", "it"),
+        satisfaction_gap=number(
+            options.satisfaction_gap, "options.satisfaction_gap", negative=False
+        ),
+        start=None if start is None else read_start(start, "options.start", variables),
+        resumed=Kept(
+            [read_start(p, "options.resume.plans", variables) for p in plans],
+            options.resume.has_goal,
+        ),
+        crashes=crashes,
+    )
+
+
+def choices_of(request: Any) -> Choices:
+    gamma = optional(request, "gamma")
+    return Choices(
+        METHOD.member(request.method),
+        request.efficient or not request.HasField("efficient"),
+        request.objective_range,
+        request.explain,
+        Choices.gamma if gamma is None else share(gamma, "gamma", "it"),
+    )
