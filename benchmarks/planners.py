@@ -92,3 +92,24 @@ def hard() -> None:
             rows.append([name, *t.values(), costs[-1], "DIFFER" if unlike else "same"])
     rows.append(["geometric mean", "", "", geometric_mean(costs), ""])
     show(["model", "flexlp s", "one LP s", "times the time", "z(0)"], rows)
+
+
+def long_sweeps() -> None:
+    """101 points with plans, with and without an idle worker's core."""
+    rows = []
+    with (
+        server("--workers", "1") as alone,
+        server("--workers", "2") as lending,
+        flexlp.Client(alone.address) as one,
+        flexlp.Client(lending.address) as two,
+    ):
+
+        def zs(client: flexlp.Client, problem: flexlp.Problem) -> list[float | None]:
+            return [point.objective for point in client.sweep(problem, 100)]
+
+        for name in ("80bau3b", "d2q06c", "pilot"):
+            p = flexlp.Problem.from_arrays(**netlib(f"netlib/{name}.mps.gz", "inequalities"))
+            t, answers = race({"one": partial(zs, one, p), "two": partial(zs, two, p)}, 3)
+            unlike = any(map(differs, *answers.values()))
+            rows.append([name, *t.values(), t["one"] / t["two"], "DIFFER" if unlike else "same"])
+    show(["model", "one core s", "two cores s", "times as fast", "answers"], rows)

@@ -7,6 +7,10 @@ import pytest
 
 import flexlp
 import shortcuts
+from flexlp_server import answers
+from flexlp_server.search.continuous import sweep as sweeping
+from flexlp_server.search.continuous.far_end import FarEnd
+from models import planning
 from service_support import metric, watched_server
 from shortcuts import PLACES, figures, placed, problem_of
 from support import near
@@ -76,3 +80,26 @@ def test_max_min_finds_the_confidence_at_which_single_solves_turn(client, seed):
             assert (above.satisfaction or 0) < above.confidence
             searched += found.solves > 2 * at.solves
     assert searched >= 2
+
+
+def test_a_sweeps_far_end_on_a_lent_core_agrees_with_one_core(monkeypatch, seed):
+    """In process, since a server lends a core only to a sweep that takes seconds."""
+    problem, taken = flexlp.Problem.from_arrays(**planning(25, 16, seed=seed)), []
+
+    def take(far_end, position, usual=FarEnd.take):
+        if position == 40:
+            far_end.join(20)
+        taken.append(usual(far_end, position))
+        return taken[-1]
+
+    def swept(cores):
+        run = answers.Run()
+        run.cores = cores
+        request = answers.Request(problem._data, answers.Terms(), answers.DECISION, run)
+        *runs, ending = request.sweep(np.linspace(0, 1, 81).tolist(), True)
+        return [p.objective for points in runs for p in points], figures(ending.decision)
+
+    monkeypatch.setattr(sweeping, "_LONG", 0)
+    monkeypatch.setattr(FarEnd, "take", take)
+    alone = swept(1)
+    assert not taken and list(swept(2)) == near(alone) and sum(map(bool, taken)) >= 40

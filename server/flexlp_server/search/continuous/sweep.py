@@ -11,10 +11,13 @@ from flexlp._core.plan import Plan
 from flexlp._core.results import Point
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.proof.audit import Audit
+from flexlp_server.search.continuous.far_end import FarEnd
 from flexlp_server.search.continuous.walk import Tangent, Walk
 from flexlp_server.thresholds import MOST_EXACT_CELLS, SAME_THETA, SLOPE_PROBES
 
 _MOST_NUMBERS, _MOST_POINTS = 120_000, 64  # in one run of points
+_LONG = 1.0  # seconds still to go, from which a second core pays
+_MOST_HELD = 4_000_000  # numbers in the points that wait for their turn
 _LONGEST_WAIT = 0.04  # seconds; a message costs as much as a quick solve
 
 
@@ -32,10 +35,11 @@ class Sweeper:
         numbers = len(model.lower) + 3 * len(model.rows.lower)
         longest, known = min(_MOST_NUMBERS // numbers, _MOST_POINTS), list[Point]()
         due = solve_seconds = 0.0
+        far_end: FarEnd | None = None
         try:
-            for theta in thetas:
+            for position, theta in enumerate(thetas):
                 run.remaining()
-                point = self.without_solving(theta)
+                point = (far_end and far_end.take(position)) or self.without_solving(theta)
                 is_due = point is None and run.seconds + solve_seconds >= due
                 if known and (is_due or len(known) >= longest):
                     yield known
@@ -43,11 +47,23 @@ class Sweeper:
                 if point is None:
                     started, point = run.seconds, self.point(theta)
                     solve_seconds = run.seconds - started
+                    is_long = position and solve_seconds * (len(thetas) - position) > _LONG
+                    if is_long and run.cores > 1 and not far_end and (twin := self._walk.twin()):
+                        far_end = FarEnd(
+                            Sweeper(twin, self._plans)._next, thetas, _MOST_HELD // numbers, run
+                        )
+                        far_end.start()
                 known.append(point)
         except OutOfTime:
             yield from filter(None, [known])
             raise
+        finally:
+            if far_end:
+                far_end.stop()
         yield from filter(None, [known])
+
+    def _next(self, theta: float) -> Point:
+        return self.without_solving(theta) or self.point(theta)
 
     def without_solving(self, theta: float) -> Point | None:
         if self._line and theta > (walk := self._walk).tightest().theta:

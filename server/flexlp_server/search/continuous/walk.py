@@ -156,6 +156,14 @@ class Walk:
             point, theta=point.theta + 1, z=point.z + point.slope, x=point.x + drift[:-1]
         )
 
+    def twin(self) -> Walk | None:
+        """One that can go its own way from here, where the engine can hand its basis on."""
+        twin, solver = copy(self), None if self._warm or self.effort.exact else self._solver.twin()
+        if solver is None:
+            return None
+        twin._solver, twin._lines, twin._latest = solver, [], None
+        return twin
+
     def duals(self, point: Tangent) -> Floats:
         return np.bincount(self.source, point.solution.duals).astype(float)
 
