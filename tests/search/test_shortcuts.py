@@ -82,9 +82,10 @@ def test_max_min_finds_the_confidence_at_which_single_solves_turn(client, seed):
     assert searched >= 2
 
 
+@np.errstate(all="ignore")
 def test_a_sweeps_far_end_on_a_lent_core_agrees_with_one_core(monkeypatch, seed):
     """In process, since a server lends a core only to a sweep that takes seconds."""
-    problem, taken = flexlp.Problem.from_arrays(**planning(25, 16, seed=seed)), []
+    problem, taken = flexlp.Problem.from_arrays(**planning(40, 16, seed=seed)), []
 
     def take(far_end, position, usual=FarEnd.take):
         if position == 40:
@@ -95,6 +96,7 @@ def test_a_sweeps_far_end_on_a_lent_core_agrees_with_one_core(monkeypatch, seed)
     def swept(cores):
         run = answers.Run()
         run.cores = cores
+        run.resume()
         request = answers.Request(problem._data, answers.Terms(), answers.DECISION, run)
         *runs, ending = request.sweep(np.linspace(0, 1, 81).tolist(), True)
         return [p.objective for points in runs for p in points], figures(ending.decision)
