@@ -158,3 +158,17 @@ def test_a_continuous_solve_that_runs_out_has_a_range_too(counting):
         low, high = result.satisfaction_range
         assert low <= result.satisfaction + SLACK and whole.satisfaction <= high + SLACK
     assert whole.satisfaction_range == (whole.satisfaction,) * 2
+
+
+def test_an_optimum_that_fails_its_check_leaves_no_lesser_plan_as_optimal(monkeypatch):
+    problem, run = choice(np.random.default_rng(1), "automatic"), answers.Run()
+    best = Enumeration(problem).best(1)[0]
+
+    def add(record, x, theta, usual=Record.add):
+        return record.model.z(0, x) > best and usual(record, x, theta)
+
+    monkeypatch.setattr(Record, "add", add)
+    terms = answers.Terms(start=np.zeros(9))
+    with np.errstate(all="ignore"):
+        result = answers.Request(problem._data, terms, answers.DECISION, run).solve()
+    assert result.status == "numerical_failure" and result.has_plan

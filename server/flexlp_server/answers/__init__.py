@@ -1,7 +1,7 @@
 """The worker's one door: a problem and options in, results and progress out."""
 
 from flexlp_server.answers.confidences import confidence_sweep
-from flexlp_server.answers.options import DECISION, MOST_KEPT, Choices, Kept, Terms
+from flexlp_server.answers.options import DECISION, MOST_KEPT, NOTHING_KEPT, Choices, Kept, Terms
 from flexlp_server.answers.request import Ending, Request
 from flexlp_server.answers.scenarios import Scenarios
 from flexlp_server.answers.stacked import is_stackable, solve_stacked
@@ -11,6 +11,7 @@ from flexlp_server.lp.run import Run
 __all__ = [
     "DECISION",
     "MOST_KEPT",
+    "NOTHING_KEPT",
     "Cancelled",
     "Choices",
     "Ending",

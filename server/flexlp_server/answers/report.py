@@ -111,6 +111,8 @@ class Report:
             for k, grade in enumerate(grades or [None] * len(model.objectives))
         ]
         least = min([float(plan.memberships.min(initial=1.0)), *(grades or [0.0])])
+        if self._merit.is_satisfaction:
+            fields["satisfaction_range"] = fields.get("satisfaction_range") or (least, least)
         return self._result(status, notices, figures, satisfaction=least, _plan=plan, **fields)
 
     def _out_of_reach(self) -> Result:

@@ -16,7 +16,7 @@ from flexlp._core.results import Point, Progress, Result
 from flexlp_server.answers.explanation import seconds_to_explain
 from flexlp_server.answers.options import DECISION, Choices, Kept, Terms
 from flexlp_server.answers.report import Report, amended
-from flexlp_server.answers.solve import at_the_time_limit, solve, with_merit
+from flexlp_server.answers.solve import at_the_time_limit, solve, with_score
 from flexlp_server.answers.starts import kept_of, resume_from, start_from
 from flexlp_server.fuzzy_numbers.confidence import ConfidenceSearch
 from flexlp_server.fuzzy_numbers.transformation import ordinary
@@ -200,7 +200,7 @@ class Request:
         return replace(result, notices=(notice, *result.notices))
 
     def _restored(self, result: Result, reading: Reading | None, *notices: str) -> Result:
-        result = with_merit(restored(result, reading) if reading else result, self._choices)
+        result = with_score(restored(result, reading) if reading else result, self._choices)
         return (
             amended(result, self._run, *notices, *self._notices)
             if notices or self._notices

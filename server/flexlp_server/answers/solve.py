@@ -110,16 +110,15 @@ def _require_bounded(search: Search) -> None:
             solve_program(replace(plans.program(cost), integer=None, feasible=True), search.effort)
 
 
-def with_merit(result: Result, choices: Choices) -> Result:
+def with_score(result: Result, choices: Choices) -> Result:
     """The score and its range, from the memberships that the result states."""
-    if not result.has_plan:
+    merit, data = choices.definition.merit, result._labels.data
+    if merit.is_satisfaction or not result.has_plan:
         return result
-    merit, data, value = choices.definition.merit, result._labels.data, result.satisfaction
-    if not merit.is_satisfaction:
-        pairs = zip(result.objectives, data.objectives, strict=True)
-        goals = [(o.membership or 0.0, given.weight) for o, given in pairs if o.tolerance]
-        memberships = np.append(result.memberships[data.fuzzy], [grade for grade, _ in goals])
-        weights = np.append(data.weights[data.fuzzy], [weight for _, weight in goals])
-        value = merit.of(memberships, weights)
+    pairs = zip(result.objectives, data.objectives, strict=True)
+    goals = [(o.membership or 0.0, given.weight) for o, given in pairs if o.tolerance]
+    memberships = np.append(result.memberships[data.fuzzy], [grade for grade, _ in goals])
+    weights = np.append(data.weights[data.fuzzy], [weight for _, weight in goals])
+    value = merit.of(memberships, weights)
     ends = result.satisfaction_range or (None if value is None else (value, value))
     return replace(result, score=value if merit.name == "score" else None, satisfaction_range=ends)

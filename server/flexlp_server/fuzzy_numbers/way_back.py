@@ -47,7 +47,15 @@ def restored(result: Result, reading: Reading) -> Result:
     )
     goals = [o.membership or 0.0 for o in objectives]  # None where time ran out before a goal
     satisfaction = min([float(plan.memberships.min(initial=1.0)), *goals])
-    return replace(result, objectives=objectives, satisfaction=satisfaction, _plan=plan)
+    ends = result.satisfaction_range
+    ends = (satisfaction, satisfaction) if ends == (result.satisfaction,) * 2 else ends
+    return replace(
+        result,
+        objectives=objectives,
+        satisfaction=satisfaction,
+        satisfaction_range=ends,
+        _plan=plan,
+    )
 
 
 def failed(result: Result) -> Result:

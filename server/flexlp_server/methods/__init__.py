@@ -1,7 +1,7 @@
 """The methods of docs/methods.md, one per file."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from flexlp._core.enums import Method
@@ -22,6 +22,7 @@ class Definition(NamedTuple):
     steps: Callable[[Search], Region] = Search.best_score
 
 
+@lru_cache(maxsize=32)
 def definition(method: Method, efficient: bool, gamma: float) -> Definition:
     match method:
         case Method.IMPROVED:

@@ -61,7 +61,7 @@ class WalkSearch(ProgramSearch):
     def prove(self, x: Floats, theta: float) -> None:
         points = [self.walk.loosest()] if self.model.needs_best else []
         points += filter(None, [self.walk.tightest() if self.payoff else None, self._crossing])
-        for point in points:
+        for point in {id(point): point for point in points}.values():
             scale = self.goals()[0].tolerance or self.model.z_terms(0, point.x)
             duals = Duals(self.walk.duals(point), np.ones(1))
             if not line_of(self.model, duals, point.x, point.theta).proves_z(scale):

@@ -25,7 +25,7 @@ from flexlp_server.search.record import Record
 from flexlp_server.search.region import Region
 from flexlp_server.search.search import CloseEnough, MaxMin, Search
 from flexlp_server.search.standing import Standing
-from flexlp_server.thresholds import SAME_LEVEL
+from flexlp_server.thresholds import KEPT_OBJECTIVE, PROVED_LEVEL, SAME_LEVEL
 
 
 class IntegerSearch(Search):
@@ -61,10 +61,11 @@ class IntegerSearch(Search):
             with suppress(Infeasible, Unbounded, NumericalFailure):
                 self._turns.result(self._tasks.any_at(0.0))
             self._turns.result(self._tasks.theta_min())
-            self._theta_min = self.record.least_theta
-        if (plans := self._tasks.at(self.theta_min or 0.0)).known is None:
-            raise NumericalFailure  # its plan has failed the check
-        return plans
+            least, bound = self.record.least_theta, self.record.theta_min_bound
+            if not self.record.plans or least * (1 - self.effort.gap) > bound + PROVED_LEVEL:
+                raise NumericalFailure  # the solve's own plan has failed the check
+            self._theta_min = least
+        return self._tasks.at(self.theta_min or 0.0)
 
     def optimum(self, k: int, *, tight: bool = False) -> Region:
         return self.best_at(self.tightest().level if tight else 1.0, k)
@@ -75,6 +76,8 @@ class IntegerSearch(Search):
         plans, bound = self._tasks.at(theta, k), self.record.z_bound(theta, k)
         if plans.known is None:
             raise Infeasible if bound == math.inf else NumericalFailure
+        if self._tasks.width(theta, k) > KEPT_OBJECTIVE * self.model.z_terms(k, plans.plan):
+            raise NumericalFailure  # the solve's own plan has failed the check
         plans.gap = self._gap_of(self.model.z(k, plans.plan), bound) if self.effort.gap else None
         return plans.at_optimum(k, plans.plan)
 

@@ -14,7 +14,7 @@ from flexlp._core.wire.options import read_start
 from flexlp._core.wire.results import optional
 from flexlp.v1 import problem_pb2
 from flexlp.v1 import service_pb2 as pb
-from flexlp_server.answers import MOST_KEPT, Choices, Kept, Terms
+from flexlp_server.answers import MOST_KEPT, NOTHING_KEPT, Choices, Kept, Terms
 from flexlp_server.service.admission.sizing import Sizes
 
 
@@ -67,7 +67,12 @@ def terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
         if options.confidence_max_min:
             raise InvalidInputError("options.confidence: give it or confidence_max_min, not both")
         confidence = share(confidence, "options.confidence", "it")
-    start, plans = optional(options, "start"), options.resume.plans[-MOST_KEPT:]
+    start, resume, kept = optional(options, "start"), optional(options, "resume"), NOTHING_KEPT
+    if resume is not None:
+        plans = (
+            read_start(p, "options.resume.plans", variables) for p in resume.plans[-MOST_KEPT:]
+        )
+        kept = Kept(list(plans), resume.has_goal)
     return Terms(
         relax_integers=options.relax_integers,
         measure=MEASURE.member(options.measure) if options.measure else None,
@@ -78,10 +83,7 @@ def terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
             options.satisfaction_gap, "options.satisfaction_gap", negative=False
         ),
         start=None if start is None else read_start(start, "options.start", variables),
-        resumed=Kept(
-            [read_start(p, "options.resume.plans", variables) for p in plans],
-            options.resume.has_goal,
-        ),
+        resumed=kept,
         crashes=crashes,
     )
 
