@@ -35,6 +35,8 @@ def near(value, tolerance=1e-6):
     """Equal within `tolerance`, relative to 1 + abs(value)."""
     if isinstance(value, (list, tuple, np.ndarray)):
         return [near(item, tolerance) for item in value]
+    if isinstance(value, dict):
+        return {key: near(each, tolerance) for key, each in value.items()}
     return None if value is None else pytest.approx(value, rel=0, abs=tolerance * (1 + abs(value)))
 
 

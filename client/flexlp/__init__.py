@@ -23,7 +23,14 @@ if TYPE_CHECKING:
         UnavailableError,
         UnknownNameError,
     )
-    from flexlp._core.explanation import Bottleneck, Conflict, Explanation, Growth, Limit
+    from flexlp._core.explanation import (
+        Bottleneck,
+        BottleneckFamily,
+        Conflict,
+        Explanation,
+        Growth,
+        Limit,
+    )
     from flexlp._core.plan import ConstraintResult
     from flexlp._core.results import (
         BatchItem,
@@ -42,6 +49,7 @@ if TYPE_CHECKING:
     from flexlp._modelling.grids import dot
     from flexlp._modelling.grids import total as _total
     from flexlp._modelling.problem import Problem
+    from flexlp._modelling.repair import Change, Repair
 
     sum = _total
 
@@ -53,9 +61,11 @@ __all__ = [
     "AuthenticationError",
     "BatchItem",
     "Bottleneck",
+    "BottleneckFamily",
     "BusyError",
     "CancelledError",
     "Cause",
+    "Change",
     "Client",
     "Comparison",
     "ConfidenceSweep",
@@ -82,6 +92,7 @@ __all__ = [
     "Point",
     "Problem",
     "Progress",
+    "Repair",
     "Result",
     "ServerError",
     "ServerTooOldError",
@@ -103,7 +114,7 @@ if not TYPE_CHECKING:
     _MODULES = (
         *("_core.version", "_core.errors", "_core.enums", "_core.explanation", "_core.plan"),
         *("_core.results", "_core.trade_off", "_modelling.expressions", "_modelling.problem"),
-        *("_modelling.fuzzy", "_modelling.grids", "_files.load"),
+        *("_modelling.fuzzy", "_modelling.grids", "_modelling.repair", "_files.load"),
         *("_calls.streams", "_calls.client", "_calls.async_client"),
     )
 

@@ -40,6 +40,15 @@ def test_scripts(tmp_path, name, printed):
     assert all(words in output for words in printed), output
 
 
+def test_the_plants_go_from_infeasible_to_a_page(tmp_path):
+    lines = run("plants.py", tmp_path).splitlines()
+    assert lines[0] == "infeasible" and lines[3].split() == ["budget", "raise", "60", "500", "560"]
+    # Three seasons of 100 at a margin of 6 and 80 at 5, with 5% more, less the rents.
+    assert any("satisfaction=0.5, objective=2590)" in line for line in lines)
+    assert lines[-1] == "One more unit at Leeds earns 6"
+    assert "cap[Leeds,summer]" in (tmp_path / "plants.html").read_text()
+
+
 def test_the_diet_goes_from_a_workbook_to_a_workbook(tmp_path):
     assert "status=optimal" in run("diet.py", tmp_path)
     header, *rows = openpyxl.load_workbook(tmp_path / "diet-plan.xlsx")["Constraints"].values

@@ -12,6 +12,7 @@ from flexlp._calls.batch import groups
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
+    RepairCall,
     SolveCall,
     SweepCall,
     WatchCall,
@@ -26,6 +27,7 @@ from flexlp._core.results import BatchItem, Progress, Result
 from flexlp._core.trade_off import Curve
 from flexlp._core.validation import whole_number
 from flexlp._modelling.problem import Problem
+from flexlp._modelling.repair import Repair
 
 
 class AsyncClient(AsyncConnection):
@@ -106,6 +108,18 @@ class AsyncClient(AsyncConnection):
         """See `Client.sweep_confidence`."""
         call = ConfidenceCall(problem, method, steps, levels, options)
         return AsyncConfidenceSweep(call, self._stream(call, *self._terms(options)))
+
+    @taking(LevelOptions)
+    async def repair(
+        self,
+        problem: Problem,
+        rows: str | Iterable[str] | None = None,
+        **options: Unpack[LevelOptions],
+    ) -> Repair:
+        """See `Client.repair`."""
+        stream = self._stream(RepairCall(problem, rows, options), *self._terms(options))
+        (found,) = [each async for each in stream]
+        return found
 
     @taking(SolveOptions)
     def solve_many(

@@ -11,6 +11,7 @@ from flexlp._calls.blocking import BlockingConnection, run_batch
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
+    RepairCall,
     SolveCall,
     SweepCall,
     WatchCall,
@@ -25,6 +26,7 @@ from flexlp._core.results import BatchItem, Progress, Result
 from flexlp._core.trade_off import Curve
 from flexlp._core.validation import whole_number
 from flexlp._modelling.problem import Problem
+from flexlp._modelling.repair import Repair
 
 
 class Client(BlockingConnection):
@@ -122,6 +124,17 @@ class Client(BlockingConnection):
         """Stream the method's result at `steps` + 1 even confidences (default 10), or `levels`."""
         call = ConfidenceCall(problem, method, steps, levels, options)
         return ConfidenceSweep(call, self._stream(call, *self._terms(options)))
+
+    @taking(LevelOptions)
+    def repair(
+        self,
+        problem: Problem,
+        rows: str | Iterable[str] | None = None,
+        **options: Unpack[LevelOptions],
+    ) -> Repair:
+        """The least change that leaves a plan: to any rows, or those of these names or patterns."""
+        (found,) = self._stream(RepairCall(problem, rows, options), *self._terms(options))
+        return found
 
     @taking(SolveOptions)
     def solve_many(

@@ -22,6 +22,7 @@ class Stub:
         self.sweep_confidence = channel.unary_stream(
             f"/{SERVICE}/SweepConfidence", _registered_method=True
         )
+        self.repair = channel.unary_stream(f"/{SERVICE}/Repair", _registered_method=True)
         self.solve_many = channel.stream_stream(f"/{SERVICE}/SolveMany", _registered_method=True)
         self.probe: Any = None
         """A health check that waits for the connection. Until it ends, others go first."""

@@ -18,11 +18,13 @@ from flexlp._core.plan import Labels
 from flexlp._core.results import Point, Progress, Result
 from flexlp._core.trade_off import Curve, TradeOff
 from flexlp._core.validation import real, whole_number
-from flexlp._core.wire.enums import METHOD, STATUS
+from flexlp._core.wire.enums import METHOD, SIDE, STATUS
 from flexlp._core.wire.options import write_options
 from flexlp._core.wire.problem import write_all_but_matrix, write_problem
 from flexlp._core.wire.results import read_point, read_result
 from flexlp._modelling.problem import Problem
+from flexlp._modelling.repair import Repair, changes_of
+from flexlp._modelling.tolerances import select_rows
 from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
 
@@ -153,6 +155,41 @@ class WatchCall(StreamCall[Progress]):
             self.result, self.ended = read_result(message.result, self._labels, self._notices), True
             return []
         return [self.so_far.read(message.progress)]
+
+
+class RepairCall(StreamCall[Repair]):
+    rpc = "repair"
+
+    def __init__(
+        self, problem: Problem, rows: str | Iterable[str] | None, options: LevelOptions
+    ) -> None:
+        request, data = pb.RepairRequest(), data_of(problem)
+        if options.get("start") is not None:
+            raise InvalidInputError("start: a repair takes none")
+        if rows is not None:
+            for pattern in (
+                [rows] if isinstance(rows, str) or not isinstance(rows, Iterable) else rows
+            ):
+                request.rows.extend(select_rows(data, pattern).tolist())
+            if not request.rows:
+                raise InvalidInputError("rows: must list at least one name or pattern")
+        self._problem = problem.copy()
+        super().__init__(problem, Template.of(request, options))
+
+    def read(self, response: bytes) -> list[Repair]:
+        message = pb.RepairResponse.FromString(response)
+        if self._is_progress(message):
+            return []
+        found, self.ended = message.repair, True
+        moves = ((c.row, SIDE.member(c.side), c.amount) for c in found.changes)
+        return [
+            Repair(
+                status=STATUS.member(found.status),
+                changes=changes_of(self._problem, moves),
+                notices=(*self._notices, *found.notices),
+                _original=self._problem,
+            )
+        ]
 
 
 class ConfidenceCall(StreamCall[Result]):

@@ -65,6 +65,11 @@ def parser() -> argparse.ArgumentParser:
     grid.add_argument("--levels", type=_thetas, metavar="C,C,...", help="these confidences")
 
     compare = command("compare", "Solve with several methods, and show them side by side.")
+    repair = command("repair", "Find the least change to conflicting rows that leaves a plan.")
+    repair.add_argument(
+        "--rows", metavar="ROWS", action="append", help="a name or pattern of rows that may move"
+    )
+    repair.add_argument("--save", metavar="OUT", help="write the repaired problem: .json or .yaml")
     for each in (solve, caution):
         methods = f"{', '.join(Method)} (default: improved)"
         each.add_argument("--method", default="improved", metavar="M", help=methods)
@@ -74,6 +79,7 @@ def parser() -> argparse.ArgumentParser:
         (sweep, LevelOptions),
         (caution, MethodOptions),
         (compare, SolveOptions),
+        (repair, LevelOptions),
     ):
         _solver_arguments(each, options)
     for each in (solve, sweep, caution):
@@ -93,6 +99,8 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
     group.add_argument("--sense", metavar="max|min", help="override the file's")
     for flag, metavar, help in (
         ("--tolerance", "[ROWS=]T", "as 5 or 10%%: for every inequality, or a name or pattern"),
+        ("--bound-tolerance", "[VARIABLES=]T", "the same for variables' bounds other than 0"),
+        ("--capacity-tolerance", "[ROWS=]T", "the same for capacities such as x <= 100 * open"),
         ("--tolerances", "SHEET", "CSV or .xlsx with the columns name and tolerance"),
         ("--aspiration", "[OBJECTIVE=]Z", "the z that fully meets the goal"),
         ("--weight", "NAME=W", "of an objective, or of rows by name or pattern"),

@@ -197,6 +197,17 @@ def sweep_confidence(options: Namespace) -> int:
     return exit_code(statuses - {Status.INFEASIBLE} or statuses)
 
 
+def repair(options: Namespace) -> int:
+    from flexlp._views.text.repair import describe
+
+    with _client(options) as client:
+        found = client.repair(read_problem(options), options.rows, **_call_options(options))
+    print(_json(found.to_dict()) if options.json else describe(found, options.all))
+    if options.save and found.status is Status.OPTIMAL:
+        found.problem.save(options.save)
+    return exit_code([found.status])
+
+
 def compare(options: Namespace) -> int:
     with _client(options) as client:
         problem = read_problem(options)
@@ -235,6 +246,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": solve,
     "sweep": sweep,
     "sweep-confidence": sweep_confidence,
+    "repair": repair,
     "compare": compare,
     "convert": convert,
 }

@@ -8,7 +8,7 @@ from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
 from flexlp._modelling.problem import Problem
-from flexlp._modelling.soften import Softening, change_of
+from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
 
 
 def read_problem(options: Namespace) -> Problem:
@@ -29,6 +29,12 @@ def read_problem(options: Namespace) -> Problem:
         change_of(builder, rows, {"tolerance": Tolerance.parse(amount, "--tolerance")})
         for rows, amount in _named(options.tolerance)
     ]
+    for variables, amount in _named(options.bound_tolerance):
+        given: dict[str, object] = {"tolerance": Tolerance.parse(amount, "--bound-tolerance")}
+        changes.append(bound_change_of(builder, variables, given))
+    for rows, amount in _named(options.capacity_tolerance):
+        tolerance = Tolerance.parse(amount, "--capacity-tolerance")
+        changes.append(capacity_change_of(builder, rows, tolerance))
     for sheet in options.tolerances:
         from flexlp._files.sheet import read_sheet
 

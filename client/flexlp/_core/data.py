@@ -123,6 +123,10 @@ class ProblemData:
     confidences: Floats | None = None
     """Each row's own, or NaN."""
     fuzzy_products: Products = NO_PRODUCTS
+    bound_tolerances: Floats | None = None
+    """Of the variables' lower bounds, and below them of the upper ones. None if all are 0."""
+    capacities: tuple[int, ...] = ()
+    """In rising order: the rows whose tolerance only holds while their switch is on."""
     keeps_products: bool = field(default=False, compare=False)
     """Whether even separable products are saved and sent whole, as those of a file are."""
 
@@ -152,7 +156,7 @@ class ProblemData:
 
     @lazy
     def _simplest(self) -> ProblemData:
-        bounds = self.variable_lower, self.variable_upper
+        bounds = self.widest_bounds
         if not all(products.separable(*bounds).all() for products in self.all_products):
             return replace(self)  # not itself, which would be a cycle for the collector
         objectives = tuple(objective_multiplied_out(o) for o in self.objectives)
@@ -175,7 +179,38 @@ class ProblemData:
     def is_first_version(self) -> bool:
         """Whether the first release could state it, in a file or to a server."""
         percentages = any(o.tolerance_percent is not None for o in self.objectives)
-        return not (percentages or self.has_fuzzy_numbers)
+        return not (percentages or self.has_fuzzy_numbers or self.has_soft_limits)
+
+    @property
+    def has_soft_limits(self) -> bool:
+        """Beside the rows' own sides: a bound or a switched capacity."""
+        return self.bound_tolerances is not None or bool(self.capacities)
+
+    @property
+    def variable_tolerances(self) -> Floats:
+        given = self.bound_tolerances
+        return np.zeros((2, len(self.integer))) if given is None else given
+
+    @property
+    def soft_bounds(self) -> Bools:
+        """The variables that have a tolerance."""
+        return self.variable_tolerances.sum(axis=0) > 0  # type: ignore[no-any-return]
+
+    @property
+    def widest_bounds(self) -> tuple[Floats, Floats]:
+        """With their tolerances spent."""
+        below, above = self.variable_tolerances
+        return self.variable_lower - below, self.variable_upper + above
+
+    @property
+    def binary(self) -> Bools:
+        lower, upper = self.widest_bounds
+        return self.integer & (lower > -1) & (upper < 2)
+
+    def bound_memberships(self, values: Floats) -> tuple[Floats, Floats]:
+        """Each variable's membership and tolerance used."""
+        below, above = self.variable_tolerances
+        return memberships(values, self.variable_lower, self.variable_upper, below, above)
 
     @lazy
     def equalities(self) -> Bools:

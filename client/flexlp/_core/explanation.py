@@ -1,6 +1,7 @@
 """What a result says about its own causes."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from flexlp._core.enums import Side
 
@@ -18,10 +19,28 @@ class Bottleneck:
     exact: bool
     """If False, both rates are the row's dual value, which lies between the true ones."""
 
+    of_variable: ClassVar[bool] = False
+    """Whether it is a soft bound, and `name` that of its variable."""
+
     @property
     def one_sided(self) -> bool:
         """Whether degeneracy makes loosening worth less than tightening costs."""
         return self.gain != self.loss
+
+
+class BoundBottleneck(Bottleneck):
+    of_variable = True
+
+
+@dataclass(frozen=True)
+class BottleneckFamily:
+    """The bottlenecks whose names differ only in their index, as in `milk[*]`."""
+
+    name: str
+    soft: bool
+    share: float
+    """Their part of what all the soft rows' tolerances are worth, at the margin."""
+    members: tuple[Bottleneck, ...]
 
 
 @dataclass(frozen=True)
@@ -61,3 +80,10 @@ class Explanation:
     bottlenecks: tuple[Bottleneck, ...] = ()
     conflict: Conflict | None = None
     growth: tuple[Growth, ...] = ()
+    families: tuple[BottleneckFamily, ...] = ()
+    """The bottlenecks again: by falling share, and the crisp ones last."""
+
+
+def soft_first(explanation: Explanation) -> list[Bottleneck]:
+    soft = {b for family in explanation.families if family.soft for b in family.members}
+    return sorted(explanation.bottlenecks, key=lambda b: b not in soft)

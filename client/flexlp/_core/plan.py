@@ -39,14 +39,30 @@ class Labels(NamedTuple):
         return Labels(data.variable_names, data.row_names, data.objective_names, data.fuzzy, data)
 
 
+def _none() -> Floats:
+    return _NONE
+
+
+_NONE = np.zeros(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     values: Floats
     activities: Floats
     memberships: Floats
     tolerance_used: Floats
-    confidences: Floats = field(default_factory=lambda: np.zeros(0))
+    confidences: Floats = field(default_factory=_none)
     """Empty without fuzzy numbers."""
+    prices: Floats = field(default_factory=_none)
+    variable_prices: Floats = field(default_factory=_none)
+    """Both are empty where they are not known."""
+
+    @property
+    def row_extras(self) -> dict[str, Floats]:
+        """The figures of each row that only some plans have."""
+        extras = {"confidence": self.confidences, "price": self.prices}
+        return {key: values for key, values in extras.items() if len(values)}
 
     def __post_init__(self) -> None:
         for array in vars(self).values():
@@ -66,6 +82,11 @@ class ConstraintResult:
     def confidence(self) -> float | None:
         """With fuzzy numbers: the highest at which the row holds without its tolerance, or 0."""
         return vars(self).get("_confidence")  # not a field, so that `astuple` stays as released
+
+    @property
+    def price(self) -> float | None:
+        """See `Result.prices`."""
+        return vars(self).get("_price")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,11 +124,19 @@ class WithPlan:
         """Each variable's value, by name."""
         return dict(zip(self._labels.variables.all, self.values.tolist(), strict=True))
 
+    @property
+    def variable_memberships(self) -> dict[str, float]:
+        """Of each variable that has a soft bound, by name."""
+        data = self._labels.data
+        grades, soft = data.bound_memberships(self.values)[0], np.flatnonzero(data.soft_bounds)
+        return {data.variable_names.all[j]: float(grades[j]) for j in soft.tolist()}
+
     @cached_property
     def constraints(self) -> tuple[ConstraintResult, ...]:
         rows = tuple(ConstraintResult(*row) for row in self._rows())
-        for row, confidence in zip(rows, self._require_plan().confidences.tolist(), strict=False):
-            vars(row)["_confidence"] = confidence
+        for key, values in self._require_plan().row_extras.items():
+            for row, value in zip(rows, values.tolist(), strict=True):
+                vars(row)[f"_{key}"] = value
         return rows
 
     def constraint(self, name: str) -> ConstraintResult:
@@ -166,9 +195,13 @@ class WithPlan:
             return {"variables": {}, "constraints": []}
         keys = [f.name for f in fields(ConstraintResult)]
         rows = [dict(zip(keys, row, strict=True)) for row in self._rows()]
-        for row, confidence in zip(rows, self._plan.confidences.tolist(), strict=False):
-            row["confidence"] = confidence
-        return {"variables": self.variables, "constraints": rows}
+        for key, values in self._plan.row_extras.items():
+            for row, value in zip(rows, values.tolist(), strict=True):
+                row[key] = value
+        document = {"variables": self.variables, "constraints": rows}
+        if self._labels.data.bound_tolerances is not None:
+            document["variable_memberships"] = self.variable_memberships
+        return document
 
 
 def strict(value: Any) -> Any:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from flexlp._core.data import Floats
 from flexlp._core.enums import Cause, Engine, Measure, Method
 from flexlp._core.errors import Error
 from flexlp._core.explanation import Explanation
@@ -93,6 +94,23 @@ class Result(WithPlan, Shown):
         """The largest share of a tolerance that the plan uses: 1 - satisfaction."""
         return None if self.satisfaction is None else 1.0 - self.satisfaction
 
+    @property
+    def prices(self) -> Floats | None:
+        """What the first objective gains per unit by which each row is loosened, at `theta`.
+
+        Only an optimal result has them. Where they take a solve of their own, as they may with
+        several objectives or a method that goes by weights, ask with `explain=True`.
+        """
+        return self._plan.prices if self._plan and len(self._plan.variable_prices) else None
+
+    @property
+    def variable_prices(self) -> dict[str, float] | None:
+        """The same for each variable's bounds, by name."""
+        if self.prices is None:
+            return None
+        prices = self._require_plan().variable_prices.tolist()
+        return dict(zip(self._labels.variables.all, prices, strict=True))
+
     @lazy
     def _reading(self) -> Reading | None:
         if not self.measure:
@@ -117,6 +135,7 @@ class Result(WithPlan, Shown):
             "score",
             "sensitive",
             "satisfaction_range",
+            "variable_prices",
         )
         document = {
             **{key: strict(getattr(self, key)) for key in head},
@@ -133,6 +152,9 @@ class Result(WithPlan, Shown):
             entries = document["explanation"]["bottlenecks"]
             for entry, bottleneck in zip(entries, self.explanation.bottlenecks, strict=True):
                 entry["one_sided"] = bottleneck.one_sided
+                entry |= {"of_variable": True} if bottleneck.of_variable else {}
+            for family in document["explanation"]["families"]:
+                family["members"] = [member["name"] for member in family["members"]]
         return document
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:

@@ -157,7 +157,11 @@ class Curve(TradeOff):
             )
         point = self.at(theta)
         membership = goal.membership(z(point))
-        rows = float(point.memberships.min(initial=1.0)) if point.has_plan else 1.0 - theta
+        rows = 1.0 - theta
+        if point.has_plan:
+            rows = min(
+                [point.memberships.min(initial=1.0).item(), *point.variable_memberships.values()]
+            )
         if reading and point.has_plan:
             used = replace(used, corners=reading.objective_corners(given, point.values))
         extended = aspiration is None and tolerance is None and self.theta_min

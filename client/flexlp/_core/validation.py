@@ -281,8 +281,29 @@ def _bounds(group: str, lower: Floats, upper: Floats, names: Names) -> tuple[Flo
     return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)
 
 
-def _tolerances(side: str, values: Floats, bound: Floats, rows: Names) -> Floats:
-    field = f"constraints.{side}_tolerance"
+def checked_bound_tolerances(data: ProblemData, below: Floats, above: Floats) -> Floats | None:
+    """As `ProblemData.bound_tolerances`, where an infinite bound has none."""
+    names = data.variable_names
+    both = np.array(
+        [
+            _tolerances("lower", below, data.variable_lower, names, "variables"),
+            _tolerances("upper", above, data.variable_upper, names, "variables"),
+        ]
+    )
+    return both if both.any() else None
+
+
+def row_indices(field: str, given: Ints, count: int) -> Ints:
+    """Each once, in rising order."""
+    for k in np.flatnonzero((given < 0) | (given >= count))[:1].tolist():
+        raise InvalidInputError(f"{field}[{k}]: there is no row {given[k]} among the {count}")
+    return np.unique(given)
+
+
+def _tolerances(
+    side: str, values: Floats, bound: Floats, rows: Names, group: str = "constraints"
+) -> Floats:
+    field = f"{group}.{side}_tolerance"
     _require(values >= 0, field, values, rows)
     values = np.where(np.isinf(bound), 0.0, values)
     _require(values < INFINITE, field, values, rows)

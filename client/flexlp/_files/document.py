@@ -14,20 +14,21 @@ from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
 from flexlp._core.products import Product, Products
-from flexlp._core.tolerance import stated_tolerance, with_goal
+from flexlp._core.tolerance import Tolerance, stated_tolerance, with_goal
 from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
 from flexlp._core.validation import number, text
-from flexlp._modelling.builder import Builder, FuzzyRow, FuzzyTerms
+from flexlp._modelling.builder import Builder, FuzzyRow, FuzzyTerms, bound_tolerances
 from flexlp._modelling.fuzzy import PRODUCT, one_number
+from flexlp._modelling.soften import Softening, capacity_edit
 
 VERSIONS = (1, 2, 3)
 _ADDED_IN = {
     2: "fuzzy numbers, ranking, confidence and a percentage without an aspiration",
-    3: "products",
+    3: "products, and tolerances on variables and capacities",
 }
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
 _TOP_KEYS = ("version", "variables", "objectives", "constraints")
-_VARIABLE_KEYS = ("lower", "upper", "integer")
+_VARIABLE_KEYS = ("lower", "upper", "integer", *_TOLERANCES)
 _OBJECTIVE_KEYS = (
     "name",
     "sense",
@@ -40,7 +41,17 @@ _OBJECTIVE_KEYS = (
     "ranking",
 )
 _PRODUCT_KEYS = ("figure", "terms", "constant")
-_ROW_KEYS = ("name", "terms", "products", "lower", "upper", *_TOLERANCES, "weight", "confidence")
+_ROW_KEYS = (
+    "name",
+    "terms",
+    "products",
+    "lower",
+    "upper",
+    *_TOLERANCES,
+    "capacity_tolerance",
+    "weight",
+    "confidence",
+)
 
 
 class Repeated(dict[str, Any]):
@@ -84,19 +95,23 @@ def read_document(document: Any) -> Builder:
         objective.coefficients[list(terms)] = list(terms.values())
     reader.builder.change(objectives=tuple(objective for objective, _ in objectives))
     reader.builder.change(keeps_products=reader.builder.data().has_products)
+    if reader.capacities:
+        changes = [capacity_edit(np.array(rows), by) for by, rows in reader.capacities.items()]
+        Softening(reader.builder, changes).commit()
     if "version" in top and version < (needed := _lowest_version(reader.builder.data())):
         raise InvalidInputError(f"version: {_ADDED_IN[needed]} need version {needed}")
     return reader.builder
 
 
 def _lowest_version(data: ProblemData) -> int:
-    return 3 if data.has_products else 1 if data.is_first_version else 2
+    return 3 if data.has_products or data.has_soft_limits else 1 if data.is_first_version else 2
 
 
 class _Reader:
     def __init__(self, variables: Any) -> None:
         self.builder, self._declared = Builder(), variables is not None
         self.columns: dict[str, int] = {}
+        self.capacities: dict[Tolerance, list[int]] = {}
         self._objective_names: set[str] = set()
         for name, entry in _mapping({} if variables is None else variables, "variables").items():
             place = f"variables[{shown(name)}]"
@@ -106,7 +121,13 @@ class _Reader:
                 raise InvalidInputError(
                     f"{place}.integer: must be true or false, got {shown(integer)}"
                 )
-            self._add_variable(name, place, spec.get("lower", 0.0), spec.get("upper"), integer)
+            sides = spec.get("lower", 0.0), spec.get("upper")
+            self._add_variable(name, place, *sides, integer)
+            if given := {key: spec[key] for key in _TOLERANCES if key in spec}:
+                for key, value in given.items():
+                    Tolerance.parse(value or 0, f"{place}: {key}")  # a list is not one for each
+                amounts = bound_tolerances([name], *sides, given, place)
+                self.builder.soften_bounds(self.columns[name], amounts)
 
     def objective(self, entry: Any, place: str) -> tuple[ObjectiveData, dict[int, float]]:
         spec = _mapping(entry, place, _OBJECTIVE_KEYS, required=("sense", *_terms_key(entry)))
@@ -138,6 +159,13 @@ class _Reader:
             raise InvalidInputError(f"{place}: needs lower, upper or both")
         name, (terms, fuzzy) = _name(spec, place), self._expression(spec, place)
         lower, upper = (_figure(spec.get(side), f"{place}: {side}") for side in ("lower", "upper"))
+        if (capacity := spec.get("capacity_tolerance")) is not None:
+            if any(spec.get(key) is not None for key in _TOLERANCES):
+                raise InvalidInputError(
+                    f"{place}: give capacity_tolerance or a tolerance, not both"
+                )
+            tolerance = Tolerance.parse(capacity, f"{place}: capacity_tolerance")
+            self.capacities.setdefault(tolerance, []).append(self.builder.row_count)
         self.builder.add_row(
             place,
             name,
@@ -254,6 +282,11 @@ def write_document(data: ProblemData) -> dict[str, Any]:
         name: _without_defaults(lower=(lower, 0), upper=(upper, math.inf), integer=(integer, False))
         for name, lower, upper, integer in bounds
     }
+    for j in np.flatnonzero(data.soft_bounds).tolist():
+        below, above = data.variable_tolerances[:, j].tolist()
+        variables[names[j]] |= _without_defaults(
+            lower_tolerance=(below, 0), upper_tolerance=(above, 0)
+        )
     objectives = [
         {
             **_without_defaults(name=(o.name, "")),
@@ -328,6 +361,8 @@ def _rows(data: ProblemData) -> list[dict[str, Any]]:
         rest = _without_defaults(weight=(weight, 1))
         terms = {"terms": dict(entries[start:end]), **products.get(len(rows), {})}
         rows.append({"name": name, **terms, **sides, **tolerances, **rest})
+    for i in data.capacities:
+        rows[i]["capacity_tolerance"] = rows[i].pop("tolerance", 0)
     for key, corners in data.fuzzy_coefficients.by_key().items():
         rows[key >> 32]["terms"][names[key & 0xFFFFFFFF]] = _plain(corners)
     for side, numbers in (("lower", data.fuzzy_lower), ("upper", data.fuzzy_upper)):

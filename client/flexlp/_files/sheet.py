@@ -32,10 +32,16 @@ from flexlp._files.text import (
 from flexlp._files.workbook import sheets_of
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.labels import is_labelled
-from flexlp._modelling.soften import Change, Softening, change_of
-from flexlp._modelling.tolerances import select_rows
+from flexlp._modelling.soften import Edit, Softening, bound_change_of, capacity_change_of, change_of
+from flexlp._modelling.tolerances import means_variables
 
-_AMOUNTS = ("tolerance", "lower_tolerance", "upper_tolerance")
+_AMOUNTS = (
+    "tolerance",
+    "lower_tolerance",
+    "upper_tolerance",
+    "bound_tolerance",
+    "capacity_tolerance",
+)
 _LINES_ABOVE_HEADER = 50
 _NO_HEADER = (
     "no header line has the columns name and tolerance (or lower_tolerance, upper_tolerance)"
@@ -56,14 +62,14 @@ _CODE_PAGES = (
 )
 
 
-def read_sheet(builder: Builder, source: Any, encoding: str | None) -> list[Change]:
+def read_sheet(builder: Builder, source: Any, encoding: str | None) -> list[Edit]:
     """From a file or a pandas object. Raises unless the whole sheet can be applied."""
     if not (changes := _changes(builder, source, encoding)):
         builder.notices += ("A table of tolerances has no amount in it, so it changed nothing.",)
     return changes
 
 
-def _changes(builder: Builder, source: Any, encoding: str | None) -> list[Change]:
+def _changes(builder: Builder, source: Any, encoding: str | None) -> list[Edit]:
     if is_labelled(source):
         return _read_records(builder, records_of_pandas(source), "", "entry")[0]
     if not isinstance(source, (str, os.PathLike)):
@@ -79,7 +85,7 @@ def _changes(builder: Builder, source: Any, encoding: str | None) -> list[Change
             return _read_legacy(builder, undeclared)
 
 
-def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> list[Change]:
+def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> list[Edit]:
     found = [title for title, records in sheets.items() if _header_in(records)]
     if len(found) > 1:
         raise InvalidInputError(
@@ -108,7 +114,7 @@ def _cautions(titles: list[str], amounts: Iterable[str]) -> Iterator[str]:
         yield f"The workbook's cell {doubted[0].address} {doubted[0].caution}.{others}"
 
 
-def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Change]:
+def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Edit]:
     """The problem's own row names tell which code page it is, or that it does not matter."""
     readings, faults = [], []
     for code_page in _CODE_PAGES:
@@ -153,7 +159,7 @@ def _columns(line: int, titles: list[str]) -> dict[str, int]:
     return columns
 
 
-def _read(builder: Builder, text: str) -> tuple[list[Change], Softening]:
+def _read(builder: Builder, text: str) -> tuple[list[Edit], Softening]:
     for delimiter in DELIMITERS:
         with suppress(InvalidInputError):
             if _header_in(records_of_text(text, delimiter)):
@@ -169,7 +175,7 @@ def _read_records(
     delimiter: str,
     unit: str,
     cautions: list[str] | None = None,
-) -> tuple[list[Change], Softening]:
+) -> tuple[list[Edit], Softening]:
     """`delimiter` is empty where the cells did not come from text. A workbook has `cautions`."""
     if not (header := _header_in(records)):
         raise InvalidInputError(_NO_HEADER)
@@ -210,6 +216,10 @@ def _read_records(
         given |= {
             key: given[key].rstrip("%") + "%" for key, at in filled.items() if "%" in titles[at]
         }
+        if bound := given.pop("bound_tolerance", None):
+            changes.append(bound_change_of(builder, rows, {"tolerance": bound}, place))
+        if capacity := given.pop("capacity_tolerance", None):
+            changes.append(capacity_change_of(builder, rows, capacity, place))
         if given:
             changes.append(change_of(builder, rows, dict(given), place))
     return changes, Softening(builder, changes)
@@ -227,7 +237,7 @@ def _pattern(data: ProblemData, name: str, place: str) -> str:
     if name.startswith("'") and name not in data.row_names.positions:
         name = name[1:]  # the mark that keeps a cell text
     try:
-        select_rows(data, name)
+        means_variables(data, name)
     except UnknownNameError as error:
         raise UnknownNameError(f"{place}: {error}") from None
     return name

@@ -18,7 +18,7 @@ from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, Trapezoids, expected
 from flexlp._core.validation import bounds, number, share
 from flexlp._modelling.cautions import Percentages
-from flexlp._modelling.tolerances import side_tolerances
+from flexlp._modelling.tolerances import NO_BOUND, bound_amounts, side_tolerances
 
 _NONE = np.zeros(0)
 EMPTY = ProblemData(
@@ -67,6 +67,7 @@ class Builder:
     def __init__(self, data: ProblemData = EMPTY, notices: Sequence[str] = ()) -> None:
         self._data = data
         self._variables: dict[str, tuple[float, float, bool]] = {}
+        self._soft_bounds: dict[int, tuple[float, float]] = {}
         self._rows: list[tuple[float, float, float, float, float]] = []
         self._row_names: list[str] = []
         self._taken_row_names: set[str] | None = None
@@ -79,15 +80,22 @@ class Builder:
         self.percentages: Percentages = {}
         self.written_bounds: dict[tuple[int, str], float] = {}
         """Of the row sides that a constant has moved."""
+        self.found_no_rows = False
+        """Whether a tolerance was given for every inequality, and there was none."""
 
     def copy(self) -> Builder:
         twin = Builder(self.data(), self.notices)
         twin.percentages, twin.written_bounds = dict(self.percentages), dict(self.written_bounds)
+        twin.found_no_rows = self.found_no_rows
         return twin
 
     @property
     def row_count(self) -> int:
         return self._data.row_names.count + len(self._rows)
+
+    def soften_bounds(self, first: int, amounts: Sequence[tuple[float, float]]) -> None:
+        """Of the variables from this one on, as `bound_tolerances` gives them."""
+        self._soft_bounds |= {j: pair for j, pair in enumerate(amounts, first) if any(pair)}
 
     def add_variable(
         self, name: str, lower: Any, upper: Any, integer: bool, place: str = ""
@@ -222,6 +230,14 @@ class Builder:
             self._merge_variables()
         if self._rows:
             self._merge_rows()
+        if self._soft_bounds:
+            amounts, added, self._soft_bounds = (
+                self._data.variable_tolerances.copy(),
+                self._soft_bounds,
+                {},
+            )
+            amounts[:, list(added)] = np.transpose(list(added.values()))
+            self._data = replace(self._data, bound_tolerances=amounts)
         return self._data
 
     def _merge_variables(self) -> None:
@@ -229,13 +245,14 @@ class Builder:
         self._append_variables(list(added), *zip(*added.values(), strict=True))
 
     def _append_variables(self, names: list[str], lower: Any, upper: Any, integer: Any) -> None:
-        old, added = self._data, len(names)
+        old, added, soft = self._data, len(names), self._data.bound_tolerances
         self._data = replace(
             old,
             variable_names=_extended(old.variable_names, names),
             variable_lower=np.append(old.variable_lower, lower),
             variable_upper=np.append(old.variable_upper, upper),
             integer=np.append(old.integer, integer),
+            bound_tolerances=soft if soft is None else np.pad(soft, ((0, 0), (0, added))),
             objectives=tuple(
                 replace(o, coefficients=np.append(o.coefficients, np.zeros(added)))
                 for o in old.objectives
@@ -306,6 +323,28 @@ def many_bounds(names: Sequence[str], lower: Any, upper: Any) -> tuple[Floats, F
     each = zip(names, *(side.tolist() for side in sides), strict=True)
     low, high = np.reshape([bounds(a, b, f"variable {shown(n)}") for n, a, b in each], (-1, 2)).T
     return low, high
+
+
+def bound_tolerances(
+    names: Sequence[str], lower: Any, upper: Any, given: Mapping[str, Any], place: str
+) -> list[tuple[float, float]]:
+    """Below and above, for variables that are about to be added. Each may be one value or many."""
+    if all(value is None for value in given.values()):
+        return []
+    sides, found, asked = np.transpose(many_bounds(names, lower, upper)), [], False
+    columns = [np.broadcast_to(np.asarray(v, object), len(names)) for v in given.values()]
+    for name, (low, high), *values in zip(names, sides[:, :, None], *columns, strict=True):
+        own = place if len(names) == 1 else f"variable {shown(name)}"
+        tolerances = side_tolerances(dict(zip(given, values, strict=True)), own)
+        asked |= any(tolerance.amount for tolerance in tolerances.values())
+        amounts = {
+            s: float(a[0])
+            for s, a in bound_amounts(tolerances, low, high, own, len(names) == 1).items()
+        }
+        found.append((amounts.get("lower", 0.0), amounts.get("upper", 0.0)))
+    if asked and not np.any(found):
+        raise InvalidInputError(f"{place}: {NO_BOUND}")
+    return found
 
 
 def _extended(names: Names, added: list[str]) -> Names:

@@ -8,23 +8,33 @@ import numpy as np
 
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import listed
+from flexlp._core.soft_limits import switched_rows
 
 Percentages = dict[tuple[int, str], float | None]
 """Row sides whose tolerance is a percentage of a surprising bound: of 0, or of one that was
 written as this other number, before the row's constants moved."""
 
+_BOUNDS_ADVICE = (
+    'To soften the variables\' bounds, use set_tolerance(..., variables="*") or --bound-tolerance.'
+)
 _BIG_M = 100.0  # times the row's other coefficients
 _UNDONE = 10.0  # the same, for the tolerance
 _NEAR = 0.2  # of M: how far such a bound is from M, 2M or 3M
 
 
-def cautions(data: ProblemData, percentages: Percentages) -> Iterator[str]:
+def cautions(data: ProblemData, percentages: Percentages, found_no_rows: bool) -> Iterator[str]:
     if zero := sorted({row for (row, _), written in percentages.items() if written is None}):
         yield (
             "A percentage of a zero bound is zero, so that side stays crisp in "
             f"{listed([data.row_names.all[i] for i in zero])}. "
             "Give an absolute tolerance to soften it."
-        )
+        ) + _other_ways(data, zero)
+    elif (
+        found_no_rows
+        and not (data.fuzzy.any() or data.has_soft_limits)
+        and _has_limiting_bounds(data)
+    ):
+        yield f"The tolerance found no inequality to soften. {_BOUNDS_ADVICE}"
     if moved := {key: written for key, written in percentages.items() if written is not None}:
         (row, side), written = next(iter(moved.items()))
         names = [data.row_names.all[i] for i in sorted({row for row, _ in moved})]
@@ -43,6 +53,24 @@ def cautions(data: ProblemData, percentages: Percentages) -> Iterator[str]:
             f"The tolerance of {listed(undone)} is sized by a big M, which undoes the row's logic: "
             "what it forbids is then allowed at almost no loss. Give such rows a tolerance of 0."
         )
+
+
+def _other_ways(data: ProblemData, rows: list[int]) -> str:
+    """To soften the limits that these rows stand for."""
+    advice = ""
+    if switched := [data.row_names.all[i] for i in np.array(rows)[switched_rows(data)[rows]]]:
+        advice += (
+            f" To soften the switched capacity of {listed(switched)} and keep a closed site closed,"
+            " use set_capacity_tolerance or --capacity-tolerance."
+        )
+    if data.bound_tolerances is None and _has_limiting_bounds(data):
+        advice += f" {_BOUNDS_ADVICE}"
+    return advice
+
+
+def _has_limiting_bounds(data: ProblemData) -> bool:
+    sides = np.array([data.variable_lower, data.variable_upper])
+    return bool((np.isfinite(sides) & (sides != 0) & (sides[0] < sides[1]) & ~data.binary).any())
 
 
 def _softened_switches(data: ProblemData) -> list[str]:

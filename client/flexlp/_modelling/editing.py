@@ -20,7 +20,7 @@ from flexlp._modelling.expressions import Variable
 from flexlp._modelling.families import Family
 from flexlp._modelling.fuzzy import Fuzzy, one_number, spreads
 from flexlp._modelling.owner import Owner
-from flexlp._modelling.soften import Softening, change_of
+from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.tolerances import select_rows
 
 
@@ -96,14 +96,30 @@ class Editable:
         *,
         lower_tolerance: float | str | None = None,
         upper_tolerance: float | str | None = None,
+        variables: str | None = None,
     ) -> None:
-        """Soften every inequality, or the `rows` with this name or pattern (`*` and `?`)."""
+        """Soften every inequality, or the `rows` with this name or pattern (`*` and `?`).
+
+        `variables` softens their bounds instead, and so does a pattern that matches no row.
+        """
         given: dict[str, object] = {
             "tolerance": tolerance,
             "lower_tolerance": lower_tolerance,
             "upper_tolerance": upper_tolerance,
         }
-        Softening(self._builder, [change_of(self._builder, rows, given)]).commit()
+        builder, changes = self._builder, []
+        if variables is not None:
+            changes.append(bound_change_of(builder, variables, given))
+        if rows is not None or variables is None:
+            changes.append(change_of(builder, rows, given))
+        Softening(builder, changes).commit()
+
+    def set_capacity_tolerance(self, tolerance: float | str, rows: str | None = None) -> None:
+        """Soften switched capacities such as `x <= 100 * open`: all, or those among `rows`.
+
+        A percentage is one of the capacity. A closed site stays closed.
+        """
+        Softening(self._builder, [capacity_change_of(self._builder, rows, tolerance)]).commit()
 
     def set_goal(
         self,
@@ -198,7 +214,9 @@ class Editable:
             lowers[at] if lower is None else family.matched(lower, "set_bounds: lower"),
             uppers[at] if upper is None else family.matched(upper, "set_bounds: upper"),
         )
-        self._builder.change(variable_lower=lowers, variable_upper=uppers)
+        data = dataclasses.replace(data, variable_lower=lowers, variable_upper=uppers)
+        kept = validation.checked_bound_tolerances(data, *data.variable_tolerances)
+        self._builder.replace_data(dataclasses.replace(data, bound_tolerances=kept))
         self._builder.notices += family.notices
 
     def _objectives_named(self, name: str | None) -> Sequence[int]:

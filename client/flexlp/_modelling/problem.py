@@ -22,7 +22,7 @@ from flexlp._core.trapezoids import EXPECTED
 from flexlp._core.validation import check_objective, real, text
 from flexlp._modelling import arrays
 from flexlp._modelling.adapters import adapter_for
-from flexlp._modelling.builder import Builder
+from flexlp._modelling.builder import Builder, bound_tolerances
 from flexlp._modelling.cautions import cautions
 from flexlp._modelling.editing import Editable
 from flexlp._modelling.expressions import Comparison, Expression, Variable
@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from flexlp._calls.streams import ConfidenceSweep, Sweep
     from flexlp._core.results import Progress, Result
     from flexlp._core.trade_off import Curve
+    from flexlp._modelling.repair import Repair
 
 
 class Problem(Editable):
@@ -136,13 +137,26 @@ class Problem(Editable):
         upper: float | None = None,
         integer: bool = False,
         binary: bool = False,
+        tolerance: float | str | None = None,
+        lower_tolerance: float | str | None = None,
+        upper_tolerance: float | str | None = None,
     ) -> Variable:
-        """Add a variable. None is no bound; `binary` is an integer between 0 and 1."""
+        """Add a variable. None is no bound; `binary` is an integer between 0 and 1.
+
+        `tolerance` softens each bound but one of 0, which takes its own side's tolerance.
+        """
         if not (type(name) is str and name.isascii() and name):
             name = text(name, "variable name")
         if binary:
             upper = _binary_upper(name, lower, upper)
+        amounts = []
+        if not (tolerance is lower_tolerance is upper_tolerance is None):
+            place = f"variable {shown(name)}"
+            given = _given_tolerances(place, binary, tolerance, lower_tolerance, upper_tolerance)
+            amounts = bound_tolerances([name], lower, upper, given, place)
         index = self._builder.add_variable(name, lower, upper, bool(integer or binary))
+        if amounts:
+            self._builder.soften_bounds(index, amounts)
         return Variable(self._owner, index, name)
 
     def variables(
@@ -154,20 +168,26 @@ class Problem(Editable):
         upper: Any = None,
         integer: Any = False,
         binary: bool = False,
+        tolerance: Any = None,
+        lower_tolerance: Any = None,
+        upper_tolerance: Any = None,
     ) -> Any:
         """Add a variable for each label, named like `ship[Leeds,York]`.
 
-        A pandas index gives a Series, other keys a dict, and a count or a shape an array. Bounds
-        and `integer` may be one value, an array, or a Series or dict that is matched by label.
+        A pandas index gives a Series, other keys a dict, and a count or a shape an array. Bounds,
+        tolerances and `integer` may be one value, an array, or a Series or dict matched by label.
         """
         place = f"variables {shown(text(name, 'variable name'))}"
         family, owner = Family.of_index(index, place), self._owner
         upper = _binary_upper(name, lower, upper) if binary else upper
         given = {"lower": lower, "upper": upper, "integer": binary or integer}
+        given |= _given_tolerances(place, binary, tolerance, lower_tolerance, upper_tolerance)
         names = family.names(name)
-        first = self._builder.add_variables(
-            names, *(family.matched(value, f"{place}: {field}") for field, value in given.items())
-        )
+        each = {field: family.matched(value, f"{place}: {field}") for field, value in given.items()}
+        lower, upper, integer = (each.pop(field) for field in ("lower", "upper", "integer"))
+        amounts = bound_tolerances(names, lower, upper, each, place)
+        first = self._builder.add_variables(names, lower, upper, integer)
+        self._builder.soften_bounds(first, amounts)
         self._builder.notices += family.notices
         if family.index is None:
             made = (Variable(owner, j, each) for j, each in enumerate(names, first))
@@ -289,6 +309,13 @@ class Problem(Editable):
         """`Client.sweep_confidence`, on the shared client."""
         return _client().sweep_confidence(self, method, steps=steps, levels=levels, **options)
 
+    @taking(LevelOptions)
+    def repair(
+        self, rows: str | Iterable[str] | None = None, **options: Unpack[LevelOptions]
+    ) -> Repair:
+        """`Client.repair`, on the shared client."""
+        return _client().repair(self, rows, **options)
+
     def copy(self) -> Problem:
         """An independent problem, cheap to make. It accepts the variables that this one has."""
         twin = self._of(self._builder.copy())
@@ -337,7 +364,8 @@ class Problem(Editable):
     @property
     def notices(self) -> tuple[str, ...]:
         """What was worth saying while the problem was read or built. Results repeat them."""
-        return (*self._builder.notices, *cautions(self._data, self._builder.percentages))
+        builder = self._builder
+        return (*builder.notices, *cautions(self._data, builder.percentages, builder.found_no_rows))
 
     def __getitem__(self, name: str) -> Variable:
         index = self._data.variable_names.index(name)
@@ -357,9 +385,10 @@ class Problem(Editable):
         return problem_html(self._data)
 
     def __repr__(self) -> str:
+        soft = np.count_nonzero(self._data.fuzzy) + np.count_nonzero(self._data.soft_bounds)
         return (
             f"Problem(variables={self.num_variables}, constraints={self.num_constraints}, "
-            f"fuzzy={np.count_nonzero(self._data.fuzzy)}, objectives={len(self._data.objectives)})"
+            f"fuzzy={soft}, objectives={len(self._data.objectives)})"
         )
 
     def _add_objective(
@@ -402,6 +431,14 @@ def _binary_upper(name: str, lower: Any, upper: Any) -> float:
     if np.ndim(lower) or np.ndim(upper) or lower != 0 or upper not in (None, 1):
         raise InvalidInputError(f"variable {shown(name)}: a binary variable has the bounds 0 and 1")
     return 1.0
+
+
+def _given_tolerances(place: str, binary: bool, *values: Any) -> dict[str, Any]:
+    keys = ("tolerance", "lower_tolerance", "upper_tolerance")
+    given = {key: value for key, value in zip(keys, values, strict=True) if value is not None}
+    if given and binary:
+        raise InvalidInputError(f"{place}: a binary variable takes no tolerance")
+    return given
 
 
 def _client() -> Client:

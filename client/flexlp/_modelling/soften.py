@@ -1,39 +1,95 @@
-"""Changing the tolerances of rows that already exist."""
+"""Changing the tolerances of rows, bounds and capacities that already exist."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Ints
+from flexlp._core.data import Ints, Names
 from flexlp._core.errors import InvalidInputError, listed, shown
+from flexlp._core.soft_limits import require_capacities, switched_rows
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.validation import number
 from flexlp._modelling.builder import Builder
-from flexlp._modelling.tolerances import row_named, select_rows, side_tolerances
+from flexlp._modelling.tolerances import (
+    NO_BOUND,
+    bound_amounts,
+    means_variables,
+    named,
+    select,
+    select_rows,
+    side_tolerances,
+)
 
 _BLANKET, _PATTERN, _NAME = range(3)
 
 
-class Change(NamedTuple):
+class Edit(NamedTuple):
     particularity: int
-    rows: Ints
+    chosen: Ints
     tolerances: dict[str, Tolerance]
     place: str
+    kind: Literal["row", "bound", "capacity"] = "row"
 
 
 def change_of(
     builder: Builder, rows: str | None, given: dict[str, object], place: str = ""
-) -> Change:
+) -> Edit:
     """`given` has the keys tolerance, lower_tolerance and upper_tolerance, or some."""
     data = builder.data()
+    if rows is not None and means_variables(data, rows):
+        return bound_change_of(builder, rows, given, place)
     place = place or ("every inequality" if rows is None else f"row {shown(rows)}")
-    chosen, tolerances = select_rows(data, rows), side_tolerances(given, place)
-    if not tolerances:
+    chosen = select_rows(data, rows)
+    return Edit(_particularity(data.row_names, rows), chosen, _sides(given, place), place)
+
+
+def bound_change_of(
+    builder: Builder, variables: str | None, given: dict[str, object], place: str = ""
+) -> Edit:
+    """Binary and fixed variables are left as they are, unless one is meant by name."""
+    data = builder.data()
+    place = place or ("every variable" if variables is None else f"variable {shown(variables)}")
+    chosen = select(data.variable_names, "*" if variables is None else variables)
+    particularity, tolerances = _particularity(data.variable_names, variables), _sides(given, place)
+    if particularity != _NAME:
+        chosen = chosen[~(data.binary | (data.variable_lower == data.variable_upper))[chosen]]
+    sides = data.variable_lower[chosen], data.variable_upper[chosen]
+    amounts = bound_amounts(tolerances, *sides, place).values()
+    if any(t.amount for t in tolerances.values()) and not any(map(np.any, amounts)):
+        raise InvalidInputError(f"{place}: {NO_BOUND}")
+    return Edit(particularity, chosen, tolerances, place, "bound")
+
+
+def capacity_change_of(builder: Builder, rows: str | None, given: object, place: str = "") -> Edit:
+    """A pattern means those of its rows that are switched capacities, and must have one."""
+    data = builder.data()
+    place = place or ("capacities" if rows is None else f"row {shown(rows)}")
+    tolerance = Tolerance.parse(given, f"{place}: capacity_tolerance")
+    chosen, switched = select_rows(data, rows), switched_rows(data)
+    if switched[chosen].any():
+        chosen = chosen[switched[chosen]]
+    elif rows is None:
+        raise InvalidInputError(f"{place}: no row is switched, as x <= 100 * open is by a binary")
+    require_capacities(data, chosen)
+    return capacity_edit(chosen, tolerance, _particularity(data.row_names, rows), place)
+
+
+def capacity_edit(
+    rows: Ints, by: Tolerance, particularity: int = _NAME, place: str = "rows"
+) -> Edit:
+    return Edit(particularity, rows, {"": by}, place, "capacity")
+
+
+def _particularity(names: Names, pattern: str | None) -> int:
+    return _BLANKET if pattern is None else _PATTERN if named(names, pattern) is None else _NAME
+
+
+def _sides(given: dict[str, object], place: str) -> dict[str, Tolerance]:
+    if not (tolerances := side_tolerances(given, place)):
         raise InvalidInputError(f"{place}: no tolerance is given")
-    kind = _BLANKET if rows is None else _PATTERN if row_named(data, rows) is None else _NAME
-    return Change(kind, chosen, tolerances, place)
+    return tolerances
 
 
 class Softening:
@@ -42,7 +98,7 @@ class Softening:
     They are worked out apart from the problem, so that one bad change leaves it as it was.
     """
 
-    def __init__(self, builder: Builder, changes: list[Change]) -> None:
+    def __init__(self, builder: Builder, changes: list[Edit]) -> None:
         data = builder.data()
         self._builder = builder
         self._bounds = {side: data.moved_side(side) for side in ("lower", "upper")}
@@ -50,13 +106,45 @@ class Softening:
         self._percentages = dict(builder.percentages)
         self._named: dict[tuple[int, str], float] = {}
         self._disputed: dict[int, None] = {}
+        self._found_no_rows = any(c.kind == "row" and not len(c.chosen) for c in changes)
+        self._of_bounds = data.variable_tolerances.copy()
+        self._capacities = np.zeros(len(data.lower), bool)
+        self._capacities[list(data.capacities)] = True
         for change in sorted(changes, key=lambda change: change.particularity):
-            for side in change.tolerances:
-                self._set(change, side)
+            if change.kind == "bound":
+                self._set_bounds(change)
+            elif change.kind == "capacity":
+                self._set_capacities(change)
+            else:
+                for side in change.tolerances:
+                    self._set(change, side)
 
-    def _set(self, change: Change, side: str) -> None:
-        _, rows, tolerances, place = change
-        tolerance, bounds = tolerances[side], self._bounds[side][rows]
+    def _set_bounds(self, change: Edit) -> None:
+        data, at = self._builder.data(), change.chosen
+        sides = data.variable_lower[at], data.variable_upper[at]
+        for side, amounts in bound_amounts(change.tolerances, *sides, change.place).items():
+            self._of_bounds[int(side == "upper"), at] = amounts
+
+    def _set_capacities(self, change: Edit) -> None:
+        data, rows = self._builder.data(), change.chosen
+        (tolerance,) = change.tolerances.values()
+        amounts = tolerance.of_each(data.coefficients[require_capacities(data, rows)])
+        number(amounts.max(), f"{change.place}: capacity_tolerance")
+        self._capacities[rows] = amounts > 0
+        for side, bounds in self._bounds.items():
+            self._amounts[side][rows] = amounts * np.isfinite(bounds[rows])
+            for row in rows.tolist():
+                self._percentages.pop((row, side), None)
+
+    def _set(self, change: Edit, side: str) -> None:
+        _, rows, tolerances, place, _ = change
+        tolerance = tolerances[side]
+        # A percentage of a bound of 0 says nothing, and so leaves a capacity's tolerance alone.
+        bounds = self._bounds[side][rows]
+        kept = self._capacities[rows] & (tolerance.vanishes_at(bounds) | np.isinf(bounds))
+        if kept.any() and not len(rows := rows[~kept]):
+            return
+        bounds, self._capacities[rows] = bounds[~kept], False
         # One tolerance for both sides is the same object twice, and softens those there are.
         for_both = tolerances.get("lower") is tolerances.get("upper")
         if tolerance.amount and not for_both and np.isinf(bounds).all():
@@ -78,14 +166,19 @@ class Softening:
                 percentages[key] = written[key]
 
     def same_as(self, other: Softening) -> bool:
-        return all(np.array_equal(self._amounts[s], other._amounts[s]) for s in self._amounts)
+        own, theirs = ([*s._amounts.values(), s._of_bounds, s._capacities] for s in (self, other))
+        return all(map(np.array_equal, own, theirs))
 
     def commit(self) -> None:
         builder = self._builder
         builder.change(
-            lower_tolerance=self._amounts["lower"], upper_tolerance=self._amounts["upper"]
+            lower_tolerance=self._amounts["lower"],
+            upper_tolerance=self._amounts["upper"],
+            bound_tolerances=self._of_bounds if self._of_bounds.any() else None,
+            capacities=tuple(np.flatnonzero(self._capacities).tolist()),
         )
         builder.percentages = self._percentages
+        builder.found_no_rows |= self._found_no_rows
         if self._disputed:
             names = listed([builder.data().row_names.all[i] for i in self._disputed])
             builder.notices += (f"Different tolerances were given for {names}; the last holds.",)

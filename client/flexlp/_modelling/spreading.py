@@ -48,7 +48,7 @@ def _spread_figures(products: Products, chosen: Bools, by: Spreads) -> Products:
 
 def _separable(data: ProblemData, rows: Ints) -> Bools:
     products = data.fuzzy_products
-    separable = products.separable(data.variable_lower, data.variable_upper)
+    separable = products.separable(*data.widest_bounds)
     return np.asarray(separable & np.isin(products.rows, rows))
 
 
@@ -58,7 +58,7 @@ def with_constants_moved(data: ProblemData, rows: Ints) -> ProblemData:
 
 
 def spread_costs(data: ProblemData, objective: ObjectiveData, by: Spreads) -> ObjectiveData:
-    separable = objective.fuzzy_products.separable(data.variable_lower, data.variable_upper)
+    separable = objective.fuzzy_products.separable(*data.widest_bounds)
     objective = objective_multiplied_out(objective, separable)
     products = objective.fuzzy_products
     products = _spread_figures(products, np.ones(products.size, bool), by)

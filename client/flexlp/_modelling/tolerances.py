@@ -9,10 +9,12 @@ from unicodedata import normalize
 
 import numpy as np
 
-from flexlp._core.data import Ints, ProblemData
+from flexlp._core.data import Floats, Ints, Names, ProblemData
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
 from flexlp._core.tolerance import Tolerance
+from flexlp._core.validation import number
 
+NO_BOUND = "has no bound to soften; one of 0 takes an amount as lower_tolerance or upper_tolerance"
 _BOOKKEEPING = ("c_e_ONE_VAR_CONSTANT", "_dummy")
 """The rows by which Pyomo and PuLP write constants. No pattern means them."""
 
@@ -33,10 +35,10 @@ def side_tolerances(given: dict[str, Any], place: str) -> dict[str, Tolerance]:
     return {"lower": parsed["tolerance"], "upper": parsed["tolerance"]}
 
 
-def row_named(data: ProblemData, name: str) -> int | None:
+def named(names: Names, name: str) -> int | None:
     # An accented letter has two encodings that look the same.
     spellings = (name, normalize("NFC", name), normalize("NFD", name))
-    positions = data.row_names.positions
+    positions = names.positions
     return next((positions[spelling] for spelling in spellings if spelling in positions), None)
 
 
@@ -44,11 +46,14 @@ def select_rows(data: ProblemData, pattern: str | None) -> Ints:
     """Every inequality for None; else the row of that name; else those that match * and ?."""
     if pattern is None:
         return np.flatnonzero(~data.equalities)
-    names = data.row_names
+    return select(data.row_names, pattern)
+
+
+def select(names: Names, pattern: str) -> Ints:
     if not isinstance(pattern, str):
-        raise InvalidInputError(f"rows: must be a name or a pattern, got {shown(pattern)}")
-    if (row := row_named(data, pattern)) is not None:
-        return np.array([row])
+        raise InvalidInputError(f"{names.kind}s: must be a name or a pattern, got {shown(pattern)}")
+    if (position := named(names, pattern)) is not None:
+        return np.array([position])
     # Brackets are common in row names, so they stand for themselves.
     matches = re.compile(translate(normalize("NFC", pattern).replace("[", "[[]"))).match
     found = [
@@ -60,5 +65,33 @@ def select_rows(data: ProblemData, pattern: str | None) -> Ints:
         found = [i for i, name in enumerate(names.all) if name.startswith(f"{pattern}[")]
     if not found:
         hint = suggestion(pattern.replace("*", ""), names.all)
-        raise UnknownNameError(f"no row matches {shown(pattern)}{hint}")
+        raise UnknownNameError(f"no {names.kind} matches {shown(pattern)}{hint}")
     return np.array(found)
+
+
+def means_variables(data: ProblemData, pattern: str) -> bool:
+    """Where a tolerance is given by name alone, rows come first. Raises if it matches neither."""
+    try:
+        select(data.row_names, pattern)
+    except UnknownNameError as no_row:
+        try:
+            select(data.variable_names, pattern)
+        except UnknownNameError:
+            raise no_row from None
+        return True
+    return False
+
+
+def bound_amounts(
+    tolerances: dict[str, Tolerance], lower: Floats, upper: Floats, place: str, strict: bool = True
+) -> dict[str, Floats]:
+    """For each side given. One for both leaves a bound of 0, which is a sign and not a limit."""
+    for_both, amounts = tolerances.get("lower") is tolerances.get("upper"), {}
+    for side, tolerance in tolerances.items():
+        bounds = lower if side == "lower" else upper
+        amounts[side] = tolerance.of_each(bounds) * ((bounds != 0) | (not for_both))
+        number(amounts[side].max(initial=0.0), f"{place}: tolerance")
+        if strict and tolerance.amount and not for_both and not amounts[side].any():
+            cause = "a percentage of 0 is 0" if np.isfinite(bounds).any() else "there is none"
+            raise InvalidInputError(f"{place}: cannot soften the {side} bound, since {cause}")
+    return amounts

@@ -36,7 +36,14 @@ def result_table(result: Result) -> Table:
         for o in result.objectives
     ]
     if result.has_plan:
-        lines += [("variable", *variable) for variable in result.variables.items()]
+        soft, used = (
+            result.variable_memberships,
+            result._labels.data.bound_memberships(result.values)[1],
+        )
+        lines += [
+            ("variable", name, value, *((soft[name], amount) if name in soft else ()))
+            for (name, value), amount in zip(result.variables.items(), used.tolist(), strict=True)
+        ]
         lines += [("constraint", *row) for row in result._rows()]
     if result.score is not None:
         lines.append(("score", None, result.score))
@@ -50,6 +57,11 @@ def result_table(result: Result) -> Table:
         lines = [(*line, *extras.get(line[:2], ())) for line in lines]
         lines.append(("measure", result.measure.value, *[None] * (width - 2), result.confidence))
         header += ["confidence", *CORNERS]
+    if by_variable := result.variable_prices:
+        prices: dict[Any, float | None] = {("variable", n): p for n, p in by_variable.items()}
+        prices |= {("constraint", row.name): row.price for row in result.constraints}
+        lines = [(*line, prices.get(tuple(line[:2]))) for line in _padded(lines, len(header))]
+        header.append("price")
     return header, _padded(lines, len(header))
 
 

@@ -12,7 +12,9 @@ import numpy as np
 
 from flexlp._core.enums import Status
 from flexlp._core.errors import InvalidInputError, NoPlanError, optional_import
+from flexlp._core.explanation import soft_first
 from flexlp._core.results import Point, Result
+from flexlp._core.soft_limits import bound_name
 from flexlp._core.trade_off import Curve, TradeOff
 from flexlp._files.text import PathLike, write_bytes
 
@@ -167,7 +169,7 @@ def plot_result(result: Result, path: PathLike | None) -> Any:
     goals = [
         (f"goal: {o.name}", o.membership) for o in result.objectives if o.membership is not None
     ]
-    causes = result.explanation.bottlenecks[:_MOST_BARS] if result.explanation and caption else ()
+    causes = soft_first(result.explanation)[:_MOST_BARS] if result.explanation and caption else []
     counts = [len(goals) + len(rows) + 1, *[len(causes) + 1] * bool(causes)]
     figure = make(figsize=(7.5, 1.2 * len(counts) + 0.28 * sum(counts)), layout="constrained")
     first, *second = figure.subplots(len(counts), squeeze=False, height_ratios=counts)[:, 0]
@@ -188,8 +190,9 @@ def _row_bars(result: Result) -> tuple[list[tuple[str, float]], str]:
     """A bar for each fuzzy row. Of many, those that tie share one, family by family."""
     labels, grades = result._labels, result.memberships
     fuzzy = np.flatnonzero(labels.fuzzy)
-    order = fuzzy[np.argsort(grades[fuzzy].round(9), kind="stable")]
-    bars = [(labels.rows.all[i], float(grades[i])) for i in order]
+    bars = [(labels.rows.all[i], float(grades[i])) for i in fuzzy]
+    bars += [(bound_name(name), grade) for name, grade in result.variable_memberships.items()]
+    bars.sort(key=lambda bar: round(bar[1], 9))
     if len(bars) <= _MOST_BARS:
         return bars, ""
     for by_family in (True, False):

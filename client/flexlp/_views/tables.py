@@ -46,12 +46,18 @@ def as_read(answer: WithPlan) -> ProblemData:
 
 
 def variable_table(answer: WithPlan) -> Table:
-    data = answer._labels.data
+    data, prices, extras = answer._labels.data, answer._require_plan().variable_prices, {}
+    if data.bound_tolerances is not None:
+        keys = ("lower_tolerance", "upper_tolerance", "tolerance_used", "membership")
+        columns = (*data.bound_tolerances, *data.bound_memberships(answer.values)[::-1])
+        extras = dict(zip(keys, columns, strict=True))
     return Table.of(
         name=data.variable_names.all,
         value=answer.values,
         lower=data.variable_lower,
         upper=data.variable_upper,
+        **extras,
+        **({"price": prices} if len(prices) else {}),
     )
 
 
@@ -67,7 +73,7 @@ def constraint_table(answer: WithPlan) -> Table:
         upper_tolerance=data.upper_tolerance,
         tolerance_used=plan.tolerance_used,
         membership=plan.memberships,
-        **({"confidence": plan.confidences} if len(plan.confidences) else {}),
+        **plan.row_extras,
     )
 
 

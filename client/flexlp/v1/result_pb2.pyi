@@ -82,18 +82,22 @@ SIDE_LOWER: Side
 SIDE_UPPER: Side
 
 class Plan(_message.Message):
-    __slots__ = ("values", "activities", "memberships", "tolerance_used", "confidences")
+    __slots__ = ("values", "activities", "memberships", "tolerance_used", "confidences", "prices", "variable_prices")
     VALUES_FIELD_NUMBER: _ClassVar[int]
     ACTIVITIES_FIELD_NUMBER: _ClassVar[int]
     MEMBERSHIPS_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_USED_FIELD_NUMBER: _ClassVar[int]
     CONFIDENCES_FIELD_NUMBER: _ClassVar[int]
+    PRICES_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_PRICES_FIELD_NUMBER: _ClassVar[int]
     values: _containers.RepeatedScalarFieldContainer[float]
     activities: _containers.RepeatedScalarFieldContainer[float]
     memberships: _containers.RepeatedScalarFieldContainer[float]
     tolerance_used: _containers.RepeatedScalarFieldContainer[float]
     confidences: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ..., confidences: _Optional[_Iterable[float]] = ...) -> None: ...
+    prices: _containers.RepeatedScalarFieldContainer[float]
+    variable_prices: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ..., confidences: _Optional[_Iterable[float]] = ..., prices: _Optional[_Iterable[float]] = ..., variable_prices: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ObjectiveResult(_message.Message):
     __slots__ = ("value", "membership", "aspiration", "tolerance", "best_possible", "range_worst", "range_best", "corners")
@@ -126,18 +130,32 @@ class PayoffRow(_message.Message):
     def __init__(self, theta: _Optional[float] = ..., objective: _Optional[int] = ..., values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Bottleneck(_message.Message):
-    __slots__ = ("row", "side", "gain", "loss", "exact")
+    __slots__ = ("row", "side", "gain", "loss", "exact", "of_variable")
     ROW_FIELD_NUMBER: _ClassVar[int]
     SIDE_FIELD_NUMBER: _ClassVar[int]
     GAIN_FIELD_NUMBER: _ClassVar[int]
     LOSS_FIELD_NUMBER: _ClassVar[int]
     EXACT_FIELD_NUMBER: _ClassVar[int]
+    OF_VARIABLE_FIELD_NUMBER: _ClassVar[int]
     row: int
     side: Side
     gain: float
     loss: float
     exact: bool
-    def __init__(self, row: _Optional[int] = ..., side: _Optional[_Union[Side, str]] = ..., gain: _Optional[float] = ..., loss: _Optional[float] = ..., exact: _Optional[bool] = ...) -> None: ...
+    of_variable: bool
+    def __init__(self, row: _Optional[int] = ..., side: _Optional[_Union[Side, str]] = ..., gain: _Optional[float] = ..., loss: _Optional[float] = ..., exact: _Optional[bool] = ..., of_variable: _Optional[bool] = ...) -> None: ...
+
+class BottleneckFamily(_message.Message):
+    __slots__ = ("name", "soft", "share", "members")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SOFT_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    MEMBERS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    soft: bool
+    share: float
+    members: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, name: _Optional[str] = ..., soft: _Optional[bool] = ..., share: _Optional[float] = ..., members: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Limit(_message.Message):
     __slots__ = ("index", "side")
@@ -170,14 +188,16 @@ class Growth(_message.Message):
     def __init__(self, variable: _Optional[int] = ..., rate: _Optional[float] = ...) -> None: ...
 
 class Explanation(_message.Message):
-    __slots__ = ("bottlenecks", "conflict", "growth")
+    __slots__ = ("bottlenecks", "conflict", "growth", "families")
     BOTTLENECKS_FIELD_NUMBER: _ClassVar[int]
     CONFLICT_FIELD_NUMBER: _ClassVar[int]
     GROWTH_FIELD_NUMBER: _ClassVar[int]
+    FAMILIES_FIELD_NUMBER: _ClassVar[int]
     bottlenecks: _containers.RepeatedCompositeFieldContainer[Bottleneck]
     conflict: Conflict
     growth: _containers.RepeatedCompositeFieldContainer[Growth]
-    def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ...) -> None: ...
+    families: _containers.RepeatedCompositeFieldContainer[BottleneckFamily]
+    def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ..., families: _Optional[_Iterable[_Union[BottleneckFamily, _Mapping]]] = ...) -> None: ...
 
 class Result(_message.Message):
     __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range")
@@ -236,3 +256,23 @@ class Point(_message.Message):
     plan: Plan
     gap: float
     def __init__(self, theta: _Optional[float] = ..., status: _Optional[_Union[Status, str]] = ..., objective: _Optional[float] = ..., slope: _Optional[float] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., gap: _Optional[float] = ...) -> None: ...
+
+class Change(_message.Message):
+    __slots__ = ("row", "side", "amount")
+    ROW_FIELD_NUMBER: _ClassVar[int]
+    SIDE_FIELD_NUMBER: _ClassVar[int]
+    AMOUNT_FIELD_NUMBER: _ClassVar[int]
+    row: int
+    side: Side
+    amount: float
+    def __init__(self, row: _Optional[int] = ..., side: _Optional[_Union[Side, str]] = ..., amount: _Optional[float] = ...) -> None: ...
+
+class Repair(_message.Message):
+    __slots__ = ("status", "changes", "notices")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    changes: _containers.RepeatedCompositeFieldContainer[Change]
+    notices: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...

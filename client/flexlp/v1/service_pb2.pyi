@@ -216,6 +216,26 @@ class SweepConfidenceResponse(_message.Message):
     progress: Progress
     def __init__(self, result: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., last: _Optional[bool] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
 
+class RepairRequest(_message.Message):
+    __slots__ = ("problem", "rows", "options", "strict_problem")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    STRICT_PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    rows: _containers.RepeatedScalarFieldContainer[int]
+    options: SolverOptions
+    strict_problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., rows: _Optional[_Iterable[int]] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
+
+class RepairResponse(_message.Message):
+    __slots__ = ("repair", "progress")
+    REPAIR_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    repair: _result_pb2.Repair
+    progress: Progress
+    def __init__(self, repair: _Optional[_Union[_result_pb2.Repair, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
+
 class SolveManyRequest(_message.Message):
     __slots__ = ("items", "shared", "use_shared")
     ITEMS_FIELD_NUMBER: _ClassVar[int]

@@ -80,6 +80,11 @@ class FuzzyLpServiceStub:
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceRequest.SerializeToString,
                 response_deserializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceResponse.FromString,
                 _registered_method=True)
+        self.Repair = channel.unary_stream(
+                '/flexlp.v1.FuzzyLpService/Repair',
+                request_serializer=flexlp_dot_v1_dot_service__pb2.RepairRequest.SerializeToString,
+                response_deserializer=flexlp_dot_v1_dot_service__pb2.RepairResponse.FromString,
+                _registered_method=True)
         self.SolveMany = channel.stream_stream(
                 '/flexlp.v1.FuzzyLpService/SolveMany',
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SolveManyRequest.SerializeToString,
@@ -147,6 +152,13 @@ class FuzzyLpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Repair(self, request, context):
+        """Finds the least change to the rows' sides that leaves a plan. The last message has the answer.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def SolveMany(self, request_iterator, context):
         """Solves many problems. Each request gets one response, in order. A stream uses one solver at
         a time: open several for parallel work.
@@ -182,6 +194,11 @@ def add_FuzzyLpServiceServicer_to_server(servicer, server):
                     servicer.SweepConfidence,
                     request_deserializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceRequest.FromString,
                     response_serializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceResponse.SerializeToString,
+            ),
+            'Repair': grpc.unary_stream_rpc_method_handler(
+                    servicer.Repair,
+                    request_deserializer=flexlp_dot_v1_dot_service__pb2.RepairRequest.FromString,
+                    response_serializer=flexlp_dot_v1_dot_service__pb2.RepairResponse.SerializeToString,
             ),
             'SolveMany': grpc.stream_stream_rpc_method_handler(
                     servicer.SolveMany,
@@ -345,6 +362,33 @@ class FuzzyLpService:
             '/flexlp.v1.FuzzyLpService/SweepConfidence',
             flexlp_dot_v1_dot_service__pb2.SweepConfidenceRequest.SerializeToString,
             flexlp_dot_v1_dot_service__pb2.SweepConfidenceResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Repair(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/flexlp.v1.FuzzyLpService/Repair',
+            flexlp_dot_v1_dot_service__pb2.RepairRequest.SerializeToString,
+            flexlp_dot_v1_dot_service__pb2.RepairResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -9,6 +9,7 @@ from flexlp._core.data import ProblemData
 from flexlp._core.enums import Measure, Status
 from flexlp._core.reading import Reading
 from flexlp._core.results import Result
+from flexlp._core.soft_limits import with_soft_limits_as_rows
 from flexlp_server.answers.options import Choices, Terms
 from flexlp_server.answers.request import Request
 from flexlp_server.fuzzy_numbers.transformation import ordinary
@@ -30,9 +31,10 @@ def confidence_sweep(
     Integer levels share the time evenly, in rounds: one that is not proved in its part goes on in
     the next round, and the later ones wait for it.
     """
-    either_sign = data.has_products or (data.variable_lower < 0).any()
+    either_sign = data.has_products or (data.widest_bounds[0] < 0).any()
     if levels and either_sign:  # refuse before the first result, not after
-        ordinary(Reading(data, terms.measure or Measure.EXPECTED_INTERVAL, min(levels)))
+        measure = terms.measure or Measure.EXPECTED_INTERVAL
+        ordinary(Reading(with_soft_limits_as_rows(data), measure, min(levels)))
     warm, unexplained, sent = Warm(), True, 0
     whole = bool(data.integer.any()) and not terms.relax_integers
     results: dict[int, Result] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flexlp._core.enums import Cause, Status
 from flexlp._core.explanation import Explanation
-from flexlp._core.results import Result
+from flexlp._core.results import Result, open_range
 from flexlp_server.answers.report import amended
 from flexlp_server.explain.bottlenecks import bottlenecks
 from flexlp_server.explain.conflict import conflict
@@ -44,11 +44,12 @@ def _explanation(
     theta = result.theta or 0.0
     if result.status is not Status.OPTIMAL or theta <= SAME_LEVEL:
         return Explanation()
-    if not search.is_convex:
-        why = "With integer variables the satisfaction can jump"
-    elif not search.record.merit.is_satisfaction:
+    if not search.record.merit.is_satisfaction:
         why = f"{result.method} does not aim at the greatest satisfaction"
+    elif not search.known_goals or open_range(result.satisfaction_range):
+        why = "The greatest satisfaction is not proved"
     else:
-        return Explanation(bottlenecks=bottlenecks(model, effort, search.goals(), theta))
+        fixed = model.with_integers_at(result.values)
+        return bottlenecks(fixed, effort, search.known_goals, theta)
     notices.append(f"{why}, so rows have no rates.")
     return Explanation()

@@ -94,7 +94,10 @@ class Report:
         if isinstance(reason, GoalOutOfReach):
             return self._out_of_reach()
         if isinstance(reason, Infeasible):
-            notice = "The rows and bounds conflict even with every tolerance spent."
+            notice = (
+                "The rows and bounds conflict even with every tolerance spent. "
+                "`repair` finds the least change that leaves a plan."
+            )
             return self._result(Status.INFEASIBLE, [notice], cause=Cause.ROWS_CONFLICT)
         if isinstance(reason, Unbounded):
             return self._result(Status.UNBOUNDED, [UNBOUNDED_NOTICE])

@@ -13,9 +13,11 @@ from flexlp._core.enums import MAX_MIN, Cause, Measure, Status
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.reading import Reading
 from flexlp._core.results import Point, Progress, Result
+from flexlp._core.soft_limits import with_soft_limits_as_rows
 from flexlp_server.answers.explanation import seconds_to_explain
 from flexlp_server.answers.options import DECISION, Choices, Kept, Terms
 from flexlp_server.answers.report import Report, amended
+from flexlp_server.answers.soft_limits import in_own_limits, point_in_own_limits
 from flexlp_server.answers.solve import at_the_time_limit, solve, with_score
 from flexlp_server.answers.starts import kept_of, resume_from, start_from
 from flexlp_server.fuzzy_numbers.confidence import ConfidenceSearch
@@ -52,7 +54,8 @@ class Request:
     def __init__(
         self, data: ProblemData, terms: Terms, choices: Choices, run: Run, warm: Warm | None = None
     ) -> None:
-        self._data, self._terms, self._choices, self._run = data, terms, choices, run
+        self._given, self._data = data, with_soft_limits_as_rows(data)
+        self._terms, self._choices, self._run = terms, choices, run
         self._effort, self._warm = (
             Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap),
             warm,
@@ -201,6 +204,7 @@ class Request:
 
     def _restored(self, result: Result, reading: Reading | None, *notices: str) -> Result:
         result = with_score(restored(result, reading) if reading else result, self._choices)
+        result = in_own_limits(result, self._given)
         return (
             amended(result, self._run, *notices, *self._notices)
             if notices or self._notices
@@ -208,7 +212,8 @@ class Request:
         )
 
     def _restored_point(self, point: Point) -> Point:
-        return restored_point(point, self._reading) if self._reading else point
+        point = restored_point(point, self._reading) if self._reading else point
+        return point_in_own_limits(point, self._given)
 
     def _with_end_of_conflict(self, result: Result) -> Result:
         run, last = self._run, None

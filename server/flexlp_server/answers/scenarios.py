@@ -22,7 +22,8 @@ class Scenarios:
             self._matrix, self._warm = (), None
             return None
         arrays = (data.row_starts, data.columns, data.coefficients)
-        matrix = (options, len(data.integer), *map(np.ndarray.tobytes, arrays))
+        added = (data.capacities, data.has_soft_limits and data.soft_bounds.tobytes())
+        matrix = (options, len(data.integer), added, *map(np.ndarray.tobytes, arrays))
         alike = self._matrix is None or matrix == self._matrix
         self._matrix, self._warm = matrix, (self._warm or Warm()) if alike else None
         return self._warm and self._warm.if_promising()

@@ -13,6 +13,7 @@ from flexlp._core.results import Result
 from flexlp_server.answers.explanation import with_explanation
 from flexlp_server.answers.objective_range import with_objective_range
 from flexlp_server.answers.options import Choices
+from flexlp_server.answers.prices import with_prices
 from flexlp_server.answers.report import NO_OPTIMUM, Report
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
 from flexlp_server.lp.solve import solve_program
@@ -47,6 +48,8 @@ def solve(search: Search, choices: Choices) -> Result:
             ):
                 result = _despite_failure(search, method) or result
         search.run.step = "range and explanation"
+        if result.status is Status.OPTIMAL:
+            result = with_prices(search, result, may_solve=choices.explain)
         if choices.objective_range and result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             result = with_objective_range(search, result)
         return with_explanation(search, result, reason) if choices.explain else result

@@ -19,9 +19,11 @@ from flexlp._core.plan import Labels, Plan
 from flexlp._core.results import ObjectiveResult, Result
 from flexlp_server.answers.options import Choices, Terms
 from flexlp_server.answers.report import NO_OPTIMUM
+from flexlp_server.explain.prices import priced
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.run import Run
 from flexlp_server.proof.audit import Audit
+from flexlp_server.proof.duality import Duals
 from flexlp_server.search.continuous.stack import Stack, Tangents
 from flexlp_server.thresholds import (
     PLAIN_TOLERANCE,
@@ -44,6 +46,7 @@ def is_stackable(data: ProblemData, terms: Terms, choices: Choices) -> bool:
         and terms.confidence is None
         and len(data.objectives) == 1
         and len(data.columns) > 0
+        and not data.has_soft_limits
         and not (data.has_fuzzy_numbers or data.is_weighted or np.count_nonzero(data.integer))
     )
 
@@ -76,6 +79,7 @@ def _solved(
     )
 
     plan = Audit(stack.model).plan(best.x, thetas[stack.row_blocks])
+    plan = priced(plan, stack.model, Duals(best.duals, np.ones(1)), stack.row_blocks)
     z = np.bincount(stack.column_blocks, stack.model.costs[0] * plan.values)
     grades = np.clip(1 - (z - aspiration) / tolerance, 0.0, 1.0)
     satisfaction = grades.copy()
@@ -147,7 +151,12 @@ def _split(plan: Plan, stack: Stack) -> list[Plan]:
     columns, rows = (pairwise([0, *n.cumsum().tolist()]) for n in (stack.widths, stack.heights))
     return [
         Plan(
-            plan.values[a:b], plan.activities[c:d], plan.memberships[c:d], plan.tolerance_used[c:d]
+            plan.values[a:b],
+            plan.activities[c:d],
+            plan.memberships[c:d],
+            plan.tolerance_used[c:d],
+            prices=plan.prices[c:d],
+            variable_prices=plan.variable_prices[a:b],
         )
         for (a, b), (c, d) in zip(columns, rows, strict=True)
     ]

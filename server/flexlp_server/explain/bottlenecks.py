@@ -7,18 +7,21 @@ loss from tightening it. Those two are then found by moving the row a little eac
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from flexlp._core.enums import Side
-from flexlp._core.explanation import Bottleneck
+from flexlp._core.explanation import Bottleneck, BottleneckFamily, Explanation
+from flexlp._core.family_names import split_name
 from flexlp._core.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.lp.solver import Solver
-from flexlp_server.model.model import Model
+from flexlp_server.model.model import HELPER, Model
 from flexlp_server.model.rows import with_level_columns
 from flexlp_server.thresholds import (
     RATE_LEAST_STEP,
@@ -37,13 +40,11 @@ from flexlp_server.thresholds import (
 _MOST_PROBED = 20
 
 
-def bottlenecks(
-    model: Model, effort: Effort, goals: Sequence[Goal], theta: float
-) -> tuple[Bottleneck, ...]:
+def bottlenecks(model: Model, effort: Effort, goals: Sequence[Goal], theta: float) -> Explanation:
     rates = _Rates(model, effort, goals)
     if abs(rates.theta - theta) > SAME_SATISFACTION:
         raise NumericalFailure
-    found, probing = [], rates.degenerate
+    found, probing = list[_Found](), rates.degenerate
     for rank, (row, side) in enumerate(rates.candidates()):
         gain = loss = abs(float(rates.duals[row]))
         exact = not rates.degenerate
@@ -56,8 +57,34 @@ def bottlenecks(
                 probing = False
         if loss:
             loss = math.inf if theta > 1 - SAME_LEVEL else loss  # no tolerance is left to give
-            found.append(Bottleneck(model.labels.rows.all[row], side, gain, loss, exact))
-    return tuple(sorted(found, key=lambda b: (not b.exact, -float(f"{b.gain:.9g}"))))
+            bottleneck = Bottleneck(model.labels.rows.all[row], side, gain, loss, exact)
+            tolerance = float(getattr(model.rows, f"{side}_tolerance")[row])
+            found.append(_Found(bottleneck, tolerance > 0, abs(rates.duals[row]) * tolerance))
+    found = sorted((each for each in found if each.row.name != HELPER), key=_Found.rank)
+    return Explanation(tuple(each.row for each in found), families=_families(found))
+
+
+class _Found(NamedTuple):
+    row: Bottleneck
+    soft: bool
+    worth: float
+    """Of its whole tolerance, at its dual. Unlike one-sided gains, these add up."""
+
+    def rank(self) -> tuple[bool, float]:
+        return not self.row.exact, -float(f"{self.row.gain:.9g}")
+
+
+def _families(found: Sequence[_Found]) -> tuple[BottleneckFamily, ...]:
+    groups, total = defaultdict(list), sum(each.worth for each in found) or 1.0
+    for each in found:
+        groups[split_name(each.row.name)[0], each.soft].append(each)
+    families = [
+        BottleneckFamily(
+            name, soft, float(sum(m.worth for m in members) / total), tuple(m.row for m in members)
+        )
+        for (name, soft), members in groups.items()
+    ]
+    return tuple(sorted(families, key=lambda family: (not family.soft, -round(family.share, 9))))
 
 
 class _Rates:
@@ -85,8 +112,9 @@ class _Rates:
         self.degenerate = not unique or bool((np.isinf(p.lower) & np.isinf(p.upper)).any())
 
     def candidates(self) -> list[tuple[int, Side]]:
-        """Rows with a dual, largest first; then inequalities that are tight without one."""
-        order = np.argsort(-np.abs(self.duals), kind="stable")[: np.count_nonzero(self.duals)]
+        """Rows with a dual, the soft and the largest first; then tight inequalities without one."""
+        order = np.lexsort((-np.abs(self.duals), ~self._rows.fuzzy))
+        order = order[self.duals[order] != 0]
         found = [(i, Side.UPPER if self.duals[i] < 0 else Side.LOWER) for i in order.tolist()]
         rows = self._rows
         tight = [

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from flexlp._core.data import Floats, Names
 from flexlp._core.enums import Status
 from flexlp._core.explanation import Explanation
 from flexlp._core.plan import Labels, Plan
@@ -28,6 +29,7 @@ def restored_point(point: Point, reading: Reading) -> Point:
 
 
 def restored(result: Result, reading: Reading) -> Result:
+    names = result._labels.rows
     result = replace(
         result,
         measure=reading.measure,
@@ -42,6 +44,9 @@ def restored(result: Result, reading: Reading) -> Result:
         plan = _checked(result._plan, result.theta or 0.0, reading)
     except NumericalFailure:
         return failed(result)
+    if len(variable_prices := result._plan.variable_prices):
+        prices = _summed_by_name(result._plan.prices, names, reading.data.row_names)
+        plan = replace(plan, prices=prices, variable_prices=variable_prices[: len(plan.values)])
     objectives = tuple(
         _objective(k, found, plan, reading) for k, found in enumerate(result.objectives)
     )
@@ -88,6 +93,15 @@ def _checked(ordinary: Plan, theta: float, reading: Reading) -> Plan:
     )
 
 
+def _summed_by_name(prices: Floats, names: Names, own: Names) -> Floats:
+    """A twin's price is its row's."""
+    summed = prices[: own.count].copy()
+    for i in (own.count + prices[own.count :].nonzero()[0]).tolist():
+        if names.all[i] != HELPER:
+            summed[own.index(names.all[i])] += prices[i]
+    return summed
+
+
 def _objective(k: int, found: ObjectiveResult, plan: Plan, reading: Reading) -> ObjectiveResult:
     given = reading.data.objectives[k]
     value, membership = reading.value(given, plan.values), found.membership
@@ -106,8 +120,8 @@ def _without_helpers(explanation: Explanation) -> Explanation:
         bounds=tuple(x for x in explanation.conflict.bounds if x.name != HELPER),
     )
     growth = [x for x in explanation.growth if x.name != HELPER]
-    return Explanation(
-        bottlenecks=tuple(x for x in explanation.bottlenecks if x.name != HELPER),
+    return replace(
+        explanation,
         conflict=conflict,
         growth=tuple(replace(x, rate=x.rate / abs(growth[0].rate)) for x in growth),
     )

@@ -9,12 +9,14 @@ import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints
 from flexlp_server.lp.effort import Effort, Listener
+from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
 from flexlp_server.lp.solver import Solver
 from flexlp_server.lp.thresholds import (
     ACTIVITY_ROUNDING,
     ACTIVITY_ROUNDING_AS_MARGIN,
     BOUND_ROUNDING,
+    KEPT_INTEGER_OPTIMUM,
 )
 
 _FEW = 60  # entries, rows and columns
@@ -36,6 +38,27 @@ def solve_program(
                 prove_infeasible=False, feasible=True
             )
     return _solve_for_step(p, effort, np.clip(start, p.lower, p.upper))
+
+
+def as_good_as(p: Program, best: Solution) -> Program:
+    """The solutions of `p` that are optimal too. Integers have no duals to hold, and get a row."""
+    if p.integer is not None:
+        assert p.margin is not None
+        return replace(
+            p,
+            matrix=p.matrix.with_rows(Matrix.from_dense(p.cost[None])),
+            row_lower=np.append(p.row_lower, -np.inf),
+            row_upper=np.append(p.row_upper, p.cost @ best.x),
+            margin=np.append(p.margin, KEPT_INTEGER_OPTIMUM),
+        )
+    (columns, rows), activities = best.binding(), p.matrix.dot(best.x)
+    return replace(
+        p,
+        lower=np.where(columns, best.x, p.lower),
+        upper=np.where(columns, best.x, p.upper),
+        row_lower=np.where(rows, activities, p.row_lower),
+        row_upper=np.where(rows, activities, p.row_upper),
+    )
 
 
 def solver_for(

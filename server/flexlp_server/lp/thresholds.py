@@ -96,3 +96,5 @@ POLISH_STIFFNESS = 1e-3
 """The weight of a move's own length, which balances the two blocks of the system."""
 POLISH_DAMPING = 1e-13
 """There are often more tight rows than columns that can move."""
+KEPT_INTEGER_OPTIMUM = 3e-7
+"""What a later step may lose of an integer program's optimum, such as a sum of memberships."""

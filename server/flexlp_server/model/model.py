@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -101,6 +102,15 @@ class Model:
     def with_integers(self, more: int) -> Bools | None:
         """Which columns are whole, in a program with so many continuous ones after these."""
         return None if self.integer is None else np.append(self.integer, np.zeros(more, bool))
+
+    def with_integers_at(self, x: Floats) -> Model:
+        """The LP that is left when the integer variables keep their values in `x`."""
+        if self.integer is None:
+            return self
+        fixed = copy(self)
+        fixed.lower, fixed.upper = (np.where(self.integer, x, b) for b in (self.lower, self.upper))
+        fixed.integer = None
+        return fixed
 
     def rows_with(self, goals: Sequence[Goal]) -> Rows:
         """The rows, followed by each goal as one more row."""

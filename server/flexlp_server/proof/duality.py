@@ -74,9 +74,7 @@ def line_of(
     has_side = np.isfinite(sides)
     y = duals.rows * has_side
     strengths = np.abs(y)
-    weighted = [weight * cost for weight, cost in zip(duals.objectives, model.costs, strict=True)]
-    rates = sum(weighted) - matrix.transposed_dot(y)
-    rate_terms = sum(map(np.abs, weighted)) + matrix.absolute.transposed_dot(strengths)
+    rates, rate_terms = column_rates(model, Duals(y, duals.objectives))
     gains = rates * (x - np.where(rates > 0, model.lower, model.upper))
     real = np.abs(rates) > TIGHT * rate_terms
     if np.count_nonzero(real & (gains > 0)):  # a dual that should be 0 holds the others' rounding
@@ -90,6 +88,16 @@ def line_of(
         _sums(np.where(real, gains, 0.0), columns) + _sums(y * slack, own_rows),
         _sums(strengths * tolerances, own_rows),
         _sums(rate_terms * np.abs(x), columns),
+    )
+
+
+def column_rates(model: Model, duals: Duals) -> tuple[Floats, Floats]:
+    """Each column's reduced cost, and the size of what that sums."""
+    matrix = model.rows.matrix
+    weighted = [weight * cost for weight, cost in zip(duals.objectives, model.costs, strict=True)]
+    return (
+        sum(weighted) - matrix.transposed_dot(duals.rows),
+        sum(map(np.abs, weighted)) + matrix.absolute.transposed_dot(np.abs(duals.rows)),
     )
 
 
@@ -111,3 +119,18 @@ def is_least_theta(
         if line.proves_theta(float(counted @ rooms), float(counted @ tolerances)):
             return True
     return False
+
+
+def duals_of_first(
+    model: Model, goals: Sequence[Goal], x: Floats, theta: float, evidence: Iterable[Duals]
+) -> Duals | None:
+    """Those that prove `x` best for the first objective at `theta`, within the other goals."""
+    for rows, objectives in evidence:
+        if (weights := np.maximum(objectives, 0.0))[0] > 0:
+            duals = Duals(rows / weights[0], weights / weights[0])
+            line = line_of(model, duals, x, theta)
+            rooms = [goal.limit(theta) - model.z(k, x) for k, goal in enumerate(goals)]
+            line = line._replace(gain=line.gain + duals.objectives[1:] @ rooms[1:])
+            if line.proves_z(goals[0].tolerance or model.z_terms(0, x)):
+                return duals
+    return None

@@ -238,17 +238,6 @@ class Region:
             known=x,
         )
 
-    def as_good_as(self, p: Program, best: Solution) -> Program:
-        """The solutions of `p` that are optimal too."""
-        (columns, rows), activities = best.binding(), p.matrix.dot(best.x)
-        return replace(
-            p,
-            lower=np.where(columns, best.x, p.lower),
-            upper=np.where(columns, best.x, p.upper),
-            row_lower=np.where(rows, activities, p.row_lower),
-            row_upper=np.where(rows, activities, p.row_upper),
-        )
-
     def _levels(self, solved: Floats, used: Floats) -> Floats:
         """Of a program's least levels and those that its plan uses, the ones to go on with."""
         return solved

@@ -9,6 +9,7 @@ import numpy as np
 from flexlp._core.data import Floats
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
+from flexlp_server.lp.solve import as_good_as
 from flexlp_server.model.rows import with_level_columns
 from flexlp_server.search.merit import Merit, OnBound
 from flexlp_server.search.region import Region
@@ -45,9 +46,7 @@ def least_cost(
         shortfalls = plans.rows.shortfalls(plans.known)[plans.rows.fuzzy]
         start = np.concatenate([plans.known, shortfalls, [0.0 if limit else 1.0]])
     first = plans.solve(program, start, on_bound)
-    ties = replace(
-        plans.as_good_as(program, first), cost=np.repeat([0.0, 1, 0], [n, len(factors), 1])
-    )
+    ties = replace(as_good_as(program, first), cost=np.repeat([0.0, 1, 0], [n, len(factors), 1]))
     return plans.knowing(first).knowing(plans.solve(ties, first.x))
 
 

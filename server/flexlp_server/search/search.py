@@ -17,7 +17,7 @@ from flexlp._core.results import Point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure
 from flexlp_server.model.rows import Rows
-from flexlp_server.proof.duality import Unproved
+from flexlp_server.proof.duality import Duals, Unproved
 from flexlp_server.search.goal_bracket import GoalBracket, Payoff
 from flexlp_server.search.merit import Merit
 from flexlp_server.search.record import Record
@@ -97,6 +97,10 @@ class Search(ABC):
 
     def sensitive_rows(self, plans: Region) -> Ints | None:
         """Those through which the margins could move the answer, worst first, if any can."""
+        return None
+
+    def duals_at(self, x: Floats, theta: float) -> Duals | None:
+        """Of the first objective, if the proof that λ* is 1 - theta has them already."""
         return None
 
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:

@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from flexlp._core.data import Names
-from flexlp._core.explanation import Bottleneck, Conflict, Explanation, Growth, Limit
+from flexlp._core.explanation import (
+    Bottleneck,
+    BottleneckFamily,
+    BoundBottleneck,
+    Conflict,
+    Explanation,
+    Growth,
+    Limit,
+)
 from flexlp._core.plan import Labels
 from flexlp._core.wire.enums import SIDE
 from flexlp.v1 import result_pb2 as pb
@@ -17,8 +25,20 @@ def write_explanation(explanation: Explanation, labels: Labels, message: pb.Expl
 
     message.SetInParent()
     for b in explanation.bottlenecks:
-        row, side = labels.rows.index(b.name), SIDE.number[b.side]
-        message.bottlenecks.add(row=row, side=side, gain=b.gain, loss=b.loss, exact=b.exact)
+        message.bottlenecks.add(
+            row=(labels.variables if b.of_variable else labels.rows).index(b.name),
+            side=SIDE.number[b.side],
+            gain=b.gain,
+            loss=b.loss,
+            exact=b.exact,
+            of_variable=b.of_variable,
+        )
+    places = {b: at for at, b in enumerate(explanation.bottlenecks)}
+    for family in explanation.families:
+        members = [places[b] for b in family.members]
+        message.families.add(
+            name=family.name, soft=family.soft, share=family.share, members=members
+        )
     for growth in explanation.growth:
         message.growth.add(variable=labels.variables.index(growth.name), rate=growth.rate)
     if conflict := explanation.conflict:
@@ -47,11 +67,20 @@ def read_explanation(message: pb.Explanation, labels: Labels) -> Explanation:
             found.tolerance_factor if found.HasField("tolerance_factor") else None,
             found.confidence if found.HasField("confidence") else None,
         )
+    bottlenecks = tuple(_read_bottleneck(each, labels) for each in message.bottlenecks)
     return Explanation(
-        bottlenecks=tuple(
-            Bottleneck(labels.rows.all[b.row], SIDE.member(b.side), b.gain, b.loss, b.exact)
-            for b in message.bottlenecks
+        bottlenecks=bottlenecks,
+        families=tuple(
+            BottleneckFamily(f.name, f.soft, f.share, tuple(bottlenecks[at] for at in f.members))
+            for f in message.families
         ),
         conflict=conflict,
         growth=tuple(Growth(labels.variables.all[g.variable], g.rate) for g in message.growth),
     )
+
+
+def _read_bottleneck(b: pb.Bottleneck, labels: Labels) -> Bottleneck:
+    kind, names = (
+        (BoundBottleneck, labels.variables) if b.of_variable else (Bottleneck, labels.rows)
+    )
+    return kind(names.all[b.row], SIDE.member(b.side), b.gain, b.loss, b.exact)

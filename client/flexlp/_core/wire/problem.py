@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from flexlp._core.data import Bools, Floats, Names, ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.validation import require_length, validate
+from flexlp._core.validation import checked_bound_tolerances, require_length, row_indices, validate
 from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
 from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
 from flexlp.v1 import problem_pb2 as pb
@@ -65,6 +67,16 @@ def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
     )
     if data.has_fuzzy_numbers:
         write_fuzzy_numbers(data, message)
+    if data.bound_tolerances is not None:
+        below, above = data.bound_tolerances
+        variables.MergeFromString(
+            pack(
+                (_V.LOWER_TOLERANCE_FIELD_NUMBER, _unless(0.0, below), DOUBLE),
+                (_V.UPPER_TOLERANCE_FIELD_NUMBER, _unless(0.0, above), DOUBLE),
+            )
+        )
+    if data.capacities:
+        constraints.capacities.extend(data.capacities)
 
 
 def _unless(default: float, values: Floats | Bools) -> Floats | Bools:
@@ -111,7 +123,14 @@ def read_problem(message: pb.Problem) -> ProblemData:
             weights=per_row("weights", 1.0),
         )
     )
-    return with_fuzzy_numbers(crisp, message)
+    data = with_fuzzy_numbers(crisp, message)
+    if message.variables.lower_tolerance or message.variables.upper_tolerance:
+        given = per_variable("lower_tolerance", 0.0), per_variable("upper_tolerance", 0.0)
+        data = replace(data, bound_tolerances=checked_bound_tolerances(data, *given))
+    if message.constraints.capacities:
+        rows = row_indices("constraints.capacities", constraints.array("capacities", INDEX), m)
+        data = replace(data, capacities=tuple(rows.tolist()))
+    return data
 
 
 def _filled(values: Floats, field: str, count: int, each: str, default: float) -> Floats:

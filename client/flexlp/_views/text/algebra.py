@@ -39,7 +39,10 @@ def sections(data: ProblemData) -> list[tuple[str, list[Entry]]]:
     rows = [_row(data, i) for i in range(min(len(data.lower), SHOWN))]
     found.append(("subject to", rows + _more(len(data.lower) - SHOWN, "rows")))
     special = np.flatnonzero(
-        (data.variable_lower != 0) | np.isfinite(data.variable_upper) | data.integer
+        (data.variable_lower != 0)
+        | np.isfinite(data.variable_upper)
+        | data.integer
+        | data.soft_bounds
     ).tolist()
     variables = [_variable(data, j) for j in special[:SHOWN]]
     variables += _more(len(special) - SHOWN, "variables with bounds or whole values")
@@ -89,7 +92,7 @@ def _row(data: ProblemData, i: int) -> Entry:
     own = math.nan if data.confidences is None else data.confidences[i]
     remark = _remark(
         **(
-            {"tolerance": below or above}
+            {"capacity_tolerance" if i in data.capacities else "tolerance": below or above}
             if alike
             else {"lower_tolerance": below, "upper_tolerance": above}
         ),
@@ -102,7 +105,10 @@ def _row(data: ProblemData, i: int) -> Entry:
 def _variable(data: ProblemData, j: int) -> Entry:
     name = printable(data.variable_names.all[j])
     bounds = limits(data.variable_lower[j], data.variable_upper[j])
-    return "", [name, "from " * (" to " in bounds) + bounds], "integer" * bool(data.integer[j])
+    below, above = data.variable_tolerances[:, j]
+    soft = _remark(lower_tolerance=below or None, upper_tolerance=above or None)
+    remark = ", ".join(filter(None, ["integer" * bool(data.integer[j]), soft]))
+    return "", [name, "from " * (" to " in bounds) + bounds], remark
 
 
 def _terms(data: ProblemData, columns: Sequence[int], numbers: Iterable[str]) -> list[str]:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Side
-from flexlp._core.explanation import Bottleneck, Conflict, Explanation
+from flexlp._core.explanation import Bottleneck, BottleneckFamily, Conflict, Explanation, soft_first
+from flexlp._core.soft_limits import bound_name
 from flexlp._views.text.tables import SHOWN, Cell, figure, more, table
 
-_BOTTLENECKS = 10
+_BOTTLENECKS, _FAMILIES, _LARGEST = 10, 6, 3
+_RATES = ("loosen by", "gain per unit", "")
 
 
 class Advice(NamedTuple):
@@ -36,8 +39,8 @@ def explained(explanation: Explanation | None, data: ProblemData) -> Advice | No
     if explanation.bottlenecks:
         return Advice(
             "These rows hold the satisfaction down, at this goal:",
-            ["row", "loosen by", "gain per unit", ""],
-            list(map(_bottleneck, explanation.bottlenecks)),
+            ["row", *_RATES],
+            list(map(_bottleneck, soft_first(explanation))),
             "rows",
             shown=_BOTTLENECKS,
         )
@@ -47,9 +50,27 @@ def explained(explanation: Explanation | None, data: ProblemData) -> Advice | No
 def advice(explanation: Explanation | None, data: ProblemData, everything: bool) -> str:
     if not (found := explained(explanation, data)):
         return ""
+    if explanation and not everything and any(len(f.members) > 1 for f in explanation.families):
+        return f"{found.opening}\n{_by_family(explanation.families)}"
     listed = found.lines if everything else found.lines[: found.shown]
     listing = table(found.header, listed, more(len(found.lines) - len(listed), found.plural))
     return f"{found.opening}\n{listing}\n{found.closing}".rstrip()
+
+
+def _by_family(families: Sequence[BottleneckFamily]) -> str:
+    lines: list[list[Cell]] = []
+    for family in families[:_FAMILIES]:
+        count, share = len(family.members), f"{family.share:.0%}" if family.soft else "crisp"
+        if count == 1:
+            name, *rates = _bottleneck(family.members[0])
+            lines.append([name, share, *rates])
+            continue
+        title = bound_name(family.name) if family.members[0].of_variable else family.name
+        lines.append([f"{title}[*], {count:,} rows", share, "", "", ""])
+        for name, *rates in map(_bottleneck, family.members[: _LARGEST * family.soft]):
+            lines.append([f"  {name}", "", *rates])
+    hidden = more(len(families) - _FAMILIES, "families")
+    return table(["row", "share", *_RATES], lines, hidden)
 
 
 def _bottleneck(b: Bottleneck) -> list[Cell]:
@@ -57,7 +78,8 @@ def _bottleneck(b: Bottleneck) -> list[Cell]:
     if b.one_sided:
         cost = "leaves no plan" if b.loss == float("inf") else f"loses {figure(b.loss)}"
         remark = f"one-sided: tightening {cost}"
-    return [b.name, "raising" if b.side is Side.UPPER else "lowering", b.gain, remark]
+    name = bound_name(b.name) if b.of_variable else b.name
+    return [name, "raising" if b.side is Side.UPPER else "lowering", b.gain, remark]
 
 
 def _conflict(conflict: Conflict, data: ProblemData) -> Advice:
@@ -66,9 +88,12 @@ def _conflict(conflict: Conflict, data: ProblemData) -> Advice:
         i = data.row_names.index(limit.name)
         bound, tolerance = getattr(data, limit.side)[i], getattr(data, f"{limit.side}_tolerance")[i]
         rows.append(["row", limit.name, _limit(limit.side, bound), tolerance])
+    tolerances = data.variable_tolerances
     for limit in conflict.bounds:
-        bound = getattr(data, f"variable_{limit.side}")[data.variable_names.index(limit.name)]
-        rows.append(["variable", limit.name, _limit(limit.side, bound), 0.0])
+        j = data.variable_names.index(limit.name)
+        bound = getattr(data, f"variable_{limit.side}")[j]
+        tolerance = tolerances[int(limit.side is Side.UPPER), j]
+        rows.append(["variable", limit.name, _limit(limit.side, bound), tolerance])
     factor = conflict.tolerance_factor
     return Advice(
         "No plan meets these limits together"

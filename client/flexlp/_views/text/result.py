@@ -9,6 +9,7 @@ import numpy as np
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Method
 from flexlp._core.results import Result, notices_of, open_range
+from flexlp._core.soft_limits import bound_name
 from flexlp._views.tables import as_read
 from flexlp._views.text.explanation import advice
 from flexlp._views.text.tables import (
@@ -23,6 +24,7 @@ from flexlp._views.text.tables import (
     tidy,
 )
 
+_PRICES = 5
 _EXCEEDED, _BINDING, _SLACK = "uses tolerance", "binding", ""
 
 
@@ -60,7 +62,8 @@ def describe(result: Result, everything: bool) -> str:
         advice(result.explanation, data, everything),
     ]
     if result.has_plan:
-        parts += [_rows(result, data, everything), _variables(result, everything)]
+        parts += [_rows(result, data, everything), _bounds(result, data, everything)]
+        parts += [_variables(result, everything), _prices(result, data, everything)]
     return "\n\n".join(part for part in parts if part)
 
 
@@ -129,6 +132,22 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
     return table(header, rows, more(len(order) - len(chosen), "rows"), spare=1)
 
 
+def _bounds(result: Result, data: ProblemData, everything: bool) -> str:
+    """The soft ones, least satisfied first."""
+    (grades, used), soft = data.bound_memberships(result.values), np.flatnonzero(data.soft_bounds)
+    order = soft[np.argsort(grades[soft].round(9), kind="stable")]
+    lines: list[list[Cell]] = [
+        [
+            data.variable_names.all[j],
+            limits(data.variable_lower[j], data.variable_upper[j]),
+            *(tidy(column[j]) for column in (result.values, used, grades)),
+        ]
+        for j in (order if everything else order[:SHOWN]).tolist()
+    ]
+    header = ["variable", "bounds", "value", "tolerance used", "membership"]
+    return table(header, lines, more(len(order) - len(lines), "soft bounds")) if lines else ""
+
+
 def _variables(result: Result, everything: bool) -> str:
     values, names = result.values, result._labels.variables.all
     nonzero = np.abs(values) >= SOLVER_DUST
@@ -143,13 +162,35 @@ def _variables(result: Result, everything: bool) -> str:
     )
 
 
+def _prices(result: Result, data: ProblemData, everything: bool) -> str:
+    """The highest of the limits that someone could move: soft ones, then other inequalities."""
+    if (rows := result.prices) is None:
+        return ""
+    prices = np.append(rows, result._require_plan().variable_prices)
+    soft = np.append(data.fuzzy, data.soft_bounds)
+    given = np.append(data.equalities, (result.values == 0) & ~data.soft_bounds)
+    order = np.lexsort((-prices, given, ~soft))
+    order = (
+        order[prices[order] > 0] if everything else order[(prices * ~given)[order] > 0][:_PRICES]
+    )
+    names, count = data.variable_names.all, len(rows)
+    lines: list[list[Cell]] = [
+        [data.row_names.all[i] if i < count else bound_name(names[i - count]), prices[i]]
+        for i in order.tolist()
+    ]
+    return table(["limit", "price of one more unit"], lines) if lines else ""
+
+
 def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool) -> str:
     def row(label: str, cells: Sequence[Cell]) -> list[Cell]:
         return [label, *cells]
 
     def membership_sum(result: Result) -> float | None:
         goals = sum(o.membership or 0.0 for o in result.objectives if o.tolerance)
-        return float(result.memberships[data.fuzzy].sum()) + goals if result.has_plan else None
+        if not result.has_plan:
+            return None
+        bounds = sum(result.variable_memberships.values())
+        return float(result.memberships[data.fuzzy].sum()) + bounds + goals
 
     names = data.objective_names.all
     rows = [

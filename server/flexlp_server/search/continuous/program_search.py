@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from flexlp._core.data import Floats, Ints
 from flexlp_server.lp.effort import Effort
 from flexlp_server.model.rows import Rows
-from flexlp_server.proof.duality import Duals, Unproved, is_least_theta
+from flexlp_server.proof.duality import Duals, Unproved, duals_of_first, is_least_theta
 from flexlp_server.search.continuous.sensitivity import blamed, skipped_piece
 from flexlp_server.search.goal_bracket import Payoff
 from flexlp_server.search.record import Record
@@ -75,6 +75,9 @@ class ProgramSearch(Search):
             raise Unproved
         if not is_least_theta(self.model, self.goals(), x, theta, self._evidence()):
             raise Unproved
+
+    def duals_at(self, x: Floats, theta: float) -> Duals | None:
+        return duals_of_first(self.model, self.goals(), x, theta, self._evidence())
 
     def sensitive_rows(self, plans: Region) -> Ints | None:
         blame, theta_min = self._steepness(), self.theta_min

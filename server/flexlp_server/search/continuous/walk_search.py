@@ -68,6 +68,11 @@ class WalkSearch(ProgramSearch):
                 raise Unproved
         super().prove(x, theta)
 
+    def duals_at(self, x: Floats, theta: float) -> Duals | None:
+        if self._crossing:
+            return Duals(self.walk.duals(self._crossing), np.ones(1))
+        return super().duals_at(x, theta)
+
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
         return Sweeper(self.walk, plans).runs(thetas)
 

@@ -10,13 +10,11 @@ import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp_server.lp.effort import Listener
-from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program, Solution
 from flexlp_server.lp.solve import solve_program
 from flexlp_server.search.integer.turns import Attempt, Task, Turns
 from flexlp_server.search.merit import OnBound
 from flexlp_server.search.region import Region
-from flexlp_server.thresholds import MEMBERSHIP_MARGIN
 
 
 @dataclass
@@ -71,16 +69,6 @@ class IntegerRegion(Region):
         narrowed.row_upper = self.row_upper.copy()
         narrowed.row_upper[self.model.rows.matrix.height + k] = narrowed.reached[k]
         return narrowed
-
-    def as_good_as(self, p: Program, best: Solution) -> Program:
-        assert p.margin is not None
-        return replace(
-            p,
-            matrix=p.matrix.with_rows(Matrix.from_dense(p.cost[None])),
-            row_lower=np.append(p.row_lower, -np.inf),
-            row_upper=np.append(p.row_upper, p.cost @ best.x),
-            margin=np.append(p.margin, MEMBERSHIP_MARGIN),
-        )
 
     def with_fixed(self, columns: np.ndarray, x: Floats) -> IntegerRegion:
         return replace(

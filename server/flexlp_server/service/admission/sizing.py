@@ -58,6 +58,9 @@ class Sizes:
     """Each may take a helper variable and a helper row."""
     product_terms: int = 0
     """They are among the nonzeros too."""
+    added_rows: int = 0
+    """That soft bounds and capacities may stand for. Only the worker counts them."""
+    added_nonzeros: int = 0
     message: int = 0
     unread: int = 0
     field: int = 1
@@ -85,7 +88,8 @@ class Sizes:
             _PER_MESSAGE_BYTE * self.message
             + _PER_UNREAD_BYTE * self.unread
             + (_PER_VARIABLE + _PER_COST * self.objectives) * (self.variables + self.products)
-            + _PER_ROW * (self.rows + self.products)
+            + _PER_ROW * (self.rows + self.products + self.added_rows)
+            + _PER_NONZERO * self.added_nonzeros
             + _PER_NONZERO * (self.nonzeros + (_TERM_COPIES - 1) * self.product_terms)
         )
 

@@ -47,6 +47,7 @@ class Handlers:
             "Sweep": streams(partial(self._stream, "Sweep")),
             "Curve": streams(partial(self._stream, "Curve")),
             "SweepConfidence": streams(partial(self._stream, "SweepConfidence")),
+            "Repair": streams(partial(self._stream, "Repair")),
             "SolveMany": streams(self._solve_many),
         }
 

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from google.protobuf.message import DecodeError, Message
 
 from flexlp._core.enums import Status
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.lazy import lazy
 from flexlp._core.results import Point, Progress, Result
-from flexlp._core.validation import number, share
-from flexlp._core.wire.enums import STATUS
+from flexlp._core.validation import number, row_indices, share
+from flexlp._core.wire.enums import SIDE, STATUS
 from flexlp._core.wire.options import resuming
+from flexlp._core.wire.packed import INDEX, Unpacker
 from flexlp._core.wire.problem import read_problem
 from flexlp._core.wire.results import optional, write_point, write_result
 from flexlp.v1 import result_pb2
@@ -27,6 +29,7 @@ from flexlp_server.answers import (
     Scenarios,
     confidence_sweep,
     is_stackable,
+    repair,
     solve_stacked,
 )
 from flexlp_server.service.admission.sizing import Sizes, not_a_message, require_within
@@ -247,10 +250,28 @@ class ConfidenceJob(Job):
             yield response
 
 
+class RepairJob(Job):
+    kind = pb.RepairRequest
+
+    def _read(self, request: pb.RepairRequest) -> None:
+        self._rows = Unpacker(request).array("rows", INDEX)
+
+    def responses(self) -> Iterator[Message]:
+        count = len(self._data.lower)
+        rows = row_indices("rows", self._rows, count) if len(self._rows) else np.arange(count)
+        self.outcome, changes, notices = repair(self._data, rows, self._terms, self.run)
+        found = result_pb2.Repair(status=STATUS.number[self.outcome], notices=notices)
+        for row, side, amount in changes:
+            found.changes.add(row=row, side=SIDE.number[side], amount=amount)
+        self.done = True
+        yield pb.RepairResponse(repair=found)
+
+
 JOBS: dict[str, type[Job]] = {
     "Solve": SolveJob,
     "Watch": WatchJob,
     "Sweep": SweepJob,
     "Curve": CurveJob,
     "SweepConfidence": ConfidenceJob,
+    "Repair": RepairJob,
 }

@@ -50,6 +50,9 @@ def _products_of(problem: problem_pb2.Problem) -> list[problem_pb2.FuzzyProducts
 def true_sizes(problem: problem_pb2.Problem, message: int) -> Sizes:
     rows, products = problem.constraints, _products_of(problem)
     terms = sum(len(each.columns) for each in products)
+    soft_bounds = max(
+        len(problem.variables.lower_tolerance), len(problem.variables.upper_tolerance)
+    )
     return Sizes(
         variables=problem.variables.count,
         rows=max(len(rows.row_starts) - 1, 0),
@@ -57,6 +60,8 @@ def true_sizes(problem: problem_pb2.Problem, message: int) -> Sizes:
         objectives=len(problem.objectives),
         products=sum(len(each.corners) // 4 for each in products),
         product_terms=terms,
+        added_rows=soft_bounds + len(rows.capacities),
+        added_nonzeros=soft_bounds + len(rows.columns) * bool(rows.capacities),
         message=message,
     )
 

@@ -1,0 +1,25 @@
+"""A repair, for a person."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from flexlp._core.enums import Side
+from flexlp._views.text.result import notes
+from flexlp._views.text.tables import SHOWN, Cell, more, table
+
+if TYPE_CHECKING:
+    from flexlp._modelling.repair import Repair
+
+
+def describe(repair: Repair, everything: bool) -> str:
+    lines: list[list[Cell]] = [
+        [c.name, "raise" if c.side is Side.UPPER else "lower", c.amount, c.before, c.after]
+        for c in (repair.changes if everything else repair.changes[:SHOWN])
+    ]
+    listing = repair.status.replace("_", " ")
+    if lines:
+        hidden = more(len(repair.changes) - len(lines), "changes")
+        listing = "The least that leaves a plan:\n"
+        listing += table(["row", "change", "by", "from", "to"], lines, hidden)
+    return "\n\n".join(filter(None, (listing, notes(repair.notices))))

@@ -1,0 +1,106 @@
+"""Repairs against scipy's least total, and the repaired problems against the solver."""
+
+import asyncio
+import json
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import flexlp
+from random_problems import random_problems
+from support import command, near
+
+
+def least_total(document):
+    names, rows = list(document["variables"]), document["constraints"]
+    sides = [
+        (r, s, sign)
+        for r in rows
+        for s, sign in (("lower", -1), ("upper", 1))
+        if r.get(s) is not None
+    ]
+    matrix = [[sign * r["terms"].get(name, 0) for name in names] for r, _, sign in sides]
+    limits = [sign * r[s] + r.get(f"{s}_tolerance", r.get("tolerance", 0)) for r, s, sign in sides]
+    costs = [r.get("weight", 1) / max(1, abs(r[s])) for r, s, _ in sides]
+    variables = document["variables"].values()
+    return linprog(
+        [0] * len(names) + costs,
+        np.hstack([matrix, -np.eye(len(sides))]),
+        limits,
+        bounds=[(v.get("lower", 0), v.get("upper")) for v in variables] + [(0, None)] * len(sides),
+        integrality=[v.get("integer", 0) for v in variables] + [0] * len(sides),
+    ).fun
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_repair_is_the_least_and_leaves_a_plan(client, seed, integer):
+    repaired = 0
+    for problem in random_problems(910 + seed, 40, integer=integer):
+        conflicts = client.solve(problem).cause == "rows_conflict"
+        found, document = client.repair(problem), problem.to_dict()
+        assert found.status == "optimal" and bool(found.changes) == conflicts
+        if not conflicts:
+            assert found.problem == problem
+            continue
+        weights = {row["name"]: row.get("weight", 1) for row in document["constraints"]}
+        total = sum(weights[c.name] * c.amount / max(1, abs(c.before)) for c in found.changes)
+        assert total == near(least_total(document), 1e-5)
+        after = client.solve(found.problem)
+        assert after.cause != "rows_conflict" and after.status != "numerical_failure"
+        repaired += 1
+    assert repaired > 5
+
+
+def orders():
+    p = flexlp.Problem()
+    sell = p.variables("sell", ["a", "b"])
+    p.maximize(sell["a"] + 2 * sell["b"])
+    p.constrain({k: sell[k] >= 60 for k in sell}, name="demand")
+    p.constrain(sell["a"] + sell["b"] <= 100, tolerance=5, name="room")
+    p.constrain(sell["a"] <= 900, name="far")
+    return p
+
+
+def test_chosen_rows_and_the_best_objective_among_ties(client):
+    p = orders()
+    assert "repair" in client.solve(p).notices[0]
+    assert client.repair(p).changes == (flexlp.Change("room", "upper", 15, 100, 115),)
+    found = client.repair(p, rows="demand[*]")
+    assert found.changes == (flexlp.Change("demand[a]", "lower", 15, 60, 45),)
+    assert found.problem.solve().variables == near({"sell[a]": 45, "sell[b]": 60})
+    assert p == orders()
+    useless = client.repair(p, ["far"])
+    assert (useless.status, useless.changes) == ("infeasible", ())
+    with pytest.raises(flexlp.NoPlanError, match="infeasible"):
+        _ = useless.problem
+    with pytest.raises(flexlp.UnknownNameError, match="demnd"):
+        client.repair(p, "demnd")
+
+
+def test_an_equality_with_fuzzy_numbers_moves_as_a_whole(client):
+    p = flexlp.Problem()
+    x = p.variable("x", upper=1)
+    p.maximize(x)
+    p.constrain(flexlp.Fuzzy(1, 2, 3) * x == flexlp.Fuzzy(9, 10, 11), name="need")
+    found = client.repair(p, confidence=1)
+    assert [(c.name, c.side, c.amount) for c in found.changes] == [("need", "lower", near(8))]
+    (row,) = found.problem.to_dict()["constraints"]
+    assert row["lower"] == row["upper"] == near([1, 2, 3])
+    assert client.solve(found.problem, confidence=1)["x"] == near(1)
+    with pytest.raises(flexlp.InvalidInputError, match="max-min"):
+        client.repair(p, confidence="max-min")
+
+
+def test_the_async_client_and_the_command(server, tmp_path):
+    async def repaired():
+        async with flexlp.AsyncClient(server.address) as client:
+            return await client.repair(orders(), "demand")
+
+    found = asyncio.run(repaired())
+    assert str(found).splitlines()[2].split() == ["demand[a]", "lower", "15", "60", "45"]
+    orders().save(tmp_path / "p.json")
+    flags = ("--rows", "demand", "--save", "fixed.json", "--json", "--server", server.address)
+    done = command("repair", "p.json", *flags, cwd=tmp_path)
+    assert (done.returncode, json.loads(done.stdout)) == (0, found.to_dict())
+    assert flexlp.load(tmp_path / "fixed.json") == found.problem
