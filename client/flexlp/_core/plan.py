@@ -122,10 +122,16 @@ class WithPlan:
 
         A Series, dict, list or array of those, nested or not, gives values in that shape. So do
         the variables and expressions of the model that `Problem.from_model` read.
+
+        A family's name gives a dict by index, or an array if the index counts from 0.
         """
         values, index = self.values, self._labels.variables.index
         if isinstance(key, str):
-            return float(values[index(key)])
+            if key in self._labels.variables.positions:
+                return float(values[index(key)])
+            from flexlp._modelling.values import family_values
+
+            return family_values(self, key)
         if isinstance(key, Evaluable):
             return float(key._value(lambda name: values[index(name)]))
         from flexlp._modelling.values import values_of
@@ -138,17 +144,27 @@ class WithPlan:
 
         write_to(self, model)
 
-    def variable_table(self) -> Any:
-        """A DataFrame of each variable's value and bounds. Needs pandas."""
+    def variable_table(self, family: str | None = None) -> Any:
+        """A DataFrame of each variable's value and bounds. Needs pandas.
+
+        With a family's name: only its members, and a column for each part of their index.
+        """
+        from flexlp._views.family_tables import family_frame
         from flexlp._views.tables import frame_of, variable_table
 
-        return frame_of(variable_table(self))
+        table, names = variable_table(self), self._labels.variables
+        return frame_of(table) if family is None else family_frame(table, names, family)
 
-    def constraint_table(self) -> Any:
-        """A DataFrame of each row's limits, activity, slack and membership. Needs pandas."""
+    def constraint_table(self, family: str | None = None) -> Any:
+        """A DataFrame of each row's limits, activity, slack and membership. Needs pandas.
+
+        With a family's name: only its members, and a column for each part of their index.
+        """
+        from flexlp._views.family_tables import family_frame
         from flexlp._views.tables import constraint_table, frame_of
 
-        return frame_of(constraint_table(self))
+        table, names = constraint_table(self), self._labels.rows
+        return frame_of(table) if family is None else family_frame(table, names, family)
 
     def _rows(self) -> list[tuple[str, float, float, float]]:
         arrays = (self.activities, self.memberships, self.tolerance_used)

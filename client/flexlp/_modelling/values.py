@@ -1,7 +1,8 @@
-"""Reading a plan by anything other than a name or one of our expressions."""
+"""Reading a plan by anything other than a variable's name or one of our expressions."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 
 from flexlp._core.data import Bools
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
+from flexlp._core.family_members import families_of
 from flexlp._core.lazy import lazy
 from flexlp._core.plan import Evaluable, WithPlan
 from flexlp._modelling.adapters import adapter_for, library_of
@@ -61,7 +63,7 @@ class _Reader:
             if container.ndim == 1 and container.dtype == object and len(container):
                 return container.map(self._of_member)
             self._met_variable |= any(d.kind == "O" for d in np.atleast_1d(container.dtypes))
-            return values_like(container, self._of_member, self)
+            return values_like(container, self._of_cell, self)
         if isinstance(container, Mapping):
             return {key: self._of_member(member) for key, member in container.items()}
         if hasattr(container, "coords"):  # xarray
@@ -74,6 +76,10 @@ class _Reader:
         if not isinstance(container, Iterable) or isinstance(container, bytes):
             raise InvalidInputError(_NOT_A_KEY)
         return _stacked(list(map(self._of_member, container)))
+
+    def _of_cell(self, member: Any) -> Any:
+        """A frame's cell has room for a variable, but not for a family."""
+        return self(member) if isinstance(member, str) else self._of_member(member)
 
     def _of_member(self, member: Any) -> Any:
         if isinstance(member, (str, Evaluable)):
@@ -99,6 +105,25 @@ def _stacked(items: list[Any]) -> Any:
 
 def values_of(plan: WithPlan, key: Any) -> Any:
     return _Reader(plan).of_key(key)
+
+
+def family_values(plan: WithPlan, name: str) -> Any:
+    """An array if the keys are all the positions of one, and otherwise a dict."""
+    names = plan._labels.variables
+    families = families_of(names)
+    members = families.members(name)
+    if members is None:
+        hint = suggestion(name, (*families.sizes, *names.all))
+        raise UnknownNameError(f"no variable is named {shown(name)}{hint}")
+    values, keys = plan.values[members.positions], members.keys
+    axes: list[Any] = list(zip(*keys, strict=True))
+    labels = list(map(set, axes))
+    shape = tuple(map(len, labels))
+    if math.prod(shape) == len(keys) and all(each == set(range(len(each))) for each in labels):
+        array = np.empty(shape)
+        array[tuple(axes)] = values
+        return array
+    return dict(zip(axes[0] if len(axes) == 1 else keys, values.tolist(), strict=True))
 
 
 def write_to(plan: WithPlan, model: Any) -> None:

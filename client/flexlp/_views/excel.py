@@ -1,4 +1,4 @@
-"""An answer as a workbook, with one sheet for each table."""
+"""An answer as a workbook, with one sheet for each table and each family."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from typing import Any
 
 from flexlp._core.errors import InvalidInputError, optional_import
 from flexlp._files.text import PathLike, write_bytes
+from flexlp._views.family_sheets import family_sheets
 from flexlp._views.tables import Answer, tables_of
 from flexlp._views.text.tables import printable, width_of
 
 _MOST_LINES, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's own
+_MOST_DIGITS = 15  # that Excel keeps of a number
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _EXCEL_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -27,6 +29,7 @@ def excel_library(path: PathLike) -> Any:
 
 def write_workbook(path: PathLike, answer: Answer) -> None:
     openpyxl, tables = excel_library(path), tables_of(answer)
+    tables |= family_sheets(answer, tables)
     for title, table in tables.items():
         longest = max(
             len(c)
@@ -46,7 +49,8 @@ def write_workbook(path: PathLike, answer: Answer) -> None:
     book, bold = openpyxl.Workbook(write_only=True), openpyxl.styles.Font(bold=True)
 
     def cell(sheet: Any, value: Any, heading: bool = False) -> Any:
-        if not isinstance(value, str):
+        is_long_label = isinstance(value, int) and abs(value) >= 10**_MOST_DIGITS
+        if not isinstance(value, str) and not is_long_label:
             return value if value is not None and math.isfinite(value) else None
         text = _NOT_IN_XML.sub(lambda control: printable(control[0]), str(value))
         made = openpyxl.cell.WriteOnlyCell(sheet, _EXCEL_ESCAPE.sub("_x005F_", text))

@@ -1,0 +1,78 @@
+"""A workbook's sheet for each family, under a title that Excel accepts."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from flexlp._core.data import Names
+from flexlp._core.family_members import families_of
+from flexlp._core.results import Result
+from flexlp._core.trade_off import TradeOff
+from flexlp._views.family_tables import family_table
+from flexlp._views.tables import Answer, Table
+
+_MOST_SHEETS = 50
+_LONGEST_TITLE = 31  # Excel's own, in UTF-16 units
+_NOT_IN_TITLE = re.compile(r"[\[\]:*?/\\\x00-\x1f\ud800-\udfff\ufffe\uffff]|(?<=_x[0-9A-Fa-f]{4})_")
+_CONTENTS = "Families"
+_RESERVED = (
+    *("Summary", "Objectives", "Variables", "Constraints", "Payoff", "Explanation", "Points"),
+    *("Levels", "Notices", "Values", "Activities", "Memberships", _CONTENTS, "History"),
+)
+"""Ours mean the same in every workbook, also one that lacks them. History is Excel's."""
+
+
+class _Family(NamedTuple):
+    name: str
+    size: int
+    among: Names
+    source: str
+    """The title of the table that has its lines."""
+
+
+def family_sheets(answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
+    """They have no `name` column, so that whoever reads the workbook back finds each name once."""
+    families = _families(answer, tables)
+    largest = set(sorted(families, key=lambda family: -family.size)[:_MOST_SHEETS])
+    taken = {title.casefold() for title in (*_RESERVED, *tables)}
+    sheets, contents = {}, []
+    for family in families:
+        title = notice = None
+        if family in largest:
+            title = _free_title(family.name, taken)
+            taken.add(title.casefold())
+            sheets[title] = family_table(tables[family.source], family.among, family.name)
+        else:
+            notice = f"Only the {_MOST_SHEETS} largest families get a sheet. See {family.source}."
+        contents.append((family.name, family.among.kind, family.size, title, notice))
+    if list(sheets) == [family.name for family in families]:
+        return sheets
+    return {_CONTENTS: Table(("family", "kind", "members", "sheet", "notice"), contents), **sheets}
+
+
+def _families(answer: Answer, tables: dict[str, Table]) -> list[_Family]:
+    if isinstance(answer, Result):
+        labels = answer._labels
+    else:
+        labels = (answer.decision if isinstance(answer, TradeOff) else answer.results[0])._labels
+    return [
+        _Family(name, size, names, source)
+        for names, sources in (
+            (labels.variables, ("Variables", "Values")),
+            (labels.rows, ("Constraints", "Memberships")),
+        )
+        if (source := next((title for title in sources if title in tables), None))
+        for name, size in families_of(names).sizes.items()
+    ]
+
+
+def _free_title(name: str, taken: set[str]) -> str:
+    allowed, copy = _NOT_IN_TITLE.sub("-", name), 1
+    while True:
+        suffix = f" ({copy})" if copy > 1 else ""
+        units = allowed.encode("utf-16-le")[: 2 * (_LONGEST_TITLE - len(suffix))]
+        title = (units.decode("utf-16-le", "ignore").strip("' ") or "family") + suffix
+        if title.casefold() not in taken:
+            return title
+        copy += 1
