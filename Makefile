@@ -9,7 +9,8 @@ OLDEST_VENV ?= .venv-oldest
 NEWEST_PYTHON ?= $(shell for minor in $$(seq 30 -1 11); do \
 	python3.$$minor -c '' 2>/dev/null && echo python3.$$minor && exit; done; echo $(PYTHON))
 OLDEST_PYTHON ?= python3.11
-TESTS ?= -n 2
+# More workers than cores, since many tests wait for a deadline or a signal.
+TESTS ?= -n 3 --dist worksteal
 
 .PHONY: demo test test-all test-newest test-oldest lint generate bench soak fuzz agree compiled
 
@@ -17,7 +18,7 @@ demo: $(VENV)/.run
 	$(BIN)/flexlp compare examples/workshop.json
 
 test: compiled
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest $(TESTS)
 
 # Adds every Netlib entry and many more random problems.
 test-all: compiled

@@ -13,6 +13,7 @@ import numpy as np
 import flexlp
 import peers
 from flexlp_server.answers import DECISION
+from flexlp_server.answers.prices import with_prices
 from flexlp_server.answers.solve import solve
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.run import Run
@@ -73,7 +74,7 @@ def solves() -> None:
 
 
 def proof() -> None:
-    """In process, since a server cannot be asked to leave it out."""
+    """In process, since a server cannot be asked to leave out the proof or the prices."""
     rows, shares = [], []
     np.seterr(all="ignore")  # as in a worker
     for name, (_, problem) in _models().items():
@@ -85,11 +86,15 @@ def proof() -> None:
 
         search = solved()
         plans = search.max_min().plans
-        t, _ = race({"solve": solved, "proof": partial(search.prove, plans.plan, plans.level)}, 5)
-        shares.append(100 * t["proof"] / t["solve"])
-        rows.append([name, 1000 * t["solve"], 1000 * t["proof"], shares[-1]])
-    rows.append(["geometric mean", "", "", geometric_mean(shares)])
-    show(["model", "solve ms", "proof ms", "percent"], rows)
+        parts = {
+            "proof": partial(search.prove, plans.plan, plans.level),
+            "prices": partial(with_prices, search, solve(search, DECISION), False),
+        }
+        t, _ = race({"solve": solved, **parts}, 5)
+        shares.append([100 * t[part] / t["solve"] for part in parts])
+        rows.append([name, 1000 * t["solve"], *shares[-1]])
+    rows.append(["geometric mean", "", *map(geometric_mean, map(list, zip(*shares, strict=True)))])
+    show(["model", "solve ms", "proof, percent", "prices, percent"], rows)
 
 
 def sweeps() -> None:

@@ -11,11 +11,12 @@ p = flexlp.Problem()
 is_open = p.variables("open", size, binary=True)
 make = p.variables("make", [(plant, season) for plant in size for season in orders])
 margin = flexlp.sum((10 - cost[plant]) * x for (plant, _), x in make.items())
-p.maximize(margin - flexlp.dot(rent, is_open), name="profit")
+rents = flexlp.sum(rent[plant] * is_open[plant] for plant in size)
+p.maximize(margin - rents, name="profit")
 p.constrain({key: x <= size[key[0]] * is_open[key[0]] for key, x in make.items()}, name="cap")
 made = {season: flexlp.sum(make[plant, season] for plant in size) for season in orders}
 p.constrain({season: made[season] >= orders[season] for season in orders}, name="demand")
-p.constrain(flexlp.dot(rent, is_open) <= 500, name="budget")
+p.constrain(rents <= 500, name="budget")
 
 print(p.solve().status)
 
