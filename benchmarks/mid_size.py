@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import geometric_mean
@@ -86,7 +87,7 @@ def proof() -> None:
 
         search = solved()
         plans = search.max_min().plans
-        parts = {
+        parts: dict[str, Callable[[], object]] = {
             "proof": partial(search.prove, plans.plan, plans.level),
             "prices": partial(with_prices, search, solve(search, DECISION), False),
         }

@@ -69,6 +69,7 @@ def _by_family(families: Sequence[BottleneckFamily]) -> str:
         lines.append([f"{title}[*], {count:,} rows", share, "", "", ""])
         for name, *rates in map(_bottleneck, family.members[: _LARGEST * family.soft]):
             lines.append([f"  {name}", "", *rates])
+    lines = [[*cells, str(remark).partition(":")[0]] for *cells, remark in lines]  # for the width
     hidden = more(len(families) - _FAMILIES, "families")
     return table(["row", "share", *_RATES], lines, hidden)
 
