@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
 import flexlp
-from support import case, near
+from support import ROOT, case, command, near
 
 CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
 pytestmark = pytest.mark.skipif(
@@ -21,8 +22,11 @@ SET = """for (const [key, value] of Object.entries(arguments[0])) {
   input.value = value;
   input.dispatchEvent(new Event("input"));
 }
+if (!document.getElementById("zeros").checked) document.getElementById("zeros").click();
+for (const fold of document.querySelectorAll("#detail details:not([open]) summary")) fold.click();
 const cells = (id) =>
-  [...document.getElementById(id).rows].map((r) => [...r.cells].map((c) => c.textContent));
+  [...document.querySelectorAll(`#${id} tbody tr`)].map((r) =>
+    [...r.cells].map((c) => c.textContent));
 return [document.getElementById("verdict").textContent, cells("variables"), cells("rows")];"""
 
 
@@ -44,12 +48,26 @@ def show(browser, answer, tmp_path):
     assert not browser.execute_script("return performance.getEntriesByType('resource')")
 
 
+def words(browser, selector="main"):
+    return browser.find_element("css selector", selector).text
+
+
+def months(count=40):
+    """`idle` stays at zero, and the crisp row `fixed` is the greatest bottleneck."""
+    p = flexlp.Problem()
+    make, idle, extra = p.variables("make", count), p.variables("idle", count), p.variable("extra")
+    p.maximize(make.sum() - idle.sum() + 5 * extra, name="profit")
+    p.constrain(make + idle <= 10, tolerance=2, name="capacity")
+    p.constrain(extra <= 20, name="fixed")
+    return p
+
+
 def number(text):
     return float(text.replace(",", "").strip("% "))
 
 
 def agrees(variables, rows, answer):
-    assert {name: number(value) for name, value in variables} == {
+    assert {name: number(value) for name, value, *_ in variables} == {
         name: near(value) for name, value in answer.variables.items()
     }
     assert len(rows) == answer._labels.fuzzy.sum()
@@ -121,8 +139,7 @@ def test_names_stay_text(browser, client, tmp_path, kind):
     p.constrain(x <= 1, tolerance=1, name=f"row {name}")
     answer = client.solve(p, explain=True) if kind == "solve" else getattr(client, kind)(p)
     show(browser, answer.collect() if kind == "sweep" else answer, tmp_path)
-    words = browser.find_element("tag name", "main").text
-    assert f"z {name}" in words and f"row {name}" in words
+    assert f"z {name}" in words(browser) and f"row {name}" in words(browser)
     assert not browser.find_elements("tag name", "img")
 
 
@@ -133,3 +150,114 @@ def test_a_curve_without_plans_or_points(browser, client, tmp_path):
     assert "No plan meets these limits" in browser.find_element("tag name", "main").text
     show(browser, client.curve(case("rows-conflict")), tmp_path)
     assert "infeasible" in browser.find_element("tag name", "main").text
+
+
+def test_the_first_screen_of_a_large_plan(browser, client, tmp_path):
+    show(browser, client.solve(months(), explain=True), tmp_path)
+    assert words(browser, "h1") == "profit comes to 540"
+    gain = "40 (8%) more than the best plan that uses no tolerance (500)"
+    assert gain in words(browser, "#gain")
+    stretched, loosen = words(browser, "#stretch"), words(browser, "#loosen")
+    assert "capacity 40 of 40" in stretched and "is 1 over its limit of 10" in stretched
+    assert "Raise capacity[" in loosen and "0.625 points" in loosen and "fixed" not in loosen
+
+
+def test_families_are_folded_and_searched(browser, client, tmp_path):
+    def lines():
+        return [
+            line.text for line in browser.find_elements("css selector", "#variables td:first-child")
+        ]
+
+    show(browser, client.solve(months()), tmp_path)
+    assert "idle 40 variables, 40 at zero" in words(browser, "#variables") and not lines()
+    make, idle, _ = browser.find_elements("css selector", "#variables summary")
+    idle.send_keys(Keys.ENTER)
+    assert not lines()
+    make.send_keys(Keys.ENTER)
+    browser.find_element("css selector", "#variables button").send_keys(Keys.ENTER)
+    assert words(browser, "#variables").count("make[") == 40
+    browser.find_element("id", "filter").send_keys("[39")
+    assert lines() == ["make[39]", "idle[39]"]
+    assert "capacity[39]" in words(browser, "#rows")
+
+
+def test_a_slider_shows_what_changed_on_a_phone(browser, client, tmp_path):
+    phone = {"width": 390, "height": 844, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+    try:
+        show(browser, client.curve(months()), tmp_path)
+        page = browser.execute_script(
+            "const page = document.documentElement; return [page.scrollWidth, page.scrollHeight]"
+        )
+        assert page[0] <= 390 and page[1] < 2000
+        slider = browser.find_element("id", "theta")
+        assert slider.size["width"] > 150
+        slider.send_keys(Keys.END)
+        assert words(browser, "h1") == "profit comes to 580"
+        assert "80 (16%) more" in words(browser, "#gain")
+        for change in ("540 → 580 (+40)", "11 → 12 (+1)", "40 of 81 variables"):
+            assert change in words(browser, "#changed")
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def written(answer, tmp_path):
+    """What the page says before any script runs."""
+    answer.report(tmp_path / "page.html")
+    return re.split("<noscript|<script", (tmp_path / "page.html").read_text())[0]
+
+
+@pytest.mark.parametrize("name", ["safi-5.3-automatic-goal", "minimise-with-constant", "months"])
+def test_the_script_opens_with_the_words_that_were_written(browser, client, tmp_path, name):
+    curve = client.curve(months() if name == "months" else case(name))
+    show(browser, curve, tmp_path)
+    for key in ("title", "gain", "standing"):
+        assert f">{words(browser, f'#{key}')}<" in written(curve, tmp_path)
+
+
+def test_a_gain_is_stated_only_where_it_is_known(client, tmp_path):
+    p = flexlp.Problem()
+    x = p.variable("x")
+    p.minimize(x, name="cost")
+    p.constrain(x >= 10, tolerance=4)
+    assert "2 (20%) less than the best plan that uses no tolerance (10)" in written(
+        client.solve(p), tmp_path
+    )
+    p.constrain(x <= 8, tolerance=4)
+    page = written(client.solve(p), tmp_path)
+    assert "it takes 25% of the tolerances" in page and "stretches them least (9)" in page
+    p.set_goal(aspiration=7, tolerance=3)
+    assert "than the best plan" not in written(client.solve(p), tmp_path)
+
+
+def test_doubts_are_on_the_first_screen(client, tmp_path):
+    result, late = client.solve(months(2)), flexlp.Status.TIME_LIMIT
+    assert 'class="caveat"' not in written(result, tmp_path)
+    doubtful = replace(
+        result, status=late, satisfaction_range=(0.4, 0.7), sensitive=True, notices=("Look.",)
+    )
+    page = written(doubtful, tmp_path)
+    for said in ("Time ran out", "at least 40%", "above 70%", "plan found", "with care", "Look."):
+        assert said in page
+
+
+def test_each_kind_of_result_has_its_title(client, tmp_path):
+    p = flexlp.Problem()
+    p.maximize(p.variable("x"))
+    unbounded = client.solve(p, explain=True)
+    assert "move together without limit" in written(unbounded, tmp_path)
+    for result, title in (
+        (unbounded, "There is no best plan"),
+        (replace(unbounded, status=flexlp.Status.TIME_LIMIT), "Time ran out before a plan"),
+        (replace(unbounded, status=flexlp.Status.NUMERICAL_FAILURE), "No answer passed"),
+        (client.solve(case("fuzzylp-unreachable-goal")), "The goal is out of reach"),
+        (client.solve(case("two-objectives-fuzzy-rows")), "A plan that balances 2 objectives"),
+    ):
+        assert f'<h1 id="title">{title}' in written(result, tmp_path)
+
+
+def test_the_command_explains_a_curve(server, tmp_path):
+    flags = ["--exact", "--report", tmp_path / "r.html", "--server", server.address]
+    done = command("sweep", ROOT / "examples/workshop.json", *flags)
+    assert done.returncode == 0 and not done.stderr
+    assert "Raise it: each unit adds 12.5 points" in (tmp_path / "r.html").read_text()

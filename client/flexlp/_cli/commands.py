@@ -7,6 +7,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,8 @@ from flexlp._core.enums import MAX_MIN, Method, Status
 from flexlp._core.errors import Error, InvalidInputError, NoPlanError
 from flexlp._core.options import SolveOptions
 from flexlp._core.results import Result, notices_of
-from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
+from flexlp._modelling.problem import Problem
 from flexlp._views.text.result import describe, notes, side_by_side
 from flexlp._views.text.sweep import ConfidenceTable, SweepTable
 
@@ -73,12 +75,31 @@ def _check_outputs(options: Namespace) -> None:
         figure_class(options.plot)
 
 
-def _write_outputs(options: Namespace, answer: Result | TradeOff | ConfidenceTradeOff) -> None:
+def _explained(options: Namespace, problem: Problem, curve: Curve) -> Curve:
+    """For the report's "What to loosen first". A curve's own decision has no explanation."""
+    if not curve.points and curve.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return curve
+    try:
+        with _client(options) as client:
+            result = client.solve(problem, explain=True, **_call_options(options))
+    except Error as error:
+        print(f"flexlp: the report has no explanation: {error}", file=sys.stderr)
+        return curve
+    return replace(curve, decision=replace(curve.decision, explanation=result.explanation))
+
+
+def _write_outputs(
+    options: Namespace,
+    answer: Result | TradeOff | ConfidenceTradeOff,
+    problem: Problem | None = None,
+) -> None:
     if options.csv:
         answer.to_csv(options.csv)
     if options.xlsx:
         answer.to_excel(options.xlsx)
-    if options.report:
+    if options.report and problem is not None and isinstance(answer, Curve):
+        _explained(options, problem, answer).report(options.report)
+    elif options.report:
         answer.report(options.report)
     if options.plot:
         try:
@@ -160,7 +181,7 @@ def sweep(options: Namespace) -> int:
                 statuses.add(point.status)
     decision = stream.decision
     print(_json({"decision": decision.to_dict()}, None) if options.json else view.ending(decision))
-    _write_outputs(options, stream._call.collected(kept))
+    _write_outputs(options, stream._call.collected(kept), problem)
     return exit_code([decision.status, *statuses - {Status.INFEASIBLE}])
 
 

@@ -80,7 +80,7 @@ def result_html(result: Result, most: int) -> str:
     parts = [
         f"<p><strong>{text(headline(result))}</strong> ({result.method} method)</p>",
         notes(result.notices),
-        table("Objectives", _worded(tables.objective_table(result)), most),
+        table("Objectives", worded(tables.objective_table(result)), most),
         table("Payoff", tables.payoff_table(result), most),
     ]
     if advice := explained(result.explanation, tables.as_read(result)):
@@ -96,12 +96,12 @@ def result_html(result: Result, most: int) -> str:
             )
         parts += [
             table("Plan", variables, most),
-            table("Rows, least satisfied first", _worded(rows), most),
+            table("Rows, least satisfied first", worded(rows), most),
         ]
     return "".join(parts)
 
 
-def answer_html(answer: Answer, most: int) -> str:
+def _answer_html(answer: Answer, most: int) -> str:
     if isinstance(answer, ConfidenceTradeOff):
         said = notices_of(answer.results)
         return notes(said) + table("Levels of confidence", tables.level_table(answer.results), most)
@@ -112,10 +112,10 @@ def answer_html(answer: Answer, most: int) -> str:
 
 
 def notebook_html(answer: Answer) -> str:
-    return _fragment(answer_html(answer, SHOWN))
+    return _fragment(_answer_html(answer, SHOWN))
 
 
-def _worded(content: Table) -> Table:
+def worded(content: Table) -> Table:
     return content._replace(header=[name.replace("_", " ") for name in content.header])
 
 

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from flexlp._views.html import text
-from flexlp._views.text.tables import figure
 
 _MOST_DOTS = 60
 
@@ -17,10 +16,10 @@ class Frame(NamedTuple):
 
     low: float
     high: float
-    left: int = 100
-    top: int = 30
-    width: int = 600
-    height: int = 240
+    left: int = 72
+    top: int = 24
+    width: int = 330
+    height: int = 150
 
     @staticmethod
     def around(zs: Sequence[float]) -> Frame:
@@ -33,7 +32,7 @@ class Frame(NamedTuple):
         return round(self.left + x * self.width, 2), round(self.top + down * self.height, 2)
 
     def ticks(self) -> list[float]:
-        rough = (self.high - self.low) / 6
+        rough = (self.high - self.low) / 5
         unit = 10.0 ** math.floor(math.log10(rough))
         step = next(unit * k for k in (1, 2, 5, 10) if unit * k >= rough)
         return [
@@ -47,25 +46,33 @@ def chart(
     """`marks` is further SVG, which is cut off at the edges of the drawing."""
     frame = Frame.around([z for _, z in points])
     box = f"{frame.left - 8} {frame.top} {frame.width + 16} {frame.height}"
-    parts = [f'<text x="10" y="16" class="name">{text(up)}</text>']
+    parts = [f'<text x="0" y="12" class="name">{text(up)}</text>']
     for z in frame.ticks():
         x, y = frame.at(0, z)
         parts.append(f'<path class="grid" d="M{x} {y}h{frame.width}"/>')
-        parts.append(f'<text x="{x - 10}" y="{y + 4}" text-anchor="end">{figure(z)}</text>')
+        parts.append(f'<text x="{x - 10}" y="{y + 4}" text-anchor="end">{_tick(z)}</text>')
     for k in range(6):
         x, y = frame.at(k / 5, frame.low)
-        parts.append(f'<text x="{x}" y="{y + 18}" text-anchor="middle">{k / 5:g}</text>')
+        parts.append(f'<text x="{x}" y="{y + 18}" text-anchor="middle">{20 * k}%</text>')
     x, y = frame.at(0.5, frame.low)
-    parts.append(f'<text x="{x}" y="{y + 40}" text-anchor="middle">{text(across)}</text>')
+    parts.append(f'<text x="{x}" y="{y + 35}" text-anchor="middle">{text(across)}</text>')
     places = [frame.at(*point) for point in sorted(points)]
     if joined:
         parts.append(f'<path class="z" d="M{"L".join(f"{x} {y}" for x, y in places)}"/>')
     if not joined or len(places) <= _MOST_DOTS:
-        parts += [f'<circle class="dot" cx="{x}" cy="{y}" r="3"/>' for x, y in places]
+        parts += [f'<circle class="dot" cx="{x}" cy="{y}" r="2.5"/>' for x, y in places]
     inner = (
         f'x="{frame.left - 8}" y="{frame.top}" width="{frame.width + 16}" height="{frame.height}"'
     )
     parts.append(f'<svg {inner} viewBox="{box}">{marks}</svg>')
     label = text(f"{up} against {across}")
-    opening = f'<svg class="chart" viewBox="0 0 720 320" role="img" aria-label="{label}">'
+    opening = f'<svg class="chart" viewBox="0 0 420 214" role="img" aria-label="{label}">'
     return f"{opening}{''.join(parts)}</svg>"
+
+
+def _tick(z: float) -> str:
+    """Short enough for the margin."""
+    for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M")):
+        if abs(z) >= size:
+            return f"{z / size:,.7g}{suffix}"
+    return f"{z + 0.0:,.7g}"

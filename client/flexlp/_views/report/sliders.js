@@ -1,16 +1,11 @@
 // Between two breakpoints everything is linear, so the page mixes their plans and solves nothing.
 // `crossing` follows Curve.decide, and a test holds the two together.
-"use strict";
-const byId = (id) => document.getElementById(id);
-const curve = JSON.parse(byId("numbers").textContent);
+const curve = numbers;
 const { thetas, zs, sign, frame, rounding, justMet } = curve;
 const last = thetas.length - 1;
-const SHOWN = 25;
+const CHANGES_SHOWN = 4;
 const state = {};
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const format = new Intl.NumberFormat("en", { maximumSignificantDigits: 7 });
-const figure = (value) => format.format(Math.abs(value) < curve.dust ? 0 : value);
 const short = (z) => sign * (z - state.aspiration);
 
 function unpack({ first, moving, base64 }) {
@@ -29,6 +24,9 @@ function unpack({ first, moving, base64 }) {
 }
 const valuesAt = curve.values && unpack(curve.values);
 const missesAt = curve.misses && unpack(curve.misses);
+const usesAt = (theta) => usesOf(missesAt(between(theta)));
+const listVariables = valuesAt && listing("variables", "variable", "changed", ["value"]);
+const listRows = valuesAt && listing("rows", "limit", "stretched", ["activity"]);
 
 function between(theta) {
   const after = thetas.findIndex((each) => each > theta);
@@ -57,48 +55,63 @@ function satisfactionAt(theta) {
   return usesAt(theta).reduce((least, use) => Math.min(least, 1 - use.share), goal);
 }
 
-// Each row, on the side where it uses more of its tolerance.
-function usesAt(theta) {
-  const uses = new Map();
-  missesAt(between(theta)).forEach((miss, k) => {
-    const side = curve.sides[k];
-    const reach = miss / side.tolerance;
-    if (!(uses.get(side.name)?.reach >= reach)) {
-      uses.set(side.name, { ...side, miss, reach, share: clamp(reach, 0, 1) });
-    }
-  });
-  return [...uses.values()];
+function gainAt(theta) {
+  const forced = thetas[0] ? `No plan keeps every limit: it takes ${percent(thetas[0])} of the tolerances. ` : "";
+  const other = `the best plan that ${thetas[0] ? "stretches them least" : "uses no tolerance"}`;
+  const change = zAt(theta) - zs[0];
+  if (Math.abs(tidy(change)) <= rounding) return `${forced}This equals ${other}.`;
+  const share = zs[0] * zAt(theta) > 0 ? ` (${percent(Math.abs(change / zs[0]))})` : "";
+  const size = `${amount(Math.abs(change))}${share} ${change > 0 ? "more" : "less"}`;
+  return `${forced}This plan gives ${size} than ${other} (${amount(zs[0])}).`;
 }
 
-function fill(id, items, cellsOf) {
-  const wanted = byId("filter").value.toLowerCase();
-  const found = items.filter((item) => item.name.toLowerCase().includes(wanted));
-  const listed = byId("everything").checked ? found : found.slice(0, SHOWN);
-  const lines = document.createDocumentFragment();
-  for (const item of listed) {
-    const line = lines.appendChild(document.createElement("tr"));
-    for (const content of cellsOf(item)) line.insertCell().append(...[content].flat());
+function drawSummary() {
+  const satisfaction = satisfactionAt(state.theta);
+  const achieved = `${curve.name} comes to ${amount(zAt(state.theta))}`;
+  let standing = `Satisfaction is ${percent(satisfaction)}: no goal or limit gives way by more than ${percent(1 - satisfaction)} of its tolerance.`;
+  if (satisfaction >= 1 - 1e-9) standing = "Satisfaction is 100%: every goal and limit is met in full.";
+  if (short(zAt(state.theta)) > state.tolerance + rounding && state.theta !== state.decision) {
+    standing = `It misses the goal of ${amount(state.aspiration)} by more than is allowed.`;
   }
-  byId(id).replaceChildren(lines);
-  const rest = found.length - listed.length;
-  byId(`${id}-rest`).textContent = rest ? `… and ${figure(rest)} more` : "";
+  const isAside = state.decision !== null && state.theta !== state.decision;
+  byId("title").textContent = state.decision === null ? `The goal is out of reach: ${achieved}` : achieved;
+  byId("gain").textContent = gainAt(state.theta);
+  byId("standing").textContent = standing + (isAside ? " This is not the decision for the goal." : "");
+}
+
+// Against the plan that the page opened with.
+function drawChanges(variables) {
+  const changed = variables.filter((v) => v.marked).sort((a, b) => Math.abs(b.change) - Math.abs(a.change));
+  const entry = (name, from, to) =>
+    make("div", "line", make("b", "", name), make("span", "", `${amount(from)} → ${amount(to)} (${signed(to - from)})`));
+  const entries = changed.slice(0, CHANGES_SHOWN).map((v) => entry(v.name, v.value - v.change, v.value));
+  const count = valuesAt ? `${whole(changed.length)} of ${counted(variables.length, "variable")} changed from` : "Against";
+  const hasMoved = Math.abs(state.theta - state.opening) > 1e-12;
+  byId("changes").classList.toggle("idle", !hasMoved);
+  byId("changed").replaceChildren(
+    ...(hasMoved ? [entry(curve.name, zAt(state.opening), zAt(state.theta)), ...entries] : []),
+    make("p", "aside", hasMoved ? `${count} the plan that this page opened with.` : "Nothing yet. Move a slider to compare plans."),
+  );
 }
 
 function drawPlan() {
-  const values = valuesAt(between(state.theta));
-  const variables = curve.variables.map((name, j) => ({ name, value: values[j] }));
-  fill("variables", variables, ({ name, value }) => [name, figure(value)]);
-  const uses = usesAt(state.theta).sort((a, b) => Math.round(1e6 * b.share) - Math.round(1e6 * a.share));
-  fill("rows", uses, (use) => {
-    const meter = Object.assign(document.createElement("meter"), { value: use.share, ariaHidden: "true" });
-    return [
-      use.name,
-      `${use.sign > 0 ? "≤" : "≥"} ${figure(use.limit)}`,
-      figure(use.limit + use.sign * use.miss),
-      figure(use.tolerance),
-      [`${(100 * use.share).toFixed(1)}% `, meter],
-    ];
+  const [values, opening] = [state.theta, state.opening].map((theta) => valuesAt(between(theta)));
+  const variables = curve.variables.map((variable, j) => {
+    const value = values[j];
+    const marked = Math.abs(value - opening[j]) > curve.dust * (1 + Math.abs(value));
+    const change = marked ? value - opening[j] : 0;
+    return { ...variable, value, change, marked, isZero: !tidy(value) && !marked, cells: [value, change] };
   });
+  const uses = usesAt(state.theta);
+  const rows = uses.map((use) => {
+    const limit = `${use.sign > 0 ? "≤" : "≥"} ${figure(use.limit)}`;
+    const cells = [limit, activityOf(use), use.tolerance, `${(100 * use.share).toFixed(1)}%`];
+    return { ...use, marked: isStretched(use), cells };
+  });
+  drawStretched(uses);
+  drawChanges(variables);
+  listVariables(["value", "change"], variables);
+  listRows(["bound", "activity", "tolerance", "used"], rows);
 }
 
 function place(theta, z) {
@@ -117,20 +130,25 @@ const describe = (theta) =>
   `${curve.name} ${figure(zAt(theta))} at θ = ${figure(theta)}, satisfaction ${figure(satisfactionAt(theta))}`;
 
 function draw(typedIn) {
+  const controlsTop = () => byId("controls").getBoundingClientRect().top;
+  const top = controlsTop();
   for (const key of ["aspiration", "tolerance", "theta"]) {
     byId(key).value = state[key];
-    if (typedIn !== byId(`${key}-number`)) byId(`${key}-number`).value = Number(state[key].toPrecision(10));
+    if (typedIn !== byId(`${key}-number`)) byId(`${key}-number`).value = Number(state[key].toPrecision(7));
   }
   byId("verdict").textContent =
     state.decision === null
       ? `Out of reach: with every tolerance spent, the best ${curve.name} is ${figure(zs[last])}.`
       : `Decision: ${describe(state.decision)}`;
-  byId("shown").textContent = `Plan shown: ${state.theta === state.decision ? "the decision" : describe(state.theta)}`;
   const ends = [0, 1].map((theta) => place(theta, state.aspiration + sign * theta * state.tolerance).join(" "));
   byId("goal-line").setAttribute("d", `M${ends.join("L")}`);
   mark("decision-mark", state.decision);
   mark("shown-mark", state.theta);
+  drawSummary();
   if (valuesAt) drawPlan();
+  else drawChanges([]);
+  // What is above may have changed in height, and a slider must stay under the finger.
+  if (typedIn) window.scrollBy(0, controlsTop() - top);
 }
 
 function decide(decision, typedIn) {
@@ -140,7 +158,9 @@ function decide(decision, typedIn) {
 
 function reset() {
   Object.assign(state, { aspiration: curve.aspiration, tolerance: curve.tolerance });
-  decide(curve.decision ?? crossing());
+  const decision = curve.decision ?? crossing();
+  state.opening = decision ?? 1;
+  decide(decision);
 }
 
 const span = Math.abs(zs[last] - zs[0]) || frame.high - frame.low;
@@ -164,5 +184,4 @@ for (const [key, [min, max]] of Object.entries(ranges)) {
 }
 byId("decide").addEventListener("click", () => decide(state.decision));
 byId("reset").addEventListener("click", reset);
-if (valuesAt) for (const id of ["filter", "everything"]) byId(id).addEventListener("input", drawPlan);
 reset();

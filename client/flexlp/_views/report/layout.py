@@ -1,0 +1,153 @@
+"""Which parts each kind of answer gets, and in what order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flexlp._core.results import Point, Result, notices_of
+from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
+from flexlp._views import tables
+from flexlp._views.html import notes, paragraph, result_html, table, text, worded
+from flexlp._views.report.chart import Frame, chart
+from flexlp._views.report.curve import CHANGES, THETA, controls, curve_numbers, curve_picture
+from flexlp._views.report.gauge import gauges
+from flexlp._views.report.loosen import cause, what_to_loosen
+from flexlp._views.report.numbers import embedded, result_numbers
+from flexlp._views.report.summary import summary, title_of
+from flexlp._views.report.words import amount, percent
+from flexlp._views.tables import Answer, Table
+from flexlp._views.text.explanation import explained
+from flexlp._views.text.result import headline
+from flexlp._views.text.tables import SHOWN
+
+_MOST_LINES = 2000
+_SCRIPTS = ("words.js", "stretched.js", "listing.js")
+_OWN_GOAL = "the problem's own goal"
+_STRETCHED = (
+    '<section id="stretch" class="card"><h2>Limits that are stretched</h2>'
+    '<div id="stretched"></div></section>'
+)
+_LISTINGS = (
+    '<section id="detail"><div class="search">'
+    '<input id="filter" type="search" placeholder="Find a name" aria-label="Find a name">'
+    '<label><input id="zeros" type="checkbox"> Show zeros</label></div>'
+    '<h2>The plan</h2><div id="variables"></div><h2>The limits</h2><div id="rows"></div></section>'
+)
+
+
+class Layout(NamedTuple):
+    title: str
+    body: str
+    scripts: Sequence[str] = ()
+
+
+def layout_of(answer: Answer) -> Layout:
+    if isinstance(answer, ConfidenceTradeOff):
+        return _confidences(answer.results)
+    if isinstance(answer, Curve) and answer.points:
+        return _curve(answer)
+    if isinstance(answer, TradeOff):
+        return _result(answer.decision, answer.points)
+    return _result(answer, ())
+
+
+def _result(result: Result, points: Sequence[Point]) -> Layout:
+    picture = _sweep_picture(result, points)
+    cards = _STRETCHED * result.has_plan
+    if result.explanation or not points:
+        cards += what_to_loosen(result)
+    overview = _columns(picture, cards) if picture else gauges(result) + _columns(cards)
+    body = summary(result, points) + overview + cause(result) + notes(result.notices)
+    if not result.has_plan:
+        return Layout(title_of(result), body + _workings(result, points))
+    body += _without_scripts(result) + _LISTINGS + _workings(result, points)
+    body += embedded(result_numbers(result))
+    return Layout(title_of(result), body, (*_SCRIPTS, "result.js"))
+
+
+def _curve(curve: Curve) -> Layout:
+    decision, has_plans = curve.decision, curve.points[0].has_plan
+    loosen = what_to_loosen(decision, _OWN_GOAL) if decision.explanation else ""
+    body = (
+        summary(decision, curve.points)
+        + _columns(
+            f'<section class="card">{curve_picture(curve)}</section>{controls()}',
+            _STRETCHED * has_plans + loosen + CHANGES,
+        )
+        + f"<h2>At {_OWN_GOAL}</h2>" * bool(decision.notices)
+        + notes(decision.notices)
+        + _without_scripts(decision)
+        + _LISTINGS * has_plans
+        + _workings(decision, curve.points, f"How it was solved, at {_OWN_GOAL}")
+        + embedded(curve_numbers(curve))
+    )
+    return Layout(title_of(decision), body, (*_SCRIPTS, "sliders.js"))
+
+
+def _confidences(results: Sequence[Result]) -> Layout:
+    name = results[0].objectives[0].name
+    points = sorted((r.confidence or 0.0, r.objective) for r in results if r.objective is not None)
+    ends = " and ".join(
+        f"{amount(z)} at {percent(level)} confidence"
+        for level, z in dict(points[:1] + points[-1:]).items()
+    )
+    lead = f"{name} comes to {ends}." if points else ""
+    if missing := len(results) - len(points):
+        lead += f" There is no plan at {missing} of the {len(results)} levels."
+    picture = chart(points, "confidence", name, joined=False) if points else ""
+    levels = table("Levels of confidence", tables.level_table(results), _MOST_LINES)
+    body = (
+        f'<p class="lead">{text(lead)}</p>'
+        + f'<section class="card">{picture}</section>' * bool(picture)
+        + notes(notices_of(results))
+        + f'<div class="wide">{levels}</div>'
+    )
+    return Layout("The price of caution", body)
+
+
+def _sweep_picture(decision: Result, solved: Sequence[Point]) -> str:
+    points, mark = [(p.theta, p.objective) for p in solved if p.objective is not None], ""
+    if not points:
+        return ""
+    if decision.theta is not None and decision.objective is not None:
+        points.append((decision.theta, decision.objective))
+        x, y = Frame.around([z for _, z in points]).at(*points[-1])
+        mark = f'<circle class="shown" cx="{x}" cy="{y}" r="7"/>'
+    picture = chart(points, THETA, decision.objectives[0].name, joined=False, marks=mark)
+    key = '<p class="aside key"><span><i class="ring"></i>this plan</span></p>' * bool(mark)
+    return f'<section class="card">{picture}{key}</section>'
+
+
+def _columns(*columns: str) -> str:
+    """One string alone is spread over the columns."""
+    content = columns[0] if len(columns) == 1 else "".join(f"<div>{c}</div>" for c in columns)
+    return f'<div class="columns">{content}</div>' * bool(content)
+
+
+def _without_scripts(result: Result) -> str:
+    """Previews of mail attachments run none."""
+    return (
+        "<noscript><style>#stretch, #controls, #changes, #detail { display: none; }</style>"
+        + paragraph("The whole plan, the search and any sliders need JavaScript.")
+        + f'<div class="wide">{result_html(result, SHOWN)}</div></noscript>'
+    )
+
+
+def _workings(result: Result, points: Sequence[Point], title: str = "How it was solved") -> str:
+    listed = {
+        "Objectives": worded(tables.objective_table(result)),
+        "Payoff": tables.payoff_table(result),
+        "Points": tables.point_table(points),
+    }
+    advice = explained(result.explanation, tables.as_read(result))
+    if advice and result.objective is not None:
+        listed["Rates"] = Table(advice.header, advice.lines)
+    folds = "".join(
+        f'<details><summary><b>{name}</b></summary><div class="wide">'
+        f"{table('', content, _MOST_LINES, rounded=name != 'Rates')}</div></details>"
+        for name, content in listed.items()
+        if content.lines and len(content.header) > 1
+    )
+    status = text(f"{headline(result)} ({result.method} method)")
+    return f'<section id="workings"><h2>{title}</h2><p class="aside">{status}</p>{folds}</section>'

@@ -1,0 +1,79 @@
+"""What to do next: the soft limits to loosen first, or the cause of there being no plan."""
+
+from __future__ import annotations
+
+from flexlp._core.enums import Side
+from flexlp._core.explanation import Bottleneck
+from flexlp._core.family_names import split_name
+from flexlp._core.results import Result
+from flexlp._views.html import paragraph, table, text
+from flexlp._views.report.words import amount
+from flexlp._views.tables import Table, as_read
+from flexlp._views.text.explanation import explained
+
+_FAMILIES = 3
+_CAUSES = 20
+
+
+def what_to_loosen(result: Result, goal: str = "this goal") -> str:
+    if result.objective is None or not result._labels.fuzzy.any():
+        return ""
+    if families := _soft_families(result):
+        listed = "".join(_entry(*family) for family in list(families.items())[:_FAMILIES])
+        rest = f"{len(families) - _FAMILIES:,} more under “Rates”. " * (len(families) > _FAMILIES)
+        content = f'<ul>{listed}</ul><p class="aside">{rest}For small changes, at {goal}.</p>'
+    else:
+        content = paragraph(_why_none(result))
+    return f'<section id="loosen" class="card"><h2>What to loosen first</h2>{content}</section>'
+
+
+def cause(result: Result) -> str:
+    """The limits that conflict, or the variables that grow."""
+    advice = explained(result.explanation, as_read(result))
+    if result.objective is not None or advice is None:
+        return ""
+    first, rest = advice.lines[:_CAUSES], advice.lines[_CAUSES:]
+    listing = table("", Table(advice.header, first), len(first), rounded=False)
+    if rest:
+        more = table("", Table(advice.header, rest), len(rest), rounded=False)
+        listing += f"<details><summary>{len(rest):,} more</summary>{more}</details>"
+    return (
+        f'<section class="card"><h2>Why</h2>{paragraph(advice.opening)}'
+        f'<div class="wide">{listing}</div>{paragraph(advice.closing)}</section>'
+    )
+
+
+def _soft_families(result: Result) -> dict[str, list[Bottleneck]]:
+    """In the explanation's order, but with those that gain nothing alone last."""
+    data, families = result._labels.data, dict[str, list[Bottleneck]]()
+    found = result.explanation.bottlenecks if result.explanation else ()
+    for b in sorted(found, key=lambda b: b.gain <= 0):
+        if getattr(data, f"{b.side}_tolerance")[data.row_names.index(b.name)] > 0:
+            families.setdefault(split_name(b.name)[0], []).append(b)
+    return families
+
+
+def _entry(family: str, members: list[Bottleneck]) -> str:
+    best, is_alone = members[0], len(members) == 1
+    action = f"{'Raise' if best.side is Side.UPPER else 'Lower'} {'it' if is_alone else best.name}"
+    words = f"{action}: each unit adds {'up to ' * (not best.exact)}{_worth(best.gain)}."
+    if best.gain <= 0:
+        words = "Loosening one limit alone gains nothing here: others must move with it."
+    count = f"<span>{len(members):,} limits hold the plan back</span>" * (not is_alone)
+    name = text(best.name if is_alone else family)
+    return f'<li><div class="line"><b>{name}</b>{count}</div>{paragraph(words)}</li>'
+
+
+def _worth(gain: float) -> str:
+    points = f"{100 * gain:.2g}" if gain < 1e-3 else amount(100 * gain)
+    return f"{points} point{'s' * (points != '1')} of satisfaction"
+
+
+def _why_none(result: Result) -> str:
+    if (result.satisfaction or 0.0) >= 1 - 1e-9 and result.objectives[0].membership is not None:
+        return "Nothing: the plan is fully satisfying."
+    if result.explanation is None:
+        return "Not worked out. A solve with explain=True tells."
+    if result.explanation.bottlenecks:
+        return "Only limits with no tolerance hold the plan back. They are under “Rates”."
+    return "Not known for this plan."

@@ -1,0 +1,45 @@
+// Which limits a plan stretches, by family.
+const FAMILIES_STRETCHED = 3;
+const UNSTRETCHED = 1e-6; // of a tolerance: within the margin of the plan's check
+
+// Each row, on the side where it uses more of its tolerance. Those that use most come first.
+function usesOf(misses) {
+  const uses = new Map();
+  misses.forEach((miss, k) => {
+    const side = numbers.sides[k];
+    const reach = miss / side.tolerance;
+    if (!(uses.get(side.name)?.reach >= reach)) {
+      uses.set(side.name, { ...side, miss, reach, share: clamp(reach, 0, 1) });
+    }
+  });
+  const rank = (use) => Math.round(use.share / UNSTRETCHED);
+  return [...uses.values()].sort((a, b) => rank(b) - rank(a) || b.miss - a.miss);
+}
+
+const isStretched = (use) => use.share > UNSTRETCHED;
+const activityOf = (use) => use.limit + use.sign * use.miss;
+
+function stretchedEntry(family, members, size) {
+  const [worst] = members;
+  const alone = members.length === 1;
+  const way = worst.sign > 0 ? "over its limit" : "short of its target";
+  const words = `${amount(worst.miss)} ${way} of ${amount(worst.limit)}`;
+  const bar = make("div", "bar", make("i"));
+  bar.firstChild.style.width = `${100 * worst.share}%`;
+  const name = make("b", "", alone ? worst.name : family, alone ? "" : make("span", "", ` ${whole(members.length)} of ${whole(size)}`));
+  const used = make("span", "", `${alone ? "" : "up to "}${percent(worst.share)} of tolerance`);
+  return make("li", "", make("div", "line", name, used), bar, make("p", "", alone ? words : `${worst.name} is ${words}`));
+}
+
+function drawStretched(uses) {
+  const stretched = uses.filter(isStretched);
+  if (!stretched.length) return byId("stretched").replaceChildren(make("p", "", "None: the plan keeps every limit."));
+  const all = new Map(byFamily(uses));
+  const families = byFamily(stretched);
+  const entries = families
+    .slice(0, FAMILIES_STRETCHED)
+    .map(([family, members]) => stretchedEntry(family, members, all.get(family).length));
+  const rest = families.length > entries.length ? " The others are under “The limits”." : "";
+  const count = `${whole(stretched.length)} of ${counted(uses.length, "limit")} with a tolerance.${rest}`;
+  byId("stretched").replaceChildren(make("ul", "", ...entries), make("p", "aside", count));
+}

@@ -1,0 +1,159 @@
+"""What an answer comes to, in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flexlp._core.enums import Cause, Method, Status
+from flexlp._core.results import Point, Result, rounded_outwards
+from flexlp._views.html import paragraph, text
+from flexlp._views.report.words import amount, percent
+from flexlp._views.text.tables import tidy
+
+_BY_WEIGHTS = (Method.ADDITIVE, Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
+_WITHOUT_PLAN: dict[Cause | Status, tuple[str, str]] = {
+    Cause.ROWS_CONFLICT: (
+        "No plan meets every limit",
+        "The problem is infeasible: its limits conflict, even with every tolerance used.",
+    ),
+    Cause.GOAL_OUT_OF_REACH: (
+        "The goal is out of reach",
+        "The limits allow plans, but none is good enough, even with every tolerance used.",
+    ),
+    Status.INFEASIBLE: ("There is no plan", "The problem is infeasible."),
+    Status.UNBOUNDED: (
+        "There is no best plan",
+        "The problem is unbounded: any plan can be improved on.",
+    ),
+    Status.TIME_LIMIT: (
+        "Time ran out before a plan was found",
+        "There may still be one. Allow more time.",
+    ),
+    Status.NUMERICAL_FAILURE: (
+        "No answer passed the checks",
+        "Nothing is claimed about this problem. It may still have a plan.",
+    ),
+}
+
+
+class Baseline(NamedTuple):
+    """The best z when the limits are stretched least, which is by `theta` of their tolerances."""
+
+    theta: float
+    z: float
+    is_proved: bool
+
+
+def title_of(result: Result) -> str:
+    if result.objective is None:
+        return _without_plan(result)[0]
+    first, *others = result.objectives
+    if others:
+        return f"A plan that balances {len(result.objectives)} objectives"
+    return f"{first.name} comes to {amount(result.objective)}"
+
+
+def summary(result: Result, points: Sequence[Point]) -> str:
+    """What follows the title. sliders.js rewrites the paragraphs that have an id."""
+    if result.objective is None:
+        gain, standing = _without_plan(result)[1], _shortfalls(result)
+    else:
+        gain, standing = _gain(result, points), _standing(result)
+    return (
+        f'<p id="gain" class="lead">{text(gain)}</p><p id="standing">{text(standing)}</p>'
+        + paragraph(_fuzzy_reading(result))
+        + "".join(f'<p class="caveat">{text(words)}</p>' for words in _caveats(result))
+    )
+
+
+def baseline_of(result: Result, points: Sequence[Point] = ()) -> Baseline | None:
+    """From a sweep's point at 0, or the far end of an automatic goal. A stated goal has none."""
+    for point in points:
+        if point.theta == 0 and point.objective is not None:
+            return Baseline(0.0, point.objective, point.status is Status.OPTIMAL and not point.gap)
+    (given, *others), goal = result._labels.data.objectives, result.objectives[0]
+    is_stated = (given.aspiration, given.tolerance, given.tolerance_percent) != (None,) * 3
+    # With fuzzy numbers the ends of the goal may have been read at another confidence.
+    if others or is_stated or result.measure or goal.membership is None:
+        return None
+    if result.theta_min is None or goal.aspiration is None or goal.tolerance is None:
+        return None
+    z = goal.aspiration + (-goal.tolerance if given.maximize else goal.tolerance)
+    return Baseline(result.theta_min, z, result.status is Status.OPTIMAL and not result.gap)
+
+
+def _without_plan(result: Result) -> tuple[str, str]:
+    return _WITHOUT_PLAN.get(result.cause or result.status, ("There is no plan", ""))
+
+
+def _shortfalls(result: Result) -> str:
+    return " ".join(
+        f"At best, {o.name} comes to {amount(o.best_possible)}"
+        + ("." if o.aspiration is None else f", against a goal of {amount(o.aspiration)}.")
+        for o in result.objectives
+        if o.best_possible is not None and abs(o.best_possible) != float("inf")
+    )
+
+
+def _gain(result: Result, points: Sequence[Point]) -> str:
+    if not result._labels.fuzzy.any():
+        return "No limit has a tolerance."
+    baseline, least = baseline_of(result, points), result.theta_min
+    forced = ""
+    if least:
+        forced = f"No plan keeps every limit: it takes {percent(least)} of the tolerances."
+        if result.gap:  # the least may be only the least that was found
+            forced = "No plan was found that keeps every limit."
+    elif any(p.theta == 0 and p.status is Status.INFEASIBLE for p in points):
+        forced = "No plan keeps every limit."
+    if baseline is None or result.objective is None:
+        return forced
+    other = f"the best plan{' found' * (not baseline.is_proved)} that " + (
+        "stretches them least" if baseline.theta else "uses no tolerance"
+    )
+    change = result.objective - baseline.z
+    if abs(tidy(change)) <= 1e-9 * abs(baseline.z):
+        return f"{forced} This equals {other}.".lstrip()
+    share = f" ({percent(abs(change / baseline.z))})" if baseline.z * result.objective > 0 else ""
+    size = f"{amount(abs(change))}{share} {'more' if change > 0 else 'less'}"
+    return f"{forced} This plan gives {size} than {other} ({amount(baseline.z)}).".lstrip()
+
+
+def _standing(result: Result) -> str:
+    goal = result.objectives[0]
+    if goal.membership is None or result.satisfaction is None:
+        return "The goal was not yet known, so the plan has no satisfaction."
+    if result.satisfaction >= 1 - 1e-9:
+        return "Satisfaction is 100%: every goal and limit is met in full."
+    return (
+        f"Satisfaction is {percent(tidy(result.satisfaction))}: no goal or limit gives way by "
+        f"more than {percent(1 - result.satisfaction)} of its tolerance."
+    )
+
+
+def _fuzzy_reading(result: Result) -> str:
+    if not result.measure or result.confidence is None:
+        return ""
+    return f"Rough figures are read at confidence {result.confidence:.4g} ({result.measure})."
+
+
+def _caveats(result: Result) -> list[str]:
+    doubts = []
+    if result.objective is not None:
+        if result.status is Status.TIME_LIMIT:
+            doubts.append("Time ran out. This is the best plan found, and a better one may exist.")
+        elif result.status is not Status.OPTIMAL:
+            doubts.append("The search did not finish. This plan holds, but may not be the best.")
+        elif result.gap:
+            doubts.append("The search stopped when close enough, so a better plan may exist.")
+    if (ends := result.satisfaction_range) and ends[0] != ends[1]:
+        low, high = rounded_outwards(ends)
+        doubts.append(
+            f"Its score is at least {low:g}, and no plan's is above {high:g}."
+            if result.method in _BY_WEIGHTS
+            else f"Its satisfaction is at least {percent(low)}, "
+            f"and no plan's is above {percent(high)}."
+        )
+    sensitive = "Treat these figures with care: a tiny change in the data could move them."
+    return [" ".join(doubts)] * bool(doubts) + [sensitive] * result.sensitive
