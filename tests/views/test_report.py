@@ -155,7 +155,7 @@ def test_a_curve_without_plans_or_points(browser, client, tmp_path):
 def test_the_first_screen_of_a_large_plan(browser, client, tmp_path):
     show(browser, client.solve(months(), explain=True), tmp_path)
     assert words(browser, "h1") == "profit comes to 540"
-    gain = "40 (8%) more than the best plan that uses no tolerance (500)"
+    gain = "40 (8%) more than the best plan with no tolerance (500)"
     assert gain in words(browser, "#gain")
     stretched, loosen = words(browser, "#stretch"), words(browser, "#loosen")
     assert "capacity 40 of 40" in stretched and "is 1 over its limit of 10" in stretched
@@ -220,14 +220,15 @@ def test_a_gain_is_stated_only_where_it_is_known(client, tmp_path):
     x = p.variable("x")
     p.minimize(x, name="cost")
     p.constrain(x >= 10, tolerance=4)
-    assert "2 (20%) less than the best plan that uses no tolerance (10)" in written(
+    assert "2 (20%) less than the best plan with no tolerance (10)" in written(
         client.solve(p), tmp_path
     )
     p.constrain(x <= 8, tolerance=4)
     page = written(client.solve(p), tmp_path)
-    assert "it takes 25% of the tolerances" in page and "stretches them least (9)" in page
+    assert "at least 25% of its tolerance" in page and "the least stretch (9)" in page
     p.set_goal(aspiration=7, tolerance=3)
-    assert "than the best plan" not in written(client.solve(p), tmp_path)
+    page = written(client.solve(p), tmp_path)
+    assert "misses the goal of 7 by 1.286" in page and "than the best plan" not in page
 
 
 def test_doubts_are_on_the_first_screen(client, tmp_path):

@@ -11,6 +11,7 @@ from flexlp._core.goal import JUST_MET
 from flexlp._core.trade_off import Curve, rounding_along
 from flexlp._views.report.chart import Frame, chart
 from flexlp._views.report.numbers import named, packed, soft_sides
+from flexlp._views.report.words import subject
 from flexlp._views.text.tables import SOLVER_DUST, printable
 
 THETA = "share of the tolerances used (θ)"
@@ -33,7 +34,7 @@ def curve_picture(curve: Curve) -> str:
     return (
         chart(points, THETA, curve.decision.objectives[0].name, joined=True, marks=_MARKS)
         + '<p class="aside key"><span><i class="best"></i>best possible</span>'
-        + '<span><i class="asked"></i>what the goal asks</span>'
+        + '<span id="goal-key"><i class="asked"></i>what the goal asks</span>'
         + '<span><i class="ring"></i>this plan</span></p>'
     )
 
@@ -59,6 +60,7 @@ def curve_numbers(curve: Curve) -> dict[str, Any]:
     constant = data.objectives[0].constant
     numbers = {
         "name": printable(goal.name),
+        "subject": printable(subject(goal.name)),
         "sign": -1 if data.objectives[0].maximize else 1,
         "rounding": rounding_along([z - constant for z in zs]) + math.ulp(max(map(abs, zs))),
         "justMet": JUST_MET,

@@ -15,7 +15,7 @@ from flexlp._views.report.gauge import gauges
 from flexlp._views.report.loosen import cause, what_to_loosen
 from flexlp._views.report.numbers import embedded, result_numbers
 from flexlp._views.report.summary import summary, title_of
-from flexlp._views.report.words import amount, percent
+from flexlp._views.report.words import amount, percent, subject
 from flexlp._views.tables import Answer, Table
 from flexlp._views.text.explanation import explained
 from flexlp._views.text.result import headline
@@ -92,7 +92,7 @@ def _confidences(results: Sequence[Result]) -> Layout:
         f"{amount(z)} at {percent(level)} confidence"
         for level, z in dict(points[:1] + points[-1:]).items()
     )
-    lead = f"{name} comes to {ends}." if points else ""
+    lead = f"{subject(name)} comes to {ends}." if points else ""
     if missing := len(results) - len(points):
         lead += f" There is no plan at {missing} of the {len(results)} levels."
     picture = chart(points, "confidence", name, joined=False) if points else ""
@@ -100,8 +100,8 @@ def _confidences(results: Sequence[Result]) -> Layout:
     body = (
         f'<p class="lead">{text(lead)}</p>'
         + f'<section class="card">{picture}</section>' * bool(picture)
-        + notes(notices_of(results))
         + f'<div class="wide">{levels}</div>'
+        + notes(notices_of(results))
     )
     return Layout("The price of caution", body)
 
@@ -149,5 +149,5 @@ def _workings(result: Result, points: Sequence[Point], title: str = "How it was 
         for name, content in listed.items()
         if content.lines and len(content.header) > 1
     )
-    status = text(f"{headline(result)} ({result.method} method)")
+    status = text(f"{headline(result)}; {result.method} method")
     return f'<section id="workings"><h2>{title}</h2><p class="aside">{status}</p>{folds}</section>'

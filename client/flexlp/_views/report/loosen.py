@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flexlp._core.enums import Side
+from flexlp._core.enums import Side, Status
 from flexlp._core.explanation import Bottleneck
 from flexlp._core.family_names import split_name
 from flexlp._core.results import Result
@@ -56,7 +56,7 @@ def _soft_families(result: Result) -> dict[str, list[Bottleneck]]:
 def _entry(family: str, members: list[Bottleneck]) -> str:
     best, is_alone = members[0], len(members) == 1
     action = f"{'Raise' if best.side is Side.UPPER else 'Lower'} {'it' if is_alone else best.name}"
-    words = f"{action}: each unit adds {'up to ' * (not best.exact)}{_worth(best.gain)}."
+    words = f"{action}: {_worth(best)}."
     if best.gain <= 0:
         words = "Loosening one limit alone gains nothing here: others must move with it."
     count = f"<span>{len(members):,} limits hold the plan back</span>" * (not is_alone)
@@ -64,14 +64,21 @@ def _entry(family: str, members: list[Bottleneck]) -> str:
     return f'<li><div class="line"><b>{name}</b>{count}</div>{paragraph(words)}</li>'
 
 
-def _worth(gain: float) -> str:
-    points = f"{100 * gain:.2g}" if gain < 1e-3 else amount(100 * gain)
-    return f"{points} point{'s' * (points != '1')} of satisfaction"
+def _worth(b: Bottleneck) -> str:
+    points = 100 * b.gain
+    if 0 < points < 0.1:
+        return (
+            f"a point of satisfaction per {amount(1 / points)} units{', at best' * (not b.exact)}"
+        )
+    size = f"{amount(points)} point{'s' * (amount(points) != '1')}"
+    return f"each unit adds {'up to ' * (not b.exact)}{size} of satisfaction"
 
 
 def _why_none(result: Result) -> str:
     if (result.satisfaction or 0.0) >= 1 - 1e-9 and result.objectives[0].membership is not None:
         return "Nothing: the plan is fully satisfying."
+    if result.status is Status.TIME_LIMIT:
+        return "Not known, since time ran out."
     if result.explanation is None:
         return "Not worked out. A solve with explain=True tells."
     if result.explanation.bottlenecks:

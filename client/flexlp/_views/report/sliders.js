@@ -56,25 +56,25 @@ function satisfactionAt(theta) {
 }
 
 function gainAt(theta) {
-  const forced = thetas[0] ? `No plan keeps every limit: it takes ${percent(thetas[0])} of the tolerances. ` : "";
-  const other = `the best plan that ${thetas[0] ? "stretches them least" : "uses no tolerance"}`;
+  const forced = thetas[0] ? ` Any plan must stretch a limit by at least ${percent(thetas[0])} of its tolerance.` : "";
+  const other = `the best plan with ${thetas[0] ? "the least stretch" : "no tolerance"}`;
   const change = zAt(theta) - zs[0];
-  if (Math.abs(tidy(change)) <= rounding) return `${forced}This equals ${other}.`;
+  if (Math.abs(tidy(change)) <= rounding) return `That equals ${other}.${forced}`;
   const share = zs[0] * zAt(theta) > 0 ? ` (${percent(Math.abs(change / zs[0]))})` : "";
   const size = `${amount(Math.abs(change))}${share} ${change > 0 ? "more" : "less"}`;
-  return `${forced}This plan gives ${size} than ${other} (${amount(zs[0])}).`;
+  return `That is ${size} than ${other} (${amount(zs[0])}).${forced}`;
 }
 
 function drawSummary() {
   const satisfaction = satisfactionAt(state.theta);
-  const achieved = `${curve.name} comes to ${amount(zAt(state.theta))}`;
+  const achieved = `${curve.subject} comes to ${amount(zAt(state.theta))}`;
   let standing = `Satisfaction is ${percent(satisfaction)}: no goal or limit gives way by more than ${percent(1 - satisfaction)} of its tolerance.`;
   if (satisfaction >= 1 - 1e-9) standing = "Satisfaction is 100%: every goal and limit is met in full.";
   if (short(zAt(state.theta)) > state.tolerance + rounding && state.theta !== state.decision) {
     standing = `It misses the goal of ${amount(state.aspiration)} by more than is allowed.`;
   }
   const isAside = state.decision !== null && state.theta !== state.decision;
-  byId("title").textContent = state.decision === null ? `The goal is out of reach: ${achieved}` : achieved;
+  byId("title").textContent = state.decision === null ? `The goal is out of reach. ${achieved}` : achieved;
   byId("gain").textContent = gainAt(state.theta);
   byId("standing").textContent = standing + (isAside ? " This is not the decision for the goal." : "");
 }
@@ -142,6 +142,8 @@ function draw(typedIn) {
       : `Decision: ${describe(state.decision)}`;
   const ends = [0, 1].map((theta) => place(theta, state.aspiration + sign * theta * state.tolerance).join(" "));
   byId("goal-line").setAttribute("d", `M${ends.join("L")}`);
+  const asked = [state.aspiration, state.aspiration + sign * state.tolerance];
+  byId("goal-key").hidden = Math.max(...asked) < frame.low || Math.min(...asked) > frame.high;
   mark("decision-mark", state.decision);
   mark("shown-mark", state.theta);
   drawSummary();

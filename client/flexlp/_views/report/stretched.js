@@ -39,7 +39,7 @@ function drawStretched(uses) {
   const entries = families
     .slice(0, FAMILIES_STRETCHED)
     .map(([family, members]) => stretchedEntry(family, members, all.get(family).length));
-  const rest = families.length > entries.length ? " The others are under “The limits”." : "";
-  const count = `${whole(stretched.length)} of ${counted(uses.length, "limit")} with a tolerance.${rest}`;
+  const rest = families.length > entries.length ? " See “The limits” for all of them." : "";
+  const count = `Stretched: ${whole(stretched.length)} of ${counted(uses.length, "soft limit")}.${rest}`;
   byId("stretched").replaceChildren(make("ul", "", ...entries), make("p", "aside", count));
 }

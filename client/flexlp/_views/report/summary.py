@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.results import Point, Result, rounded_outwards
 from flexlp._views.html import paragraph, text
-from flexlp._views.report.words import amount, percent
+from flexlp._views.report.words import amount, percent, subject
 from flexlp._views.text.tables import tidy
 
 _BY_WEIGHTS = (Method.ADDITIVE, Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
@@ -51,7 +51,7 @@ def title_of(result: Result) -> str:
     first, *others = result.objectives
     if others:
         return f"A plan that balances {len(result.objectives)} objectives"
-    return f"{first.name} comes to {amount(result.objective)}"
+    return f"{subject(first.name)} comes to {amount(result.objective)}"
 
 
 def summary(result: Result, points: Sequence[Point]) -> str:
@@ -98,26 +98,37 @@ def _shortfalls(result: Result) -> str:
 
 def _gain(result: Result, points: Sequence[Point]) -> str:
     if not result._labels.fuzzy.any():
-        return "No limit has a tolerance."
+        return f"{_against_goal(result)} No limit has a tolerance.".lstrip()
     baseline, least = baseline_of(result, points), result.theta_min
     forced = ""
     if least:
-        forced = f"No plan keeps every limit: it takes {percent(least)} of the tolerances."
+        forced = f"Any plan must stretch a limit by at least {percent(least)} of its tolerance."
         if result.gap:  # the least may be only the least that was found
             forced = "No plan was found that keeps every limit."
     elif any(p.theta == 0 and p.status is Status.INFEASIBLE for p in points):
         forced = "No plan keeps every limit."
     if baseline is None or result.objective is None:
-        return forced
-    other = f"the best plan{' found' * (not baseline.is_proved)} that " + (
-        "stretches them least" if baseline.theta else "uses no tolerance"
+        return f"{_against_goal(result)} {forced}".strip()
+    other = f"the best plan{' found' * (not baseline.is_proved)} with " + (
+        "the least stretch" if baseline.theta else "no tolerance"
     )
     change = result.objective - baseline.z
     if abs(tidy(change)) <= 1e-9 * abs(baseline.z):
-        return f"{forced} This equals {other}.".lstrip()
+        return f"That equals {other}. {forced}".rstrip()
     share = f" ({percent(abs(change / baseline.z))})" if baseline.z * result.objective > 0 else ""
     size = f"{amount(abs(change))}{share} {'more' if change > 0 else 'less'}"
-    return f"{forced} This plan gives {size} than {other} ({amount(baseline.z)}).".lstrip()
+    return f"That is {size} than {other} ({amount(baseline.z)}). {forced}".rstrip()
+
+
+def _against_goal(result: Result) -> str:
+    (given, *others), z = result._labels.data.objectives, result.objective
+    if others or given.aspiration is None or z is None:
+        return ""
+    change, goal = z - given.aspiration, f"the goal of {amount(given.aspiration)}"
+    if abs(tidy(change)) <= 1e-9 * abs(z):
+        return f"That meets {goal}."
+    verb = "beats" if (change > 0) == given.maximize else "misses"
+    return f"That {verb} {goal} by {amount(abs(change))}."
 
 
 def _standing(result: Result) -> str:

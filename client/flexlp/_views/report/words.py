@@ -10,6 +10,11 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:,.4g}"
 
 
+def subject(objective: str) -> str:
+    """The default name means nothing to a reader."""
+    return "The objective" if objective == "z" else objective
+
+
 def percent(share: float) -> str:
     """Only the whole is called 100%."""
     shown = f"{100 * share:.3g}" if share < 1 else amount(100 * share)
