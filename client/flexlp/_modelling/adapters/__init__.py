@@ -5,14 +5,18 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any, Protocol
 
+from flexlp._core.data import Floats
 from flexlp._core.errors import InvalidInputError
 from flexlp._modelling.builder import Builder
 
-_MODULES = ("pulp", "pyomo", "linopy", "ortools")
+_MODULES = ("pulp", "pyomo", "linopy", "ortools", "highspy", "gurobipy")
 
 
 class ValueOf(Protocol):
     """A plan, by the names of its variables."""
+
+    _values: Floats
+    """By position, which is all that a highspy expression knows of its variables."""
 
     def __call__(self, name: str) -> float: ...
 
@@ -47,7 +51,12 @@ def adapter_for(model: Any) -> Adapter:
 
 def not_a_model(thing: Any) -> InvalidInputError:
     kind = type(thing).__name__
-    return InvalidInputError(f"model: must be a PuLP, Pyomo, linopy or OR-Tools model, got {kind}")
+    known = "PuLP, Pyomo, linopy, OR-Tools, highspy or gurobipy"
+    return InvalidInputError(f"model: must be a {known} model, got {kind}")
+
+
+def holds_no_values() -> InvalidInputError:
+    return InvalidInputError("this kind of model cannot hold values: read result[variable]")
 
 
 def no_value(thing: Any) -> InvalidInputError:

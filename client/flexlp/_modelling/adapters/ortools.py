@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError, listed, not_linear
-from flexlp._modelling.adapters import ValueOf, no_value, not_a_model
+from flexlp._modelling.adapters import ValueOf, holds_no_values, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
 from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+from flexlp._modelling.adapters.priorities import PRIORITIES_NOTICE
 from flexlp._modelling.builder import Builder
 
 _MATH_OPT_PARTS = {
@@ -100,10 +101,7 @@ def _read_math_opt(proto: Any) -> Builder:
 def _objective_notices(proto: Any) -> Iterator[str]:
     others = proto.auxiliary_objectives
     if any(other.priority != proto.objective.priority for other in others.values()):
-        yield (
-            "The objectives' priorities are ignored: all objectives are balanced at once, and not "
-            "optimised one after another. They are listed in order of priority."
-        )
+        yield PRIORITIES_NOTICE
     empty = [o.name or f"#{k}" for k, o in sorted(others.items()) if not o.linear_coefficients.ids]
     if empty and len(others) > 1:
         yield (
@@ -114,7 +112,7 @@ def _objective_notices(proto: Any) -> Iterator[str]:
 
 def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
     if not hasattr(model, "LoadSolutionFromProto"):
-        raise InvalidInputError("this kind of model cannot hold values: read result[variable]")
+        raise holds_no_values()
     protos, cost = _protos(), model.Objective()
     values = [value(variable, value_of) for variable in model.variables()]
     terms = list(zip(model.variables(), values, strict=True))

@@ -1,0 +1,103 @@
+"""highspy's Highs. The package is never imported here, since it clashes with OR-Tools' HiGHS."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from flexlp._core.errors import InvalidInputError, not_linear, shown
+from flexlp._modelling.adapters import ValueOf, holds_no_values, no_value, not_a_model
+from flexlp._modelling.adapters.assembly import Sum, assembled
+from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+from flexlp._modelling.adapters.priorities import Ranked, by_priority
+from flexlp._modelling.builder import Builder
+
+_WITH_GAPS = {"kSemiContinuous": "semi-continuous", "kSemiInteger": "semi-integer"}
+
+
+def read(model: Any) -> Builder:
+    if not hasattr(model, "getLp"):
+        raise not_a_model(model)
+    lp = model.getLp()
+    names = unique(lp.col_names_, range(lp.num_col_))
+    _refuse_quadratic(model, names)
+    kinds = [kind.name for kind in lp.integrality_] or ["kContinuous"] * len(names)
+    for name, kind in zip(names, kinds, strict=True):
+        if kind in _WITH_GAPS:
+            raise not_linear(f"the {_WITH_GAPS[kind]} variable {shown(name)}")
+    integer = [kind != "kContinuous" for kind in kinds]
+    rows = unique(lp.row_names_, range(lp.num_row_))
+    objectives, notices = _objectives(model, lp)
+    return assembled(
+        list(zip(names, lp.col_lower_, lp.col_upper_, integer, strict=True)),
+        objectives,
+        list(zip(rows, lp.row_lower_, lp.row_upper_, strict=True)),
+        _entries(lp.a_matrix_),
+        notices,
+    )
+
+
+def _refuse_quadratic(model: Any, names: list[str]) -> None:
+    if model.getHessianNumNz():
+        hessian = model.getModel().hessian_
+        for k in np.flatnonzero(hessian.value_)[:1].tolist():
+            raise not_linear(f"a quadratic objective, in {shown(names[hessian.index_[k]])}")
+
+
+def _entries(matrix: Any) -> tuple[Any, Any, Any]:
+    sizes = np.diff(np.array(matrix.start_, int))
+    outer = np.arange(len(sizes)).repeat(sizes)
+    inner, values = matrix.index_[: len(outer)], matrix.value_[: len(outer)]
+    return (inner, outer, values) if matrix.format_.name == "kColwise" else (outer, inner, values)
+
+
+def _objectives(model: Any, lp: Any) -> tuple[list[Sum], list[str]]:
+    columns = range(lp.num_col_)
+    several = [model.getLinearObjective(k) for k in range(model.getNumLinearObjectives())]
+    if not several:
+        return [Sum("", lp.sense_.name == "kMaximize", columns, lp.col_cost_, lp.offset_)], []
+    _, blends = model.getOptionValue("blend_multi_objectives")
+    ranked = []
+    for k, each in enumerate(several):
+        if len(each.coefficients) != len(columns):
+            raise InvalidInputError(
+                f"model: linear objective {k} has {len(each.coefficients)} coefficients "
+                f"for {len(columns)} variables"
+            )
+        # HiGHS ignores the model's sense here: a negative weight maximises.
+        objective = Sum("", False, columns, each.coefficients, each.offset)
+        ranked.append(Ranked(objective, each.weight, 0 if blends else each.priority))
+    return by_priority(ranked)
+
+
+def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
+    raise holds_no_values()
+
+
+def value(thing: Any, value_of: ValueOf) -> Any:
+    if isinstance(thing, np.ndarray):
+        return value_of.of_container(np.asarray(thing))
+    if type(thing).__name__ == "highs_var":
+        return _of_variable(thing, value_of)
+    if hasattr(thing, "idxs") and thing.bounds is None:
+        terms = zip(thing.idxs, thing.vals, strict=True)
+        return float((thing.constant or 0.0) + sum(c * _at(j, value_of) for j, c in terms))
+    raise no_value(thing)
+
+
+def _of_variable(variable: Any, value_of: ValueOf) -> float:
+    try:
+        _, name = variable.highs.getColName(variable.index)
+    except ReferenceError:  # a variable does not keep its model alive
+        return _at(variable.index, value_of)
+    # Writing a model gives names to the variables that had none.
+    if not name or (name not in value_of and f"#{variable.index}" in value_of):
+        return value_of(f"#{variable.index}")
+    return value_by_name_or_number(name, variable.index, value_of)
+
+
+def _at(column: int, value_of: ValueOf) -> float:
+    if not 0 <= column < len(value_of._values):
+        raise InvalidInputError(f"the plan has no variable number {column}")
+    return float(value_of._values[column])
