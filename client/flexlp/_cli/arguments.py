@@ -81,8 +81,16 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--xlsx", metavar="OUT", help="also write a workbook")
         each.add_argument("--report", metavar="OUT", help="also write a page of HTML")
         each.add_argument("--plot", metavar="OUT", help="also draw a .png, .svg or .pdf")
-    convert = command("convert", "Write a problem, with the tolerances given, in flexlp's format.")
-    convert.add_argument("output", metavar="OUT", help=".json or .yaml, with or without .gz")
+    convert = command("convert", "Write a problem, with the tolerances given, in another format.")
+    convert.add_argument(
+        "output", metavar="OUT", help=".json, .yaml, .lp or .mps, with or without .gz"
+    )
+    convert.add_argument(
+        "--theta",
+        type=float,
+        metavar="T",
+        help="for .lp and .mps: the share of each tolerance to use",
+    )
     commands.add_parser("serve", help="Run the server.", add_help=False)
     return top
 

@@ -224,10 +224,12 @@ def compare(options: Namespace) -> int:
 
 
 def convert(options: Namespace) -> int:
+    from flexlp._files.save import save
+
     problem = read_problem(options)
-    problem.save(options.output)
-    if problem.notices:
-        print(notes(problem.notices), file=sys.stderr)
+    changes = save(problem._data, options.output, options.theta)
+    if notices := [*problem.notices, *changes]:
+        print(notes(notices), file=sys.stderr)
     return SOLVED
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -115,7 +116,10 @@ class Problem(Editable):
         aspiration: float | None = None,
         goal_tolerance: float | str | None = None,
     ) -> Problem:
-        """A linear PuLP, Pyomo, linopy or OR-Tools model, softened as by `flexlp.load`."""
+        """A linear model of PuLP, Pyomo, linopy, OR-Tools, highspy or gurobipy.
+
+        It is softened as by `flexlp.load`.
+        """
         from flexlp._files.load import softened
 
         problem = cls._of(adapter_for(model).read(model))
@@ -303,11 +307,16 @@ class Problem(Editable):
 
         return write_document(self._data)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a problem file: .json, .yaml or .yml, gzipped if .gz follows."""
+    def save(self, path: str | os.PathLike[str], *, theta: float | None = None) -> None:
+        """Write a problem file: .json, .yaml, .yml, .lp or .mps, gzipped if .gz follows.
+
+        LP and MPS hold the crisp model in which each row has the share `theta` of its tolerance.
+        Whatever they change or leave out gives a warning.
+        """
         from flexlp._files.save import save
 
-        save(self._data, path)
+        for notice in save(self._data, path, theta):
+            warnings.warn(f"{os.fspath(path)}: {notice}", stacklevel=2)
 
     @property
     def variable_names(self) -> tuple[str, ...]:

@@ -23,6 +23,7 @@ _UNSUPPORTED = {
         ("LAZYCONS", "DELAYEDROWS", "USERCUTS", "MODELCUTS"), "lazy constraints or cuts"
     ),
 }
+KEYWORDS = {*_SECTIONS, *_UNSUPPORTED}
 _UNSUPPORTED_LINES = (
     ("COLUMNS", r"'(?i:SOSORG)'", "SOS constraints"),
     ("BOUNDS", r"\n\s*+[Ss][Cc]\s", "semi-continuous variables"),

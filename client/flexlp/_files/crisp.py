@@ -1,0 +1,158 @@
+"""A problem at one theta, as the plain model that the LP and MPS writers take."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlp._core.data import ProblemData
+from flexlp._core.errors import InvalidInputError, listed, shown
+from flexlp._core.validation import share
+from flexlp._files.spelling import legal_names
+
+_LONGEST_QUOTE = 200  # some readers limit a line to 510 characters, a comment too
+
+
+class Column(NamedTuple):
+    name: str
+    cost: float
+    lower: float
+    upper: float
+    integer: bool
+
+
+class Row(NamedTuple):
+    name: str
+    lower: float
+    upper: float
+    columns: list[int]
+    values: list[float]
+
+
+@dataclass
+class CrispModel:
+    """A writer adapts it to its format, and `notices` say what that changed."""
+
+    theta: float | None
+    maximize: bool
+    objective: str
+    constant: float
+    columns: list[Column]
+    rows: list[Row]
+    notices: list[str]
+    _renamed: list[tuple[str, str, str]] = field(default_factory=list)
+
+    def split_rows(self, chosen: Callable[[Row], bool], reason: str) -> None:
+        """Give each side of these rows a row of its own."""
+        taken = {self.objective, *(row.name for row in self.rows)}
+        rows, split = [], []
+        for row in self.rows:
+            if not chosen(row):
+                rows.append(row)
+                continue
+            split.append(row.name)
+            rows.append(row._replace(name=unused(f"{row.name}_lower", taken), upper=np.inf))
+            rows.append(row._replace(name=unused(f"{row.name}_upper", taken), lower=-np.inf))
+        self.rows = rows
+        if split:
+            self.notices.append(
+                f"{reason}, so each of these became two rows, ending in _lower and _upper: "
+                f"{listed(split)}."
+            )
+
+    def respell(self, spelled: Callable[[str], str]) -> None:
+        def renamed(kind: str, names: list[str]) -> list[str]:
+            legal = legal_names(names, spelled)
+            self._renamed += [(kind, a, b) for a, b in zip(names, legal, strict=True) if a != b]
+            return legal
+
+        names = renamed("variable", [column.name for column in self.columns])
+        self.columns = [c._replace(name=name) for c, name in zip(self.columns, names, strict=True)]
+        *names, self.objective = renamed("row", [*(row.name for row in self.rows), self.objective])
+        self.rows = [row._replace(name=name) for row, name in zip(self.rows, names, strict=True)]
+        if self._renamed:
+            _, old, new = self._renamed[0]
+            self.notices.append(
+                f"{len(self._renamed):,} name(s) were changed to suit the format, such as "
+                f"{shown(old)} to {shown(new)}. The comments that open the file list them."
+            )
+
+    def comments(self) -> Iterator[str]:
+        at = "" if self.theta is None else f" at theta {numeral(self.theta)}"
+        yield f"The crisp model{at}, written by flexlp"
+        for kind, old, new in self._renamed:
+            quoted = json.dumps(old).replace("*", r"\u002a")  # *\ would end an LP comment
+            cut = "..." * (len(quoted) > _LONGEST_QUOTE)
+            yield f"The {kind} {new} is {quoted[:_LONGEST_QUOTE]}{cut}"
+
+
+def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
+    theta = None if theta is None else share(theta, "theta")
+    _require_writable(data, theta)
+    (objective,) = data.objectives
+    fields = (objective.coefficients, data.variable_lower, data.variable_upper, data.integer)
+    columns = list(map(Column, data.variable_names.all, *(each.tolist() for each in fields)))
+    notices = []
+    goal = (objective.aspiration, objective.tolerance, objective.tolerance_percent)
+    if any(part is not None for part in goal):
+        notices.append("The goal was left out, so the file's optimum is the best z at this theta.")
+    if data.is_weighted:
+        notices.append("The weights were left out. They do not change the best z at a theta.")
+    rows, free = [], []
+    for row in _rows(data, theta or 0.0):
+        if row.lower == -np.inf and row.upper == np.inf:
+            free.append(row.name)
+        else:
+            rows.append(row)
+    if free:
+        notices.append(f"Rows without a side limit nothing, and were left out: {listed(free)}.")
+    (name,) = data.objective_names.all
+    return CrispModel(theta, objective.maximize, name, objective.constant, columns, rows, notices)
+
+
+def _require_writable(data: ProblemData, theta: float | None) -> None:
+    if len(data.objectives) > 1:
+        raise InvalidInputError(
+            f"the format holds one objective, and the problem has {len(data.objectives)}: "
+            f"{listed(data.objective_names.all)}. Keep one, or save it as .json or .yaml"
+        )
+    if data.has_fuzzy_numbers:
+        raise InvalidInputError(
+            "the format cannot hold fuzzy numbers, or their confidences and rankings; "
+            "save the problem as .json or .yaml"
+        )
+    if not data.variable_names.count:
+        raise InvalidInputError("the problem has no variables")
+    if theta is None and data.fuzzy.any():
+        soft = [data.row_names.all[i] for i in np.flatnonzero(data.fuzzy)]
+        raise InvalidInputError(
+            f"the format cannot hold the tolerances of {listed(soft)}; say what share of them to "
+            "use, from 0 to 1, as in --theta 0.5 (theta= in Python)"
+        )
+
+
+def _rows(data: ProblemData, theta: float) -> Iterator[Row]:
+    lower = (data.lower - theta * data.lower_tolerance).tolist()
+    upper = (data.upper + theta * data.upper_tolerance).tolist()
+    starts = data.row_starts.tolist()
+    columns, values = data.columns.tolist(), data.coefficients.tolist()
+    for i, name in enumerate(data.row_names.all):
+        entries = slice(starts[i], starts[i + 1])
+        yield Row(name, lower[i], upper[i], columns[entries], values[entries])
+
+
+def unused(name: str, taken: set[str]) -> str:
+    """A name for something that we add, which then counts as taken."""
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name
+
+
+def numeral(value: float) -> str:
+    """The shortest text that reads back as the same float."""
+    return repr(float(value) + 0.0).removesuffix(".0")
