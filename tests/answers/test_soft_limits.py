@@ -1,6 +1,7 @@
 """Soft bounds and capacities against the rows that define them, written out by hand."""
 
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -162,3 +163,31 @@ def test_slips_are_named_and_change_nothing(slip, message):
     with pytest.raises(flexlp.InvalidInputError, match=message):
         slip(p)
     assert p.num_variables == 4 and not p._data.has_soft_limits
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("flipped", [False, True])
+def test_the_crisp_model_at_a_theta_has_the_same_optimum(client, tmp_path, suffix, flipped):
+    p = sites(flipped)
+    p.maximize(
+        3 * (p["make[A]"] + p["make[B]"])
+        - 500 * p["open[B]"]
+        + p.variable("x", upper=8, tolerance=4),
+        replace=True,
+    )
+    p.set_capacity_tolerance("10%")
+    with warnings.catch_warnings(action="ignore"):  # of names that the format respells
+        p.save(tmp_path / f"p.{suffix}", theta=0.25)
+    assert client.solve(flexlp.load(tmp_path / f"p.{suffix}")).objective == near(307.5 + 9)
+    assert next(iter(client.sweep(p, thetas=[0.25]).collect().points)).objective == near(316.5)
+
+
+def test_the_report_counts_them_and_gives_the_gain_beside_a_stated_goal(client, tmp_path):
+    p = field()
+    p.set_goal(aspiration=385, tolerance=35)
+    result = client.solve(p, explain=True)
+    assert result.tightest_objective == near(350)
+    result.report(tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert "17.5 (5%) more than the best plan with no tolerance (350)" in page
+    assert "Raise bound of grow[rye]" in page and '"name":"bound of grow[oat]"' in page

@@ -44,3 +44,19 @@ def test_newer_options_are_refused_and_not_ignored(release, option):
         (item,) = client.solve_many([p], **option)
         assert isinstance(item.error, flexlp.ServerTooOldError)
         assert client.solve(p).satisfaction_range is None
+
+
+def test_soft_bounds_capacities_and_repairs_are_refused(release):
+    bounded, switched = flexlp.Problem(), flexlp.Problem()
+    bounded.maximize(bounded.variable("x", upper=4, tolerance=1))
+    switched.maximize(x := switched.variable("x"))
+    switched.constrain(x <= 4 * switched.variable("open", binary=True))
+    switched.set_capacity_tolerance(1)
+    with flexlp.Client(release.address) as client:
+        for call, problem in (
+            (client.solve, bounded),
+            (client.solve, switched),
+            (client.repair, trade(1)),
+        ):
+            with pytest.raises(flexlp.ServerTooOldError):
+                call(problem)

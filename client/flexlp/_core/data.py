@@ -187,6 +187,11 @@ class ProblemData:
         return self.bound_tolerances is not None or bool(self.capacities)
 
     @property
+    def is_soft(self) -> bool:
+        """Whether any row or bound has a tolerance."""
+        return self.bound_tolerances is not None or bool(self.fuzzy.any())
+
+    @property
     def variable_tolerances(self) -> Floats:
         given = self.bound_tolerances
         return np.zeros((2, len(self.integer))) if given is None else given

@@ -78,6 +78,8 @@ class Result(WithPlan, Shown):
 
     Under a method that goes by weights, it is the range of what that method maximises.
     """
+    tightest_objective: float | None = None
+    """The best z at `theta_min`. Given for one objective and continuous variables."""
 
     @property
     def objective(self) -> float | None:
@@ -135,6 +137,7 @@ class Result(WithPlan, Shown):
             "score",
             "sensitive",
             "satisfaction_range",
+            "tightest_objective",
             "variable_prices",
         )
         document = {

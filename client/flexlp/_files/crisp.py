@@ -11,6 +11,7 @@ import numpy as np
 
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError, listed, shown
+from flexlp._core.soft_limits import require_capacities
 from flexlp._core.validation import share
 from flexlp._files.spelling import legal_names
 
@@ -94,7 +95,9 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
     theta = None if theta is None else share(theta, "theta")
     _require_writable(data, theta)
     (objective,) = data.objectives
-    fields = (objective.coefficients, data.variable_lower, data.variable_upper, data.integer)
+    below, above = (theta or 0.0) * data.variable_tolerances
+    bounds = data.variable_lower - below, data.variable_upper + above
+    fields = (objective.coefficients, *bounds, data.integer)
     columns = list(map(Column, data.variable_names.all, *(each.tolist() for each in fields)))
     notices = []
     goal = (objective.aspiration, objective.tolerance, objective.tolerance_percent)
@@ -127,8 +130,9 @@ def _require_writable(data: ProblemData, theta: float | None) -> None:
         )
     if not data.variable_names.count:
         raise InvalidInputError("the problem has no variables")
-    if theta is None and data.fuzzy.any():
+    if theta is None and data.is_soft:
         soft = [data.row_names.all[i] for i in np.flatnonzero(data.fuzzy)]
+        soft += [data.variable_names.all[j] for j in np.flatnonzero(data.soft_bounds)]
         raise InvalidInputError(
             f"the format cannot hold the tolerances of {listed(soft)}; say what share of them to "
             "use, from 0 to 1, as in --theta 0.5 (theta= in Python)"
@@ -136,10 +140,14 @@ def _require_writable(data: ProblemData, theta: float | None) -> None:
 
 
 def _rows(data: ProblemData, theta: float) -> Iterator[Row]:
-    lower = (data.lower - theta * data.lower_tolerance).tolist()
-    upper = (data.upper + theta * data.upper_tolerance).tolist()
+    below, above = theta * data.lower_tolerance, theta * data.upper_tolerance
+    # At one theta, a soft capacity is simply a larger one.
+    switched, coefficients = np.array(data.capacities, int), data.coefficients.copy()
+    coefficients[require_capacities(data, switched)] += (below - above)[switched]
+    below[switched] = above[switched] = 0.0
+    lower, upper = (data.lower - below).tolist(), (data.upper + above).tolist()
     starts = data.row_starts.tolist()
-    columns, values = data.columns.tolist(), data.coefficients.tolist()
+    columns, values = data.columns.tolist(), coefficients.tolist()
     for i, name in enumerate(data.row_names.all):
         entries = slice(starts[i], starts[i + 1])
         yield Row(name, lower[i], upper[i], columns[entries], values[entries])

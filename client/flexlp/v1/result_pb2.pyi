@@ -200,7 +200,7 @@ class Explanation(_message.Message):
     def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ..., families: _Optional[_Iterable[_Union[BottleneckFamily, _Mapping]]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range")
+    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range", "tightest_objective")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_FIELD_NUMBER: _ClassVar[int]
@@ -220,6 +220,7 @@ class Result(_message.Message):
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     SCORE_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_RANGE_FIELD_NUMBER: _ClassVar[int]
+    TIGHTEST_OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     status: Status
     method: Method
     satisfaction: float
@@ -239,7 +240,8 @@ class Result(_message.Message):
     confidence: float
     score: float
     satisfaction_range: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ..., satisfaction_range: _Optional[_Iterable[float]] = ...) -> None: ...
+    tightest_objective: float
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ..., satisfaction_range: _Optional[_Iterable[float]] = ..., tightest_objective: _Optional[float] = ...) -> None: ...
 
 class Point(_message.Message):
     __slots__ = ("theta", "status", "objective", "slope", "plan", "gap")

@@ -42,7 +42,10 @@ class Report:
         """Raises NumericalFailure unless the plan keeps every promise of its region."""
         search = self._search
         Audit(self._model).require_objectives(region.plan, region.reached)
-        result = self._with_plan(region.plan, region.level, Status.OPTIMAL, gap=search.gap)
+        tightest = None if (z := search.tightest_z) is None else self._model.stated(0, z)
+        result = self._with_plan(
+            region.plan, region.level, Status.OPTIMAL, gap=search.gap, tightest_objective=tightest
+        )
         assert result.satisfaction is not None
         if self._merit.is_satisfaction:
             if result.satisfaction > 1 - region.level + SAME_SATISFACTION:

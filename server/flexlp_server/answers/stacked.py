@@ -95,8 +95,8 @@ def _solved(
     plain &= proved
     spent = {"engine": run.last_engine, "solves": run.solves, "seconds": run.seconds / stack.count}
     figures = zip(plain.tolist(), z.tolist(), grades.tolist(), satisfaction.tolist(), strict=True)
-    for data, goal, own, (is_plain, value, grade, least) in zip(
-        problems, goals, _split(plan, stack), figures, strict=True
+    for data, goal, own, tightest, (is_plain, value, grade, least) in zip(
+        problems, goals, _split(plan, stack), tight.z.tolist(), figures, strict=True
     ):
         results.append(
             Result(
@@ -106,6 +106,7 @@ def _solved(
                 satisfaction=least,
                 satisfaction_range=(least, least),
                 theta_min=0.0,
+                tightest_objective=data.objectives[0].stated(tightest),
                 _labels=Labels.of(data),
                 _plan=own,
                 **spent,  # type: ignore[arg-type]

@@ -69,6 +69,7 @@ def failed(result: Result) -> Result:
         status=Status.NUMERICAL_FAILURE,
         satisfaction=None,
         satisfaction_range=None,
+        tightest_objective=None,
         objectives=tuple(ObjectiveResult(o.name) for o in result.objectives),
         notices=(FAILURE_NOTICE,),
         explanation=None,

@@ -64,6 +64,11 @@ class Search(ABC):
     def theta_min(self) -> float | None:
         """If it has been found."""
 
+    @property
+    def tightest_z(self) -> float | None:
+        """z(θ_min) of a single objective, if it was found on the way."""
+        return None
+
     @abstractmethod
     def tightest(self) -> Region:
         """The plans that the rows allow at θ_min."""

@@ -77,6 +77,7 @@ def write_result(result: Result, message: pb.Result) -> None:
             "sensitive",
             "confidence",
             "score",
+            "tightest_objective",
         ),
     )
     _write_plan(result._plan, message.plan)
@@ -119,6 +120,7 @@ def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = (
         measure=MEASURE.member(message.measure) if message.measure else None,
         confidence=optional(message, "confidence"),
         score=optional(message, "score"),
+        tightest_objective=optional(message, "tightest_objective"),
         satisfaction_range=read_range(message),
         _labels=labels,
         _plan=_read_plan(message),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flexlp._core.results import ObjectiveResult, Result
 from flexlp._views.html import paragraph, text
-from flexlp._views.report.summary import baseline_of
+from flexlp._views.report.summary import automatic_end
 from flexlp._views.report.words import amount
 
 _BAND_WHEN_PASSED = 70  # per cent of the width. The rest is dashed, since it is not to scale.
@@ -12,7 +12,7 @@ _BAND_WHEN_PASSED = 70  # per cent of the width. The rest is dashed, since it is
 
 def gauges(result: Result) -> str:
     ends, drawn = ("Worst acceptable", "Goal"), []
-    if baseline := baseline_of(result):
+    if baseline := automatic_end(result):
         ends = ("Least tolerance" if baseline.theta else "No tolerance", "All tolerance")
     for goal, given in zip(result.objectives, result._labels.data.objectives, strict=True):
         if goal.value is None:

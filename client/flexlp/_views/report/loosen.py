@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from flexlp._core.enums import Side, Status
 from flexlp._core.explanation import Bottleneck
-from flexlp._core.family_names import split_name
 from flexlp._core.results import Result
+from flexlp._core.soft_limits import bound_name
 from flexlp._views.html import paragraph, table, text
 from flexlp._views.report.words import amount
 from flexlp._views.tables import Table, as_read
@@ -16,7 +16,7 @@ _CAUSES = 20
 
 
 def what_to_loosen(result: Result, goal: str = "this goal") -> str:
-    if result.objective is None or not result._labels.fuzzy.any():
+    if result.objective is None or not result._labels.data.is_soft:
         return ""
     if families := _soft_families(result):
         listed = "".join(_entry(*family) for family in list(families.items())[:_FAMILIES])
@@ -44,23 +44,26 @@ def cause(result: Result) -> str:
 
 
 def _soft_families(result: Result) -> dict[str, list[Bottleneck]]:
-    """In the explanation's order, but with those that gain nothing alone last."""
-    data, families = result._labels.data, dict[str, list[Bottleneck]]()
-    found = result.explanation.bottlenecks if result.explanation else ()
-    for b in sorted(found, key=lambda b: b.gain <= 0):
-        if getattr(data, f"{b.side}_tolerance")[data.row_names.index(b.name)] > 0:
-            families.setdefault(split_name(b.name)[0], []).append(b)
-    return families
+    """By their share, but with those that gain nothing alone last."""
+    soft = [f for f in result.explanation.families if f.soft] if result.explanation else []
+    families = {
+        _shown(f.members[0], f.name): sorted(f.members, key=lambda b: b.gain <= 0) for f in soft
+    }
+    return dict(sorted(families.items(), key=lambda family: family[1][0].gain <= 0))
+
+
+def _shown(b: Bottleneck, name: str) -> str:
+    return bound_name(name) if b.of_variable else name
 
 
 def _entry(family: str, members: list[Bottleneck]) -> str:
     best, is_alone = members[0], len(members) == 1
-    action = f"{'Raise' if best.side is Side.UPPER else 'Lower'} {'it' if is_alone else best.name}"
+    action = f"{'Raise' if best.side is Side.UPPER else 'Lower'} {'it' if is_alone else _shown(best, best.name)}"
     words = f"{action}: {_worth(best)}."
     if best.gain <= 0:
         words = "Loosening one limit alone gains nothing here: others must move with it."
     count = f"<span>{len(members):,} limits hold the plan back</span>" * (not is_alone)
-    name = text(best.name if is_alone else family)
+    name = text(_shown(best, best.name) if is_alone else family)
     return f'<li><div class="line"><b>{name}</b>{count}</div>{paragraph(words)}</li>'
 
 

@@ -14,6 +14,7 @@ from flexlp._core.data import Floats
 from flexlp._core.family_names import split_name
 from flexlp._core.plan import WithPlan
 from flexlp._core.results import Result
+from flexlp._core.soft_limits import bound_name, switch_entries
 from flexlp._views import tables
 from flexlp._views.text.tables import SOLVER_DUST, printable
 
@@ -37,21 +38,32 @@ def named(name: str) -> dict[str, Any]:
 
 
 def soft_sides(decision: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
-    """Each side of a row that has a tolerance, and by how much each plan misses it."""
+    """Each side of a row or variable that has a tolerance, and by how much each plan misses it."""
     data = tables.as_read(decision)
     if reading := decision._reading:
         misses = np.array([reading.assess(plan.values)[1] for plan in plans])
     else:
         misses = np.array([(data.lower - p.activities, p.activities - data.upper) for p in plans])
-    tolerances = np.array([data.lower_tolerance, data.upper_tolerance])
-    bounds = np.array([data.lower, data.upper])
+    soft, count = np.flatnonzero(data.soft_bounds), len(data.lower)
+    ends = np.array([data.variable_lower, data.variable_upper])[:, soft]
+    beyond = np.array([(ends[0] - p.values[soft], p.values[soft] - ends[1]) for p in plans])
+    misses, bounds = np.dstack([misses, beyond]), np.hstack([[data.lower, data.upper], ends])
+    tolerances = np.hstack(
+        [[data.lower_tolerance, data.upper_tolerance], data.variable_tolerances[:, soft]]
+    )
     rows, sides = np.nonzero(((tolerances > 0) & np.isfinite(bounds)).T)
+    names = [*data.row_names.all, *(bound_name(data.variable_names.all[j]) for j in soft.tolist())]
+    # A capacity is stated as itself, and not as its row's bound of 0.
+    limits, switched = bounds.copy(), np.array(data.capacities, int)
+    if len(switched):
+        limits[:, switched] = np.abs(data.coefficients[switch_entries(data)[switched]])
+    is_capacity = np.isin(np.arange(count + len(soft)), switched)
     return {
         "sides": [
             {
-                **named(data.row_names.all[i]),
-                "sign": 2 * k - 1,
-                "limit": bounds[k, i],
+                **named(names[i]),
+                "sign": 1 if is_capacity[i] else 2 * k - 1,
+                "limit": limits[k, i],
                 "tolerance": tolerances[k, i],
             }
             for i, k in zip(rows.tolist(), sides.tolist(), strict=True)

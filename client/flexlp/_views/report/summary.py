@@ -68,10 +68,16 @@ def summary(result: Result, points: Sequence[Point]) -> str:
 
 
 def baseline_of(result: Result, points: Sequence[Point] = ()) -> Baseline | None:
-    """From a sweep's point at 0, or the far end of an automatic goal. A stated goal has none."""
+    if result.tightest_objective is not None and result.theta_min is not None:
+        return Baseline(result.theta_min, result.tightest_objective, True)
     for point in points:
         if point.theta == 0 and point.objective is not None:
             return Baseline(0.0, point.objective, point.status is Status.OPTIMAL and not point.gap)
+    return automatic_end(result)
+
+
+def automatic_end(result: Result) -> Baseline | None:
+    """The far end of an automatic goal."""
     (given, *others), goal = result._labels.data.objectives, result.objectives[0]
     is_stated = (given.aspiration, given.tolerance, given.tolerance_percent) != (None,) * 3
     # With fuzzy numbers the ends of the goal may have been read at another confidence.
@@ -97,7 +103,7 @@ def _shortfalls(result: Result) -> str:
 
 
 def _gain(result: Result, points: Sequence[Point]) -> str:
-    if not result._labels.fuzzy.any():
+    if not result._labels.data.is_soft:
         return f"{_against_goal(result)} No limit has a tolerance.".lstrip()
     baseline, least = baseline_of(result, points), result.theta_min
     forced = ""
@@ -107,17 +113,19 @@ def _gain(result: Result, points: Sequence[Point]) -> str:
             forced = "No plan was found that keeps every limit."
     elif any(p.theta == 0 and p.status is Status.INFEASIBLE for p in points):
         forced = "No plan keeps every limit."
+    rest = f"{_against_goal(result).replace('That', 'It' if baseline else 'That')} {forced}".strip()
     if baseline is None or result.objective is None:
-        return f"{_against_goal(result)} {forced}".strip()
+        return rest
+    rest = forced if points else rest  # with sliders the goal may move
     other = f"the best plan{' found' * (not baseline.is_proved)} with " + (
         "the least stretch" if baseline.theta else "no tolerance"
     )
     change = result.objective - baseline.z
     if abs(tidy(change)) <= 1e-9 * abs(baseline.z):
-        return f"That equals {other}. {forced}".rstrip()
+        return f"That equals {other}. {rest}".rstrip()
     share = f" ({percent(abs(change / baseline.z))})" if baseline.z * result.objective > 0 else ""
     size = f"{amount(abs(change))}{share} {'more' if change > 0 else 'less'}"
-    return f"That is {size} than {other} ({amount(baseline.z)}). {forced}".rstrip()
+    return f"That is {size} than {other} ({amount(baseline.z)}). {rest}".rstrip()
 
 
 def _against_goal(result: Result) -> str:

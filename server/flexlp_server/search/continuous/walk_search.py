@@ -46,6 +46,10 @@ class WalkSearch(ProgramSearch):
         return self._begun.theta_min if found is None and self._begun else found
 
     @property
+    def tightest_z(self) -> float | None:
+        return self.walk.tightest().z if self._crossing or self.payoff else None
+
+    @property
     def floor(self) -> Floor | None:
         return self._begun.floor if self._begun and not self._tightest else super().floor
 
