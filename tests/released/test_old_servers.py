@@ -52,7 +52,7 @@ def test_soft_bounds_capacities_and_repairs_are_refused(release):
     switched.maximize(x := switched.variable("x"))
     switched.constrain(x <= 4 * switched.variable("open", binary=True))
     switched.set_capacity_tolerance(1)
-    with flexlp.Client(release.address) as client:
+    with Server(env=release) as old, flexlp.Client(old.address) as client:
         for call, problem in (
             (client.solve, bounded),
             (client.solve, switched),

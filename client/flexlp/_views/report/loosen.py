@@ -58,12 +58,13 @@ def _shown(b: Bottleneck, name: str) -> str:
 
 def _entry(family: str, members: list[Bottleneck]) -> str:
     best, is_alone = members[0], len(members) == 1
-    action = f"{'Raise' if best.side is Side.UPPER else 'Lower'} {'it' if is_alone else _shown(best, best.name)}"
+    own_name = _shown(best, best.name)
+    action = f"{'Raise' if best.side is Side.UPPER else 'Lower'} {'it' if is_alone else own_name}"
     words = f"{action}: {_worth(best)}."
     if best.gain <= 0:
         words = "Loosening one limit alone gains nothing here: others must move with it."
     count = f"<span>{len(members):,} limits hold the plan back</span>" * (not is_alone)
-    name = text(_shown(best, best.name) if is_alone else family)
+    name = text(own_name if is_alone else family)
     return f'<li><div class="line"><b>{name}</b>{count}</div>{paragraph(words)}</li>'
 
 
