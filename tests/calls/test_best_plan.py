@@ -18,6 +18,7 @@ import flexlp
 from faults import Faults, endless, impatient_proxy
 from flexlp.v1 import service_pb2_grpc
 from service_support import (
+    ended,
     metric,
     occupied,
     patched_workers,
@@ -27,7 +28,7 @@ from service_support import (
     watched_server,
     work_for,
 )
-from support import BIN, ROOT, Server, arrays_of, check_plan, command, wait_for
+from support import BIN, ROOT, Server, arrays_of, case, check_plan, command, wait_for
 
 
 def is_a_plan(best):
@@ -37,6 +38,10 @@ def is_a_plan(best):
 
 def workers(server):
     return psutil.Process(server.process.pid).children()
+
+
+def solving(server, idle_threads):
+    return [w for w in workers(server) if not ended(w) and w.num_threads() > idle_threads]
 
 
 def signal_workers(server, number):
@@ -232,13 +237,15 @@ def test_a_worker_that_hangs_past_the_time_limit():
 def test_a_plain_unary_call_gets_it_after_a_crash_and_a_hang():
     with Server("--workers", 1) as server, grpc.insecure_channel(server.address) as channel:
         (worker,) = workers(server)
-        request = request_for(endless(), options={"time_limit": 2})
-        future = service_pb2_grpc.FuzzyLpServiceStub(channel).Solve.future(request, timeout=20)
-        work_for(server, 0.9)
+        stub = service_pb2_grpc.FuzzyLpServiceStub(channel)
+        stub.Solve(request_for(case("safi-5.1")), timeout=20)
+        idle_threads, spent = worker.num_threads(), worker.cpu_times().user
+        future = stub.Solve.future(request_for(endless(), options={"time_limit": 4}), timeout=20)
+        wait_for(lambda: worker.cpu_times().user > spent + 0.7)
         worker.kill()
         wait_for(lambda: [line for line in server.log if line["event"] == "worker lost"])
-        work_for(server, 0.7)
-        signal_workers(server, signal.SIGSTOP)
+        wait_for(lambda: solving(server, idle_threads))
+        solving(server, idle_threads)[0].suspend()
         assert len(future.result().result.plan.values) == 150
 
 

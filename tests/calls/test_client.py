@@ -51,6 +51,8 @@ def test_the_json_keys(client):
             "score",
             "sensitive",
             "satisfaction_range",
+            "tightest_objective",
+            "variable_prices",
         ),
     ]
     assert document["objectives"] == [

@@ -211,7 +211,7 @@ def test_a_faulty_message_is_named(fields, message):
 
 def test_the_server_counts_products():
     request = service_pb2.SolveRequest(strict_problem=message_of(stated())).SerializeToString()
-    limits = dict.fromkeys(("variables", "rows", "nonzeros", "objectives"), 6)
+    limits = dict.fromkeys(("variables", "rows", "nonzeros", "objectives", "solve_seconds"), 6)
     sizes = sizes_of(memoryview(request), limits, "request")
     assert (sizes.products, sizes.nonzeros) == (2, 6)
     with pytest.raises(flexlp.TooLargeError, match="6 nonzeros"):

@@ -8,8 +8,10 @@ import pytest
 import flexlp
 from enumeration import Enumeration
 from flexlp_server import answers
+from flexlp_server.model.model import Model
 from flexlp_server.search.integer import turns
 from flexlp_server.search.record import Record
+from flexlp_server.search.standing import Standing
 from service_support import patched_workers
 from support import Server, arrays_of, check_plan, near
 
@@ -127,6 +129,16 @@ def test_after_each_thing_that_solves_taking_turns_find(monkeypatch, seed, metho
             result = request.solve()
         open_ranges += Truth(problem, method).check([*seen, result])
     assert open_ranges > 3
+
+
+def test_a_plan_that_the_true_goal_may_rule_out_guarantees_no_score():
+    p = flexlp.Problem()
+    p.maximize(x := p.variable("x", upper=10, integer=True))
+    p.constrain(x <= 4, tolerance=6)
+    record = Record(Model(p._data), answers.Choices(flexlp.Method.ADDITIVE).definition.merit)
+    assert record.add(np.array([0.0]), 0.0) and record.add(np.array([10.0]), 1.0)
+    record.bound_z(0, 0.0, -4.0)  # so x = 0 may be beyond the goal's tolerance, as in truth it is
+    assert Standing(record).range == (0, 2)
 
 
 def test_a_later_step_that_runs_out_leaves_the_range_closed(counting):

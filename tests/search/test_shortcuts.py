@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import highspy
 import numpy as np
 import pytest
 
@@ -101,6 +102,7 @@ def test_a_sweeps_far_end_on_a_lent_core_agrees_with_one_core(monkeypatch, seed)
         *runs, ending = request.sweep(np.linspace(0, 1, 81).tolist(), True)
         return [p.objective for points in runs for p in points], figures(ending.decision)
 
+    highspy.Highs.resetGlobalScheduler(True)  # another test may have left it with more threads
     monkeypatch.setattr(sweeping, "_LONG", 0)
     monkeypatch.setattr(FarEnd, "take", take)
     alone = swept(1)

@@ -103,6 +103,7 @@ def test_reflection_describes_the_service(server):
         "Sweep",
         "Curve",
         "SweepConfidence",
+        "Repair",
         "SolveMany",
     ]
 

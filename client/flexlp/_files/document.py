@@ -24,7 +24,7 @@ from flexlp._modelling.soften import Softening, capacity_edit
 VERSIONS = (1, 2, 3)
 _ADDED_IN = {
     2: "fuzzy numbers, ranking, confidence and a percentage without an aspiration",
-    3: "products, and tolerances on variables and capacities",
+    3: "tolerances on variables or capacities, and products",
 }
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
 _TOP_KEYS = ("version", "variables", "objectives", "constraints")

@@ -40,6 +40,8 @@ def solved_duals(
 ) -> Duals:
     """By an LP of their own, in which any other goals keep their limits at `theta`."""
     fixed, count = model.with_integers_at(x), len(model.rows.lower)
+    if model.integer is not None and model.integer.all():  # nothing is left to move
+        return Duals(np.zeros(count), np.eye(len(goals))[0])
     rows = fixed.rows_with(goals)
     lower, upper = rows.limits(theta)
     upper[count] = np.inf

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -61,8 +62,10 @@ class GoalBracket:
         near, far = ([goal.limit(theta) for goal in goals] for theta in (0, 1))
         is_proved = len(set(goals)) == 1
         self.stated.append(goals[0])
-        for bracket, end in ((self.strict, min), (self.lenient, max)):
-            bracket.append(goals[0] if is_proved else Goal(end(near), end(far) - end(near)))
+        # From an unknown end, a sum loses the digits of the other. A strict goal must stop short.
+        for bracket, end, most in ((self.strict, min, _UNKNOWN / 2), (self.lenient, max, math.inf)):
+            width = min(end(far) - end(near), most)
+            bracket.append(goals[0] if is_proved else Goal(end(near), width))
         self.are_proved &= is_proved
         self.is_softness_proved &= len({bool(goal.tolerance) for goal in goals}) == 1
         self.are_reached &= is_proved or (

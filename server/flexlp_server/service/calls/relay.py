@@ -18,6 +18,7 @@ QUIET_SECONDS = 1.0
 """After which a caller that wants progress is sent some, so that no proxy finds the call idle."""
 _MOST_CRASHES = 5  # the last attempt calls no engine
 _OVERRUN, _OVERRUN_PER_BYTE = 2.5, 5e-9  # seconds past a time limit; the latter of memory needed
+_LONGEST_START = 60.0  # seconds, after which a new worker counts as hung
 _QUEUED = b"\x0a\x0bfree worker"  # a Progress with this step
 
 
@@ -30,6 +31,8 @@ class Checkpoint:
     plans: bytes = b""
     rest: bytes = b""
     crashes: int = 0
+    failed_starts: int = 0
+    """Workers that ended before they had the order, and so say nothing of its engines."""
     need: int = 0
 
     def learn(self, note: Note) -> None:
@@ -72,7 +75,7 @@ class Relay:
         if failure := ticket.ended or worker.verdict:
             raise failure
         ticket.patient = True
-        if self.checkpoint.crashes >= _MOST_CRASHES:
+        if max(self.checkpoint.crashes, self.checkpoint.failed_starts) >= _MOST_CRASHES:
             raise ServerError("the server's workers keep ending; its log may say why")
 
     def _turn(self) -> Generator[tuple[Note, bytes], None, Worker]:
@@ -89,6 +92,7 @@ class Relay:
         last: tuple[Note, bytes] | None = None
         sent, overrun = False, _OVERRUN + _OVERRUN_PER_BYTE * ticket.need
         try:
+            worker.due = time.monotonic() + _LONGEST_START
             worker.wait_until_ready()
             if ticket.ended:
                 return
@@ -142,7 +146,10 @@ class Relay:
 
     def _lost(self, worker: Worker) -> None:
         has_hung = worker.due is not None and time.monotonic() > worker.due
-        if has_hung or not worker.killed:
+        if not worker.ready and (has_hung or not worker.killed):
+            self.checkpoint.failed_starts += 1
+            self._call.telemetry.log("warning", "worker did not start", request_id=self._call.id)
+        elif has_hung or not worker.killed:
             self.checkpoint.crashes += 1
             event = "worker hung" if has_hung else "worker lost"
             self._call.telemetry.log("warning", event, request_id=self._call.id)
