@@ -126,6 +126,15 @@ def test_a_percentage_names_the_call_for_what_it_left_crisp():
     assert not p.notices and p.to_dict()["variables"]["x"] == {"upper": 5, "upper_tolerance": 0.5}
 
 
+def test_a_capacity_that_an_edit_spoilt_is_neither_saved_nor_solved(client):
+    p = sites()
+    p.set_capacity_tolerance("10%")
+    p.spread_coefficients("5%")
+    for call in (flexlp.Problem.to_dict, client.solve):
+        with pytest.raises(flexlp.InvalidInputError, match=r"cap\[A\].*fuzzy numbers"):
+            call(p)
+
+
 def test_sheets_and_flags(tmp_path):
     def model():
         p = sites()

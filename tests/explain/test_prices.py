@@ -137,6 +137,17 @@ def test_a_row_with_fuzzy_numbers_has_the_price_of_whichever_side_binds(client):
     assert list(result.prices) == near([3]) and result.variable_prices == {"x": 0}
 
 
+def test_names_as_pulp_writes_them_are_a_family_too(client, tmp_path):
+    p = flexlp.Problem()
+    x = [p.variable(f"make_{k}", upper=10, tolerance=1) for k in range(5)]
+    p.maximize(flexlp.sum(x))
+    result = client.solve(p, explain=True)
+    assert [(f.name, len(f.members)) for f in result.explanation.families] == [("make", 5)]
+    assert "bound of make*, 5 rows" in describe(result, False)
+    result.report(tmp_path / "r.html")
+    assert '["make_3","make",' in (tmp_path / "r.html").read_text()
+
+
 def test_soft_families_come_first_with_their_shares(client):
     p, days = flexlp.Problem(), range(30)
     milk, cheese, spare = p.variables("use", days), p.variables("cheese", days), p.variable("spare")

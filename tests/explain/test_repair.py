@@ -8,8 +8,9 @@ import pytest
 from scipy.optimize import linprog
 
 import flexlp
+from models import SHARED
 from random_problems import random_problems
-from support import command, near
+from support import command, near, needs_shared
 
 
 def least_total(document):
@@ -104,3 +105,13 @@ def test_the_async_client_and_the_command(server, tmp_path):
     done = command("repair", "p.json", *flags, cwd=tmp_path)
     assert (done.returncode, json.loads(done.stdout)) == (0, found.to_dict())
     assert flexlp.load(tmp_path / "fixed.json") == found.problem
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["bgdbg1", "chemcom", "refinery", "pilot4i", "cplex2"])
+def test_public_infeasible_models(client, name):
+    found = client.repair(flexlp.load(SHARED / f"infeasible/{name}.mps.gz"))
+    if name == "cplex2":  # which is all but feasible
+        assert found.status == "numerical_failure" and "so little" in found.notices[-1]
+    else:
+        assert found.changes and client.solve(found.problem).status == "optimal"

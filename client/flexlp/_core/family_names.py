@@ -17,6 +17,8 @@ _SQUARE_CHAIN = re.compile(r"[^\[\]]+(?:\[[^\[\]]*\](?:\.\w+)*)+")
 _ROUND_CHAIN = re.compile(r"\w+(?:\(\w*\)_\w+)+(?:\(\w*\))?")
 _SQUARE_LINK, _ROUND_LINK = re.compile(r"\[([^\[\]]*)\]"), re.compile(r"\((\w*)\)")
 
+_WORTH_FOLDING = 4
+
 Indexes = dict[int, str]
 """The text of each member's index, by the member's position."""
 
@@ -52,6 +54,16 @@ def families_in(names: Sequence[str]) -> dict[str, Indexes]:
         if len(positions) > 1 and family not in families:
             families[family] = {p: names[p][len(family) + 1 :] for p in positions}
     return dict(sorted(families.items(), key=lambda item: next(iter(item[1]))))
+
+
+def family_of_each(names: Sequence[str]) -> list[str]:
+    """To fold them by. A few that only start alike, as labour_oven and labour_till, stay apart."""
+    found = list(names)
+    for family, members in families_in(names).items():
+        if len(members) >= _WORTH_FOLDING or split_name(names[min(members)])[1] is not None:
+            for position in members:
+                found[position] = family
+    return found
 
 
 def _shared_words(names: list[str]) -> str:

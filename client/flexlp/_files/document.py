@@ -14,6 +14,7 @@ from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
 from flexlp._core.products import Product, Products
+from flexlp._core.soft_limits import require_capacities
 from flexlp._core.tolerance import Tolerance, stated_tolerance, with_goal
 from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
 from flexlp._core.validation import number, text
@@ -271,6 +272,8 @@ def write_document(data: ProblemData) -> dict[str, Any]:
     if not data.objectives:
         raise InvalidInputError("objectives: a problem needs at least one objective")
     data, names = data.portable, data.variable_names.all
+    if data.capacities:  # a later edit may have spoilt one, and the file could not be read back
+        require_capacities(data, np.array(data.capacities))
     bounds = zip(
         names,
         data.variable_lower.tolist(),

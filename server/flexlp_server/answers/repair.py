@@ -41,7 +41,7 @@ def repair(
     except OutOfTime:
         return Status.TIME_LIMIT, [], ["Time ran out before the least changes were found."]
     except NumericalFailure:
-        return Status.NUMERICAL_FAILURE, [], [FAILURE_NOTICE]
+        return Status.NUMERICAL_FAILURE, [], notices or [FAILURE_NOTICE]
     changes = [(*sides[k], float(amounts[k])) for k in amounts.nonzero()[0].tolist()]
     if not changes:
         notices.append("The rows do not conflict, so nothing needs to change.")

@@ -8,9 +8,9 @@ import numpy as np
 
 from flexlp._core.data import ProblemData
 from flexlp._core.explanation import Bottleneck, BoundBottleneck, Explanation, Limit
-from flexlp._core.family_names import split_name
 from flexlp._core.plan import Labels, Plan
 from flexlp._core.results import Point, Result
+from flexlp._core.soft_limits import bound_name
 
 
 def point_in_own_limits(point: Point, data: ProblemData) -> Point:
@@ -53,7 +53,8 @@ def _explanation(explanation: Explanation, variables: dict[str, str]) -> Explana
     families = []
     for family in explanation.families:
         members = tuple(map(own, family.members))
-        families.append(replace(family, name=split_name(members[0].name)[0], members=members))
+        name = family.name.partition(bound_name(""))[2] if members[0].of_variable else family.name
+        families.append(replace(family, name=name, members=members))
     if conflict := explanation.conflict:
         bounds = [Limit(variables[x.name], x.side) for x in conflict.rows if x.name in variables]
         conflict = replace(

@@ -16,7 +16,7 @@ import numpy as np
 
 from flexlp._core.enums import Side
 from flexlp._core.explanation import Bottleneck, BottleneckFamily, Explanation
-from flexlp._core.family_names import split_name
+from flexlp._core.family_names import family_of_each
 from flexlp._core.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
@@ -44,6 +44,7 @@ def bottlenecks(model: Model, effort: Effort, goals: Sequence[Goal], theta: floa
     rates = _Rates(model, effort, goals)
     if abs(rates.theta - theta) > SAME_SATISFACTION:
         raise NumericalFailure
+    family = family_of_each(model.labels.rows.all)
     found, probing = list[_Found](), rates.degenerate
     for rank, (row, side) in enumerate(rates.candidates()):
         gain = loss = abs(float(rates.duals[row]))
@@ -59,13 +60,15 @@ def bottlenecks(model: Model, effort: Effort, goals: Sequence[Goal], theta: floa
             loss = math.inf if theta > 1 - SAME_LEVEL else loss  # no tolerance is left to give
             bottleneck = Bottleneck(model.labels.rows.all[row], side, gain, loss, exact)
             tolerance = float(getattr(model.rows, f"{side}_tolerance")[row])
-            found.append(_Found(bottleneck, tolerance > 0, abs(rates.duals[row]) * tolerance))
+            worth = abs(rates.duals[row]) * tolerance
+            found.append(_Found(bottleneck, family[row], tolerance > 0, worth))
     found = sorted((each for each in found if each.row.name != HELPER), key=_Found.rank)
     return Explanation(tuple(each.row for each in found), families=_families(found))
 
 
 class _Found(NamedTuple):
     row: Bottleneck
+    family: str
     soft: bool
     worth: float
     """Of its whole tolerance, at its dual. Unlike one-sided gains, these add up."""
@@ -77,7 +80,7 @@ class _Found(NamedTuple):
 def _families(found: Sequence[_Found]) -> tuple[BottleneckFamily, ...]:
     groups, total = defaultdict(list), sum(each.worth for each in found) or 1.0
     for each in found:
-        groups[split_name(each.row.name)[0], each.soft].append(each)
+        groups[each.family, each.soft].append(each)
     families = [
         BottleneckFamily(
             name, soft, float(sum(m.worth for m in members) / total), tuple(m.row for m in members)

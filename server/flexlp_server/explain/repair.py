@@ -51,6 +51,8 @@ def least_moves(model: Model, effort: Effort, moves: Moves, notices: list[str]) 
         return np.where(solution.x[n:] > noise, solution.x[n:], 0.0)
 
     best = solve_program(program, effort)
+    if not amounts(best).any():
+        _require_a_plan(model, effort, notices)
     if best.gap:
         notices.append("These changes are within the gap allowed, but may not be the least.")
     later = [np.append(model.costs[0], np.zeros(count))]
@@ -66,3 +68,14 @@ def least_moves(model: Model, effort: Effort, moves: Moves, notices: list[str]) 
     except (OutOfTime, NumericalFailure, Infeasible):
         notices.append("Other changes may be as small, and give a better objective.")
     return amounts(best)
+
+
+def _require_a_plan(model: Model, effort: Effort, notices: list[str]) -> None:
+    """Moves too small to tell from rounding must not pass for none where a solve finds no plan."""
+    rows, cost = model.rows, np.zeros(len(model.lower))
+    limits = (model.lower, model.upper, rows.matrix, *rows.limits(1.0))
+    try:
+        solve_program(Program(cost, *limits, integer=model.integer, margin=rows.margin), effort)
+    except Infeasible:
+        notices.append("The rows conflict by so little that no change could be told from rounding.")
+        raise NumericalFailure from None

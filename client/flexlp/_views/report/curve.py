@@ -76,7 +76,7 @@ def curve_numbers(curve: Curve) -> dict[str, Any]:
     values = np.array([point.values for point in curve.points])
     order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
     return numbers | {
-        "variables": [named(data.variable_names.all[j]) for j in order],
+        "variables": named([data.variable_names.all[j] for j in order]),
         "values": packed(values[:, order]),
         **soft_sides(curve.decision, curve.points),
     }

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from flexlp._core.data import Floats
-from flexlp._core.family_names import split_name
+from flexlp._core.family_names import family_of_each
 from flexlp._core.plan import WithPlan
 from flexlp._core.results import Result
 from flexlp._core.soft_limits import bound_name, switch_entries
@@ -33,8 +33,9 @@ def result_numbers(result: Result) -> dict[str, Any]:
     }
 
 
-def named(name: str) -> dict[str, Any]:
-    return {"name": printable(name), "family": printable(split_name(name)[0])}
+def named(names: Sequence[str]) -> list[dict[str, Any]]:
+    pairs = zip(names, family_of_each(names), strict=True)
+    return [{"name": printable(name), "family": printable(family)} for name, family in pairs]
 
 
 def soft_sides(decision: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
@@ -53,6 +54,7 @@ def soft_sides(decision: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
     )
     rows, sides = np.nonzero(((tolerances > 0) & np.isfinite(bounds)).T)
     names = [*data.row_names.all, *(bound_name(data.variable_names.all[j]) for j in soft.tolist())]
+    labels = named(names)
     # A capacity is stated as itself, and not as its row's bound of 0.
     limits, switched = bounds.copy(), np.array(data.capacities, int)
     if len(switched):
@@ -61,7 +63,7 @@ def soft_sides(decision: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
     return {
         "sides": [
             {
-                **named(names[i]),
+                **labels[i],
                 "sign": 1 if is_capacity[i] else 2 * k - 1,
                 "limit": limits[k, i],
                 "tolerance": tolerances[k, i],
@@ -83,7 +85,12 @@ def _listed(table: tables.Table) -> dict[str, Any]:
     """Each line is a name, its family, and the cells under `header`."""
     return {
         "header": [heading.replace("_", " ") for heading in table.header[1:]],
-        "lines": [[*named(name).values(), *map(_cell, cells)] for name, *cells in table.lines],
+        "lines": [
+            [*label.values(), *map(_cell, line[1:])]
+            for label, line in zip(
+                named([line[0] for line in table.lines]), table.lines, strict=True
+            )
+        ],
     }
 
 

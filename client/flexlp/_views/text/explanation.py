@@ -66,7 +66,8 @@ def _by_family(families: Sequence[BottleneckFamily]) -> str:
             lines.append([name, share, *rates])
             continue
         title = bound_name(family.name) if family.members[0].of_variable else family.name
-        lines.append([f"{title}[*], {count:,} rows", share, "", "", ""])
+        title += "[*]" if family.members[0].name.startswith(f"{family.name}[") else "*"
+        lines.append([f"{title}, {count:,} rows", share, "", "", ""])
         for name, *rates in map(_bottleneck, family.members[: _LARGEST * family.soft]):
             lines.append([f"  {name}", "", *rates])
     lines = [[*cells, str(remark).partition(":")[0]] for *cells, remark in lines]  # for the width
