@@ -2,7 +2,7 @@
 
 from flexlp_server.answers.confidences import confidence_sweep
 from flexlp_server.answers.options import DECISION, MOST_KEPT, NOTHING_KEPT, Choices, Kept, Terms
-from flexlp_server.answers.repair import repair
+from flexlp_server.answers.repair import least_changes
 from flexlp_server.answers.request import Ending, Request
 from flexlp_server.answers.scenarios import Scenarios
 from flexlp_server.answers.stacked import is_stackable, solve_stacked
@@ -24,6 +24,6 @@ __all__ = [
     "Terms",
     "confidence_sweep",
     "is_stackable",
-    "repair",
+    "least_changes",
     "solve_stacked",
 ]

@@ -23,7 +23,7 @@ from flexlp_server.model.notices import FAILURE_NOTICE
 Changes = list[tuple[int, Side, float]]
 
 
-def repair(
+def least_changes(
     data: ProblemData, rows: Ints, terms: Terms, run: Run
 ) -> tuple[Status, Changes, list[str]]:
     if terms.confidence == MAX_MIN:

@@ -29,7 +29,7 @@ from flexlp_server.answers import (
     Scenarios,
     confidence_sweep,
     is_stackable,
-    repair,
+    least_changes,
     solve_stacked,
 )
 from flexlp_server.service.admission.sizing import Sizes, not_a_message, require_within
@@ -259,7 +259,7 @@ class RepairJob(Job):
     def responses(self) -> Iterator[Message]:
         count = len(self._data.lower)
         rows = row_indices("rows", self._rows, count) if len(self._rows) else np.arange(count)
-        self.outcome, changes, notices = repair(self._data, rows, self._terms, self.run)
+        self.outcome, changes, notices = least_changes(self._data, rows, self._terms, self.run)
         found = result_pb2.Repair(status=STATUS.number[self.outcome], notices=notices)
         for row, side, amount in changes:
             found.changes.add(row=row, side=SIDE.number[side], amount=amount)
