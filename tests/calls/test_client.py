@@ -72,6 +72,7 @@ def test_the_json_keys(client):
         "activity": near(10),
         "membership": near(1),
         "tolerance_used": near(0),
+        "price": near(1 / 3),
     }
 
 

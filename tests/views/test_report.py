@@ -228,6 +228,9 @@ def test_a_gain_is_stated_only_where_it_is_known(client, tmp_path):
     assert "at least 25% of its tolerance" in page and "the least stretch (9)" in page
     p.set_goal(aspiration=7, tolerance=3)
     page = written(client.solve(p), tmp_path)
+    assert "misses the goal of 7 by 1.286" in page and "the least stretch (9)" in page
+    p.variable("n", upper=1, integer=True)
+    page = written(client.solve(p), tmp_path)
     assert "misses the goal of 7 by 1.286" in page and "than the best plan" not in page
 
 
