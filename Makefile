@@ -81,6 +81,8 @@ $(VENV)/.test: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e '.[test]'
 	@touch $@ $(VENV)/.run
 
+# pip would compile on one core, and the packages' own tests too. A file that fails is never imported.
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e '.[test,dev]'
+	$(INSTALL) --no-compile -e '.[test,dev]'
+	-$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib
 	@touch $@ $(VENV)/.test $(VENV)/.run
