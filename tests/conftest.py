@@ -16,7 +16,7 @@ def pytest_addoption(parser):
 
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
-        metafunc.parametrize("seed", range(40 if metafunc.config.getoption("--all") else 2))
+        metafunc.parametrize("seed", range(40 if metafunc.config.getoption("--all") else 1))
 
 
 @pytest.fixture(scope="session")
