@@ -81,9 +81,8 @@ def at_once(server, make, count, rpc="Solve", timeout=30):
     ],
 )
 def test_what_can_never_fit_is_too_large_before_it_is_decoded(make, count):
-    request = make()  # beforehand, since it holds the interpreter that the probe needs
     with capped() as server:
-        assert at_once(server, lambda: request, count) - {"busy"} == {"too-large"}
+        assert at_once(server, make, count) - {"busy"} == {"too-large"}
         assert not any(line["solves"] or line["queue_seconds"] for line in server.calls())
 
 
