@@ -1,5 +1,6 @@
 """One budget holds for messages, queued calls, solves and workers, whatever is sent."""
 
+import fcntl
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -32,6 +33,14 @@ from service_support import (
 from support import case, near, wait_for
 
 BUDGET = 1_200_000_000
+
+
+@pytest.fixture(autouse=True)
+def one_at_a_time():
+    """Several floods at once would take the cores that their health probes need."""
+    with open(__file__) as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
 
 
 @contextmanager
