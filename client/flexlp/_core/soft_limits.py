@@ -62,13 +62,20 @@ def require_capacities(data: ProblemData, rows: Ints) -> Ints:
     return entries
 
 
+def with_larger_capacities(data: ProblemData, theta: float) -> Floats:
+    """The matrix's entries, with each capacity raised by this share of its tolerance."""
+    rows, coefficients = np.array(data.capacities, int), data.coefficients.copy()
+    gains = theta * (data.lower_tolerance - data.upper_tolerance)[rows]
+    coefficients[require_capacities(data, rows)] += gains
+    return coefficients
+
+
 def with_soft_limits_as_rows(data: ProblemData) -> ProblemData:
     """The same plans by rows alone. The twins follow the user's rows, and then come the bounds."""
     if not data.has_soft_limits:
         return data
     twins, soft = np.array(data.capacities, int), np.flatnonzero(data.soft_bounds)
-    widened, switches = data.coefficients.copy(), require_capacities(data, twins)
-    widened[switches] += (data.lower_tolerance - data.upper_tolerance)[twins]
+    widened = with_larger_capacities(data, 1.0)
     copied, (below, above) = np.isin(data.entry_rows, twins), data.variable_tolerances[:, soft]
     sizes = np.append(np.diff(data.row_starts)[twins], np.ones(len(soft), int))
     names = [*data.row_names.all, *(data.row_names.all[i] for i in twins.tolist())]

@@ -11,7 +11,7 @@ import numpy as np
 
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError, listed, shown
-from flexlp._core.soft_limits import require_capacities
+from flexlp._core.soft_limits import with_larger_capacities
 from flexlp._core.validation import share
 from flexlp._files.spelling import legal_names
 
@@ -142,8 +142,7 @@ def _require_writable(data: ProblemData, theta: float | None) -> None:
 def _rows(data: ProblemData, theta: float) -> Iterator[Row]:
     below, above = theta * data.lower_tolerance, theta * data.upper_tolerance
     # At one theta, a soft capacity is simply a larger one.
-    switched, coefficients = np.array(data.capacities, int), data.coefficients.copy()
-    coefficients[require_capacities(data, switched)] += (below - above)[switched]
+    switched, coefficients = list(data.capacities), with_larger_capacities(data, theta)
     below[switched] = above[switched] = 0.0
     lower, upper = (data.lower - below).tolist(), (data.upper + above).tolist()
     starts = data.row_starts.tolist()

@@ -33,7 +33,7 @@ from flexlp._files.workbook import sheets_of
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.labels import is_labelled
 from flexlp._modelling.soften import Edit, Softening, bound_change_of, capacity_change_of, change_of
-from flexlp._modelling.tolerances import means_variables
+from flexlp._modelling.tolerances import rows_unless_variables
 
 _AMOUNTS = (
     "tolerance",
@@ -237,7 +237,7 @@ def _pattern(data: ProblemData, name: str, place: str) -> str:
     if name.startswith("'") and name not in data.row_names.positions:
         name = name[1:]  # the mark that keeps a cell text
     try:
-        means_variables(data, name)
+        rows_unless_variables(data, name)
     except UnknownNameError as error:
         raise UnknownNameError(f"{place}: {error}") from None
     return name

@@ -15,8 +15,8 @@ from flexlp._modelling.builder import Builder
 from flexlp._modelling.tolerances import (
     NO_BOUND,
     bound_amounts,
-    means_variables,
     named,
+    rows_unless_variables,
     select,
     select_rows,
     side_tolerances,
@@ -38,10 +38,9 @@ def change_of(
 ) -> Edit:
     """`given` has the keys tolerance, lower_tolerance and upper_tolerance, or some."""
     data = builder.data()
-    if rows is not None and means_variables(data, rows):
+    if (chosen := rows_unless_variables(data, rows)) is None:
         return bound_change_of(builder, rows, given, place)
     place = place or ("every inequality" if rows is None else f"row {shown(rows)}")
-    chosen = select_rows(data, rows)
     return Edit(_particularity(data.row_names, rows), chosen, _sides(given, place), place)
 
 

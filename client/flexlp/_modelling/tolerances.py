@@ -69,17 +69,16 @@ def select(names: Names, pattern: str) -> Ints:
     return np.array(found)
 
 
-def means_variables(data: ProblemData, pattern: str) -> bool:
-    """Where a tolerance is given by name alone, rows come first. Raises if it matches neither."""
+def rows_unless_variables(data: ProblemData, pattern: str | None) -> Ints | None:
+    """As `select_rows`, but None where the pattern matches no row and some variable."""
     try:
-        select(data.row_names, pattern)
+        return select_rows(data, pattern)
     except UnknownNameError as no_row:
         try:
-            select(data.variable_names, pattern)
+            select(data.variable_names, str(pattern))
         except UnknownNameError:
             raise no_row from None
-        return True
-    return False
+        return None
 
 
 def bound_amounts(
