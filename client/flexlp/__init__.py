@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from flexlp._core.plan import ConstraintResult
     from flexlp._core.results import (
         BatchItem,
+        FrontPoint,
         ObjectiveRange,
         ObjectiveResult,
         PayoffRow,
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from flexlp._modelling.grids import total as _total
     from flexlp._modelling.problem import Problem
     from flexlp._modelling.repair import Change, Repair
+    from flexlp._modelling.shapes import exponential_shape, hyperbolic_shape, logistic_shape
 
     sum = _total
 
@@ -78,6 +80,7 @@ __all__ = [
     "Error",
     "Explanation",
     "Expression",
+    "FrontPoint",
     "Fuzzy",
     "Growth",
     "InvalidInputError",
@@ -106,7 +109,10 @@ __all__ = [
     "Variable",
     "__version__",
     "dot",
+    "exponential_shape",
+    "hyperbolic_shape",
     "load",
+    "logistic_shape",
 ]
 
 if not TYPE_CHECKING:
@@ -114,7 +120,8 @@ if not TYPE_CHECKING:
     _MODULES = (
         *("_core.version", "_core.errors", "_core.enums", "_core.explanation", "_core.plan"),
         *("_core.results", "_core.trade_off", "_modelling.expressions", "_modelling.problem"),
-        *("_modelling.fuzzy", "_modelling.grids", "_modelling.repair", "_files.load"),
+        *("_modelling.fuzzy", "_modelling.grids", "_modelling.repair", "_modelling.shapes"),
+        "_files.load",
         *("_calls.streams", "_calls.client", "_calls.async_client"),
     )
 

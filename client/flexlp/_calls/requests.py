@@ -279,6 +279,7 @@ class CurveCall(PointCall):
             return []
         if message.HasField("end"):
             self._status = STATUS.member(message.end.status)
+            self._ends_without_floors = tuple(message.end.ends_without_floors)
             self._end_with(message.end.decision)
         if message.points:
             self._request.after_theta = message.points[-1].theta
@@ -287,4 +288,10 @@ class CurveCall(PointCall):
     def collected(self, points: Iterable[Point]) -> Curve:
         points = tuple(points)
         whole = points if self._status is Status.OPTIMAL else ()
-        return Curve(status=self._status, points=whole, decision=self.decision, _data=self._data)
+        return Curve(
+            status=self._status,
+            points=whole,
+            decision=self.decision,
+            _data=self._data,
+            _ends_without_floors=self._ends_without_floors,
+        )

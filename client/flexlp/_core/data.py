@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from flexlp._core.errors import UnknownNameError, shown, suggestion
 from flexlp._core.lazy import lazy
+from flexlp._core.preferences import NO_PREFERENCE, Preference, Preferences, levels_of
 from flexlp._core.products import NO_PRODUCTS, Products
 from flexlp._core.trapezoids import (
     EXPECTED,
@@ -85,6 +86,13 @@ class ObjectiveData:
     fuzzy_constant: Corners | None = None
     ranking: Ranking = EXPECTED
     fuzzy_products: Products = NO_PRODUCTS
+    preference: Preference = NO_PREFERENCE
+
+    @property
+    def is_soft(self) -> bool:
+        """Whether its goal has a tolerance, or will have one computed."""
+        given = self.tolerance if self.tolerance_percent is None else self.tolerance_percent
+        return self.aspiration is None if given is None else given > 0
 
     @property
     def has_fuzzy_costs(self) -> bool:
@@ -127,6 +135,8 @@ class ProblemData:
     """Of the variables' lower bounds, and below them of the upper ones. None if all are 0."""
     capacities: tuple[int, ...] = ()
     """In rising order: the rows whose tolerance only holds while their switch is on."""
+    preferences: Preferences | None = None
+    """Of the rows. None if no row has any."""
     keeps_products: bool = field(default=False, compare=False)
     """Whether even separable products are saved and sent whole, as those of a file are."""
 
@@ -179,7 +189,23 @@ class ProblemData:
     def is_first_version(self) -> bool:
         """Whether the first release could state it, in a file or to a server."""
         percentages = any(o.tolerance_percent is not None for o in self.objectives)
-        return not (percentages or self.has_fuzzy_numbers or self.has_soft_limits)
+        later = self.has_fuzzy_numbers or self.has_soft_limits or self.has_preferences
+        return bool(self.objectives) and not (percentages or later)
+
+    @property
+    def has_preferences(self) -> bool:
+        """Whether any row or goal has a priority, a floor or a shape."""
+        goals = any(objective.preference != NO_PREFERENCE for objective in self.objectives)
+        return goals or self.preferences is not None
+
+    @property
+    def row_preferences(self) -> Preferences:
+        return self.preferences or Preferences.none(len(self.lower))
+
+    def row_memberships(self, activities: Floats) -> tuple[Floats, Floats]:
+        """Each row's membership and tolerance used."""
+        sides = (self.lower, self.upper, self.lower_tolerance, self.upper_tolerance)
+        return memberships(activities, *sides, self.preferences)
 
     @property
     def has_soft_limits(self) -> bool:
@@ -258,6 +284,10 @@ def _same_fields(first: Any, second: Any, but: str) -> bool:
 def _same(a: Any, b: Any) -> bool:
     if isinstance(a, Names):
         return bool(a.all == b.all)
+    if isinstance(a, Preference):
+        return bool(a == b)
+    if isinstance(a, Preferences) and isinstance(b, Preferences):
+        return a.each() == b.each()
     if isinstance(a, (Trapezoids, Products)):
         return all(map(np.array_equal, a, b))
     if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
@@ -352,9 +382,10 @@ def memberships(
     upper: Floats,
     lower_tolerance: Floats,
     upper_tolerance: Floats,
+    preferences: Preferences | None = None,
 ) -> tuple[Floats, Floats]:
     """Each row's membership and tolerance used, at a plan known to be within the tolerances."""
     over = activities - upper
     tolerance = np.where(over > 0, upper_tolerance, lower_tolerance)
     used = np.minimum(np.maximum(np.maximum(over, lower - activities), 0.0), tolerance)
-    return 1.0 - used / np.maximum(tolerance, 5e-324), used
+    return 1.0 - levels_of(used / np.maximum(tolerance, 5e-324), preferences), used

@@ -53,6 +53,7 @@ class Cause(StrEnum):
 
     ROWS_CONFLICT = "rows_conflict"
     GOAL_OUT_OF_REACH = "goal_out_of_reach"
+    FLOORS_CONFLICT = "floors_conflict"
 
 
 class Side(StrEnum):

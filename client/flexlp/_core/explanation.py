@@ -63,6 +63,10 @@ class Conflict:
     """The least factor on all row tolerances that gives the problem a plan, if one does."""
     confidence: float | None = None
     """With fuzzy numbers: the highest at which the rows allow a plan, if one does."""
+    floors: tuple[str, ...] = ()
+    """With `floors_conflict`: the rows, and then the objectives, whose floors are to blame."""
+    goals: tuple[str, ...] = ()
+    """With `floors_conflict`: the objectives whose goals are among the limits."""
 
 
 @dataclass(frozen=True)

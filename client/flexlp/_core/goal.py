@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from flexlp._core.data import Floats, ObjectiveData
+from flexlp._core.preferences import STRAIGHT, Shape, level_at, share_at
 
 ROUNDED_SPAN = 1e-9
 """Of the terms of z: a computed tolerance below this is 0."""
@@ -27,6 +28,7 @@ SENSITIVE_NOTICE = (
     "similar size."
 )
 UNBOUNDED_NOTICE = "The objective improves without limit; a row or a bound may be missing."
+FLOORS_NOTICE = "The rows and goals allow a plan, but none that keeps every floor."
 OUT_OF_REACH_NOTICE = "The goal is out of reach: with every tolerance spent, the best z is {:.10g}."
 
 
@@ -46,9 +48,18 @@ class Goal:
     tolerance: float
     slack: float = 0.0
     """A computed tolerance too small to count. A plan may still use it."""
+    shape: Shape = STRAIGHT
+    floor: float = 0.0
+
+    @property
+    def bends(self) -> list[float]:
+        """The levels at which `limit` may change its slope."""
+        return [*(1 - membership for _, membership in self.shape), 1 - self.floor]
 
     def limit(self, theta: float) -> float:
-        """The worst z whose membership is 1 - theta."""
+        """The worst z whose membership is 1 - theta, or the floor if that is higher."""
+        if self.shape or self.floor:
+            theta = share_at(self.shape, min(theta, 1 - self.floor))
         return self.aspiration + self.slack + theta * self.tolerance
 
     def forgives(self, rounding: float) -> float:
@@ -58,13 +69,22 @@ class Goal:
     def membership(self, z: float) -> float:
         if not self.tolerance:
             return 1.0
-        return min(max(1.0 - (z - self.aspiration) / self.tolerance, 0.0), 1.0)
+        return 1.0 - level_at(
+            self.shape, min(max((z - self.aspiration) / self.tolerance, 0.0), 1.0)
+        )
 
 
 def complete_goal(
     objective: ObjectiveData, best: Callable[[], float], ends: Callable[[], Ends]
 ) -> Goal:
     """Fill in what was not given, asking for z(1) or both ends only where they are needed."""
+    goal, (_, floor, shape) = _straight_goal(objective, best, ends), objective.preference
+    return replace(goal, shape=shape, floor=floor) if (shape or floor) and goal.tolerance else goal
+
+
+def _straight_goal(
+    objective: ObjectiveData, best: Callable[[], float], ends: Callable[[], Ends]
+) -> Goal:
     aspiration, tolerance = objective.aspiration, objective.tolerance
     if aspiration is not None:
         sign, constant = -1.0 if objective.maximize else 1.0, objective.constant

@@ -11,6 +11,7 @@ from flexlp._core.data import Floats, ObjectiveData, ProblemData, objective_mult
 from flexlp._core.enums import Measure
 from flexlp._core.lazy import lazy
 from flexlp._core.plan import Plan
+from flexlp._core.preferences import levels_of
 from flexlp._core.products import Products
 from flexlp._core.trapezoids import EXPECTED, FRACTILE, NONE, Corners, expected
 
@@ -161,7 +162,7 @@ class Reading:
         plan = Plan(
             values=x,
             activities=np.where(upper, high, low),
-            memberships=1 - shares.max(axis=0),
+            memberships=1 - levels_of(shares.max(axis=0), data.preferences),
             tolerance_used=np.where(upper, used[1], used[0]),
             confidences=np.minimum(attained / self._halved, 1.0),
         )

@@ -76,20 +76,23 @@ class Result(WithPlan, Shown):
     satisfaction_range: tuple[float, float] | None = None
     """Proved: this plan's satisfaction is at least the first, and no plan's is above the second.
 
-    Under a method that goes by weights, it is the range of what that method maximises.
+    Under a method that goes by weights, it is the range of what that method maximises. With
+    priorities, it is that of the first tier.
     """
     tightest_objective: float | None = None
     """The best z at `theta_min`. Given for one objective and continuous variables."""
+    tiers: tuple[float, ...] = ()
+    """With priorities and a plan: the least membership in each tier, first tier first."""
 
     @property
     def objective(self) -> float | None:
         """The value of the first objective."""
-        return self.objectives[0].value
+        return self.objectives[0].value if self.objectives else None
 
     @property
     def objective_range(self) -> ObjectiveRange | None:
         """The range of the first objective, if it was asked for."""
-        return self.objectives[0].range
+        return self.objectives[0].range if self.objectives else None
 
     @property
     def theta(self) -> float | None:
@@ -139,6 +142,7 @@ class Result(WithPlan, Shown):
             "satisfaction_range",
             "tightest_objective",
             "variable_prices",
+            "tiers",
         )
         document = {
             **{key: strict(getattr(self, key)) for key in head},
@@ -149,8 +153,10 @@ class Result(WithPlan, Shown):
             entry["range"] = objective.range and strict(objective.range._asdict())
             if self.measure is None:
                 del entry["corners"]
-        if self.measure is None and self.explanation and self.explanation.conflict:
-            del document["explanation"]["conflict"]["confidence"]
+        if self.explanation and self.explanation.conflict:
+            unused = ["confidence"] * (self.measure is None)
+            for key in unused + ["floors", "goals"] * (self.cause is not Cause.FLOORS_CONFLICT):
+                del document["explanation"]["conflict"][key]
         if self.explanation:
             entries = document["explanation"]["bottlenecks"]
             for entry, bottleneck in zip(entries, self.explanation.bottlenecks, strict=True):
@@ -188,6 +194,7 @@ class Result(WithPlan, Shown):
             method=self.method,
             confidence=self.confidence,
             satisfaction=self.satisfaction,
+            tiers=f"({', '.join(f'{level:.8g}' for level in self.tiers)})" if self.tiers else None,
             score=self.score,
             objective=None if several else self.objective,
             objectives=f"({values})" if several else None,
@@ -236,6 +243,21 @@ class Point(WithPlan):
         )
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FrontPoint(Point):
+    """A plan that no other beats on both objectives."""
+
+    objectives: tuple[float, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        head = {"status": strict(self.status), "objectives": list(self.objectives)}
+        return head | self._plan_dict()
+
+    def __repr__(self) -> str:
+        values = "({:.8g}, {:.8g})".format(*self.objectives)
+        return summary("FrontPoint", status=self.status, objectives=values)
+
+
 @dataclass(frozen=True)
 class BatchItem:
     """The outcome of one problem of a batch: either `result` or `error`."""
@@ -260,7 +282,7 @@ class Progress:
     @property
     def satisfaction(self) -> float | None:
         """Of the best plan, once there is a goal."""
-        known = self.best and self.best.objectives[0].membership is not None
+        known = self.best and all(o.membership is not None for o in self.best.objectives)
         return self.best.satisfaction if self.best and known else None
 
     @property

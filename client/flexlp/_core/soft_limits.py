@@ -12,6 +12,7 @@ import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints, Names, ProblemData
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.preferences import Preferences
 
 
 def bound_name(variable: str) -> str:
@@ -62,10 +63,13 @@ def require_capacities(data: ProblemData, rows: Ints) -> Ints:
     return entries
 
 
-def with_larger_capacities(data: ProblemData, theta: float) -> Floats:
+def with_larger_capacities(data: ProblemData, shares: Floats | float) -> Floats:
     """The matrix's entries, with each capacity raised by this share of its tolerance."""
     rows, coefficients = np.array(data.capacities, int), data.coefficients.copy()
-    gains = theta * (data.lower_tolerance - data.upper_tolerance)[rows]
+    gains = (
+        np.broadcast_to(shares, len(data.lower))[rows]
+        * (data.lower_tolerance - data.upper_tolerance)[rows]
+    )
     coefficients[require_capacities(data, rows)] += gains
     return coefficients
 
@@ -106,6 +110,7 @@ def with_soft_limits_as_rows(data: ProblemData) -> ProblemData:
         upper_tolerance=by_row(data.upper_tolerance, above, 0.0),
         weights=by_row(data.weights, 1.0),
         confidences=None if data.confidences is None else by_row(data.confidences, np.nan),
+        preferences=data.preferences and data.preferences.followed_by(Preferences.none(len(sizes))),
         bound_tolerances=None,
         capacities=(),
     )

@@ -8,9 +8,12 @@ from bisect import bisect_right
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from flexlp._core.data import ProblemData, memberships
+import numpy as np
+
+from flexlp._core.data import ProblemData
 from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.goal import (
+    FLOORS_NOTICE,
     OUT_OF_REACH_NOTICE,
     ROUNDED_SPAN,
     SENSITIVE_NOTICE,
@@ -68,6 +71,8 @@ class Curve(TradeOff):
     """θ_min and every breakpoint of z(θ). There are points only if the status is optimal."""
 
     status: Status
+    _ends_without_floors: tuple[float, ...] = ()
+    """Where rows have floors: z(θ_min) and z(1) without them, which automatic goals go by."""
 
     @property
     def theta_min(self) -> float | None:
@@ -96,10 +101,9 @@ class Curve(TradeOff):
         if left.has_plan and self.decision._reading:
             plan = self.decision._reading.assess(mix(left.values, right.values))[0]
         elif left.has_plan:
-            data, activities = self._data, mix(left.activities, right.activities)
-            sides = (data.lower, data.upper, data.lower_tolerance, data.upper_tolerance)
+            activities = mix(left.activities, right.activities)
             plan = Plan(
-                mix(left.values, right.values), activities, *memberships(activities, *sides)
+                mix(left.values, right.values), activities, *self._data.row_memberships(activities)
             )
         return replace(
             left, theta=theta, objective=mix(left.objective, right.objective), _plan=plan
@@ -143,10 +147,22 @@ class Curve(TradeOff):
 
         zs, best = list(map(z, self.points)), ends[1].objective
         span = Ends(zs[-1], zs[0], max(map(rounding, ends)))
+        if self._ends_without_floors:
+            worst, best = self._ends_without_floors
+            span = Ends(sign * (best - constant), sign * (worst - constant), span.rounding)
         goal = complete_goal(objective, lambda: span.best, lambda: span)
         stated = best if objective.aspiration is None else objective.aspiration
         used = ObjectiveResult(name, aspiration=stated, tolerance=goal.tolerance)
         theta = _crossing([point.theta for point in self.points], zs, goal)
+        reach = replace(goal, floor=0.0).limit(1) + goal.forgives(rounding_along(zs))
+        if theta is None and span.best <= reach:
+            return replace(
+                result,
+                status=Status.INFEASIBLE,
+                cause=Cause.FLOORS_CONFLICT,
+                objectives=(used,),
+                notices=(FLOORS_NOTICE,),
+            )
         if theta is None:
             return replace(
                 result,
@@ -223,8 +239,11 @@ def rounding_along(zs: list[float]) -> float:
 
 def _crossing(thetas: list[float], zs: list[float], goal: Goal) -> float | None:
     """The least theta at which the falling z meets the goal's rising limit."""
-    misses = [z - goal.limit(theta) for theta, z in zip(thetas, zs, strict=True)]
     forgiven = goal.forgives(rounding_along(zs))
+    if bends := [theta for theta in goal.bends if thetas[0] < theta < thetas[-1]]:
+        merged = np.union1d(thetas, bends)
+        thetas, zs = merged.tolist(), np.interp(merged, thetas, zs).tolist()
+    misses = [z - goal.limit(theta) for theta, z in zip(thetas, zs, strict=True)]
     for i, miss in enumerate(misses):
         if miss <= forgiven:
             if i == 0 or miss >= 0:

@@ -106,8 +106,6 @@ def require_length(field: str, found: int, expected: int, each: str) -> None:
 def validate(data: ProblemData) -> ProblemData:
     """`data` with huge bounds made infinite and the matrix sorted, or InvalidInputError."""
     variables, rows = data.variable_names, data.row_names
-    if not data.objectives:
-        raise InvalidInputError("objectives: a problem needs at least one objective")
     _check_names("variables.names", variables)
     _check_names("constraints.names", rows)
     _check_names("objectives.name", data.objective_names)

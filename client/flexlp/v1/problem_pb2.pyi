@@ -79,8 +79,28 @@ class FuzzyProducts(_message.Message):
     constants: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, rows: _Optional[_Iterable[int]] = ..., corners: _Optional[_Iterable[float]] = ..., term_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constants: _Optional[_Iterable[float]] = ...) -> None: ...
 
+class Shape(_message.Message):
+    __slots__ = ("shares", "memberships")
+    SHARES_FIELD_NUMBER: _ClassVar[int]
+    MEMBERSHIPS_FIELD_NUMBER: _ClassVar[int]
+    shares: _containers.RepeatedScalarFieldContainer[float]
+    memberships: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, shares: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Preferences(_message.Message):
+    __slots__ = ("priorities", "floors", "shapes", "shape_numbers")
+    PRIORITIES_FIELD_NUMBER: _ClassVar[int]
+    FLOORS_FIELD_NUMBER: _ClassVar[int]
+    SHAPES_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_NUMBERS_FIELD_NUMBER: _ClassVar[int]
+    priorities: _containers.RepeatedScalarFieldContainer[int]
+    floors: _containers.RepeatedScalarFieldContainer[float]
+    shapes: _containers.RepeatedCompositeFieldContainer[Shape]
+    shape_numbers: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, priorities: _Optional[_Iterable[int]] = ..., floors: _Optional[_Iterable[float]] = ..., shapes: _Optional[_Iterable[_Union[Shape, _Mapping]]] = ..., shape_numbers: _Optional[_Iterable[int]] = ...) -> None: ...
+
 class Objective(_message.Message):
-    __slots__ = ("sense", "coefficients", "constant", "aspiration", "tolerance", "weight", "name", "tolerance_percent", "fuzzy_coefficients", "fuzzy_constant", "ranking", "ranking_weights", "fuzzy_products")
+    __slots__ = ("sense", "coefficients", "constant", "aspiration", "tolerance", "weight", "name", "tolerance_percent", "fuzzy_coefficients", "fuzzy_constant", "ranking", "ranking_weights", "fuzzy_products", "priority", "floor", "shape")
     SENSE_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
     CONSTANT_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +114,9 @@ class Objective(_message.Message):
     RANKING_FIELD_NUMBER: _ClassVar[int]
     RANKING_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     FUZZY_PRODUCTS_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    FLOOR_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
     sense: Sense
     coefficients: _containers.RepeatedScalarFieldContainer[float]
     constant: float
@@ -107,10 +130,13 @@ class Objective(_message.Message):
     ranking: Ranking
     ranking_weights: _containers.RepeatedScalarFieldContainer[float]
     fuzzy_products: FuzzyProducts
-    def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ..., tolerance_percent: _Optional[float] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_constant: _Optional[_Iterable[float]] = ..., ranking: _Optional[_Union[Ranking, str]] = ..., ranking_weights: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ...) -> None: ...
+    priority: int
+    floor: float
+    shape: Shape
+    def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ..., tolerance_percent: _Optional[float] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_constant: _Optional[_Iterable[float]] = ..., ranking: _Optional[_Union[Ranking, str]] = ..., ranking_weights: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., priority: _Optional[int] = ..., floor: _Optional[float] = ..., shape: _Optional[_Union[Shape, _Mapping]] = ...) -> None: ...
 
 class Constraints(_message.Message):
-    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names", "fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper", "confidences", "fuzzy_products", "capacities")
+    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names", "fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper", "confidences", "fuzzy_products", "capacities", "preferences")
     ROW_STARTS_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
@@ -126,6 +152,7 @@ class Constraints(_message.Message):
     CONFIDENCES_FIELD_NUMBER: _ClassVar[int]
     FUZZY_PRODUCTS_FIELD_NUMBER: _ClassVar[int]
     CAPACITIES_FIELD_NUMBER: _ClassVar[int]
+    PREFERENCES_FIELD_NUMBER: _ClassVar[int]
     row_starts: _containers.RepeatedScalarFieldContainer[int]
     columns: _containers.RepeatedScalarFieldContainer[int]
     coefficients: _containers.RepeatedScalarFieldContainer[float]
@@ -141,4 +168,5 @@ class Constraints(_message.Message):
     confidences: _containers.RepeatedScalarFieldContainer[float]
     fuzzy_products: FuzzyProducts
     capacities: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_lower: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_upper: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., confidences: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., capacities: _Optional[_Iterable[int]] = ...) -> None: ...
+    preferences: Preferences
+    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_lower: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_upper: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., confidences: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., capacities: _Optional[_Iterable[int]] = ..., preferences: _Optional[_Union[Preferences, _Mapping]] = ...) -> None: ...

@@ -46,6 +46,7 @@ class Cause(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     CAUSE_UNSPECIFIED: _ClassVar[Cause]
     CAUSE_ROWS_CONFLICT: _ClassVar[Cause]
     CAUSE_GOAL_OUT_OF_REACH: _ClassVar[Cause]
+    CAUSE_FLOORS_CONFLICT: _ClassVar[Cause]
 
 class Side(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -77,6 +78,7 @@ STATUS_NUMERICAL_FAILURE: Status
 CAUSE_UNSPECIFIED: Cause
 CAUSE_ROWS_CONFLICT: Cause
 CAUSE_GOAL_OUT_OF_REACH: Cause
+CAUSE_FLOORS_CONFLICT: Cause
 SIDE_UNSPECIFIED: Side
 SIDE_LOWER: Side
 SIDE_UPPER: Side
@@ -166,18 +168,22 @@ class Limit(_message.Message):
     def __init__(self, index: _Optional[int] = ..., side: _Optional[_Union[Side, str]] = ...) -> None: ...
 
 class Conflict(_message.Message):
-    __slots__ = ("rows", "bounds", "minimal", "tolerance_factor", "confidence")
+    __slots__ = ("rows", "bounds", "minimal", "tolerance_factor", "confidence", "floors", "goals")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     BOUNDS_FIELD_NUMBER: _ClassVar[int]
     MINIMAL_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_FACTOR_FIELD_NUMBER: _ClassVar[int]
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
+    FLOORS_FIELD_NUMBER: _ClassVar[int]
+    GOALS_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedCompositeFieldContainer[Limit]
     bounds: _containers.RepeatedCompositeFieldContainer[Limit]
     minimal: bool
     tolerance_factor: float
     confidence: float
-    def __init__(self, rows: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., bounds: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., minimal: _Optional[bool] = ..., tolerance_factor: _Optional[float] = ..., confidence: _Optional[float] = ...) -> None: ...
+    floors: _containers.RepeatedScalarFieldContainer[str]
+    goals: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, rows: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., bounds: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., minimal: _Optional[bool] = ..., tolerance_factor: _Optional[float] = ..., confidence: _Optional[float] = ..., floors: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Growth(_message.Message):
     __slots__ = ("variable", "rate")
@@ -200,7 +206,7 @@ class Explanation(_message.Message):
     def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ..., families: _Optional[_Iterable[_Union[BottleneckFamily, _Mapping]]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range", "tightest_objective")
+    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range", "tightest_objective", "tiers")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_FIELD_NUMBER: _ClassVar[int]
@@ -221,6 +227,7 @@ class Result(_message.Message):
     SCORE_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_RANGE_FIELD_NUMBER: _ClassVar[int]
     TIGHTEST_OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    TIERS_FIELD_NUMBER: _ClassVar[int]
     status: Status
     method: Method
     satisfaction: float
@@ -241,23 +248,26 @@ class Result(_message.Message):
     score: float
     satisfaction_range: _containers.RepeatedScalarFieldContainer[float]
     tightest_objective: float
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ..., satisfaction_range: _Optional[_Iterable[float]] = ..., tightest_objective: _Optional[float] = ...) -> None: ...
+    tiers: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ..., satisfaction_range: _Optional[_Iterable[float]] = ..., tightest_objective: _Optional[float] = ..., tiers: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Point(_message.Message):
-    __slots__ = ("theta", "status", "objective", "slope", "plan", "gap")
+    __slots__ = ("theta", "status", "objective", "slope", "plan", "gap", "objectives")
     THETA_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     SLOPE_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
     theta: float
     status: Status
     objective: float
     slope: float
     plan: Plan
     gap: float
-    def __init__(self, theta: _Optional[float] = ..., status: _Optional[_Union[Status, str]] = ..., objective: _Optional[float] = ..., slope: _Optional[float] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., gap: _Optional[float] = ...) -> None: ...
+    objectives: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, theta: _Optional[float] = ..., status: _Optional[_Union[Status, str]] = ..., objective: _Optional[float] = ..., slope: _Optional[float] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., gap: _Optional[float] = ..., objectives: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Change(_message.Message):
     __slots__ = ("row", "side", "amount")

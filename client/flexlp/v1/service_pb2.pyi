@@ -163,12 +163,14 @@ class CurveRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., max_error: _Optional[float] = ..., omit_plans: _Optional[bool] = ..., after_theta: _Optional[float] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class CurveEnd(_message.Message):
-    __slots__ = ("status", "decision")
+    __slots__ = ("status", "decision", "ends_without_floors")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     DECISION_FIELD_NUMBER: _ClassVar[int]
+    ENDS_WITHOUT_FLOORS_FIELD_NUMBER: _ClassVar[int]
     status: _result_pb2.Status
     decision: _result_pb2.Result
-    def __init__(self, status: _Optional[_Union[_result_pb2.Status, str]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+    ends_without_floors: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, status: _Optional[_Union[_result_pb2.Status, str]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., ends_without_floors: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class CurveResponse(_message.Message):
     __slots__ = ("points", "end", "progress")
@@ -179,6 +181,34 @@ class CurveResponse(_message.Message):
     end: CurveEnd
     progress: Progress
     def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
+
+class FrontRequest(_message.Message):
+    __slots__ = ("problem", "theta", "steps", "omit_plans", "after", "options", "strict_problem")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    OMIT_PLANS_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    STRICT_PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    theta: float
+    steps: int
+    omit_plans: bool
+    after: float
+    options: SolverOptions
+    strict_problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., theta: _Optional[float] = ..., steps: _Optional[int] = ..., omit_plans: _Optional[bool] = ..., after: _Optional[float] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
+
+class FrontResponse(_message.Message):
+    __slots__ = ("points", "end", "progress")
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    points: _containers.RepeatedCompositeFieldContainer[_result_pb2.Point]
+    end: _result_pb2.Result
+    progress: Progress
+    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
 
 class SweepConfidenceRequest(_message.Message):
     __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "steps", "levels", "skip", "strict_problem")

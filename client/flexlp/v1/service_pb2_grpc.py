@@ -75,6 +75,11 @@ class FuzzyLpServiceStub:
                 request_serializer=flexlp_dot_v1_dot_service__pb2.CurveRequest.SerializeToString,
                 response_deserializer=flexlp_dot_v1_dot_service__pb2.CurveResponse.FromString,
                 _registered_method=True)
+        self.Front = channel.unary_stream(
+                '/flexlp.v1.FuzzyLpService/Front',
+                request_serializer=flexlp_dot_v1_dot_service__pb2.FrontRequest.SerializeToString,
+                response_deserializer=flexlp_dot_v1_dot_service__pb2.FrontResponse.FromString,
+                _registered_method=True)
         self.SweepConfidence = channel.unary_stream(
                 '/flexlp.v1.FuzzyLpService/SweepConfidence',
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SweepConfidenceRequest.SerializeToString,
@@ -145,6 +150,13 @@ class FuzzyLpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Front(self, request, context):
+        """Streams the plans that no other beats on both of two objectives.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def SweepConfidence(self, request, context):
         """Streams a method's result at each confidence asked for.
         """
@@ -189,6 +201,11 @@ def add_FuzzyLpServiceServicer_to_server(servicer, server):
                     servicer.Curve,
                     request_deserializer=flexlp_dot_v1_dot_service__pb2.CurveRequest.FromString,
                     response_serializer=flexlp_dot_v1_dot_service__pb2.CurveResponse.SerializeToString,
+            ),
+            'Front': grpc.unary_stream_rpc_method_handler(
+                    servicer.Front,
+                    request_deserializer=flexlp_dot_v1_dot_service__pb2.FrontRequest.FromString,
+                    response_serializer=flexlp_dot_v1_dot_service__pb2.FrontResponse.SerializeToString,
             ),
             'SweepConfidence': grpc.unary_stream_rpc_method_handler(
                     servicer.SweepConfidence,
@@ -335,6 +352,33 @@ class FuzzyLpService:
             '/flexlp.v1.FuzzyLpService/Curve',
             flexlp_dot_v1_dot_service__pb2.CurveRequest.SerializeToString,
             flexlp_dot_v1_dot_service__pb2.CurveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Front(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/flexlp.v1.FuzzyLpService/Front',
+            flexlp_dot_v1_dot_service__pb2.FrontRequest.SerializeToString,
+            flexlp_dot_v1_dot_service__pb2.FrontResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -93,7 +93,9 @@ class Model:
         goal = complete_goal(
             self.objectives[k], lambda: unit * best(), lambda: Ends(*(unit * z for z in ends()))
         )
-        return Goal(goal.aspiration / unit, goal.tolerance / unit, goal.slack / unit)
+        return Goal(
+            goal.aspiration / unit, goal.tolerance / unit, goal.slack / unit, goal.shape, goal.floor
+        )
 
     def z_terms(self, k: int, x: Floats) -> float:
         """The size of what z sums, which its rounding error is relative to."""

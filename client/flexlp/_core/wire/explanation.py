@@ -49,6 +49,8 @@ def write_explanation(explanation: Explanation, labels: Labels, message: pb.Expl
                 minimal=conflict.minimal,
                 tolerance_factor=conflict.tolerance_factor,
                 confidence=conflict.confidence,
+                floors=conflict.floors,
+                goals=conflict.goals,
             )
         )
 
@@ -66,6 +68,8 @@ def read_explanation(message: pb.Explanation, labels: Labels) -> Explanation:
             found.minimal,
             found.tolerance_factor if found.HasField("tolerance_factor") else None,
             found.confidence if found.HasField("confidence") else None,
+            tuple(found.floors),
+            tuple(found.goals),
         )
     bottlenecks = tuple(_read_bottleneck(each, labels) for each in message.bottlenecks)
     return Explanation(

@@ -11,6 +11,7 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.validation import checked_bound_tolerances, require_length, row_indices, validate
 from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
 from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
+from flexlp._core.wire.preferences import with_preferences, write_preferences
 from flexlp.v1 import problem_pb2 as pb
 
 _V, _O, _C = pb.Variables, pb.Objective, pb.Constraints
@@ -77,6 +78,8 @@ def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
         )
     if data.capacities:
         constraints.capacities.extend(data.capacities)
+    if data.has_preferences:
+        write_preferences(data, message)
 
 
 def _unless(default: float, values: Floats | Bools) -> Floats | Bools:
@@ -130,7 +133,7 @@ def read_problem(message: pb.Problem) -> ProblemData:
     if message.constraints.capacities:
         rows = row_indices("constraints.capacities", constraints.array("capacities", INDEX), m)
         data = replace(data, capacities=tuple(rows.tolist()))
-    return data
+    return with_preferences(data, message)
 
 
 def _filled(values: Floats, field: str, count: int, each: str, default: float) -> Floats:

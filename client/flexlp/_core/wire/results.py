@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from flexlp._core.plan import Labels, Plan
-from flexlp._core.results import ObjectiveRange, ObjectiveResult, PayoffRow, Point, Result
+from flexlp._core.results import (
+    FrontPoint,
+    ObjectiveRange,
+    ObjectiveResult,
+    PayoffRow,
+    Point,
+    Result,
+)
 from flexlp._core.wire.enums import CAUSE, ENGINE, MEASURE, METHOD, STATUS
 from flexlp._core.wire.explanation import read_explanation, write_explanation
 from flexlp._core.wire.packed import DOUBLE, Unpacker, pack
@@ -43,10 +51,13 @@ def write_point(point: Point, message: pb.Point) -> None:
     message.status = STATUS.number[point.status]
     _write_figures(point, message, ("theta", "objective", "slope", "gap"))
     _write_plan(point._plan, message.plan)
+    if isinstance(point, FrontPoint):
+        message.objectives.extend(point.objectives)
 
 
 def read_point(message: pb.Point, labels: Labels) -> Point:
-    return Point(
+    pair: Any = tuple(message.objectives)
+    return (partial(FrontPoint, objectives=pair) if pair else Point)(
         theta=message.theta,
         status=STATUS.member(message.status),
         objective=optional(message, "objective"),
@@ -83,6 +94,8 @@ def write_result(result: Result, message: pb.Result) -> None:
     _write_plan(result._plan, message.plan)
     message.satisfaction_range.extend(result.satisfaction_range or ())
     message.notices.extend(result.notices)
+    if result.tiers:
+        message.tiers.extend(result.tiers)
     for objective in result.objectives:
         entry = message.objectives.add()
         _write_figures(objective, entry, _OBJECTIVE_FIELDS)
@@ -122,6 +135,7 @@ def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = (
         score=optional(message, "score"),
         tightest_objective=optional(message, "tightest_objective"),
         satisfaction_range=read_range(message),
+        tiers=tuple(message.tiers[:]),
         _labels=labels,
         _plan=_read_plan(message),
     )
