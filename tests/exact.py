@@ -2,37 +2,53 @@
 
 from fractions import Fraction
 from itertools import product
+from math import gcd, lcm
 
 INF = float("inf")
 
 
+def _whole(row):
+    """In whole numbers, which are much quicker than fractions. A row's scale does not matter."""
+    ratios = [(int(value.numerator), int(value.denominator)) for value in map(Fraction, row)]
+    scale = lcm(*(below for _, below in ratios))
+    return [above * (scale // below) for above, below in ratios]
+
+
+def _cleared(row, pivot_row, s):
+    """A positive multiple of what is left of the row once its column s is eliminated."""
+    if not (factor := row[s]):
+        return row
+    row = [pivot_row[s] * a - factor * b for a, b in zip(row, pivot_row, strict=True)]
+    common = gcd(*row) or 1
+    return [value // common for value in row]
+
+
 def _pivot(table, basis, r, s):
-    table[r] = [value / table[r][s] for value in table[r]]
-    for i, row in enumerate(table):
-        if i != r and row[s]:
-            table[i] = [a - row[s] * b if b else a for a, b in zip(row, table[r], strict=True)]
+    chosen = table[r] if table[r][s] > 0 else [-value for value in table[r]]
+    table[:] = [chosen if i == r else _cleared(row, chosen, s) for i, row in enumerate(table)]
     basis[r] = s
 
 
 def _descend(table, basis, cost, width):
     """Bland's rule over the first `width` columns. False if there is no bottom."""
-    while True:
-        priced = [(cost[j], row) for j, row in zip(basis, table, strict=True) if cost[j]]
-        s = next((j for j in range(width) if cost[j] < sum(c * r[j] for c, r in priced)), None)
-        if s is None:
-            return True
-        ratios = [(row[-1] / row[s], basis[i], i) for i, row in enumerate(table) if row[s] > 0]
+    reduced = _whole([*cost, 0])
+    for j, row in zip(basis, table, strict=True):
+        reduced = _cleared(reduced, row, j)
+    while (s := next((j for j in range(width) if reduced[j] < 0), None)) is not None:
+        ratios = [(Fraction(r[-1], r[s]), basis[i], i) for i, r in enumerate(table) if r[s] > 0]
         if not ratios:
             return False
-        _pivot(table, basis, min(ratios)[2], s)
+        _pivot(table, basis, r := min(ratios)[2], s)
+        reduced = _cleared(reduced, table[r], s)
+    return True
 
 
 def minimum(cost, rows):
     """Of cost . x over x >= 0 and rows (a, b) that say a . x <= b. Infinite without an optimum."""
     n, m = len(cost), len(rows)
     table = [
-        list(map(Fraction, (*a, *(int(i == k) for k in range(m)), -1, b)))
-        for i, (a, b) in enumerate(rows)
+        [*a, *(one * (i == k) for k in range(m)), -one, b]
+        for i, (*a, b, one) in enumerate(_whole([*a, b, 1]) for a, b in rows)
     ]
     basis, extra = list(range(n, n + m)), n + m
     if rows and min(b for _, b in rows) < 0:
@@ -46,7 +62,7 @@ def minimum(cost, rows):
     cost = [*cost, *[0] * (m + 1)]
     if not _descend(table, basis, cost, extra):
         return -INF
-    return sum(cost[j] * row[-1] for j, row in zip(basis, table, strict=True))
+    return sum(cost[j] * Fraction(row[-1], row[j]) for j, row in zip(basis, table, strict=True))
 
 
 def improved(problem):

@@ -128,9 +128,11 @@ def arrays_of(problem):
         amounts = [row.get(f"{key}_tolerance", row.get("tolerance", 0)) for row in rows]
         return np.array(amounts, float) * [row.get(key) is not None for row in rows]
 
-    dense = [[row["terms"].get(name, 0) for name in names] for row in rows]
+    dense, column = np.zeros((len(rows), len(names))), {name: j for j, name in enumerate(names)}
+    for line, row in zip(dense, rows, strict=True):
+        line[[column[name] for name in row["terms"]]] = list(row["terms"].values())
     return {
-        "A": np.array(dense, float).reshape(len(rows), len(names)),
+        "A": dense,
         "lower": side(rows, "lower", None, -np.inf),
         "upper": side(rows, "upper", None, np.inf),
         "lower_tolerance": tolerance("lower"),

@@ -20,4 +20,5 @@ def release(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
-    return {"PYTHONPATH": f"{folder / 'client'}:{folder / 'server'}"}
+    paths = f"{folder / 'client'}:{folder / 'server'}"
+    return {"PYTHONPATH": paths, "PYTHONDONTWRITEBYTECODE": ""}  # so that it is compiled only once

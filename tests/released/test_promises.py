@@ -20,7 +20,8 @@ from support import CASES, Server, case, near
 HERE = Path(__file__).parent
 
 
-def test_no_name_argument_flag_key_or_column_has_gone():
+def test_no_name_argument_flag_key_or_column_has_gone(server, monkeypatch):
+    monkeypatch.setenv("FLEXLP_SERVER", server.address)
     promised = set((HERE / "interface.txt").read_text().splitlines())
     assert len(promised) > 1400 and not promised - facts()
 
