@@ -71,7 +71,9 @@ def patched_workers(folder, code):
 def metric(server, name, **labels):
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with opener.open(f"http://{server.started['metrics_address']}/metrics", timeout=10) as page:
-        families = text_string_to_metric_families(page.read().decode())
+        lines = page.read().decode().splitlines(keepends=True)
+    # Tests poll this, and parsing the whole page costs more than fetching it.
+    families = text_string_to_metric_families("".join(line for line in lines if name in line))
     samples = [sample for family in families for sample in family.samples]
     return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
 
@@ -94,8 +96,14 @@ def occupied(server, calls=1, engine="ENGINE_GLOP"):
 
 def work_for(server, seconds):
     """Wait until the server has used this much more processor time."""
-    start = server.cpu_seconds()
-    wait_for(lambda: server.cpu_seconds() > start + seconds, 60)
+    goal = server.cpu_seconds() + seconds
+
+    def reached():
+        left = goal - server.cpu_seconds()
+        time.sleep(max(left, 0) / psutil.cpu_count())  # it cannot get there sooner
+        return left < 0
+
+    wait_for(reached, 60)
 
 
 def assert_core_is_freed(server):

@@ -1,5 +1,6 @@
 """What many tests share: real servers, the command, the sample problems and a check on plans."""
 
+import fcntl
 import json
 import os
 import subprocess
@@ -49,6 +50,15 @@ def command(*arguments, env=None, **options):
         timeout=120,
         **options,
     )
+
+
+def type_errors(file):
+    """What mypy finds. It shares the cache of `make lint`, one run at a time."""
+    pytest.importorskip("mypy")
+    with open(__file__) as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        done = subprocess.run([BIN / "mypy", file], cwd=ROOT, capture_output=True, text=True)
+    return [line for line in done.stdout.splitlines() if "error:" in line]
 
 
 def wait_for(condition, seconds=20):

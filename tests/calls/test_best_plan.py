@@ -127,18 +127,17 @@ except KeyboardInterrupt as stop:
 
 
 @pytest.mark.parametrize("verb", ["python", "solve", "sweep"])
-def test_ctrl_c_prints_and_saves_it(tmp_path, verb):
+def test_ctrl_c_prints_and_saves_it(one_worker, tmp_path, verb):
     endless().save(tmp_path / "p.json")
     arguments = [BIN / "flexlp", verb, "p.json", "--json", "--csv", "plan.csv"]
     if verb == "python":
         arguments = [sys.executable, "-c", INTERRUPTED]
-    with watched_server("--workers", 1) as server:
-        env = {"FLEXLP_SERVER": server.address, "PYTHONPATH": str(ROOT / "benchmarks")}
-        with subprocess.Popen(arguments, cwd=tmp_path, env=env, stdout=subprocess.PIPE) as process:
-            wait_for(lambda: metric(server, "flexlp_workers_busy") or time.sleep(0.05))
-            work_for(server, 0.8)
-            process.send_signal(signal.SIGINT)
-            printed = process.stdout.read()
+    env = {"FLEXLP_SERVER": one_worker.address, "PYTHONPATH": str(ROOT / "benchmarks")}
+    with subprocess.Popen(arguments, cwd=tmp_path, env=env, stdout=subprocess.PIPE) as process:
+        wait_for(lambda: metric(one_worker, "flexlp_workers_busy") or time.sleep(0.05))
+        work_for(one_worker, 0.8)
+        process.send_signal(signal.SIGINT)
+        printed = process.stdout.read()
     if verb == "python":
         assert printed == b"time_limit\n"
     else:
@@ -298,10 +297,6 @@ def test_what_a_caller_sends_back_is_checked_and_proves_nothing(server):
                 solve(request_for(problem, options={"resume": bad}))
 
 
-def test_a_tiny_watched_solve_passes_the_long_ones():
-    with (
-        watched_server("--workers", 1) as server,
-        flexlp.Client(server.address, retries=0) as client,
-        occupied(server),
-    ):
+def test_a_tiny_watched_solve_passes_the_long_ones(one_worker):
+    with flexlp.Client(one_worker.address, retries=0) as client, occupied(one_worker):
         assert client.solve(scenario(0), timeout=20, on_progress=print).has_plan

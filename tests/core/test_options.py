@@ -1,14 +1,11 @@
 """Options are declared once, and reach the signatures, the wire and the flags from there."""
 
-import subprocess
-import sys
-
 import pytest
 
 import flexlp
 from flexlp._core.options import SolveOptions, declared
 from flexlp.v1 import service_pb2
-from support import case
+from support import case, type_errors
 
 
 def test_every_sent_option_has_its_field():
@@ -42,7 +39,6 @@ def test_a_keyword_of_another_call_or_a_slip_is_refused(client):
 
 
 def test_calls_are_typed(tmp_path):
-    pytest.importorskip("mypy")
     (tmp_path / "use.py").write_text(
         "import flexlp\n"
         "client, p = flexlp.Client(), flexlp.Problem()\n"
@@ -50,9 +46,5 @@ def test_calls_are_typed(tmp_path):
         "client.solve(p, time_limit='3')\n"
         "client.curve(p, explain=True)\n"
     )
-    command = [sys.executable, "-m", "mypy", "use.py"]
-    report = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
-    assert [line[:8] for line in report.splitlines() if "error:" in line] == [
-        "use.py:4",
-        "use.py:5",
-    ]
+    errors = type_errors(tmp_path / "use.py")
+    assert [line.rpartition("use.py:")[2][:2] for line in errors] == ["4:", "5:"]

@@ -1,5 +1,6 @@
 """Real models: a quick part of ../shared/netlib-expected.json, or with --all every entry."""
 
+import functools
 import json
 
 import numpy as np
@@ -28,10 +29,15 @@ def pytest_generate_tests(metafunc):
     metafunc.parametrize("entry", chosen, ids=[f"{e['file'][:-7]}-{e['recipe']}" for e in chosen])
 
 
+@functools.lru_cache(64)
+def read(file, recipe):
+    arrays = netlib(file, recipe)
+    return arrays, flexlp.Problem.from_arrays(**arrays)
+
+
 def prepare(entry):
-    arrays = netlib(entry["file"], entry["recipe"])
     # z can be nearly vertical at a θ_min above 0.
-    return arrays, flexlp.Problem.from_arrays(**arrays), 1e-4 if entry.get("theta_min") else 1e-6
+    return *read(entry["file"], entry["recipe"]), 1e-4 if entry.get("theta_min") else 1e-6
 
 
 def test_methods(client, engine, entry):
@@ -88,10 +94,16 @@ def test_sweep_and_curve(client, engine, entry):
         assert decision.objective == near(entry["objectives"][0], tolerance)
 
 
+@pytest.fixture(scope="module")
+def many_pieces(client):
+    _, problem = read("netlib/25fv47.mps.gz", "inequalities")
+    return problem, client.curve(problem, plans=False)
+
+
 @pytest.mark.parametrize("max_error", [0.01, 1, 30])
-def test_error_bound_holds_with_fewer_points(client, max_error):
-    problem = flexlp.Problem.from_arrays(**netlib("netlib/25fv47.mps.gz", "inequalities"))
-    exact, rough = client.curve(problem, plans=False), client.curve(problem, max_error=max_error)
+def test_error_bound_holds_with_fewer_points(client, many_pieces, max_error):
+    problem, exact = many_pieces
+    rough = client.curve(problem, max_error=max_error)
     assert len(rough.points) < len(exact.points) / 2
     assert max(abs(rough.at(p.theta).objective - p.objective) for p in exact.points) <= max_error
     assert rough.decision.objective == near(exact.decision.objective, 1e-9)

@@ -165,7 +165,8 @@ def test_a_node_client_needs_only_the_proto(server, tmp_path):
     node, npm, folder = tool("node"), tool("npm"), tmp_path / "examples/node"
     shutil.copytree(ROOT / "proto", tmp_path / "proto")
     shutil.copytree(ROOT / "examples/node", folder, ignore=shutil.ignore_patterns("node_modules"))
-    succeeds(npm, "install", "--no-audit", "--no-fund", "--ignore-scripts", cwd=folder)
+    flags = ("--no-audit", "--no-fund", "--ignore-scripts", "--prefer-offline")
+    succeeds(npm, "install", *flags, cwd=folder)
     assert succeeds(node, "client.js", server.address, cwd=folder).splitlines() == [
         "solve: satisfaction 0.50, z 1450",
         "theta 0: 1240",

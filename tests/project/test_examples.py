@@ -9,9 +9,15 @@ import nbformat
 import openpyxl
 import pytest
 
-from support import BIN, ROOT
+from support import ROOT, type_errors
 
 WORKSHOP = ["satisfaction=0.5, objective=1450)", "5 tables and 25 chairs"]
+
+
+@pytest.fixture
+def shared_server(server, monkeypatch):
+    """The tests that go without it start a private server, as a new user does."""
+    monkeypatch.setenv("FLEXLP_SERVER", server.address)
 
 
 def run(name, folder):
@@ -35,12 +41,12 @@ def test_the_twelve_months_end_in_a_page(tmp_path):
         ("from_pyomo.py", WORKSHOP),
     ],
 )
-def test_scripts(tmp_path, name, printed):
+def test_scripts(shared_server, tmp_path, name, printed):
     output = run(name, tmp_path)
     assert all(words in output for words in printed), output
 
 
-def test_the_plants_go_from_infeasible_to_a_page(tmp_path):
+def test_the_plants_go_from_infeasible_to_a_page(shared_server, tmp_path):
     lines = run("plants.py", tmp_path).splitlines()
     assert lines[0] == "infeasible" and lines[3].split() == ["budget", "raise", "60", "500", "560"]
     # Three seasons of 100 at a margin of 6 and 80 at 5, with 5% more, less the rents.
@@ -49,7 +55,7 @@ def test_the_plants_go_from_infeasible_to_a_page(tmp_path):
     assert "cap[Leeds,summer]" in (tmp_path / "plants.html").read_text()
 
 
-def test_the_diet_goes_from_a_workbook_to_a_workbook(tmp_path):
+def test_the_diet_goes_from_a_workbook_to_a_workbook(shared_server, tmp_path):
     assert "status=optimal" in run("diet.py", tmp_path)
     header, *rows = openpyxl.load_workbook(tmp_path / "diet-plan.xlsx")["Constraints"].values
     tolerances = {row[0]: row[header.index("lower_tolerance")] for row in rows}
@@ -67,7 +73,6 @@ def test_the_notebook_shows_tables_and_a_picture(tmp_path):
 
 
 def test_a_sum_is_typed(tmp_path):
-    pytest.importorskip("mypy")
     (tmp_path / "use.py").write_text(
         "import flexlp\n"
         "p = flexlp.Problem()\n"
@@ -75,7 +80,5 @@ def test_a_sum_is_typed(tmp_path):
         "p.constrain(flexlp.sum(xs) <= 10)\n"
         "wrong: str = flexlp.sum(2 * x for x in xs) <= 10\n"
     )
-    command = [BIN / "mypy", "--cache-dir", ROOT / ".mypy_cache", tmp_path / "use.py"]
-    output = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
-    (error,) = [line for line in output.splitlines() if "error:" in line]
+    (error,) = type_errors(tmp_path / "use.py")
     assert "use.py:5" in error and '"Comparison"' in error

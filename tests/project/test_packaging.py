@@ -1,6 +1,7 @@
 """Installing into clean environments outside the checkout. Needs a package index."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -11,8 +12,10 @@ from support import CASES, ROOT, near
 
 
 def run(*arguments, cwd):
+    """PYTHONPATH would let the checkout stand in for what is installed."""
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     return subprocess.run(
-        list(map(str, arguments)), cwd=cwd, capture_output=True, text=True, timeout=400
+        list(map(str, arguments)), cwd=cwd, env=env, capture_output=True, text=True, timeout=400
     )
 
 

@@ -189,7 +189,7 @@ def test_a_deadline_stops_the_integer_solver(make, timeout):
         with pytest.raises(flexlp.DeadlineExceededError):
             client.solve(make(), timeout=timeout)
         assert_core_is_freed(server)
-        assert client.solve(knapsack(0), time_limit=3).has_plan
+        assert client.solve(knapsack(0), time_limit=3, gap=0.1).has_plan
 
 
 def test_a_time_limit_holds_in_the_middle_of_an_lp(client):

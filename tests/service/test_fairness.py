@@ -34,15 +34,14 @@ from support import BIN, Server, case, near, wait_for
     ],
     ids=["solve", "sweep", "batch", "a small but hard one"],
 )
-def test_a_tiny_solve_passes_long_ones(work):
+def test_a_tiny_solve_passes_long_ones(one_worker, work):
     with (
-        watched_server("--workers", 1) as server,
         ThreadPoolExecutor() as pool,
-        flexlp.Client(server.address) as heavy,
-        flexlp.Client(server.address) as client,
+        flexlp.Client(one_worker.address) as heavy,
+        flexlp.Client(one_worker.address) as client,
     ):
         others = [pool.submit(work, heavy) for _ in range(2)]
-        wait_for(lambda: metric(server, "flexlp_queue_length") == 1)
+        wait_for(lambda: metric(one_worker, "flexlp_queue_length") == 1)
         for _ in range(5):
             assert client.solve(case("safi-5.1"), timeout=10).objective == near(22 / 3)
         assert not any(other.done() for other in others)
