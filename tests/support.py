@@ -1,5 +1,6 @@
 """What many tests share: real servers, the command, the sample problems and a check on plans."""
 
+import fcntl
 import json
 import os
 import subprocess
@@ -49,6 +50,15 @@ def command(*arguments, env=None, **options):
         timeout=120,
         **options,
     )
+
+
+def type_errors(file):
+    """What mypy finds. It shares the cache of `make lint`, one run at a time."""
+    pytest.importorskip("mypy")
+    with open(__file__) as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        done = subprocess.run([BIN / "mypy", file], cwd=ROOT, capture_output=True, text=True)
+    return [line for line in done.stdout.splitlines() if "error:" in line]
 
 
 def wait_for(condition, seconds=20):
@@ -128,9 +138,11 @@ def arrays_of(problem):
         amounts = [row.get(f"{key}_tolerance", row.get("tolerance", 0)) for row in rows]
         return np.array(amounts, float) * [row.get(key) is not None for row in rows]
 
-    dense = [[row["terms"].get(name, 0) for name in names] for row in rows]
+    dense, column = np.zeros((len(rows), len(names))), {name: j for j, name in enumerate(names)}
+    for line, row in zip(dense, rows, strict=True):
+        line[[column[name] for name in row["terms"]]] = list(row["terms"].values())
     return {
-        "A": np.array(dense, float).reshape(len(rows), len(names)),
+        "A": dense,
         "lower": side(rows, "lower", None, -np.inf),
         "upper": side(rows, "upper", None, np.inf),
         "lower_tolerance": tolerance("lower"),
