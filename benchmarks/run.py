@@ -11,6 +11,7 @@ from importlib.metadata import version
 import anytime
 import building
 import engines
+import front
 import fuzzy_numbers
 import large
 import memory
@@ -31,6 +32,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "time-limits": anytime.time_limits,
     "hard": planners.hard,
     "fuzzy-numbers": fuzzy_numbers.confidences,
+    "front": front.fronts,
     "latency": small.latency,
     "batch": small.batch,
     "cold-start": small.cold_start,
@@ -47,6 +49,7 @@ _NEED_NETLIB = {
     "scenarios",
     "hard",
     "fuzzy-numbers",
+    "front",
     "solves",
     "proof",
     "sweeps",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from flexlp._calls.async_client import AsyncClient
     from flexlp._calls.client import Client
-    from flexlp._calls.streams import AsyncConfidenceSweep, AsyncSweep, ConfidenceSweep, Sweep
+    from flexlp._calls.streams import AsyncConfidenceSweep, AsyncFrontStream, AsyncSweep, ConfidenceSweep, FrontStream, Sweep
     from flexlp._core.enums import Cause, Engine, Measure, Method, Side, Status
     from flexlp._core.errors import (
         AuthenticationError,
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         Growth,
         Limit,
     )
+    from flexlp._core.front import Front
     from flexlp._core.plan import ConstraintResult
     from flexlp._core.results import (
         BatchItem,
@@ -59,6 +60,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AsyncClient",
     "AsyncConfidenceSweep",
+    "AsyncFrontStream",
     "AsyncSweep",
     "AuthenticationError",
     "BatchItem",
@@ -80,7 +82,9 @@ __all__ = [
     "Error",
     "Explanation",
     "Expression",
+    "Front",
     "FrontPoint",
+    "FrontStream",
     "Fuzzy",
     "Growth",
     "InvalidInputError",
@@ -121,7 +125,7 @@ if not TYPE_CHECKING:
         *("_core.version", "_core.errors", "_core.enums", "_core.explanation", "_core.plan"),
         *("_core.results", "_core.trade_off", "_modelling.expressions", "_modelling.problem"),
         *("_modelling.fuzzy", "_modelling.grids", "_modelling.repair", "_modelling.shapes"),
-        "_files.load",
+        *("_core.front", "_files.load"),
         *("_calls.streams", "_calls.client", "_calls.async_client"),
     )
 

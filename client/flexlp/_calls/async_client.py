@@ -12,6 +12,7 @@ from flexlp._calls.batch import groups
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
+    FrontCall,
     RepairCall,
     SolveCall,
     SweepCall,
@@ -19,8 +20,9 @@ from flexlp._calls.requests import (
     may_take_long,
     solve_template,
 )
-from flexlp._calls.streams import AsyncConfidenceSweep, AsyncSweep
+from flexlp._calls.streams import AsyncConfidenceSweep, AsyncFrontStream, AsyncSweep
 from flexlp._core.errors import ServerTooOldError
+from flexlp._core.front import Front
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.results import BatchItem, Progress, Result
@@ -31,7 +33,7 @@ from flexlp._modelling.repair import Repair
 
 
 class AsyncClient(AsyncConnection):
-    """`Client` for asyncio. Await `solve` and `curve`; read the others with `async for`."""
+    """`Client` for asyncio. Await `solve`, `curve` and `front`; read streams with `async for`."""
 
     @taking(SolveOptions)
     async def solve(
@@ -94,6 +96,33 @@ class AsyncClient(AsyncConnection):
         call = CurveCall(problem, max_error, plans, options)
         points = self._stream(call, *self._terms(options))
         return call.collected([point async for point in points])
+
+    @taking(LevelOptions)
+    def stream_front(
+        self,
+        problem: Problem,
+        theta: float = 0.0,
+        *,
+        steps: int | None = None,
+        plans: bool = True,
+        **options: Unpack[LevelOptions],
+    ) -> AsyncFrontStream:
+        """See `Client.stream_front`."""
+        call = FrontCall(problem, theta, steps, plans, options)
+        return AsyncFrontStream(call, self._stream(call, *self._terms(options)))
+
+    @taking(LevelOptions)
+    async def front(
+        self,
+        problem: Problem,
+        theta: float = 0.0,
+        *,
+        steps: int | None = None,
+        plans: bool = True,
+        **options: Unpack[LevelOptions],
+    ) -> Front:
+        """See `Client.front`."""
+        return await self.stream_front(problem, theta, steps=steps, plans=plans, **options).collect()
 
     @taking(MethodOptions)
     def sweep_confidence(

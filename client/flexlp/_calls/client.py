@@ -11,6 +11,7 @@ from flexlp._calls.blocking import BlockingConnection, run_batch
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
+    FrontCall,
     RepairCall,
     SolveCall,
     SweepCall,
@@ -18,8 +19,9 @@ from flexlp._calls.requests import (
     may_take_long,
     solve_template,
 )
-from flexlp._calls.streams import ConfidenceSweep, Sweep
+from flexlp._calls.streams import ConfidenceSweep, FrontStream, Sweep
 from flexlp._core.errors import ServerTooOldError
+from flexlp._core.front import Front
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.results import BatchItem, Progress, Result
@@ -110,6 +112,36 @@ class Client(BlockingConnection):
         call = CurveCall(problem, max_error, plans, options)
         points = self._stream(call, *self._terms(options))
         return call.collected(list(points))
+
+    @taking(LevelOptions)
+    def stream_front(
+        self,
+        problem: Problem,
+        theta: float = 0.0,
+        *,
+        steps: int | None = None,
+        plans: bool = True,
+        **options: Unpack[LevelOptions],
+    ) -> FrontStream:
+        """Stream the points of `front` as they are found."""
+        call = FrontCall(problem, theta, steps, plans, options)
+        return FrontStream(call, self._stream(call, *self._terms(options)))
+
+    @taking(LevelOptions)
+    def front(
+        self,
+        problem: Problem,
+        theta: float = 0.0,
+        *,
+        steps: int | None = None,
+        plans: bool = True,
+        **options: Unpack[LevelOptions],
+    ) -> Front:
+        """The plans that no other beats on both of two objectives, with the rows at `theta`.
+
+        With integers: those at `steps` + 1 even limits on the second objective (default 10 steps).
+        """
+        return self.stream_front(problem, theta, steps=steps, plans=plans, **options).collect()
 
     @taking(MethodOptions)
     def sweep_confidence(

@@ -19,6 +19,7 @@ class Stub:
         self.watch = channel.unary_stream(f"/{SERVICE}/Watch", _registered_method=True)
         self.sweep = channel.unary_stream(f"/{SERVICE}/Sweep", _registered_method=True)
         self.curve = channel.unary_stream(f"/{SERVICE}/Curve", _registered_method=True)
+        self.front = channel.unary_stream(f"/{SERVICE}/Front", _registered_method=True)
         self.sweep_confidence = channel.unary_stream(
             f"/{SERVICE}/SweepConfidence", _registered_method=True
         )

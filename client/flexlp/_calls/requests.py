@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from flexlp._calls.start import Start
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Method, Status, choose
 from flexlp._core.errors import Error, InvalidInputError, TooLargeError, UnavailableError, shown
+from flexlp._core.front import Front
 from flexlp._core.options import CallOptions, LevelOptions, MethodOptions
 from flexlp._core.plan import Labels
-from flexlp._core.results import Point, Progress, Result
+from flexlp._core.results import FrontPoint, Point, Progress, Result
 from flexlp._core.trade_off import Curve, TradeOff
 from flexlp._core.validation import real, whole_number
 from flexlp._core.wire.enums import METHOD, SIDE, STATUS
@@ -295,3 +296,36 @@ class CurveCall(PointCall):
             _data=self._data,
             _ends_without_floors=self._ends_without_floors,
         )
+
+
+class FrontCall(StreamCall[FrontPoint]):
+    rpc = "front"
+
+    def __init__(
+        self, problem: Problem, theta: float, steps: int | None, plans: bool, options: LevelOptions
+    ) -> None:
+        request = pb.FrontRequest(theta=real(theta, "theta"), omit_plans=not plans)
+        _write_grid(request, steps, None, "")
+        self._relaxed = bool(options.get("relax_integers"))
+        super().__init__(problem, Template.of(request, options))
+
+    def read(self, response: bytes) -> list[FrontPoint]:
+        message = pb.FrontResponse.FromString(response)
+        if self._is_progress(message):
+            return []
+        if message.HasField("end"):
+            self._end, self.ended = read_result(message.end, self._labels, self._notices), True
+        if message.points:
+            self._request.after = message.points[-1].objectives[1]
+        self.received += len(message.points)
+        return [cast(FrontPoint, read_point(point, self._labels)) for point in message.points]
+
+    @property
+    def end(self) -> Result:
+        if not self.ended:
+            raise Error("the status comes after the last point, and the stream has not ended")
+        return self._end
+
+    def collected(self, points: Iterable[FrontPoint]) -> Front:
+        mixes = self._relaxed or not self._data.integer.any()
+        return Front(points=tuple(points), theta=self._request.theta, _end=self.end, _mixes=mixes)

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import AsyncGenerator, Generator
 from typing import Generic, Self
 
-from flexlp._calls.requests import Item, PointCall, StreamCall
+from flexlp._calls.requests import FrontCall, Item, PointCall, StreamCall
+from flexlp._core.enums import Status
 from flexlp._core.errors import CancelledError, Error
-from flexlp._core.results import Point, Result
+from flexlp._core.front import Front
+from flexlp._core.results import FrontPoint, Point, Result
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 
 
@@ -117,6 +119,42 @@ class AsyncSweep(_Awaited[Point], _WithDecision):
     _call: PointCall
 
     async def collect(self) -> TradeOff:
+        """Read every point and keep it, for export or a plot."""
+        self._require_unread()
+        return self._call.collected([point async for point in self])
+
+
+class _OfFront(_Stream[FrontPoint]):
+    _call: FrontCall
+
+    @property
+    def status(self) -> Status:
+        """As `Front.status`. Raises until the stream has ended."""
+        return self._call.end.status
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """As `Front.notices`. Raises until the stream has ended."""
+        return self._call.end.notices
+
+
+class FrontStream(_Blocking[FrontPoint], _OfFront):
+    """An iterator of a front's points that keeps none. Closing it stops the server's work."""
+
+    _call: FrontCall
+
+    def collect(self) -> Front:
+        """Read every point and keep it, for export or a plot."""
+        self._require_unread()
+        return self._call.collected(list(self))
+
+
+class AsyncFrontStream(_Awaited[FrontPoint], _OfFront):
+    """`FrontStream` for `async for`."""
+
+    _call: FrontCall
+
+    async def collect(self) -> Front:
         """Read every point and keep it, for export or a plot."""
         self._require_unread()
         return self._call.collected([point async for point in self])

@@ -38,6 +38,7 @@ from flexlp._modelling.terms import objective_of
 if TYPE_CHECKING:
     from flexlp._calls.client import Client
     from flexlp._calls.streams import ConfidenceSweep, Sweep
+    from flexlp._core.front import Front
     from flexlp._core.results import Progress, Result
     from flexlp._core.trade_off import Curve
     from flexlp._modelling.repair import Repair
@@ -300,6 +301,18 @@ class Problem(Editable):
     ) -> Curve:
         """`Client.curve`, on the shared client."""
         return _client().curve(self, max_error=max_error, plans=plans, **options)
+
+    @taking(LevelOptions)
+    def front(
+        self,
+        theta: float = 0.0,
+        *,
+        steps: int | None = None,
+        plans: bool = True,
+        **options: Unpack[LevelOptions],
+    ) -> Front:
+        """`Client.front`, on the shared client."""
+        return _client().front(self, theta, steps=steps, plans=plans, **options)
 
     @taking(MethodOptions)
     def sweep_confidence(

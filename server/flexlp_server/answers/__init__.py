@@ -1,6 +1,7 @@
 """The worker's one door: a problem and options in, results and progress out."""
 
 from flexlp_server.answers.confidences import confidence_sweep
+from flexlp_server.answers.front import FrontAsked
 from flexlp_server.answers.options import DECISION, MOST_KEPT, NOTHING_KEPT, Choices, Kept, Terms
 from flexlp_server.answers.repair import least_changes
 from flexlp_server.answers.request import Ending, Request
@@ -16,6 +17,7 @@ __all__ = [
     "Cancelled",
     "Choices",
     "Ending",
+    "FrontAsked",
     "Kept",
     "OutOfTime",
     "Request",

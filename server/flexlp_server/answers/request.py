@@ -15,6 +15,7 @@ from flexlp._core.reading import Reading
 from flexlp._core.results import Point, Progress, Result
 from flexlp._core.soft_limits import with_soft_limits_as_rows
 from flexlp_server.answers.explanation import seconds_to_explain
+from flexlp_server.answers.front import FrontAsked, front, without_goals
 from flexlp_server.answers.options import DECISION, Choices, Kept, Terms
 from flexlp_server.answers.report import Report, amended
 from flexlp_server.answers.soft_limits import in_own_limits, point_in_own_limits
@@ -142,6 +143,12 @@ class Request:
             yield Ending(result, result.status)
         else:
             yield self._ending(search)
+
+    def front(self, asked: FrontAsked) -> Iterator[list[Point] | Ending]:
+        self._data, notices = without_goals(self._data, self._terms)
+        self._effort, self._is_stream = replace(self._effort, many_steps=True), True
+        end = yield from front(self._begin(), asked, self._restored_point)
+        yield Ending(self._restored(end, self._reading, *notices), end.status)
 
     def _begin_stream(self) -> Search | Result:
         """A point that is sent cannot be taken back, so its confidence must be final."""

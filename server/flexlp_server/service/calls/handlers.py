@@ -46,6 +46,7 @@ class Handlers:
             "Watch": streams(partial(self._stream, "Watch")),
             "Sweep": streams(partial(self._stream, "Sweep")),
             "Curve": streams(partial(self._stream, "Curve")),
+            "Front": streams(partial(self._stream, "Front")),
             "SweepConfidence": streams(partial(self._stream, "SweepConfidence")),
             "Repair": streams(partial(self._stream, "Repair")),
             "SolveMany": streams(self._solve_many),

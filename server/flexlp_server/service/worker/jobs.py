@@ -23,6 +23,7 @@ from flexlp.v1 import service_pb2 as pb
 from flexlp_server.answers import (
     DECISION,
     Ending,
+    FrontAsked,
     Kept,
     Request,
     Run,
@@ -132,6 +133,13 @@ class Job:
             write_point(point, response.points.add())
         return response
 
+    def _steps(self, request: Any) -> int:
+        steps: int = request.steps if request.HasField("steps") else 10
+        if steps < 1:
+            raise InvalidInputError(f"steps: must be at least 1, got {steps}")
+        require_within(self._limits, "sweep_points", steps + 1)
+        return steps
+
     def _grid(self, request: Any, field: str, what: str) -> Sequence[float]:
         """The thetas or confidences that are yet to be sent."""
         if given := getattr(request, field):
@@ -140,10 +148,7 @@ class Job:
             require_within(self._limits, "sweep_points", len(given))
             grid = [share(value, f"{field}[{i}]", what) for i, value in enumerate(given)]
         else:
-            steps = request.steps if request.HasField("steps") else 10
-            if steps < 1:
-                raise InvalidInputError(f"steps: must be at least 1, got {steps}")
-            require_within(self._limits, "sweep_points", steps + 1)
+            steps = self._steps(request)
             grid = [step / steps for step in range(steps + 1)]
         if not 0 <= request.skip <= len(grid):
             raise InvalidInputError(f"skip: must be from 0 to {len(grid)}, got {request.skip}")
@@ -228,6 +233,28 @@ class CurveJob(Job):
         yield last
 
 
+class FrontJob(Job):
+    kind = pb.FrontRequest
+
+    def _read(self, request: pb.FrontRequest) -> None:
+        self._after = number(request.after, "after") if request.HasField("after") else None
+        theta, plans = share(request.theta, "theta"), not request.omit_plans
+        self._asked = FrontAsked(theta, self._steps(request), plans, self._after)
+
+    def _rest(self) -> bytes:
+        return pb.FrontRequest(after=self._after).SerializeToString()
+
+    def responses(self) -> Iterator[Message]:
+        for found in self._request().front(self._asked):
+            if isinstance(found, Ending):
+                self._end_with(found.decision, (last := pb.FrontResponse()).end)
+            else:
+                response = self._holding(found, pb.FrontResponse())
+                self._after = response.points[-1].objectives[1]
+                yield response
+        yield last
+
+
 class ConfidenceJob(Job):
     kind = pb.SweepConfidenceRequest
 
@@ -272,6 +299,7 @@ JOBS: dict[str, type[Job]] = {
     "Watch": WatchJob,
     "Sweep": SweepJob,
     "Curve": CurveJob,
+    "Front": FrontJob,
     "SweepConfidence": ConfidenceJob,
     "Repair": RepairJob,
 }

@@ -1,0 +1,154 @@
+"""The front of two objectives: its points, checked and in the user's terms, and how it ended."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from copy import copy
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flexlp._core.data import ProblemData
+from flexlp._core.enums import MAX_MIN, Status
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.preferences import NO_PREFERENCE
+from flexlp._core.results import FrontPoint, ObjectiveResult, Point, Result
+from flexlp_server.answers.options import DECISION, Terms
+from flexlp_server.answers.report import NO_OPTIMUM, Report
+from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
+from flexlp_server.proof.audit import Audit
+from flexlp_server.search.continuous.front import breakpoints
+from flexlp_server.search.front import Plane, Spot
+from flexlp_server.search.search import Search
+
+_RUN_SECONDS, _RUN_NUMBERS = 0.05, 100_000  # after which quick points are sent together
+_IGNORED = "Priorities, and the floors of goals, play no part in a front."
+
+
+class FrontAsked(NamedTuple):
+    theta: float
+    steps: int
+    plans: bool
+    after: float | None
+
+
+def without_goals(data: ProblemData, terms: Terms) -> tuple[ProblemData, list[str]]:
+    """The problem as a front takes it, and a notice if that drops what a user might count on."""
+    if (count := len(data.objectives)) != 2:
+        raise InvalidInputError(f"objectives: a front takes two objectives, got {count}")
+    if terms.confidence == MAX_MIN:
+        raise InvalidInputError("options.confidence: max-min needs goals, and a front has none")
+    rows = data.row_preferences
+    drops = rows.priorities.any() or any(
+        o.preference.priority or o.preference.floor for o in data.objectives
+    )
+    no_goal: dict[str, Any] = dict.fromkeys(("aspiration", "tolerance", "tolerance_percent"))
+    objectives = tuple(replace(o, preference=NO_PREFERENCE, **no_goal) for o in data.objectives)
+    preferences = replace(rows, priorities=0 * rows.priorities).or_none()
+    return replace(data, objectives=objectives, preferences=preferences), [_IGNORED] * bool(drops)
+
+
+def front(
+    search: Search, asked: FrontAsked, restore: Callable[[Point], Point]
+) -> Generator[list[Point], None, Result]:
+    """Runs of points. It returns the end, which has no plan."""
+    model, run = search.model, search.run
+    plane, sent_at, run.step = Plane(model, asked.after), 0.0, "front"
+    room = _RUN_NUMBERS // (len(model.lower) + 3 * len(model.rows.lower)) if asked.plans else np.inf
+    points: list[Point] = []
+    reason = None
+    try:
+        for point in _points(search, plane, asked, restore):
+            points.append(point)
+            if not search.is_convex or len(points) >= room or run.seconds > sent_at + _RUN_SECONDS:
+                yield points
+                points, sent_at = [], run.seconds
+    except NO_OPTIMUM as failure:
+        reason = copy(failure)  # without its traceback, which would hold the solver in memory
+    yield from filter(None, [points])
+    with closing(search):
+        return _end(search, asked.theta, reason)
+
+
+def _points(
+    search: Search, plane: Plane, asked: FrontAsked, restore: Callable[[Point], Point]
+) -> Iterator[Point]:
+    """After a failed check, a more careful search goes on from the last point."""
+    while True:
+        try:
+            with closing(search):
+                for spot in _spots(search, plane, asked):
+                    point = restore(_point(search, spot, asked.theta))
+                    if not point.has_plan:
+                        raise NumericalFailure
+                    plane.note_sent(spot)
+                    yield point if asked.plans else replace(point, _plan=None)
+            return
+        except NumericalFailure as failure:
+            search = search.after(failure)
+
+
+def _spots(search: Search, plane: Plane, asked: FrontAsked) -> Iterator[Spot]:
+    plans = search.plans_at(asked.theta)
+    if search.is_convex:
+        return breakpoints(plans, plane)
+    from flexlp_server.search.integer.front import spaced  # a worker starts sooner
+
+    return spaced(plans, plane, asked.steps)
+
+
+def _point(search: Search, spot: Spot, theta: float) -> FrontPoint:
+    model = search.model
+    first, second = (model.stated(k, z) for k, z in enumerate(spot.z.tolist()))
+    return FrontPoint(
+        theta=theta,
+        status=Status.OPTIMAL if spot.is_proved else Status.TIME_LIMIT,
+        objective=first,
+        objectives=(first, second),
+        gap=spot.gap,
+        _labels=model.labels,
+        _plan=Audit(model).plan(spot.x, theta),
+    )
+
+
+def _end(search: Search, theta: float, reason: Exception | None) -> Result:
+    if reason is None:
+        loose = f"Integer solves could stop within a gap of {search.effort.gap:.3g}, as allowed."
+        return _ended(search, Status.OPTIMAL, *[loose] * bool(search.gap))
+    if isinstance(reason, OutOfTime):
+        rest = "It stops short of the best plan for the second objective."
+        if not search.is_convex:
+            rest = "The points marked time_limit are the best found, and may be beaten."
+        notice = f"The time limit of {search.run.time_limit:g} s did not last for the whole front."
+        return _ended(search, Status.TIME_LIMIT, f"{notice} {rest}")
+    if isinstance(reason, Infeasible):
+        none = f"The rows allow no plan at theta = {theta:.6g}."
+        try:
+            least = search.tightest().level
+        except (OutOfTime, NumericalFailure):
+            return _ended(search, Status.INFEASIBLE, none)
+        except NO_OPTIMUM as failure:
+            reason = copy(failure)
+        else:
+            notice = f"{none} The least theta that allows one is {least:.10g}."
+            return _ended(search, Status.INFEASIBLE, notice, theta_min=least)
+    failed = Report(search, DECISION.method).failure(reason)
+    return _ended(search, failed.status, failed.notices[0], cause=failed.cause)
+
+
+def _ended(search: Search, status: Status, *notices: str, **fields: Any) -> Result:
+    model, run = search.model, search.run
+    relaxed = ["Integer variables were treated as continuous, as asked."] * model.relaxed
+    return Result(
+        status=status,
+        method=DECISION.method,
+        objectives=tuple(map(ObjectiveResult, model.labels.objectives.all)),
+        notices=(*notices, *relaxed),
+        engine=run.last_engine,
+        solves=run.solves,
+        seconds=run.seconds,
+        _labels=model.labels,
+        **fields,
+    )
