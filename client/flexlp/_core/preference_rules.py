@@ -75,7 +75,10 @@ def checked_preference(priority: Any, floor: Any, shape: Any, place: str) -> Pre
 def require_tolerance(preference: Preference, has_tolerance: bool, place: str) -> None:
     if not has_tolerance and (preference.floor or preference.shape):
         what = "floor" if preference.floor else "shape"
-        raise InvalidInputError(f"{place}: has a {what} but no tolerance for it to apply to")
+        raise InvalidInputError(
+            f"{place}: has a {what} but no tolerance for it to apply to; "
+            f"it needs a tolerance above 0, or else no {what}"
+        )
 
 
 def require_tolerances(data: ProblemData) -> None:

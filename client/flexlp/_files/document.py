@@ -13,6 +13,7 @@ from flexlp._core import validation
 from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
+from flexlp._core.preferences import NO_PREFERENCE, Preference, Preferences
 from flexlp._core.products import Product, Products
 from flexlp._core.soft_limits import require_capacities
 from flexlp._core.tolerance import Tolerance, stated_tolerance, with_goal
@@ -20,12 +21,14 @@ from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, as_written, e
 from flexlp._core.validation import number, text
 from flexlp._modelling.builder import Builder, FuzzyRow, FuzzyTerms, bound_tolerances
 from flexlp._modelling.fuzzy import PRODUCT, one_number
+from flexlp._modelling.preferences import preference_of
 from flexlp._modelling.soften import Softening, capacity_edit
 
 VERSIONS = (1, 2, 3)
 _ADDED_IN = {
     2: "fuzzy numbers, ranking, confidence and a percentage without an aspiration",
-    3: "tolerances on variables or capacities, and products",
+    3: "priorities, floors, shapes, a problem with no objective, "
+    "tolerances on variables or capacities, and products",
 }
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
 _TOP_KEYS = ("version", "variables", "objectives", "constraints")
@@ -39,6 +42,7 @@ _OBJECTIVE_KEYS = (
     "aspiration",
     "tolerance",
     "weight",
+    *Preference._fields,
     "ranking",
 )
 _PRODUCT_KEYS = ("figure", "terms", "constant")
@@ -51,6 +55,7 @@ _ROW_KEYS = (
     *_TOLERANCES,
     "capacity_tolerance",
     "weight",
+    *Preference._fields,
     "confidence",
 )
 
@@ -81,11 +86,9 @@ def read_document(document: Any) -> Builder:
         raise InvalidInputError(
             f"version: this flexlp reads versions 1 to {VERSIONS[-1]}, got {shown(version)}"
         )
-    top = _mapping(document, "top level", _TOP_KEYS, required=("objectives",))
+    top = _mapping(document, "top level", _TOP_KEYS, required=("objectives",) * (version < 3))
     reader = _Reader(top.get("variables"))
-    entries = _list(top["objectives"], "objectives")
-    if not entries:
-        raise InvalidInputError("objectives: a problem needs at least one objective")
+    entries = _list(top.get("objectives", []), "objectives")
     objectives = [reader.objective(entry, f"objectives[{k}]") for k, entry in enumerate(entries)]
     for i, entry in enumerate(_list(_get(top, "constraints", []), "constraints")):
         reader.row(entry, f"constraints[{i}]")
@@ -99,13 +102,18 @@ def read_document(document: Any) -> Builder:
     if reader.capacities:
         changes = [capacity_edit(np.array(rows), by) for by, rows in reader.capacities.items()]
         Softening(reader.builder, changes).commit()
+    if reader.preferences:  # only now has every row its tolerance
+        each = (reader.preferences.get(i, NO_PREFERENCE) for i in range(reader.builder.row_count))
+        reader.builder.change(preferences=Preferences.of(each).or_none())
     if "version" in top and version < (needed := _lowest_version(reader.builder.data())):
         raise InvalidInputError(f"version: {_ADDED_IN[needed]} need version {needed}")
     return reader.builder
 
 
 def _lowest_version(data: ProblemData) -> int:
-    return 3 if data.has_products or data.has_soft_limits else 1 if data.is_first_version else 2
+    if data.has_products or data.has_soft_limits or data.has_preferences or not data.objectives:
+        return 3
+    return 1 if data.is_first_version else 2
 
 
 class _Reader:
@@ -113,6 +121,7 @@ class _Reader:
         self.builder, self._declared = Builder(), variables is not None
         self.columns: dict[str, int] = {}
         self.capacities: dict[Tolerance, list[int]] = {}
+        self.preferences: dict[int, Preference] = {}
         self._objective_names: set[str] = set()
         for name, entry in _mapping({} if variables is None else variables, "variables").items():
             place = f"variables[{shown(name)}]"
@@ -148,6 +157,7 @@ class _Reader:
             fuzzy_products=Products.of((0, product) for product in fuzzy.products),
             fuzzy_constant=corners if corners and corners[0] < corners[3] else None,
             ranking=validation.ranking(_get(spec, "ranking", EXPECTED), f"{place}.ranking"),
+            preference=_preference(spec, place),
         )
         goal = (spec.get("aspiration"), spec.get("tolerance"))
         return with_goal(objective, *goal, place), terms
@@ -167,6 +177,8 @@ class _Reader:
                 )
             tolerance = Tolerance.parse(capacity, f"{place}: capacity_tolerance")
             self.capacities.setdefault(tolerance, []).append(self.builder.row_count)
+        if (preference := _preference(spec, place)) is not NO_PREFERENCE:
+            self.preferences[self.builder.row_count] = preference
         self.builder.add_row(
             place,
             name,
@@ -221,6 +233,10 @@ class _Reader:
         self.columns[name] = self.builder.add_variable(checked, lower, upper, integer, place)
 
 
+def _preference(spec: Mapping[str, Any], place: str) -> Preference:
+    return preference_of((spec.get("priority"), spec.get("floor"), spec.get("shape")), place)
+
+
 def _terms_key(entry: Any) -> tuple[str, ...]:
     """It is required, except beside products."""
     return () if isinstance(entry, Mapping) and entry.get("products") else ("terms",)
@@ -269,8 +285,8 @@ def _mapping(
 
 def write_document(data: ProblemData) -> dict[str, Any]:
     """Leaves out what is default. Reading it back gives an equal problem."""
-    if not data.objectives:
-        raise InvalidInputError("objectives: a problem needs at least one objective")
+    if not data.variable_names.count:
+        raise InvalidInputError("variables: a problem needs at least one variable")
     data, names = data.portable, data.variable_names.all
     if data.capacities:  # a later edit may have spoilt one, and the file could not be read back
         require_capacities(data, np.array(data.capacities))
@@ -302,6 +318,7 @@ def write_document(data: ProblemData) -> dict[str, Any]:
                 tolerance=(stated_tolerance(o), None),
                 weight=(o.weight, 1),
             ),
+            **_preference_keys(o.preference),
             **_ranking(o),
         }
         for o in data.objectives
@@ -330,6 +347,12 @@ def _products(products: Products, names: Sequence[str]) -> dict[int, dict[str, A
         }
         found.setdefault(row, {"products": []})["products"].append(entry)
     return found
+
+
+def _preference_keys(preference: Preference) -> dict[str, Any]:
+    priority, floor, shape = preference
+    keys = _without_defaults(priority=(priority, 0), floor=(floor, 0))
+    return keys | ({"shape": list(map(list, shape))} if shape else {})
 
 
 def _ranking(objective: ObjectiveData) -> dict[str, Any]:
@@ -373,6 +396,10 @@ def _rows(data: ProblemData) -> list[dict[str, Any]]:
             rows[i][side] = _plain(corners)
     for row, level in zip(rows, () if data.confidences is None else data.confidences, strict=False):
         row |= {} if math.isnan(level) else {"confidence": _plain(float(level))}
+    for row, preference in zip(
+        rows, data.preferences.each() if data.preferences else (), strict=False
+    ):
+        row |= _preference_keys(preference)
     return rows
 
 

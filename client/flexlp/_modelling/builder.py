@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,6 +13,8 @@ import numpy as np
 
 from flexlp._core.data import INFINITE, Floats, Ints, Names, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.preference_rules import require_tolerance, require_tolerances
+from flexlp._core.preferences import NO_PREFERENCE, Preference, Preferences
 from flexlp._core.products import Product, Products
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, Trapezoids, expected
@@ -73,6 +75,7 @@ class Builder:
         self._taken_row_names: set[str] | None = None
         self._row_sizes: list[int] = []
         self._fuzzy_rows: dict[int, FuzzyRow] = {}
+        self._preferences: dict[int, Preference] = {}
         self._columns: list[int] = []
         self._coefficients: list[float] = []
         self.notices = tuple(notices)
@@ -197,6 +200,14 @@ class Builder:
             pending += added.tolist()
         return True
 
+    def prefer(self, preferences: Sequence[Preference], place_of: Callable[[int], str]) -> None:
+        """Give these to the rows that were added last, one each."""
+        rows = self._rows[len(self._rows) - len(preferences) :]
+        for i, (row, preference) in enumerate(zip(rows, preferences, strict=True)):
+            if not (row[2] or row[3]):
+                require_tolerance(preference, False, place_of(i))
+        self._preferences.update(enumerate(preferences, self.row_count - len(preferences)))
+
     @contextmanager
     def all_rows_or_none(self) -> Iterator[None]:
         first, rows, entries = self.row_count, len(self._rows), len(self._columns)
@@ -219,11 +230,12 @@ class Builder:
         return self._taken_row_names
 
     def replace_data(self, data: ProblemData) -> None:
-        """With an edit of what `data()` returned."""
+        """With an edit of what `data()` returned. It must leave no floor or shape stranded."""
+        require_tolerances(data)
         self._data = data
 
     def change(self, **arrays: Any) -> None:
-        self._data = replace(self.data(), **arrays)
+        self.replace_data(replace(self.data(), **arrays))
 
     def data(self) -> ProblemData:
         if self._variables:
@@ -272,6 +284,10 @@ class Builder:
             field: np.append(getattr(old, field), values)
             for field, values in zip(fields, np.array(self._rows).T, strict=True)
         }
+        if self._preferences or old.preferences:
+            new = range(len(old.lower), self.row_count)
+            given = Preferences.of(self._preferences.pop(i, NO_PREFERENCE) for i in new)
+            arrays["preferences"] = old.row_preferences.followed_by(given).or_none()
         self._data = replace(
             old,
             row_names=_extended(old.row_names, self._row_names),

@@ -185,16 +185,17 @@ class Editable:
             uppers[i] if upper is None else upper,
             data.row_names.describe(i),
         )
-        for side, bound in (("lower", lower), ("upper", upper)):
-            if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
-                self._builder.percentages.pop((i, side), None)
-        self._builder.replace_data(data)
-        self._builder.change(
+        data = dataclasses.replace(
+            data,
             lower=lowers,
             upper=uppers,
             lower_tolerance=np.where(np.isinf(lowers), 0.0, data.lower_tolerance),
             upper_tolerance=np.where(np.isinf(uppers), 0.0, data.upper_tolerance),
         )
+        self._builder.replace_data(data)
+        for side, bound in (("lower", lower), ("upper", upper)):
+            if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
+                self._builder.percentages.pop((i, side), None)
 
     def _set_variable_bounds(self, variables: Any, lower: Any, upper: Any) -> None:
         family, items = Family.of_members(

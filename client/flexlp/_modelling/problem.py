@@ -7,7 +7,7 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +32,9 @@ from flexlp._modelling.fuzzy import Fuzzy
 from flexlp._modelling.grids import grid
 from flexlp._modelling.linear import Linear
 from flexlp._modelling.owner import Owner
+from flexlp._modelling.preferences import preference_of
 from flexlp._modelling.rows import Limits, add_row, add_rows
+from flexlp._modelling.shapes import StatedShape
 from flexlp._modelling.terms import objective_of
 
 if TYPE_CHECKING:
@@ -41,6 +43,17 @@ if TYPE_CHECKING:
     from flexlp._core.results import Progress, Result
     from flexlp._core.trade_off import Curve
     from flexlp._modelling.repair import Repair
+
+
+class _Goal(NamedTuple):
+    """Arguments of `maximize` and `minimize`."""
+
+    aspiration: float | None
+    tolerance: float | str | None
+    weight: float
+    priority: int | None
+    floor: float | None
+    shape: StatedShape | None
 
 
 class Problem(Editable):
@@ -209,6 +222,9 @@ class Problem(Editable):
         aspiration: float | None = None,
         tolerance: float | str | None = None,
         weight: float = 1.0,
+        priority: int | None = None,
+        floor: float | None = None,
+        shape: StatedShape | None = None,
         name: str | None = None,
         ranking: str | Sequence[float] = EXPECTED,
         replace: bool = False,
@@ -217,8 +233,10 @@ class Problem(Editable):
 
         Leave the goal out for Werners' rule. Each call adds one more objective. With `replace`,
         it takes the place of the objective of that name, or of all of them if it has none.
+        `priority`, `floor` and `shape` are the goal's, and mean what they do in `constrain`.
         """
-        self._add_objective(True, objective, aspiration, tolerance, weight, name, ranking, replace)
+        goal = _Goal(aspiration, tolerance, weight, priority, floor, shape)
+        self._add_objective(True, objective, goal, name, ranking, replace)
 
     def minimize(
         self,
@@ -227,12 +245,16 @@ class Problem(Editable):
         aspiration: float | None = None,
         tolerance: float | str | None = None,
         weight: float = 1.0,
+        priority: int | None = None,
+        floor: float | None = None,
+        shape: StatedShape | None = None,
         name: str | None = None,
         ranking: str | Sequence[float] = EXPECTED,
         replace: bool = False,
     ) -> None:
         """Add an objective to minimise. See `maximize`."""
-        self._add_objective(False, objective, aspiration, tolerance, weight, name, ranking, replace)
+        goal = _Goal(aspiration, tolerance, weight, priority, floor, shape)
+        self._add_objective(False, objective, goal, name, ranking, replace)
 
     def constrain(
         self,
@@ -244,12 +266,18 @@ class Problem(Editable):
         lower_tolerance: Any = None,
         upper_tolerance: Any = None,
         weight: Any = 1.0,
+        priority: Any = None,
+        floor: Any = None,
+        shape: Any = None,
         name: str | None = None,
         confidence: Any = None,
     ) -> None:
         """Add a row: a comparison such as `x + y <= 10`, or an expression with `lower`/`upper`.
 
         `tolerance` softens each side that the row has. Without one the row is crisp.
+        Rows of `priority` 1 are satisfied first, and those without one last. `floor` is the least
+        membership that the row may have. `shape` bends it through points (share of the tolerance,
+        membership), such as `[(0.5, 0.9)]`.
         `confidence` is the row's own, at which its fuzzy numbers are read whatever the call says.
 
         A Series, dict, array or other iterable of those adds many rows, named like `supply[Leeds]`.
@@ -260,7 +288,8 @@ class Problem(Editable):
         )
         many = not isinstance(row, (Comparison, Expression, str)) and isinstance(row, Iterable)
         add = add_rows if many else add_row
-        add(self._builder, self._owner, row, limits, "" if name is None else text(name, "row name"))
+        name = "" if name is None else text(name, "row name")
+        add(self._builder, self._owner, row, limits, (priority, floor, shape), name)
 
     def read_tolerances(self, path: Any, *, encoding: str | None = None) -> None:
         """Apply a table with the columns `name` and `tolerance` (or one for each side).
@@ -404,9 +433,7 @@ class Problem(Editable):
         self,
         maximize: bool,
         source: Any,
-        aspiration: float | None,
-        tolerance: float | str | None,
-        weight: float,
+        goal: _Goal,
         name: str | None,
         ranking: Any,
         replacing: bool,
@@ -421,12 +448,13 @@ class Problem(Editable):
         objective = dataclasses.replace(
             objective_of(source, self._owner, data.variable_names, place),
             maximize=maximize,
-            weight=real(weight, f"{place}.weight"),
+            weight=real(goal.weight, f"{place}.weight"),
+            preference=preference_of(goal[3:], f"objective {shown(name)}" if name else place),
             name=name,
             ranking=validation.ranking(ranking, f"{place}.ranking"),
         )
         check_objective(objective, place, data.variable_names)
-        objective = with_goal(objective, aspiration, tolerance, place)
+        objective = with_goal(objective, goal.aspiration, goal.tolerance, place)
         objectives = [] if replacing and not name else list(data.objectives)
         k = data.objective_names.positions.get(name) if replacing else None
         if k is None:

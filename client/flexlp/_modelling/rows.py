@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from flexlp._core.data import INFINITE
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.preferences import NO_PREFERENCE
 from flexlp._modelling.builder import Builder, FuzzyRow
 from flexlp._modelling.expressions import Comparison, Expression, is_number
 from flexlp._modelling.families import Family
 from flexlp._modelling.linear import Linear
 from flexlp._modelling.owner import Owner
+from flexlp._modelling.preferences import preference_of, preferences_of
 from flexlp._modelling.terms import side_of, terms_of
 from flexlp._modelling.tolerances import side_tolerances
 
@@ -33,8 +36,27 @@ class Limits(NamedTuple):
         return dict(zip(self._fields[2:5], self[2:5], strict=True))
 
 
-def add_row(builder: Builder, owner: Owner, row: Any, limits: Limits, name: str) -> None:
-    place, lower, upper = f"row {shown(name) if name else builder.row_count + 1}", *limits[:2]
+def add_row(
+    builder: Builder, owner: Owner, row: Any, limits: Limits, preferred: Sequence[Any], name: str
+) -> None:
+    """`preferred` is the priority, the floor and the shape, as they were given."""
+    place = _place(name, builder.row_count)
+    if (preference := preference_of(preferred, place)) is NO_PREFERENCE:
+        _add_row(builder, owner, row, limits, name, place)
+        return
+    with builder.all_rows_or_none():
+        _add_row(builder, owner, row, limits, name, place)
+        builder.prefer([preference], lambda _: place)
+
+
+def _place(name: str, position: int) -> str:
+    return f"row {shown(name) if name else position + 1}"
+
+
+def _add_row(
+    builder: Builder, owner: Owner, row: Any, limits: Limits, name: str, place: str
+) -> None:
+    lower, upper = limits[:2]
     if isinstance(row, Comparison) and lower is None and upper is None:
         right = row._right
         expression, bound = (
@@ -74,16 +96,26 @@ def _constant_on_left(row: Comparison | Expression, constant: float) -> float:
     return constant
 
 
-def add_rows(builder: Builder, owner: Owner, rows: Any, limits: Limits, name: str) -> None:
+def add_rows(
+    builder: Builder, owner: Owner, rows: Any, limits: Limits, preferred: Sequence[Any], name: str
+) -> None:
     family, items = Family.of_members(rows)
     place, fields = f"rows {shown(name)}" if name else "rows", limits._asdict().items()
     limits = Limits(*(family.matched(value, f"{place}: {field}") for field, value in fields))
     names = family.names(name) if name else [""] * family.count
-    if not (
-        hasattr(items, "linear")
-        and _add_at_once(builder, owner, items.linear, items.signs, limits, names)
-    ):
-        _add_one_by_one(builder, owner, items, limits, names)
+    first = builder.row_count
+
+    def place_of(i: int) -> str:
+        return _place(names[i], first + i)
+
+    preferences = preferences_of(preferred, family.matched, family.count, place, place_of)
+    with builder.all_rows_or_none():
+        if not (
+            hasattr(items, "linear")
+            and _add_at_once(builder, owner, items.linear, items.signs, limits, names)
+        ):
+            _add_one_by_one(builder, owner, items, limits, names)
+        builder.prefer(preferences, place_of)
     builder.notices += family.notices
 
 
@@ -91,10 +123,10 @@ def _add_one_by_one(
     builder: Builder, owner: Owner, items: Any, limits: Limits, names: list[str]
 ) -> None:
     each = [v.tolist() if isinstance(v, np.ndarray) else [v] * len(names) for v in limits]
-    with builder.all_rows_or_none():
-        for item, own_name, *own in zip(items, names, *each, strict=True):
-            empty = is_number(item) and item == 0 and not isinstance(item, (bool, np.bool_))
-            add_row(builder, owner, Expression() if empty else item, Limits(*own), own_name)
+    for item, name, *own in zip(items, names, *each, strict=True):
+        empty = is_number(item) and item == 0 and not isinstance(item, (bool, np.bool_))
+        place = _place(name, builder.row_count)
+        _add_row(builder, owner, Expression() if empty else item, Limits(*own), name, place)
 
 
 def _add_at_once(

@@ -1,13 +1,23 @@
-"""The usual membership curves, as shapes. Each is stretched to run from (0, 1) to (1, 0)."""
+"""The usual membership curves, each stretched to run from (0, 1) to (1, 0), and shapes as text."""
 
 from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from flexlp._core.data import Floats
-from flexlp._core.errors import InvalidInputError
+from flexlp._core.errors import InvalidInputError, shown, suggestion
+from flexlp._core.preference_rules import checked_shape
 from flexlp._core.preferences import STRAIGHT, Shape
+from flexlp._core.tolerance import DECIMAL
 from flexlp._core.validation import real
+
+StatedShape = Sequence[Sequence[float]] | Floats | str
 
 _SHARES = np.arange(20_001) / 20_000
 _WITHIN = 0.00099  # of the curve, on that grid
@@ -30,6 +40,54 @@ def logistic_shape(steepness: float = 13.813, midpoint: float = 0.5) -> Shape:
     """Like 1 / (1 + exp(steepness * (share - midpoint))). The default is Vasant's (2003)."""
     steepness = _within(steepness, "logistic_shape: steepness", 0, _STEEPEST)
     return _s_curve(steepness / 2, _within(midpoint, "logistic_shape: midpoint", 0, 1))
+
+
+_CURVES: dict[str, Callable[..., Shape]] = {
+    "linear": lambda: STRAIGHT,
+    "exponential": exponential_shape,
+    "hyperbolic": hyperbolic_shape,
+    "logistic": logistic_shape,
+}
+
+
+def stated_shape(value: Any, place: str) -> Shape:
+    """From points, or from text such as '0.5:0.9; 0.8:0.3', 'logistic' or 'exponential(-2)'."""
+    if isinstance(value, str):
+        try:
+            return _from_text(value.strip())
+        except InvalidInputError as error:
+            raise InvalidInputError(f"{place}: {str(error).removeprefix(': ')}") from None
+    return checked_shape(value, place)
+
+
+@lru_cache(maxsize=64)
+def _from_text(text: str) -> Shape:
+    """Semicolons part the items, so that a comma is always a decimal one."""
+    unreadable = InvalidInputError(
+        "must be points share:membership, such as '0.5:0.9; 0.8:0.3', or a curve, such as "
+        f"'logistic' or 'logistic(10; 0.4)', got {shown(text)}"
+    )
+
+    def number(word: str) -> float:
+        digits = word.strip().removesuffix("%").strip().replace(",", ".")
+        if not DECIMAL.fullmatch(digits):
+            raise unreadable
+        return float(digits) / (100 if "%" in word else 1)
+
+    if not (call := re.fullmatch(r"([a-z_]+)\s*(?:\((.*)\))?", text.lower())):
+        points = [point.split(":") for point in text.removesuffix(";").split(";")]
+        if any(len(point) != 2 for point in points):
+            raise unreadable
+        return checked_shape([list(map(number, point)) for point in points], "")
+    if (name := call[1].removesuffix("_shape")) not in _CURVES:
+        hint = suggestion(name, _CURVES) or f" (known curves: {', '.join(_CURVES)})"
+        raise InvalidInputError(f"no curve is named {shown(call[1])}{hint}")
+    arguments = list(map(number, call[2].split(";"))) if (call[2] or "").strip() else []
+    if len(arguments) > len(takes := inspect.signature(_CURVES[name]).parameters):
+        raise InvalidInputError(
+            f"{name} takes {' and '.join(takes) or 'nothing'}, got {shown(text)}"
+        )
+    return _CURVES[name](*arguments)
 
 
 def _s_curve(steepness: float, midpoint: float) -> Shape:
