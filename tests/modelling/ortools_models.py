@@ -115,4 +115,5 @@ with flexlp.Client(sys.argv[1]) as client:
     found = {"pairs": pairs, "expressions": expressions, "refusals": refusals}
     found["lookalikes"] = lookalikes(client)
 found |= {"objectives": prioritised().objective_names, "notices": prioritised().notices}
+found["priorities"] = [each["priority"] for each in prioritised().to_dict()["objectives"]]
 print(json.dumps(found))

@@ -117,8 +117,8 @@ def test_ortools_models_agree_with_their_own_solver(server):
     assert all(cause in text for cause, text in zip(causes, found["refusals"], strict=True))
     assert found["lookalikes"] == near([1, 2, 3])
     assert found["objectives"] == ["first", "second", "empty"]
-    ignored, empty = found["notices"]
-    assert "priorities are ignored" in ignored and "objective 'empty'." in empty
+    (empty,) = found["notices"]
+    assert found["priorities"] == [1, 2, 3] and "objective 'empty'." in empty
 
 
 def test_names_and_tolerances_are_the_models_own(client):

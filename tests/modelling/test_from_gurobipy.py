@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from flexlp import InvalidInputError, Problem
+from flexlp import InvalidInputError, Problem, load
 from support import near
 
 gp = pytest.importorskip("gurobipy")
@@ -56,7 +56,7 @@ def test_a_range_is_softened_on_both_sides(m):
     assert (list(data.lower_tolerance), list(data.upper_tolerance)) == ([1, 0], [2, 0])
 
 
-def test_several_objectives(client, m):
+def test_several_objectives(client, m, tmp_path):
     x, y = m.addVar(ub=3), m.addVar(ub=3)
     m.addConstr(x + y <= 4)
     m.ModelSense = GRB.MAXIMIZE
@@ -67,9 +67,17 @@ def test_several_objectives(client, m):
     assert [r.objective, r[x], r[y]] == near([2 * (3 * x.X + y.X + 1) - 5 * x.X, x.X, y.X])
     m.setObjectiveN(x, 1, priority=1, weight=-5, name="waste")
     ranked = Problem.from_model(m)
-    found = [(o.name, o.maximize) for o in ranked._data.objectives]
-    assert found == [("waste", False), ("gain", True)] and "priorities" in ranked.notices[0]
+    found = [(o.name, o.maximize, o.preference.priority) for o in ranked._data.objectives]
+    assert found == [("waste", False, 1), ("gain", True, 2)] and not ranked.notices
     assert m.Params.ObjNumber == 0
+    m.optimize()
+    assert client.solve(ranked).values == near([x.X, y.X])
+    m.setObjectiveN(x, 1, priority=1, weight=-5, reltol=0.1)
+    assert "degrade" in Problem.from_model(m).notices[0]
+    for name in ("several.lp", "several.mps"):
+        m.write(str(tmp_path / name))
+        with pytest.raises(InvalidInputError, match=r"several objectives .* Problem.from_model"):
+            load(tmp_path / name)
 
 
 def test_scenarios_get_a_notice(m):

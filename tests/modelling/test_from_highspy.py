@@ -76,8 +76,13 @@ def test_several_objectives(client):
     assert "added up with their weights" in blended.notices[0]
     h.setOptionValue("blend_multi_objectives", False)
     ranked = Problem.from_model(h)
-    found = [(o.maximize, list(o.coefficients)) for o in ranked._data.objectives]
-    assert found == [(True, [3, 1]), (False, [1, -1])] and "priorities" in ranked.notices[0]
+    found = [
+        (o.maximize, list(o.coefficients), o.preference.priority) for o in ranked._data.objectives
+    ]
+    assert found == [(True, [3, 1], 1), (False, [1, -1], 2)] and not ranked.notices
+    assert not blended._data.has_preferences
+    h.run()
+    assert client.solve(ranked).values == near(h.getSolution().col_value)
 
 
 def test_what_is_not_linear_is_refused():

@@ -60,3 +60,24 @@ def test_soft_bounds_capacities_and_repairs_are_refused(release):
         ):
             with pytest.raises(flexlp.ServerTooOldError):
                 call(problem)
+
+
+def test_priorities_floors_shapes_and_no_objective_are_refused(release):
+    plain = flexlp.Problem()
+    plain.maximize(x := plain.variable("x"))
+    plain.constrain(x <= 4, tolerance=1, name="cap")
+    problems = [plain.copy() for _ in range(7)]
+    for name, (first, second, third) in {"cap": problems[:3], "z": problems[3:6]}.items():
+        first.set_priority(1, name)
+        second.set_floor(0.8, name)
+        third.set_shape([(0.5, 0.9)], name)
+    problems[6].remove_objective()
+    with Server(env=release) as old, flexlp.Client(old.address) as client:
+        for problem in problems[:6]:
+            with pytest.raises(flexlp.ServerTooOldError, match="too old"):
+                client.solve(problem)
+        with pytest.raises(flexlp.Error, match=r"too old|at least one objective"):
+            client.solve(problems[6])
+        first, *others, _ = client.solve_many([plain, *problems], streams=1)
+        assert first.result.satisfaction == near(0.5)
+        assert all(isinstance(item.error, flexlp.ServerTooOldError) for item in others)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
+from flexlp._core.data import ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError, listed, shown
+from flexlp._core.preferences import NO_PREFERENCE
 from flexlp._core.soft_limits import with_larger_capacities
 from flexlp._core.validation import share
 from flexlp._files.spelling import legal_names
@@ -94,17 +95,25 @@ class CrispModel:
 def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
     theta = None if theta is None else share(theta, "theta")
     _require_writable(data, theta)
+    notices = []
+    if not data.objectives:
+        notices.append("The problem has no objective, so the file minimises 0.")
+        name = unused("z", set(data.row_names.all))
+        data = replace(
+            data, objectives=(ObjectiveData(False, np.zeros(len(data.integer)), name=name),)
+        )
     (objective,) = data.objectives
     below, above = (theta or 0.0) * data.variable_tolerances
     bounds = data.variable_lower - below, data.variable_upper + above
     fields = (objective.coefficients, *bounds, data.integer)
     columns = list(map(Column, data.variable_names.all, *(each.tolist() for each in fields)))
-    notices = []
     goal = (objective.aspiration, objective.tolerance, objective.tolerance_percent)
-    if any(part is not None for part in goal):
+    if any(part is not None for part in goal) or objective.preference != NO_PREFERENCE:
         notices.append("The goal was left out, so the file's optimum is the best z at this theta.")
     if data.is_weighted:
         notices.append("The weights were left out. They do not change the best z at a theta.")
+    if data.preferences and data.preferences.priorities.any():
+        notices.append("The priorities were left out: every row is written at the same theta.")
     rows, free = [], []
     for row in _rows(data, theta or 0.0):
         if row.lower == -np.inf and row.upper == np.inf:
@@ -140,9 +149,10 @@ def _require_writable(data: ProblemData, theta: float | None) -> None:
 
 
 def _rows(data: ProblemData, theta: float) -> Iterator[Row]:
-    below, above = theta * data.lower_tolerance, theta * data.upper_tolerance
+    shares = data.preferences.allowed(theta) if data.preferences else theta
+    below, above = shares * data.lower_tolerance, shares * data.upper_tolerance
     # At one theta, a soft capacity is simply a larger one.
-    switched, coefficients = list(data.capacities), with_larger_capacities(data, theta)
+    switched, coefficients = list(data.capacities), with_larger_capacities(data, shares)
     below[switched] = above[switched] = 0.0
     lower, upper = (data.lower - below).tolist(), (data.upper + above).tolist()
     starts = data.row_starts.tolist()

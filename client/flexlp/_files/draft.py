@@ -17,6 +17,10 @@ OBJECTIVE = -1
 NO_SENSE_NOTICE = (
     "GLPK does not write whether to maximise, so z is minimised. Give the sense if that is wrong."
 )
+SEVERAL_OBJECTIVES = (
+    "several objectives with priorities are not read from this format; open the file in "
+    "gurobipy and use Problem.from_model, which keeps them"
+)
 _NOISE = 1e-12  # writers leave such coefficients where terms cancelled, and solvers drop them
 
 

@@ -52,6 +52,8 @@ def load(
     with naming(path):
         problem = _read(path, encoding)
     if sense is not None:
+        if not problem._data.objectives:
+            raise InvalidInputError("sense: the problem has no objective")
         first, *others = problem._data.objectives
         if others:
             raise InvalidInputError("sense: the problem has several objectives, each with its own")
@@ -70,9 +72,9 @@ def softened(
     goal_tolerance: float | str | None,
     encoding: str | None = None,
 ) -> Problem:
-    soften(problem, tolerance, tolerances, encoding)
     if aspiration is not None or goal_tolerance is not None:
         amend_goal(problem, None, aspiration, goal_tolerance)
+    soften(problem, tolerance, tolerances, encoding)  # a sheet's floor may need the goal
     return problem
 
 
@@ -96,6 +98,8 @@ def amend_goal(
 ) -> None:
     """Change the parts of a goal that are given, and keep the file's for the rest."""
     data = problem._data
+    if not data.objectives:
+        raise InvalidInputError("goal: the problem has no objective")
     old = data.objectives[0 if name is None else data.objective_names.index(name)]
     problem.set_goal(
         aspiration=old.aspiration if aspiration is None else aspiration,

@@ -1,9 +1,10 @@
-"""A tolerance sheet: a table with a `name` column, and `tolerance` or one column for each side."""
+"""A tolerance sheet: a table of names with their tolerances, priorities, floors or shapes."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from difflib import get_close_matches
 from itertools import islice
@@ -11,6 +12,8 @@ from typing import Any
 
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown
+from flexlp._core.preferences import Preference
+from flexlp._core.tolerance import DECIMAL
 from flexlp._files.cells import (
     DELIMITERS,
     Cell,
@@ -31,8 +34,10 @@ from flexlp._files.text import (
 )
 from flexlp._files.workbook import sheets_of
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.edits import Edit
 from flexlp._modelling.labels import is_labelled
-from flexlp._modelling.soften import Edit, Softening, bound_change_of, capacity_change_of, change_of
+from flexlp._modelling.preferring import row_preference_change_of
+from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.tolerances import rows_unless_variables
 
 _AMOUNTS = (
@@ -42,9 +47,11 @@ _AMOUNTS = (
     "bound_tolerance",
     "capacity_tolerance",
 )
+_COLUMNS = (*_AMOUNTS, *Preference._fields)
 _LINES_ABOVE_HEADER = 50
 _NO_HEADER = (
-    "no header line has the columns name and tolerance (or lower_tolerance, upper_tolerance)"
+    "no header line has the columns name and tolerance "
+    "(or lower_tolerance, upper_tolerance, priority, floor, shape)"
 )
 _CODE_PAGES = (
     "cp1252",
@@ -87,6 +94,11 @@ def _changes(builder: Builder, source: Any, encoding: str | None) -> list[Edit]:
 
 def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> list[Edit]:
     found = [title for title, records in sheets.items() if _header_in(records)]
+    cautions: list[str] = []
+    main = [title for title in found if _header_in(sheets[title], _AMOUNTS)]
+    if len(found) > 1 and len(main) == 1:  # such a workbook was read before priorities were
+        others, found = listed([title for title in found if title not in main]), main
+        cautions.append(f"Only the sheet {shown(main[0])} was read, and not {others}.")
     if len(found) > 1:
         raise InvalidInputError(
             f"several sheets have tolerances: {listed(found)}; hide all but one"
@@ -95,7 +107,6 @@ def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> list[Edit]:
         above = (cells for records in sheets.values() for _, cells in records[:1])
         fault = next((f"; {fault}" for cells in above for fault in _faults(cells)), "")
         raise InvalidInputError(f"{_NO_HEADER} on a visible sheet{fault}")
-    cautions: list[str] = []
     unit = f"sheet {shown(found[0])}, line"
     changes, _ = _read_records(builder, sheets[found[0]], "", unit, cautions)
     builder.notices += tuple(cautions)
@@ -133,13 +144,19 @@ def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Edit]:
     raise undeclared
 
 
-def _header_in(records: Iterable[tuple[int, list[str]]]) -> tuple[int, list[str]] | None:
+def _header_in(
+    records: Iterable[tuple[int, list[str]]], known: tuple[str, ...] = _COLUMNS
+) -> tuple[int, list[str]] | None:
     """The line and the titles."""
     for line, cells in islice(records, _LINES_ABOVE_HEADER):
         keys = [title_key(cell) for cell in cells]
-        if "name" in keys and any(get_close_matches(key, _AMOUNTS, 1, 0.85) for key in keys):
+        if "name" in keys and any(_like(key, known) for key in keys):
             return line, cells
     return None
+
+
+def _like(key: str, known: tuple[str, ...]) -> list[str]:
+    return get_close_matches(re.sub("ies$", "y", key), known, 1, 0.85)
 
 
 def _columns(line: int, titles: list[str]) -> dict[str, int]:
@@ -150,9 +167,9 @@ def _columns(line: int, titles: list[str]) -> dict[str, int]:
         key = title_key(title)
         if key in columns:
             raise InvalidInputError(f"line {line}: duplicate column {shown(title)}")
-        if key == "name" or key in _AMOUNTS:
+        if key == "name" or key in _COLUMNS:
             columns[key] = position
-        elif near := get_close_matches(key, _AMOUNTS, 1, 0.85):
+        elif near := _like(key, _COLUMNS):
             raise InvalidInputError(
                 f"line {line}: unknown column {shown(title)}; did you mean {near[0]!r}?"
             )
@@ -189,11 +206,12 @@ def _read_records(
     ]
     if cautions is not None:
         records = unmerged(records, titles, name_at, columns.values(), unit)
-    amounts = [cells[at] for _, cells in records for at in columns.values()]
+    numeric = [at for key, at in columns.items() if key != "shape"]
+    amounts = [cells[at] for _, cells in records for at in numeric]
     if cautions is not None:
         cautions += _cautions(titles, amounts)
     numbers = Numbers(amounts, delimiter)
-    changes, first_lines = [], dict[str, int]()
+    changes, first_lines = list[Edit](), dict[str, int]()
     for line, cells in records:
         name, place = cells[name_at], f"{unit} {line}"
         filled = {key: at for key, at in columns.items() if cells[at]}
@@ -202,6 +220,7 @@ def _read_records(
         if faults := _faults(cells[at] for at in (name_at, *filled.values())):
             raise InvalidInputError(f"{place}: {faults[0]}")
         if delimiter:
+            _require_whole_shape(place, cells, filled.get("shape"))
             _require_titles(place, cells, titles, delimiter)
         if not name:
             raise InvalidInputError(f"{place}: a tolerance has no name")
@@ -209,20 +228,46 @@ def _read_records(
             raise InvalidInputError(
                 f"{place}: duplicate name {shown(name)}, also on line {first_lines[name]}"
             )
-        rows = _pattern(builder.data(), name, place)
+        rows = _pattern(builder.data(), name, place, filled)
         place += f" (row {shown(name)})"
-        given = {key: numbers.plain(cells[at], place) for key, at in filled.items()}
-        # A title such as "tolerance (%)" makes its whole column percentages.
-        given |= {
-            key: given[key].rstrip("%") + "%" for key, at in filled.items() if "%" in titles[at]
-        }
-        if bound := given.pop("bound_tolerance", None):
-            changes.append(bound_change_of(builder, rows, {"tolerance": bound}, place))
-        if capacity := given.pop("capacity_tolerance", None):
-            changes.append(capacity_change_of(builder, rows, capacity, place))
-        if given:
-            changes.append(change_of(builder, rows, dict(given), place))
+        given = {}
+        for key, at in filled.items():
+            given[key] = cells[at] if key == "shape" else numbers.plain(cells[at], place)
+            # A title such as "tolerance (%)" makes its whole column percentages.
+            if "%" in titles[at] and key != "shape":
+                given[key] = given[key].rstrip("%") + "%"
+        changes += _line_changes(builder, rows, given, place)
     return changes, Softening(builder, changes)
+
+
+def _line_changes(builder: Builder, rows: str, given: dict[str, str], place: str) -> Iterator[Edit]:
+    if preferred := {k: _preferred(k, given.pop(k)) for k in Preference._fields if k in given}:
+        yield row_preference_change_of(builder.data(), rows, preferred, place)
+    if bound := given.pop("bound_tolerance", None):
+        yield bound_change_of(builder, rows, {"tolerance": bound}, place)
+    if capacity := given.pop("capacity_tolerance", None):
+        yield capacity_change_of(builder, rows, capacity, place)
+    if given:
+        yield change_of(builder, rows, dict(given), place)
+
+
+def _preferred(key: str, cell: str) -> object:
+    """As it would be given in Python. Text that is no number stays, for the message."""
+    digits = cell.removesuffix("%") if key == "floor" else cell
+    if digits.casefold() == "none":
+        return None
+    if key != "shape" and DECIMAL.fullmatch(digits):
+        return float(digits) / (1 if digits == cell else 100)
+    return str(cell).removeprefix("'")
+
+
+def _require_whole_shape(place: str, cells: list[str], at: int | None) -> None:
+    """An unquoted delimiter pushes its later points into the next column, which may be ignored."""
+    if at is not None and re.fullmatch(r"[\d.,% ]+:[\d.,% ]+", "".join(cells[at + 1 : at + 2])):
+        raise InvalidInputError(
+            f"{place}: the shape runs on into the next column; "
+            "put it in quotes, or put only spaces between its points"
+        )
 
 
 def _require_titles(place: str, cells: list[str], titles: list[str], delimiter: str) -> None:
@@ -233,11 +278,15 @@ def _require_titles(place: str, cells: list[str], titles: list[str], delimiter: 
         raise InvalidInputError(f"{place}: more cells than the header has columns{hint}")
 
 
-def _pattern(data: ProblemData, name: str, place: str) -> str:
+def _pattern(data: ProblemData, name: str, place: str, keys: Collection[str]) -> str:
     if name.startswith("'") and name not in data.row_names.positions:
         name = name[1:]  # the mark that keeps a cell text
+    has_amount = any(key in _AMOUNTS for key in keys)
     try:
         rows_unless_variables(data, name)
     except UnknownNameError as error:
-        raise UnknownNameError(f"{place}: {error}") from None
+        is_goal = name in data.objective_names.positions
+        if has_amount or not (keys or is_goal):  # else it may match goals, and is checked later
+            hint = "; a sheet gives a goal only a priority, a floor or a shape" * is_goal
+            raise UnknownNameError(f"{place}: {error}{hint}") from None
     return name

@@ -22,6 +22,8 @@ from flexlp._core.data import (
     with_sides,
 )
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.preference_rules import require_tolerances
+from flexlp._core.preferences import Preferences
 from flexlp._core.trapezoids import Trapezoids, cell_keys
 from flexlp._core.validation import (
     checked_trapezoids,
@@ -30,15 +32,17 @@ from flexlp._core.validation import (
     text,
     validate,
 )
+from flexlp._modelling.families import Family
 from flexlp._modelling.fuzzy import Fuzzy, gathered
 from flexlp._modelling.grids import unmasked
 from flexlp._modelling.labels import Axis, is_labelled, label_text
+from flexlp._modelling.preferences import preferences_of
 
 _MAY_BE_FUZZY = ("A", "c", "lower", "upper")
 
 
 def problem(
-    objective: ObjectiveData,
+    objective: ObjectiveData | None,
     table: Any,
     per_variable: dict[str, Any],
     per_row: dict[str, Any],
@@ -64,7 +68,9 @@ def problem(
 
     given = {field: variables.aligned(value, field) for field, value in per_variable.items()}
     given |= {field: rows.aligned(value, field) for field, value in per_row.items()}
-    cost = floats(given["c"], "c")
+    if objective is None and len(size := np.shape(table)) != 2:
+        raise InvalidInputError("A: must be a matrix, since there is no c to count the variables")
+    cost = np.zeros(size[1]) if objective is None else floats(given["c"], "c")
     if cost.ndim != 1 or not len(cost):
         raise InvalidInputError(f"c: must be a non-empty vector, got shape {cost.shape}")
     starts, columns, coefficients = matrix(in_order(table), len(cost))
@@ -82,7 +88,7 @@ def problem(
             variable_lower=read("variable_lower", -np.inf),
             variable_upper=read("variable_upper", np.inf),
             integer=read("integer", 0) != 0,
-            objectives=(replace(objective, coefficients=cost),),
+            objectives=() if objective is None else (replace(objective, coefficients=cost),),
             row_starts=starts,
             columns=columns,
             coefficients=coefficients,
@@ -114,6 +120,18 @@ def problem(
             data = replace(data, objectives=(with_costs(data.objectives[0], numbers),))
         else:
             data = with_sides(data, field, numbers)
+    return _with_preferences(data, [given[field] for field in ("priorities", "floors", "shapes")])
+
+
+def _with_preferences(data: ProblemData, given: list[Any]) -> ProblemData:
+    """Any Series among them is already in the rows' order."""
+    rows = data.row_names
+    given = [list(each) if is_labelled(each) else each for each in given]
+    if all(each is None for each in given):
+        return data
+    found = preferences_of(given, Family(keys=rows.all), "rows", rows.describe)
+    data = replace(data, preferences=Preferences.of(found).or_none())
+    require_tolerances(data)
     return data
 
 

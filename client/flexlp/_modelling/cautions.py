@@ -43,7 +43,7 @@ def cautions(data: ProblemData, percentages: Percentages, found_no_rows: bool) -
             f": of {data.moved_side(side)[row]:g} and not of {written:g}, which gives "
             f"{getattr(data, f'{side}_tolerance')[row]:g}. Give an amount if you meant another."
         )
-    if len(data.objectives) > 1 and sum(not o.name for o in data.objectives) > 1:
+    if sum(not (o.name or o.preference.priority) for o in data.objectives) > 1:
         yield (
             f"The problem has {len(data.objectives)} objectives, since each maximize or minimize "
             "adds one. Name them if that is meant; else pass replace=True, or use remove_objective."

@@ -20,6 +20,8 @@ from flexlp._modelling.expressions import Variable
 from flexlp._modelling.families import Family
 from flexlp._modelling.fuzzy import Fuzzy, one_number, spreads
 from flexlp._modelling.owner import Owner
+from flexlp._modelling.preferring import goal_preference_change_of, row_preference_change_of
+from flexlp._modelling.shapes import StatedShape
 from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.tolerances import select_rows
 
@@ -121,6 +123,35 @@ class Editable:
         """
         Softening(self._builder, [capacity_change_of(self._builder, rows, tolerance)]).commit()
 
+    def set_priority(
+        self, priority: int | None, rows: str | None = None, *, objective: str | None = None
+    ) -> None:
+        """Set the priority of every row, or of the `rows` that match. 1 is first; None removes it.
+
+        `objective` means goals instead, and so does a name or pattern that matches no row.
+        """
+        self._prefer({"priority": priority}, rows, objective)
+
+    def set_floor(
+        self, floor: float | None, rows: str | None = None, *, objective: str | None = None
+    ) -> None:
+        """Set the least membership, as `set_priority`. A pattern passes over crisp parts."""
+        self._prefer({"floor": floor}, rows, objective)
+
+    def set_shape(
+        self, shape: StatedShape | None, rows: str | None = None, *, objective: str | None = None
+    ) -> None:
+        """Bend the membership, as `set_priority`. A pattern passes over crisp parts."""
+        self._prefer({"shape": shape}, rows, objective)
+
+    def _prefer(self, given: dict[str, object], rows: str | None, objective: str | None) -> None:
+        changes = []
+        if objective is not None:
+            changes.append(goal_preference_change_of(self._data, objective, given))
+        if rows is not None or objective is None:
+            changes.append(row_preference_change_of(self._data, rows, given))
+        Softening(self._builder, changes).commit()
+
     def set_goal(
         self,
         *,
@@ -128,8 +159,10 @@ class Editable:
         tolerance: float | str | None = None,
         objective: str | None = None,
     ) -> None:
-        """Replace an objective's whole goal. Name the `objective` where there are several."""
+        """Replace a goal's aspiration and tolerance. Name the `objective` if there are several."""
         objectives = list(self._data.objectives)
+        if not objectives:
+            raise InvalidInputError("goal: the problem has no objective")
         if objective is None and len(objectives) != 1:
             raise InvalidInputError(
                 f"the problem has {len(objectives)} objectives: name the one whose goal to set"

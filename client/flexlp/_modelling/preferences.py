@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from flexlp._core.preference_rules import checked_floor, checked_priority
 from flexlp._core.preferences import NO_PREFERENCE, Preference
-from flexlp._modelling.labels import is_labelled
+from flexlp._modelling.families import Family
 from flexlp._modelling.shapes import stated_shape
 
 CHECKS: dict[str, Callable[[Any, str], Any]] = {
@@ -30,52 +31,45 @@ def preference_of(given: Sequence[Any], place: str) -> Preference:
 
 
 def preferences_of(
-    given: Sequence[Any],
-    matched: Callable[[Any, str], Any],
-    count: int,
-    place: str,
-    place_of: Callable[[int], str],
+    given: Sequence[Any], family: Family, place: str, place_of: Callable[[int], str]
 ) -> list[Preference]:
-    """As `preference_of` for each of many rows, or empty if nothing is given.
-
-    `matched` puts a field's values in the rows' order. A gap among them, None or NaN, is none.
-    """
+    """As `preference_of` for each member, or empty if nothing is given. NaN is a gap, like None."""
     if given[0] is given[1] is given[2] is None:
         return []
     columns = []
     for (field, check), value in zip(CHECKS.items(), given, strict=True):
-        is_for_all = field == "shape" and _is_one_shape(value)
-        if field == "shape" and not is_for_all and isinstance(value, (list, tuple)):
-            value = np.fromiter(value, object, len(value))  # or the points would be an axis
-        elif field == "shape" and isinstance(value, np.ndarray) and value.dtype.kind == "f":
-            value = value if is_for_all else np.fromiter(value, object, len(value))
-        value = value if is_for_all else matched(value, f"{place}: {field}")
-        if is_for_all or not isinstance(value, np.ndarray):
-            columns.append([check(value, f"{place}: {field}")] * count)
+        each = _each(value, family, f"{place}: {field}", are_shapes=field == "shape")
+        if each is None:
+            columns.append([check(value, f"{place}: {field}")] * family.count)
             continue
-        items = value.tolist()
         checked: dict[int, Any] = {}  # many rows share one long shape
-        for i, item in enumerate(items):
+        for i, item in enumerate(each):
             if id(item) not in checked:
-                checked[id(item)] = check(
-                    None if _is_gap(item) else item, f"{place_of(i)}: {field}"
-                )
-        columns.append([checked[id(item)] for item in items])
+                stated = None if _is_gap(item) else item
+                checked[id(item)] = check(stated, f"{place_of(i)}: {field}")
+        columns.append([checked[id(item)] for item in each])
     return list(map(Preference, *columns))
 
 
-def _is_one_shape(value: Any) -> bool:
-    """Its items are points or numbers, where those of many are shapes or gaps."""
-    if isinstance(value, (str, Mapping)) or is_labelled(value) or not hasattr(value, "__len__"):
-        return False
-    if isinstance(value, np.ndarray):
-        return value.dtype.kind in "iuf" and value.ndim < 3
-    for item in value:
-        if isinstance(item, (list, tuple, np.ndarray)):
-            item = next(iter(item), None)
-        if isinstance(item, (str, list, tuple, np.ndarray)) or _is_gap(item):
-            return False
-    return True
+def _each(value: Any, family: Family, place: str, are_shapes: bool) -> list[Any] | None:
+    """One for each member, or None if the value is one for all."""
+    if are_shapes and (isinstance(value, (list, tuple)) or _is_array_of_numbers(value)):
+        if all(map(_is_point, value)):
+            return None
+        value = np.fromiter(value, object, len(value))  # or the points would be an axis
+    matched = family.matched(value, place)
+    return matched.tolist() if isinstance(matched, np.ndarray) else None
+
+
+def _is_array_of_numbers(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim > 0 and value.dtype.kind in "iuf"
+
+
+def _is_point(item: Any) -> bool:
+    """Or a slip for one. The alternative is a whole shape, or a gap."""
+    if isinstance(item, (list, tuple)) or _is_array_of_numbers(item):
+        item = next(iter(item), None)
+    return isinstance(item, Number) and not _is_gap(item)
 
 
 def _is_gap(value: Any) -> bool:

@@ -73,8 +73,8 @@ class Problem(Editable):
     def from_arrays(
         cls,
         *,
-        sense: str,
-        c: ArrayLike | Fuzzy,
+        sense: str | None = None,
+        c: ArrayLike | Fuzzy | None = None,
         constant: float = 0.0,
         A: Any = None,
         lower: ArrayLike | Fuzzy | None = None,
@@ -87,6 +87,9 @@ class Problem(Editable):
         tolerance: float | str | None = None,
         integer: ArrayLike = False,
         weights: ArrayLike = 1.0,
+        priorities: Any = None,
+        floors: Any = None,
+        shapes: Any = None,
         variable_names: Sequence[str] | None = None,
         constraint_names: Sequence[str] | None = None,
         ranking: str | Sequence[float] = EXPECTED,
@@ -96,6 +99,8 @@ class Problem(Editable):
         `A` is dense or scipy.sparse. A scalar stands for every row or variable, and None for no
         bound. `aspiration` and `tolerance` are the goal's. pandas objects are matched by label,
         and give their labels as names. `c`, `A`, `lower` and `upper` may be `Fuzzy`.
+        `priorities`, `floors` and `shapes` are the rows'. Without `sense` and `c` there is no
+        objective.
         """
         per_variable = {
             "c": c,
@@ -109,14 +114,19 @@ class Problem(Editable):
             "lower_tolerance": lower_tolerance,
             "upper_tolerance": upper_tolerance,
             "weights": weights,
+            "priorities": priorities,
+            "floors": floors,
+            "shapes": shapes,
         }
-        objective = ObjectiveData(
-            is_maximizing(sense),
-            np.zeros(0),
-            real(constant, "constant"),
-            ranking=validation.ranking(ranking, "ranking"),
-        )
-        objective = with_goal(objective, aspiration, tolerance, "objective")
+        objective = None
+        if not (sense is c is aspiration is tolerance is None) or constant:
+            objective = ObjectiveData(
+                is_maximizing(sense),
+                np.zeros(0),
+                real(constant, "constant"),
+                ranking=validation.ranking(ranking, "ranking"),
+            )
+            objective = with_goal(objective, aspiration, tolerance, "objective")
         names = (variable_names, constraint_names)
         return cls._of(Builder(arrays.problem(objective, A, per_variable, per_row, names)))
 
@@ -295,6 +305,7 @@ class Problem(Editable):
         """Apply a table with the columns `name` and `tolerance` (or one for each side).
 
         It is a CSV or .xlsx file or a DataFrame; or a Series or dict of tolerances by name.
+        The columns `priority`, `floor` and `shape` set those, for rows and for goals.
         """
         from flexlp._files.load import soften
 
@@ -366,8 +377,8 @@ class Problem(Editable):
     def save(self, path: str | os.PathLike[str], *, theta: float | None = None) -> None:
         """Write a problem file: .json, .yaml, .yml, .lp or .mps, gzipped if .gz follows.
 
-        LP and MPS hold the crisp model in which each row has the share `theta` of its tolerance.
-        Whatever they change or leave out gives a warning.
+        LP and MPS hold the crisp model in which each row has the share `theta` of its tolerance,
+        or what its shape and floor allow. Whatever they change or leave out gives a warning.
         """
         from flexlp._files.save import save
 

@@ -108,7 +108,7 @@ def add_rows(
     def place_of(i: int) -> str:
         return _place(names[i], first + i)
 
-    preferences = preferences_of(preferred, family.matched, family.count, place, place_of)
+    preferences = preferences_of(preferred, family, place, place_of)
     with builder.all_rows_or_none():
         if not (
             hasattr(items, "linear")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import json
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -62,32 +63,43 @@ def stated_shape(value: Any, place: str) -> Shape:
 
 @lru_cache(maxsize=64)
 def _from_text(text: str) -> Shape:
-    """Semicolons part the items, so that a comma is always a decimal one."""
-    unreadable = InvalidInputError(
-        "must be points share:membership, such as '0.5:0.9; 0.8:0.3', or a curve, such as "
-        f"'logistic' or 'logistic(10; 0.4)', got {shown(text)}"
-    )
-
-    def number(word: str) -> float:
-        digits = word.strip().removesuffix("%").strip().replace(",", ".")
-        if not DECIMAL.fullmatch(digits):
-            raise unreadable
-        return float(digits) / (100 if "%" in word else 1)
-
-    if not (call := re.fullmatch(r"([a-z_]+)\s*(?:\((.*)\))?", text.lower())):
-        points = [point.split(":") for point in text.removesuffix(";").split(";")]
-        if any(len(point) != 2 for point in points):
-            raise unreadable
-        return checked_shape([list(map(number, point)) for point in points], "")
-    if (name := call[1].removesuffix("_shape")) not in _CURVES:
-        hint = suggestion(name, _CURVES) or f" (known curves: {', '.join(_CURVES)})"
-        raise InvalidInputError(f"no curve is named {shown(call[1])}{hint}")
-    arguments = list(map(number, call[2].split(";"))) if (call[2] or "").strip() else []
-    if len(arguments) > len(takes := inspect.signature(_CURVES[name]).parameters):
+    """A comma between digits is a decimal one, except in a list as Python or JSON writes it."""
+    try:
+        if call := re.fullmatch(r"([a-z_]+) *(?:\((.*)\))?", text.lower()):
+            return _curve(call[1], [_number(word) for word in _items(call[2] or "")])
+        if text.startswith(("[", "(")):
+            points = json.loads(text.replace("(", "[").replace(")", "]").replace(",]", "]"))
+        else:
+            points = [(_number(u), _number(a)) for u, a in (p.split(":") for p in _items(text))]
+    except InvalidInputError:
+        raise
+    except (ValueError, RecursionError):
         raise InvalidInputError(
-            f"{name} takes {' and '.join(takes) or 'nothing'}, got {shown(text)}"
-        )
-    return _CURVES[name](*arguments)
+            "must be points share:membership, such as '0.5:0.9; 0.8:0.3', or a curve, such as "
+            f"'logistic' or 'logistic(10; 0.4)', got {shown(text)}"
+        ) from None
+    return checked_shape(points, "")
+
+
+def _items(text: str) -> list[str]:
+    tight = re.sub(r" (?=[:%])|(?<=:) ", "", " ".join(text.split()))
+    return re.sub(", |;", " ", tight).split()
+
+
+def _number(word: str) -> float:
+    digits = word.removesuffix("%").replace(",", ".").replace("\u2212", "-")
+    if not DECIMAL.fullmatch(digits):
+        raise ValueError(word)
+    return float(digits) / (100 if "%" in word else 1)
+
+
+def _curve(name: str, arguments: list[float]) -> Shape:
+    if not (curve := _CURVES.get(name.removesuffix("_shape"))):
+        hint = suggestion(name, _CURVES) or f" (known curves: {', '.join(_CURVES)})"
+        raise InvalidInputError(f"no curve is named {shown(name)}{hint}")
+    if len(arguments) > len(takes := inspect.signature(curve).parameters):
+        raise InvalidInputError(f"{name} takes {' and '.join(takes) or 'no number'}")
+    return curve(*arguments)
 
 
 def _s_curve(steepness: float, midpoint: float) -> Shape:

@@ -2,35 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Ints, Names
+from flexlp._core.data import Ints
 from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.soft_limits import require_capacities, switched_rows
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.validation import number
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.edits import NAME, Edit, particularity_of
+from flexlp._modelling.preferring import with_preferences
 from flexlp._modelling.tolerances import (
     NO_BOUND,
     bound_amounts,
-    named,
     rows_unless_variables,
     select,
     select_rows,
     side_tolerances,
 )
-
-_BLANKET, _PATTERN, _NAME = range(3)
-
-
-class Edit(NamedTuple):
-    particularity: int
-    chosen: Ints
-    tolerances: dict[str, Tolerance]
-    place: str
-    kind: Literal["row", "bound", "capacity"] = "row"
 
 
 def change_of(
@@ -41,7 +32,7 @@ def change_of(
     if (chosen := rows_unless_variables(data, rows)) is None:
         return bound_change_of(builder, rows, given, place)
     place = place or ("every inequality" if rows is None else f"row {shown(rows)}")
-    return Edit(_particularity(data.row_names, rows), chosen, _sides(given, place), place)
+    return Edit(particularity_of(data.row_names, rows), chosen, _sides(given, place), place)
 
 
 def bound_change_of(
@@ -51,8 +42,11 @@ def bound_change_of(
     data = builder.data()
     place = place or ("every variable" if variables is None else f"variable {shown(variables)}")
     chosen = select(data.variable_names, "*" if variables is None else variables)
-    particularity, tolerances = _particularity(data.variable_names, variables), _sides(given, place)
-    if particularity != _NAME:
+    particularity, tolerances = (
+        particularity_of(data.variable_names, variables),
+        _sides(given, place),
+    )
+    if particularity != NAME:
         chosen = chosen[~(data.binary | (data.variable_lower == data.variable_upper))[chosen]]
     sides = data.variable_lower[chosen], data.variable_upper[chosen]
     amounts = bound_amounts(tolerances, *sides, place).values()
@@ -72,17 +66,13 @@ def capacity_change_of(builder: Builder, rows: str | None, given: object, place:
     elif rows is None:
         raise InvalidInputError(f"{place}: no row is switched, as x <= 100 * open is by a binary")
     require_capacities(data, chosen)
-    return capacity_edit(chosen, tolerance, _particularity(data.row_names, rows), place)
+    return capacity_edit(chosen, tolerance, particularity_of(data.row_names, rows), place)
 
 
 def capacity_edit(
-    rows: Ints, by: Tolerance, particularity: int = _NAME, place: str = "rows"
+    rows: Ints, by: Tolerance, particularity: int = NAME, place: str = "rows"
 ) -> Edit:
     return Edit(particularity, rows, {"": by}, place, "capacity")
-
-
-def _particularity(names: Names, pattern: str | None) -> int:
-    return _BLANKET if pattern is None else _PATTERN if named(names, pattern) is None else _NAME
 
 
 def _sides(given: dict[str, object], place: str) -> dict[str, Tolerance]:
@@ -95,6 +85,7 @@ class Softening:
     """Changes that are given together. The more particular one wins, and else the later one.
 
     They are worked out apart from the problem, so that one bad change leaves it as it was.
+    Priorities, floors and shapes come after the tolerances, which they may need.
     """
 
     def __init__(self, builder: Builder, changes: list[Edit]) -> None:
@@ -109,24 +100,37 @@ class Softening:
         self._of_bounds = data.variable_tolerances.copy()
         self._capacities = np.zeros(len(data.lower), bool)
         self._capacities[list(data.capacities)] = True
+        preferred = []
         for change in sorted(changes, key=lambda change: change.particularity):
             if change.kind == "bound":
                 self._set_bounds(change)
             elif change.kind == "capacity":
                 self._set_capacities(change)
-            else:
-                for side in change.tolerances:
+            elif change.kind == "row":
+                for side in change.given:
                     self._set(change, side)
+            else:
+                preferred.append(change)
+        self._data = replace(
+            data,
+            lower_tolerance=self._amounts["lower"],
+            upper_tolerance=self._amounts["upper"],
+            bound_tolerances=self._of_bounds if self._of_bounds.any() else None,
+            capacities=tuple(np.flatnonzero(self._capacities).tolist()),
+        )
+        self._notices: list[str] = []
+        if preferred:
+            self._data, self._notices = with_preferences(self._data, preferred)
 
     def _set_bounds(self, change: Edit) -> None:
         data, at = self._builder.data(), change.chosen
         sides = data.variable_lower[at], data.variable_upper[at]
-        for side, amounts in bound_amounts(change.tolerances, *sides, change.place).items():
+        for side, amounts in bound_amounts(change.given, *sides, change.place).items():
             self._of_bounds[int(side == "upper"), at] = amounts
 
     def _set_capacities(self, change: Edit) -> None:
         data, rows = self._builder.data(), change.chosen
-        (tolerance,) = change.tolerances.values()
+        (tolerance,) = change.given.values()
         amounts = tolerance.of_each(data.coefficients[require_capacities(data, rows)])
         number(amounts.max(), f"{change.place}: capacity_tolerance")
         self._capacities[rows] = amounts > 0
@@ -151,7 +155,7 @@ class Softening:
         amounts = tolerance.of_each(bounds)
         number(amounts.max(initial=0.0), f"{place}: tolerance")
         self._amounts[side][rows] = amounts
-        if change.particularity == _NAME:
+        if change.particularity == NAME:
             row = int(rows[0])
             if self._named.setdefault((row, side), amounts[0]) != amounts[0]:
                 self._disputed[row] = None
@@ -165,17 +169,12 @@ class Softening:
                 percentages[key] = written[key]
 
     def same_as(self, other: Softening) -> bool:
-        own, theirs = ([*s._amounts.values(), s._of_bounds, s._capacities] for s in (self, other))
-        return all(map(np.array_equal, own, theirs))
+        return self._data.same_as(other._data)
 
     def commit(self) -> None:
         builder = self._builder
-        builder.change(
-            lower_tolerance=self._amounts["lower"],
-            upper_tolerance=self._amounts["upper"],
-            bound_tolerances=self._of_bounds if self._of_bounds.any() else None,
-            capacities=tuple(np.flatnonzero(self._capacities).tolist()),
-        )
+        builder.replace_data(self._data)
+        builder.notices += tuple(self._notices)
         builder.percentages = self._percentages
         builder.found_no_rows |= self._found_no_rows
         if self._disputed:

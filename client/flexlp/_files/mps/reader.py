@@ -10,7 +10,7 @@ import numpy as np
 
 from flexlp._core.data import INFINITE, Floats, Ints, ProblemData
 from flexlp._core.errors import InvalidInputError, shown, suggestion
-from flexlp._files.draft import NO_SENSE_NOTICE, OBJECTIVE, Draft, fail
+from flexlp._files.draft import NO_SENSE_NOTICE, OBJECTIVE, SEVERAL_OBJECTIVES, Draft, fail
 from flexlp._files.mps.sections import (
     Section,
     fits_fixed,
@@ -183,6 +183,8 @@ class _Reader:
         draft, names, kinds, free = self._draft, list[str](), [], []
         named_at, wanted = next(self._section("OBJNAME").lines(), (0, ""))
         for number, line, fields in self._records("ROWS", 2, ()):
+            if len(fields) == 6 and fields[0] == "N" and all(map(_NUMBER.fullmatch, fields[2:])):
+                fail(number, SEVERAL_OBJECTIVES)
             if len(fields) != 2 or (kind := fields[0].upper()) not in ("N", "L", "G", "E"):
                 fail(number, f"expected N, L, G or E and a row's name, got {shown(line.strip())}")
             if (name := fields[1]) in self._rows:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flexlp._core.data import Names, ObjectiveData
+from flexlp._core.preferences import Preference
 from flexlp._core.validation import crisp_problem
 from flexlp._modelling.builder import Builder
 
@@ -18,6 +19,8 @@ class Sum(NamedTuple):
     columns: Sequence[int]
     values: Sequence[float]
     constant: float
+    priority: int = 0
+    """As we count them: 1 is first, and 0 is none."""
 
 
 def assembled(
@@ -39,7 +42,11 @@ def assembled(
     def objective(given: Sum) -> ObjectiveData:
         costs = np.bincount(np.array(given.columns, int), np.array(given.values, float), n)
         return ObjectiveData(
-            given.maximize, costs.astype(float), float(given.constant), name=given.name
+            given.maximize,
+            costs.astype(float),
+            float(given.constant),
+            name=given.name,
+            preference=Preference(given.priority),
         )
 
     n, (at, columns, values) = len(variables), entries

@@ -16,6 +16,7 @@ from flexlp._modelling.adapters.priorities import Ranked, by_priority
 from flexlp._modelling.builder import Builder
 
 _WITH_GAPS = {"S": "semi-continuous", "N": "semi-integer"}
+_DEFAULT_DEGRADATION = 1e-6
 
 Terms = tuple[list[int], list[float]]
 
@@ -99,7 +100,8 @@ def _objectives(model: Any) -> tuple[list[Sum], list[str]]:
         for k in range(model.NumObj):
             model.Params.ObjNumber = k  # the only way to an objective's attributes
             objective = summed(model.ObjNName, model.getObjective(k))
-            ranked.append(Ranked(objective, model.ObjNWeight, model.ObjNPriority))
+            may_degrade = model.ObjNRelTol > 0 or model.ObjNAbsTol > _DEFAULT_DEGRADATION
+            ranked.append(Ranked(objective, model.ObjNWeight, model.ObjNPriority, may_degrade))
     finally:
         model.Params.ObjNumber = chosen
     return by_priority(ranked)

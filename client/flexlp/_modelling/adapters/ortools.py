@@ -12,7 +12,7 @@ from flexlp._core.errors import InvalidInputError, listed, not_linear
 from flexlp._modelling.adapters import ValueOf, holds_no_values, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
 from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
-from flexlp._modelling.adapters.priorities import PRIORITIES_NOTICE
+from flexlp._modelling.adapters.priorities import in_tiers
 from flexlp._modelling.builder import Builder
 
 _MATH_OPT_PARTS = {
@@ -72,26 +72,16 @@ def _read_math_opt(proto: Any) -> Builder:
     if any(objective.quadratic_coefficients.coefficients for objective in objectives):
         raise not_linear("a quadratic objective")
 
-    objectives.sort(key=lambda objective: objective.priority)
-    names = [objective.name for objective in objectives]
-    if len({*filter(None, names)}) < sum(map(bool, names)):
-        names = unique(names, range(len(names)))
-
     def places(ids: Any, among: Any = v.ids) -> Any:
         return np.searchsorted(among[:], ids[:])
 
+    def summed(given: Any) -> Sum:
+        costs = given.linear_coefficients
+        return Sum(given.name, given.maximize, places(costs.ids), costs.values, given.offset)
+
     return assembled(
         list(zip(unique(v.names, v.ids), v.lower_bounds, v.upper_bounds, v.integers, strict=True)),
-        [
-            Sum(
-                name,
-                o.maximize,
-                places(o.linear_coefficients.ids),
-                o.linear_coefficients.values,
-                o.offset,
-            )
-            for name, o in zip(names, objectives, strict=True)
-        ],
+        in_tiers(list(map(summed, objectives)), [each.priority for each in objectives]),
         list(zip(unique(rows.names, rows.ids), rows.lower_bounds, rows.upper_bounds, strict=True)),
         (places(matrix.row_ids, rows.ids), places(matrix.column_ids), matrix.coefficients),
         notices=list(_objective_notices(proto)),
@@ -100,8 +90,6 @@ def _read_math_opt(proto: Any) -> Builder:
 
 def _objective_notices(proto: Any) -> Iterator[str]:
     others = proto.auxiliary_objectives
-    if any(other.priority != proto.objective.priority for other in others.values()):
-        yield PRIORITIES_NOTICE
     empty = [o.name or f"#{k}" for k, o in sorted(others.items()) if not o.linear_coefficients.ids]
     if empty and len(others) > 1:
         yield (

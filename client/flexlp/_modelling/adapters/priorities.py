@@ -1,4 +1,4 @@
-"""Objectives with weights and priorities, as HiGHS and Gurobi have them."""
+"""Objectives with weights and priorities, as other libraries have them."""
 
 from __future__ import annotations
 
@@ -8,36 +8,46 @@ from typing import NamedTuple
 from flexlp._modelling.adapters.assembly import Sum
 from flexlp._modelling.adapters.numbering import unique
 
-PRIORITIES_NOTICE = (
-    "The objectives' priorities are ignored: all objectives are balanced at once, and not "
-    "optimised one after another. They are listed in order of priority."
-)
-
 
 class Ranked(NamedTuple):
     objective: Sum
     weight: float
     priority: int
+    """The highest is first, as in HiGHS and Gurobi."""
+    may_degrade: bool
+    """Whether the model lets later objectives take something from its optimum."""
 
 
 def by_priority(given: Sequence[Ranked]) -> tuple[list[Sum], list[str]]:
     """One objective for each priority, highest first, and the notices."""
     priorities = sorted({each.priority for each in given}, reverse=True)
     sums = [_blended([each for each in given if each.priority == p]) for p in priorities]
-    names = [each.name for each in sums]
-    if len({*filter(None, names)}) < sum(map(bool, names)):
-        numbered = unique(names, range(len(names)))
-        sums = [each._replace(name=name) for each, name in zip(sums, numbered, strict=True)]
-    notices = [PRIORITIES_NOTICE] * (len(sums) > 1)
+    notices = []
+    if any(each.may_degrade and each.priority != priorities[-1] for each in given):
+        notices.append(
+            "The amounts by which the model lets an objective degrade for later ones were left out."
+        )
     if len(sums) < len(given):
         notices.append(
             "Objectives that the model's own solver blends were added up with their weights."
         )
-    return sums, notices
+    return in_tiers(sums, range(len(sums))), notices
+
+
+def in_tiers(sums: Sequence[Sum], ranks: Sequence[int]) -> list[Sum]:
+    """Least rank first, with distinct names, and with priorities unless all ranks are equal."""
+    ranked, tiers = sorted(zip(ranks, sums, strict=True), key=lambda p: p[0]), sorted(set(ranks))
+    names = [each.name for _, each in ranked]
+    if len({*filter(None, names)}) < sum(map(bool, names)):
+        names = unique(names, range(len(names)))
+    return [
+        each._replace(name=name, priority=tiers.index(rank) + 1 if len(tiers) > 1 else 0)
+        for name, (rank, each) in zip(names, ranked, strict=True)
+    ]
 
 
 def _blended(level: Sequence[Ranked]) -> Sum:
-    first, weight, _ = level[0]
+    first, weight, *_ = level[0]
     if len(level) == 1 and weight:  # it stays in its own units
         return first._replace(maximize=first.maximize != (weight < 0))
     return Sum(

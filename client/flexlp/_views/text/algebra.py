@@ -8,12 +8,14 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from flexlp._core.data import ObjectiveData, ProblemData
+from flexlp._core.preferences import NO_PREFERENCE, Preference
 from flexlp._core.products import Products
 from flexlp._core.tolerance import stated_tolerance
 from flexlp._core.trapezoids import Trapezoids, as_written
 from flexlp._views.text.tables import SCREEN, SHOWN, figure, limits, printable, width_of
 
 _TERMS = 8
+_POINTS = 3
 Entry = tuple[str, list[str], str]
 """A name; the pieces of a formula, between which a line may break; and a remark."""
 
@@ -68,6 +70,7 @@ def _objective(data: ProblemData, objective: ObjectiveData, name: str) -> Entry:
         aspiration=objective.aspiration,
         tolerance=stated_tolerance(objective),
         weight=None if objective.weight == 1 else objective.weight,
+        **_preferred(objective.preference),
     )
     return printable(name), pieces, remark
 
@@ -97,9 +100,20 @@ def _row(data: ProblemData, i: int) -> Entry:
             else {"lower_tolerance": below, "upper_tolerance": above}
         ),
         weight=None if data.weights[i] == 1 else data.weights[i],
+        **_preferred(data.preferences.take([i]).each()[0] if data.preferences else NO_PREFERENCE),
         confidence=None if math.isnan(own) else own,
     )
     return printable(data.row_names.all[i]), pieces, remark
+
+
+def _preferred(preference: Preference) -> dict[str, float | str | None]:
+    priority, floor, shape = preference
+    points = " ".join(f"{figure(share)}:{figure(membership)}" for share, membership in shape)
+    return {
+        "priority": priority or None,
+        "floor": floor or None,
+        "shape": f"of {len(shape):,} points" if len(shape) > _POINTS else points or None,
+    }
 
 
 def _variable(data: ProblemData, j: int) -> Entry:
