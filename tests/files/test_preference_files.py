@@ -120,7 +120,7 @@ def test_a_crisp_file_has_what_shapes_and_floors_allow(tmp_path, name, theta, li
     shop(stated=True).save(tmp_path / "in.json")
     done = command("convert", tmp_path / "in.json", tmp_path / name, "--theta", str(theta))
     assert "priorities were left out" in done.stderr and "goal was left out" in done.stderr
-    assert flexlp.load(tmp_path / name)._data.upper == near(limits)
+    assert flexlp.load(tmp_path / name)._data.upper.tolist() == near(limits)
 
 
 def test_a_crisp_file_of_a_shaped_capacity_and_no_objective(tmp_path):
@@ -130,4 +130,4 @@ def test_a_crisp_file_of_a_shaped_capacity_and_no_objective(tmp_path):
     p.set_shape(S)
     with pytest.warns(UserWarning, match="no objective, so the file minimises 0"):
         p.save(tmp_path / "out.lp", theta=0.1)
-    assert flexlp.load(tmp_path / "out.lp")._data.coefficients == near([1, -106])
+    assert flexlp.load(tmp_path / "out.lp")._data.coefficients.tolist() == near([1, -106])

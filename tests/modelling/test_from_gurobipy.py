@@ -71,7 +71,7 @@ def test_several_objectives(client, m, tmp_path):
     assert found == [("waste", False, 1), ("gain", True, 2)] and not ranked.notices
     assert m.Params.ObjNumber == 0
     m.optimize()
-    assert client.solve(ranked).values == near([x.X, y.X])
+    assert client.solve(ranked).values.tolist() == near([x.X, y.X])
     m.setObjectiveN(x, 1, priority=1, weight=-5, reltol=0.1)
     assert "degrade" in Problem.from_model(m).notices[0]
     for name in ("several.lp", "several.mps"):

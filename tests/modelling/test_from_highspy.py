@@ -82,7 +82,7 @@ def test_several_objectives(client):
     assert found == [(True, [3, 1], 1), (False, [1, -1], 2)] and not ranked.notices
     assert not blended._data.has_preferences
     h.run()
-    assert client.solve(ranked).values == near(h.getSolution().col_value)
+    assert client.solve(ranked).values.tolist() == near(h.getSolution().col_value)
 
 
 def test_what_is_not_linear_is_refused():
