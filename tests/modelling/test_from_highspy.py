@@ -69,6 +69,7 @@ def test_several_objectives(client):
     for priority, weight, costs in [(1, 0.5, [1, -1]), (2, -2, [3, 1])]:
         each = highspy.HighsLinearObjective()
         each.priority, each.weight, each.coefficients, each.offset = priority, weight, costs, 1
+        each.abs_tolerance = 0
         h.addLinearObjective(each)
     blended = Problem.from_model(h)
     h.run()

@@ -63,7 +63,9 @@ def test_a_problem_with_no_objective(client, tmp_path):
     p.save(tmp_path / "goals.yaml")
     bounds = {"lower": [-np.inf, 12], "upper": [10, np.inf]}
     soft = {"lower_tolerance": 4, "upper_tolerance": 4}
-    assert p == Problem.from_arrays(A=[[1], [1]], **bounds, **soft, variable_names=["x"])
+    assert p == Problem.from_arrays(
+        sense=None, c=None, A=[[1], [1]], **bounds, **soft, variable_names=["x"]
+    )
     assert p == flexlp.load(tmp_path / "goals.yaml") and p.to_dict()["version"] == 3
     assert p == Problem.from_dict({k: v for k, v in p.to_dict().items() if k != "objectives"})
     for option in ({"sense": "max"}, {"aspiration": 1}):
@@ -100,7 +102,7 @@ def test_a_family_takes_one_for_all_or_one_each(index, given, a, b):
     plural = {"priority": "priorities", "floor": "floors", "shape": "shapes"}
     table = pd.DataFrame(np.eye(2), index=["a", "b"])
     arrays = {plural[key]: value for key, value in given.items()}
-    q = Problem.from_arrays(A=table, upper=5, upper_tolerance=1, **arrays)
+    q = Problem.from_arrays(sense=None, c=None, A=table, upper=5, upper_tolerance=1, **arrays)
     assert {f"r[{name}]": own for name, own in said(q).items()} == expected
 
 

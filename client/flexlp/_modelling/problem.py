@@ -73,8 +73,8 @@ class Problem(Editable):
     def from_arrays(
         cls,
         *,
-        sense: str | None = None,
-        c: ArrayLike | Fuzzy | None = None,
+        sense: str | None,
+        c: ArrayLike | Fuzzy | None,
         constant: float = 0.0,
         A: Any = None,
         lower: ArrayLike | Fuzzy | None = None,
@@ -99,8 +99,8 @@ class Problem(Editable):
         `A` is dense or scipy.sparse. A scalar stands for every row or variable, and None for no
         bound. `aspiration` and `tolerance` are the goal's. pandas objects are matched by label,
         and give their labels as names. `c`, `A`, `lower` and `upper` may be `Fuzzy`.
-        `priorities`, `floors` and `shapes` are the rows'. Without `sense` and `c` there is no
-        objective.
+        `priorities`, `floors` and `shapes` are the rows'. If `sense` and `c` are None, there is
+        no objective.
         """
         per_variable = {
             "c": c,

@@ -67,7 +67,8 @@ def _objectives(model: Any, lp: Any) -> tuple[list[Sum], list[str]]:
             )
         # HiGHS ignores the model's sense here: a negative weight maximises.
         objective = Sum("", False, columns, each.coefficients, each.offset)
-        may_degrade = max(each.abs_tolerance, each.rel_tolerance) > 0
+        # Below 0, as by default, HiGHS does not hold an objective's optimum at all.
+        may_degrade = 0 not in (each.abs_tolerance, each.rel_tolerance)
         ranked.append(Ranked(objective, each.weight, 0 if blends else each.priority, may_degrade))
     return by_priority(ranked)
 

@@ -25,7 +25,7 @@ def by_priority(given: Sequence[Ranked]) -> tuple[list[Sum], list[str]]:
     notices = []
     if any(each.may_degrade and each.priority != priorities[-1] for each in given):
         notices.append(
-            "The amounts by which the model lets an objective degrade for later ones were left out."
+            "The model lets an objective degrade for later ones, and here it does not give way."
         )
     if len(sums) < len(given):
         notices.append(
