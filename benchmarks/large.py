@@ -17,7 +17,7 @@ from flexlp._core.wire.results import read_result, write_result
 from flexlp.v1 import problem_pb2, result_pb2
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.model.model import Model
-from flexlp_server.model.rows import with_level_columns
+from flexlp_server.model.programs import with_level_columns
 from flexlp_server.proof.audit import Audit
 from harness import Rivals, Running, differs, race, server, show
 from models import Arrays, netlib, planning

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flexlp._core.data import Floats, ObjectiveData
-from flexlp._core.preferences import STRAIGHT, Shape, level_at, share_at
+from flexlp._core.preferences import STRAIGHT, Preference, Shape, level_at, share_at
 
 ROUNDED_SPAN = 1e-9
 """Of the terms of z: a computed tolerance below this is 0."""
@@ -56,6 +56,15 @@ class Goal:
         """The levels at which `limit` may change its slope."""
         return [*(1 - membership for _, membership in self.shape), 1 - self.floor]
 
+    @property
+    def straight(self) -> Goal:
+        return Goal(self.aspiration, self.tolerance, self.slack)
+
+    def preferring(self, given: Preference) -> Goal:
+        """With that floor and shape, which mean nothing without a tolerance."""
+        applies = (given.shape or given.floor) and self.tolerance
+        return replace(self, shape=given.shape, floor=given.floor) if applies else self
+
     def limit(self, theta: float) -> float:
         """The worst z whose membership is 1 - theta, or the floor if that is higher."""
         if self.shape or self.floor:
@@ -78,8 +87,7 @@ def complete_goal(
     objective: ObjectiveData, best: Callable[[], float], ends: Callable[[], Ends]
 ) -> Goal:
     """Fill in what was not given, asking for z(1) or both ends only where they are needed."""
-    goal, (_, floor, shape) = _straight_goal(objective, best, ends), objective.preference
-    return replace(goal, shape=shape, floor=floor) if (shape or floor) and goal.tolerance else goal
+    return _straight_goal(objective, best, ends).preferring(objective.preference)
 
 
 def _straight_goal(

@@ -140,7 +140,7 @@ def _knots_of(kinds: tuple[Shape, ...]) -> _Knots:
 
 
 def eases(owners: _Ints, slopes: _Floats) -> NDArray[np.bool_]:
-    """Of `Shapes.pieces` but the last: whether the next is its part's too, and falls more slowly."""
+    """Of `Shapes.pieces` but the last: whether its part's next one falls more slowly."""
     return (owners[1:] == owners[:-1]) & (slopes[1:] < slopes[:-1] * (1 - _SAME_SLOPE))  # type: ignore[no-any-return]
 
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from flexlp._core.data import Floats
 from flexlp._core.enums import Cause, Status
 from flexlp._core.explanation import Explanation
 from flexlp._core.results import Result, open_range
 from flexlp_server.answers.report import amended
 from flexlp_server.explain.bottlenecks import bottlenecks
-from flexlp_server.explain.conflict import conflict
+from flexlp_server.explain.conflict import conflict, conflict_of_floors
 from flexlp_server.explain.growth import growth
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.lp.run import Run
+from flexlp_server.model.stages import stages
 from flexlp_server.search.search import Search
-from flexlp_server.thresholds import SAME_LEVEL
+from flexlp_server.thresholds import PROVED_LEVEL, SAME_LEVEL
 
 _LEAST_SECONDS = 10.0
 
@@ -39,6 +41,8 @@ def _explanation(
     model, effort = search.model, search.effort
     if result.cause is Cause.ROWS_CONFLICT:
         return Explanation(conflict=conflict(model, effort, notices))
+    if result.cause is Cause.FLOORS_CONFLICT:
+        return Explanation(conflict=conflict_of_floors(model, effort, search.goals()))
     if isinstance(reason, Unbounded):
         return Explanation(growth=growth(model, effort, reason.ray))
     theta = result.theta or 0.0
@@ -49,7 +53,21 @@ def _explanation(
     elif not search.known_goals or open_range(result.satisfaction_range):
         why = "The greatest satisfaction is not proved"
     else:
-        fixed = model.with_integers_at(result.values)
-        return bottlenecks(fixed, effort, search.known_goals, theta)
+        return _bottlenecks(search, result.values, theta, notices)
     notices.append(f"{why}, so rows have no rates.")
+    return Explanation()
+
+
+def _bottlenecks(search: Search, x: Floats, theta: float, notices: list[str]) -> Explanation:
+    model, goals = search.model, search.goals()
+    for tier, stage in enumerate(stages(model, goals, x, theta), 1):
+        if stage.theta > SAME_LEVEL:
+            if model.tiers:
+                notices.append(f"The rates are of tier {tier}, the first that is not met in full.")
+            fixed = stage.model.with_integers_at(x)
+            found = bottlenecks(fixed, search.effort, stage.goals, stage.theta)
+            inner = model.rows_with(goals).bends[1:-1]
+            if (abs(inner - stage.theta) <= PROVED_LEVEL).any():
+                notices.append("The satisfaction is at a floor or a bend, so a loss may be larger.")
+            return found
     return Explanation()

@@ -11,6 +11,7 @@ from flexlp._core.enums import MAX_MIN, Measure, Side, Status
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.reading import Reading
 from flexlp._core.soft_limits import with_soft_limits_as_rows
+from flexlp_server.answers.no_objective import with_an_objective
 from flexlp_server.answers.options import Terms
 from flexlp_server.explain.repair import Moves, least_moves
 from flexlp_server.fuzzy_numbers.transformation import ordinary
@@ -28,14 +29,14 @@ def least_changes(
 ) -> tuple[Status, Changes, list[str]]:
     if terms.confidence == MAX_MIN:
         raise InvalidInputError("options.confidence: a repair takes a number, and not max-min")
-    plain = with_soft_limits_as_rows(data)
+    plain = with_an_objective(with_soft_limits_as_rows(data))
     if data.has_fuzzy_numbers:
         level = 0.5 if terms.confidence is None else float(terms.confidence)
         plain = ordinary(Reading(plain, terms.measure or Measure.EXPECTED_INTERVAL, level))
     sides, moves = _moves(data, plain, rows)
     effort, notices = Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap), list[str]()
     try:
-        amounts = least_moves(Model(plain, terms.relax_integers), effort, moves, notices)
+        amounts = least_moves(Model(plain, terms.relax_integers).floored, effort, moves, notices)
     except Infeasible:
         return Status.INFEASIBLE, [], ["Moving these rows is not enough: other limits conflict."]
     except OutOfTime:

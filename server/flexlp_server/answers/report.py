@@ -11,6 +11,7 @@ from flexlp._core.data import Floats
 from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.errors import listed
 from flexlp._core.goal import (
+    FLOORS_NOTICE,
     OUT_OF_REACH_NOTICE,
     SENSITIVE_NOTICE,
     THETA_MIN_NOTICE,
@@ -24,7 +25,7 @@ from flexlp_server.model.model import HELPER
 from flexlp_server.model.notices import CRISP_NOTICE, FAILURE_NOTICE
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.region import Region
-from flexlp_server.search.search import GoalOutOfReach, Search
+from flexlp_server.search.search import FloorsConflict, GoalOutOfReach, Search
 from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import SAME_SATISFACTION
 
@@ -83,7 +84,7 @@ class Report:
         )
 
     def _what_is_proved(self, standing: Standing) -> str:
-        name = self._merit.name
+        name = self._merit.name + " in the first tier" * bool(self._model.tiers)
         if not standing.is_merit_proved:
             low, high = rounded_outwards(standing.range)
             return f"Its {name} is at least {low:g}, and no plan's is above {high:g}."
@@ -91,9 +92,13 @@ class Report:
         left = "no plan that is as satisfying has a better objective"
         if step == "efficiency" or not self._merit.objectives_next:
             left = "no row could be better satisfied for free"
+        if self._model.tiers and step in ("satisfaction", "score"):
+            left = "the later tiers can do no better"
         return f"No plan has a greater {name}, but it is not proved that {left}."
 
     def failure(self, reason: Exception) -> Result:
+        if isinstance(reason, FloorsConflict):
+            return self._result(Status.INFEASIBLE, [FLOORS_NOTICE], cause=Cause.FLOORS_CONFLICT)
         if isinstance(reason, GoalOutOfReach):
             return self._out_of_reach()
         if isinstance(reason, Infeasible):
@@ -109,7 +114,7 @@ class Report:
     def _with_plan(
         self, x: Floats, level: float, status: Status, notices: Sequence[str] = (), **fields: Any
     ) -> Result:
-        model, audit = self._model, Audit(self._model)
+        model, audit = self._model, Audit(self._model.floored)
         plan = audit.plan(x, level)
         grades = audit.goal_memberships(plan.values, self._goals, level)
         figures = [

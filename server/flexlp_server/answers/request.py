@@ -15,10 +15,12 @@ from flexlp._core.reading import Reading
 from flexlp._core.results import Point, Progress, Result
 from flexlp._core.soft_limits import with_soft_limits_as_rows
 from flexlp_server.answers.explanation import seconds_to_explain
+from flexlp_server.answers.measures import with_measures
+from flexlp_server.answers.no_objective import with_an_objective, with_own_objectives
 from flexlp_server.answers.options import DECISION, Choices, Kept, Terms
 from flexlp_server.answers.report import Report, amended
 from flexlp_server.answers.soft_limits import in_own_limits, point_in_own_limits
-from flexlp_server.answers.solve import at_the_time_limit, solve, with_score
+from flexlp_server.answers.solve import at_the_time_limit, solve
 from flexlp_server.answers.starts import kept_of, resume_from, start_from
 from flexlp_server.fuzzy_numbers.confidence import ConfidenceSearch
 from flexlp_server.fuzzy_numbers.transformation import ordinary
@@ -26,17 +28,14 @@ from flexlp_server.fuzzy_numbers.way_back import restored, restored_point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.lp.run import Run
-from flexlp_server.model.model import Model
+from flexlp_server.model.model import Model, tiers_of
 from flexlp_server.search.begin import begin
-from flexlp_server.search.continuous.curve import curve
-from flexlp_server.search.continuous.walk_search import WalkSearch
 from flexlp_server.search.continuous.warm import Warm
 from flexlp_server.search.record import Record
-from flexlp_server.search.search import Search
+from flexlp_server.search.search import FloorsConflict, Search
 from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import NAMED_CONFIDENCE
 
-_SMALL = 2000  # nonzeros, up to which a conflict is looked into without being asked
 _MANY_POINTS = 30
 _UNFINISHED = "This is the best plan so far. It has been checked, but not proved best."
 
@@ -46,6 +45,8 @@ class Ending(NamedTuple):
 
     decision: Result
     status: Status = Status.OPTIMAL
+    ends_without_floors: Sequence[float] = ()
+    """Of a curve whose rows have floors: z(θ_min) and z(1), as automatic goals take them."""
 
 
 class Request:
@@ -54,7 +55,7 @@ class Request:
     def __init__(
         self, data: ProblemData, terms: Terms, choices: Choices, run: Run, warm: Warm | None = None
     ) -> None:
-        self._given, self._data = data, with_soft_limits_as_rows(data)
+        self._given, self._data = data, with_an_objective(with_soft_limits_as_rows(data))
         self._terms, self._choices, self._run = terms, choices, run
         self._effort, self._warm = (
             Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap),
@@ -74,6 +75,10 @@ class Request:
                 f"options.confidence: max-min needs a method that reaches the greatest "
                 f"satisfaction, which {choices.method} need not"
             )
+        if not choices.definition.takes_priorities:
+            self._refuse_tiers(
+                f"method: {choices.method}", "choose improved, two-phase or additive"
+            )
         try:
             search = self._search or self._begin()
         except (OutOfTime, NumericalFailure) as failure:
@@ -85,7 +90,7 @@ class Request:
                 "There is no objective range: what a fuzzy cost multiplies may take either sign."
             )
         result = self._restored(solve(search, choices), self._reading, *notices)
-        wanted = look_into_conflict and (choices.explain or len(self._data.columns) <= _SMALL)
+        wanted = look_into_conflict and (choices.explain or search.model.is_small)
         if result.cause is Cause.ROWS_CONFLICT and self._data.has_fuzzy_numbers and wanted:
             return self._with_end_of_conflict(result)
         return result
@@ -127,28 +132,28 @@ class Request:
         if isinstance(search := self._begin_stream(), Result):
             yield Ending(search, search.status)
             return
-        if not isinstance(search, WalkSearch):
-            raise InvalidInputError(
-                "variables.integer: with integer variables z(theta) can jump and has no exact "
-                "curve; sweep a grid, or set relax_integers"
-            )
         try:
-            for point in map(self._restored_point, curve(search.walk, max_error, plans, after)):
+            for point in map(self._restored_point, search.curve(max_error, plans, after)):
                 if point.status is not Status.OPTIMAL:
                     raise NumericalFailure
                 yield [point]
-        except (Infeasible, Unbounded, NumericalFailure) as reason:
+            model, ends = search.model, []
+            if model.floored is not model:
+                optima = (search.optimum(0, tight=tight) for tight in (True, False))
+                ends = [model.stated(0, optimum.reached[0]) for optimum in optima]
+        except (Infeasible, FloorsConflict, Unbounded, NumericalFailure) as reason:
             result = self._restored(Report(search, DECISION.method).failure(reason), self._reading)
             yield Ending(result, result.status)
         else:
-            yield self._ending(search)
+            yield self._ending(search)._replace(ends_without_floors=ends)
 
     def _begin_stream(self) -> Search | Result:
         """A point that is sent cannot be taken back, so its confidence must be final."""
-        if (count := len(self._data.objectives)) > 1:
+        if (count := len(self._given.objectives)) != 1:
             raise InvalidInputError(
                 f"objectives: a sweep or curve takes one objective, got {count}"
             )
+        self._refuse_tiers("priority: a sweep or curve", "it holds every row to one level")
         try:
             self._is_stream = True
             return self._begin()
@@ -163,7 +168,10 @@ class Request:
 
     def _begin(self) -> Search:
         data, terms = self._data, self._terms
+        if terms.satisfaction_gap and data.integer.any() and not terms.relax_integers:
+            self._refuse_tiers("options.satisfaction_gap: it", "give gap or time_limit")
         if terms.confidence == MAX_MIN:
+            self._refuse_tiers("options.confidence: max-min", "give a number")
             self._confidences = self._confidence_search()
             self._reading = self._confidences.max_min()
         elif terms.measure or terms.confidence is not None or data.has_fuzzy_numbers:
@@ -171,6 +179,10 @@ class Request:
             self._reading = Reading(data, self._measure, level)
         self._search = self._search_of(self._reading, self._warm, terms.satisfaction_gap)
         return self._search
+
+    def _refuse_tiers(self, what: str, remedy: str) -> None:
+        if tiers_of(self._data):
+            raise InvalidInputError(f"{what} does not go with priorities; {remedy}")
 
     def _search_of(
         self, reading: Reading | None, warm: Warm | None, close_enough: float = 0.0
@@ -203,8 +215,9 @@ class Request:
         return replace(result, notices=(notice, *result.notices))
 
     def _restored(self, result: Result, reading: Reading | None, *notices: str) -> Result:
-        result = with_score(restored(result, reading) if reading else result, self._choices)
-        result = in_own_limits(result, self._given)
+        result = restored(result, reading) if reading else result
+        result = with_measures(result, self._choices.definition.merit)
+        result = with_own_objectives(in_own_limits(result, self._given), self._given)
         return (
             amended(result, self._run, *notices, *self._notices)
             if notices or self._notices

@@ -6,8 +6,6 @@ from contextlib import ExitStack, suppress
 from copy import copy
 from dataclasses import replace
 
-import numpy as np
-
 from flexlp._core.enums import Method, Status
 from flexlp._core.results import Result
 from flexlp_server.answers.explanation import with_explanation
@@ -17,7 +15,7 @@ from flexlp_server.answers.prices import with_prices
 from flexlp_server.answers.report import NO_OPTIMUM, Report
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
 from flexlp_server.lp.solve import solve_program
-from flexlp_server.search.search import CloseEnough, Search
+from flexlp_server.search.search import CloseEnough, FloorsConflict, Search
 from flexlp_server.search.standing import Standing
 
 
@@ -52,7 +50,8 @@ def solve(search: Search, choices: Choices) -> Result:
             result = with_prices(search, result, may_solve=choices.explain)
         if choices.objective_range and result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             result = with_objective_range(search, result)
-        return with_explanation(search, result, reason) if choices.explain else result
+        is_cheap = isinstance(reason, FloorsConflict) and search.model.is_small
+        return with_explanation(search, result, reason) if choices.explain or is_cheap else result
 
 
 def at_the_time_limit(search: Search, method: Method) -> Result:
@@ -111,17 +110,3 @@ def _require_bounded(search: Search) -> None:
         if not search.record.z_bounds(k):
             plans = search.region(model.rows_with(Standing(search.record).goals.stated), 1.0)
             solve_program(replace(plans.program(cost), integer=None, feasible=True), search.effort)
-
-
-def with_score(result: Result, choices: Choices) -> Result:
-    """The score and its range, from the memberships that the result states."""
-    merit, data = choices.definition.merit, result._labels.data
-    if merit.is_satisfaction or not result.has_plan:
-        return result
-    pairs = zip(result.objectives, data.objectives, strict=True)
-    goals = [(o.membership or 0.0, given.weight) for o, given in pairs if o.tolerance]
-    memberships = np.append(result.memberships[data.fuzzy], [grade for grade, _ in goals])
-    weights = np.append(data.weights[data.fuzzy], [weight for _, weight in goals])
-    value = merit.of(memberships, weights)
-    ends = result.satisfaction_range or (None if value is None else (value, value))
-    return replace(result, score=value if merit.name == "score" else None, satisfaction_range=ends)

@@ -46,7 +46,7 @@ def is_stackable(data: ProblemData, terms: Terms, choices: Choices) -> bool:
         and terms.confidence is None
         and len(data.objectives) == 1
         and len(data.columns) > 0
-        and not data.has_soft_limits
+        and not (data.has_soft_limits or data.has_preferences)
         and not (data.has_fuzzy_numbers or data.is_weighted or np.count_nonzero(data.integer))
     )
 

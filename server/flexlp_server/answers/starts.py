@@ -11,7 +11,7 @@ from flexlp_server.model.model import HELPER, Model
 from flexlp_server.search.record import Record
 from flexlp_server.search.search import Search
 from flexlp_server.search.standing import Standing
-from flexlp_server.thresholds import START_ROUNDING
+from flexlp_server.thresholds import MEMBERSHIP_MARGIN, START_ROUNDING
 
 _MOST_NUMBERS = 500_000  # in the plans that a sweep hands out with its progress
 
@@ -28,8 +28,10 @@ def start_from(search: Search, given: Floats) -> str | None:
     )
     outside = np.flatnonzero(np.abs(nearest - x) > START_ROUNDING * (1 + np.abs(x)))
     x, missing = _with_helpers(model, nearest, n), np.flatnonzero(np.isnan(given))
+    floored = model.floored.rows
     if not (len(outside) or len(missing)) and search.record.add(x, 1.0):
-        return None
+        kept = floored.keeps_floors(1 - floored.shortfalls(x), MEMBERSHIP_MARGIN)
+        return None if kept else "The start is only a hint: it does not keep every floor."
     search.follow(np.append(x[:n], np.full(len(x) - n, np.nan)))
     activities, (lower, upper) = model.rows.matrix.dot(x), model.rows.limits(1.0)
     excess = np.maximum(activities - upper, lower - activities) - model.rows.margin

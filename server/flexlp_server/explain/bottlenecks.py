@@ -22,7 +22,7 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.lp.solver import Solver
 from flexlp_server.model.model import HELPER, Model
-from flexlp_server.model.rows import with_level_columns
+from flexlp_server.model.programs import with_level_columns
 from flexlp_server.thresholds import (
     RATE_LEAST_STEP,
     RATE_STEP,

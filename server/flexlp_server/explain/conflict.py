@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,25 +11,46 @@ import numpy as np
 from flexlp._core.data import Bools, Floats
 from flexlp._core.enums import Side
 from flexlp._core.explanation import Conflict, Limit
+from flexlp._core.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Program
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.solve import solve_program
 from flexlp_server.model.model import Model
-from flexlp_server.model.rows import with_level_columns
+from flexlp_server.model.programs import with_level_columns
+from flexlp_server.model.rows import Rows
 from flexlp_server.thresholds import SOLVE_NOISE, TIGHT
 
 
 def conflict(model: Model, effort: Effort, notices: list[str]) -> Conflict:
-    limits = _Limits(model, effort)
-    if proof := limits.refutation(limits.finite):
-        chosen, minimal = limits.smallest(proof)
-    elif model.integer is not None:
-        chosen, minimal = limits.against_whole_numbers(), False
-    else:
-        raise NumericalFailure
+    limits = _Limits(model, model.rows, effort)
+    chosen, minimal = limits.conflict()
     return Conflict(*limits.named(chosen), minimal, _tolerance_factor(model, effort, notices))
+
+
+def conflict_of_floors(model: Model, effort: Effort, goals: Sequence[Goal]) -> Conflict:
+    """A floor is to blame only if the limits that conflict would not do so without it."""
+    rows, count = model.rows_with(goals), len(model.rows.lower)
+    limits, given = _Limits(model, rows, effort), rows.preferences
+    assert given
+    chosen, minimal = limits.conflict()
+    involved = limits.rows_in(chosen)
+    floors = given.floors * involved
+    with suppress(OutOfTime):
+        for i in np.flatnonzero(floors).tolist():
+            fewer = np.where(np.arange(len(floors)) == i, 0.0, floors)
+            others = _Limits(model, replace(rows, preferences=replace(given, floors=fewer)), effort)
+            with suppress(NumericalFailure):
+                floors = fewer if others.refutation(chosen, whole=not minimal) else floors
+    names = [*model.labels.rows.all, *model.labels.objectives.all]
+    return Conflict(
+        *limits.named(chosen),
+        minimal,
+        None,
+        floors=tuple(dict.fromkeys(names[i] for i in np.flatnonzero(floors).tolist())),
+        goals=tuple(names[count + k] for k in np.flatnonzero(involved[count:]).tolist()),
+    )
 
 
 def _tolerance_factor(model: Model, effort: Effort, notices: list[str]) -> float | None:
@@ -50,14 +72,25 @@ def _tolerance_factor(model: Model, effort: Effort, notices: list[str]) -> float
 class _Limits:
     """Every limit at θ = 1, in four runs: rows' lower and upper sides, then variables'."""
 
-    def __init__(self, model: Model, effort: Effort) -> None:
+    def __init__(self, model: Model, rows: Rows, effort: Effort) -> None:
         self._model, self._effort = model, effort
         cost = np.zeros(len(model.lower))
         self._program = Program(
-            cost, model.lower, model.upper, model.rows.matrix, *model.rows.limits(1.0), bounded=True
+            cost, model.lower, model.upper, rows.matrix, *rows.limits(1.0), bounded=True
         )
-        self._m, self._n = model.rows.matrix.height, len(cost)
+        self._m, self._n = rows.matrix.height, len(cost)
         self.finite = np.isfinite(_sides(self._program))
+
+    def conflict(self) -> tuple[Bools, bool]:
+        """Few that leave no plan, and whether none of them could be left out."""
+        if proof := self.refutation(self.finite):
+            return self.smallest(proof)
+        if self._model.integer is None:
+            raise NumericalFailure
+        return self.against_whole_numbers(), False
+
+    def rows_in(self, chosen: Bools) -> Bools:
+        return chosen[: self._m] | chosen[self._m : 2 * self._m]
 
     def _split(self, values: Floats | Bools) -> list[np.ndarray]:
         return np.split(values, np.cumsum([self._m, self._m, self._n]))
@@ -142,7 +175,7 @@ class _Limits:
                 size //= 2
         model, matrix = self._model, self._program.matrix
         involved = np.zeros(self._n, bool)
-        involved[matrix.columns[(chosen[:m] | chosen[m : 2 * m])[matrix.rows]]] = True
+        involved[matrix.columns[self.rows_in(chosen)[matrix.rows]]] = True
         if not involved.any() and model.integer is not None:
             involved = model.integer & (np.ceil(model.lower) > model.upper)
         chosen[2 * m :] &= np.tile(involved, 2)
@@ -150,7 +183,7 @@ class _Limits:
 
     def named(self, chosen: Bools) -> tuple[tuple[Limit, ...], tuple[Limit, ...]]:
         def limits(names: tuple[str, ...], lower: Bools, upper: Bools) -> tuple[Limit, ...]:
-            pairs = np.argwhere(np.column_stack([lower, upper])).tolist()
+            pairs = np.argwhere(np.column_stack([lower, upper])[: len(names)]).tolist()
             return tuple(
                 Limit(names[i], Side.UPPER if is_upper else Side.LOWER) for i, is_upper in pairs
             )

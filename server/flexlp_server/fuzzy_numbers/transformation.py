@@ -18,6 +18,7 @@ import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints, Names, ObjectiveData, ProblemData, compress
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.preferences import Preferences
 from flexlp._core.reading import Reading, ranked, read
 from flexlp._core.trapezoids import cell_keys
 from flexlp_server.fuzzy_numbers.brackets import Brackets
@@ -140,6 +141,11 @@ class _Transformation:
             blocks = zip((of_twins, link, soft), (t, s, u), strict=True)
             return np.concatenate([own, *(np.broadcast_to(v, count) for v, count in blocks)])
 
+        if preferences := data.preferences:
+            own = preferences.followed_by(preferences.take(twins))
+            preferences = own.followed_by(Preferences.none(s)).followed_by(
+                preferences.take(sharing)
+            )
         return ProblemData(
             variable_names=_with_helpers(data.variable_names, [], s + u),
             variable_lower=np.append(data.variable_lower, np.zeros(s + u)),
@@ -162,6 +168,7 @@ class _Transformation:
             ),
             upper_tolerance=by_row(data.upper_tolerance * ~shared, 0, 0, 1),
             weights=by_row(data.weights, data.weights[twins], 1, data.weights[sharing]),
+            preferences=preferences,
         )
 
 

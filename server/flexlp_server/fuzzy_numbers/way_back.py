@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Floats, Names
+from flexlp._core.data import Floats, Names, ProblemData
 from flexlp._core.enums import Status
 from flexlp._core.explanation import Explanation
 from flexlp._core.plan import Labels, Plan
+from flexlp._core.preferences import level_at, share_at
 from flexlp._core.reading import Reading
 from flexlp._core.results import ObjectiveResult, Point, Result
 from flexlp_server.fuzzy_numbers.notices import reading_notices
@@ -35,7 +36,7 @@ def restored(result: Result, reading: Reading) -> Result:
         measure=reading.measure,
         confidence=reading.confidence,
         notices=(*(n for n in result.notices if n != CRISP_NOTICE), *reading_notices(reading)),
-        explanation=result.explanation and _without_helpers(result.explanation),
+        explanation=result.explanation and _without_helpers(result.explanation, reading.data),
         _labels=Labels.of(reading.data),
     )
     if result._plan is None:
@@ -82,7 +83,8 @@ def _checked(ordinary: Plan, theta: float, reading: Reading) -> Plan:
     data = reading.data
     plan, misses, rounding = reading.assess(ordinary.values[: len(data.integer)])
     tolerances = np.array([data.lower_tolerance, data.upper_tolerance])
-    if not (misses <= (theta + MEMBERSHIP_MARGIN) * tolerances + ROUNDINGS * rounding).all():
+    shares = data.preferences.allowed(theta) if data.preferences else theta
+    if not (misses <= (shares + MEMBERSHIP_MARGIN) * tolerances + ROUNDINGS * rounding).all():
         raise NumericalFailure
     # Rounding must not count against a tolerance finer than itself.
     counted = np.where(
@@ -109,17 +111,24 @@ def _objective(k: int, found: ObjectiveResult, plan: Plan, reading: Reading) -> 
     if membership is not None and found.value is not None and found.tolerance:
         # Where a method left z's helpers slack, the plan is better than it seemed.
         gain = (value - found.value) * (1 if given.maximize else -1) / found.tolerance
-        membership = min(membership + gain, 1.0) if gain > MEMBERSHIP_MARGIN else membership
+        if gain > MEMBERSHIP_MARGIN:
+            shape = given.preference.shape
+            membership = 1 - level_at(shape, max(share_at(shape, 1 - membership) - gain, 0.0))
     corners = reading.objective_corners(given, plan.values)
     return replace(found, value=value, membership=membership, corners=corners)
 
 
-def _without_helpers(explanation: Explanation) -> Explanation:
+def _without_helpers(explanation: Explanation, data: ProblemData) -> Explanation:
     conflict = explanation.conflict and replace(
         explanation.conflict,
         rows=tuple(x for x in explanation.conflict.rows if x.name != HELPER),
         bounds=tuple(x for x in explanation.conflict.bounds if x.name != HELPER),
     )
+    if conflict and HELPER in conflict.floors:  # that of the shortfall which two sides share
+        shares = data.row_preferences.floors * data.lower_tolerance * data.upper_tolerance > 0
+        rows = [x.name for x in conflict.rows if shares[data.row_names.index(x.name)]]
+        floors = dict.fromkeys(name for name in (*rows, *conflict.floors) if name != HELPER)
+        conflict = replace(conflict, floors=tuple(floors))
     growth = [x for x in explanation.growth if x.name != HELPER]
     return replace(
         explanation,

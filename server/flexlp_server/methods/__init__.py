@@ -20,6 +20,7 @@ from flexlp_server.search.search import Search
 class Definition(NamedTuple):
     merit: Merit
     steps: Callable[[Search], Region] = Search.best_score
+    takes_priorities: bool = True
 
 
 @lru_cache(maxsize=32)
@@ -32,10 +33,10 @@ def definition(method: Method, efficient: bool, gamma: float) -> Definition:
         case Method.TWO_PHASE:
             return Definition(Merit(), two_phase)
         case Method.LEXIMIN:
-            return Definition(Merit(), leximin)
+            return Definition(Merit(), leximin, takes_priorities=False)
         case Method.ADDITIVE:
             return Definition(Additive())
         case Method.COMPENSATORY:
-            return Definition(Compensatory(gamma=gamma))
+            return Definition(Compensatory(gamma=gamma), takes_priorities=False)
         case Method.WEIGHTED_MAX_MIN:
-            return Definition(WeightedMaxMin())
+            return Definition(WeightedMaxMin(), takes_priorities=False)

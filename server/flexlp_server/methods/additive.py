@@ -1,4 +1,4 @@
-"""Tiwari, Dharmar and Rao: the largest weighted sum of memberships."""
+"""Tiwari, Dharmar and Rao: the largest weighted sum of memberships, tier by tier."""
 
 from flexlp._core.data import Floats
 from flexlp_server.search.merit import OnBound
@@ -13,6 +13,6 @@ class Additive(Score):
         return float(weights @ memberships)
 
     def best(self, plans: Region, weights: Floats, on_bound: OnBound) -> Region:
-        return plans.most_satisfying(
-            plans.rows.weights, lambda lost: on_bound(weights.sum() - lost)
-        )
+        rows = plans.rows
+        each = [rows.weights * rows.fuzzy * tier for tier in plans.model.tiers or [rows.fuzzy]]
+        return plans.most_satisfying(each, lambda lost: on_bound(each[0].sum() - lost))

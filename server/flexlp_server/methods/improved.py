@@ -8,8 +8,8 @@ def improved(search: Search, efficient: bool = True) -> Region:
     # Steps 1 to 5: among the plans of greatest satisfaction, the best objectives in their order.
     plans = search.max_min().leading
     search.run.step = "objective"
-    for k in range(len(search.model.objectives)):
+    for k in search.model.order:
         plans = plans.best(k)
     # Step 6: among those, one in which no row could be better satisfied for free.
     search.run.step = "efficiency"
-    return plans.most_satisfying() if efficient else plans
+    return plans.efficient() if efficient else plans

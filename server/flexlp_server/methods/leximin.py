@@ -18,5 +18,5 @@ def leximin(search: Search) -> Region:
     while not plans.is_fully_satisfied():
         plans = settler.settle_for_free(plans)
         if not plans.is_fully_satisfied():
-            plans = plans.fairest(settler.independent_groups(plans))
+            plans = plans.fairest_in_each(settler.independent_groups(plans))
     return plans

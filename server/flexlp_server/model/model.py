@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,12 +13,14 @@ from flexlp._core.data import Bools, Floats, ObjectiveData, ProblemData
 from flexlp._core.goal import Ends, Goal, complete_goal
 from flexlp._core.lazy import lazy
 from flexlp._core.plan import Labels
+from flexlp._core.preferences import Preference, Preferences, rank
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.model.rows import Rows
 from flexlp_server.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, WIDE
 
 HELPER = "\0"
 """The name of each row and variable that a transformation has added. Users never see them."""
+_SMALL = 2000  # nonzeros
 
 
 def _unit_of(objective: ObjectiveData) -> float:
@@ -31,8 +34,30 @@ def _unit_of(objective: ObjectiveData) -> float:
     return math.ldexp(1.0, math.frexp(max(size, max(map(abs, given)) / LARGEST_GOAL))[1])
 
 
+def parts_of(data: ProblemData) -> tuple[Preferences, Bools]:
+    """The preferences of the rows and then of the goals, and which of them have a tolerance."""
+    goals = Preferences.of(objective.preference for objective in data.objectives)
+    soft = np.append(data.fuzzy, np.array([o.is_soft for o in data.objectives], bool))
+    return data.row_preferences.followed_by(goals), soft
+
+
+def tiers_of(data: ProblemData) -> list[Bools]:
+    """The rows and goals of each, first tier first. Empty unless there are several."""
+    if not data.has_preferences:
+        return []
+    preferences, soft = parts_of(data)
+    tiers = preferences.tiers(soft)
+    return tiers if len(tiers) > 1 else []
+
+
 class Model:
-    """Here every z is minimised and has no constant, which would only cost it digits."""
+    """Here every z is minimised and has no constant, which would only cost it digits.
+
+    `rows` leaves the floors out, as automatic goals do. `floored` and `rows_with` keep them.
+    """
+
+    tiers: Sequence[Bools] = ()
+    has_floors = has_shapes = False
 
     def __init__(self, data: ProblemData, relax_integers: bool = False) -> None:
         self.labels = Labels.of(data)
@@ -49,9 +74,44 @@ class Model:
             for o, sign, unit in zip(data.objectives, self.signs, self.units, strict=True)
         ]
         matrix = Matrix(data.row_starts, data.columns, data.coefficients, len(self.lower))
-        self.rows = Rows(
+        self.rows = self._floored_rows = Rows(
             matrix, data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights
         )
+        self.order: Sequence[int] = range(len(self.costs))
+        """Of the objectives: by priority, and then as listed."""
+        if data.has_preferences:
+            self._take_preferences(data)
+
+    def _take_preferences(self, data: ProblemData) -> None:
+        given, soft = parts_of(data)
+        given, count = given.only(soft), len(data.lower)
+        self.tiers = tiers_of(data)
+        self.order = sorted(self.order, key=lambda k: rank(self.objectives[k].preference.priority))
+        self.has_floors, self.has_shapes = bool(given.floors.any()), not given.shapes.are_straight
+        own = replace(given, priorities=0 * given.priorities).take(slice(count))
+        self.rows.preferences = own.or_none()
+        if own.floors.any():
+            self.rows = self.rows.without_floors()
+
+    @property
+    def has_one_level(self) -> bool:
+        """Whether every row and goal must reach the same membership, so that z(θ) decides."""
+        return not (self.tiers or self.has_floors)
+
+    @property
+    def is_plain(self) -> bool:
+        return self.has_one_level and not self.has_shapes
+
+    @property
+    def floored(self) -> Model:
+        """The one whose `rows` keep their floors."""
+        return self if self.rows is self._floored_rows else self.with_rows(self._floored_rows)
+
+    def with_rows(self, rows: Rows) -> Model:
+        other = copy(self)
+        other.rows = other._floored_rows = rows
+        vars(other).pop("is_crisp", None)
+        return other
 
     @lazy
     def is_crisp(self) -> bool:
@@ -70,6 +130,11 @@ class Model:
             o.aspiration is None and o.tolerance is None and o.tolerance_percent is None
             for o in self.objectives
         )
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a conflict is looked into without being asked."""
+        return len(self.rows.matrix.values) <= _SMALL
 
     def fits_exact(self, cells: int) -> bool:
         """Whether the matrix, written out in full, is this small."""
@@ -114,15 +179,19 @@ class Model:
         fixed.integer = None
         return fixed
 
-    def rows_with(self, goals: Sequence[Goal]) -> Rows:
-        """The rows, followed by each goal as one more row."""
-        rows, count = self.rows, len(goals)
-        limits = [goal.limit(0) for goal in goals]
+    def rows_with(self, goals: Sequence[Goal], rows: Rows | None = None) -> Rows:
+        """The rows with their floors, or these, followed by each goal as one more row."""
+        rows, count, preferences = rows or self._floored_rows, len(goals), None
+        if not self.is_plain:
+            of_goals = Preferences.of(Preference(0, goal.floor, goal.shape) for goal in goals)
+            of_rows = rows.preferences or Preferences.none(len(rows.lower))
+            preferences = of_rows.followed_by(of_goals).or_none()
         return Rows(
             rows.matrix.with_rows(Matrix.from_dense(np.array(self.costs))),
             np.concatenate([rows.lower, np.full(count, -np.inf)]),
-            np.concatenate([rows.upper, limits]),
+            np.concatenate([rows.upper, [goal.limit(0) for goal in goals]]),
             np.concatenate([rows.lower_tolerance, np.zeros(count)]),
             np.concatenate([rows.upper_tolerance, [goal.tolerance for goal in goals]]),
             np.concatenate([rows.weights, [objective.weight for objective in self.objectives]]),
+            preferences,
         )

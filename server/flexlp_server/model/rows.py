@@ -1,4 +1,4 @@
-"""Soft rows, and the crisp programs that measure how much of their tolerance is used."""
+"""Soft rows: their limits at a level, and their memberships in a plan."""
 
 from __future__ import annotations
 
@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Ints, memberships
+from flexlp._core.data import Bools, Floats, memberships
 from flexlp._core.lazy import lazy
+from flexlp._core.preferences import Preferences
 from flexlp_server.lp.fixing import remainder, row_margins
 from flexlp_server.lp.matrix import Matrix
-from flexlp_server.lp.program import Program
 from flexlp_server.thresholds import MEMBERSHIP_MARGIN
+
+_ENDS = np.array([0.0, 1.0])
 
 
 @dataclass
@@ -22,6 +24,7 @@ class Rows:
     lower_tolerance: Floats
     upper_tolerance: Floats
     weights: Floats
+    preferences: Preferences | None = None
 
     @lazy
     def fuzzy(self) -> Bools:
@@ -35,8 +38,9 @@ class Rows:
         )
 
     def _within_tolerances(self, margin: Floats) -> Floats:
+        share = MEMBERSHIP_MARGIN / (self.preferences.shapes.steepness if self.preferences else 1)
         for tolerance in (self.lower_tolerance, self.upper_tolerance):
-            np.minimum(margin, MEMBERSHIP_MARGIN * tolerance, out=margin, where=tolerance > 0)
+            np.minimum(margin, share * tolerance, out=margin, where=tolerance > 0)
         return margin
 
     def remainder(self, fixed: Bools, x: Floats) -> Rows:
@@ -47,48 +51,54 @@ class Rows:
         return rows
 
     def limits(self, theta: float | Floats) -> tuple[Floats, Floats]:
-        """The sides, moved out by a share `theta` of their tolerances."""
-        return self.lower - theta * self.lower_tolerance, self.upper + theta * self.upper_tolerance
+        """The sides at level `theta`, where a membership is 1 - theta or else at its floor."""
+        return self._moved(self._allowed(theta))
+
+    def _allowed(self, theta: float | Floats) -> float | Floats:
+        return self.preferences.allowed(theta) if self.preferences else theta
+
+    def _moved(self, shares: float | Floats) -> tuple[Floats, Floats]:
+        below, above = shares * self.lower_tolerance, shares * self.upper_tolerance
+        return self.lower - below, self.upper + above
 
     def memberships(self, activities: Floats) -> tuple[Floats, Floats]:
         """Each row's membership and the tolerance it uses."""
-        return memberships(
-            activities, self.lower, self.upper, self.lower_tolerance, self.upper_tolerance
-        )
+        sides = (self.lower, self.upper, self.lower_tolerance, self.upper_tolerance)
+        return memberships(activities, *sides, self.preferences)
 
     def shortfalls(self, x: Floats) -> Floats:
-        """The share of its tolerance that each row uses: 1 - membership."""
+        """Each row's level: 1 - membership."""
         return 1.0 - self.memberships(self.matrix.dot(x))[0]
 
+    def shares(self, x: Floats) -> Floats:
+        """Of its tolerance, that each row uses."""
+        return replace(self, preferences=None).shortfalls(x)
 
-def with_level_columns(
-    rows: Rows, lower: Floats, upper: Floats, groups: Ints | None = None, count: int = 1
-) -> tuple[Program, Ints]:
-    """The rows with `count` more columns in [0, 1], and the row that each program row came from.
+    def keeps_floors(self, memberships: Floats, margin: float) -> bool:
+        return not self.preferences or bool((memberships >= self.preferences.floors - margin).all())
 
-    Column g is the share of their tolerance that the rows of group g may use, and by default all
-    rows are one group. A fuzzy row with two sides becomes two rows. The cost is left at 0.
-    """
-    matrix, has_upper = rows.matrix, np.isfinite(rows.upper)
-    row_lower, row_upper = rows.lower, rows.upper
-    widths = np.where(has_upper, -rows.upper_tolerance, rows.lower_tolerance)
-    source = np.arange(matrix.height)
-    two_sided = rows.fuzzy & has_upper & np.isfinite(rows.lower)
-    if np.count_nonzero(two_sided):
-        split = two_sided.nonzero()[0]
-        matrix, source = matrix.with_rows(matrix.take_rows(split)), np.concatenate([source, split])
-        row_lower = np.concatenate([np.where(two_sided, -np.inf, rows.lower), rows.lower[split]])
-        row_upper = np.concatenate([rows.upper, np.full(len(split), np.inf)])
-        widths = np.concatenate([widths, rows.lower_tolerance[split]])
-    soft = widths.nonzero()[0]
-    columns = np.zeros(len(soft), np.int64) if groups is None else groups[source[soft]]
-    program = Program(
-        cost=np.zeros(matrix.width + count),
-        lower=np.concatenate([lower, np.zeros(count)]),
-        upper=np.concatenate([upper, np.ones(count)]),
-        matrix=matrix.with_columns(count, soft, columns, widths[soft]),
-        row_lower=row_lower,
-        row_upper=row_upper,
-        margin=rows.margin[source],
-    )
-    return program, source
+    def without_floors(self) -> Rows:
+        given = self.preferences
+        return replace(self, preferences=given.without_floors().or_none()) if given else self
+
+    @property
+    def bends(self) -> Floats:
+        """Levels from 0 to 1. Between two neighbours the limits are linear."""
+        return self.preferences.bends if self.preferences else _ENDS
+
+    def straight(self, first: float | Floats, last: float | Floats) -> Rows:
+        """Rows with no preferences, and the same limits at these two levels."""
+        end = self._allowed(last)
+        slopes = (end - self._allowed(first)) / np.where(last > first, last - first, 1.0)
+        return self._line(end - slopes * last, slopes)
+
+    def stretched(self, first: float, last: float) -> Rows:
+        """The same, but with those limits at the levels 0 and 1."""
+        start = self._allowed(first)
+        return self._line(start, self._allowed(last) - start)
+
+    def _line(self, start: float | Floats, slopes: float | Floats) -> Rows:
+        below, above = slopes * self.lower_tolerance, slopes * self.upper_tolerance
+        rows = Rows(self.matrix, *self._moved(start), below, above, self.weights)
+        rows.margin = self.margin
+        return rows

@@ -7,6 +7,7 @@ from dataclasses import replace
 from flexlp._core.enums import Engine
 from flexlp._core.errors import InvalidInputError
 from flexlp_server.lp.effort import Effort
+from flexlp_server.search.continuous.piece_search import PieceSearch
 from flexlp_server.search.continuous.program_search import ProgramSearch
 from flexlp_server.search.continuous.walk_search import WalkSearch
 from flexlp_server.search.continuous.warm import Warm
@@ -29,6 +30,8 @@ def begin(
         from flexlp_server.search.integer.search import IntegerSearch  # a worker starts sooner
 
         return IntegerSearch(record, effort, close_enough=close_enough)
+    if effort.gap:  # it is for the user's own integers
+        effort = replace(effort, gap=0.0)
     if model.fits_exact(EXACT_CELLS) and model.is_wide:
         effort = replace(effort, exact=True)
     if warm:
@@ -36,4 +39,4 @@ def begin(
         effort = replace(effort, many_steps=True)
     if len(model.objectives) > 1:
         return ProgramSearch(record, effort)
-    return WalkSearch(record, effort, warm=warm)
+    return WalkSearch(record, effort, warm=warm) if model.is_plain else PieceSearch(record, effort)

@@ -59,13 +59,14 @@ class GoalBracket:
             for b in (best, min(max(zero, least_best), best), least_best)
             for w in (worst, least_worst, worst if is_last else _UNKNOWN)
         ]
-        near, far = ([goal.limit(theta) for goal in goals] for theta in (0, 1))
+        near, far = ([goal.straight.limit(share) for goal in goals] for share in (0, 1))
         is_proved = len(set(goals)) == 1
         self.stated.append(goals[0])
+        given = model.objectives[k].preference
         # From an unknown end, a sum loses the digits of the other. A strict goal must stop short.
         for bracket, end, most in ((self.strict, min, _UNKNOWN / 2), (self.lenient, max, math.inf)):
             width = min(end(far) - end(near), most)
-            bracket.append(goals[0] if is_proved else Goal(end(near), width))
+            bracket.append(goals[0] if is_proved else Goal(end(near), width).preferring(given))
         self.are_proved &= is_proved
         self.is_softness_proved &= len({bool(goal.tolerance) for goal in goals}) == 1
         self.are_reached &= is_proved or (

@@ -20,7 +20,13 @@ from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import Model
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.merit import Merit
-from flexlp_server.thresholds import JUST_BELOW, SAME_LEVEL, SAME_THETA, THETA_ROUNDING
+from flexlp_server.thresholds import (
+    JUST_BELOW,
+    MEMBERSHIP_MARGIN,
+    SAME_LEVEL,
+    SAME_THETA,
+    THETA_ROUNDING,
+)
 
 _MOST_UNCHECKED = 12  # more than most requests find, so that a quick one pays for no check
 
@@ -37,6 +43,8 @@ class Known:
     """The least that allows it."""
     memberships: Floats
     """Of the rows that have a tolerance."""
+    keeps_floors: bool
+    """Those of the rows."""
     costs: Floats
     """All that a method can judge it by, whatever the goals. Less is better."""
 
@@ -134,9 +142,12 @@ class Record:
         theta *= theta > SAME_THETA
         z = np.array([cost @ x for cost in model.costs])
         rounding = np.array([rounding_of(cost, x) for cost in model.costs])
-        gains = [memberships.sum(), memberships @ weights, self.merit.of(memberships, weights) or 0]
-        costs = np.concatenate([z, [theta], -np.array(gains)])
-        return Known(x, z, rounding, theta, memberships, costs)
+        keeps_floors = model.floored.rows.keeps_floors(plan.memberships, MEMBERSHIP_MARGIN)
+        gains = [memberships.sum(), memberships @ weights, keeps_floors]
+        for tier in (tier[: len(soft)][soft] for tier in model.tiers or [soft]):
+            gains.append(self.merit.of(memberships[tier], weights[tier]) or 0)
+        costs = np.concatenate([z, [theta], -np.array(gains, float)])
+        return Known(x, z, rounding, theta, memberships, keeps_floors, costs)
 
     def _is_refined_by(self, old: Known, new: Known) -> bool:
         """A plan comes again, with less noise, once the rest is solved for its integers."""

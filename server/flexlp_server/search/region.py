@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -9,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from flexlp._core.data import Bools, Floats, Ints
+from flexlp._core.enums import Engine
+from flexlp._core.errors import InvalidInputError
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program, Solution
-from flexlp_server.lp.solve import solve_program
+from flexlp_server.lp.solve import as_good_as, solve_program
 from flexlp_server.model.model import Model
-from flexlp_server.model.rows import Rows, with_level_columns
+from flexlp_server.model.programs import with_excess_columns, with_level_columns, with_levels
+from flexlp_server.model.rows import Rows
 from flexlp_server.proof.duality import Duals
 from flexlp_server.search.merit import OnBound
 from flexlp_server.search.record import Record
@@ -24,7 +28,7 @@ def widest(*gaps: float | None) -> float | None:
     return max((gap for gap in gaps if gap is not None), default=None)
 
 
-class Floor(NamedTuple):
+class Bottom(NamedTuple):
     """The solution of a program that minimised θ, and the row that each of its rows came from."""
 
     solution: Solution
@@ -55,15 +59,15 @@ class Region:
     row_lower: Floats
     row_upper: Floats
     level: float
-    """No plan here uses more than this share of any tolerance."""
+    """No plan here has a membership below 1 - level."""
     known: Floats | None = None
     """One of the plans, once one has been found."""
     reached: dict[int, float] = field(default_factory=dict)
     """The value of each objective that has been optimised, and that all these plans share."""
     gap: float | None = None
     """The widest gap of the integer solves behind these plans, if any stopped short."""
-    floor: Floor | None = None
-    """Why `level` can be no lower, where it was minimised."""
+    bottoms: tuple[Bottom, ...] = ()
+    """Why `level`, or each tier's, can be no lower, where it was minimised."""
 
     @property
     def model(self) -> Model:
@@ -90,6 +94,11 @@ class Region:
         self, program: Program, start: Floats | None, on_bound: OnBound | None = None
     ) -> Solution:
         """A program whose first columns are these plans'. `on_bound` learns what it cannot beat."""
+        if program.integer is not None and self.effort.engine is Engine.GLOP:
+            raise InvalidInputError(
+                "options.engine: glop cannot add up memberships whose shapes are not concave; "
+                "choose auto or highs, or the method improved"
+            )
         solution = solve_program(program, self.effort, start)
         self.record.offer(solution.x[: len(self.lower)], self.level)
         if on_bound:
@@ -122,100 +131,105 @@ class Region:
         program.bounded = True  # by the goal
         return self.model.z(k, self.solve(program, self.known).x)
 
-    def fairest(self, groups: Ints | None = None, on_bound: OnBound | None = None) -> Region:
-        """The plans that make the worst shortfall of the unsettled rows least.
+    def fairest(self, on_bound: OnBound | None = None, tiers: Sequence[Bools] = ()) -> Region:
+        """The plans that make the worst shortfall least: of all rows, or of each tier in turn."""
+        plans, level, bottoms = self, 0.0, list[Bottom]()
+        for tier in tiers or [self.rows.fuzzy]:
+            # An earlier tier's face is not held, so that each tier's duals prove it by themselves.
+            soft, groups = self.unsettled() & tier, np.zeros(len(tier), np.int64)
+            plans, least, bottom = plans._lowered(soft, groups, None if bottoms else on_bound)
+            settled = self.rows.shortfalls(plans.plan)[tier & ~soft].max(initial=0.0)
+            level = max(level, float(least[0]), float(settled))
+            bottoms.append(bottom)
+        plans.level, plans.bottoms = level, tuple(bottoms)
+        return plans.face(plans.plan, *bottom)
 
-        `groups` numbers sets of rows that do not affect each other; each gets its own least.
-        It is for later rounds, and so leaves `level` as it is.
+    def fairest_in_each(self, groups: Ints) -> Region:
+        """A later round. `groups` numbers sets of unsettled rows that do not affect each other."""
+        plans, _, bottom = self._lowered(self.unsettled(), groups, None)
+        return plans.face(plans.plan, *bottom)
+
+    def _lowered(
+        self, soft: Bools, groups: Ints, on_bound: OnBound | None
+    ) -> tuple[Region, Floats, Bottom]:
+        """With each group of these rows held to its least level.
+
+        Between two bends the limits are linear. So solve as if the piece of the best plan so far
+        went on below its end, until the least level lies on the piece that was solved.
         """
-        first_round = groups is None
-        soft, n = self.unsettled(), len(self.lower)
-        groups = np.zeros(len(soft), np.int64) if groups is None else groups
-        count = int(groups.max(initial=0)) + 1
-        program, source = with_level_columns(
-            self._softened(soft), self.lower, self.upper, groups, count
-        )
-        program.cost[n:], program.bounded = 1.0, True
-        program.integer, program.margin = self.model.with_integers(count), self.rows.margin[source]
+        n, count, bends = len(self.lower), int(groups.max(initial=0)) + 1, self.rows.bends
+        x, pieces = self.known, np.full(count, len(bends) - 2)
 
         def levels(x: Floats) -> Floats:
             worst = np.zeros(count)
             np.maximum.at(worst, groups[soft], self.rows.shortfalls(x)[soft])
             return worst
 
-        start = None if self.known is None else np.concatenate([self.known, levels(self.known)])
-        solution = self.solve(program, start, on_bound)
-        x = solution.x[:n]
+        def tell(level: float) -> None:
+            if on_bound and (level > bends[pieces[0]] or not pieces[0]):
+                on_bound(level)
+
+        while True:
+            start, rows = None if x is None else np.concatenate([x, levels(x)]), self.rows
+            if rows.preferences:
+                if start is not None:
+                    pieces = np.minimum(pieces, bends[1:].searchsorted(start[n:] - SAME_THETA))
+                rows = rows.straight(bends[pieces][groups], bends[pieces + 1][groups])
+            program, source = with_level_columns(
+                self._softened(rows, soft), self.lower, self.upper, groups, count
+            )
+            program.cost[n:], program.bounded = 1.0, True
+            program.integer, program.margin = self.model.with_integers(count), rows.margin[source]
+            solution = self.solve(program, start, tell)
+            x, below = solution.x[:n], (pieces > 0) & (solution.x[n:] <= bends[pieces] + SAME_THETA)
+            if not np.count_nonzero(below):
+                break
+            pieces = pieces - below
         least = self._levels(solution.x[n:], levels(x))
         least = np.where(least > SAME_THETA, least, 0.0)
-        settled = self.rows.shortfalls(x)[~soft].max(initial=0.0)
         lower, upper = self.rows.limits(least[groups])
-        bounded = replace(
-            self,
-            row_lower=np.where(soft, np.maximum(self.row_lower, lower), self.row_lower),
-            row_upper=np.where(soft, np.minimum(self.row_upper, upper), self.row_upper),
-            level=float(max(least.max(), settled)) if first_round else self.level,
-            floor=Floor(solution, source) if first_round else self.floor,
-        )
-        return bounded.face(x, solution, source)
+        held = self.knowing(solution)
+        held.row_lower = np.where(soft, np.maximum(self.row_lower, lower), self.row_lower)
+        held.row_upper = np.where(soft, np.minimum(self.row_upper, upper), self.row_upper)
+        return held, least, Bottom(solution, source)
 
     def most_satisfying(
-        self, weights: Floats | None = None, on_bound: OnBound | None = None
+        self, weights: Sequence[Floats] = (), on_bound: OnBound | None = None, shaped: bool = True
     ) -> Region:
-        """The same plans, knowing one with the largest weighted sum of memberships."""
+        """The same plans, knowing one with the largest sum of memberships, by each weights in turn.
+
+        Unless `shaped`, it adds up the unused shares of the tolerances.
+        """
         if self.known is not None and (self._is_one_plan() or self.is_fully_satisfied()):
             return self
-        soft = self.unsettled() if weights is None else self.unsettled() & (weights > 0)
-        return self.knowing(self.least_shortfall(soft, weights, 0.0, on_bound))
+        soft = self.unsettled() & (sum(weights) > 0 if weights else True)
+        return self.least_shortfall(soft, 0.0, weights, on_bound, shaped)
+
+    def efficient(self) -> Region:
+        """Knowing one in which no row could be better satisfied for free. It needs no integers."""
+        given = self.rows.preferences
+        return self.most_satisfying(shaped=not given or given.shapes.are_concave)
 
     def least_shortfall(
-        self, soft: Bools, weights: Floats | None, down_to: float, on_bound: OnBound | None = None
-    ) -> Solution:
-        """Minimise the sum of shortfalls beyond `down_to`, with a column for each side's excess."""
-        rows, (lower, upper) = self.rows, self.rows.limits(down_to)
-        core_lower = np.where(
-            soft & (rows.lower_tolerance > 0),
-            np.clip(lower, self.row_lower, self.row_upper),
-            self.row_lower,
-        )
-        core_upper = np.where(
-            soft & (rows.upper_tolerance > 0),
-            np.clip(upper, self.row_lower, self.row_upper),
-            self.row_upper,
-        )
-        above, below = (
-            (core_upper < self.row_upper).nonzero()[0],
-            (core_lower > self.row_lower).nonzero()[0],
-        )
-        owners = np.concatenate([above, below])
-        tolerances = np.concatenate([rows.upper_tolerance[above], rows.lower_tolerance[below]])
-        room = np.concatenate(
-            [self.row_upper[above] - core_upper[above], core_lower[below] - self.row_lower[below]]
-        )
-        signs = np.concatenate([-np.ones(len(above)), np.ones(len(below))])
-        count = len(owners)
-        program = Program(
-            cost=np.concatenate(
-                [
-                    np.zeros(len(self.lower)),
-                    (1.0 if weights is None else weights[owners]) / tolerances,
-                ]
-            ),
-            lower=np.concatenate([self.lower, np.zeros(count)]),
-            upper=np.concatenate([self.upper, room]),
-            matrix=rows.matrix.with_columns(count, owners, np.arange(count), signs),
-            row_lower=core_lower,
-            row_upper=core_upper,
-            integer=self.model.with_integers(count),
-            margin=rows.margin,
-            bounded=True,
-        )
-        start = None
-        if self.known is not None:
-            activities = rows.matrix.dot(self.known)
-            excess = [activities[above] - core_upper[above], core_lower[below] - activities[below]]
-            start = np.concatenate([self.known, np.maximum(np.concatenate(excess), 0.0)])
-        return self.solve(program, start, on_bound)
+        self,
+        soft: Bools,
+        down_to: float,
+        weights: Sequence[Floats] = (),
+        on_bound: OnBound | None = None,
+        shaped: bool = False,
+    ) -> Region:
+        """Knowing a plan with the least sum of these rows' shortfalls beyond `down_to`."""
+        rows, plans, solution = self.rows, self, None
+        measured = with_excess_columns(rows, self.program(self.lower), soft, down_to, self.known)
+        if shaped and rows.preferences:
+            measured = with_levels(measured, rows.preferences.shapes)
+        program, shortfalls, start = measured
+        for each in weights or [np.ones(len(soft))]:
+            if solution:
+                program, start, on_bound = as_good_as(program, solution), solution.x, None
+            program.cost = shortfalls.transposed_dot(each)
+            plans = plans.knowing(solution := self.solve(program, start, on_bound))
+        return plans
 
     def face(self, x: Floats, solution: Solution, source: Ints | None = None) -> Region:
         """The plans as good as `x`, by the duals of a program whose rows came from `source`."""
@@ -257,9 +271,8 @@ class Region:
         x = solution.x[: len(self.lower)]
         return replace(self, known=x, gap=widest(self.gap, solution.gap))
 
-    def _softened(self, soft: Bools) -> Rows:
-        """The rows with only these left soft, and every other side at its hard limit."""
-        rows = self.rows
+    def _softened(self, rows: Rows, soft: Bools) -> Rows:
+        """These rows with only some left soft, and every other side at its hard limit."""
         below, above = soft & (rows.lower_tolerance > 0), soft & (rows.upper_tolerance > 0)
         return Rows(
             rows.matrix,

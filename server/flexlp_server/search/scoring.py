@@ -8,9 +8,8 @@ import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp_server.lp.matrix import Matrix
-from flexlp_server.lp.program import Program
 from flexlp_server.lp.solve import as_good_as
-from flexlp_server.model.rows import with_level_columns
+from flexlp_server.model.programs import Measured, with_level_columns, with_levels
 from flexlp_server.search.merit import Merit, OnBound
 from flexlp_server.search.region import Region
 from flexlp_server.thresholds import MEMBERSHIP_MARGIN
@@ -29,7 +28,7 @@ class Score(Merit):
 def best_by(merit: Merit, plans: Region, on_bound: OnBound) -> Region:
     if isinstance(merit, Score):
         return merit.best(plans, plans.rows.weights[plans.rows.fuzzy], on_bound)
-    return plans.fairest(on_bound=lambda level: on_bound(1 - level))
+    return plans.fairest(lambda level: on_bound(1 - level), plans.model.tiers)
 
 
 def least_cost(
@@ -40,37 +39,50 @@ def least_cost(
     Each row and goal that has a tolerance has a shortfall s = 1 - membership. Among the best
     plans, the one returned has the largest sum of memberships.
     """
-    n, program, start = len(plans.lower), _program(plans, factors, limit), None
-    program.cost[n:] = costs
-    if plans.known is not None:
-        shortfalls = plans.rows.shortfalls(plans.known)[plans.rows.fuzzy]
-        start = np.concatenate([plans.known, shortfalls, [0.0 if limit else 1.0]])
+    rows, shares = plans.rows, _shares(plans, 0.0 if limit else 1.0)
+    t, count = len(shares.program.cost) - 1, len(factors)
+    if rows.preferences:
+        shares = with_levels(shares, rows.preferences.shapes.take(rows.fuzzy))
+    p, s, start = shares
+    tied = np.flatnonzero(factors)
+    links, columns = np.append(s.rows, tied), np.append(s.columns, np.full(len(tied), t))
+    values = np.append(s.values, factors[tied])
+    assert p.margin is not None
+    program = replace(
+        p,
+        cost=s.transposed_dot(costs[:-1]),
+        matrix=p.matrix.with_rows(Matrix.from_entries(links, columns, values, count, s.width)),
+        row_lower=np.append(p.row_lower, np.full(count, -np.inf)),
+        row_upper=np.append(p.row_upper, np.full(count, limit)),
+        margin=np.append(p.margin, np.full(count, MEMBERSHIP_MARGIN)),
+    )
+    program.cost[t] = costs[-1]
     first = plans.solve(program, start, on_bound)
-    ties = replace(as_good_as(program, first), cost=np.repeat([0.0, 1, 0], [n, len(factors), 1]))
+    ties = replace(as_good_as(program, first), cost=s.transposed_dot(np.ones(count)))
     return plans.knowing(first).knowing(plans.solve(ties, first.x))
 
 
-def _program(plans: Region, factors: Floats, limit: float) -> Program:
-    """Its columns are x, s and t."""
-    rows, count = plans.rows, len(factors)
-    n, links = len(plans.lower), np.arange(count)
+def _shares(plans: Region, t: float) -> Measured:
+    """Its columns are x, each soft row's share of its tolerance, and t, which starts here."""
+    rows, n, start = plans.rows, len(plans.lower), None
+    count = int(np.count_nonzero(rows.fuzzy))
     p, _ = with_level_columns(rows, plans.lower, plans.upper, rows.fuzzy.cumsum() - 1, count + 1)
+    if rows.preferences:
+        p.upper[n:-1] = rows.preferences.allowed(1.0)[rows.fuzzy]
     held = np.flatnonzero(plans.row_lower == plans.row_upper)
-    tied = np.flatnonzero(factors)
-    linking = Matrix.from_entries(
-        np.concatenate([links, tied]),
-        np.concatenate([n + links, np.full(len(tied), n + count)]),
-        np.concatenate([np.ones(count), factors[tied]]),
-        count,
-        n + count + 1,
-    )
     assert p.margin is not None
-    return replace(
+    program = replace(
         p,
-        matrix=p.matrix.with_rows(rows.matrix.take_rows(held)).with_rows(linking),
-        row_lower=np.concatenate([p.row_lower, plans.row_lower[held], np.full(count, -np.inf)]),
-        row_upper=np.concatenate([p.row_upper, plans.row_upper[held], np.full(count, limit)]),
-        margin=np.concatenate([p.margin, rows.margin[held], np.full(count, MEMBERSHIP_MARGIN)]),
+        matrix=p.matrix.with_rows(rows.matrix.take_rows(held)),
+        row_lower=np.append(p.row_lower, plans.row_lower[held]),
+        row_upper=np.append(p.row_upper, plans.row_upper[held]),
+        margin=np.append(p.margin, rows.margin[held]),
         integer=plans.model.with_integers(count + 1),
         bounded=True,
+    )
+    if plans.known is not None:
+        start = np.concatenate([plans.known, rows.shares(plans.known)[rows.fuzzy], [t]])
+    own = np.arange(count)
+    return Measured(
+        program, Matrix.from_entries(own, n + own, np.ones(count), count, n + count + 1), start
     )

@@ -7,11 +7,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, Self
 
 from flexlp._core.data import Floats, Ints
+from flexlp._core.errors import InvalidInputError
 from flexlp._core.goal import Ends, Goal, rounding_of
 from flexlp._core.results import Point
 from flexlp_server.lp.effort import Effort
@@ -28,6 +30,10 @@ from flexlp_server.thresholds import MOST_EXACT_CELLS
 
 class GoalOutOfReach(Exception):
     """The rows allow plans, but none within the tolerance of every goal."""
+
+
+class FloorsConflict(GoalOutOfReach):
+    """There are such plans, but none that keeps every floor."""
 
 
 class CloseEnough(Exception):
@@ -79,18 +85,18 @@ class Search(ABC):
 
     @abstractmethod
     def region(self, rows: Rows, level: float, known: Floats | None = None) -> Region:
-        """The plans that use at most this share of any tolerance of `rows`."""
+        """The plans within the limits of `rows` at this level."""
 
     @abstractmethod
     def plans_within_goals(self) -> Region:
-        """The plans that exceed no tolerance of a row or a goal."""
+        """The plans that exceed no tolerance of a row or a goal, and keep every floor."""
 
     @abstractmethod
     def prove(self, x: Floats, theta: float) -> None:
         """Raises Unproved where it should be able to show that λ* is 1 - theta, and cannot."""
 
     def plans_at(self, theta: float) -> Region:
-        """The plans that the rows allow at `theta`, whatever the goals."""
+        """The plans that the rows allow at `theta`, whatever the goals and the floors."""
         return self.region(self.model.rows, theta)
 
     def best_at(self, theta: float, k: int = 0) -> Region:
@@ -111,6 +117,13 @@ class Search(ABC):
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
         """Runs of points, for one objective."""
         raise NotImplementedError
+
+    def curve(self, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
+        """The breakpoints of z(θ) beyond `after`, for one objective."""
+        raise InvalidInputError(
+            "variables.integer: with integer variables z(theta) can jump and has no exact "
+            "curve; sweep a grid, or set relax_integers"
+        )
 
     def follow(self, hint: Floats) -> None:  # noqa: B027 (an LP needs none)
         """Look near these values, which are NaN where none is given."""
@@ -179,6 +192,10 @@ class Search(ABC):
             return best_by(merit, plans, partial(self.bound_merit, merit, self.goals()))
         except Infeasible:
             self.tightest()  # which raises if the rows themselves are to blame
+            if self.model.has_floors:
+                with suppress(Infeasible):
+                    self.region(plans.rows.without_floors(), 1.0).any_plan()
+                    raise FloorsConflict from None
             raise GoalOutOfReach from None
 
     def _goal(self, k: int) -> Goal:

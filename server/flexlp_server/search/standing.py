@@ -10,6 +10,7 @@ import numpy as np
 from flexlp._core.data import Floats
 from flexlp._core.goal import ROUNDED_SPAN, Goal
 from flexlp._core.lazy import lazy
+from flexlp._core.preferences import level_at, steepness_of
 from flexlp_server.search.goal_bracket import GoalBracket
 from flexlp_server.search.record import Known, Record
 from flexlp_server.thresholds import MEMBERSHIP_MARGIN, PROVED_LEVEL, SAME_LEVEL
@@ -19,7 +20,8 @@ def shortfall(goal: Goal, z: float, rounding: float = 0.0) -> float:
     """The least θ at which z meets the goal. Above 1, it never does."""
     miss = z - goal.limit(0)
     if goal.tolerance:
-        return max(miss / goal.tolerance, 0.0)
+        level = level_at(goal.shape, max(miss / goal.tolerance, 0.0))
+        return math.inf if goal.floor and level > 1 - goal.floor + MEMBERSHIP_MARGIN else level
     return 0.0 if miss <= rounding else math.inf
 
 
@@ -28,6 +30,7 @@ class Standing:
         self._model, self._merit = record.model, record.merit
         with record.lock:
             self.plans, self.goals = record.plans, GoalBracket(record)
+            self._allowed = [plan for plan in self.plans if plan.keeps_floors]
             self._merit_bound = record.merit_bound
             self.least_level = record.theta_min_bound
             """Below this θ no plan meets the goals."""
@@ -51,24 +54,31 @@ class Standing:
         return 1 - max(best.theta, *map(shortfall, goals.stated, best.z, best.rounding))
 
     def best_for(self, goals: Sequence[Goal]) -> Known | None:
-        ranks = {}
-        for plan in self.plans:
+        ranks, model = {}, self._model
+        for plan in self._allowed:
             if (grades := self._grades(plan, goals)) is not None:
                 memberships = [plan.memberships.sum() + sum(grades.values())]
-                ties = (list(-plan.z), memberships)[:: 1 if self._merit.objectives_next else -1]
-                ranks[plan] = [self._merit_of(plan.memberships, grades), *ties[0], *ties[1]]
-        for step in range(len(goals) + 2 if ranks else 0):
+                zs = [-plan.z[k] for k in model.order]
+                ties = (zs, memberships)[:: 1 if self._merit.objectives_next else -1]
+                tiers = range(len(model.tiers) or 1)
+                merits = [self._merit_of(plan.memberships, grades, tier) for tier in tiers]
+                ranks[plan] = [*merits, *ties[0], *ties[1]]
+        for step in range(len(next(iter(ranks.values()), ()))):
             top = max(rank[step] for rank in ranks.values())
             ranks = {p: r for p, r in ranks.items() if r[step] >= top - SAME_LEVEL * abs(top)}
         return next(reversed(ranks), None)
 
     @lazy
     def range(self) -> tuple[float, float]:
-        """The best plan's true merit is at least the first, and no plan's is above the second."""
+        """The best plan's true merit is at least the first, and no plan's is above the second.
+
+        With tiers, it is the first tier's.
+        """
         if self._merit.is_satisfaction:
-            lows, high = map(self._least_satisfaction, self.plans), 1 - self.least_level
+            lows = map(self._least_satisfaction, self._allowed)
+            high = 1.0 if self._model.tiers else 1 - self.least_level
         else:
-            lows, high = map(self._least_score, self.plans), self._full_score()
+            lows, high = map(self._least_score, self._allowed), self._full_score()
         low = max([0.0, *lows])
         return float(low), float(max(min(high, self._merit_bound), low))
 
@@ -81,11 +91,20 @@ class Standing:
     # they hold for the best plan and for whichever takes its place, and the range never widens.
 
     def _least_satisfaction(self, plan: Known) -> float:
-        strict, lenient = self.goals.strict, self.goals.lenient
-        level = max(plan.theta, *map(shortfall, strict, plan.z, plan.rounding))
-        theta = min(plan.theta if len(strict) == 1 else level, 1.0)
-        allowed = [goal.limit(theta) for goal in lenient]
-        return 1 - max(level, *map(shortfall, strict, allowed, plan.rounding))
+        strict, lenient, model = self.goals.strict, self.goals.lenient, self._model
+        if not model.has_one_level and self._grades(plan, strict) is None:
+            return 0.0
+        count, of_rows = len(model.rows.lower), plan.theta
+        counted = [k for k in range(len(strict)) if not model.tiers or model.tiers[0][count + k]]
+        if model.tiers:
+            of_rows = 1 - self._merit_of(plan.memberships, {})
+
+        def worst(zs: Sequence[float] | Floats) -> float:
+            return max((shortfall(strict[k], zs[k], plan.rounding[k]) for k in counted), default=0)
+
+        level = max(of_rows, worst(plan.z))
+        theta = min(of_rows if len(strict) == 1 else level, 1.0)
+        return 1 - max(level, worst([goal.limit(theta) for goal in lenient]))
 
     def _least_score(self, plan: Known) -> float:
         strict, lenient = self.goals.strict, self.goals.lenient
@@ -97,8 +116,9 @@ class Standing:
         }
         score, rows = self._merit_of(plan.memberships, grades), np.ones(len(plan.memberships))
         for k in grades:
-            near = shortfall(strict[k], lenient[k].limit(0))
-            doubt = min(max(near, 1 - shortfall(lenient[k], strict[k].limit(1))), 1.0)
+            hard, easy = strict[k].straight, lenient[k].straight
+            share = max(shortfall(hard, easy.limit(0)), 1 - shortfall(easy, hard.limit(1)))
+            doubt = min(share * steepness_of(lenient[k].shape), 1.0)
             # A concave score loses most where this membership is the lowest of all.
             full = dict.fromkeys(grades, 1.0)
             score -= self._merit_of(rows, full | {k: doubt}) - self._merit_of(rows, full | {k: 0.0})
@@ -119,7 +139,12 @@ class Standing:
             return None
         return {k: 1 - min(share, 1.0) for k, share in enumerate(shares) if goals[k].tolerance}
 
-    def _merit_of(self, of_rows: Floats, of_goals: dict[int, float]) -> float:
-        rows, objectives = self._model.rows, self._model.objectives
+    def _merit_of(self, of_rows: Floats, of_goals: dict[int, float], tier: int = 0) -> float:
+        rows, objectives, tiers = self._model.rows, self._model.objectives, self._model.tiers
         weights = np.append(rows.weights[rows.fuzzy], [objectives[k].weight for k in of_goals])
-        return self._merit.of(np.append(of_rows, list(of_goals.values())), weights) or 0.0
+        memberships = np.append(of_rows, list(of_goals.values()))
+        if tiers:
+            graded = np.isin(np.arange(len(objectives)), list(of_goals))
+            counted = tiers[tier][np.append(rows.fuzzy, graded)]
+            memberships, weights = memberships[counted], weights[counted]
+        return self._merit.of(memberships, weights) or 0.0

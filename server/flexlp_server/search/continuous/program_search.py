@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from flexlp._core.data import Floats, Ints
 from flexlp_server.lp.effort import Effort
 from flexlp_server.model.rows import Rows
+from flexlp_server.model.stages import last_stage, stages, without_goals
 from flexlp_server.proof.duality import Duals, Unproved, duals_of_first, is_least_theta
 from flexlp_server.search.continuous.sensitivity import blamed, skipped_piece
 from flexlp_server.search.goal_bracket import Payoff
 from flexlp_server.search.record import Record
-from flexlp_server.search.region import Floor, Region
+from flexlp_server.search.region import Bottom, Region
 from flexlp_server.search.search import Search
 from flexlp_server.thresholds import LAST_DIGITS, SAME_LEVEL
 
@@ -31,9 +32,9 @@ class ProgramSearch(Search):
         return 0.0 if self.model.is_crisp and self._optima else None
 
     @property
-    def floor(self) -> Floor | None:
+    def bottom(self) -> Bottom | None:
         """Why there is no plan below θ_min, if that took a solve."""
-        return self._tightest.floor if self._tightest else None
+        return self._tightest.bottoms[0] if self._tightest else None
 
     def region(self, rows: Rows, level: float, known: Floats | None = None) -> Region:
         model, limits = self.model, rows.limits(level)
@@ -46,7 +47,7 @@ class ProgramSearch(Search):
             plans, shortfalls = self.plans_at(1.0), self.model.rows.shortfalls
             known = (region.plan for region in self._optima.values())
             plans.known = min(known, key=lambda x: shortfalls(x).max(initial=0), default=None)
-            self._tightest = plans.fairest(on_bound=self.record.bound_theta_min)
+            self._tightest = plans.fairest(self.record.bound_theta_min)
         return self._tightest
 
     def optimum(self, k: int, *, tight: bool = False) -> Region:
@@ -65,6 +66,10 @@ class ProgramSearch(Search):
                 model.z(k, x) <= goal.limit(1) + LAST_DIGITS * model.z_terms(k, x)
                 for k, goal in enumerate(goals)
             )
+            and (
+                not model.has_floors
+                or region.rows.keeps_floors(1 - region.rows.shortfalls(x), SAME_LEVEL)
+            )
         ]
         region.known = min(candidates, key=lambda x: region.rows.shortfalls(x).max(), default=None)
         return region
@@ -73,21 +78,24 @@ class ProgramSearch(Search):
         # The plain way's goal stands as stated even so, and its result is flagged as sensitive.
         if self.payoff and not self.plain and not self._proves_theta_min():
             raise Unproved
-        if not is_least_theta(self.model, self.goals(), x, theta, self._evidence()):
-            raise Unproved
+        for tier, (model, goals, level) in enumerate(stages(self.model, self.goals(), x, theta)):
+            if not is_least_theta(model, goals, x, level, self._evidence(tier)):
+                raise Unproved
 
     def duals_at(self, x: Floats, theta: float) -> Duals | None:
-        return duals_of_first(self.model, self.goals(), x, theta, self._evidence())
+        model, goals, level = last_stage(self.model, self.goals(), x, theta)
+        return duals_of_first(model, goals, x, level, self._evidence(len(self.model.tiers) - 1))
 
     def sensitive_rows(self, plans: Region) -> Ints | None:
         blame, theta_min = self._steepness(), self.theta_min
-        if (floor := self.floor) and theta_min and not self._is_exact_at_theta_min(floor):
+        if (bottom := self.bottom) and theta_min and not self._is_exact_at_theta_min(bottom):
             tight = [row for row in self.payoff if row.theta < 1]
-            if not tight and 0 in plans.reached and plans.level <= theta_min + SAME_LEVEL:
+            is_there = self.model.has_one_level and plans.level <= theta_min + SAME_LEVEL
+            if not tight and 0 in plans.reached and is_there:
                 tight = [Payoff(theta_min, 0, plans.plan)]
             for _, k, x in tight:
                 there, goal = self.plans_at(theta_min), self.goals()[k]
-                blame = blame + skipped_piece(there, floor, self._proves_theta_min(), goal, k, x)
+                blame = blame + skipped_piece(there, bottom, self._proves_theta_min(), goal, k, x)
         return blamed(blame)
 
     def _ends(self) -> list[Floats]:
@@ -99,18 +107,19 @@ class ProgramSearch(Search):
             plans.known = self.max_min().leading.plan
         return plans
 
-    def _evidence(self) -> Iterable[Duals]:
-        floors = (self.max_min().plans.floor, self.floor)
-        return [floor.duals(self.model) for floor in floors if floor]
+    def _evidence(self, tier: int) -> Iterable[Duals]:
+        bottoms = (*self.max_min().plans.bottoms[tier:][:1], self.bottom)
+        return [bottom.duals(self.model) for bottom in bottoms if bottom]
 
     def _proves_theta_min(self) -> bool:
-        if not (floor := self.floor):
+        if not (bottom := self.bottom):
             return not self.theta_min
-        x, duals = floor.solution.x[:-1], floor.duals(self.model)
-        return is_least_theta(self.model, (), x, self.theta_min or 0.0, [duals])
+        x, duals = bottom.solution.x[:-1], bottom.duals(self.model)
+        theta = self.theta_min or 0.0
+        return is_least_theta(without_goals(self.model, theta), (), x, theta, [duals])
 
-    def _is_exact_at_theta_min(self, floor: Floor) -> bool:
-        return floor.solution.exact
+    def _is_exact_at_theta_min(self, bottom: Bottom) -> bool:
+        return bottom.solution.exact
 
     def _steepness(self) -> Floats | float:
         return 0.0

@@ -13,7 +13,7 @@ from flexlp_server.lp.fixing import sum_rounding
 from flexlp_server.lp.program import NumericalFailure, Unbounded
 from flexlp_server.model.rows import Rows
 from flexlp_server.search.continuous.walk import Tangent, Walk
-from flexlp_server.search.region import Floor, Region
+from flexlp_server.search.region import Bottom, Region
 from flexlp_server.thresholds import (
     CARRIED_NOISE,
     DATA_NOISE,
@@ -93,9 +93,9 @@ def _doubt(walk: Walk, point: Tangent) -> Floats:
 
 def _theta_min_doubt(walk: Walk) -> float:
     """What the rows' misses and rounding are worth in the program that found θ_min."""
-    assert walk.floor
-    rows, x = walk.model.rows, walk.floor.solution.x[:-1]
-    duals = walk.floor.duals(walk.model).rows
+    assert walk.bottom
+    rows, x = walk.model.rows, walk.bottom.solution.x[:-1]
+    duals = walk.bottom.duals(walk.model).rows
     lower, upper = rows.limits(walk.theta_min or 0.0)
     off = np.abs(rows.matrix.dot(x) - np.where(duals > 0, lower, upper))
     felt = (duals != 0) & np.isfinite(off)
@@ -103,14 +103,14 @@ def _theta_min_doubt(walk: Walk) -> float:
 
 
 def skipped_piece(
-    plans: Region, floor: Floor, is_proved: bool, goal: Goal, k: int, x: Floats
+    plans: Region, bottom: Bottom, is_proved: bool, goal: Goal, k: int, x: Floats
 ) -> Floats:
     """Every plan at θ_min is on each limit that has a dual in its proof.
 
     If z is worse with those held, `x` has skipped a piece of z too narrow to see.
     """
     model, rows, a = plans.model, plans.rows, plans.rows.matrix.absolute
-    duals, start = floor.duals(model).rows, floor.solution.x[: len(x)]
+    duals, start = bottom.duals(model).rows, bottom.solution.x[: len(x)]
     terms = a.dot(np.abs(start)) + rows.lower_tolerance + rows.upper_tolerance
     worth = np.abs(duals) * terms
     strengths = np.abs(duals) * (worth > LAST_DIGITS * worth.sum())

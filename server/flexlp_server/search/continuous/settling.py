@@ -90,7 +90,7 @@ def _without_ties(plans: Region, level: float) -> Region:
     """
     stuck: Bools = plans.unsettled() & (plans.rows.shortfalls(plans.plan) > level - SAME_LEVEL)
     while np.count_nonzero(stuck) > 1:
-        x = plans.least_shortfall(stuck, None, level - min(TIE_RISE, level)).x[: len(plans.lower)]
+        x = plans.least_shortfall(stuck, level - min(TIE_RISE, level)).plan
         rose = stuck & (plans.rows.shortfalls(x) < level - 2 * SAME_LEVEL)
         if not np.count_nonzero(rose):
             return plans.holding(plans.plan, np.zeros(len(x), bool), stuck)

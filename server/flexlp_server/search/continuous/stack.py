@@ -17,7 +17,7 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible
 from flexlp_server.lp.solver import Solver
 from flexlp_server.model.model import Model
-from flexlp_server.model.rows import with_level_columns
+from flexlp_server.model.programs import with_level_columns
 from flexlp_server.proof.duality import Duals, Line, line_of
 from flexlp_server.thresholds import CLEAR_DUAL
 

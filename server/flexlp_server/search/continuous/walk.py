@@ -20,11 +20,11 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
 from flexlp_server.lp.solve import solver_for
 from flexlp_server.lp.solver import Solver
-from flexlp_server.model.rows import with_level_columns
+from flexlp_server.model.programs import with_level_columns
 from flexlp_server.proof.duality import Duals
 from flexlp_server.search.continuous.warm import Warm
 from flexlp_server.search.record import Record
-from flexlp_server.search.region import Floor
+from flexlp_server.search.region import Bottom
 from flexlp_server.thresholds import (
     CARRIED_NOISE,
     DATA_NOISE,
@@ -82,7 +82,7 @@ class Walk:
         self._verdict: Infeasible | Unbounded | None = None
         self._theta, self._retreated = 0.0, False
         self.theta_min: float | None = None
-        self.floor: Floor | None = None
+        self.bottom: Bottom | None = None
         """Why there is no plan below a θ_min above 0."""
 
     def tightest(self) -> Tangent:
@@ -169,13 +169,13 @@ class Walk:
 
     def evidence(self, crossing: Tangent) -> Iterator[Duals]:
         """What may prove that no smaller θ meets the goal."""
-        if self.floor and crossing is self._tightest:
-            yield self.floor.duals(self.model)
+        if self.bottom and crossing is self._tightest:
+            yield self.bottom.duals(self.model)
         # Where z ends flat on a crisp goal, only the piece before shows it.
         for point in filter(None, (crossing, self._last_falling)):
             yield Duals(self.duals(point), np.ones(1))
-        if self.floor:
-            yield self.floor.duals(self.model)
+        if self.bottom:
+            yield self.bottom.duals(self.model)
 
     def crossing(self, goal: Goal) -> Tangent | None:
         """The least θ at which z is within the goal's limit; None if even θ = 1 is not.
@@ -321,9 +321,9 @@ class Walk:
             self.theta_min = self._least_theta()
             raise
         least = self._least_theta()
-        assert self.floor
+        assert self.bottom
         if (
-            least < THETA_MIN_NUDGES[-1] and not self.floor.solution.exact
+            least < THETA_MIN_NUDGES[-1] and not self.bottom.solution.exact
         ):  # the first solve may have been wrong
             with suppress(Infeasible, NumericalFailure):
                 point, self.theta_min = self._solve(0.0), 0.0
@@ -342,14 +342,14 @@ class Walk:
         theta_alone = np.zeros(self._column + 1)
         theta_alone[-1] = 1.0
         if self._warm:
-            self._solver = self._warm_solver("floor")
+            self._solver = self._warm_solver("bottom")
         self._solver.set_column_bounds(self._column, 0.0, 1.0, 1.0)
         self._solver.set_cost(theta_alone)
         self._latest = None
         try:
-            self.floor = Floor(self._solver.solve(feasible=True), self.source)
-            least = float(self.floor.solution.x[-1])
-            if self.floor.solution.exact:
+            self.bottom = Bottom(self._solver.solve(feasible=True), self.source)
+            least = float(self.bottom.solution.x[-1])
+            if self.bottom.solution.exact:
                 return least
             return 1.0 if least > 1 - THETA_ROUNDING else least + 0.0
         finally:

@@ -13,6 +13,7 @@ from flexlp._core.results import Point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Unbounded
 from flexlp_server.proof.duality import Duals, Unproved, line_of
+from flexlp_server.search.continuous.curve import curve
 from flexlp_server.search.continuous.program_search import ProgramSearch
 from flexlp_server.search.continuous.sensitivity import steepness
 from flexlp_server.search.continuous.sweep import Sweeper
@@ -20,7 +21,7 @@ from flexlp_server.search.continuous.walk import Tangent, Walk
 from flexlp_server.search.continuous.warm import Warm
 from flexlp_server.search.goal_bracket import Payoff
 from flexlp_server.search.record import Record
-from flexlp_server.search.region import Floor, Region
+from flexlp_server.search.region import Bottom, Region
 from flexlp_server.search.search import GoalOutOfReach, MaxMin
 
 
@@ -50,8 +51,8 @@ class WalkSearch(ProgramSearch):
         return self.walk.tightest().z if self._crossing or self.payoff else None
 
     @property
-    def floor(self) -> Floor | None:
-        return self._begun.floor if self._begun and not self._tightest else super().floor
+    def bottom(self) -> Bottom | None:
+        return self._begun.bottom if self._begun and not self._tightest else super().bottom
 
     def best_value(self, k: int) -> float:
         return self.walk.loosest().z
@@ -80,6 +81,9 @@ class WalkSearch(ProgramSearch):
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
         return Sweeper(self.walk, plans).runs(thetas)
 
+    def curve(self, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
+        return curve(self.walk, max_error, plans, after)
+
     def _payoff_table(self) -> list[Payoff]:
         return [Payoff(end.theta, 0, end.x) for end in (self.walk.loosest(), self.walk.tightest())]
 
@@ -105,11 +109,11 @@ class WalkSearch(ProgramSearch):
         plans.reached = {0: point.z}
         return plans.face(point.x, point.solution, self.walk.source)
 
-    def _evidence(self) -> Iterable[Duals]:
-        return self.walk.evidence(self._crossing) if self._crossing else super()._evidence()
+    def _evidence(self, tier: int) -> Iterable[Duals]:
+        return self.walk.evidence(self._crossing) if self._crossing else super()._evidence(tier)
 
-    def _is_exact_at_theta_min(self, floor: Floor) -> bool:
-        return floor.solution.exact and (not self._crossing or self.walk.tightest().solution.exact)
+    def _is_exact_at_theta_min(self, bottom: Bottom) -> bool:
+        return bottom.solution.exact and (not self._crossing or self.walk.tightest().solution.exact)
 
     def _steepness(self) -> Floats | float:
         if not self._crossing or self.model.is_crisp:

@@ -53,16 +53,16 @@ def neighbours(plans: Sequence[Known], goal: Goal) -> list[Known]:
     return list(filter(None, (min(lefts, key=lambda plan: plan.z[0], default=None), right)))
 
 
-def crossing(plans: Sequence[Known], goal: Goal, floor: float) -> float:
-    """A θ above `floor` at which to look for a better plan: where their line meets the goal."""
+def crossing(plans: Sequence[Known], goal: Goal, lowest: float) -> float:
+    """A θ above `lowest` at which to look for a better plan: where their line meets the goal."""
     best = min([1.0, *(max(p.theta, shortfall(goal, p.z[0], p.rounding[0])) for p in plans)])
     near = [(p.theta, float(p.z[0]) - goal.limit(p.theta)) for p in neighbours(plans, goal)]
-    theta = (max([floor, *(at for at, miss in near if miss > 0)]) + best) / 2
+    theta = (max([lowest, *(at for at, miss in near if miss > 0)]) + best) / 2
     if len(near) == 2:
         (left, above), (right, below) = near
         theta = left + (right - left) * above / (above - below)
     just_below = max(float(best) - JUST_BELOW, 0.0)
-    return min(theta, just_below) if theta > floor + JUST_BELOW else just_below
+    return min(theta, just_below) if theta > lowest + JUST_BELOW else just_below
 
 
 class Scout:
@@ -112,8 +112,8 @@ class Scout:
         """For θ_min: 0, and then by turns halfway down and just below the least θ found."""
         record, task = self._record, self._probing
         if task is None or self._turns.is_done(task.key) or not task.is_needed():
-            least, floor = record.least_theta, record.theta_min_bound
-            theta = least - JUST_BELOW if least == self._probed_below else (floor + least) / 2
+            least, lowest = record.least_theta, record.theta_min_bound
+            theta = least - JUST_BELOW if least == self._probed_below else (lowest + least) / 2
             task = self._tasks.any_at(theta if task else 0.0)._replace(role="probe")
             self._probing, self._probed_below = task, least if self._probing else math.inf
         return task
@@ -151,7 +151,7 @@ class Scout:
         is_stated &= not model.needs_worst or any(goal.tolerance for goal in goals)
         if model.is_crisp and len(goals) == 1:
             return
-        if is_stated and (len(goals) > 1 or not merit.is_satisfaction):
+        if is_stated and not (len(goals) == 1 and merit.is_satisfaction and model.has_one_level):
             aim = Task(("merit", *goals), partial(self._by_merit, goals), "aim")
             sizes = [goal.tolerance or 1.0 for goal in goals for _ in (0, 1)]
             aim = self._kept(aim, [g.limit(t) for g in goals for t in (0, 1)], sizes, seconds)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Self
@@ -90,9 +90,22 @@ class IntegerSearch(Search):
         """That no integer plan is better is the engine's word."""
 
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
+        if (floored := self.model.floored) is not self.model:
+            yield from self._sweep_of(Record(floored, self.record.merit), thetas, plans)
+            return
         close_enough, self._close_enough = self._close_enough, 0.0  # it is for the decision
         yield from sweep(self, self._scout, thetas, plans)
         self._close_enough = close_enough
+
+    def _sweep_of(self, own: Record, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
+        """Points keep the floors, so their bounds say nothing of the goal. Their plans do."""
+        for plan in self.record.plans:
+            own.add(plan.x, plan.theta)
+        with closing(IntegerSearch(own, self.effort)) as search:
+            for points in search.sweep(thetas, plans):
+                for plan in own.plans:
+                    self.record.add(plan.x, plan.theta)
+                yield points
 
     def follow(self, hint: Floats) -> None:
         self._scout.hint = hint
@@ -127,6 +140,7 @@ class IntegerSearch(Search):
 
         def is_needed() -> bool:
             is_own = merit.is_satisfaction and self.record.merit.is_satisfaction
+            is_own &= not self.model.tiers  # the record can prove only the first
             return not (is_own and self.record.goals and Standing(self.record).is_merit_proved)
 
         work = partial(super()._greatest, merit, plans)
@@ -138,10 +152,12 @@ class IntegerSearch(Search):
         return found
 
     def _max_min_by_shortcut(self, goals: Sequence[Goal]) -> MaxMin | None:
-        if len(goals) == 1 and self.payoff and not goals[0].tolerance:
+        if len(goals) > 1 or not self.model.has_one_level:
+            return None
+        if self.payoff and not goals[0].tolerance:
             best = self.optimum(0, tight=True)  # tolerances gain nothing
             return MaxMin(best, best)
-        if len(goals) == 1 and goals[0].tolerance:
+        if goals[0].tolerance:
             with suppress(Unbounded, NumericalFailure):
                 return descend(self, self._tasks, self._scout.aim)
         return None

@@ -28,7 +28,7 @@ class Tasks:
     def __init__(self, record: Record, effort: Effort, turns: Turns) -> None:
         self._record, self._effort, self._turns = record, effort, turns
         self._model = model = record.model
-        self._rows = model.rows_with([Goal(np.inf, 0.0)] * len(model.objectives))
+        self._rows = model.rows_with([Goal(np.inf, 0.0)] * len(model.objectives), model.rows)
         self.gaps: list[float] = []
 
     def region(self, rows: Rows, level: float, known: Floats | None = None) -> IntegerRegion:
@@ -82,7 +82,7 @@ class Tasks:
     def theta_min(self) -> Task:
         def work() -> Region:
             plans = replace(self.at(1.0), known=self.at(self._record.least_theta).known)
-            return plans.fairest(on_bound=self._record.bound_theta_min)
+            return plans.fairest(self._record.bound_theta_min)
 
         return Task(
             "theta_min", work, "theta_min", is_needed=lambda: not self._record.is_theta_min_proved

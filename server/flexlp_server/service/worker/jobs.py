@@ -221,6 +221,7 @@ class CurveJob(Job):
         for found in self._request().curve(self._max_error, self._plans, self._after):
             if isinstance(found, Ending):
                 last = pb.CurveResponse(end={"status": STATUS.number[found.status]})
+                last.end.ends_without_floors.extend(found.ends_without_floors)
                 self._end_with(found.decision, last.end.decision)
             else:
                 self._after = found[-1].theta

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from google.protobuf.unknown_fields import UnknownFieldSet
 
 from flexlp._core.enums import MAX_MIN
@@ -11,6 +12,7 @@ from flexlp._core.errors import InvalidInputError, ServerTooOldError
 from flexlp._core.validation import number, share
 from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD
 from flexlp._core.wire.options import read_start
+from flexlp._core.wire.packed import INDEX, Unpacker
 from flexlp._core.wire.results import optional
 from flexlp.v1 import problem_pb2
 from flexlp.v1 import service_pb2 as pb
@@ -36,6 +38,7 @@ def problem_of(request: Any) -> problem_pb2.Problem:
         strict.constraints,
         *strict.objectives,
         *_products_of(strict),
+        strict.constraints.preferences,
     ):
         for field in UnknownFieldSet(part):  # type: ignore[attr-defined]
             name = f"field {field.field_number} of {part.DESCRIPTOR.name}"
@@ -53,6 +56,7 @@ def true_sizes(problem: problem_pb2.Problem, message: int) -> Sizes:
     soft_bounds = max(
         len(problem.variables.lower_tolerance), len(problem.variables.upper_tolerance)
     )
+    pieces = _pieces(rows.preferences) if rows.HasField("preferences") else 0
     return Sizes(
         variables=problem.variables.count,
         rows=max(len(rows.row_starts) - 1, 0),
@@ -60,10 +64,16 @@ def true_sizes(problem: problem_pb2.Problem, message: int) -> Sizes:
         objectives=len(problem.objectives),
         products=sum(len(each.corners) // 4 for each in products),
         product_terms=terms,
-        added_rows=soft_bounds + len(rows.capacities),
-        added_nonzeros=soft_bounds + len(rows.columns) * bool(rows.capacities),
+        added_rows=soft_bounds + len(rows.capacities) + pieces,
+        added_nonzeros=soft_bounds + len(rows.columns) * bool(rows.capacities) + 4 * pieces,
         message=message,
     )
+
+
+def _pieces(given: problem_pb2.Preferences) -> int:
+    """Of all the rows' shapes. A sum of memberships has a column for each."""
+    points = np.array([0, *(len(shape.shares) + 1 for shape in given.shapes)])
+    return int(points.take(Unpacker(given).array("shape_numbers", INDEX), mode="clip").sum())
 
 
 def terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
