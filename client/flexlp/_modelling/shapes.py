@@ -1,13 +1,24 @@
-"""The usual membership curves, as shapes. Each is stretched to run from (0, 1) to (1, 0)."""
+"""The usual membership curves, each stretched to run from (0, 1) to (1, 0), and shapes as text."""
 
 from __future__ import annotations
+
+import inspect
+import json
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from flexlp._core.data import Floats
-from flexlp._core.errors import InvalidInputError
+from flexlp._core.errors import InvalidInputError, shown, suggestion
+from flexlp._core.preference_rules import checked_shape
 from flexlp._core.preferences import STRAIGHT, Shape
+from flexlp._core.tolerance import DECIMAL
 from flexlp._core.validation import real
+
+StatedShape = Sequence[Sequence[float]] | Floats | str
 
 _SHARES = np.arange(20_001) / 20_000
 _WITHIN = 0.00099  # of the curve, on that grid
@@ -30,6 +41,65 @@ def logistic_shape(steepness: float = 13.813, midpoint: float = 0.5) -> Shape:
     """Like 1 / (1 + exp(steepness * (share - midpoint))). The default is Vasant's (2003)."""
     steepness = _within(steepness, "logistic_shape: steepness", 0, _STEEPEST)
     return _s_curve(steepness / 2, _within(midpoint, "logistic_shape: midpoint", 0, 1))
+
+
+_CURVES: dict[str, Callable[..., Shape]] = {
+    "linear": lambda: STRAIGHT,
+    "exponential": exponential_shape,
+    "hyperbolic": hyperbolic_shape,
+    "logistic": logistic_shape,
+}
+
+
+def stated_shape(value: Any, place: str) -> Shape:
+    """From points, or from text such as '0.5:0.9; 0.8:0.3', 'logistic' or 'exponential(-2)'."""
+    if isinstance(value, str):
+        try:
+            return _from_text(value.strip())
+        except InvalidInputError as error:
+            raise InvalidInputError(f"{place}: {str(error).removeprefix(': ')}") from None
+    return checked_shape(value, place)
+
+
+@lru_cache(maxsize=64)
+def _from_text(text: str) -> Shape:
+    """A comma between digits is a decimal one, except in a list as Python or JSON writes it."""
+    try:
+        if call := re.fullmatch(r"([a-z_]+) *(?:\((.*)\))?", text.lower()):
+            return _curve(call[1], [_number(word) for word in _items(call[2] or "")])
+        if text.startswith(("[", "(")):
+            points = json.loads(text.replace("(", "[").replace(")", "]").replace(",]", "]"))
+        else:
+            points = [(_number(u), _number(a)) for u, a in (p.split(":") for p in _items(text))]
+    except InvalidInputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InvalidInputError(
+            "must be points share:membership, such as '0.5:0.9; 0.8:0.3', or a curve, such as "
+            f"'logistic' or 'logistic(10; 0.4)', got {shown(text)}"
+        ) from None
+    return checked_shape(points, "")
+
+
+def _items(text: str) -> list[str]:
+    tight = re.sub(r" (?=[:%])|(?<=:) ", "", " ".join(text.split()))
+    return re.sub(", |;", " ", tight).split()
+
+
+def _number(word: str) -> float:
+    digits = word.removesuffix("%").replace(",", ".").replace("\u2212", "-")
+    if not DECIMAL.fullmatch(digits):
+        raise ValueError(word)
+    return float(digits) / (100 if "%" in word else 1)
+
+
+def _curve(name: str, arguments: list[float]) -> Shape:
+    if not (curve := _CURVES.get(name.removesuffix("_shape"))):
+        hint = suggestion(name, _CURVES) or f" (known curves: {', '.join(_CURVES)})"
+        raise InvalidInputError(f"no curve is named {shown(name)}{hint}")
+    if len(arguments) > len(takes := inspect.signature(curve).parameters):
+        raise InvalidInputError(f"{name} takes {' and '.join(takes) or 'no number'}")
+    return curve(*arguments)
 
 
 def _s_curve(steepness: float, midpoint: float) -> Shape:
