@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from flexlp._calls.async_client import AsyncClient
     from flexlp._calls.client import Client
-    from flexlp._calls.streams import AsyncConfidenceSweep, AsyncFrontStream, AsyncSweep, ConfidenceSweep, FrontStream, Sweep
+    from flexlp._calls.streams import (
+        AsyncConfidenceSweep,
+        AsyncFrontStream,
+        AsyncSweep,
+        ConfidenceSweep,
+        FrontStream,
+        Sweep,
+    )
     from flexlp._core.enums import Cause, Engine, Measure, Method, Side, Status
     from flexlp._core.errors import (
         AuthenticationError,

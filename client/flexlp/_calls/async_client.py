@@ -122,7 +122,9 @@ class AsyncClient(AsyncConnection):
         **options: Unpack[LevelOptions],
     ) -> Front:
         """See `Client.front`."""
-        return await self.stream_front(problem, theta, steps=steps, plans=plans, **options).collect()
+        return await self.stream_front(
+            problem, theta, steps=steps, plans=plans, **options
+        ).collect()
 
     @taking(MethodOptions)
     def sweep_confidence(

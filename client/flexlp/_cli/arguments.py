@@ -59,6 +59,15 @@ def parser() -> argparse.ArgumentParser:
     )
     sweep.add_argument("--no-plans", action="store_true", help="only theta, z and the slope")
 
+    front = command("front", "Stream the plans that no other beats on both of two objectives.")
+    front.add_argument(
+        "--theta", type=float, default=0.0, metavar="T", help="the rows' level (default: 0)"
+    )
+    front.add_argument(
+        "--steps", type=int, metavar="N", help="for integers: N + 1 even limits (default: 10)"
+    )
+    front.add_argument("--no-plans", action="store_true", help="only the two objectives")
+
     caution = command("sweep-confidence", "Stream the price of caution about fuzzy numbers.")
     grid = caution.add_mutually_exclusive_group()
     grid.add_argument("--steps", type=int, metavar="N", help="N + 1 even levels (default: 10)")
@@ -77,12 +86,13 @@ def parser() -> argparse.ArgumentParser:
     for each, options in (
         (solve, SolveOptions),
         (sweep, LevelOptions),
+        (front, LevelOptions),
         (caution, MethodOptions),
         (compare, SolveOptions),
         (repair, LevelOptions),
     ):
         _solver_arguments(each, options)
-    for each in (solve, sweep, caution):
+    for each in (solve, sweep, front, caution):
         each.add_argument("--csv", metavar="OUT", help="also write a table")
         each.add_argument("--xlsx", metavar="OUT", help="also write a workbook")
         each.add_argument("--report", metavar="OUT", help="also write a page of HTML")

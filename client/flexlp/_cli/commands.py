@@ -19,10 +19,12 @@ from flexlp._cli.inputs import read_problem
 from flexlp._cli.progress import SolveProgress, SweepProgress
 from flexlp._core.enums import MAX_MIN, Method, Status
 from flexlp._core.errors import Error, InvalidInputError, NoPlanError
+from flexlp._core.front import Front
 from flexlp._core.options import SolveOptions
 from flexlp._core.results import Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
 from flexlp._modelling.problem import Problem
+from flexlp._views.text.front import FrontTable
 from flexlp._views.text.result import describe, notes, side_by_side
 from flexlp._views.text.sweep import ConfidenceTable, SweepTable
 
@@ -90,7 +92,7 @@ def _explained(options: Namespace, problem: Problem, curve: Curve) -> Curve:
 
 def _write_outputs(
     options: Namespace,
-    answer: Result | TradeOff | ConfidenceTradeOff,
+    answer: Result | TradeOff | ConfidenceTradeOff | Front,
     problem: Problem | None = None,
 ) -> None:
     if options.csv:
@@ -185,6 +187,28 @@ def sweep(options: Namespace) -> int:
     return exit_code([decision.status, *statuses - {Status.INFEASIBLE}])
 
 
+def front(options: Namespace) -> int:
+    _check_outputs(options)
+    with _client(options) as client:
+        problem, plans = read_problem(options), not options.no_plans
+        stream = client.stream_front(
+            problem, options.theta, steps=options.steps, plans=plans, **_call_options(options)
+        )
+        view, kept, count = FrontTable(problem._data, plans, options.all), [], 0
+        with stream, SweepProgress(None, has_bar=False) as progress:
+            for point in stream:
+                line = _json(point.to_dict(), None) if options.json else view.line_for(count, point)
+                progress.print(line)
+                count += 1
+                if _outputs(options):
+                    kept.append(point)
+    end = stream._call.collected([])
+    stated = {key: value for key, value in end.to_dict().items() if key != "points"}
+    print(_json({"end": stated}, None) if options.json else view.ending(end, count))
+    _write_outputs(options, replace(end, points=tuple(kept)))
+    return exit_code([end.status])
+
+
 def sweep_confidence(options: Namespace) -> int:
     _check_outputs(options)
     with _client(options) as client:
@@ -236,22 +260,28 @@ def compare(options: Namespace) -> int:
         methods = [*_COMPARED, *_SCORED * (problem._data.is_weighted or options.gamma is not None)]
         if options.confidence == MAX_MIN:
             methods = [m for m in methods if m not in (Method.ADDITIVE, *_SCORED)]
-        results = [
-            client.solve(
-                problem,
-                method,
-                objective_range=method is Method.ZIMMERMANN,
-                **_call_options(options),
-            )
-            for method in methods
-            if not (whole and method is Method.LEXIMIN)
-        ]
+        results: list[Result] = []
+        left_out = []
+        if whole:
+            methods.remove(Method.LEXIMIN)
+            left_out.append("leximin is left out: it does not take integer variables.")
+        for method in methods:
+            ranged = method is Method.ZIMMERMANN and bool(problem._data.objectives)
+            try:
+                results.append(
+                    client.solve(problem, method, objective_range=ranged, **_call_options(options))
+                )
+            except InvalidInputError as refusal:
+                # Once one method has taken the problem, it is the method that is refused.
+                if not (results and problem._data.has_preferences):
+                    raise
+                left_out.append(f"{method} is left out: {refusal}")
     if options.json:
         print(_json({result.method: result.to_dict() for result in results}))
     else:
         print(side_by_side(results, problem._data, options.all))
-        if whole:
-            print(notes(["leximin is left out: it does not take integer variables."]))
+        if left_out:
+            print(notes(left_out))
     return exit_code(result.status for result in results)
 
 
@@ -268,6 +298,7 @@ def convert(options: Namespace) -> int:
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": solve,
     "sweep": sweep,
+    "front": front,
     "sweep-confidence": sweep_confidence,
     "repair": repair,
     "compare": compare,

@@ -15,7 +15,8 @@ _WIDTH, _INTERVAL = 30, 0.1
 class SweepProgress:
     """`total` is the number of points, or None for a curve, whose progress is its theta."""
 
-    def __init__(self, total: int | None) -> None:
+    def __init__(self, total: int | None, has_bar: bool = True) -> None:
+        self._has_bar = has_bar
         self._total, self._count, self._theta = total, 0, 0.0
         self._enabled, self._shares_screen = sys.stderr.isatty(), sys.stdout.isatty()
         self._start = self._drawn_at = time.monotonic()
@@ -27,7 +28,7 @@ class SweepProgress:
     def __exit__(self, *_: object) -> None:
         self._write("")
 
-    def print(self, line: str, theta: float) -> None:
+    def print(self, line: str, theta: float = 0.0) -> None:
         """Print a point's line above the bar."""
         if self._shares_screen:
             self._write("")
@@ -40,7 +41,8 @@ class SweepProgress:
         self._drawn_at = time.monotonic()
         done = round(_WIDTH * (self._count / self._total if self._total else self._theta))
         count = f"{self._count}/{self._total}" if self._total else self._count
-        self._write(f"[{'#' * done:{_WIDTH}}] {count} points, {self._drawn_at - self._start:.0f} s")
+        bar = f"[{'#' * done:{_WIDTH}}] " * self._has_bar
+        self._write(f"{bar}{count} points, {self._drawn_at - self._start:.0f} s")
 
     def _write(self, text: str) -> None:
         if self._enabled:

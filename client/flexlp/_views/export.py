@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from flexlp._core.errors import InvalidInputError, optional_import
+from flexlp._core.front import Front
 from flexlp._core.plan import Labels
 from flexlp._core.results import Point, Result
 from flexlp._files.text import PathLike, write_bytes
@@ -48,6 +49,7 @@ def result_table(result: Result) -> Table:
     if result.score is not None:
         lines.append(("score", None, result.score))
     lines += [(kind, None, end) for kind, end in open_ends(result)]
+    lines += [("tier", str(k), level) for k, level in enumerate(result.tiers, 1)]
     if result.measure:
         width, blank = len(header), (None,) * 4
         lines = list(map(tuple, _padded(lines, width)))
@@ -86,23 +88,28 @@ def confidence_table(results: Sequence[Result]) -> Table:
 
 
 def point_table(points: Sequence[Point], labels: Labels) -> Table:
-    header = ["theta", "status", "objective", "slope", "gap"]
+    figures = [[p.theta, p.status.value, p.objective, p.slope, p.gap] for p in points]
+    return _with_plans(["theta", "status", "objective", "slope", "gap"], figures, points, labels)
+
+
+def front_table(front: Front) -> Table:
+    header = ["status", *(f"objective:{name}" for name in front.names), "gap"]
+    figures = [[p.status.value, *p.objectives, p.gap] for p in front.points]
+    return _with_plans(header, figures, front.points, front._end._labels)
+
+
+def _with_plans(
+    header: list[str], figures: Sequence[list[Any]], points: Sequence[Point], labels: Labels
+) -> Table:
     if any(point.has_plan for point in points):
         kinds = {"variable": labels.variables, "activity": labels.rows, "membership": labels.rows}
-        header += [f"{kind}:{name}" for kind, names in kinds.items() for name in names.all]
+        header = header + [f"{kind}:{name}" for kind, names in kinds.items() for name in names.all]
 
-    def line(p: Point) -> list[Any]:
+    def line(first: list[Any], p: Point) -> list[Any]:
         arrays = (p.values, p.activities, p.memberships) if p.has_plan else ()
-        return [
-            p.theta,
-            p.status.value,
-            p.objective,
-            p.slope,
-            p.gap,
-            *(v for a in arrays for v in a.tolist()),
-        ]
+        return [*first, *(v for a in arrays for v in a.tolist())]
 
-    return header, _padded(map(line, points), len(header))
+    return header, _padded(map(line, figures, points), len(header))
 
 
 def _padded(lines: Iterable[Sequence[Any]], width: int) -> Iterator[Sequence[Any]]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from flexlp._core.data import Names
 from flexlp._core.family_members import families_of
+from flexlp._core.front import Front
 from flexlp._core.results import Result
 from flexlp._core.trade_off import TradeOff
 from flexlp._views.family_tables import family_table
@@ -54,6 +55,8 @@ def family_sheets(answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
 def _families(answer: Answer, tables: dict[str, Table]) -> list[_Family]:
     if isinstance(answer, Result):
         labels = answer._labels
+    elif isinstance(answer, Front):
+        labels = answer._end._labels
     else:
         labels = (answer.decision if isinstance(answer, TradeOff) else answer.results[0])._labels
     return [

@@ -8,10 +8,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from flexlp._core.data import ProblemData
+from flexlp._core.front import Front
 from flexlp._core.results import Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views import tables
 from flexlp._views.tables import Answer, Table
+from flexlp._views.text import front as front_text
 from flexlp._views.text.algebra import sections
 from flexlp._views.text.explanation import explained
 from flexlp._views.text.result import headline
@@ -83,7 +85,7 @@ def result_html(result: Result, most: int) -> str:
         table("Objectives", worded(tables.objective_table(result)), most),
         table("Payoff", tables.payoff_table(result), most),
     ]
-    if advice := explained(result.explanation, tables.as_read(result)):
+    if advice := explained(result, tables.as_read(result)):
         listing = table(advice.opening, Table(advice.header, advice.lines), most, rounded=False)
         parts += [listing, paragraph(advice.closing)]
     if result.has_plan:
@@ -101,7 +103,16 @@ def result_html(result: Result, most: int) -> str:
     return "".join(parts)
 
 
+def front_html(front: Front, most: int) -> str:
+    points = tables.front_table(front)
+    shown = points._replace(lines=[points.lines[k] for k in front_text.spread(front, most)])
+    opening = f"<p><strong>{text(front_text.headline(front, len(front.points)))}</strong></p>"
+    return opening + notes(front.notices) + table("", shown, most)
+
+
 def _answer_html(answer: Answer, most: int) -> str:
+    if isinstance(answer, Front):
+        return front_html(answer, most)
     if isinstance(answer, ConfidenceTradeOff):
         said = notices_of(answer.results)
         return notes(said) + table("Levels of confidence", tables.level_table(answer.results), most)

@@ -13,10 +13,13 @@ import numpy as np
 from flexlp._core.enums import Status
 from flexlp._core.errors import InvalidInputError, NoPlanError, optional_import
 from flexlp._core.explanation import soft_first
-from flexlp._core.results import Point, Result
+from flexlp._core.front import Front
+from flexlp._core.preferences import Shapes
+from flexlp._core.results import ObjectiveResult, Point, Result
 from flexlp._core.soft_limits import bound_name
 from flexlp._core.trade_off import Curve, TradeOff
 from flexlp._files.text import PathLike, write_bytes
+from flexlp._views.tables import is_bent
 
 _GOAL, _ROWS, _DECISION, _GREY = "#1f6fb4", "#d9822b", "#222222", "#8a8a8a"
 _MOST_BARS = 15
@@ -71,6 +74,8 @@ def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
             label=f"decision: {decision.satisfaction:.3g}",
             **mark,
         )
+    bent = is_bent(trade_off._data)
+    meaning = "1 - the rows' membership" if bent else "the share of each tolerance used"
     for axes in (left, right):
         if decision.theta_min:
             axes.axvspan(
@@ -78,7 +83,7 @@ def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
             )
         if decision.has_plan:
             axes.axvline(decision.theta, color=_GREY, linestyle=":", linewidth=1)
-        axes.set(xlim=(0, 1), xlabel="θ, the share of each tolerance used")
+        axes.set(xlim=(0, 1), xlabel=f"θ, {meaning}")
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(
             frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, columnspacing=1
@@ -124,22 +129,54 @@ def _draw_goal(axes: Any, trade_off: TradeOff, thetas: Any, zs: Any) -> None:
     if not _can_jump(trade_off):  # the membership bends where z does not
         fine = np.union1d(thetas, np.linspace(thetas[0], thetas[-1], 500))
         thetas, zs = fine, np.interp(fine, thetas, zs)
-    short = (1 if trade_off._data.objectives[0].maximize else -1) * (goal.aspiration - zs)
-    grades = (
-        1 - short / goal.tolerance if goal.tolerance else short <= 1e-9 * (1 + abs(goal.aspiration))
+    (given,) = trade_off._data.objectives
+    short, (_, floor, shape) = (
+        (1 if given.maximize else -1) * (goal.aspiration - zs),
+        given.preference,
     )
-    _draw_between(axes, trade_off, thetas, np.clip(grades, 0.0, 1.0), "goal")
+    shares = short / goal.tolerance if goal.tolerance else short > 1e-9 * (1 + abs(goal.aspiration))
+    grades = 1 - Shapes.of([shape]).levels(np.clip(shares, 0.0, 1.0))
+    _draw_between(axes, trade_off, thetas, grades, "goal")
+    if floor:
+        axes.axhline(floor, color=_GOAL, linestyle=":", linewidth=1, label="goal's floor")
+
+
+def plot_front(front: Front, path: PathLike | None) -> Any:
+    make = figure_class(path)
+    if not front.points:
+        raise NoPlanError(f"there is nothing to draw: the status is {front.status}")
+    figure = make(figsize=(6.5, 4.8), layout="constrained")
+    axes, pairs = figure.subplots(), np.array([point.objectives for point in front.points])
+    proved = np.array([point.status is Status.OPTIMAL for point in front.points])
+    marks = {"color": _GOAL, "markersize": 5 if len(pairs) <= 40 else 2}
+    if front._mixes and len(pairs) > 1:
+        axes.plot(*pairs.T, "-", color=_GOAL, label="their mixes")
+    for label, kept, fill in (("plans", proved, "full"), ("best found", ~proved, "none")):
+        if kept.any():
+            axes.plot(*pairs[kept].T, "o", label=label, fillstyle=fill, zorder=3, **marks)
+    unfinished = f" ({front.status.replace('_', ' ')})" * (front.status is not Status.OPTIMAL)
+    axes.set(title=f"The front at θ = {front.theta:g}{unfinished}")
+    objectives = front._end._labels.data.objectives
+    for axis, name, given in zip((axes.xaxis, axes.yaxis), front.names, objectives, strict=True):
+        better = "more" if given.maximize else "less"
+        axis.set_label_text(f"{_label(name)} ({better} is better)", parse_math=False)
+    axes.ticklabel_format(useOffset=False, scilimits=(-4, 7))
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(frameon=False, loc="outside lower center", ncols=3, reverse=True)
+    return _saved(figure, path)
 
 
 def plot_confidences(results: Sequence[Result], path: PathLike | None) -> Any:
     make, ordered = figure_class(path), sorted(results, key=lambda r: r.confidence or 0.0)
     if not any(result.has_plan for result in ordered):
         raise NoPlanError("there is nothing to draw: no confidence has a plan")
-    names, levels = ordered[0]._labels.objectives.all, np.array([r.confidence for r in ordered])
+    shown = [r.objectives or [ObjectiveResult("satisfaction", r.satisfaction)] for r in ordered]
+    names, levels = [o.name for o in shown[0]], np.array([r.confidence for r in ordered])
     figure = make(figsize=(7.5, 1.6 + 2.8 * len(names)), layout="constrained")
+    line = "z" if ordered[0].objectives else "best plan"
     panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
     for k, (axes, name) in enumerate(zip(panels, names, strict=True)):
-        found = [r.objectives[k] for r in ordered]
+        found = [objectives[k] for objectives in shown]
         z, *corners = np.array([(o.value, *(o.corners or [None] * 4)) for o in found], float).T
         if np.any(corners[3] > corners[0]):
             for (low, high), alpha, label in (
@@ -148,7 +185,7 @@ def plot_confidences(results: Sequence[Result], path: PathLike | None) -> Any:
             ):
                 band = {"color": _GOAL, "alpha": alpha, "label": label}
                 axes.fill_between(levels, corners[low], corners[high], **band)
-        axes.plot(levels, z, "o--", color=_GOAL, markersize=4, clip_on=False, label="z")
+        axes.plot(levels, z, "o--", color=_GOAL, markersize=4, clip_on=False, label=line)
         if np.isnan(z).any():
             missing = levels[np.isnan(z)]
             marks = {"transform": axes.get_xaxis_transform(), "clip_on": False, "label": "no plan"}
@@ -176,6 +213,9 @@ def plot_result(result: Result, path: PathLike | None) -> Any:
     _draw_bars(first, goals + rows, [_GOAL] * len(goals) + [_ROWS] * len(rows))
     first.axvline(result.satisfaction, color=_DECISION, linestyle=":", linewidth=1)
     title = f"Satisfaction {result.satisfaction:.3g} ({result.method}, {result.status})"
+    if result.tiers:
+        title += f"\ntiers {', '.join(f'{level:.3g}' for level in result.tiers)}"
+    _draw_floors(first, result, [name for name, _ in goals + rows], len(goals))
     unexplained = bool(caption) and result.explanation is None and result.satisfaction != 1
     hint = "\n(solve with explain=True to see what holds it down)" * unexplained
     first.set(title=title + caption, xlabel="membership" + hint, xlim=(0, 1.08))
@@ -184,6 +224,18 @@ def plot_result(result: Result, path: PathLike | None) -> Any:
         axes.set(title="What holds it down", xlabel="satisfaction gained per unit of loosening")
         axes.set_xlim(0, 1.15 * max(b.gain for b in causes) or 1)
     return _saved(figure, path)
+
+
+def _draw_floors(axes: Any, result: Result, bars: Sequence[str], goals: int) -> None:
+    """A mark on each bar that stands for one part with a floor."""
+    data = result._labels.data
+    of_rows = dict(zip(data.row_names.all, data.row_preferences.floors.tolist(), strict=True))
+    floors = [o.preference.floor for o in data.objectives[:goals]]
+    floors += [of_rows.get(name, 0.0) for name in bars[goals:]]
+    if marks := [(floor, place) for place, floor in enumerate(floors) if floor]:
+        style = {"color": _DECISION, "markersize": 14, "markeredgewidth": 2}
+        axes.plot(*zip(*marks, strict=True), "|", label="floor", **style)
+        axes.figure.legend(frameon=False, loc="outside lower right")
 
 
 def _row_bars(result: Result) -> tuple[list[tuple[str, float]], str]:

@@ -10,12 +10,14 @@ import numpy as np
 
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import optional_import
+from flexlp._core.front import Front
 from flexlp._core.plan import WithPlan
+from flexlp._core.preferences import Preferences
 from flexlp._core.results import Point, Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views.text.explanation import explained
 
-Answer = Result | TradeOff | ConfidenceTradeOff
+Answer = Result | TradeOff | ConfidenceTradeOff | Front
 CORNERS = ("corner1", "corner2", "corner3", "corner4")
 
 
@@ -43,6 +45,23 @@ def as_read(answer: WithPlan) -> ProblemData:
         lower, upper = data.lower.copy(), data.upper.copy()
         lower[data.fuzzy_lower.keys] = upper[data.fuzzy_upper.keys] = np.nan
     return replace(data, lower=lower, upper=upper)
+
+
+def is_bent(data: ProblemData) -> bool:
+    """Whether θ and 1 - membership may be other than the share of a tolerance."""
+    rows = data.preferences
+    goals = any(objective.preference.shape for objective in data.objectives)
+    return goals or (rows is not None and not rows.shapes.are_straight)
+
+
+def preference_columns(given: Preferences | None) -> dict[str, list[Any]]:
+    """The priorities and the floors, where any part has one."""
+    columns = {"priority": given.priorities, "floor": given.floors} if given else {}
+    return {key: [v or None for v in each.tolist()] for key, each in columns.items() if each.any()}
+
+
+def goal_columns(data: ProblemData) -> dict[str, list[Any]]:
+    return preference_columns(Preferences.of(o.preference for o in data.objectives))
 
 
 def variable_table(answer: WithPlan) -> Table:
@@ -74,6 +93,7 @@ def constraint_table(answer: WithPlan) -> Table:
         tolerance_used=plan.tolerance_used,
         membership=plan.memberships,
         **plan.row_extras,
+        **preference_columns(data.preferences),
     )
 
 
@@ -83,7 +103,9 @@ def objective_table(result: Result) -> Table:
         [*(getattr(o, key) for key in keys), *(o.range or [None] * 2), *(o.corners or [None] * 4)]
         for o in result.objectives
     ]
-    return Table([*keys, "range_worst", "range_best", *CORNERS], lines).filled()
+    columns = goal_columns(result._labels.data)
+    lines = [[*line, *(cells[k] for cells in columns.values())] for k, line in enumerate(lines)]
+    return Table([*keys, "range_worst", "range_best", *CORNERS, *columns], lines).filled()
 
 
 def open_ends(result: Result) -> list[tuple[str, float]]:
@@ -95,7 +117,7 @@ def open_ends(result: Result) -> list[tuple[str, float]]:
 def summary_table(result: Result) -> Table:
     keys = ("status", "cause", "method", "satisfaction", "theta_min", "score", "gap", "measure")
     lines = [(key, getattr(result, key)) for key in (*keys, "confidence")]
-    lines += open_ends(result)
+    lines += open_ends(result) + [(f"tier {k}", level) for k, level in enumerate(result.tiers, 1)]
     lines += [("sensitive", "yes")] * result.sensitive + [("notice", n) for n in result.notices]
     return Table(["item", "value"], [line for line in lines if line[1] is not None])
 
@@ -110,6 +132,11 @@ def point_table(points: Sequence[Point]) -> Table:
     return Table(keys, [[getattr(point, key) for key in keys] for point in points]).filled()
 
 
+def front_table(front: Front) -> Table:
+    lines = [[k, *p.objectives, p.status, p.gap] for k, p in enumerate(front.points)]
+    return Table(["point", *front.names, "status", "gap"], lines).filled()
+
+
 def level_table(results: Sequence[Result]) -> Table:
     keys = ("confidence", "status", "satisfaction", "score", "gap")
     names = results[0]._labels.objectives.all
@@ -122,11 +149,12 @@ def level_table(results: Sequence[Result]) -> Table:
     return Table([*keys, *header], list(map(line, results))).filled()
 
 
-def _across(answers: Sequence[Point] | Sequence[Result], key: str) -> dict[str, Table]:
+def _across(answers: Sequence[WithPlan], key: str, figures: Sequence[Any]) -> dict[str, Table]:
     """A line for each variable or row, and a column for each answer that has a plan."""
     if not (planned := [answer for answer in answers if answer.has_plan]):
         return {}
-    labels, header = planned[0]._labels, [f"{key} {getattr(a, key):.10g}" for a in planned]
+    labels = planned[0]._labels
+    header = [f"{key} {at:.10g}" for at, a in zip(figures, answers, strict=True) if a.has_plan]
     tables = {}
     for title, names in (
         ("values", labels.variables),
@@ -145,17 +173,24 @@ def tables_of(answer: Answer) -> dict[str, Table]:
         tables = {
             "Levels": level_table(answer.results),
             "Notices": Table.of(notice=notices_of(answer.results)),
-            **_across(answer.results, "confidence"),
+            **_across(answer.results, "confidence", [r.confidence for r in answer.results]),
         }
+    elif isinstance(answer, Front):
+        summary = summary_table(answer._end)
+        stated = [
+            ("theta", answer.theta) if line[0] == "method" else line for line in summary.lines
+        ]
+        tables = {"Points": front_table(answer), "Summary": summary._replace(lines=stated)}
+        tables |= _across(answer.points, "point", range(len(answer.points)))
     elif isinstance(answer, TradeOff):
         tables = {"Points": point_table(answer.points), **tables_of(answer.decision)}
-        tables |= _across(answer.points, "theta")
+        tables |= _across(answer.points, "theta", [p.theta for p in answer.points])
     else:
         tables = {"Summary": summary_table(answer), "Objectives": objective_table(answer)}
         if answer.has_plan:
             tables |= {"Variables": variable_table(answer), "Constraints": constraint_table(answer)}
         tables["Payoff"] = payoff_table(answer)
-        if advice := explained(answer.explanation, as_read(answer)):
+        if advice := explained(answer, as_read(answer)):
             tables["Explanation"] = Table(advice.header, advice.lines)
     return {title: table for title, table in tables.items() if table.lines}
 

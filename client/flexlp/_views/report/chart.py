@@ -1,4 +1,4 @@
-"""z against θ or confidence, as SVG."""
+"""z against θ, confidence or another z, as SVG."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from flexlp._views.html import text
 
 _MOST_DOTS = 60
+_PERCENTS = tuple((k / 5, f"{20 * k}%") for k in range(6))
 
 
 class Frame(NamedTuple):
@@ -31,6 +32,9 @@ class Frame(NamedTuple):
         down = (self.high - z) / (self.high - self.low)
         return round(self.left + x * self.width, 2), round(self.top + down * self.height, 2)
 
+    def share(self, z: float) -> float:
+        return (z - self.low) / (self.high - self.low)
+
     def ticks(self) -> list[float]:
         rough = (self.high - self.low) / 5
         unit = 10.0 ** math.floor(math.log10(rough))
@@ -41,19 +45,25 @@ class Frame(NamedTuple):
 
 
 def chart(
-    points: Sequence[tuple[float, float]], across: str, up: str, *, joined: bool, marks: str = ""
+    points: Sequence[tuple[float, float]],
+    across: str,
+    up: str,
+    *,
+    joined: bool,
+    marks: str = "",
+    ticks: Sequence[tuple[float, str]] = _PERCENTS,
 ) -> str:
-    """`marks` is further SVG, which is cut off at the edges of the drawing."""
+    """Across, points and `ticks` run from 0 to 1. `marks` is further SVG, cut off at the edges."""
     frame = Frame.around([z for _, z in points])
     box = f"{frame.left - 8} {frame.top} {frame.width + 16} {frame.height}"
     parts = [f'<text x="0" y="12" class="name">{text(up)}</text>']
     for z in frame.ticks():
         x, y = frame.at(0, z)
         parts.append(f'<path class="grid" d="M{x} {y}h{frame.width}"/>')
-        parts.append(f'<text x="{x - 10}" y="{y + 4}" text-anchor="end">{_tick(z)}</text>')
-    for k in range(6):
-        x, y = frame.at(k / 5, frame.low)
-        parts.append(f'<text x="{x}" y="{y + 18}" text-anchor="middle">{20 * k}%</text>')
+        parts.append(f'<text x="{x - 10}" y="{y + 4}" text-anchor="end">{tick(z)}</text>')
+    for share, shown in ticks:
+        x, y = frame.at(share, frame.low)
+        parts.append(f'<text x="{x}" y="{y + 18}" text-anchor="middle">{shown}</text>')
     x, y = frame.at(0.5, frame.low)
     parts.append(f'<text x="{x}" y="{y + 35}" text-anchor="middle">{text(across)}</text>')
     places = [frame.at(*point) for point in sorted(points)]
@@ -70,7 +80,7 @@ def chart(
     return f"{opening}{''.join(parts)}</svg>"
 
 
-def _tick(z: float) -> str:
+def tick(z: float) -> str:
     """Short enough for the margin."""
     for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M")):
         if abs(z) >= size:

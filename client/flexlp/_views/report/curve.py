@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
+from flexlp._core.data import ProblemData
 from flexlp._core.goal import JUST_MET
 from flexlp._core.trade_off import Curve, rounding_along
+from flexlp._views.html import text
 from flexlp._views.report.chart import Frame, chart
-from flexlp._views.report.numbers import named, packed, soft_sides
+from flexlp._views.report.numbers import knots, plan_numbers
+from flexlp._views.report.summary import forced_stretch
 from flexlp._views.report.words import subject
-from flexlp._views.text.tables import SOLVER_DUST, printable
+from flexlp._views.tables import is_bent
+from flexlp._views.text.tables import printable
 
-THETA = "share of the tolerances used (θ)"
 CHANGES = (
     '<section id="changes" class="card"><h2>What changed</h2><div id="changed"></div></section>'
 )
@@ -22,29 +23,43 @@ _MARKS = (
     '<path id="goal-line" class="goal"/><circle id="decision-mark" class="decision" r="4"/>'
     '<circle id="shown-mark" class="shown" r="7"/>'
 )
-_SLIDERS = (
-    ("aspiration", "The goal"),
-    ("tolerance", "The most it may be missed by"),
-    ("theta", "Or set the share of tolerances (θ)"),
-)
+
+
+def theta_label(data: ProblemData) -> str:
+    return "1 - the limits' membership (θ)" if is_bent(data) else "share of the tolerances used (θ)"
 
 
 def curve_picture(curve: Curve) -> str:
     points = [(point.theta, point.objective or 0.0) for point in curve.points]
     return (
-        chart(points, THETA, curve.decision.objectives[0].name, joined=True, marks=_MARKS)
+        chart(
+            points,
+            theta_label(curve._data),
+            curve.decision.objectives[0].name,
+            joined=True,
+            marks=_MARKS,
+        )
         + '<p class="aside key"><span><i class="best"></i>best possible</span>'
         + '<span id="goal-key"><i class="asked"></i>what the goal asks</span>'
         + '<span><i class="ring"></i>this plan</span></p>'
     )
 
 
-def controls() -> str:
-    sliders = "".join(
-        f'<div class="slider"><label id="{key}-label" for="{key}">{label}</label>'
+def slider(key: str, label: str) -> str:
+    return (
+        f'<div class="slider"><label id="{key}-label" for="{key}">{text(label)}</label>'
         f'<input id="{key}" type="range" step="any">'
         f'<input id="{key}-number" type="number" step="any" aria-labelledby="{key}-label"></div>'
-        for key, label in _SLIDERS
+    )
+
+
+def controls(curve: Curve) -> str:
+    sliders = (
+        slider("aspiration", "The goal")
+        + slider("tolerance", "The most it may be missed by")
+        + slider(
+            "theta", f"Or set the {'level' if is_bent(curve._data) else 'share of tolerances'} (θ)"
+        )
     )
     return (
         f'<section id="controls" class="card"><h2>Try another goal</h2>{sliders}'
@@ -69,14 +84,10 @@ def curve_numbers(curve: Curve) -> dict[str, Any]:
         "aspiration": zs[-1] if goal.aspiration is None else goal.aspiration,
         "tolerance": abs(zs[-1] - zs[0]) if goal.tolerance is None else goal.tolerance,
         "decision": curve.decision.theta,
+        "shape": knots(data.objectives[0].preference.shape),
+        "floor": data.objectives[0].preference.floor,
+        "isBent": is_bent(data),
+        "forced": forced_stretch(data, curve.points[0].theta),
         "frame": Frame.around(zs)._asdict(),
     }
-    if not curve.points[0].has_plan:
-        return numbers
-    values = np.array([point.values for point in curve.points])
-    order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
-    return numbers | {
-        "variables": named([data.variable_names.all[j] for j in order]),
-        "values": packed(values[:, order]),
-        **soft_sides(curve.decision, curve.points),
-    }
+    return numbers | plan_numbers(curve.decision, curve.points)

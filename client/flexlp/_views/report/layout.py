@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from flexlp._core.front import Front
 from flexlp._core.results import Point, Result, notices_of
 from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
 from flexlp._views import tables
-from flexlp._views.html import notes, paragraph, result_html, table, text, worded
+from flexlp._views.html import front_html, notes, paragraph, result_html, table, text, worded
 from flexlp._views.report.chart import Frame, chart
-from flexlp._views.report.curve import CHANGES, THETA, controls, curve_numbers, curve_picture
+from flexlp._views.report.curve import CHANGES, controls, curve_numbers, curve_picture, theta_label
+from flexlp._views.report.front import front_controls, front_numbers, front_picture, front_summary
 from flexlp._views.report.gauge import gauges
 from flexlp._views.report.loosen import cause, what_to_loosen
 from flexlp._views.report.numbers import embedded, result_numbers
-from flexlp._views.report.summary import summary, title_of
+from flexlp._views.report.summary import fuzzy_reading, summary, title_of
 from flexlp._views.report.words import amount, percent, subject
 from flexlp._views.tables import Answer, Table
 from flexlp._views.text.explanation import explained
@@ -45,6 +47,8 @@ class Layout(NamedTuple):
 def layout_of(answer: Answer) -> Layout:
     if isinstance(answer, ConfidenceTradeOff):
         return _confidences(answer.results)
+    if isinstance(answer, Front):
+        return _front(answer)
     if isinstance(answer, Curve) and answer.points:
         return _curve(answer)
     if isinstance(answer, TradeOff):
@@ -61,7 +65,7 @@ def _result(result: Result, points: Sequence[Point]) -> Layout:
     body = summary(result, points) + overview + cause(result) + notes(result.notices)
     if not result.has_plan:
         return Layout(title_of(result), body + _workings(result, points))
-    body += _without_scripts(result) + _LISTINGS + _workings(result, points)
+    body += _without_scripts(result_html(result, SHOWN)) + _LISTINGS + _workings(result, points)
     body += embedded(result_numbers(result))
     return Layout(title_of(result), body, (*_SCRIPTS, "result.js"))
 
@@ -72,22 +76,45 @@ def _curve(curve: Curve) -> Layout:
     body = (
         summary(decision, curve.points)
         + _columns(
-            f'<section class="card">{curve_picture(curve)}</section>{controls()}',
+            f'<section class="card">{curve_picture(curve)}</section>{controls(curve)}',
             _STRETCHED * has_plans + loosen + CHANGES,
         )
         + f"<h2>At {_OWN_GOAL}</h2>" * bool(decision.notices)
         + notes(decision.notices)
-        + _without_scripts(decision)
+        + _without_scripts(result_html(decision, SHOWN))
         + _LISTINGS * has_plans
         + _workings(decision, curve.points, f"How it was solved, at {_OWN_GOAL}")
         + embedded(curve_numbers(curve))
     )
-    return Layout(title_of(decision), body, (*_SCRIPTS, "sliders.js"))
+    return Layout(title_of(decision), body, (*_SCRIPTS, "plans.js", "sliders.js"))
+
+
+def _front(front: Front) -> Layout:
+    end, title = front._end, "Choose between {} and {}".format(*front.names)
+    if not front.points:
+        why = summary(end, ()) if front.theta_min is None else ""
+        return Layout(title_of(end), why + notes(front.notices))
+    has_plans = front.points[0].has_plan
+    points = table("", tables.front_table(front), _MOST_LINES)
+    body = (
+        front_summary(front)
+        + paragraph(fuzzy_reading(end))
+        + _columns(front_picture(front) + front_controls(front), CHANGES + _STRETCHED * has_plans)
+        + notes(front.notices)
+        + _without_scripts(front_html(front, SHOWN))
+        + _LISTINGS * has_plans
+        + f'<section id="workings"><h2>The whole front</h2>{_fold("Points", points)}</section>'
+        + embedded(front_numbers(front))
+    )
+    return Layout(title, body, (*_SCRIPTS, "plans.js", "front.js"))
 
 
 def _confidences(results: Sequence[Result]) -> Layout:
-    name = results[0].objectives[0].name
-    points = sorted((r.confidence or 0.0, r.objective) for r in results if r.objective is not None)
+    name = results[0].objectives[0].name if results[0].objectives else "Satisfaction"
+    figures = (
+        (r.confidence or 0.0, r.objective if r.objectives else r.satisfaction) for r in results
+    )
+    points = sorted((level, z) for level, z in figures if z is not None)
     ends = " and ".join(
         f"{amount(z)} at {percent(level)} confidence"
         for level, z in dict(points[:1] + points[-1:]).items()
@@ -114,7 +141,13 @@ def _sweep_picture(decision: Result, solved: Sequence[Point]) -> str:
         points.append((decision.theta, decision.objective))
         x, y = Frame.around([z for _, z in points]).at(*points[-1])
         mark = f'<circle class="shown" cx="{x}" cy="{y}" r="7"/>'
-    picture = chart(points, THETA, decision.objectives[0].name, joined=False, marks=mark)
+    picture = chart(
+        points,
+        theta_label(decision._labels.data),
+        decision.objectives[0].name,
+        joined=False,
+        marks=mark,
+    )
     key = '<p class="aside key"><span><i class="ring"></i>this plan</span></p>' * bool(mark)
     return f'<section class="card">{picture}{key}</section>'
 
@@ -125,13 +158,17 @@ def _columns(*columns: str) -> str:
     return f'<div class="columns">{content}</div>' * bool(content)
 
 
-def _without_scripts(result: Result) -> str:
+def _without_scripts(instead: str) -> str:
     """Previews of mail attachments run none."""
     return (
         "<noscript><style>#stretch, #controls, #changes, #detail { display: none; }</style>"
         + paragraph("The whole plan, the search and any sliders need JavaScript.")
-        + f'<div class="wide">{result_html(result, SHOWN)}</div></noscript>'
+        + f'<div class="wide">{instead}</div></noscript>'
     )
+
+
+def _fold(name: str, content: str) -> str:
+    return f'<details><summary><b>{name}</b></summary><div class="wide">{content}</div></details>'
 
 
 def _workings(result: Result, points: Sequence[Point], title: str = "How it was solved") -> str:
@@ -140,12 +177,11 @@ def _workings(result: Result, points: Sequence[Point], title: str = "How it was 
         "Payoff": tables.payoff_table(result),
         "Points": tables.point_table(points),
     }
-    advice = explained(result.explanation, tables.as_read(result))
-    if advice and result.objective is not None:
+    advice = explained(result, tables.as_read(result))
+    if advice and result.satisfaction is not None:
         listed["Rates"] = Table(advice.header, advice.lines)
     folds = "".join(
-        f'<details><summary><b>{name}</b></summary><div class="wide">'
-        f"{table('', content, _MOST_LINES, rounded=name != 'Rates')}</div></details>"
+        _fold(name, table("", content, _MOST_LINES, rounded=name != "Rates"))
         for name, content in listed.items()
         if content.lines and len(content.header) > 1
     )

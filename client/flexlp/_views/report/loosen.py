@@ -7,6 +7,7 @@ from flexlp._core.explanation import Bottleneck
 from flexlp._core.results import Result
 from flexlp._core.soft_limits import bound_name
 from flexlp._views.html import paragraph, table, text
+from flexlp._views.report.summary import has_goals
 from flexlp._views.report.words import amount
 from flexlp._views.tables import Table, as_read
 from flexlp._views.text.explanation import explained
@@ -16,7 +17,7 @@ _CAUSES = 20
 
 
 def what_to_loosen(result: Result, goal: str = "this goal") -> str:
-    if result.objective is None or not result._labels.data.is_soft:
+    if result.satisfaction is None or not result._labels.data.is_soft:
         return ""
     if families := _soft_families(result):
         listed = "".join(_entry(*family) for family in list(families.items())[:_FAMILIES])
@@ -29,8 +30,8 @@ def what_to_loosen(result: Result, goal: str = "this goal") -> str:
 
 def cause(result: Result) -> str:
     """The limits that conflict, or the variables that grow."""
-    advice = explained(result.explanation, as_read(result))
-    if result.objective is not None or advice is None:
+    advice = explained(result, as_read(result))
+    if result.satisfaction is not None or advice is None:
         return ""
     first, rest = advice.lines[:_CAUSES], advice.lines[_CAUSES:]
     listing = table("", Table(advice.header, first), len(first), rounded=False)
@@ -79,7 +80,7 @@ def _worth(b: Bottleneck) -> str:
 
 
 def _why_none(result: Result) -> str:
-    if (result.satisfaction or 0.0) >= 1 - 1e-9 and result.objectives[0].membership is not None:
+    if (result.satisfaction or 0.0) >= 1 - 1e-9 and has_goals(result):
         return "Nothing: the plan is fully satisfying."
     if result.status is Status.TIME_LIMIT:
         return "Not known, since time ran out."

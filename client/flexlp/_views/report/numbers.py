@@ -13,6 +13,7 @@ import numpy as np
 from flexlp._core.data import Floats
 from flexlp._core.family_names import family_of_each
 from flexlp._core.plan import WithPlan
+from flexlp._core.preferences import Shape
 from flexlp._core.results import Result
 from flexlp._core.soft_limits import bound_name, switch_entries
 from flexlp._views import tables
@@ -31,6 +32,24 @@ def result_numbers(result: Result) -> dict[str, Any]:
         "variables": _listed(tables.variable_table(result)),
         "rows": _listed(tables.constraint_table(result)),
     }
+
+
+def plan_numbers(end: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
+    """For plans.js. The variables that change most come first."""
+    if not plans[0].has_plan:
+        return {}
+    values, names = np.array([plan.values for plan in plans]), end._labels.variables.all
+    order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
+    return {
+        "variables": named([names[j] for j in order]),
+        "values": packed(values[:, order]),
+        **soft_sides(end, plans),
+    }
+
+
+def knots(shape: Shape) -> list[tuple[float, float]]:
+    """Its points as (share, level), with both ends."""
+    return [(0.0, 0.0), *((share, 1 - membership) for share, membership in shape), (1.0, 1.0)]
 
 
 def named(names: Sequence[str]) -> list[dict[str, Any]]:
@@ -60,10 +79,14 @@ def soft_sides(decision: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
     if len(switched):
         limits[:, switched] = np.abs(data.coefficients[switch_entries(data)[switched]])
     is_capacity = np.isin(np.arange(count + len(soft)), switched)
+    shapes = data.row_preferences.shapes
+    kinds = [{"shape": kind} if kind else {} for kind in shapes.numbers.tolist() + [0] * len(soft)]
     return {
+        "shapes": list(map(knots, shapes.kinds)),
         "sides": [
             {
                 **labels[i],
+                **kinds[i],
                 "sign": 1 if is_capacity[i] else 2 * k - 1,
                 "limit": limits[k, i],
                 "tolerance": tolerances[k, i],

@@ -3,30 +3,14 @@
 const curve = numbers;
 const { thetas, zs, sign, frame, rounding, justMet } = curve;
 const last = thetas.length - 1;
-const CHANGES_SHOWN = 4;
 const state = {};
 
 const short = (z) => sign * (z - state.aspiration);
 
-function unpack({ first, moving, base64 }) {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const all = new Float64Array(bytes.buffer);
-  return ([before, after, weight]) => {
-    const mixed = Float64Array.from(first);
-    moving.forEach((column, k) => {
-      const from = all[before * moving.length + k];
-      mixed[column] = from + weight * (all[after * moving.length + k] - from);
-    });
-    return mixed;
-  };
-}
-const valuesAt = curve.values && unpack(curve.values);
-const missesAt = curve.misses && unpack(curve.misses);
 const usesAt = (theta) => usesOf(missesAt(between(theta)));
-const listVariables = valuesAt && listing("variables", "variable", "changed", ["value"]);
-const listRows = valuesAt && listing("rows", "limit", "stretched", ["activity"]);
+// The share of its tolerance that the goal may use.
+const allowedAt = (theta) => shareAt(curve.shape, Math.min(theta, 1 - curve.floor));
+const bends = [...curve.shape.map(([, level]) => level), 1 - curve.floor].sort((a, b) => a - b);
 
 function between(theta) {
   const after = thetas.findIndex((each) => each > theta);
@@ -40,23 +24,24 @@ function zAt(theta) {
 }
 
 function crossing() {
-  const misses = zs.map((z, i) => short(z) - thetas[i] * state.tolerance);
+  const at = [...thetas, ...bends.filter((bend) => thetas[0] < bend && bend < thetas[last])].sort((a, b) => a - b);
+  const misses = at.map((theta) => short(zAt(theta)) - allowedAt(theta) * state.tolerance);
   const i = misses.findIndex((miss) => miss <= rounding + justMet * state.tolerance);
   if (i < 0) return null;
-  if (i === 0 || misses[i] >= 0) return thetas[i];
-  return thetas[i] + ((thetas[i] - thetas[i - 1]) * misses[i]) / (misses[i - 1] - misses[i]);
+  if (i === 0 || misses[i] >= 0) return at[i];
+  return at[i] + ((at[i] - at[i - 1]) * misses[i]) / (misses[i - 1] - misses[i]);
 }
 
 function satisfactionAt(theta) {
   const miss = short(zAt(theta));
   const met = miss <= rounding || theta === state.decision;
-  const goal = state.tolerance ? clamp(1 - miss / state.tolerance, 0, 1) : Number(met);
+  const goal = state.tolerance ? 1 - levelAt(curve.shape, clamp(miss / state.tolerance, 0, 1)) : Number(met);
   if (!missesAt) return Math.min(goal, 1 - theta);
-  return usesAt(theta).reduce((least, use) => Math.min(least, 1 - use.share), goal);
+  return usesAt(theta).reduce((least, use) => Math.min(least, 1 - use.level), goal);
 }
 
 function gainAt(theta) {
-  const forced = thetas[0] ? ` Any plan must stretch a limit by at least ${percent(thetas[0])} of its tolerance.` : "";
+  const forced = curve.forced && ` ${curve.forced}`;
   const other = `the best plan with ${thetas[0] ? "the least stretch" : "no tolerance"}`;
   const change = zAt(theta) - zs[0];
   if (Math.abs(tidy(change)) <= rounding) return `That equals ${other}.${forced}`;
@@ -69,49 +54,15 @@ function drawSummary() {
   const satisfaction = satisfactionAt(state.theta);
   const achieved = `${curve.subject} comes to ${amount(zAt(state.theta))}`;
   let standing = `Satisfaction is ${percent(satisfaction)}: no goal or limit gives way by more than ${percent(1 - satisfaction)} of its tolerance.`;
+  if (curve.isBent) standing = `Satisfaction is ${percent(satisfaction)}: no goal or limit is less satisfied than that.`;
   if (satisfaction >= 1 - 1e-9) standing = "Satisfaction is 100%: every goal and limit is met in full.";
-  if (short(zAt(state.theta)) > state.tolerance + rounding && state.theta !== state.decision) {
+  if (short(zAt(state.theta)) > allowedAt(1) * state.tolerance + rounding && state.theta !== state.decision) {
     standing = `It misses the goal of ${amount(state.aspiration)} by more than is allowed.`;
   }
   const isAside = state.decision !== null && state.theta !== state.decision;
   byId("title").textContent = state.decision === null ? `The goal is out of reach. ${achieved}` : achieved;
   byId("gain").textContent = gainAt(state.theta);
   byId("standing").textContent = standing + (isAside ? " This is not the decision for the goal." : "");
-}
-
-// Against the plan that the page opened with.
-function drawChanges(variables) {
-  const changed = variables.filter((v) => v.marked).sort((a, b) => Math.abs(b.change) - Math.abs(a.change));
-  const entry = (name, from, to) =>
-    make("div", "line", make("b", "", name), make("span", "", `${amount(from)} → ${amount(to)} (${signed(to - from)})`));
-  const entries = changed.slice(0, CHANGES_SHOWN).map((v) => entry(v.name, v.value - v.change, v.value));
-  const count = valuesAt ? `${whole(changed.length)} of ${counted(variables.length, "variable")} changed from` : "Against";
-  const hasMoved = Math.abs(state.theta - state.opening) > 1e-12;
-  byId("changes").classList.toggle("idle", !hasMoved);
-  byId("changed").replaceChildren(
-    ...(hasMoved ? [entry(curve.name, zAt(state.opening), zAt(state.theta)), ...entries] : []),
-    make("p", "aside", hasMoved ? `${count} the plan that this page opened with.` : "Nothing yet. Move a slider to compare plans."),
-  );
-}
-
-function drawPlan() {
-  const [values, opening] = [state.theta, state.opening].map((theta) => valuesAt(between(theta)));
-  const variables = curve.variables.map((variable, j) => {
-    const value = values[j];
-    const marked = Math.abs(value - opening[j]) > curve.dust * (1 + Math.abs(value));
-    const change = marked ? value - opening[j] : 0;
-    return { ...variable, value, change, marked, isZero: !tidy(value) && !marked, cells: [value, change] };
-  });
-  const uses = usesAt(state.theta);
-  const rows = uses.map((use) => {
-    const limit = `${use.sign > 0 ? "≤" : "≥"} ${figure(use.limit)}`;
-    const cells = [limit, activityOf(use), use.tolerance, `${(100 * use.share).toFixed(1)}%`];
-    return { ...use, marked: isStretched(use), cells };
-  });
-  drawStretched(uses);
-  drawChanges(variables);
-  listVariables(["value", "change"], variables);
-  listRows(["bound", "activity", "tolerance", "used"], rows);
 }
 
 function place(theta, z) {
@@ -126,6 +77,7 @@ function mark(id, theta) {
   byId(id).style.display = theta === null ? "none" : "";
 }
 
+const floorWords = curve.floor ? ` The goal's floor is ${percent(curve.floor)}.` : "";
 const describe = (theta) =>
   `${curve.name} ${figure(zAt(theta))} at θ = ${figure(theta)}, satisfaction ${figure(satisfactionAt(theta))}`;
 
@@ -138,17 +90,17 @@ function draw(typedIn) {
   }
   byId("verdict").textContent =
     state.decision === null
-      ? `Out of reach: with every tolerance spent, the best ${curve.name} is ${figure(zs[last])}.`
+      ? `Out of reach: with every tolerance spent, the best ${curve.name} is ${figure(zs[last])}.${floorWords}`
       : `Decision: ${describe(state.decision)}`;
-  const ends = [0, 1].map((theta) => place(theta, state.aspiration + sign * theta * state.tolerance).join(" "));
+  const ends = bends.map((theta) => place(theta, state.aspiration + sign * allowedAt(theta) * state.tolerance).join(" "));
   byId("goal-line").setAttribute("d", `M${ends.join("L")}`);
   const asked = [state.aspiration, state.aspiration + sign * state.tolerance];
   byId("goal-key").hidden = Math.max(...asked) < frame.low || Math.min(...asked) > frame.high;
   mark("decision-mark", state.decision);
   mark("shown-mark", state.theta);
   drawSummary();
-  if (valuesAt) drawPlan();
-  else drawChanges([]);
+  const hasMoved = Math.abs(state.theta - state.opening) > 1e-12;
+  drawPlan(between(state.theta), between(state.opening), hasMoved ? [[curve.name, zAt(state.opening), zAt(state.theta)]] : []);
   // What is above may have changed in height, and a slider must stay under the finger.
   if (typedIn) window.scrollBy(0, controlsTop() - top);
 }

@@ -2,6 +2,15 @@
 const FAMILIES_STRETCHED = 3;
 const UNSTRETCHED = 1e-6; // of a tolerance: within the margin of the plan's check
 
+// A shape is its points [share, level], with both ends. A level is 1 - membership.
+function along(shape, given, value) {
+  const after = Math.max(shape.findIndex((point) => point[given] >= value), 1);
+  const [from, to] = [shape[after - 1], shape[after]];
+  return from[1 - given] + ((value - from[given]) / (to[given] - from[given])) * (to[1 - given] - from[1 - given]);
+}
+const levelAt = (shape, share) => along(shape, 0, share);
+const shareAt = (shape, level) => along(shape, 1, level);
+
 // Each row, on the side where it uses more of its tolerance. Those that use most come first.
 function usesOf(misses) {
   const uses = new Map();
@@ -9,7 +18,8 @@ function usesOf(misses) {
     const side = numbers.sides[k];
     const reach = miss / side.tolerance;
     if (!(uses.get(side.name)?.reach >= reach)) {
-      uses.set(side.name, { ...side, miss, reach, share: clamp(reach, 0, 1) });
+      const share = clamp(reach, 0, 1);
+      uses.set(side.name, { ...side, miss, reach, share, level: levelAt(numbers.shapes[side.shape ?? 0], share) });
     }
   });
   const rank = (use) => Math.round(use.share / UNSTRETCHED);

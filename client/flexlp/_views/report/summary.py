@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from flexlp._core.data import ProblemData
 from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.results import Point, Result, rounded_outwards
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.words import amount, percent, subject
+from flexlp._views.tables import is_bent
 from flexlp._views.text.tables import tidy
 
 _BY_WEIGHTS = (Method.ADDITIVE, Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
@@ -20,6 +22,10 @@ _WITHOUT_PLAN: dict[Cause | Status, tuple[str, str]] = {
     Cause.GOAL_OUT_OF_REACH: (
         "The goal is out of reach",
         "The limits allow plans, but none is good enough, even with every tolerance used.",
+    ),
+    Cause.FLOORS_CONFLICT: (
+        "No plan keeps every floor",
+        "The limits and goals allow plans, but each leaves one of them below its floor.",
     ),
     Status.INFEASIBLE: ("There is no plan", "The problem is infeasible."),
     Status.UNBOUNDED: (
@@ -46,8 +52,10 @@ class Baseline(NamedTuple):
 
 
 def title_of(result: Result) -> str:
-    if result.objective is None:
+    if result.satisfaction is None:
         return _without_plan(result)[0]
+    if result.objective is None:
+        return f"A plan that satisfies the limits to {percent(tidy(result.satisfaction))}"
     first, *others = result.objectives
     if others:
         return f"A plan that balances {len(result.objectives)} objectives"
@@ -56,13 +64,14 @@ def title_of(result: Result) -> str:
 
 def summary(result: Result, points: Sequence[Point]) -> str:
     """What follows the title. sliders.js rewrites the paragraphs that have an id."""
-    if result.objective is None:
+    if result.satisfaction is None:
         gain, standing = _without_plan(result)[1], _shortfalls(result)
     else:
         gain, standing = _gain(result, points), _standing(result)
     return (
         f'<p id="gain" class="lead">{text(gain)}</p><p id="standing">{text(standing)}</p>'
-        + paragraph(_fuzzy_reading(result))
+        + paragraph(_tiers(result))
+        + paragraph(fuzzy_reading(result))
         + "".join(f'<p class="caveat">{text(words)}</p>' for words in _caveats(result))
     )
 
@@ -78,15 +87,30 @@ def baseline_of(result: Result, points: Sequence[Point] = ()) -> Baseline | None
 
 def automatic_end(result: Result) -> Baseline | None:
     """The far end of an automatic goal."""
-    (given, *others), goal = result._labels.data.objectives, result.objectives[0]
+    if len(result.objectives) != 1:
+        return None
+    (given,), (goal,) = result._labels.data.objectives, result.objectives
     is_stated = (given.aspiration, given.tolerance, given.tolerance_percent) != (None,) * 3
     # With fuzzy numbers the ends of the goal may have been read at another confidence.
-    if others or is_stated or result.measure or goal.membership is None:
+    if is_stated or result.measure or goal.membership is None:
         return None
     if result.theta_min is None or goal.aspiration is None or goal.tolerance is None:
         return None
     z = goal.aspiration + (-goal.tolerance if given.maximize else goal.tolerance)
     return Baseline(result.theta_min, z, result.status is Status.OPTIMAL and not result.gap)
+
+
+def has_goals(result: Result) -> bool:
+    """Whether all that it needs were known when the search ended."""
+    return all(goal.membership is not None for goal in result.objectives)
+
+
+def forced_stretch(data: ProblemData, theta_min: float) -> str:
+    if not theta_min:
+        return ""
+    if is_bent(data):
+        return f"No plan satisfies every limit to more than {percent(1 - theta_min)}."
+    return f"Any plan must stretch a limit by at least {percent(theta_min)} of its tolerance."
 
 
 def _without_plan(result: Result) -> tuple[str, str]:
@@ -108,7 +132,7 @@ def _gain(result: Result, points: Sequence[Point]) -> str:
     baseline, least = baseline_of(result, points), result.theta_min
     forced = ""
     if least:
-        forced = f"Any plan must stretch a limit by at least {percent(least)} of its tolerance."
+        forced = forced_stretch(result._labels.data, least)
         if result.gap:  # the least may be only the least that was found
             forced = "No plan was found that keeps every limit."
     elif any(p.theta == 0 and p.status is Status.INFEASIBLE for p in points):
@@ -129,8 +153,8 @@ def _gain(result: Result, points: Sequence[Point]) -> str:
 
 
 def _against_goal(result: Result) -> str:
-    (given, *others), z = result._labels.data.objectives, result.objective
-    if others or given.aspiration is None or z is None:
+    objectives, z = result._labels.data.objectives, result.objective
+    if z is None or len(objectives) > 1 or (given := objectives[0]).aspiration is None:
         return ""
     change, goal = z - given.aspiration, f"the goal of {amount(given.aspiration)}"
     if abs(tidy(change)) <= 1e-9 * abs(z):
@@ -140,18 +164,24 @@ def _against_goal(result: Result) -> str:
 
 
 def _standing(result: Result) -> str:
-    goal = result.objectives[0]
-    if goal.membership is None or result.satisfaction is None:
+    if not has_goals(result) or result.satisfaction is None:
         return "The goal was not yet known, so the plan has no satisfaction."
     if result.satisfaction >= 1 - 1e-9:
         return "Satisfaction is 100%: every goal and limit is met in full."
-    return (
-        f"Satisfaction is {percent(tidy(result.satisfaction))}: no goal or limit gives way by "
-        f"more than {percent(1 - result.satisfaction)} of its tolerance."
-    )
+    rest = f"gives way by more than {percent(1 - result.satisfaction)} of its tolerance"
+    if is_bent(result._labels.data):
+        rest = "is less satisfied than that"
+    return f"Satisfaction is {percent(tidy(result.satisfaction))}: no goal or limit {rest}."
 
 
-def _fuzzy_reading(result: Result) -> str:
+def _tiers(result: Result) -> str:
+    if len(result.tiers) < 2:
+        return ""
+    first, *later = (percent(tidy(level)) for level in result.tiers)
+    return f"What comes first is satisfied to {first}, and what follows to {', then '.join(later)}."
+
+
+def fuzzy_reading(result: Result) -> str:
     if not result.measure or result.confidence is None:
         return ""
     return f"Rough figures are read at confidence {result.confidence:.4g} ({result.measure})."
@@ -159,7 +189,7 @@ def _fuzzy_reading(result: Result) -> str:
 
 def _caveats(result: Result) -> list[str]:
     doubts = []
-    if result.objective is not None:
+    if result.satisfaction is not None:
         if result.status is Status.TIME_LIMIT:
             doubts.append("Time ran out. This is the best plan found, and a better one may exist.")
         elif result.status is not Status.OPTIMAL:
@@ -168,10 +198,11 @@ def _caveats(result: Result) -> list[str]:
             doubts.append("The search stopped when close enough, so a better plan may exist.")
     if (ends := result.satisfaction_range) and ends[0] != ends[1]:
         low, high = rounded_outwards(ends)
+        whose = "Its first tier's" if len(result.tiers) > 1 else "Its"
         doubts.append(
-            f"Its score is at least {low:g}, and no plan's is above {high:g}."
+            f"{whose} score is at least {low:g}, and no plan's is above {high:g}."
             if result.method in _BY_WEIGHTS
-            else f"Its satisfaction is at least {percent(low)}, "
+            else f"{whose} satisfaction is at least {percent(low)}, "
             f"and no plan's is above {percent(high)}."
         )
     sensitive = "Treat these figures with care: a tiny change in the data could move them."

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from flexlp._core.data import ProblemData
-from flexlp._core.enums import Side
-from flexlp._core.explanation import Bottleneck, BottleneckFamily, Conflict, Explanation, soft_first
+from flexlp._core.enums import Cause, Side
+from flexlp._core.errors import listed
+from flexlp._core.explanation import Bottleneck, BottleneckFamily, Conflict, soft_first
+from flexlp._core.results import ObjectiveResult, Result
 from flexlp._core.soft_limits import bound_name
-from flexlp._views.text.tables import SHOWN, Cell, figure, more, table
+from flexlp._views.text.tables import SHOWN, Cell, figure, more, printable, table
 
 _BOTTLENECKS, _FAMILIES, _LARGEST = 10, 6, 3
 _RATES = ("loosen by", "gain per unit", "")
@@ -24,9 +26,11 @@ class Advice(NamedTuple):
     shown: int = SHOWN
 
 
-def explained(explanation: Explanation | None, data: ProblemData) -> Advice | None:
-    if explanation is None:
+def explained(result: Result, data: ProblemData) -> Advice | None:
+    if (explanation := result.explanation) is None:
         return None
+    if explanation.conflict and result.cause is Cause.FLOORS_CONFLICT:
+        return _floors(explanation.conflict, data, result.objectives)
     if explanation.conflict:
         return _conflict(explanation.conflict, data)
     if explanation.growth:
@@ -47,13 +51,14 @@ def explained(explanation: Explanation | None, data: ProblemData) -> Advice | No
     return None
 
 
-def advice(explanation: Explanation | None, data: ProblemData, everything: bool) -> str:
-    if not (found := explained(explanation, data)):
+def advice(result: Result, data: ProblemData, everything: bool) -> str:
+    if not (found := explained(result, data)):
         return ""
+    explanation = result.explanation
     if explanation and not everything and any(len(f.members) > 1 for f in explanation.families):
         return f"{found.opening}\n{_by_family(explanation.families)}"
-    listed = found.lines if everything else found.lines[: found.shown]
-    listing = table(found.header, listed, more(len(found.lines) - len(listed), found.plural))
+    lines = found.lines if everything else found.lines[: found.shown]
+    listing = table(found.header, lines, more(len(found.lines) - len(lines), found.plural))
     return f"{found.opening}\n{listing}\n{found.closing}".rstrip()
 
 
@@ -84,7 +89,7 @@ def _bottleneck(b: Bottleneck) -> list[Cell]:
     return [name, "raising" if b.side is Side.UPPER else "lowering", b.gain, remark]
 
 
-def _conflict(conflict: Conflict, data: ProblemData) -> Advice:
+def _limits(conflict: Conflict, data: ProblemData) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
     for limit in conflict.rows:
         i = data.row_names.index(limit.name)
@@ -96,12 +101,42 @@ def _conflict(conflict: Conflict, data: ProblemData) -> Advice:
         bound = getattr(data, f"variable_{limit.side}")[j]
         tolerance = tolerances[int(limit.side is Side.UPPER), j]
         rows.append(["variable", limit.name, _limit(limit.side, bound), tolerance])
+    return rows
+
+
+def _floors(conflict: Conflict, data: ProblemData, found: Sequence[ObjectiveResult]) -> Advice:
+    """The parts whose floors are to blame come first."""
+    lines, floors = _limits(conflict, data), data.row_preferences.floors
+    own = [floors[data.row_names.index(x.name)] for x in conflict.rows] + [0.0] * len(
+        conflict.bounds
+    )
+    for name in conflict.goals:
+        k = data.objective_names.index(name)
+        goal, given = found[k], data.objectives[k]
+        side = Side.LOWER if given.maximize else Side.UPPER
+        limit = "automatic" if goal.aspiration is None else _limit(side, goal.aspiration)
+        lines.append(["goal", name, limit, goal.tolerance])
+        own.append(given.preference.floor)
+    blamed = set(conflict.floors)
+    for line, floor in zip(lines, own, strict=True):
+        line.append(floor if floor and line[1] in blamed else None)
+    return Advice(
+        "No plan meets these limits together and keeps their floors.",
+        ["kind", "name", "limit", "tolerance", "floor"],
+        sorted(lines, key=lambda line: line[-1] is None),
+        "limits",
+        f"Lower the floor of {printable(listed(conflict.floors))}, or widen a tolerance."
+        * bool(blamed),
+    )
+
+
+def _conflict(conflict: Conflict, data: ProblemData) -> Advice:
     factor = conflict.tolerance_factor
     return Advice(
         "No plan meets these limits together"
         + ("; each is part of the cause." if conflict.minimal else "."),
         ["kind", "name", "limit", "tolerance"],
-        rows,
+        _limits(conflict, data),
         "limits",
         "No factor on the tolerances was found that gives a plan: change a crisp limit."
         if factor is None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from flexlp._core.data import ProblemData
 from flexlp._core.enums import Method
 from flexlp._core.results import Result, notices_of, open_range
 from flexlp._core.soft_limits import bound_name
-from flexlp._views.tables import as_read
+from flexlp._views.tables import as_read, goal_columns, preference_columns
 from flexlp._views.text.explanation import advice
 from flexlp._views.text.tables import (
     SHOWN,
@@ -36,10 +37,13 @@ def headline(result: Result) -> str:
         words += f" ({result.cause.replace('_', ' ')})"
     if result.satisfaction is not None:
         words += f", satisfaction {figure(result.satisfaction)}"
+    if result.tiers:
+        words += f", tiers ({', '.join(figure(tidy(level)) for level in result.tiers)})"
     if result.score is not None:
         words += f", score {figure(result.score)}"
     if ends := open_range(result.satisfaction_range):
-        words += f" (proved{' sum' * (result.method is Method.ADDITIVE)}: {ends})"
+        what = " sum" * (result.method is Method.ADDITIVE) + " of tier 1" * (len(result.tiers) > 1)
+        words += f" (proved{what}: {ends})"
     if result.measure:
         words += f", at {result.measure} {figure(result.confidence)}"
     return words + (f", gap {result.gap:.3%}".replace("inf%", "unknown") if result.gap else "")
@@ -59,7 +63,7 @@ def describe(result: Result, everything: bool) -> str:
         _objectives(result, data),
         _corners(result),
         _payoff(result),
-        advice(result.explanation, data, everything),
+        advice(result, data, everything),
     ]
     if result.has_plan:
         parts += [_rows(result, data, everything), _bounds(result, data, everything)]
@@ -76,6 +80,7 @@ def _objectives(result: Result, data: ProblemData) -> str:
         "membership": [o.membership and tidy(o.membership) for o in objectives],
         "aspiration": [o.aspiration for o in objectives],
         "tolerance": [o.tolerance for o in objectives],
+        **goal_columns(data),
         "best possible": [o.best_possible for o in objectives],
         "range: worst": [o.range and o.range.worst for o in objectives],
         "best": [o.range and o.range.best for o in objectives],
@@ -107,7 +112,7 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
     exceeded = memberships < 1 - 1e-9
     binding = distance <= 1e-9 * (1 + np.abs(activities))
     order = np.lexsort((~data.fuzzy, data.lower == data.upper, ~binding, memberships.round(9)))
-    chosen = order if everything else order[:SHOWN]
+    chosen, stated = order if everything else order[:SHOWN], preference_columns(data.preferences)
     rows: list[list[Cell]] = [
         [
             data.row_names.all[i],
@@ -116,6 +121,7 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
             result.tolerance_used[i] * exceeded[i],
             tidy(memberships[i]),
             *result._require_plan().confidences[i : i + 1],
+            *(cells[i] for cells in stated.values()),
             _EXCEEDED if exceeded[i] else _BINDING if binding[i] else _SLACK,
         ]
         for i in chosen.tolist()
@@ -127,6 +133,7 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
         "tolerance used",
         "membership",
         *["confidence"] * bool(result.measure),
+        *stated,
         "",
     ]
     return table(header, rows, more(len(order) - len(chosen), "rows"), spare=1)
@@ -197,6 +204,10 @@ def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool)
         row("status", [r.status for r in results]),
         *(row(name, [r.objectives[k].value for r in results]) for k, name in enumerate(names)),
         row("satisfaction", [r.satisfaction for r in results]),
+        *(
+            row(f"tier {k}", levels)
+            for k, levels in enumerate(zip_longest(*(map(tidy, r.tiers) for r in results)), 1)
+        ),
         row("sum of memberships", [membership_sum(r) for r in results]),
         *(
             row(f"membership: goal {name}", [r.objectives[k].membership for r in results])

@@ -18,12 +18,12 @@ class SweepTable:
 
     def __init__(self, data: ProblemData, plans: bool, everything: bool) -> None:
         rows = np.argsort(~data.fuzzy, kind="stable").tolist() if plans else []
-        names = ("theta", data.objective_names.all[0], "slope")
+        names = ("theta", *data.objective_names.all[:1], "slope")
         header = [figure(name) for name in (*names, *(data.row_names.all[i] for i in rows))]
         widths = [max(width_of(title), _WIDTH) for title in header]
         if span(widths) > SCREEN >= span(narrow := [max(width_of(t), _NARROW) for t in header]):
             widths = narrow
-        count = len(header) if everything else _fitting(widths, len(names))
+        count = len(header) if everything else fitting(widths, len(names))
         self._header, self._widths = header[:count], widths[:count]
         self._rows, self._hidden = rows[: count - len(names)], len(header) - count
         self._started = False
@@ -60,19 +60,20 @@ class ConfidenceTable:
     """Each confidence with its satisfaction, and the first objective with its range."""
 
     def __init__(self, data: ProblemData) -> None:
-        first, *others = map(figure, data.objective_names.all)
-        header = ["confidence", "satisfaction", first, "at least", "at most", *others]
+        names = list(map(figure, data.objective_names.all))
+        first, others = [*names[:1], "at least", "at most"] * bool(names), names[1:]
+        header = ["confidence", "satisfaction", *first, *others]
         widths = [max(width_of(title), _WIDTH) for title in header]
-        count = _fitting(widths, len(header) - len(others))
+        count = fitting(widths, len(header) - len(others))
         self._header, self._widths, self._later = header[:count], widths[:count], header[count:]
         self._later_lines: list[list[Cell]] = []
 
     def line_for(self, result: Result) -> str:
         """With the header before the first."""
-        first, *others = result.objectives
-        low, _, _, high = first.corners or (None,) * 4
+        first, others = result.objectives[:1], result.objectives[1:]
+        figures = [v for o in first for v in (o.value, *(o.corners or (None,) * 4)[::3])]
         grade = result.satisfaction if result.has_plan else result.status.replace("_", " ")
-        cells = (result.confidence, grade, first.value, low, high, *(o.value for o in others))
+        cells = (result.confidence, grade, *figures, *(o.value for o in others))
         now = list(map(figure, cells[: len(self._header)]))
         lines = [now] if self._later_lines else [self._header, now]
         self._later_lines.append([result.confidence, *cells[len(now) :]])
@@ -85,7 +86,7 @@ class ConfidenceTable:
         return table([self._header[0], *self._later], self._later_lines) if self._later else ""
 
 
-def _fitting(widths: list[int], least: int) -> int:
+def fitting(widths: list[int], least: int) -> int:
     """How many of these columns the screen has room for."""
     count = least
     while count < len(widths) and span(widths[: count + 1]) <= SCREEN:
