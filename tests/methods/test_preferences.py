@@ -87,8 +87,10 @@ def test_tiers_and_objectives_against_bisection(client, seed, objectives):
             assert list(result.tiers) == near([own[t].min() for t in parts.tiers])
         rows, limits = [], []
         for cost in (parts.costs[k] for k in parts.order):
-            assert cost @ result.values == near(parts.least(cost, levels, rows, limits), 1e-5)
-            rows, limits = [*rows, cost], [*limits, cost @ result.values + 1e-8]
+            assert cost @ result.values == near(
+                best := parts.least(cost, levels, rows, limits), 1e-5
+            )
+            rows, limits = [*rows, cost], [*limits, best + 1e-8]
     assert solved >= 3
 
 
@@ -199,8 +201,8 @@ def test_a_straight_shape_one_tier_and_floors_of_0_change_nothing(client, seed, 
 
 @pytest.mark.parametrize("make", [flexlp.hyperbolic_shape, flexlp.logistic_shape])
 def test_a_curve_of_many_points_takes_few_solves(client, make):
-    result = client.solve(hours(shape=make(8)))
-    assert result.satisfaction == near(0.5, 1e-3) and result.solves <= 8
+    result = client.solve(hours(shape=(shape := make(8))))
+    assert result.satisfaction == near(0.5, 1e-3) and result.solves < len(shape) / 2
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ class ProgramSearch(Search):
     @property
     def bottom(self) -> Bottom | None:
         """Why there is no plan below θ_min, if that took a solve."""
-        return self._tightest.bottoms[0] if self._tightest else None
+        return next(iter(self._tightest.bottoms), None) if self._tightest else None
 
     def region(self, rows: Rows, level: float, known: Floats | None = None) -> Region:
         model, limits = self.model, rows.limits(level)
