@@ -53,6 +53,7 @@ def test_the_json_keys(client):
             "satisfaction_range",
             "tightest_objective",
             "variable_prices",
+            "tiers",
         ),
     ]
     assert document["objectives"] == [

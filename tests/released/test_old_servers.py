@@ -6,7 +6,7 @@ import pytest
 
 import flexlp
 from flexlp import Fuzzy
-from support import Server, near
+from support import Server, case, near
 
 
 def trade(sign, in_objective=False):
@@ -57,6 +57,7 @@ def test_soft_bounds_capacities_and_repairs_are_refused(release):
             (client.solve, bounded),
             (client.solve, switched),
             (client.repair, trade(1)),
+            (client.front, case("zimmermann-1978")),
         ):
             with pytest.raises(flexlp.ServerTooOldError):
                 call(problem)

@@ -102,6 +102,7 @@ def test_reflection_describes_the_service(server):
         "Watch",
         "Sweep",
         "Curve",
+        "Front",
         "SweepConfidence",
         "Repair",
         "SolveMany",

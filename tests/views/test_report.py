@@ -265,3 +265,46 @@ def test_the_command_explains_a_curve(server, tmp_path):
     done = command("sweep", ROOT / "examples/workshop.json", *flags)
     assert done.returncode == 0 and not done.stderr
     assert "Raise it: each unit adds 12.5 points" in (tmp_path / "r.html").read_text()
+
+
+def test_the_sliders_follow_shapes_and_floors(browser, client, tmp_path):
+    p = flexlp.Problem()
+    x = p.variable("x")
+    p.maximize(x, shape=[(0.3, 0.9), (0.5, 0.2)], floor=0.3)
+    p.constrain(x <= 100, tolerance=20, shape=[(0.5, 0.9)], floor=0.15, name="hours")
+    show(browser, curve := client.curve(p), tmp_path)
+    assert "of its tolerance" not in words(browser, "#standing")
+    for aspiration, tolerance in ((120, 20), (108, 30), (125, 25), (130, 32), (126, 12)):
+        goal = {"aspiration": aspiration, "tolerance": tolerance}
+        (verdict, _, rows), decision = browser.execute_script(SET, goal), curve.decide(**goal)
+        assert verdict.startswith("Decision") == decision.has_plan == (tolerance > 12)
+        if decision.has_plan:
+            z, _, grade = map(number, re.findall(r" (-?\d[\d,]*(?:\.\d+)?)", verdict))
+            wanted = [decision.objective, decision.satisfaction, decision.memberships[0]]
+            assert [z, grade, number(rows[0][-1])] == near(wanted)
+
+
+def test_a_point_of_a_front_is_picked(browser, client, tmp_path):
+    def plan(**typed):
+        verdict, variables, _ = browser.execute_script(SET, typed)
+        return verdict.partition(":")[0], {name: number(value) for name, value, *_ in variables}
+
+    problem = case("zimmermann-1978")
+    show(browser, client.front(problem), tmp_path)
+    assert plan() == ("Point 2", {"x1": 6, "x2": 7})
+    dot = browser.find_elements("css selector", "#front .dot")[0]
+    webdriver.ActionChains(browser).click(dot).perform()
+    assert plan() == ("Point 3", {"x1": 9, "x2": 3})
+    assert "8 → -3 (\u221211)" in words(browser, "#changed")
+    assert plan(objective1=16) == ("A mix of points 1 and 2", {"x1": 4.2, "x2": 7.6})
+    browser.find_element("id", "earlier").send_keys(Keys.ENTER)
+    assert plan() == ("Point 1", {"x1": 3, "x2": 8})
+    whole = flexlp.Problem()
+    x = whole.variable("x", upper=4, integer=True)
+    whole.maximize(x, name=(name := '</script><img src="x">'))
+    whole.minimize(2 * x)
+    show(browser, client.front(whole), tmp_path)
+    assert plan(objective0=2.8) == ("Point 1", {"x": 3})
+    browser.find_element("id", "objective0").send_keys(Keys.ARROW_LEFT)
+    assert plan() == ("Point 2", {"x": 2})
+    assert name in words(browser, "h1") and not browser.find_elements("tag name", "img")

@@ -21,7 +21,11 @@ from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.continuous.front import breakpoints
 from flexlp_server.search.front import Plane, Spot
-from flexlp_server.search.search import Search
+from flexlp_server.search.record import Record
+from flexlp_server.search.region import Region
+from flexlp_server.search.search import FloorsConflict, Search
+from flexlp_server.search.begin import begin
+from flexlp_server.model.model import Model
 
 _RUN_SECONDS, _RUN_NUMBERS = 0.05, 100_000  # after which quick points are sent together
 _IGNORED = "Priorities, and the floors of goals, play no part in a front."
@@ -40,6 +44,8 @@ def without_goals(data: ProblemData, terms: Terms) -> tuple[ProblemData, list[st
         raise InvalidInputError(f"objectives: a front takes two objectives, got {count}")
     if terms.confidence == MAX_MIN:
         raise InvalidInputError("options.confidence: max-min needs goals, and a front has none")
+    if terms.satisfaction_gap:
+        raise InvalidInputError("options.satisfaction_gap: a front has no satisfaction; give gap")
     rows = data.row_preferences
     drops = rows.priorities.any() or any(
         o.preference.priority or o.preference.floor for o in data.objectives
@@ -91,12 +97,19 @@ def _points(
 
 
 def _spots(search: Search, plane: Plane, asked: FrontAsked) -> Iterator[Spot]:
-    plans = search.plans_at(asked.theta)
+    plans = _keeping_floors(search.plans_at(asked.theta))
     if search.is_convex:
         return breakpoints(plans, plane)
     from flexlp_server.search.integer.front import spaced  # a worker starts sooner
 
     return spaced(plans, plane, asked.steps)
+
+
+def _keeping_floors(plans: Region) -> Region:
+    own = plans.model.floored.rows.limits(plans.level)
+    given = (plans.row_lower, plans.row_upper)
+    lower, upper = (np.append(new, old[len(new) :]) for new, old in zip(own, given, strict=True))
+    return replace(plans, row_lower=lower, row_upper=upper)
 
 
 def _point(search: Search, spot: Spot, theta: float) -> FrontPoint:
@@ -109,7 +122,7 @@ def _point(search: Search, spot: Spot, theta: float) -> FrontPoint:
         objectives=(first, second),
         gap=spot.gap,
         _labels=model.labels,
-        _plan=Audit(model).plan(spot.x, theta),
+        _plan=Audit(model.floored).plan(spot.x, theta),
     )
 
 
@@ -126,7 +139,7 @@ def _end(search: Search, theta: float, reason: Exception | None) -> Result:
     if isinstance(reason, Infeasible):
         none = f"The rows allow no plan at theta = {theta:.6g}."
         try:
-            least = search.tightest().level
+            least = _least_theta(search)
         except (OutOfTime, NumericalFailure):
             return _ended(search, Status.INFEASIBLE, none)
         except NO_OPTIMUM as failure:
@@ -136,6 +149,22 @@ def _end(search: Search, theta: float, reason: Exception | None) -> Result:
             return _ended(search, Status.INFEASIBLE, notice, theta_min=least)
     failed = Report(search, DECISION.method).failure(reason)
     return _ended(search, failed.status, failed.notices[0], cause=failed.cause)
+
+
+def _least_theta(search: Search) -> float:
+    """At which the rows allow a plan that keeps their floors."""
+
+    def least(model: Model) -> float:
+        with closing(begin(Record(model, search.record.merit), search.effort)) as fresh:
+            return fresh.tightest().level
+
+    try:
+        return least(search.model.floored)
+    except Infeasible:
+        if search.model.floored is search.model:
+            raise
+    least(search.model)  # which raises if the rows themselves are to blame
+    raise FloorsConflict
 
 
 def _ended(search: Search, status: Status, *notices: str, **fields: Any) -> Result:

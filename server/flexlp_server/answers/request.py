@@ -149,7 +149,8 @@ class Request:
             yield self._ending(search)._replace(ends_without_floors=ends)
 
     def front(self, asked: FrontAsked) -> Iterator[list[Point] | Ending]:
-        self._data, notices = without_goals(self._data, self._terms)
+        data, notices = without_goals(self._given, self._terms)
+        self._data = with_soft_limits_as_rows(data)
         self._effort, self._is_stream = replace(self._effort, many_steps=True), True
         end = yield from front(self._begin(), asked, self._restored_point)
         yield Ending(self._restored(end, self._reading, *notices), end.status)

@@ -5,7 +5,7 @@ Slow solves share the time, so that the plans in hand are spread out whenever it
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -37,7 +37,7 @@ def spaced(plans: Region, plane: Plane, steps: int) -> Iterator[Spot]:
         raise
 
 
-def _unsent(spots: Iterator[Spot] | list[Spot], plane: Plane) -> Iterator[Spot]:
+def _unsent(spots: Iterable[Spot], plane: Plane) -> Iterator[Spot]:
     return (spot for spot in spots if not plane.was_sent(spot))
 
 
@@ -60,8 +60,8 @@ class _Solves:
         yield right
 
     def known(self) -> list[Spot]:
-        plans = self._plans
-        allowed = (p for p in plans.record.plans if p.theta <= plans.level + THETA_ROUNDING)
+        most = self._plans.level + THETA_ROUNDING
+        allowed = (p for p in self._plans.record.plans if p.theta <= most and p.keeps_floors)
         return [*self._found.values(), *(self._plane.spot(p.x, is_proved=False) for p in allowed)]
 
     def _is_kept(self, limit: float, left: Spot) -> bool:
