@@ -18,14 +18,14 @@ from flexlp._core.results import FrontPoint, ObjectiveResult, Point, Result
 from flexlp_server.answers.options import DECISION, Terms
 from flexlp_server.answers.report import NO_OPTIMUM, Report
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
+from flexlp_server.model.model import Model
 from flexlp_server.proof.audit import Audit
+from flexlp_server.search.begin import begin
 from flexlp_server.search.continuous.front import breakpoints
 from flexlp_server.search.front import Plane, Spot
 from flexlp_server.search.record import Record
 from flexlp_server.search.region import Region
 from flexlp_server.search.search import FloorsConflict, Search
-from flexlp_server.search.begin import begin
-from flexlp_server.model.model import Model
 
 _RUN_SECONDS, _RUN_NUMBERS = 0.05, 100_000  # after which quick points are sent together
 _IGNORED = "Priorities, and the floors of goals, play no part in a front."
