@@ -16,7 +16,7 @@ from harness import Rivals, race, server, show
 from models import Arrays, netlib
 from peers import _highs, _plan
 
-_MODELS = ("25fv47", "bnl1", "degen2", "scfxm3", "ship08l", "stocfor2")
+_MODELS = ("25fv47", "bnl1", "czprob", "scfxm3", "sctap3", "ship12l")
 _DUAL, _PRIMAL = 1, 4
 _SAME = 1e-10  # of the terms of z
 

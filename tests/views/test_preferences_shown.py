@@ -71,7 +71,7 @@ def test_the_goal_is_drawn_with_its_shape(client):
     curve = client.curve(shop(goal={"shape": [(0.5, 0.9)], "floor": 0.2}))
     lines = {line.get_label(): line for line in curve.plot().axes[1].lines}
     assert np.interp([0.25, 0.75], *lines["goal"].get_data()).tolist() == near([0.45, 0.95])
-    assert lines["goal's floor"].get_ydata()[0] == 0.2
+    assert lines["floor"].get_ydata()[0] == 0.2
 
 
 def test_a_front_is_drawn_and_listed(client):

@@ -138,7 +138,7 @@ def _draw_goal(axes: Any, trade_off: TradeOff, thetas: Any, zs: Any) -> None:
     grades = 1 - Shapes.of([shape]).levels(np.clip(shares, 0.0, 1.0))
     _draw_between(axes, trade_off, thetas, grades, "goal")
     if floor:
-        axes.axhline(floor, color=_GOAL, linestyle=":", linewidth=1, label="goal's floor")
+        axes.axhline(floor, color=_GOAL, linestyle=":", linewidth=1, label="floor")
 
 
 def plot_front(front: Front, path: PathLike | None) -> Any:

@@ -15,7 +15,6 @@ from flexlp._views.text.tables import printable
 
 
 def front_summary(front: Front) -> str:
-    """front.js writes the paragraphs that have an id."""
     first, last = front.points[0].objectives, front.points[-1].objectives
     changes = [
         f"{name} from {amount(start)} to {amount(end)}"

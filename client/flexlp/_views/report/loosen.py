@@ -22,7 +22,8 @@ def what_to_loosen(result: Result, goal: str = "this goal") -> str:
     if families := _soft_families(result):
         listed = "".join(_entry(*family) for family in list(families.items())[:_FAMILIES])
         rest = f"{len(families) - _FAMILIES:,} more under “Rates”. " * (len(families) > _FAMILIES)
-        content = f'<ul>{listed}</ul><p class="aside">{rest}For small changes, at {goal}.</p>'
+        where = f", at {goal}" * bool(result.objectives)
+        content = f'<ul>{listed}</ul><p class="aside">{rest}For small changes{where}.</p>'
     else:
         content = paragraph(_why_none(result))
     return f'<section id="loosen" class="card"><h2>What to loosen first</h2>{content}</section>'
@@ -87,5 +88,6 @@ def _why_none(result: Result) -> str:
     if result.explanation is None:
         return "Not worked out. A solve with explain=True tells."
     if result.explanation.bottlenecks:
-        return "Only limits with no tolerance hold the plan back. They are under “Rates”."
+        firm = "that can give no more" if result._labels.data.preferences else "with no tolerance"
+        return f"Only limits {firm} hold the plan back. They are under “Rates”."
     return "Not known for this plan."
