@@ -87,9 +87,8 @@ def test_tiers_and_objectives_against_bisection(client, seed, objectives):
             assert list(result.tiers) == near([own[t].min() for t in parts.tiers])
         rows, limits = [], []
         for cost in (parts.costs[k] for k in parts.order):
-            assert cost @ result.values == near(
-                best := parts.least(cost, levels, rows, limits), 1e-5
-            )
+            best = parts.least(cost, levels, rows, limits)
+            assert cost @ result.values == near(best, 1e-5)
             rows, limits = [*rows, cost], [*limits, best + 1e-8]
     assert solved >= 3
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from flexlp._core.enums import Engine
 from flexlp._core.errors import InvalidInputError
 from flexlp_server.lp.effort import Effort
+from flexlp_server.search.continuous.payoff_search import PayoffSearch
 from flexlp_server.search.continuous.piece_search import PieceSearch
-from flexlp_server.search.continuous.program_search import ProgramSearch
 from flexlp_server.search.continuous.walk_search import WalkSearch
 from flexlp_server.search.continuous.warm import Warm
 from flexlp_server.search.record import Record
@@ -38,5 +38,5 @@ def begin(
         model.rows.matrix = warm.known("rows", model.rows.matrix)
         effort = replace(effort, many_steps=True)
     if len(model.objectives) > 1:
-        return ProgramSearch(record, effort)
+        return PayoffSearch(record, effort)
     return WalkSearch(record, effort, warm=warm) if model.is_plain else PieceSearch(record, effort)

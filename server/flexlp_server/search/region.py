@@ -14,14 +14,16 @@ from flexlp._core.enums import Engine
 from flexlp._core.errors import InvalidInputError
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program, Solution
+from flexlp_server.lp.rank import has_independent_columns
 from flexlp_server.lp.solve import as_good_as, solve_program
 from flexlp_server.model.model import Model
 from flexlp_server.model.programs import with_excess_columns, with_level_columns, with_levels
 from flexlp_server.model.rows import Rows
 from flexlp_server.proof.duality import Duals
+from flexlp_server.proof.tiers import Evidence
 from flexlp_server.search.merit import OnBound
 from flexlp_server.search.record import Record
-from flexlp_server.thresholds import EXACT_CELLS, SAME_THETA, WIDE
+from flexlp_server.thresholds import EXACT_CELLS, SAME_THETA
 
 
 def widest(*gaps: float | None) -> float | None:
@@ -40,6 +42,12 @@ class Bottom(NamedTuple):
             float
         )
         return Duals(duals[:count], -duals[count:])
+
+    def of_tier(self, model: Model) -> Evidence:
+        (rows, goals), (columns, binding) = self.duals(model), self.solution.binding()
+        duals = np.append(rows, -goals)
+        held = np.bincount(self.source[binding], minlength=len(duals)) > 0
+        return Evidence(duals, columns[: len(model.lower)], held)
 
 
 @dataclass
@@ -115,6 +123,9 @@ class Region:
         """The plans with the best value of objective k."""
         if k in self.reached:
             return self
+        is_tie_break = self.known is not None and len(self.model.costs) > 1 and not on_bound
+        if is_tie_break and self._is_one_plan():
+            return replace(self, lower=self.plan, upper=self.plan).at_optimum(k, self.plan)
         solution = self.solve(self.program(self.model.costs[k]), self.known, on_bound)
         return self.face(solution.x, solution).at_optimum(k, solution.x)
 
@@ -135,22 +146,21 @@ class Region:
         """The plans that make the worst shortfall least: of all rows, or of each tier in turn."""
         plans, level, bottoms = self, 0.0, list[Bottom]()
         for tier in tiers or [self.rows.fuzzy]:
-            # An earlier tier's face is not held, so that each tier's duals prove it by themselves.
-            soft, groups = self.unsettled() & tier, np.zeros(len(tier), np.int64)
-            plans, least, bottom = plans._lowered(soft, groups, None if bottoms else on_bound)
-            settled = self.rows.shortfalls(plans.plan)[tier & ~soft].max(initial=0.0)
-            level = max(level, float(least[0]), float(settled))
+            soft, groups, settled = plans.unsettled() & tier, np.zeros(len(tier), np.int64), 0.0
+            if plans.known is not None and np.count_nonzero(tier & ~soft):
+                settled = float(self.rows.shortfalls(plans.known)[tier & ~soft].max())
+            plans, least, bottom = plans._lowered(soft, groups, settled, on_bound)
+            level, on_bound = max(level, float(least[0])), None
             bottoms.append(bottom)
         plans.level, plans.bottoms = level, tuple(bottoms)
-        return plans.face(plans.plan, *bottom)
+        return plans
 
     def fairest_in_each(self, groups: Ints) -> Region:
         """A later round. `groups` numbers sets of unsettled rows that do not affect each other."""
-        plans, _, bottom = self._lowered(self.unsettled(), groups, None)
-        return plans.face(plans.plan, *bottom)
+        return self._lowered(self.unsettled(), groups, 0.0, None)[0]
 
     def _lowered(
-        self, soft: Bools, groups: Ints, on_bound: OnBound | None
+        self, soft: Bools, groups: Ints, down_to: float, on_bound: OnBound | None
     ) -> tuple[Region, Floats, Bottom]:
         """With each group of these rows held to its least level.
 
@@ -161,7 +171,7 @@ class Region:
         x, pieces = self.known, np.full(count, len(bends) - 2)
 
         def levels(x: Floats) -> Floats:
-            worst = np.zeros(count)
+            worst = np.full(count, down_to)
             np.maximum.at(worst, groups[soft], self.rows.shortfalls(x)[soft])
             return worst
 
@@ -178,7 +188,7 @@ class Region:
             program, source = with_level_columns(
                 self._softened(rows, soft), self.lower, self.upper, groups, count
             )
-            program.cost[n:], program.bounded = 1.0, True
+            program.cost[n:], program.lower[n:], program.bounded = 1.0, down_to, True
             program.integer, program.margin = self.model.with_integers(count), rows.margin[source]
             solution = self.solve(program, start, tell)
             x, below = solution.x[:n], (pieces > 0) & (solution.x[n:] <= bends[pieces] + SAME_THETA)
@@ -188,10 +198,10 @@ class Region:
         least = self._levels(solution.x[n:], levels(x))
         least = np.where(least > SAME_THETA, least, 0.0)
         lower, upper = self.rows.limits(least[groups])
-        held = self.knowing(solution)
+        held = copy(self)
         held.row_lower = np.where(soft, np.maximum(self.row_lower, lower), self.row_lower)
         held.row_upper = np.where(soft, np.minimum(self.row_upper, upper), self.row_upper)
-        return held, least, Bottom(solution, source)
+        return held.face(x, solution, source), least, Bottom(solution, source)
 
     def most_satisfying(
         self, weights: Sequence[Floats] = (), on_bound: OnBound | None = None, shaped: bool = True
@@ -257,15 +267,14 @@ class Region:
         return solved
 
     def _is_one_plan(self) -> bool:
-        """Whether the held rows decide the free columns, for a model so small that it pays."""
+        """Whether the held rows decide the free columns, where it pays to look."""
         matrix, free = self.rows.matrix, self.lower < self.upper
-        if matrix.height * matrix.width > EXACT_CELLS:
+        if len(self.model.costs) == 1 and matrix.height * matrix.width > EXACT_CELLS:
             return False
-        held = self.row_lower == self.row_upper
-        if not 0 < (count := np.count_nonzero(free)) <= np.count_nonzero(held):
+        held, count = (self.row_lower == self.row_upper).nonzero()[0], np.count_nonzero(free)
+        if not 0 < count <= len(held):
             return not count
-        strengths = np.linalg.svd(matrix.dense()[held][:, free], compute_uv=False)
-        return bool(strengths[-1] * WIDE > strengths[0])
+        return has_independent_columns(matrix.take_columns(free).take_rows(held))
 
     def knowing(self, solution: Solution) -> Region:
         x = solution.x[: len(self.lower)]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from flexlp._core.data import Floats, Ints
+from flexlp._core.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.model.rows import Rows
-from flexlp_server.model.stages import last_stage, stages, without_goals
+from flexlp_server.model.stages import last_stage, without_goals
 from flexlp_server.proof.duality import Duals, Unproved, duals_of_first, is_least_theta
+from flexlp_server.proof.tiers import are_least_levels
 from flexlp_server.search.continuous.sensitivity import blamed, skipped_piece
 from flexlp_server.search.goal_bracket import Payoff
 from flexlp_server.search.record import Record
@@ -78,13 +80,20 @@ class ProgramSearch(Search):
         # The plain way's goal stands as stated even so, and its result is flagged as sensitive.
         if self.payoff and not self.plain and not self._proves_theta_min():
             raise Unproved
-        for tier, (model, goals, level) in enumerate(stages(self.model, self.goals(), x, theta)):
-            if not is_least_theta(model, goals, x, level, self._evidence(tier)):
-                raise Unproved
+        goals: Sequence[Goal]
+        model, goals = self.model, self.goals()
+        if model.tiers:
+            evidence = [bottom.of_tier(model) for bottom in self.max_min().plans.bottoms]
+            is_proved = are_least_levels(model, goals, x, evidence)
+        else:
+            model, goals, theta = last_stage(model, goals, x, theta)
+            is_proved = is_least_theta(model, goals, x, theta, self._evidence())
+        if not is_proved:
+            raise Unproved
 
     def duals_at(self, x: Floats, theta: float) -> Duals | None:
-        model, goals, level = last_stage(self.model, self.goals(), x, theta)
-        return duals_of_first(model, goals, x, level, self._evidence(len(self.model.tiers) - 1))
+        model, goals, theta = last_stage(self.model, self.goals(), x, theta)
+        return duals_of_first(model, goals, x, theta, self._evidence())
 
     def sensitive_rows(self, plans: Region) -> Ints | None:
         blame, theta_min = self._steepness(), self.theta_min
@@ -107,8 +116,8 @@ class ProgramSearch(Search):
             plans.known = self.max_min().leading.plan
         return plans
 
-    def _evidence(self, tier: int) -> Iterable[Duals]:
-        bottoms = (*self.max_min().plans.bottoms[tier:][:1], self.bottom)
+    def _evidence(self) -> Iterable[Duals]:
+        bottoms = (*self.max_min().plans.bottoms, self.bottom)
         return [bottom.duals(self.model) for bottom in bottoms if bottom]
 
     def _proves_theta_min(self) -> bool:

@@ -109,8 +109,8 @@ class WalkSearch(ProgramSearch):
         plans.reached = {0: point.z}
         return plans.face(point.x, point.solution, self.walk.source)
 
-    def _evidence(self, tier: int) -> Iterable[Duals]:
-        return self.walk.evidence(self._crossing) if self._crossing else super()._evidence(tier)
+    def _evidence(self) -> Iterable[Duals]:
+        return self.walk.evidence(self._crossing) if self._crossing else super()._evidence()
 
     def _is_exact_at_theta_min(self, bottom: Bottom) -> bool:
         return bottom.solution.exact and (not self._crossing or self.walk.tightest().solution.exact)
