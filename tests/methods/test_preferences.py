@@ -1,10 +1,10 @@
-"""Priorities, floors and shapes, against tests/bisection.py and some worked answers."""
+"""Priorities, floors and shapes, against tests/parts.py and some worked answers."""
 
 import numpy as np
 import pytest
 
 import flexlp
-from bisection import Parts, with_preferences
+from parts import Parts, with_preferences
 from random_problems import random_problems
 from support import near
 from textbook import NoOptimum
@@ -74,14 +74,14 @@ def checked(client, problem, **options):
 
 
 @pytest.mark.parametrize("objectives", [0, 1, 2, 3])
-def test_tiers_and_objectives_against_bisection(client, seed, objectives):
+def test_tiers_and_objectives_against_crisp_lps(client, seed, objectives):
     random, solved = np.random.default_rng([seed, objectives]), 0
     for _ in range(30):
         result, parts = checked(client, with_preferences(random, objectives=objectives))
         if result is None:
             continue
-        levels, own, solved = parts.tier_levels(), parts.memberships(result.values), solved + 1
-        assert [own[t].min() for t in parts.tiers] == near([1 - levels[t][0] for t in parts.tiers])
+        own, solved = parts.memberships(result.values), solved + 1
+        levels = parts.require_least_levels(own)
         assert result.satisfaction == near(own.min(initial=1))
         if result.tiers and len(result.tiers) == len(parts.tiers):
             assert list(result.tiers) == near([own[t].min() for t in parts.tiers])
@@ -101,14 +101,15 @@ def test_sums_of_any_shapes_are_exact(client, seed, method):
         result, parts = checked(client, problem, method=method)
         if result is None:
             continue
-        own, levels = parts.memberships(result.values), parts.tier_levels()
+        own = parts.memberships(result.values)
+        levels = 1.0 if method == "additive" else parts.require_least_levels(own)
         if method == "leximin":  # no part can rise unless one that is no better off falls
             for i in np.flatnonzero(own < 1 - 1e-3):
                 held = np.where(own <= own[i] + 1e-6, 1 - own, 1 - own[i] - 1e-4)
                 held[i] -= 1e-4
                 assert not parts.has_plan(held)
         elif method == "additive":
-            assert parts.weights @ own == near(parts.greatest_sum(parts.weights, 1.0))
+            assert parts.weights @ own == near(parts.greatest_sum(parts.weights, levels))
         else:
             assert own.sum() == near(parts.greatest_sum(np.ones(len(own)), levels), 1e-5)
 

@@ -130,9 +130,9 @@ class Curve(TradeOff):
         )
         if self.status is Status.UNBOUNDED:
             return replace(result, notices=(UNBOUNDED_NOTICE,))
-        if not self.points:
+        if not (self.points or self._ends_without_floors):
             return replace(result, cause=self.decision.cause, notices=self.decision.notices)
-        constant, ends = objective.constant, (self.points[0], self.points[-1])
+        constant = objective.constant
 
         def z(point: Point) -> float:
             """From the plan where there is one, since a large constant costs z digits."""
@@ -145,16 +145,18 @@ class Curve(TradeOff):
                 return rounding_of(objective.coefficients, point.values)
             return ROUNDED_SPAN * abs(z(point)) + math.ulp(constant)
 
-        zs, best = list(map(z, self.points)), ends[1].objective
-        span = Ends(zs[-1], zs[0], max(map(rounding, ends)))
+        zs, ends = list(map(z, self.points)), self.points[:1] + self.points[-1:]
+        noise = max(map(rounding, ends), default=0.0)
         if self._ends_without_floors:
             worst, best = self._ends_without_floors
-            span = Ends(sign * (best - constant), sign * (worst - constant), span.rounding)
+            span = Ends(sign * (best - constant), sign * (worst - constant), noise)
+        else:
+            span, best = Ends(zs[-1], zs[0], noise), cast(float, ends[1].objective)
         goal = complete_goal(objective, lambda: span.best, lambda: span)
         stated = best if objective.aspiration is None else objective.aspiration
         used = ObjectiveResult(name, aspiration=stated, tolerance=goal.tolerance)
-        theta = _crossing([point.theta for point in self.points], zs, goal)
-        reach = replace(goal, floor=0.0).limit(1) + goal.forgives(rounding_along(zs))
+        theta = _crossing([point.theta for point in self.points], zs, goal) if zs else None
+        reach = goal.straight.limit(1) + goal.forgives(rounding_along([span.best, span.worst]))
         if theta is None and span.best <= reach:
             return replace(
                 result,

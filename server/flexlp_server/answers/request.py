@@ -132,20 +132,27 @@ class Request:
         if isinstance(search := self._begin_stream(), Result):
             yield Ending(search, search.status)
             return
+        if not search.is_convex:
+            raise InvalidInputError(
+                "variables.integer: with integer variables z(theta) can jump and has no exact "
+                "curve; sweep a grid, or set relax_integers"
+            )
+        model, status, ends = search.model, Status.OPTIMAL, list[float]()
         try:
+            if model.floored is not model:
+                optima = (search.optimum(0, tight=tight) for tight in (True, False))
+                ends = [model.stated(0, optimum.reached[0]) for optimum in optima]
             for point in map(self._restored_point, search.curve(max_error, plans, after)):
                 if point.status is not Status.OPTIMAL:
                     raise NumericalFailure
                 yield [point]
-            model, ends = search.model, []
-            if model.floored is not model:
-                optima = (search.optimum(0, tight=tight) for tight in (True, False))
-                ends = [model.stated(0, optimum.reached[0]) for optimum in optima]
-        except (Infeasible, FloorsConflict, Unbounded, NumericalFailure) as reason:
+        except FloorsConflict:
+            status = Status.INFEASIBLE
+        except (Infeasible, Unbounded, NumericalFailure) as reason:
             result = self._restored(Report(search, DECISION.method).failure(reason), self._reading)
             yield Ending(result, result.status)
-        else:
-            yield self._ending(search)._replace(ends_without_floors=ends)
+            return
+        yield Ending(self._ending(search).decision, status, ends)
 
     def _begin_stream(self) -> Search | Result:
         """A point that is sent cannot be taken back, so its confidence must be final."""

@@ -13,7 +13,6 @@ from functools import partial
 from typing import ClassVar, Self
 
 from flexlp._core.data import Floats, Ints
-from flexlp._core.errors import InvalidInputError
 from flexlp._core.goal import Ends, Goal, rounding_of
 from flexlp._core.results import Point
 from flexlp_server.lp.effort import Effort
@@ -119,11 +118,8 @@ class Search(ABC):
         raise NotImplementedError
 
     def curve(self, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
-        """The breakpoints of z(θ) beyond `after`, for one objective."""
-        raise InvalidInputError(
-            "variables.integer: with integer variables z(theta) can jump and has no exact "
-            "curve; sweep a grid, or set relax_integers"
-        )
+        """The breakpoints of z(θ) beyond `after`, for one objective and no integers."""
+        raise NotImplementedError
 
     def follow(self, hint: Floats) -> None:  # noqa: B027 (an LP needs none)
         """Look near these values, which are NaN where none is given."""

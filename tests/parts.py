@@ -1,4 +1,4 @@
-"""Priorities, floors and shapes the slow way: bisection on crisp LPs, or trying every plan."""
+"""Priorities, floors and shapes the slow way: crisp LPs at given levels, or trying every plan."""
 
 import itertools
 
@@ -74,15 +74,12 @@ class Parts:
         except NoOptimum:
             return False
 
-    def tier_levels(self):
-        """For every part, its tier's least level."""
+    def require_least_levels(self, memberships):
+        """Each tier's level must leave no plan once it is lowered. Returns every part's."""
         levels = np.ones(len(self.A))
         for tier in self.tiers:
-            low, high = -(2.0**-29), 1.0
-            while high - low > 2.0**-28:
-                levels[tier] = max(middle := (low + high) / 2, 0)
-                low, high = (low, middle) if self.has_plan(levels) else (middle, high)
-            levels[tier] = max(high, 0)
+            levels[tier] = level = 1 - memberships[tier].min()
+            assert level < 2e-6 or not self.has_plan(levels - 2e-6 * tier)
         return levels
 
     def memberships(self, x):
