@@ -16,6 +16,7 @@ import fuzzy_numbers
 import large
 import memory
 import mid_size
+import objectives
 import planners
 import reading
 import small
@@ -24,6 +25,7 @@ from models import SHARED
 SECTIONS: dict[str, Callable[[], None]] = {
     "solves": mid_size.solves,
     "proof": mid_size.proof,
+    "objectives": objectives.several,
     "sweeps": mid_size.sweeps,
     "lent-core": planners.long_sweeps,
     "two-at-once": mid_size.two_at_once,
@@ -52,6 +54,7 @@ _NEED_NETLIB = {
     "front",
     "solves",
     "proof",
+    "objectives",
     "sweeps",
     "lent-core",
     "two-at-once",

@@ -28,7 +28,8 @@ def late(found, stack, *_):
 slip(Walk, "crossing", lambda point, walk, goal: walk.at(point.theta + 1e-4))
 slip(Walk, "loosest", lambda end, walk: end if walk.effort.careful else replace(
     end, x=walk.tightest().x * 0.1 + end.x * 0.9))
-slip(Region, "fairest", lambda _, plans: replace(plans, known=plans.any_plan().plan, bottoms=()))
+slip(Region, "fairest", lambda _, plans, *rest: replace(
+    plans, known=plans.any_plan().plan, bottoms=()))
 slip(stacked, "_crossings", late)
 """
 WORKSHOP = {

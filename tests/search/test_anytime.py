@@ -47,6 +47,24 @@ def test_so_it_does_for_two_objectives(client):
     assert len(best.payoff_table) == 4 and best.satisfaction_range[0] <= best.satisfaction
 
 
+@pytest.mark.parametrize(
+    ("given", "is_good"),
+    [
+        ({"floors": 0.8}, lambda best: best.satisfaction > 0.1),
+        ({"priorities": [1] * 5 + [None] * 5}, lambda b: b.tiers[0] == 1 and b.tiers[1] > 0),
+        ({"shapes": [(0.3, 0.9), (0.5, 0.2)]}, lambda best: best.satisfaction_range[0] > 0.3),
+    ],
+)
+def test_so_it_does_with_preferences(client, given, is_good):
+    def keeps_them(best):
+        assert best.memberships.min() >= given.get("floors", 0) - 1e-6
+        return is_good(best)
+
+    best = first_progress(client, hard(**given), "improved", keeps_them)
+    low, high = best.satisfaction_range
+    assert low <= (best.tiers or [best.satisfaction])[0] <= high
+
+
 def test_a_satisfaction_gap_ends_the_search(client):
     result = client.solve(hard(), satisfaction_gap=0.2, objective_range=True, explain=True)
     low, high = result.satisfaction_range

@@ -123,6 +123,7 @@ def test_bad_problems(stub, change, message):
         ("Solve", {"options": {"engine": 99}}, "engine: unknown engine 99"),
         ("Solve", {"options": {"time_limit": 0}}, "options.time_limit"),
         ("Solve", {"problem": None}, "problem: is required"),
+        ("Solve", {"problem": {"variables": {"count": 1}}}, "at least one objective"),
         ("Sweep", {"thetas": [0.5, 1.5]}, "thetas[1]: theta must be in [0, 1], got 1.5"),
         ("Sweep", {"thetas": [NAN]}, "thetas[0]"),
         ("Sweep", {"steps": 0}, "steps: must be at least 1"),
@@ -138,7 +139,7 @@ def test_bad_options(stub, rpc, fields, message):
 
 
 def test_a_problem_needs_no_objective(stub):
-    request = pb.SolveRequest(problem={"variables": {"count": 1}})
+    request = pb.SolveRequest(strict_problem={"variables": {"count": 1}})
     result = stub.Solve(request).result
     assert result.status == result_pb2.STATUS_OPTIMAL and result.satisfaction == 1
 

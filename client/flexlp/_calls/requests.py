@@ -23,6 +23,7 @@ from flexlp._core.wire.enums import METHOD, SIDE, STATUS
 from flexlp._core.wire.options import write_options
 from flexlp._core.wire.problem import write_all_but_matrix, write_problem
 from flexlp._core.wire.results import read_point, read_result
+from flexlp._modelling.cautions import SEVERAL_OBJECTIVES
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.repair import Repair, changes_of
 from flexlp._modelling.tolerances import select_rows
@@ -308,6 +309,7 @@ class FrontCall(StreamCall[FrontPoint]):
         _write_grid(request, steps, None, "")
         self._relaxed = bool(options.get("relax_integers"))
         super().__init__(problem, Template.of(request, options))
+        self._notices = tuple(n for n in self._notices if n != SEVERAL_OBJECTIVES.format(2))
 
     def read(self, response: bytes) -> list[FrontPoint]:
         message = pb.FrontResponse.FromString(response)

@@ -24,6 +24,10 @@ def read_problem(options: Namespace) -> Problem:
     for name, text in _named(options.ranking):
         weights = [_number(part, "--ranking") for part in text.split(",")] if "," in text else None
         problem.set_ranking(weights or text, name)
+    for name, value in _named(options.aspiration):
+        amend_goal(problem, name, _number(value, "--aspiration"), None)
+    for name, value in _named(options.goal_tolerance):
+        amend_goal(problem, name, None, value)
     builder = problem._builder
     changes = [
         change_of(builder, rows, {"tolerance": Tolerance.parse(amount, "--tolerance")})
@@ -40,10 +44,6 @@ def read_problem(options: Namespace) -> Problem:
 
         changes += read_sheet(builder, sheet, options.encoding)
     Softening(builder, changes).commit()
-    for name, value in _named(options.aspiration):
-        amend_goal(problem, name, _number(value, "--aspiration"), None)
-    for name, value in _named(options.goal_tolerance):
-        amend_goal(problem, name, None, value)
     for name, value in _named(options.weight):
         if name is None:
             raise InvalidInputError(f"--weight: expected NAME=W, got {shown(value)}")

@@ -20,6 +20,10 @@ _BOUNDS_ADVICE = (
 _BIG_M = 100.0  # times the row's other coefficients
 _UNDONE = 10.0  # the same, for the tolerance
 _NEAR = 0.2  # of M: how far such a bound is from M, 2M or 3M
+SEVERAL_OBJECTIVES = (
+    "The problem has {} objectives, since each maximize or minimize adds one. Name them if that "
+    "is meant; else pass replace=True, or use remove_objective."
+)
 
 
 def cautions(data: ProblemData, percentages: Percentages, found_no_rows: bool) -> Iterator[str]:
@@ -44,10 +48,7 @@ def cautions(data: ProblemData, percentages: Percentages, found_no_rows: bool) -
             f"{getattr(data, f'{side}_tolerance')[row]:g}. Give an amount if you meant another."
         )
     if sum(not (o.name or o.preference.priority) for o in data.objectives) > 1:
-        yield (
-            f"The problem has {len(data.objectives)} objectives, since each maximize or minimize "
-            "adds one. Name them if that is meant; else pass replace=True, or use remove_objective."
-        )
+        yield SEVERAL_OBJECTIVES.format(len(data.objectives))
     if np.count_nonzero(data.integer) and (undone := _softened_switches(data)):
         yield (
             f"The tolerance of {listed(undone)} is sized by a big M, which undoes the row's logic: "

@@ -64,8 +64,8 @@ def _bottlenecks(search: Search, x: Floats, theta: float, notices: list[str]) ->
         if stage.theta > SAME_LEVEL:
             if model.tiers:
                 notices.append(f"The rates are of tier {tier}, the first that is not met in full.")
-            fixed = stage.model.with_integers_at(x)
-            found = bottlenecks(fixed, search.effort, stage.goals, stage.theta)
+            fixed = stage._replace(model=stage.model.with_integers_at(x))
+            found = bottlenecks(fixed, model.rows, search.effort)
             inner = model.rows_with(goals).bends[1:-1]
             if (abs(inner - stage.theta) <= PROVED_LEVEL).any():
                 notices.append("The satisfaction is at a floor or a bend, so a loss may be larger.")

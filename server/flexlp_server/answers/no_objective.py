@@ -10,6 +10,8 @@ from flexlp._core.data import ObjectiveData, ProblemData
 from flexlp._core.plan import Labels
 from flexlp._core.results import Result
 
+_NOTICE = "The problem has no objective, so its rows are all there is to satisfy."
+
 
 def with_an_objective(data: ProblemData) -> ProblemData:
     if data.objectives:
@@ -23,6 +25,5 @@ def with_own_objectives(result: Result, data: ProblemData) -> Result:
         return result
     none = np.zeros(0)
     plan = result._plan and replace(result._plan, prices=none, variable_prices=none)
-    return replace(
-        result, objectives=(), tightest_objective=None, _labels=Labels.of(data), _plan=plan
-    )
+    result = replace(result, objectives=(), tightest_objective=None, _labels=Labels.of(data))
+    return replace(result, notices=(*result.notices, _NOTICE), _plan=plan)

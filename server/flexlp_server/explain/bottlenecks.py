@@ -23,6 +23,8 @@ from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.lp.solver import Solver
 from flexlp_server.model.model import HELPER, Model
 from flexlp_server.model.programs import with_level_columns
+from flexlp_server.model.rows import Rows
+from flexlp_server.model.stages import Stage
 from flexlp_server.thresholds import (
     RATE_LEAST_STEP,
     RATE_STEP,
@@ -40,7 +42,9 @@ from flexlp_server.thresholds import (
 _MOST_PROBED = 20
 
 
-def bottlenecks(model: Model, effort: Effort, goals: Sequence[Goal], theta: float) -> Explanation:
+def bottlenecks(stage: Stage, stated: Rows, effort: Effort) -> Explanation:
+    """`stated` tells which rows are soft, though the stage may hold them at a floor."""
+    model, goals, theta = stage
     rates = _Rates(model, effort, goals)
     if abs(rates.theta - theta) > SAME_SATISFACTION:
         raise NumericalFailure
@@ -61,7 +65,8 @@ def bottlenecks(model: Model, effort: Effort, goals: Sequence[Goal], theta: floa
             bottleneck = Bottleneck(model.labels.rows.all[row], side, gain, loss, exact)
             tolerance = float(getattr(model.rows, f"{side}_tolerance")[row])
             worth = abs(rates.duals[row]) * tolerance
-            found.append(_Found(bottleneck, family[row], tolerance > 0, worth))
+            is_soft = bool(getattr(stated, f"{side}_tolerance")[row])
+            found.append(_Found(bottleneck, family[row], is_soft, worth))
     found = sorted((each for each in found if each.row.name != HELPER), key=_Found.rank)
     return Explanation(tuple(each.row for each in found), families=_families(found))
 

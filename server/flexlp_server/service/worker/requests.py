@@ -25,6 +25,10 @@ def problem_of(request: Any) -> problem_pb2.Problem:
     if not request.HasField("strict_problem"):
         if not request.HasField("problem"):
             raise InvalidInputError("problem: is required")
+        if not problem.objectives:  # an older SDK could not read the result
+            raise InvalidInputError(
+                "objectives: a problem needs at least one objective, unless sent as strict_problem"
+            )
         return problem
     if request.HasField("problem"):
         raise InvalidInputError("strict_problem: give it or problem, not both")
