@@ -50,6 +50,7 @@ if TYPE_CHECKING:
         Progress,
         Result,
     )
+    from flexlp._core.simulation import SimulatedConstraint, SimulatedObjective, Simulation
     from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
     from flexlp._core.version import __version__
     from flexlp._files.load import load
@@ -111,6 +112,9 @@ __all__ = [
     "ServerError",
     "ServerTooOldError",
     "Side",
+    "SimulatedConstraint",
+    "SimulatedObjective",
+    "Simulation",
     "Status",
     "Sweep",
     "TooLargeError",
@@ -132,7 +136,7 @@ if not TYPE_CHECKING:
         *("_core.version", "_core.errors", "_core.enums", "_core.explanation", "_core.plan"),
         *("_core.results", "_core.trade_off", "_modelling.expressions", "_modelling.problem"),
         *("_modelling.fuzzy", "_modelling.grids", "_modelling.repair", "_modelling.shapes"),
-        *("_core.front", "_files.load"),
+        *("_core.front", "_core.simulation", "_files.load"),
         *("_calls.streams", "_calls.client", "_calls.async_client"),
     )
 

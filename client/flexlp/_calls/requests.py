@@ -47,6 +47,12 @@ class Template(NamedTuple):
             request.strict_problem.SetInParent()
         return Template(request, Start(options.get("start")))
 
+    def data_of(self, problem: Problem) -> ProblemData:
+        """A budget and a reliability count figures, so each bracket must then stay one."""
+        data, options = data_of(problem), self.request.options
+        counts_figures = options.HasField("budget") or options.HasField("reliability")
+        return problem._data if counts_figures else data
+
 
 def solve_template(method: str, options: MethodOptions, kind: Any = pb.SolveRequest) -> Template:
     request = kind(method=METHOD.number[chosen := choose(Method, method)])
@@ -65,7 +71,8 @@ def may_take_long(problem: Problem, options: CallOptions) -> bool:
     """Whether a solve is worth a stream, on which its best plan so far can come."""
     data = data_of(problem)
     is_whole = not options.get("relax_integers") and bool(np.count_nonzero(data.integer))
-    return is_whole or len(data.columns) + len(data.integer) + len(data.lower) > _QUICK_SIZE
+    terms = len(data.columns) + len(data.fuzzy_products.columns)
+    return is_whole or terms + len(data.integer) + len(data.lower) > _QUICK_SIZE
 
 
 def data_of(problem: Problem) -> ProblemData:
@@ -84,7 +91,7 @@ class SolveCall:
 
     @staticmethod
     def of(problem: Problem, template: Template, *, matrix: bool = True) -> SolveCall:
-        data, request = data_of(problem), pb.SolveRequest()
+        data, request = template.data_of(problem), pb.SolveRequest()
         request.CopyFrom(template.request)
         notices = problem.notices + template.start.write(data, request)
         (write_problem if matrix else write_all_but_matrix)(data, _place(data, request))
@@ -106,7 +113,7 @@ class StreamCall(Generic[Item]):
     rpc: str
 
     def __init__(self, problem: Problem, template: Template) -> None:
-        self._data, request = data_of(problem), template.request
+        self._data, request = template.data_of(problem), template.request
         self._notices = problem.notices + template.start.write(self._data, request)
         self._labels, self._request = Labels.of(self._data), request
         write_problem(self._data, _place(self._data, request))

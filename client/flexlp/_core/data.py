@@ -137,6 +137,8 @@ class ProblemData:
     """In rising order: the rows whose tolerance only holds while their switch is on."""
     preferences: Preferences | None = None
     """Of the rows. None if no row has any."""
+    budgets: Floats | None = None
+    """Each row's own, or NaN."""
     keeps_products: bool = field(default=False, compare=False)
     """Whether even separable products are saved and sent whole, as those of a file are."""
 
@@ -147,6 +149,7 @@ class ProblemData:
         return (
             any(each.size for each in numbers)
             or self.confidences is not None
+            or self.budgets is not None
             or any(objective.has_fuzzy_numbers for objective in self.objectives)
         )
 
@@ -167,7 +170,8 @@ class ProblemData:
     @lazy
     def _simplest(self) -> ProblemData:
         bounds = self.widest_bounds
-        if not all(products.separable(*bounds).all() for products in self.all_products):
+        separable = all(products.separable(*bounds).all() for products in self.all_products)
+        if not separable or self.budgets is not None:
             return replace(self)  # not itself, which would be a cycle for the collector
         objectives = tuple(objective_multiplied_out(o) for o in self.objectives)
         return rows_multiplied_out(replace(self, objectives=objectives))

@@ -54,6 +54,7 @@ class Cause(StrEnum):
     ROWS_CONFLICT = "rows_conflict"
     GOAL_OUT_OF_REACH = "goal_out_of_reach"
     FLOORS_CONFLICT = "floors_conflict"
+    RELIABILITY_OUT_OF_REACH = "reliability_out_of_reach"
 
 
 class Side(StrEnum):

@@ -46,6 +46,10 @@ class CallOptions(TypedDict, total=False):
     measure: Annotated[
         str, Option("expected-interval", "how fuzzy numbers are read", Measure, "M", recent=True)
     ]
+    budget: Annotated[
+        float | None,
+        Option(None, "how many of a row's figures may go wrong at once", float, "G", recent=True),
+    ]
 
 
 class LevelOptions(CallOptions, total=False):
@@ -69,6 +73,11 @@ class MethodOptions(CallOptions, total=False):
 
 class SolveOptions(LevelOptions, MethodOptions, total=False):
     """Of `solve` and `solve_many`."""
+
+    reliability: Annotated[
+        float | None,
+        Option(None, "share of random draws in which the plan must hold", float, "R", recent=True),
+    ]
 
 
 @cache

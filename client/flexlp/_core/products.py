@@ -23,6 +23,8 @@ class Product(NamedTuple):
     corners: Corners
     terms: Mapping[int, float]
     constant: float
+    name: str = ""
+    """Products of one name are one figure."""
 
 
 class Products(NamedTuple):
@@ -35,6 +37,7 @@ class Products(NamedTuple):
     columns: _Ints
     coefficients: _Floats
     constants: _Floats
+    names: NDArray[np.object_]
 
     @staticmethod
     def of(products: Iterable[tuple[int, Product]]) -> Products:
@@ -48,6 +51,7 @@ class Products(NamedTuple):
             np.array([j for terms in brackets for j, _ in terms], np.int64),
             np.array([value for terms in brackets for _, value in terms], float),
             np.array([p.constant for _, p in pairs], float),
+            np.array([p.name for _, p in pairs], object),
         )
 
     @property
@@ -63,6 +67,18 @@ class Products(NamedTuple):
         """The product of each term."""
         return np.arange(self.size).repeat(self.lengths)
 
+    @property
+    def is_named(self) -> NDArray[np.bool_]:
+        return self.names.astype(bool)
+
+    @property
+    def firsts(self) -> _Ints:
+        """For each product, the first that has its figure."""
+        firsts, seen = np.arange(self.size), dict[str, int]()
+        named = np.flatnonzero(self.is_named)
+        firsts[named] = list(map(seen.setdefault, self.names[named], named.tolist()))
+        return firsts
+
     def each(self) -> Iterable[tuple[int, Product]]:
         starts, columns, values = (
             a.tolist() for a in (self.starts, self.columns, self.coefficients)
@@ -70,7 +86,8 @@ class Products(NamedTuple):
         for k, (a, b, c, d) in enumerate(self.corners.T.tolist()):
             span = slice(starts[k], starts[k + 1])
             terms = dict(zip(columns[span], values[span], strict=True))
-            yield int(self.rows[k]), Product((a, b, c, d), terms, float(self.constants[k]))
+            product = Product((a, b, c, d), terms, float(self.constants[k]), self.names[k])
+            yield int(self.rows[k]), product
 
     def take(self, chosen: NDArray[np.bool_]) -> Products:
         terms = chosen.repeat(self.lengths)
@@ -81,6 +98,39 @@ class Products(NamedTuple):
             self.columns[terms],
             self.coefficients[terms],
             self.constants[chosen],
+            self.names[chosen],
+        )
+
+    def at(self, places: _Ints) -> Products:
+        """These, in this order and as often as they are listed."""
+        lengths = self.lengths[places]
+        ends = (self.starts[places + 1] - lengths.cumsum()).repeat(lengths)
+        terms = np.arange(lengths.sum()) + ends
+        return Products(
+            self.rows[places],
+            self.corners[:, places],
+            lengths,
+            self.columns[terms],
+            self.coefficients[terms],
+            self.constants[places],
+            self.names[places],
+        )
+
+    def collected(self) -> Products:
+        """In the order of their rows, with the brackets of one name in one row added up."""
+        keys = cell_keys(self.rows, self.firsts)
+        _, kept, places = np.unique(keys, return_index=True, return_inverse=True)
+        cells, slots = np.unique(cell_keys(places[self.owners], self.columns), return_inverse=True)
+        values = np.bincount(slots, self.coefficients, len(cells)).astype(float, copy=False)
+        cells, values = cells[values != 0], values[values != 0]
+        return Products(
+            self.rows[kept],
+            self.corners[:, kept],
+            np.bincount(cells >> 32, minlength=len(kept)),
+            cells & 0xFFFFFFFF,
+            values,
+            np.bincount(places, self.constants, len(kept)).astype(float, copy=False),
+            self.names[kept],
         )
 
     def followed_by(self, *others: Products) -> Products:
@@ -100,15 +150,15 @@ class Products(NamedTuple):
         return ends.min(axis=0), ends.max(axis=0)
 
     def separable(self, lower: _Floats, upper: _Floats) -> NDArray[np.bool_]:
-        """Where no two parts of a bracket can differ in sign.
+        """Where the figure has no name, and no two parts of its bracket can differ in sign.
 
         Every reading then finds the figure at the same corner for each part, so a fuzzy number
-        for each part gives the same answers.
+        for each part gives the same answers. A budget or a simulation does tell them apart.
         """
         least, most = self.term_ranges(lower, upper)
         falls = (self.totals(least < 0) > 0) | (self.constants < 0)
         rises = (self.totals(most > 0) > 0) | (self.constants > 0)
-        return np.asarray(~(falls & rises))
+        return np.asarray(~(falls & rises) & ~self.is_named)
 
     def by_cell(self) -> Trapezoids:
         """Multiplied out: what the terms add to the coefficients, by `cell_keys`."""

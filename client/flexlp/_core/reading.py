@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Floats, ObjectiveData, ProblemData, objective_multiplied_out
+from flexlp._core.budgets import Threats
+from flexlp._core.data import Bools, Floats, ObjectiveData, ProblemData, objective_multiplied_out
 from flexlp._core.enums import Measure
+from flexlp._core.figures import Figures
 from flexlp._core.lazy import lazy
 from flexlp._core.plan import Plan
 from flexlp._core.preferences import levels_of
@@ -17,6 +19,8 @@ from flexlp._core.trapezoids import EXPECTED, FRACTILE, NONE, Corners, expected
 
 _HOLDS, _HOLDS_OF_TERMS = 1e-7, 1e-9  # a row missed by this much still holds, as in the final check
 _CANCELLED = 1e-15  # of the size of its parts: all that rounding leaves of a sum that is 0
+_MIDDLE = np.array([0.0, 0.5, 0.5, 0.0])
+_HALVINGS = 24  # which leave a confidence as fine as `_HOLDS` allows
 
 
 def high_weights(measure: Measure, confidence: Any) -> Floats:
@@ -51,6 +55,10 @@ def read(weights: Floats, corners: Floats) -> Floats:
     return np.asarray(np.where(corners[0] == corners[3], corners[0], value))
 
 
+def _own_or(own: Floats | None, shared: float) -> Any:
+    return shared if own is None else np.where(np.isnan(own), shared, own)
+
+
 def _sums(owners: Any, corners: Floats, x: Floats, count: int) -> Floats:
     """What these fuzzy terms add to each owner's corners, beyond their expected values."""
     terms = (corners - expected(corners)) * x
@@ -77,6 +85,8 @@ class Reading:
     data: ProblemData
     measure: Measure
     confidence: float
+    budget: float | None = None
+    """What has one is read at the middle of its cores, and `threats` come on top of that."""
 
     @lazy
     def _halved(self) -> Floats:
@@ -84,10 +94,68 @@ class Reading:
         return np.where(self.data.equalities & (self.measure is Measure.EXPECTED_INTERVAL), 0.5, 1)
 
     @lazy
+    def _row_levels(self) -> Floats:
+        return np.asarray(_own_or(self.data.confidences, self.confidence) * self._halved)
+
+    @lazy
     def row_weights(self) -> Floats:
-        own, level = self.data.confidences, self.confidence
-        levels = level if own is None else np.where(np.isnan(own), level, own)
-        return high_weights(self.measure, levels * self._halved)
+        weights = high_weights(self.measure, self._row_levels)
+        if self.has_budgets:
+            weights[:, self._budgeted_rows] = _MIDDLE[:, None]
+        return weights
+
+    @property
+    def has_budgets(self) -> bool:
+        return self.budget is not None or self.data.budgets is not None
+
+    def is_budgeted(self, objective: ObjectiveData) -> bool:
+        return self.budget is not None and objective.ranking == FRACTILE
+
+    @lazy
+    def _budgets(self) -> Floats:
+        """Of the rows and then of the objectives. NaN is none."""
+        data, given = self.data, np.nan if self.budget is None else self.budget
+        rows = np.broadcast_to(_own_or(data.budgets, given), len(data.lower))
+        return np.append(rows, [given if self.is_budgeted(o) else np.nan for o in data.objectives])
+
+    @property
+    def _budgeted_rows(self) -> Bools:
+        return ~np.isnan(self._budgets[: len(self.data.lower)])
+
+    @lazy
+    def threats(self) -> Threats:
+        uses = Figures.of(self.data).uses
+        uses = uses.take(self._budgets[uses.rows // 2] > 0)
+        levels = np.append(self._row_levels, [self.confidence] * len(self.data.objectives))
+        return self._threats_at(uses, levels[uses.rows // 2])
+
+    def _threats_at(self, uses: Products, levels: Floats) -> Threats:
+        weights, corners = high_weights(self.measure, levels), uses.corners
+        middles, sizes = _MIDDLE @ corners, np.abs(corners).sum(axis=0)
+        rises, falls = (
+            np.maximum(settled(move, sizes), 0.0)
+            for move in (read(weights, corners) - middles, middles - read(weights[::-1], corners))
+        )
+        return Threats(uses, self._budgets[uses.rows // 2], rises, falls)
+
+    def _by_limit(self, uses: Products, amounts: Floats) -> Floats:
+        """Summed for the lower sides, and below them for the upper ones. Objectives come last."""
+        return (
+            np.bincount(uses.rows, amounts, 2 * len(self._budgets)).astype(float).reshape(-1, 2).T
+        )
+
+    def _guards(self, x: Floats) -> tuple[Floats, Floats]:
+        """What the budgets take from the rows' sides, and what they add to their activities."""
+        uses, harms, count = self.threats.uses, self.threats.counted(x), len(self.data.lower)
+        constant = uses.lengths == 0
+        of_sides, of_terms = (self._by_limit(uses, harms * part) for part in (constant, ~constant))
+        return of_sides[:, :count], of_terms[:, :count]
+
+    def sides_at(self, x: Floats) -> tuple[Floats, Floats]:
+        """Under a budget, the plan decides whether a side is among the figures that go wrong."""
+        lower, upper = self.sides
+        taken = self._guards(x)[0] if self.has_budgets else (0.0, 0.0)
+        return lower + taken[0], upper - taken[1]
 
     @lazy
     def _side_corners(self) -> tuple[Floats, Floats]:
@@ -100,6 +168,8 @@ class Reading:
         return read(self.row_weights, lower), read(self.row_weights[::-1], upper)
 
     def ranking_weights(self, objective: ObjectiveData) -> Floats:
+        if self.is_budgeted(objective):
+            return _MIDDLE
         if objective.ranking == FRACTILE:
             high = high_weights(self.measure, self.confidence)
             return high[::-1] if objective.maximize else high
@@ -117,7 +187,12 @@ class Reading:
     def value(self, objective: ObjectiveData, x: Floats) -> float:
         """z: the objective's ranked value."""
         weights, corners = self.ranking_weights(objective), self.objective_corners(objective, x)
-        return float(weights @ np.array(corners)) + 0.0
+        value = float(weights @ np.array(corners)) + 0.0
+        if not self.is_budgeted(objective):
+            return value
+        at = len(self.data.lower) + self.data.objectives.index(objective)
+        falls, rises = self._by_limit(self.threats.uses, self.threats.counted(x))[:, at].tolist()
+        return float(value - falls + rises)
 
     def linear(self, objective: ObjectiveData) -> ObjectiveData:
         """The crisp objective that this one is wherever x >= 0, and no product's parts cancel."""
@@ -152,13 +227,18 @@ class Reading:
         rounding = _HOLDS + _HOLDS_OF_TERMS * sizes
         high, low = read(self.row_weights, corners), read(self.row_weights[::-1], corners)
         misses = np.array([self.sides[0] - low, high - self.sides[1]])
+        lower_corners, upper_corners = self._side_corners
+        gaps = (lower_corners - corners[::-1], corners - upper_corners[::-1])
+        attained = np.minimum(*(self._highest(gap, rounding) for gap in gaps))
+        if self.has_budgets:
+            within_budgets = self._highest_within_budgets(x, rounding - misses)
+            attained = np.where(self._budgeted_rows, within_budgets, attained)
+            of_sides, of_terms = self._guards(x)
+            low, high, misses = low - of_terms[0], high + of_terms[1], misses + of_sides + of_terms
         tolerances = np.array([data.lower_tolerance, data.upper_tolerance])
         used = np.clip(misses, 0.0, tolerances)
         shares = used / np.where(tolerances > 0, tolerances, 1.0)
         upper = np.where(shares[0] == shares[1], misses[1] >= misses[0], shares[1] > shares[0])
-        lower_corners, upper_corners = self._side_corners
-        gaps = (lower_corners - corners[::-1], corners - upper_corners[::-1])
-        attained = np.minimum(*(self._highest(gap, rounding) for gap in gaps))
         plan = Plan(
             values=x,
             activities=np.where(upper, high, low),
@@ -167,6 +247,21 @@ class Reading:
             confidences=np.minimum(attained / self._halved, 1.0),
         )
         return plan, misses, rounding
+
+    def _highest_within_budgets(self, x: Floats, room: Floats) -> Floats:
+        """The highest confidence at which each row's threats fit this room on both sides."""
+        count, uses = len(self.data.lower), self.threats.uses
+        low, high = np.zeros(count), np.ones(count)
+        at, uses = high, uses.take(uses.rows < 2 * count)
+        for _ in range(_HALVINGS):
+            harms = self._threats_at(uses, at[uses.rows // 2]).counted(x)
+            fits = (self._by_limit(uses, harms)[:, :count] <= room).all(axis=0)
+            low, high = np.where(fits, at, low), np.where(fits, high, at)
+            is_open = (low < high) & (room >= 0).all(axis=0)
+            at, uses = np.where(is_open, (low + high) / 2, low), uses.take(is_open[uses.rows // 2])
+            if not uses.size:
+                break
+        return low
 
     def _highest(self, gap: Floats, rounding: Floats) -> Floats:
         """The highest confidence at which the reading H of each of these numbers is at most 0."""

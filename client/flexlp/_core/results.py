@@ -83,6 +83,15 @@ class Result(WithPlan, Shown):
     """The best z at `theta_min`. Given for one objective and continuous variables."""
     tiers: tuple[float, ...] = ()
     """With priorities and a plan: the least membership in each tier, first tier first."""
+    budget: float | None = None
+    """The call's, given or chosen: how many of a row's figures may go wrong at once."""
+    reliability: float | None = None
+    """If one was asked for: the share of fresh draws in which every row is within its tolerance.
+
+    Where it is out of reach, this is the most that was reached.
+    """
+    reliability_error: float | None = None
+    """The true share is within this of `reliability`, 95 times in 100."""
 
     @property
     def objective(self) -> float | None:
@@ -120,7 +129,7 @@ class Result(WithPlan, Shown):
     def _reading(self) -> Reading | None:
         if not self.measure:
             return None
-        return Reading(self._labels.data, self.measure, self.confidence or 0.0)
+        return Reading(self._labels.data, self.measure, self.confidence or 0.0, self.budget)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, where an infinite number is None."""
@@ -143,6 +152,9 @@ class Result(WithPlan, Shown):
             "tightest_objective",
             "variable_prices",
             "tiers",
+            "budget",
+            "reliability",
+            "reliability_error",
         )
         document = {
             **{key: strict(getattr(self, key)) for key in head},
@@ -193,6 +205,8 @@ class Result(WithPlan, Shown):
             cause=self.cause,
             method=self.method,
             confidence=self.confidence,
+            budget=self.budget,
+            reliability=self.reliability,
             satisfaction=self.satisfaction,
             tiers=f"({', '.join(f'{level:.8g}' for level in self.tiers)})" if self.tiers else None,
             score=self.score,

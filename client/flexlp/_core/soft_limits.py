@@ -110,6 +110,7 @@ def with_soft_limits_as_rows(data: ProblemData) -> ProblemData:
         upper_tolerance=by_row(data.upper_tolerance, above, 0.0),
         weights=by_row(data.weights, 1.0),
         confidences=None if data.confidences is None else by_row(data.confidences, np.nan),
+        budgets=None if data.budgets is None else by_row(data.budgets, np.nan),
         preferences=data.preferences and data.preferences.followed_by(Preferences.none(len(sizes))),
         bound_tolerances=None,
         capacities=(),

@@ -126,6 +126,7 @@ class Curve(TradeOff):
             engine=self.decision.engine,
             measure=self.decision.measure,
             confidence=self.decision.confidence,
+            budget=self.decision.budget,
             _labels=Labels.of(self._data),
         )
         if self.status is Status.UNBOUNDED:
@@ -133,10 +134,11 @@ class Curve(TradeOff):
         if not (self.points or self._ends_without_floors):
             return replace(result, cause=self.decision.cause, notices=self.decision.notices)
         constant = objective.constant
+        is_linear = not (given.has_fuzzy_costs or (reading and reading.is_budgeted(given)))
 
         def z(point: Point) -> float:
             """From the plan where there is one, since a large constant costs z digits."""
-            if point.has_plan and not given.has_fuzzy_costs:
+            if point.has_plan and is_linear:
                 return sign * float(objective.coefficients @ point.values)
             return sign * (cast(float, point.objective) - constant)
 

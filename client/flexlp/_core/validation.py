@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Real
 from typing import Any, NoReturn
@@ -21,8 +21,8 @@ from flexlp._core.data import (
     compress,
 )
 from flexlp._core.errors import InvalidInputError, shown
-from flexlp._core.products import Product, Products
-from flexlp._core.trapezoids import EXPECTED, FRACTILE, Corners, Ranking, Trapezoids
+from flexlp._core.products import NO_PRODUCTS, Product, Products
+from flexlp._core.trapezoids import EXPECTED, FRACTILE, Corners, Ranking, Trapezoids, as_written
 
 _FINITE = math.nextafter(INFINITE, 0)
 
@@ -232,6 +232,17 @@ def checked_products(products: Products, field: str) -> Products:
         ((_, product),) = products.take(np.arange(products.size) == k).each()
         checked_product(product, f"{field} (product {k})")
     return products
+
+
+def require_one_figure_per_name(parts: Iterable[Products], place: str) -> None:
+    named = NO_PRODUCTS.followed_by(*(part.take(part.is_named) for part in parts))
+    earlier = named.corners[:, named.firsts]
+    for k in np.flatnonzero((named.corners != earlier).any(axis=0))[:1].tolist():
+        first, second = (as_written(each[:, k].tolist()) for each in (earlier, named.corners))
+        raise InvalidInputError(
+            f"{place}: the figure {shown(named.names[k])} is both {first} and {second}; one name "
+            "stands for one figure"
+        )
 
 
 def require_indices(field: str, indices: Ints, names: Names) -> None:

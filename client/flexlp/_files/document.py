@@ -339,7 +339,7 @@ def _costs(objective: ObjectiveData) -> dict[int, Any]:
 def _products(products: Products, names: Sequence[str]) -> dict[int, dict[str, Any]]:
     """The key and its entries, for each row that has any."""
     found: dict[int, dict[str, Any]] = {}
-    for row, (corners, terms, constant) in products.each():
+    for row, (corners, terms, constant, _) in products.each():
         entry = {
             "figure": _plain(list(corners)),
             "terms": {names[j]: _plain(value) for j, value in terms.items()},

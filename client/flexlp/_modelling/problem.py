@@ -18,6 +18,8 @@ from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
+from flexlp._core.simulating import DRAWS, SEED
+from flexlp._core.simulation import Simulation
 from flexlp._core.tolerance import with_goal
 from flexlp._core.trapezoids import EXPECTED
 from flexlp._core.validation import check_objective, real, text
@@ -35,6 +37,7 @@ from flexlp._modelling.owner import Owner
 from flexlp._modelling.preferences import preference_of
 from flexlp._modelling.rows import Limits, add_row, add_rows
 from flexlp._modelling.shapes import StatedShape
+from flexlp._modelling.simulate import simulate_plan
 from flexlp._modelling.terms import objective_of
 
 if TYPE_CHECKING:
@@ -397,6 +400,10 @@ class Problem(Editable):
 
         for notice in save(self._data, path, theta):
             warnings.warn(f"{os.fspath(path)}: {notice}", stacklevel=2)
+
+    def simulate(self, result: Any, *, draws: int = DRAWS, seed: int = SEED) -> Simulation:
+        """How often a plan's rows hold when every fuzzy figure is drawn at random."""
+        return simulate_plan(self._data, result, draws, seed)
 
     @property
     def variable_names(self) -> tuple[str, ...]:

@@ -40,7 +40,8 @@ def as_read(answer: WithPlan) -> ProblemData:
     """The problem, with the sides that the answer's measure and confidence make of fuzzy ones."""
     data = answer._labels.data
     if isinstance(answer, Result) and answer._reading:
-        lower, upper = answer._reading.sides
+        reading = answer._reading
+        lower, upper = reading.sides_at(answer.values) if answer.has_plan else reading.sides
     else:  # a point does not say how they were read
         lower, upper = data.lower.copy(), data.upper.copy()
         lower[data.fuzzy_lower.keys] = upper[data.fuzzy_upper.keys] = np.nan

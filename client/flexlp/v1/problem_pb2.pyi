@@ -64,20 +64,22 @@ class FuzzyNumbers(_message.Message):
     def __init__(self, rows: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., corners: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class FuzzyProducts(_message.Message):
-    __slots__ = ("rows", "corners", "term_starts", "columns", "coefficients", "constants")
+    __slots__ = ("rows", "corners", "term_starts", "columns", "coefficients", "constants", "names")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     CORNERS_FIELD_NUMBER: _ClassVar[int]
     TERM_STARTS_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
     CONSTANTS_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedScalarFieldContainer[int]
     corners: _containers.RepeatedScalarFieldContainer[float]
     term_starts: _containers.RepeatedScalarFieldContainer[int]
     columns: _containers.RepeatedScalarFieldContainer[int]
     coefficients: _containers.RepeatedScalarFieldContainer[float]
     constants: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, rows: _Optional[_Iterable[int]] = ..., corners: _Optional[_Iterable[float]] = ..., term_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constants: _Optional[_Iterable[float]] = ...) -> None: ...
+    names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, rows: _Optional[_Iterable[int]] = ..., corners: _Optional[_Iterable[float]] = ..., term_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constants: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Shape(_message.Message):
     __slots__ = ("shares", "memberships")
@@ -136,7 +138,7 @@ class Objective(_message.Message):
     def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ..., tolerance_percent: _Optional[float] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_constant: _Optional[_Iterable[float]] = ..., ranking: _Optional[_Union[Ranking, str]] = ..., ranking_weights: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., priority: _Optional[int] = ..., floor: _Optional[float] = ..., shape: _Optional[_Union[Shape, _Mapping]] = ...) -> None: ...
 
 class Constraints(_message.Message):
-    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names", "fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper", "confidences", "fuzzy_products", "capacities", "preferences")
+    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names", "fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper", "confidences", "fuzzy_products", "capacities", "preferences", "budgets")
     ROW_STARTS_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
@@ -153,6 +155,7 @@ class Constraints(_message.Message):
     FUZZY_PRODUCTS_FIELD_NUMBER: _ClassVar[int]
     CAPACITIES_FIELD_NUMBER: _ClassVar[int]
     PREFERENCES_FIELD_NUMBER: _ClassVar[int]
+    BUDGETS_FIELD_NUMBER: _ClassVar[int]
     row_starts: _containers.RepeatedScalarFieldContainer[int]
     columns: _containers.RepeatedScalarFieldContainer[int]
     coefficients: _containers.RepeatedScalarFieldContainer[float]
@@ -169,4 +172,5 @@ class Constraints(_message.Message):
     fuzzy_products: FuzzyProducts
     capacities: _containers.RepeatedScalarFieldContainer[int]
     preferences: Preferences
-    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_lower: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_upper: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., confidences: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., capacities: _Optional[_Iterable[int]] = ..., preferences: _Optional[_Union[Preferences, _Mapping]] = ...) -> None: ...
+    budgets: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_lower: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_upper: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., confidences: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., capacities: _Optional[_Iterable[int]] = ..., preferences: _Optional[_Union[Preferences, _Mapping]] = ..., budgets: _Optional[_Iterable[float]] = ...) -> None: ...

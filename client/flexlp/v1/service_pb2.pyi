@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SolverOptions(_message.Message):
-    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "start", "resume")
+    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "start", "resume", "budget", "reliability")
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     RELAX_INTEGERS_FIELD_NUMBER: _ClassVar[int]
@@ -20,6 +20,8 @@ class SolverOptions(_message.Message):
     SATISFACTION_GAP_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     RESUME_FIELD_NUMBER: _ClassVar[int]
+    BUDGET_FIELD_NUMBER: _ClassVar[int]
+    RELIABILITY_FIELD_NUMBER: _ClassVar[int]
     engine: _result_pb2.Engine
     time_limit: float
     relax_integers: bool
@@ -30,7 +32,9 @@ class SolverOptions(_message.Message):
     satisfaction_gap: float
     start: Start
     resume: Resume
-    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., start: _Optional[_Union[Start, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ...) -> None: ...
+    budget: float
+    reliability: float
+    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., start: _Optional[_Union[Start, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ...) -> None: ...
 
 class Start(_message.Message):
     __slots__ = ("values",)

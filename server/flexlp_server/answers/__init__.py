@@ -3,6 +3,7 @@
 from flexlp_server.answers.confidences import confidence_sweep
 from flexlp_server.answers.front import FrontAsked
 from flexlp_server.answers.options import DECISION, MOST_KEPT, NOTHING_KEPT, Choices, Kept, Terms
+from flexlp_server.answers.reliability import ReliabilitySearch
 from flexlp_server.answers.repair import least_changes
 from flexlp_server.answers.request import Ending, Request
 from flexlp_server.answers.scenarios import Scenarios
@@ -20,6 +21,7 @@ __all__ = [
     "FrontAsked",
     "Kept",
     "OutOfTime",
+    "ReliabilitySearch",
     "Request",
     "Run",
     "Scenarios",

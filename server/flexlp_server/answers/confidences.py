@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from flexlp._core.data import ProblemData
-from flexlp._core.enums import Measure, Status
-from flexlp._core.reading import Reading
+from flexlp._core.enums import Status
 from flexlp._core.results import Result
 from flexlp._core.soft_limits import with_soft_limits_as_rows
 from flexlp_server.answers.options import Choices, Terms
@@ -33,8 +32,7 @@ def confidence_sweep(
     """
     either_sign = data.has_products or (data.widest_bounds[0] < 0).any()
     if levels and either_sign:  # refuse before the first result, not after
-        measure = terms.measure or Measure.EXPECTED_INTERVAL
-        ordinary(Reading(with_soft_limits_as_rows(data), measure, min(levels)))
+        ordinary(replace(terms, confidence=min(levels)).reading(with_soft_limits_as_rows(data)))
     warm, unexplained, sent = Warm(), True, 0
     whole = bool(data.integer.any()) and not terms.relax_integers
     results: dict[int, Result] = {}

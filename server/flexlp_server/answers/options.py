@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flexlp._core.data import Floats
-from flexlp._core.enums import Engine, Measure, Method
+from flexlp._core.data import Floats, ProblemData
+from flexlp._core.enums import MAX_MIN, Engine, Measure, Method
 from flexlp._core.lazy import lazy
+from flexlp._core.reading import Reading
 from flexlp_server.methods import Definition, definition
 
 
@@ -37,6 +38,17 @@ class Terms:
     resumed: Kept = NOTHING_KEPT
     crashes: int = 0
     """How often an engine has ended its process on this request."""
+    budget: float | None = None
+    reliability: float | None = None
+
+    @property
+    def reads_fuzzy_numbers(self) -> bool:
+        return (self.measure, self.confidence, self.budget, self.reliability) != (None,) * 4
+
+    def reading(self, data: ProblemData) -> Reading:
+        """At the default confidence, where no number is given."""
+        level = 0.5 if self.confidence in (None, MAX_MIN) else float(self.confidence or 0.0)
+        return Reading(data, self.measure or Measure.EXPECTED_INTERVAL, level, self.budget)
 
 
 @dataclass(frozen=True)

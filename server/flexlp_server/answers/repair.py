@@ -7,9 +7,8 @@ from collections import defaultdict
 import numpy as np
 
 from flexlp._core.data import Ints, ProblemData
-from flexlp._core.enums import MAX_MIN, Measure, Side, Status
+from flexlp._core.enums import MAX_MIN, Side, Status
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.reading import Reading
 from flexlp._core.soft_limits import with_soft_limits_as_rows
 from flexlp_server.answers.no_objective import with_an_objective
 from flexlp_server.answers.options import Terms
@@ -31,8 +30,7 @@ def least_changes(
         raise InvalidInputError("options.confidence: a repair takes a number, and not max-min")
     plain = with_an_objective(with_soft_limits_as_rows(data))
     if data.has_fuzzy_numbers:
-        level = 0.5 if terms.confidence is None else float(terms.confidence)
-        plain = ordinary(Reading(plain, terms.measure or Measure.EXPECTED_INTERVAL, level))
+        plain = ordinary(terms.reading(plain))
     sides, moves = _moves(data, plain, rows)
     effort, notices = Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap), list[str]()
     try:

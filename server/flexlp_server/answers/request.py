@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flexlp._core.data import ProblemData
-from flexlp._core.enums import MAX_MIN, Cause, Measure, Status
+from flexlp._core.enums import MAX_MIN, Cause, Status
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.reading import Reading
 from flexlp._core.results import Point, Progress, Result
@@ -62,7 +62,6 @@ class Request:
             Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap),
             warm,
         )
-        self._measure = terms.measure or Measure.EXPECTED_INTERVAL
         self._confidences: ConfidenceSearch | None = None
         self._reading: Reading | None = None
         self._search: Search | None = None
@@ -88,7 +87,8 @@ class Request:
         if choices.objective_range and any(cost[helpers].any() for cost in search.model.costs):
             choices = replace(choices, objective_range=False)
             notices.append(
-                "There is no objective range: what a fuzzy cost multiplies may take either sign."
+                "There is no objective range: a budget guards the objective, or what a fuzzy cost "
+                "multiplies may take either sign."
             )
         result = self._restored(solve(search, choices), self._reading, *notices)
         wanted = look_into_conflict and (choices.explain or search.model.is_small)
@@ -189,9 +189,8 @@ class Request:
             self._refuse_tiers("options.confidence: max-min", "give a number")
             self._confidences = self._confidence_search()
             self._reading = self._confidences.max_min()
-        elif terms.measure or terms.confidence is not None or data.has_fuzzy_numbers:
-            level = 0.5 if terms.confidence is None else float(terms.confidence)
-            self._reading = Reading(data, self._measure, level)
+        elif terms.reads_fuzzy_numbers or data.has_fuzzy_numbers:
+            self._reading = terms.reading(data)
         self._search = self._search_of(self._reading, self._warm, terms.satisfaction_gap)
         return self._search
 
@@ -205,9 +204,9 @@ class Request:
         model = Model(ordinary(reading) if reading else self._data, self._terms.relax_integers)
         record = Record(model, self._choices.definition.merit)
         search = begin(record, self._effort, warm, close_enough)
-        resume_from(record, self._terms.resumed)
+        resume_from(record, self._terms.resumed, reading)
         if self._terms.start is not None:
-            self._notices = list(filter(None, [start_from(search, self._terms.start)]))
+            self._notices = list(filter(None, [start_from(search, self._terms.start, reading)]))
         return search
 
     def _confidence_search(self) -> ConfidenceSearch:
@@ -217,7 +216,7 @@ class Request:
             Request(self._data, self._terms, self._choices, self._run),
         )
         return ConfidenceSearch(
-            self._data, self._measure, lambda reading: same._search_of(reading, warm)
+            self._terms.reading(self._data), lambda reading: same._search_of(reading, warm)
         )
 
     def _without_a_confidence(self, reason: Exception) -> Result:

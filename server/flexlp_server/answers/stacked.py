@@ -42,8 +42,7 @@ def is_stackable(data: ProblemData, terms: Terms, choices: Choices) -> bool:
         and terms.engine is not Engine.HIGHS
         and terms.start is None
         and not terms.resumed.plans
-        and terms.measure is None
-        and terms.confidence is None
+        and not terms.reads_fuzzy_numbers
         and len(data.objectives) == 1
         and len(data.columns) > 0
         and not (data.has_soft_limits or data.has_preferences)

@@ -6,7 +6,9 @@ import numpy as np
 
 from flexlp._core.data import Floats
 from flexlp._core.errors import listed
+from flexlp._core.reading import Reading
 from flexlp_server.answers.options import MOST_KEPT, Kept
+from flexlp_server.fuzzy_numbers.protection import Protection
 from flexlp_server.model.model import HELPER, Model
 from flexlp_server.search.record import Record
 from flexlp_server.search.search import Search
@@ -16,7 +18,7 @@ from flexlp_server.thresholds import MEMBERSHIP_MARGIN, START_ROUNDING
 _MOST_NUMBERS = 500_000  # in the plans that a sweep hands out with its progress
 
 
-def start_from(search: Search, given: Floats) -> str | None:
+def start_from(search: Search, given: Floats, reading: Reading | None) -> str | None:
     """Returns a notice, unless the plan is allowed."""
     model, n = search.model, len(given)
     names = model.labels.variables.all
@@ -27,7 +29,7 @@ def start_from(search: Search, given: Floats) -> str | None:
         model.upper,
     )
     outside = np.flatnonzero(np.abs(nearest - x) > START_ROUNDING * (1 + np.abs(x)))
-    x, missing = _with_helpers(model, nearest, n), np.flatnonzero(np.isnan(given))
+    x, missing = _with_helpers(model, nearest, n, reading), np.flatnonzero(np.isnan(given))
     floored = model.floored.rows
     if not (len(outside) or len(missing)) and search.record.add(x, 1.0):
         kept = floored.keeps_floors(1 - floored.shortfalls(x), MEMBERSHIP_MARGIN)
@@ -45,10 +47,10 @@ def start_from(search: Search, given: Floats) -> str | None:
     return f"The start is only a hint: it {'; and '.join(found) or 'misses a row only just'}."
 
 
-def resume_from(record: Record, kept: Kept) -> None:
+def resume_from(record: Record, kept: Kept, reading: Reading | None) -> None:
     for values in kept.plans:
         x = np.append(values, np.zeros(len(record.model.lower) - len(values)))
-        record.add(_with_helpers(record.model, x, len(values)), 1.0)
+        record.add(_with_helpers(record.model, x, len(values), reading), 1.0)
     record.was_goal_reached = kept.has_goal
 
 
@@ -63,9 +65,12 @@ def kept_of(standing: Standing, variables: int, everything: bool) -> Kept:
     return Kept([x[:variables] for x in distinct], standing.goals.are_reached)
 
 
-def _with_helpers(model: Model, x: Floats, first: int) -> Floats:
+def _with_helpers(model: Model, x: Floats, first: int, reading: Reading | None) -> Floats:
     """Each column from `first` on as low as its rows allow. One may rest on another."""
     a, rows = model.rows.matrix, model.rows
+    if reading and reading.has_budgets:  # whose columns share their rows
+        guards = Protection(reading).values(x[:first])
+        x = np.append(x[: len(x) - len(guards)], guards)
     own = a.columns >= first
     for _ in range(2 if own.any() else 0):
         sides = np.where(a.values > 0, rows.lower[a.rows], rows.upper[a.rows])

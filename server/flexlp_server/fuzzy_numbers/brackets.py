@@ -111,22 +111,18 @@ class Brackets:
         kept = np.delete(np.arange(crisp.variable_names.count), self._columns)
         found = (crisp.columns >= first) & (crisp.columns < first + count)
         rows, factors = crisp.entry_rows[found], crisp.coefficients[found]
-        used = crisp.columns[found] - first
-        lengths = products.lengths[used]
-        terms = np.arange(lengths.sum()) + (products.starts[used + 1] - lengths.cumsum()).repeat(
-            lengths
-        )
+        used = products.at((crisp.columns[found] - first).astype(np.int64))
         keys, slots = np.unique(
             cell_keys(
-                np.append(crisp.entry_rows[~found], rows.repeat(lengths)),
-                np.append(np.searchsorted(kept, crisp.columns[~found]), products.columns[terms]),
+                np.append(crisp.entry_rows[~found], rows[used.owners]),
+                np.append(np.searchsorted(kept, crisp.columns[~found]), used.columns),
             ),
             return_inverse=True,
         )
-        added = factors.repeat(lengths) * products.coefficients[terms]
+        added = factors[used.owners] * used.coefficients
         values = _plus(np.zeros(len(keys)), slots, np.append(crisp.coefficients[~found], added))
         starts, columns, values = compress(keys >> 32, keys & 0xFFFFFFFF, values, len(crisp.lower))
-        moved = -factors * products.constants[used]
+        moved = -factors * used.constants
 
         def narrowed(objective: ObjectiveData) -> ObjectiveData:
             own, costs = objective.coefficients[self._columns], objective.coefficients[kept]

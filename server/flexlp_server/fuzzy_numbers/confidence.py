@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import Measure
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.goal import Ends, rounding_of
@@ -41,10 +40,9 @@ class Trial(NamedTuple):
 
 
 class ConfidenceSearch:
-    def __init__(
-        self, data: ProblemData, measure: Measure, begin: Callable[[Reading], Search]
-    ) -> None:
-        self._data, self._measure, self._begin = data, measure, begin
+    def __init__(self, reading: Reading, begin: Callable[[Reading], Search]) -> None:
+        """The reading's own confidence plays no part."""
+        self._reading, self._begin = reading, begin
         self._trials: list[Trial] = []
         """The best of those that have ended, and the one that is running."""
 
@@ -55,7 +53,7 @@ class ConfidenceSearch:
 
     def max_min(self) -> Reading:
         """The largest c at which a plan has a satisfaction of at least c, with the goals fixed."""
-        objectives = self._data.objectives
+        objectives = self._reading.data.objectives
         if len(objectives) > 1 and any(o.aspiration is None for o in objectives):
             raise InvalidInputError(
                 "options.confidence: with several objectives, max-min needs each one's aspiration"
@@ -66,7 +64,7 @@ class ConfidenceSearch:
             found = self._highest(partial(self._room, _most_satisfying))
         except (Infeasible, GoalOutOfReach, Unbounded):  # even at 0, as the method will find too
             found = 0.0
-        return Reading(self._data, self._measure, found)
+        return replace(self._reading, confidence=found)
 
     def last_with_a_plan(self, below: float) -> float | None:
         """The highest confidence at which the rows do not conflict, as they do at `below`."""
@@ -81,7 +79,7 @@ class ConfidenceSearch:
             return None
 
     def _proved(self, confidence: float, find: Callable[[Search], Region]) -> Region:
-        reading = Reading(self._data, self._measure, confidence)
+        reading = replace(self._reading, confidence=confidence)
         search = self._begin(reading)
         self._trials = [*filter(None, [self.best_trial]), Trial(reading, search)]
         while True:
@@ -115,13 +113,14 @@ class ConfidenceSearch:
             return Ends(best, worst / model.units[0], rounding_of(model.costs[0], loosest.plan))
 
         goal = model.goal(0, lambda: best, ends)
+        data = self._reading.data
         fixed = replace(
-            self._data.objectives[0],
+            data.objectives[0],
             aspiration=model.stated(0, goal.limit(0)),
             tolerance=goal.tolerance * model.units[0],
             tolerance_percent=None,
         )
-        self._data = replace(self._data, objectives=(fixed,))
+        self._reading = replace(self._reading, data=replace(data, objectives=(fixed,)))
 
     def _highest(
         self, room: Callable[[float], float], high: float = 1.0, within: float = SAME_CONFIDENCE
@@ -152,6 +151,6 @@ class ConfidenceSearch:
                 return low
             secant = below and above > 0 and step % _SECANT_STEPS
             at = low + (high - low) * (above / (above - below) if below and secant else 0.5)
-            if low < 0.5 < high and self._measure is Measure.CREDIBILITY:
+            if low < 0.5 < high and self._reading.measure is Measure.CREDIBILITY:
                 at = 0.5  # where its readings jump
         raise NumericalFailure

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flexlp._core.enums import Measure
 from flexlp._core.errors import listed
 from flexlp._core.reading import Reading, read
 from flexlp_server.thresholds import DATA_NOISE
@@ -22,6 +23,8 @@ def reading_notices(reading: Reading) -> Iterator[str]:
             "anywhere in it at no loss of satisfaction, and a higher confidence narrows it. "
             "Give the row crisp numbers if it must balance exactly."
         )
+    if reading.has_budgets:
+        yield from _budget_notices(reading)
     for k, objective in enumerate(data.objectives):
         total = 1.0 if isinstance(objective.ranking, str) else sum(objective.ranking)
         if abs(total - 1) > _TYPED_WEIGHTS:
@@ -31,6 +34,23 @@ def reading_notices(reading: Reading) -> Iterator[str]:
                 f"not to 1. They are used as given, so a crisp amount counts {total:.7g} times in "
                 "its value, and its goal is on that scale too."
             )
+
+
+def _budget_notices(reading: Reading) -> Iterator[str]:
+    data, threats = reading.data, reading.threats
+    if reading.budget is not None:
+        for k, objective in enumerate(data.objectives):
+            if objective.has_fuzzy_costs and not reading.is_budgeted(objective):
+                yield (
+                    f"The budget does not guard {data.objective_names.describe(k)}: give it the "
+                    'ranking "fractile" if it should.'
+                )
+    if threats.uses.size and reading.measure in (Measure.EXPECTED_INTERVAL, Measure.POSSIBILITY):
+        yield (
+            f"A figure that goes wrong within the budget moves only as far as {reading.measure} "
+            'reads it, which may be no worse than its likeliest value. The measure "necessity" at '
+            "a confidence of 1 takes it to its worst."
+        )
 
 
 def _bands(reading: Reading) -> list[str]:

@@ -7,6 +7,7 @@ The user's variables and rows keep their places. After them may come helpers:
   So the row still counts once.
 - A variable x of either sign gets a column w >= max(-x, 0), since H x + (H - L) w is then its term.
   So does a bracket that a figure multiplies, which is read as such a variable.
+- Last come the rows and columns that protect whatever has a budget.
 """
 
 from __future__ import annotations
@@ -16,23 +17,25 @@ from typing import NoReturn
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Ints, Names, ObjectiveData, ProblemData, compress
+from flexlp._core.data import Bools, Floats, Ints, ObjectiveData, ProblemData, compress
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.preferences import Preferences
 from flexlp._core.reading import Reading, ranked, read
 from flexlp._core.trapezoids import cell_keys
 from flexlp_server.fuzzy_numbers.brackets import Brackets
-from flexlp_server.model.model import HELPER
+from flexlp_server.fuzzy_numbers.protection import Protection, with_helpers
 from flexlp_server.thresholds import DATA_NOISE
 
 Entries = tuple[Ints, Ints, Floats]
 
 
 def ordinary(reading: Reading) -> ProblemData:
-    if not reading.data.has_products:
-        return _Transformation(reading).problem()
-    brackets = Brackets(reading)
-    return brackets.put_back(_Transformation(brackets.as_variables(), brackets).problem())
+    brackets = Brackets(reading) if reading.data.has_products else None
+    protection = Protection(reading) if reading.has_budgets else None
+    transformation = _Transformation(brackets.as_variables() if brackets else reading, brackets)
+    crisp, lower_rows = transformation.problem(protection.rows if protection else [])
+    crisp = brackets.put_back(crisp) if brackets else crisp
+    return protection.added_to(crisp, lower_rows) if protection else crisp
 
 
 class _Transformation:
@@ -107,10 +110,12 @@ class _Transformation:
         chosen = rows[owners]
         return rows.cumsum()[owners[chosen]] - 1, columns[chosen], values[chosen]
 
-    def problem(self) -> ProblemData:
+    def problem(self, protected: Ints | list[int]) -> tuple[ProblemData, Ints]:
+        """With the row that has the lower side of each of the user's."""
         data, (lower, upper) = self._data, self._reading.sides
         m, n, has_upper = len(lower), len(self._split), np.isfinite(upper)
         differs = np.bincount(self._rows, self._high != self._low, m) > 0
+        differs[protected] = True
         twinned = has_upper & np.isfinite(lower) & (differs | (lower > upper))
         shared = twinned & (data.lower_tolerance > 0) & (data.upper_tolerance > 0)
         twins, split = np.flatnonzero(twinned), np.flatnonzero(self._split)
@@ -146,8 +151,8 @@ class _Transformation:
             preferences = own.followed_by(Preferences.none(s)).followed_by(
                 preferences.take(sharing)
             )
-        return ProblemData(
-            variable_names=_with_helpers(data.variable_names, [], s + u),
+        crisp = ProblemData(
+            variable_names=with_helpers(data.variable_names, s + u),
             variable_lower=np.append(data.variable_lower, np.zeros(s + u)),
             variable_upper=np.append(data.variable_upper, np.full(s + u, np.inf)),
             integer=np.append(data.integer, np.zeros(s + u, bool)),
@@ -157,7 +162,7 @@ class _Transformation:
                 )
                 for o, widths in self._costs
             ),
-            row_names=_with_helpers(data.row_names, twins.tolist(), s + u),
+            row_names=with_helpers(data.row_names, s + u, twins.tolist()),
             row_starts=starts,
             columns=columns,
             coefficients=values,
@@ -170,11 +175,4 @@ class _Transformation:
             weights=by_row(data.weights, data.weights[twins], 1, data.weights[sharing]),
             preferences=preferences,
         )
-
-
-def _with_helpers(names: Names, twins: list[int], count: int) -> Names:
-    """A twin has its row's name, so that explanations speak of that row."""
-    if not twins and not count:
-        return names
-    given = [*names.all, *(names.all[i] for i in twins), *[HELPER] * count]
-    return Names(names.kind, len(given), given)
+        return crisp, np.where(twinned, m + twinned.cumsum() - 1, np.arange(m))

@@ -35,6 +35,7 @@ def restored(result: Result, reading: Reading) -> Result:
         result,
         measure=reading.measure,
         confidence=reading.confidence,
+        budget=reading.budget,
         notices=(*(n for n in result.notices if n != CRISP_NOTICE), *reading_notices(reading)),
         explanation=result.explanation and _without_helpers(result.explanation, reading.data),
         _labels=Labels.of(reading.data),
@@ -44,7 +45,7 @@ def restored(result: Result, reading: Reading) -> Result:
     try:
         plan = _checked(result._plan, result.theta or 0.0, reading)
     except NumericalFailure:
-        return failed(result)
+        return without_plan(result, Status.NUMERICAL_FAILURE, FAILURE_NOTICE)
     if len(variable_prices := result._plan.variable_prices):
         prices = _summed_by_name(result._plan.prices, names, reading.data.row_names)
         plan = replace(plan, prices=prices, variable_prices=variable_prices[: len(plan.values)])
@@ -64,15 +65,17 @@ def restored(result: Result, reading: Reading) -> Result:
     )
 
 
-def failed(result: Result) -> Result:
+def without_plan(result: Result, status: Status, *notices: str) -> Result:
     return replace(
         result,
-        status=Status.NUMERICAL_FAILURE,
+        status=status,
         satisfaction=None,
         satisfaction_range=None,
         tightest_objective=None,
+        score=None,
+        tiers=(),
         objectives=tuple(ObjectiveResult(o.name) for o in result.objectives),
-        notices=(FAILURE_NOTICE,),
+        notices=notices,
         explanation=None,
         _plan=None,
     )

@@ -7,9 +7,10 @@ def delimited(number: int, content: bytes) -> bytes:
 
 
 def field_header(number: int, size: int) -> bytes:
-    header = bytearray([number << 3 | 2])
-    while size > 0x7F:
-        header.append(size & 0x7F | 0x80)
-        size >>= 7
-    header.append(size)
+    header = bytearray()
+    for value in (number << 3 | 2, size):
+        while value > 0x7F:
+            header.append(value & 0x7F | 0x80)
+            value >>= 7
+        header.append(value)
     return bytes(header)

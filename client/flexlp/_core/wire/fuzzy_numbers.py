@@ -9,6 +9,7 @@ import numpy as np
 
 from flexlp._core import validation
 from flexlp._core.data import (
+    INFINITE,
     Names,
     ObjectiveData,
     ProblemData,
@@ -44,6 +45,8 @@ def write_fuzzy_numbers(data: ProblemData, message: pb.Problem) -> None:
     write_products(data.fuzzy_products, rows.fuzzy_products, in_rows=True)
     if data.confidences is not None:
         rows.MergeFromString(pack((rows.CONFIDENCES_FIELD_NUMBER, data.confidences, DOUBLE)))
+    if data.budgets is not None:
+        rows.MergeFromString(pack((rows.BUDGETS_FIELD_NUMBER, data.budgets, DOUBLE)))
     for objective, entry in zip(data.objectives, message.objectives, strict=True):
         write(objective.fuzzy_coefficients, entry.fuzzy_coefficients, _COLUMNS)
         write_products(objective.fuzzy_products, entry.fuzzy_products, in_rows=False)
@@ -81,6 +84,13 @@ def with_fuzzy_numbers(data: ProblemData, message: pb.Problem) -> ProblemData:
             place = f"constraints.confidences[{i}] ({names.describe(i)})"
             validation.share(float(levels[i]), place, "a confidence")
         data = replace(data, confidences=levels)
+    if rows.budgets:
+        budgets = Unpacker(rows).array("budgets")
+        require_length("constraints.budgets", len(budgets), names.count, "row")
+        for i in np.flatnonzero((budgets < 0) | (budgets >= INFINITE))[:1].tolist():
+            place = f"constraints.budgets[{i}] ({names.describe(i)})"
+            validation.number(float(budgets[i]), place, negative=False)
+        data = replace(data, budgets=budgets)
     for k, entry in enumerate(message.objectives):
         if (
             entry.HasField("fuzzy_coefficients")
@@ -94,6 +104,8 @@ def with_fuzzy_numbers(data: ProblemData, message: pb.Problem) -> ProblemData:
                 objectives[k], entry, f"objectives[{k}]", data.variable_names
             )
             data = replace(data, objectives=tuple(objectives))
+    if data.has_products:
+        validation.require_one_figure_per_name(data.all_products, "fuzzy_products.names")
     return validation.validate(data) if sided else data
 
 

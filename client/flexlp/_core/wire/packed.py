@@ -19,7 +19,7 @@ _SHORT = 48  # below this length the element-wise API is the quicker one
 
 
 def pack(*fields: tuple[int, NDArray[Any], np.dtype[Any]]) -> bytes:
-    """The encoding of these (field number below 16, array, element type), for `FromString`."""
+    """The encoding of these (field number, array, element type), for `FromString`."""
     parts = []
     for number, array, dtype in fields:
         block = array.astype(dtype, copy=False).tobytes()

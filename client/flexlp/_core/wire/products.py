@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import Ints, Names, compress
+from flexlp._core.data import Ints, Names
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.products import Products
 from flexlp._core.trapezoids import cell_keys
-from flexlp._core.validation import checked_products, require_indices, require_length
+from flexlp._core.validation import (
+    checked_products,
+    require_indices,
+    require_length,
+    require_one_figure_per_name,
+)
 from flexlp._core.wire.packed import DOUBLE, INDEX, Unpacker, pack
 from flexlp.v1 import problem_pb2 as pb
 
@@ -27,6 +32,8 @@ def write_products(products: Products, message: pb.FuzzyProducts, *, in_rows: bo
                 (_P.CONSTANTS_FIELD_NUMBER, products.constants, DOUBLE),
             )
         )
+        if products.is_named.any():
+            message.names.extend(products.names.tolist())
 
 
 def read_products(
@@ -57,9 +64,12 @@ def read_products(
         raise InvalidInputError(f"{field}.rows: must be empty in an objective")
     else:
         rows = np.zeros(count, np.int64)
-    given = Products(rows, corners.reshape(-1, 4).T, lengths, columns, values, constants)
+    names = np.array(message.names[:] or [""] * count, object)
+    require_length(f"{field}.names", len(names), count, "product")
+    given = Products(rows, corners.reshape(-1, 4).T, lengths, columns, values, constants, names)
     _require_distinct(given.owners, columns, field, variables)
-    return _in_order(checked_products(given, field))
+    require_one_figure_per_name([checked_products(given, field)], f"{field}.names")
+    return checked_products(given.collected(), field)
 
 
 def _require_distinct(owners: Ints, columns: Ints, field: str, variables: Names) -> None:
@@ -67,17 +77,3 @@ def _require_distinct(owners: Ints, columns: Ints, field: str, variables: Names)
     for key in keys[1:][keys[1:] == keys[:-1]][:1].tolist():
         cause = f"{variables.describe(key & 0xFFFFFFFF)} appears twice"
         raise InvalidInputError(f"{field} (product {key >> 32}): {cause}")
-
-
-def _in_order(given: Products) -> Products:
-    order = given.rows.argsort(kind="stable")
-    places = order.argsort()[given.owners]
-    starts, columns, values = compress(places, given.columns, given.coefficients, given.size)
-    return Products(
-        given.rows[order],
-        given.corners[:, order],
-        np.diff(starts).astype(np.int64),
-        columns.astype(np.int64),
-        values,
-        given.constants[order],
-    )

@@ -89,6 +89,9 @@ def write_result(result: Result, message: pb.Result) -> None:
             "confidence",
             "score",
             "tightest_objective",
+            "budget",
+            "reliability",
+            "reliability_error",
         ),
     )
     _write_plan(result._plan, message.plan)
@@ -136,6 +139,9 @@ def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = (
         tightest_objective=optional(message, "tightest_objective"),
         satisfaction_range=read_range(message),
         tiers=tuple(message.tiers[:]),
+        budget=optional(message, "budget"),
+        reliability=optional(message, "reliability"),
+        reliability_error=optional(message, "reliability_error"),
         _labels=labels,
         _plan=_read_plan(message),
     )

@@ -142,7 +142,7 @@ def _with_products(data: ProblemData, pieces: list[str], products: Products) -> 
     if not products.size:
         return pieces
     pieces = [] if pieces == ["0"] else pieces
-    for _, (corners, terms, constant) in products.take(np.arange(products.size) < _TERMS).each():
+    for _, (corners, terms, constant, _) in products.take(np.arange(products.size) < _TERMS).each():
         bracket = _terms(data, list(terms), map(figure, terms.values()))
         bracket += [_signed(figure(constant))] * bool(constant)
         bracket[0] = f"{'+ ' * bool(pieces)}{_corners(corners)} ({bracket[0]}"

@@ -19,7 +19,7 @@ _PER_UNREAD_BYTE = 20  # of names, mostly
 _FEW_FIELDS = 40  # of one message. Beyond its arrays it has only names, which need no counting.
 _TINY = 2000  # variables, rows, nonzeros and costs together
 _PRODUCTS = ((2, 13), (3, 14))  # of an objective, and of the rows
-_PRODUCT_FIELDS = 8  # six arrays, and room to spare
+_PRODUCT_FIELDS = 8  # six arrays, and room to spare. Names come after them.
 _TERM_COPIES = 3  # a product's term may be in its row, in that row's twin and in a helper row
 _FIXED_WIDTHS = {1: 8, 5: 4}
 
@@ -59,7 +59,7 @@ class Sizes:
     product_terms: int = 0
     """They are among the nonzeros too."""
     added_rows: int = 0
-    """That soft bounds and capacities may stand for. Only the worker counts them."""
+    """That soft bounds, capacities and budgets may stand for. Only the worker counts them."""
     added_nonzeros: int = 0
     message: int = 0
     unread: int = 0

@@ -25,6 +25,7 @@ from flexlp_server.answers import (
     Ending,
     FrontAsked,
     Kept,
+    ReliabilitySearch,
     Request,
     Run,
     Scenarios,
@@ -45,7 +46,7 @@ class Job:
     kind: Any
     """The request's message."""
     _warm: Any = None
-    _current: Request | None = None
+    _current: Request | ReliabilitySearch | None = None
 
     def __init__(
         self, encoded: bytes | memoryview, order: Note, run: Run, admit: Callable[[Sizes], None]
@@ -60,7 +61,7 @@ class Job:
         self.outcome: Status | None = None
         self._read(request)
         problem, options = problem_of(request), request.options
-        admit(true_sizes(problem, len(encoded)))
+        admit(true_sizes(problem, options, len(encoded)))
         run.time_limit = limits["solve_seconds"]
         if options.HasField("time_limit"):
             run.time_limit = seconds = number(options.time_limit, "options.time_limit")
@@ -75,6 +76,8 @@ class Job:
         run.charge(0, self.earlier_seconds, run.last_engine)
         self._data = read_problem(problem)
         self._terms = terms_of(options, len(self._data.integer), order["crashes"])
+        if self._terms.reliability is not None and not isinstance(self, SolveJob):
+            raise InvalidInputError("options.reliability: only a solve takes it")
         self._options: bytes = options.SerializeToString()
 
     def _read(self, request: Any) -> None:
@@ -185,8 +188,14 @@ class SolveJob(Job):
 
     def responses(self) -> Iterator[Message]:
         response = self._answer()
-        self._end_with(self._found or self._request().solve(), response.result)
+        self._end_with(self._found or self._solved(), response.result)
         yield response
+
+    def _solved(self) -> Result:
+        if self._terms.reliability is None:
+            return self._request().solve()
+        self._current = ReliabilitySearch(self._data, self._terms, self._choices, self.run)
+        return self._current.solve()
 
 
 class WatchJob(SolveJob):

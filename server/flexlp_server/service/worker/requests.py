@@ -54,13 +54,15 @@ def _products_of(problem: problem_pb2.Problem) -> list[problem_pb2.FuzzyProducts
     return [problem.constraints.fuzzy_products, *(o.fuzzy_products for o in problem.objectives)]
 
 
-def true_sizes(problem: problem_pb2.Problem, message: int) -> Sizes:
+def true_sizes(problem: problem_pb2.Problem, options: pb.SolverOptions, message: int) -> Sizes:
     rows, products = problem.constraints, _products_of(problem)
     terms = sum(len(each.columns) for each in products)
     soft_bounds = max(
         len(problem.variables.lower_tolerance), len(problem.variables.upper_tolerance)
     )
     pieces = _pieces(rows.preferences) if rows.HasField("preferences") else 0
+    has_budgets = rows.budgets or options.HasField("budget") or options.HasField("reliability")
+    guards = _figures(problem) if has_budgets else 0
     return Sizes(
         variables=problem.variables.count,
         rows=max(len(rows.row_starts) - 1, 0),
@@ -68,10 +70,20 @@ def true_sizes(problem: problem_pb2.Problem, message: int) -> Sizes:
         objectives=len(problem.objectives),
         products=sum(len(each.corners) // 4 for each in products),
         product_terms=terms,
-        added_rows=soft_bounds + len(rows.capacities) + pieces,
-        added_nonzeros=soft_bounds + len(rows.columns) * bool(rows.capacities) + 4 * pieces,
+        added_rows=soft_bounds + len(rows.capacities) + pieces + 2 * guards,
+        added_nonzeros=soft_bounds
+        + len(rows.columns) * bool(rows.capacities)
+        + 4 * (pieces + guards),
         message=message,
     )
+
+
+def _figures(problem: problem_pb2.Problem) -> int:
+    """A budget gives each a column and a row, which together weigh about as much as two rows."""
+    rows, costs = problem.constraints, (o.fuzzy_coefficients for o in problem.objectives)
+    numbers = (rows.fuzzy_coefficients, rows.fuzzy_lower, rows.fuzzy_upper, *costs)
+    corners = [each.corners for each in numbers] + [each.corners for each in _products_of(problem)]
+    return sum(map(len, corners)) // 4
 
 
 def _pieces(given: problem_pb2.Preferences) -> int:
@@ -86,6 +98,12 @@ def terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
         if options.confidence_max_min:
             raise InvalidInputError("options.confidence: give it or confidence_max_min, not both")
         confidence = share(confidence, "options.confidence", "it")
+    budget, reliability = optional(options, "budget"), optional(options, "reliability")
+    if reliability is not None and not 0 < reliability <= 1:
+        raise InvalidInputError(
+            f"options.reliability: must be a share above 0 and at most 1, such as 0.95, got "
+            f"{reliability:g}"
+        )
     start, resume, kept = optional(options, "start"), optional(options, "resume"), NOTHING_KEPT
     if resume is not None:
         plans = (
@@ -104,6 +122,8 @@ def terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
         start=None if start is None else read_start(start, "options.start", variables),
         resumed=kept,
         crashes=crashes,
+        budget=None if budget is None else number(budget, "options.budget", negative=False),
+        reliability=reliability,
     )
 
 

@@ -1,0 +1,227 @@
+"""The least cautious plan that holds in a given share of random draws.
+
+Caution runs from 0 to 1. It is the confidence or, where that is given, the budget. Plans are
+compared on one set of draws, and the chosen one's reliability is stated from another.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlp._core.data import ProblemData
+from flexlp._core.enums import MAX_MIN, Cause, Measure, Status
+from flexlp._core.errors import InvalidInputError, listed
+from flexlp._core.figures import Figures
+from flexlp._core.results import Progress, Result
+from flexlp._core.simulating import simulate
+from flexlp._core.simulation import Simulation, share_range
+from flexlp_server.answers.options import Choices, Kept, Terms
+from flexlp_server.answers.report import amended
+from flexlp_server.answers.request import Request
+from flexlp_server.fuzzy_numbers.way_back import without_plan
+from flexlp_server.lp.program import OutOfTime
+from flexlp_server.lp.run import Run
+from flexlp_server.search.continuous.warm import Warm
+
+_SEARCH_SEED, _FRESH_SEED = 20_001, 20_002  # not ones that a user would check the answer with
+_FEWEST_DRAWS, _MOST_DRAWS, _NUMBERS_DRAWN = 10_000, 100_000, 20_000_000
+_SIGMAS = 3  # of margin in the search, so that fresh draws seldom fall short of the share
+_HALVINGS = 12
+_UNPROVED = "This plan is reliable enough, but time ran out, so a better one may be too."
+
+
+class _Trial(NamedTuple):
+    caution: float
+    result: Result
+    simulation: Simulation | None
+
+    @property
+    def share(self) -> float:
+        return self.simulation.within_tolerance if self.simulation else -1.0
+
+    @property
+    def assured(self) -> float:
+        """The share, less a margin for the luck of the draws."""
+        if not (self.simulation and self.simulation.within_tolerance_error):
+            return self.share
+        return float(share_range(self.share, self.simulation.draws, _SIGMAS)[0])
+
+
+class ReliabilitySearch:
+    def __init__(self, data: ProblemData, terms: Terms, choices: Choices, run: Run) -> None:
+        if terms.confidence == MAX_MIN or None not in (terms.confidence, terms.budget):
+            raise InvalidInputError(
+                "options.reliability: it chooses the confidence, or the budget at a confidence "
+                "that is a number, so leave one of them out"
+            )
+        self._data, self._choices, self._run = data, choices, run
+        self._target = terms.reliability or 0.0
+        self._terms = replace(terms, measure=terms.measure or Measure.NECESSITY, reliability=None)
+        figures = Figures.of(data)
+        in_rows = figures.uses.rows[figures.uses.rows < 2 * len(data.lower)]
+        self._full_budget = int(np.bincount(in_rows).max(initial=0))
+        affordable = _NUMBERS_DRAWN // max(figures.uses.size, 1)
+        self._draws = min(max(affordable, _FEWEST_DRAWS), _MOST_DRAWS)
+        self._is_whole = bool(data.integer.any()) and not terms.relax_integers
+        self._warm, self._simulation_seconds = Warm(), 0.0
+        self._request: Request | None = None
+        self._trials: list[_Trial] = []
+
+    def solve(self) -> Result:
+        is_finished = False
+        with suppress(OutOfTime):
+            self._search()
+            is_finished = True
+        chosen = self._reliable or max(self._trials, key=lambda t: (t.share, -t.caution))
+        if chosen.share < self._target:
+            return self._without_a_plan(chosen, is_finished)
+        result = self._with_reliability(self._completed(chosen).result)
+        notices = []
+        if (result.reliability or 0.0) < self._target:
+            notices.append(
+                f"The plan held in {_percent(chosen.share)} of the search's draws, but only in "
+                f"{_percent(result.reliability or 0.0)} of fresh ones."
+            )
+        if not is_finished or self._undecided(Status.TIME_LIMIT):
+            result, notices = replace(result, status=Status.TIME_LIMIT), [_UNPROVED, *notices]
+        elif self._undecided(Status.NUMERICAL_FAILURE):
+            notices.append("Some settings could not be solved, so a less cautious one may do too.")
+        return amended(result, self._run, *notices)
+
+    def progress(self) -> tuple[Progress, Kept]:
+        """For another thread. Only a plan that is reliable enough is shown."""
+        request, reliable = self._request, self._reliable
+        now, kept = request.progress() if request else (Progress("", 0.0), Kept())
+        best = reliable and replace(
+            reliable.result,
+            status=Status.TIME_LIMIT,
+            notices=("This plan is reliable enough, but a better one may be too.",),
+        )
+        return Progress("reliability", self._run.seconds, now.gap, best), kept
+
+    @property
+    def _reliable(self) -> _Trial | None:
+        """The least cautious so far."""
+        passed = [trial for trial in self._trials if trial.assured >= self._target]
+        return min(passed, key=lambda trial: trial.caution, default=None)
+
+    def _undecided(self, status: Status) -> bool:
+        return any(t.result.status is status and not t.result.has_plan for t in self._trials)
+
+    def _search(self) -> None:
+        """Halving, where a setting that leaves no plan counts as too cautious."""
+        low, high = 0.0, 1.0
+        close_enough = math.sqrt(self._target * (1 - self._target) / self._draws)
+        for step in range(_HALVINGS + 2):
+            caution = (high, low)[step] if step < 2 else (low + high) / 2
+            try:
+                trial = self._tried(caution, _HALVINGS + 2 - step)
+            except InvalidInputError:
+                if not step:
+                    raise
+                low = caution  # so hopeful a reading is not convex
+                continue
+            self._trials.append(trial)
+            if trial.result.has_plan and not trial.simulation:
+                raise OutOfTime
+            is_too_bold = trial.result.has_plan or trial.result.status is Status.UNBOUNDED
+            if is_too_bold and trial.assured < self._target:
+                low = caution
+            else:
+                high = caution
+            if low == high or (step and 0 <= trial.assured - self._target < close_enough):
+                return
+            self._run.remaining()
+
+    def _terms_at(self, caution: float) -> Terms:
+        if self._terms.confidence is None:
+            return replace(self._terms, confidence=caution)
+        # What a row needs grows only as the root of its figures, so small budgets get finer steps.
+        return replace(self._terms, budget=self._full_budget * caution**2)
+
+    def _tried(self, caution: float, steps_left: int, choices: Choices | None = None) -> _Trial:
+        """Integer settings share the time. Some is kept back for two simulations."""
+        run, terms = self._run, self._terms_at(caution)
+        if reliable := self._reliable:
+            terms = replace(terms, resumed=Kept([*terms.resumed.plans, reliable.result.values]))
+        quick = replace(self._choices, explain=False, objective_range=False)
+        self._request = Request(self._data, terms, choices or quick, run, self._warm.if_promising())
+        seconds = run.time_limit - run.seconds - 2 * self._simulation_seconds
+        with run.limited_to(seconds / (steps_left if self._is_whole else 1)):
+            result = self._request.solve(look_into_conflict=choices is not None)
+        self._warm.learn(result.has_plan)
+        simulation, began = None, run.seconds
+        if result.has_plan:
+            with suppress(OutOfTime):
+                simulation = self._simulated(result, _SEARCH_SEED, run.remaining)
+            self._simulation_seconds = max(self._simulation_seconds, run.seconds - began)
+        return _Trial(caution, result, simulation)
+
+    def _simulated(self, result: Result, seed: int, keep_going: Callable[[], object]) -> Simulation:
+        rows_alone = replace(self._data, objectives=())
+        return simulate(rows_alone, result.values, self._draws, seed, keep_going)
+
+    def _completed(self, trial: _Trial) -> _Trial:
+        """With what else was asked for, and with the time that is left for its proof."""
+        asks_more = self._choices.explain or self._choices.objective_range
+        if not (asks_more or trial.result.status is not Status.OPTIMAL):
+            return trial
+        again = self._tried(trial.caution, 1, self._choices)
+        return again if again.assured >= min(self._target, trial.assured) else trial
+
+    def _with_reliability(self, result: Result) -> Result:
+        def unless_cancelled() -> None:
+            with suppress(OutOfTime):
+                self._run.remaining()
+
+        fresh = self._simulated(result, _FRESH_SEED, unless_cancelled)
+        return replace(
+            result,
+            reliability=fresh.within_tolerance,
+            reliability_error=fresh.within_tolerance_error,
+        )
+
+    def _without_a_plan(self, best: _Trial, is_finished: bool) -> Result:
+        """`best` is the most reliable trial, or else the least cautious."""
+        run, asked = self._run, f"A reliability of {_percent(self._target)}"
+        is_late = not is_finished or any(t.result.status is Status.TIME_LIMIT for t in self._trials)
+        if not (best.simulation or is_late):
+            return amended(self._completed(best).result, run)
+        result, notices = best.result, []
+        if best.simulation:
+            result = self._with_reliability(result)
+            notices = [self._the_most(result, best.simulation)]
+        if is_late:
+            status, first = Status.TIME_LIMIT, f"{asked} was not reached before time ran out."
+        elif self._undecided(Status.NUMERICAL_FAILURE):
+            status, first = Status.NUMERICAL_FAILURE, f"{asked} was not reached: solves failed."
+        else:
+            status, first = Status.INFEASIBLE, f"{asked} is out of reach."
+        cause = Cause.RELIABILITY_OUT_OF_REACH if status is Status.INFEASIBLE else None
+        return amended(replace(without_plan(result, status, first, *notices), cause=cause), run)
+
+    def _the_most(self, result: Result, simulation: Simulation) -> str:
+        setting = f"{result.measure} {result.confidence:.4g}"
+        setting += "" if result.budget is None else f" with a budget of {result.budget:.4g}"
+        rows = sorted(simulation.constraints, key=lambda row: row.within_tolerance)
+        broken = [row.name for row in rows if row.within_tolerance < 1]
+        if any(trial.result.status is Status.INFEASIBLE for trial in self._trials):
+            remedy = "More caution leaves no plan."
+        elif result.measure is not Measure.NECESSITY or result.confidence != 1:
+            remedy = 'The measure "necessity" at a confidence of 1 allows more caution.'
+        else:
+            remedy = "A budget, or a row's own confidence, limits the caution."
+        return (
+            f"The most that was reached is {_percent(result.reliability or 0.0)}, at {setting}. "
+            f"The rows that break most often are {listed(broken)}. {remedy}"
+        )
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.5g}%"
