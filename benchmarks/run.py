@@ -10,6 +10,7 @@ from importlib.metadata import version
 
 import anytime
 import building
+import caution
 import engines
 import front
 import fuzzy_numbers
@@ -34,6 +35,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "time-limits": anytime.time_limits,
     "hard": planners.hard,
     "fuzzy-numbers": fuzzy_numbers.confidences,
+    "simulation": caution.simulations,
+    "budgets": caution.budgets,
     "front": front.fronts,
     "latency": small.latency,
     "batch": small.batch,

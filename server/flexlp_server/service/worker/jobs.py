@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -192,10 +193,11 @@ class SolveJob(Job):
         yield response
 
     def _solved(self) -> Result:
-        if self._terms.reliability is None:
-            return self._request().solve()
-        self._current = ReliabilitySearch(self._data, self._terms, self._choices, self.run)
-        return self._current.solve()
+        asked = (self._data, self._terms, self._choices, self.run)
+        self._current = ReliabilitySearch(*asked) if self._terms.reliability else self._request()
+        result = self._current.solve()
+        self.run.pause()  # so that the log and the result state the same time
+        return replace(result, seconds=self.run.seconds)
 
 
 class WatchJob(SolveJob):
