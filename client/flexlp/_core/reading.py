@@ -112,10 +112,17 @@ class Reading:
         return self.budget is not None and objective.ranking == FRACTILE
 
     @lazy
+    def _uses(self) -> Products:
+        return Figures.of(self.data).uses
+
+    @lazy
     def _budgets(self) -> Floats:
         """Of the rows and then of the objectives. NaN is none."""
         data, given = self.data, np.nan if self.budget is None else self.budget
         rows = np.broadcast_to(_own_or(data.budgets, given), len(data.lower))
+        if self.measure is Measure.NECESSITY:  # under which a budget for every figure is none
+            counts = np.bincount(self._uses.rows, minlength=2 * len(rows))[: 2 * len(rows)]
+            rows = np.where(rows >= counts.reshape(-1, 2).max(axis=1), np.nan, rows)
         return np.append(rows, [given if self.is_budgeted(o) else np.nan for o in data.objectives])
 
     @property
@@ -124,8 +131,7 @@ class Reading:
 
     @lazy
     def threats(self) -> Threats:
-        uses = Figures.of(self.data).uses
-        uses = uses.take(self._budgets[uses.rows // 2] > 0)
+        uses = self._uses.take(self._budgets[self._uses.rows // 2] > 0)
         levels = np.append(self._row_levels, [self.confidence] * len(self.data.objectives))
         return self._threats_at(uses, levels[uses.rows // 2])
 

@@ -7,7 +7,6 @@ compared on one set of draws, and the chosen one's reliability is stated from an
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -72,38 +71,42 @@ class ReliabilitySearch:
         self._warm, self._simulation_seconds = Warm(), 0.0
         self._request: Request | None = None
         self._trials: list[_Trial] = []
+        self._is_late = False
+        """Time has cut some of the work short."""
 
     def solve(self) -> Result:
-        is_finished = False
-        with suppress(OutOfTime):
+        try:
             self._search()
-            is_finished = True
+        except OutOfTime:
+            self._is_late = True
+        if self._is_late and self._terms.resumed.plans and not self._reliable:
+            with self._run.limited_to(0.0):  # which leaves the plan that was handed over
+                self._trials.append(self._tried(0.0, hurries=False))
         chosen = self._reliable or max(self._trials, key=lambda t: (t.share, -t.caution))
         if chosen.share < self._target:
-            return self._without_a_plan(chosen, is_finished)
-        result = self._with_reliability(self._completed(chosen).result)
-        notices = []
+            return self._without_a_plan(chosen)
+        result, notices = self._with_reliability(self._completed(chosen).result), []
+        if self._is_late:
+            result, notices = replace(result, status=Status.TIME_LIMIT), [_UNPROVED]
+        elif self._has_met(Status.NUMERICAL_FAILURE):
+            notices.append("Some settings could not be solved, so a less cautious one may do too.")
         if (result.reliability or 0.0) < self._target:
             notices.append(
                 f"The plan held in {_percent(chosen.share)} of the search's draws, but only in "
                 f"{_percent(result.reliability or 0.0)} of fresh ones."
             )
-        if not is_finished or self._undecided(Status.TIME_LIMIT):
-            result, notices = replace(result, status=Status.TIME_LIMIT), [_UNPROVED, *notices]
-        elif self._undecided(Status.NUMERICAL_FAILURE):
-            notices.append("Some settings could not be solved, so a less cautious one may do too.")
         return amended(result, self._run, *notices)
 
     def progress(self) -> tuple[Progress, Kept]:
-        """For another thread. Only a plan that is reliable enough is shown."""
+        """For another thread. Only a plan that is reliable enough is shown, or handed over."""
         request, reliable = self._request, self._reliable
-        now, kept = request.progress() if request else (Progress("", 0.0), Kept())
-        best = reliable and replace(
-            reliable.result,
-            status=Status.TIME_LIMIT,
-            notices=("This plan is reliable enough, but a better one may be too.",),
-        )
-        return Progress("reliability", self._run.seconds, now.gap, best), kept
+        gap = request.progress()[0].gap if request and self._is_whole else None
+        now = Progress("reliability", self._run.seconds, gap)
+        if not reliable:
+            return now, Kept()
+        notice = "This plan is reliable enough, but a better one may be too."
+        best = replace(reliable.result, status=Status.TIME_LIMIT, notices=(notice,))
+        return replace(now, best=best), Kept([best.values])
 
     @property
     def _reliable(self) -> _Trial | None:
@@ -111,8 +114,8 @@ class ReliabilitySearch:
         passed = [trial for trial in self._trials if trial.assured >= self._target]
         return min(passed, key=lambda trial: trial.caution, default=None)
 
-    def _undecided(self, status: Status) -> bool:
-        return any(t.result.status is status and not t.result.has_plan for t in self._trials)
+    def _has_met(self, status: Status) -> bool:
+        return any(trial.result.status is status for trial in self._trials)
 
     def _search(self) -> None:
         """Halving, where a setting that leaves no plan counts as too cautious."""
@@ -121,7 +124,7 @@ class ReliabilitySearch:
         for step in range(_HALVINGS + 2):
             caution = (high, low)[step] if step < 2 else (low + high) / 2
             try:
-                trial = self._tried(caution, _HALVINGS + 2 - step)
+                trial = self._tried(caution, 1 / (_HALVINGS + 2 - step) if self._is_whole else 1.0)
             except InvalidInputError:
                 if not step:
                     raise
@@ -145,61 +148,63 @@ class ReliabilitySearch:
         # What a row needs grows only as the root of its figures, so small budgets get finer steps.
         return replace(self._terms, budget=self._full_budget * caution**2)
 
-    def _tried(self, caution: float, steps_left: int, choices: Choices | None = None) -> _Trial:
-        """Integer settings share the time. Some is kept back for two simulations."""
-        run, terms = self._run, self._terms_at(caution)
+    def _tried(
+        self, caution: float, share: float = 1.0, *, is_last: bool = False, hurries: bool = True
+    ) -> _Trial:
+        """In this share of the time that is left. Some is kept back for two simulations."""
+        run, terms, choices = self._run, self._terms_at(caution), self._choices
         if reliable := self._reliable:
-            terms = replace(terms, resumed=Kept([*terms.resumed.plans, reliable.result.values]))
-        quick = replace(self._choices, explain=False, objective_range=False)
-        self._request = Request(self._data, terms, choices or quick, run, self._warm.if_promising())
-        seconds = run.time_limit - run.seconds - 2 * self._simulation_seconds
-        with run.limited_to(seconds / (steps_left if self._is_whole else 1)):
-            result = self._request.solve(look_into_conflict=choices is not None)
+            terms = replace(terms, resumed=Kept([reliable.result.values]))
+        if not is_last:
+            choices = replace(choices, explain=False, objective_range=False)
+        self._request = Request(self._data, terms, choices, run, self._warm.if_promising())
+        with run.limited_to(share * (run.time_limit - run.seconds - 2 * self._simulation_seconds)):
+            result = self._request.solve(look_into_conflict=is_last)
         self._warm.learn(result.has_plan)
+        self._is_late |= result.status is Status.TIME_LIMIT
         simulation, began = None, run.seconds
         if result.has_plan:
             with suppress(OutOfTime):
-                simulation = self._simulated(result, _SEARCH_SEED, run.remaining)
+                simulation = self._simulated(result, _SEARCH_SEED, hurries)
             self._simulation_seconds = max(self._simulation_seconds, run.seconds - began)
         return _Trial(caution, result, simulation)
 
-    def _simulated(self, result: Result, seed: int, keep_going: Callable[[], object]) -> Simulation:
+    def _simulated(self, result: Result, seed: int, hurries: bool) -> Simulation:
+        def keep_going() -> None:
+            if hurries or self._run.cancelled:
+                self._run.remaining()
+
         rows_alone = replace(self._data, objectives=())
         return simulate(rows_alone, result.values, self._draws, seed, keep_going)
 
     def _completed(self, trial: _Trial) -> _Trial:
         """With what else was asked for, and with the time that is left for its proof."""
         asks_more = self._choices.explain or self._choices.objective_range
-        if not (asks_more or trial.result.status is not Status.OPTIMAL):
+        if not asks_more and trial.result.status is Status.OPTIMAL:
             return trial
-        again = self._tried(trial.caution, 1, self._choices)
+        again = self._tried(trial.caution, is_last=True)
         return again if again.assured >= min(self._target, trial.assured) else trial
 
     def _with_reliability(self, result: Result) -> Result:
-        def unless_cancelled() -> None:
-            with suppress(OutOfTime):
-                self._run.remaining()
-
-        fresh = self._simulated(result, _FRESH_SEED, unless_cancelled)
+        fresh = self._simulated(result, _FRESH_SEED, hurries=False)
         return replace(
             result,
             reliability=fresh.within_tolerance,
             reliability_error=fresh.within_tolerance_error,
         )
 
-    def _without_a_plan(self, best: _Trial, is_finished: bool) -> Result:
+    def _without_a_plan(self, best: _Trial) -> Result:
         """`best` is the most reliable trial, or else the least cautious."""
         run, asked = self._run, f"A reliability of {_percent(self._target)}"
-        is_late = not is_finished or any(t.result.status is Status.TIME_LIMIT for t in self._trials)
-        if not (best.simulation or is_late):
+        if not (best.simulation or self._is_late):
             return amended(self._completed(best).result, run)
         result, notices = best.result, []
         if best.simulation:
             result = self._with_reliability(result)
             notices = [self._the_most(result, best.simulation)]
-        if is_late:
+        if self._is_late:
             status, first = Status.TIME_LIMIT, f"{asked} was not reached before time ran out."
-        elif self._undecided(Status.NUMERICAL_FAILURE):
+        elif self._has_met(Status.NUMERICAL_FAILURE):
             status, first = Status.NUMERICAL_FAILURE, f"{asked} was not reached: solves failed."
         else:
             status, first = Status.INFEASIBLE, f"{asked} is out of reach."
@@ -211,7 +216,7 @@ class ReliabilitySearch:
         setting += "" if result.budget is None else f" with a budget of {result.budget:.4g}"
         rows = sorted(simulation.constraints, key=lambda row: row.within_tolerance)
         broken = [row.name for row in rows if row.within_tolerance < 1]
-        if any(trial.result.status is Status.INFEASIBLE for trial in self._trials):
+        if self._has_met(Status.INFEASIBLE):
             remedy = "More caution leaves no plan."
         elif result.measure is not Measure.NECESSITY or result.confidence != 1:
             remedy = 'The measure "necessity" at a confidence of 1 allows more caution.'

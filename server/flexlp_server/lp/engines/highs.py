@@ -237,20 +237,22 @@ class Highs:
                 dual_simplex_cost_perturbation_multiplier=0.0 if 0 < stride < _SHORT_STRIDE else 1.0
             )
             return self._run(run, simplex_iteration_limit=iteration_limit(*self._size))
+        few = int(_LEAST_PIVOTS + _PIVOTS_PER_ROW * self._size[0])
         if algorithm != "interior" and stride < self._longest_stride:
-            status = self._run(
-                run, simplex_iteration_limit=int(_LEAST_PIVOTS + _PIVOTS_PER_ROW * self._size[0])
-            )
+            status = self._run(run, simplex_iteration_limit=few)
             if status != _Status.kIterationLimit:
                 return status
             self._longest_stride = max(_STRIDE_SHRINK * stride, _LEAST_STRIDE)
         self._highs.clearSolver()
-        return self._run(
-            run,
-            solver="ipx",
-            simplex_strategy=_DUAL,
-            simplex_iteration_limit=iteration_limit(*self._size),
-        )
+        status = self._run(run, solver="ipx", simplex_strategy=_DUAL, simplex_iteration_limit=few)
+        if status != _Status.kIterationLimit:
+            return status
+        if self._highs.getInfo().crossover_iteration_count:
+            return self._run(
+                run, solver="simplex", simplex_iteration_limit=iteration_limit(*self._size)
+            )
+        # It stalls on a barely infeasible program, and the simplex that follows can take minutes.
+        return _Status.kUnboundedOrInfeasible
 
     def _run(self, run: Run, **options: object) -> Any:
         # HiGHS's clock spans all its solves.
