@@ -13,6 +13,7 @@ TESTS = Path(__file__).resolve().parent.parent
 SAMPLES = [
     *sorted((TESTS / "faults").iterdir()),
     *sorted((TESTS / "fuzzy-numbers").glob("[lnw]*.json")),
+    TESTS / "files" / "named-figures.yaml",
     *sorted((TESTS / "released").glob("version-*/*.yaml")),
     *sorted((TESTS.parent / "examples").glob("bakery*")),
 ]
@@ -73,6 +74,7 @@ PIECES = [
     *("a-b", "\nGenerals\n", "\nRANGES\n", "\nBOUNDS\n", "\nOBJNAME\n", "\nOBJSENSE\n", "ENDATA"),
     *(" M 'MARKER' 'INTORG'\n", "'MARKER'", " FR B ", " BV ", " UP ", " N ", " E ", "COST", "NEED"),
     *("{", "}", "null", "true", "&a ", "*a", "<<", "%", "!!", "9" * 400, " " * 14),
+    *("name: ", "figure: ", "budget: ", "products: ", "[1, 2]", "{name: rate, figure: [4, 5, 6]}"),
 ]
 
 

@@ -102,7 +102,7 @@ def test_arithmetic():
     [
         (lambda p: Fuzzy(3, 2, 4), "rising order, got 3, 2, 4"),
         (lambda p: Fuzzy(1, np.nan, 4), "NaN"),
-        (lambda p: Fuzzy(1, 2), "3 or 4 corners"),
+        (lambda p: Fuzzy(1), "2, 3 or 4 corners"),
         (lambda p: Fuzzy(pd.Series({"oak": 1, "ash": 5}), 2, 6), r"Fuzzy\['ash'\].*got 5, 2, 6"),
         (lambda p: Fuzzy(*(scipy.sparse.csr_array([[0, v]]) for v in (1, 0, 2))), r"Fuzzy\[0, 1\]"),
         (lambda p: Fuzzy([1, 2], [1, 2, 3], 5), "different shapes"),

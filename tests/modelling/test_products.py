@@ -151,7 +151,7 @@ def with_product(**entry):
         (lambda p: p.constrain(RATE * (p["a"] - np.nan) <= 1), "NaN"),
         (lambda p: p.constrain([RATE * (p["a"] - v) <= 1 for v in (1, 5e19)]), "below 1e20"),
         (lambda p: flexlp.Problem.from_dict(DOCUMENT | {"version": 2}), "products need version 3"),
-        (lambda p: with_product(figure=5), r"products\[0\].figure: must be a list of 3 or 4"),
+        (lambda p: with_product(figure=5), r"products\[0\].figure: must be a list of 2, 3 or 4"),
         (lambda p: with_product(terms={"a": [1, 2, 3]}), r"\[0\].terms: a product of two fuzzy"),
         (lambda p: with_product(terms={"c": 1}), "'c' is not listed under variables"),
         (lambda p: with_product(constants=1), "did you mean 'constant'"),
@@ -181,8 +181,8 @@ def test_a_message_may_be_in_any_order():
         constants=[],
     )
     assert list(read_problem(message).fuzzy_products.each()) == [
-        (0, ((1, 2, 2, 3), {1: 7}, 0)),
-        (1, ((4, 5, 5, 6), {0: 2, 1: -2}, 0)),
+        (0, ((1, 2, 2, 3), {1: 7}, 0, "")),
+        (1, ((4, 5, 5, 6), {0: 2, 1: -2}, 0, "")),
     ]
 
 

@@ -82,3 +82,26 @@ def test_priorities_floors_shapes_and_no_objective_are_refused(release):
         first, *others, _ = client.solve_many([plain, *problems], streams=1)
         assert first.result.satisfaction == near(0.5)
         assert all(isinstance(item.error, flexlp.ServerTooOldError) for item in others)
+
+
+def test_named_figures_budgets_and_reliability_are_refused(release):
+    def capped(name=None, **own):
+        p = flexlp.Problem()
+        p.maximize(x := p.variable("x"))
+        p.constrain(x <= Fuzzy(4, 5, 6, name=name), **own)
+        return p
+
+    priced, crisp = case("zimmermann-1978"), case("zimmermann-1978")
+    priced.maximize(Fuzzy(1, 2, name="price") * priced[priced.variable_names[0]], replace=True)
+    requests = [(p, {}) for p in (capped("cap"), capped(budget=0), priced)]
+    requests += [(p, o) for p in (capped(), crisp) for o in ({"budget": 0}, {"reliability": 0.9})]
+    with Server(env=release) as old, flexlp.Client(old.address) as client:
+        for problem, options in requests:
+            calls = [client.solve, partial(client.solve, on_progress=print)]
+            if "reliability" not in options:
+                calls += [client.curve, lambda p, **o: next(client.sweep(p, **o))]
+            for call in calls:
+                with pytest.raises(flexlp.ServerTooOldError, match="too old"):
+                    call(problem, **options)
+            (item,) = client.solve_many([problem], **options)
+            assert isinstance(item.error, flexlp.ServerTooOldError)

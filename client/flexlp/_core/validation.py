@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any, NoReturn
@@ -175,14 +175,21 @@ def check_objective(objective: ObjectiveData, place: str, variables: Names) -> N
 
 
 def corners(values: Any, place: str) -> Corners:
-    """A triangle or a trapezoid as four floats."""
-    if len(values) not in (3, 4):
-        raise InvalidInputError(f"{place}: a fuzzy number has 3 or 4 corners, got {len(values)}")
-    a, b, *rest = given = [number(value, place) for value in values]
+    """An interval, a triangle or a trapezoid as four floats."""
+    if len(values) not in (2, 3, 4):
+        raise InvalidInputError(f"{place}: a fuzzy number has 2, 3 or 4 corners, got {len(values)}")
+    given = [number(value, place) for value in values]
     if given != sorted(given):
         listing = ", ".join(f"{value:g}" for value in given)
         raise InvalidInputError(f"{place}: the corners must be in rising order, got {listing}")
-    return a, b, given[-2], rest[-1]
+    return four_of(given)
+
+
+def four_of(given: Sequence[Any]) -> tuple[Any, Any, Any, Any]:
+    """From two, three or four corners."""
+    if len(given) == 2:
+        return given[0], given[0], given[1], given[1]
+    return given[0], given[1], given[-2], given[-1]
 
 
 def ranking(value: Any, place: str) -> Ranking:
@@ -238,11 +245,18 @@ def require_one_figure_per_name(parts: Iterable[Products], place: str) -> None:
     named = NO_PRODUCTS.followed_by(*(part.take(part.is_named) for part in parts))
     earlier = named.corners[:, named.firsts]
     for k in np.flatnonzero((named.corners != earlier).any(axis=0))[:1].tolist():
-        first, second = (as_written(each[:, k].tolist()) for each in (earlier, named.corners))
-        raise InvalidInputError(
-            f"{place}: the figure {shown(named.names[k])} is both {first} and {second}; one name "
-            "stands for one figure"
+        raise one_name_for_two(
+            named.names[k], earlier[:, k].tolist(), named.corners[:, k].tolist(), place
         )
+
+
+def one_name_for_two(
+    name: str, first: Iterable[float], second: Iterable[float], place: str
+) -> InvalidInputError:
+    return InvalidInputError(
+        f"{place}: the figure {shown(name)} is both {as_written(first)} and {as_written(second)}; "
+        "one name stands for one figure"
+    )
 
 
 def require_indices(field: str, indices: Ints, names: Names) -> None:

@@ -134,8 +134,8 @@ def _require_writable(data: ProblemData, theta: float | None) -> None:
         )
     if data.has_fuzzy_numbers:
         raise InvalidInputError(
-            "the format cannot hold fuzzy numbers, or their confidences and rankings; "
-            "save the problem as .json or .yaml"
+            "the format cannot hold fuzzy numbers, or their names, confidences, budgets and "
+            "rankings; save the problem as .json or .yaml"
         )
     if not data.variable_names.count:
         raise InvalidInputError("the problem has no variables")

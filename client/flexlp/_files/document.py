@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -20,15 +21,17 @@ from flexlp._core.tolerance import Tolerance, stated_tolerance, with_goal
 from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
 from flexlp._core.validation import number, text
 from flexlp._modelling.builder import Builder, FuzzyRow, FuzzyTerms, bound_tolerances
-from flexlp._modelling.fuzzy import PRODUCT, one_number
+from flexlp._modelling.fuzzy import PRODUCT, Fuzzy, one_number, parts_of
+from flexlp._modelling.named import collected
 from flexlp._modelling.preferences import preference_of
+from flexlp._modelling.sides import SIDES, names_apart
 from flexlp._modelling.soften import Softening, capacity_edit
 
 VERSIONS = (1, 2, 3)
 _ADDED_IN = {
     2: "fuzzy numbers, ranking, confidence and a percentage without an aspiration",
     3: "priorities, floors, shapes, a problem with no objective, "
-    "tolerances on variables or capacities, and products",
+    "tolerances on variables or capacities, budgets, named figures and products",
 }
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
 _TOP_KEYS = ("version", "variables", "objectives", "constraints")
@@ -45,7 +48,8 @@ _OBJECTIVE_KEYS = (
     *Preference._fields,
     "ranking",
 )
-_PRODUCT_KEYS = ("figure", "terms", "constant")
+_NAMED_KEYS = ("name", "figure")
+_PRODUCT_KEYS = (*_NAMED_KEYS, "terms", "constant")
 _ROW_KEYS = (
     "name",
     "terms",
@@ -57,6 +61,7 @@ _ROW_KEYS = (
     "weight",
     *Preference._fields,
     "confidence",
+    "budget",
 )
 
 
@@ -97,7 +102,9 @@ def read_document(document: Any) -> Builder:
     for objective, terms in objectives:  # only now is the number of variables known
         objective.coefficients.resize(len(reader.columns), refcheck=False)
         objective.coefficients[list(terms)] = list(terms.values())
-    reader.builder.change(objectives=tuple(objective for objective, _ in objectives))
+    data = replace(reader.builder.data(), objectives=tuple(o for o, _ in objectives))
+    added = (product for o in data.objectives for _, product in o.fuzzy_products.each())
+    reader.builder.replace_data(data, added, "objectives")
     reader.builder.change(keeps_products=reader.builder.data().has_products)
     if reader.capacities:
         changes = [capacity_edit(np.array(rows), by) for by, rows in reader.capacities.items()]
@@ -111,7 +118,8 @@ def read_document(document: Any) -> Builder:
 
 
 def _lowest_version(data: ProblemData) -> int:
-    if data.has_products or data.has_soft_limits or data.has_preferences or not data.objectives:
+    later = data.has_products or data.has_soft_limits or data.has_preferences
+    if later or data.budgets is not None or not data.objectives:
         return 3
     return 1 if data.is_first_version else 2
 
@@ -145,8 +153,10 @@ class _Reader:
         if name and name in self._objective_names:
             raise InvalidInputError(f"{place}.name: duplicate name {shown(name)}")
         self._objective_names.add(name)
-        constant, corners = _figure(_get(spec, "constant", 0.0), f"{place}.constant")
-        terms, fuzzy = self._expression(spec, place)
+        given = _named(_get(spec, "constant", 0.0), f"{place}.constant")
+        parts = parts_of(given)
+        constant, corners = _figure(parts.rest if parts else given, f"{place}.constant")
+        terms, fuzzy = self._expression(spec, place, parts.alone() if parts else ())
         objective = ObjectiveData(
             maximize=is_maximizing(spec["sense"], f"{place}.sense"),
             coefficients=np.zeros(0),
@@ -169,7 +179,13 @@ class _Reader:
         if "lower" not in spec and "upper" not in spec:
             raise InvalidInputError(f"{place}: needs lower, upper or both")
         name, (terms, fuzzy) = _name(spec, place), self._expression(spec, place)
-        lower, upper = (_figure(spec.get(side), f"{place}: {side}") for side in ("lower", "upper"))
+        given = [_named(spec.get(side), f"{place}: {side}") for side in SIDES]
+        sides, corners = _sides(given, place)
+        rests, of_bound = names_apart(given, place)
+        own = FuzzyRow(fuzzy, corners[0], corners[1], spec.get("confidence"), spec.get("budget"))
+        if of_bound:
+            rests, corners = _sides(rests, place)
+            own = own._replace(lower=corners[0], upper=corners[1], of_bound=of_bound, rests=rests)
         if (capacity := spec.get("capacity_tolerance")) is not None:
             if any(spec.get(key) is not None for key in _TOLERANCES):
                 raise InvalidInputError(
@@ -183,36 +199,38 @@ class _Reader:
             place,
             name,
             (terms, terms.values()),
-            (lower[0], upper[0]),
+            (sides[0], sides[1]),
             {key: spec.get(key) for key in _TOLERANCES},
             _get(spec, "weight", 1.0),
-            fuzzy=FuzzyRow(fuzzy, lower[1], upper[1], spec.get("confidence")),
+            fuzzy=own,
         )
 
     def _expression(
-        self, spec: Mapping[str, Any], place: str
+        self, spec: Mapping[str, Any], place: str, constants: Sequence[Product] = ()
     ) -> tuple[dict[int, float], FuzzyTerms]:
-        terms, fuzzy = self._terms(spec.get("terms", {}), place)
-        if spec.get("products") is None:
-            return terms, FuzzyTerms(fuzzy, ())
-        entries = enumerate(_list(spec["products"], f"{place}.products"))
-        products = tuple(self._product(entry, f"{place}.products[{k}]") for k, entry in entries)
-        return terms, FuzzyTerms(fuzzy, products)
+        terms, fuzzy, products = self._terms(spec.get("terms", {}), place)
+        entries = enumerate(_list(_get(spec, "products", []), f"{place}.products"))
+        products += [self._product(entry, f"{place}.products[{k}]") for k, entry in entries]
+        products += constants
+        return terms, FuzzyTerms(fuzzy, collected(products, place) if products else ())
 
     def _product(self, entry: Any, place: str) -> Product:
-        spec = _mapping(entry, place, _PRODUCT_KEYS, required=("figure", "terms"))
-        _, corners = _figure(spec["figure"], f"{place}.figure")
-        if corners is None:
-            cause = f"must be a list of 3 or 4 corners, got {shown(spec['figure'])}"
-            raise InvalidInputError(f"{place}.figure: {cause}")
-        terms, fuzzy = self._terms(spec["terms"], place)
-        if fuzzy:
+        is_constant = isinstance(entry, Mapping) and entry.get("constant") is not None
+        required = ("figure",) if is_constant else ("figure", "terms")
+        spec = _mapping(entry, place, _PRODUCT_KEYS, required)
+        corners = _corners(spec["figure"], f"{place}.figure")
+        terms, fuzzy, named = self._terms(spec.get("terms", {}), place)
+        if fuzzy or named:
             raise InvalidInputError(f"{place}.terms: {PRODUCT}")
         constant = number(_get(spec, "constant", 0.0), f"{place}.constant")
-        return validation.checked_product(Product(corners, terms, constant), place)
+        product = Product(corners, terms, constant, _name(spec, place))
+        return validation.checked_product(product, place)
 
-    def _terms(self, given: Any, place: str) -> tuple[dict[int, float], dict[int, Corners]]:
+    def _terms(
+        self, given: Any, place: str
+    ) -> tuple[dict[int, float], dict[int, Corners], list[Product]]:
         terms, fuzzy, place = {}, dict[int, Corners](), f"{place}.terms"
+        named: list[Product] = []
         for name, value in _mapping(given, place).items():
             if name not in self.columns:
                 if self._declared:
@@ -222,11 +240,14 @@ class _Reader:
                     )
                 self._add_variable(name, place, 0.0, None, False)
             if type(value) not in (float, int) or not abs(value) < INFINITE:
-                value, corners = _figure(value, at := f"{place}[{shown(name)}]")
+                value = _named(value, at := f"{place}[{shown(name)}]")
+                if parts := parts_of(value):
+                    named += parts.times(self.columns[name])
+                value, corners = _figure(parts.rest if parts else value, at)
                 value = number(value, at)
                 fuzzy |= {self.columns[name]: corners} if corners else {}
             terms[self.columns[name]] = value
-        return terms, fuzzy
+        return terms, fuzzy, named
 
     def _add_variable(self, name: Any, place: str, lower: Any, upper: Any, integer: bool) -> None:
         checked = text(name, f"{place}: a variable's name")
@@ -249,6 +270,29 @@ def _figure(value: Any, place: str) -> tuple[Any, Corners | None]:
         return value, None
     corners = validation.corners(value, place)
     return expected(corners), corners
+
+
+def _corners(value: Any, place: str) -> Corners:
+    if parts_of(value):
+        raise InvalidInputError(f"{place}: give the corners of {value} here, and its name as name")
+    if (corners := _figure(value, place)[1]) is None:
+        raise InvalidInputError(f"{place}: must be a list of 2, 3 or 4 corners, got {shown(value)}")
+    return corners
+
+
+def _named(value: Any, place: str) -> Any:
+    """A mapping in place of a number is a named figure."""
+    if value is None or type(value) in (float, int) or not isinstance(value, Mapping):
+        return value
+    spec = _mapping(value, place, _NAMED_KEYS, required=_NAMED_KEYS)
+    name = text(spec["name"], f"{place}.name")
+    return Fuzzy(*_corners(spec["figure"], f"{place}.figure"), name=name)
+
+
+def _sides(given: Sequence[Any], place: str) -> tuple[list[Any], list[Corners | None]]:
+    """The expected values of the lower and upper side, and their corners."""
+    lower, upper = _figure(given[0], f"{place}: lower"), _figure(given[1], f"{place}: upper")
+    return [lower[0], upper[0]], [lower[1], upper[1]]
 
 
 def _get(spec: Mapping[str, Any], key: str, default: Any) -> Any:
@@ -339,10 +383,12 @@ def _costs(objective: ObjectiveData) -> dict[int, Any]:
 def _products(products: Products, names: Sequence[str]) -> dict[int, dict[str, Any]]:
     """The key and its entries, for each row that has any."""
     found: dict[int, dict[str, Any]] = {}
-    for row, (corners, terms, constant, _) in products.each():
+    for row, (corners, terms, constant, name) in products.each():
+        bracket = {names[j]: _plain(value) for j, value in terms.items()}
         entry = {
+            **_without_defaults(name=(name, "")),
             "figure": _plain(list(corners)),
-            "terms": {names[j]: _plain(value) for j, value in terms.items()},
+            **({"terms": bracket} if bracket or not constant else {}),
             **_without_defaults(constant=(constant, 0)),
         }
         found.setdefault(row, {"products": []})["products"].append(entry)
@@ -394,8 +440,9 @@ def _rows(data: ProblemData) -> list[dict[str, Any]]:
     for side, numbers in (("lower", data.fuzzy_lower), ("upper", data.fuzzy_upper)):
         for i, corners in numbers.by_key().items():
             rows[i][side] = _plain(corners)
-    for row, level in zip(rows, () if data.confidences is None else data.confidences, strict=False):
-        row |= {} if math.isnan(level) else {"confidence": _plain(float(level))}
+    for field, own in (("confidence", data.confidences), ("budget", data.budgets)):
+        for row, value in zip(rows, () if own is None else own.tolist(), strict=False):
+            row |= {} if math.isnan(value) else {field: _plain(value)}
     for row, preference in zip(
         rows, data.preferences.each() if data.preferences else (), strict=False
     ):

@@ -63,7 +63,7 @@ class _Builder:
                     raise InvalidInputError(f"{_line(event)}: a file holds one YAML document")
         return documents[0] if documents else None
 
-    def _value(self, event: Any, depth: int, *, is_name: bool = False) -> Any:
+    def _value(self, event: Any, depth: int, *, is_name: bool = False, under: str = "") -> Any:
         kind, before = _kind(event), self._values
         if kind == "Alias":
             return self._alias(event)
@@ -77,7 +77,7 @@ class _Builder:
         elif kind == "SequenceStart":
             value = [self._value(item, depth + 1) for item in self._until("SequenceEnd")]
         else:
-            value = self._mapping(depth)
+            value = self._mapping(depth, under)
         if event.anchor:
             self._anchors[event.anchor] = (value, self._values - before)
         return value
@@ -95,7 +95,7 @@ class _Builder:
             )
         return value
 
-    def _mapping(self, depth: int) -> dict[str, Any]:
+    def _mapping(self, depth: int, under: str) -> dict[str, Any]:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for event in self._until("MappingEnd"):
@@ -104,8 +104,8 @@ class _Builder:
             key = event.value
             if key in own:
                 raise InvalidInputError(f"{_line(event)}: duplicate key {shown(key)}")
-            # At depth 3 are the rows and objectives, whose name may look like a number.
-            value = self._value(next(self._events), depth + 1, is_name=(key, depth) == ("name", 3))
+            is_name = key == "name" and _is_named(depth, under)
+            value = self._value(next(self._events), depth + 1, is_name=is_name, under=key)
             if key != "<<" or event.style:
                 own[key] = value
                 continue
@@ -118,6 +118,13 @@ class _Builder:
     def _until(self, end: str) -> Iterator[Any]:
         while _kind(event := next(self._events)) != end:
             yield event
+
+
+def _is_named(depth: int, under: str) -> bool:
+    """Whether a mapping under this key is a row, an objective or a figure, whose name may look
+    like a number. Among terms, `name` is a variable."""
+    is_figure = under in ("lower", "upper", "constant") if depth == 4 else under != "<<"
+    return depth == 3 or (depth in (4, 5) and is_figure)
 
 
 def _kind(event: Any) -> str:

@@ -24,19 +24,23 @@ from flexlp._core.data import (
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.preference_rules import require_tolerances
 from flexlp._core.preferences import Preferences
+from flexlp._core.products import Product, Products
 from flexlp._core.trapezoids import Trapezoids, cell_keys
 from flexlp._core.validation import (
     checked_trapezoids,
     describe_cell,
     require_length,
+    require_one_figure_per_name,
     text,
     validate,
 )
 from flexlp._modelling.families import Family
-from flexlp._modelling.fuzzy import Fuzzy, gathered
+from flexlp._modelling.fuzzy import Fuzzy, gathered, members_of, named_entries
 from flexlp._modelling.grids import unmasked
 from flexlp._modelling.labels import Axis, is_labelled, label_text
+from flexlp._modelling.named import Parts, collected
 from flexlp._modelling.preferences import preferences_of
+from flexlp._modelling.sides import SIDES, shared_figures
 
 _MAY_BE_FUZZY = ("A", "c", "lower", "upper")
 
@@ -100,27 +104,71 @@ def problem(
             row_names=_names("row", m, row_names, "constraint_names"),
         )
     )
+
+    def arranged(field: str, corner: Any) -> Floats:
+        axis, count, each = (variables, n, "variable") if field == "c" else (rows, m, "row")
+        return vector(axis.aligned(corner, field), field, count, each, 0)
+
+    named: dict[str, dict[int, Parts]] = {field: {} for field in _MAY_BE_FUZZY}
     for field, number in fuzzy.items():
         if field == "A":
             numbers = _cells([matrix(in_order(corner), n) for corner in number.corners])
             data = with_coefficients(
                 data, checked_trapezoids(numbers, "A", partial(describe_cell, data))
             )
+            places, members = members_of(number)
+            if members:
+                keys, (found, *_) = _cells([matrix(in_order(places), n)])
+                cells = zip(keys.tolist(), found.astype(int).tolist(), strict=True)
+                named["A"] = {key: members[k - 1]._parts for key, k in cells}
             continue
-        axis, owners = (variables, data.variable_names) if field == "c" else (rows, data.row_names)
-        values = np.array(
-            [
-                vector(axis.aligned(c, field), field, owners.count, owners.kind, 0)
-                for c in number.corners
-            ]
-        )
+        owners = data.variable_names if field == "c" else data.row_names
+        values = np.array([arranged(field, corner) for corner in number.corners])
         keys = np.flatnonzero(values[0] < values[3])
         numbers = checked_trapezoids(Trapezoids(keys, values[:, keys]), field, owners.describe)
+        named[field] = named_entries(number, partial(arranged, field))
         if field == "c":
-            data = replace(data, objectives=(with_costs(data.objectives[0], numbers),))
+            costs = with_costs(data.objectives[0], numbers)
+            data = replace(data, objectives=(with_named_costs(costs, named["c"], "c"),))
         else:
             data = with_sides(data, field, numbers)
+    if any(named.values()):
+        data = _with_named_rows(data, named)
+        require_one_figure_per_name(data.all_products, "from_arrays")
     return _with_preferences(data, [given[field] for field in ("priorities", "floors", "shapes")])
+
+
+def with_named_costs(
+    objective: ObjectiveData, named: dict[int, Parts], place: str
+) -> ObjectiveData:
+    """With these in place of the costs of their variables."""
+    if not named:
+        return objective
+    products = collected((p for j, parts in named.items() for p in parts.times(j)), place)
+    objective = with_costs(objective, _rests(named))
+    return replace(objective, fuzzy_products=Products.of((0, p) for p in products))
+
+
+def _with_named_rows(data: ProblemData, named: dict[str, dict[int, Parts]]) -> ProblemData:
+    """With these in place of the numbers at their cells of A, and at their sides."""
+    uses: dict[int, list[Product]] = {}
+    for key, parts in named["A"].items():
+        uses.setdefault(key >> 32, []).extend(parts.times(key & 0xFFFFFFFF))
+    for i in sorted({*named["lower"], *named["upper"]}):
+        sides = [named[side].get(i) for side in SIDES if np.isfinite(getattr(data, side)[i])]
+        uses.setdefault(i, []).extend(shared_figures(sides, data.row_names.describe(i)))
+    data = with_coefficients(data, _rests(named["A"]))
+    for side in SIDES:
+        data = with_sides(data, side, _rests(named[side]))
+    place_of = data.row_names.describe
+    products = Products.of((i, p) for i in sorted(uses) for p in collected(uses[i], place_of(i)))
+    return replace(data, fuzzy_products=products)
+
+
+def _rests(named: dict[int, Parts]) -> Trapezoids:
+    """What is left beside the names, crisp or not. The keys must be rising."""
+    corners = np.array([parts.rest for parts in named.values()], float).reshape(-1, 4).T
+    return Trapezoids(np.array(list(named), np.int64), corners)
 
 
 def _with_preferences(data: ProblemData, given: list[Any]) -> ProblemData:
@@ -140,12 +188,12 @@ def _same_keys(some: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _cells(corners: list[tuple[Ints, Ints, Floats]]) -> Trapezoids:
-    """From four matrices, which need not have their entries in the same cells."""
+    """From a matrix for each corner. They need not have their entries in the same cells."""
     own = [
         cell_keys(np.arange(len(s) - 1).repeat(np.diff(s)), columns) for s, columns, _ in corners
     ]
     keys = np.unique(np.concatenate(own))
-    values = np.zeros((4, len(keys)))
+    values = np.zeros((len(corners), len(keys)))
     for row, cells, (_, _, entries) in zip(values, own, corners, strict=True):
         row[np.searchsorted(keys, cells)] = entries
     return Trapezoids(keys, values)

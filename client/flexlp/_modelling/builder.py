@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, Trapezoids, expected
 from flexlp._core.validation import bounds, number, share
 from flexlp._modelling.cautions import Percentages
+from flexlp._modelling.named import collected, remember
 from flexlp._modelling.tolerances import NO_BOUND, bound_amounts, side_tolerances
 
 _NONE = np.zeros(0)
@@ -55,6 +56,11 @@ class FuzzyRow(NamedTuple):
     lower: Corners | None
     upper: Corners | None
     confidence: Any
+    budget: Any = None
+    of_bound: Sequence[Product] = ()
+    """Figures that are part of the sides as a percentage sees them, but are kept as products."""
+    rests: Sequence[Any] = ()
+    """The sides without those."""
 
 
 _NO_TOLERANCE = Tolerance(0.0)
@@ -75,6 +81,8 @@ class Builder:
         self._taken_row_names: set[str] | None = None
         self._row_sizes: list[int] = []
         self._fuzzy_rows: dict[int, FuzzyRow] = {}
+        self._figures: dict[str, Corners] | None = None
+        """Every named figure in use, and maybe some that no longer are."""
         self._preferences: dict[int, Preference] = {}
         self._columns: list[int] = []
         self._coefficients: list[float] = []
@@ -145,6 +153,9 @@ class Builder:
         confidence = fuzzy.confidence
         if confidence is not None:
             confidence = share(confidence, f"{place}: confidence", "a confidence")
+        budget = fuzzy.budget
+        if budget is not None:
+            budget = number(budget, f"{place}: budget", negative=False)
         lower, upper = bounds(*sides, place)
         weight = number(weight, f"{place}: weight", negative=False)
         given = side_tolerances(tolerances, place)
@@ -165,10 +176,16 @@ class Builder:
                 percentages[self.row_count, side] = None
             elif tolerance.percent and amounts[-1] and is_moved:
                 percentages[self.row_count, side] = as_written
+        if fuzzy.of_bound:
+            lower, upper = bounds(fuzzy.rests[0], fuzzy.rests[1], place)
+            products = collected([*fuzzy.terms.products, *fuzzy.of_bound], place)
+            fuzzy = fuzzy._replace(terms=fuzzy.terms._replace(products=products))
+        if fuzzy.terms.products:
+            self._admit(fuzzy.terms.products, self._data, place)
         self.percentages |= percentages
         self.written_bounds |= written
         if fuzzy != _CRISP:
-            self._fuzzy_rows[self.row_count] = fuzzy._replace(confidence=confidence)
+            self._fuzzy_rows[self.row_count] = fuzzy._replace(confidence=confidence, budget=budget)
         self._rows.append((lower, upper, amounts[0], amounts[1], weight))
         self._row_names.append(name)
         self._taken_names().add(name)
@@ -229,9 +246,29 @@ class Builder:
             self._taken_row_names = {*self._data.row_names.given, *self._row_names}
         return self._taken_row_names
 
-    def replace_data(self, data: ProblemData) -> None:
-        """With an edit of what `data()` returned. It must leave no floor or shape stranded."""
+    def _admit(self, added: Iterable[Product], data: ProblemData, place: str) -> None:
+        """Refuse a name that means another figure in `data`, or in a row that is yet to join it."""
+        if not (named := [product for product in added if product.name]):
+            return
+        known = self._figures
+        if known is None or any(known.setdefault(p.name, p.corners) != p.corners for p in named):
+            held = [p for part in data.all_products for _, p in part.each()]
+            held += [p for row in self._fuzzy_rows.values() for p in row.terms.products]
+            known = {}
+            for product in (*held, *named):
+                if product.name:
+                    remember(known, product.name, product.corners, place)
+            self._figures = known
+
+    def replace_data(
+        self, data: ProblemData, added: Iterable[Product] = (), place: str = ""
+    ) -> None:
+        """With an edit of what `data()` returned. It must leave no floor or shape stranded.
+
+        `added` are the products that the edit brings in, at this `place`.
+        """
         require_tolerances(data)
+        self._admit(added, data, place)
         self._data = data
 
     def change(self, **arrays: Any) -> None:
@@ -298,7 +335,7 @@ class Builder:
         )
         self._rows, self._row_names, self._row_sizes = [], [], []
         self._columns, self._coefficients = [], []
-        if self._fuzzy_rows or old.confidences is not None:
+        if self._fuzzy_rows or old.confidences is not None or old.budgets is not None:
             self._merge_fuzzy_rows()
 
     def _merge_fuzzy_rows(self) -> None:
@@ -311,19 +348,27 @@ class Builder:
         products = Products.of((i, each) for i, row in rows.items() for each in row.terms.products)
         lower = {i: row.lower for i, row in rows.items() if row.lower}
         upper = {i: row.upper for i, row in rows.items() if row.upper}
-        own = {i: row.confidence for i, row in rows.items() if row.confidence is not None}
-        levels = np.full(len(data.lower), np.nan)
-        if data.confidences is not None:
-            levels[: len(data.confidences)] = data.confidences
-        levels[list(own)] = list(own.values())
+        levels = {i: row.confidence for i, row in rows.items() if row.confidence is not None}
+        budgets = {i: row.budget for i, row in rows.items() if row.budget is not None}
+        count = len(data.lower)
         self._data = replace(
             data,
             fuzzy_coefficients=data.fuzzy_coefficients.updated(Trapezoids.of(cells)),
             fuzzy_lower=data.fuzzy_lower.updated(Trapezoids.of(lower)),
             fuzzy_upper=data.fuzzy_upper.updated(Trapezoids.of(upper)),
             fuzzy_products=data.fuzzy_products.followed_by(products),
-            confidences=None if np.isnan(levels).all() else levels,
+            confidences=with_own(data.confidences, count, list(levels), list(levels.values())),
+            budgets=with_own(data.budgets, count, list(budgets), list(budgets.values())),
         )
+
+
+def with_own(earlier: Floats | None, count: int, rows: Any, values: Any) -> Floats | None:
+    """The rows' own confidences or budgets, with these changed. NaN is none."""
+    own = np.full(count, np.nan)
+    if earlier is not None:
+        own[: len(earlier)] = earlier
+    own[rows] = values
+    return None if np.isnan(own).all() else own
 
 
 def many_bounds(names: Sequence[str], lower: Any, upper: Any) -> tuple[Floats, Floats]:

@@ -10,18 +10,19 @@ import numpy as np
 
 from flexlp._core import validation
 from flexlp._core.data import ProblemData
-from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.errors import InvalidInputError, listed, shown
+from flexlp._core.products import Products
 from flexlp._core.tolerance import with_goal
-from flexlp._core.trapezoids import Trapezoids
-from flexlp._core.validation import bounds, number
+from flexlp._core.validation import number
 from flexlp._modelling import spreading
-from flexlp._modelling.builder import Builder, many_bounds
+from flexlp._modelling.builder import Builder, many_bounds, with_own
 from flexlp._modelling.expressions import Variable
 from flexlp._modelling.families import Family
-from flexlp._modelling.fuzzy import Fuzzy, one_number, spreads
+from flexlp._modelling.fuzzy import spreads
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.preferring import goal_preference_change_of, row_preference_change_of
 from flexlp._modelling.shapes import StatedShape
+from flexlp._modelling.sides import SIDES, with_bounds
 from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.tolerances import select_rows
 
@@ -47,6 +48,9 @@ class Editable:
         for k in self._objectives_named(objective):
             objectives[k] = spreading.spread_costs(self._data, objectives[k], by)
         self._builder.change(objectives=tuple(objectives))
+        for k in self._objectives_named(objective):
+            products = objectives[k].fuzzy_products
+            self._note_unspread(products.take(products.lengths > 0))
 
     def spread_coefficients(
         self,
@@ -58,7 +62,9 @@ class Editable:
     ) -> None:
         """Make fuzzy the coefficients of every inequality, or of the `rows` that match."""
         by, data = spreads(spread, below, above, "spread_coefficients"), self._data
-        self._builder.replace_data(spreading.spread_coefficients(data, select_rows(data, rows), by))
+        chosen, products = select_rows(data, rows), data.fuzzy_products
+        self._builder.replace_data(spreading.spread_coefficients(data, chosen, by))
+        self._note_unspread(products.take(np.isin(products.rows, chosen) & (products.lengths > 0)))
 
     def spread_bounds(
         self,
@@ -70,7 +76,19 @@ class Editable:
     ) -> None:
         """Make fuzzy the bounds of every inequality, or of the `rows` that match."""
         by, data = spreads(spread, below, above, "spread_bounds"), self._data
-        self._builder.replace_data(spreading.spread_bounds(data, select_rows(data, rows), by))
+        chosen, named = select_rows(data, rows), spreading.named_bounds(data)
+        self._builder.replace_data(spreading.spread_bounds(data, chosen, by))
+        self._note_unspread(named.take(np.isin(named.rows, chosen)))
+
+    def _note_unspread(self, products: Products) -> None:
+        if names := list(dict.fromkeys(products.names[products.is_named])):
+            notice = (
+                f"A named figure keeps its own corners, so the spread left {listed(names)} alone."
+            )
+            self._notify([notice])
+
+    def _notify(self, notices: Sequence[str]) -> None:
+        self._builder.notices += tuple(n for n in notices if n not in self._builder.notices)
 
     def set_ranking(self, ranking: str | Sequence[float], objective: str | None = None) -> None:
         """Say which figure of a fuzzy objective is optimised: of one objective, or all."""
@@ -82,14 +100,19 @@ class Editable:
     def set_confidence(self, confidence: float | None, rows: str) -> None:
         """Give the `rows` that match a confidence of their own, or with None take it away."""
         data = self._data
-        levels = (
-            np.full(len(data.lower), np.nan)
-            if data.confidences is None
-            else data.confidences.copy()
-        )
         level = np.nan if confidence is None else validation.share(confidence, "confidence", "it")
-        levels[select_rows(data, rows)] = level
-        self._builder.change(confidences=None if np.isnan(levels).all() else levels)
+        levels = with_own(data.confidences, len(data.lower), select_rows(data, rows), level)
+        self._builder.change(confidences=levels)
+
+    def set_budget(self, budget: float | None, rows: str) -> None:
+        """Say how many figures may go wrong at once in each of the `rows` that match.
+
+        It holds whatever the call says. None takes it away.
+        """
+        data = self._data
+        own = np.nan if budget is None else number(budget, "budget", negative=False)
+        budgets = with_own(data.budgets, len(data.lower), select_rows(data, rows), own)
+        self._builder.change(budgets=budgets)
 
     def set_tolerance(
         self,
@@ -196,7 +219,8 @@ class Editable:
     ) -> None:
         """Move the sides that are given: of the row of this name, or of one variable or many.
 
-        A row's tolerances keep their amounts. An infinite side is none.
+        A row's tolerances keep their amounts. An infinite side is none. A named figure that
+        multiplies no variable is part of the row's bound, and is replaced with it.
         """
         if not isinstance(row, str):
             self._set_variable_bounds(row, lower, upper)
@@ -204,29 +228,10 @@ class Editable:
         data = self._data
         i = data.row_names.index(row)
         data = spreading.with_constants_moved(data, np.array([i]))
-        for side, bound in (("lower", lower), ("upper", upper)):
-            if bound is not None:  # a crisp side drops any earlier corners
-                corners = one_number(bound, f"{data.row_names.describe(i)}: {side}") or (0.0,) * 4
-                numbers = Trapezoids(np.array([i]), np.array(corners)[:, None])
-                fuzzy = getattr(data, f"fuzzy_{side}")
-                if fuzzy.size or isinstance(bound, Fuzzy):
-                    data = dataclasses.replace(data, **{f"fuzzy_{side}": fuzzy.updated(numbers)})
-        lower, upper = (b.expected if isinstance(b, Fuzzy) else b for b in (lower, upper))
-        lowers, uppers = data.lower.copy(), data.upper.copy()
-        lowers[i], uppers[i] = bounds(
-            lowers[i] if lower is None else lower,
-            uppers[i] if upper is None else upper,
-            data.row_names.describe(i),
-        )
-        data = dataclasses.replace(
-            data,
-            lower=lowers,
-            upper=uppers,
-            lower_tolerance=np.where(np.isinf(lowers), 0.0, data.lower_tolerance),
-            upper_tolerance=np.where(np.isinf(uppers), 0.0, data.upper_tolerance),
-        )
-        self._builder.replace_data(data)
-        for side, bound in (("lower", lower), ("upper", upper)):
+        data, added, notices = with_bounds(data, i, (lower, upper))
+        self._builder.replace_data(data, added, data.row_names.describe(i))
+        self._notify(notices)
+        for side, bound in zip(SIDES, (lower, upper), strict=True):
             if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
                 self._builder.percentages.pop((i, side), None)
 

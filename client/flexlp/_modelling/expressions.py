@@ -119,7 +119,7 @@ class Expression(Evaluable):
         return self
 
     def _compare(self, other: Any, symbol: str) -> Comparison:
-        if isinstance(other, Expression) or is_number(other) or hasattr(other, "_corners"):
+        if isinstance(other, Expression) or is_number(other) or hasattr(other, "_is_one"):
             return Comparison(self, symbol, other)
         return self._each(other, COMPARISONS[symbol])
 
@@ -277,23 +277,24 @@ class FuzzyTerm(Expression):
     Its value at a plan is its expected value.
     """
 
-    __slots__ = ("corners", "times")
+    __slots__ = ("corners", "name", "times")
 
-    def __init__(self, times: Expression | None, corners: Corners) -> None:
-        self.times, self.corners = times, corners
+    def __init__(self, times: Expression | None, corners: Corners, name: str = "") -> None:
+        self.times, self.corners, self.name = times, corners, name
 
     def _value(self, value_of: Callable[[str], float]) -> float:
         return sum(self.corners) / 4 * (self.times._value(value_of) if self.times else 1.0)
 
     def __repr__(self) -> str:
-        number = fuzzy_text(self.corners)
+        number = fuzzy_text(self.corners, self.name)
         if isinstance(self.times, Variable):
             return f"{number}*{self.times!r}"
         return f"{number}*({self.times!r})" if self.times else number
 
 
-def fuzzy_text(corners: Iterable[float]) -> str:
-    return f"Fuzzy({', '.join(f'{v:g}' for v in as_written(corners))})"
+def fuzzy_text(corners: Iterable[float], name: str = "") -> str:
+    words = [f"{v:g}" for v in as_written(corners)] + [f"name={name!r}"] * bool(name)
+    return f"Fuzzy({', '.join(words)})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,38 +3,73 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
-from itertools import pairwise
+from collections.abc import Callable, Sequence
 from typing import Any, overload
 
 import numpy as np
 
 from flexlp._core import validation
-from flexlp._core.errors import InvalidInputError
+from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
+from flexlp._core.lazy import lazy
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, expected
-from flexlp._modelling.expressions import Expression, FuzzyTerm, fuzzy_text, is_number
+from flexlp._modelling.corners import (
+    alike,
+    dense,
+    floats,
+    in_order,
+    like,
+    numbered,
+    require_distinct,
+)
+from flexlp._modelling.expressions import Expression, FuzzyTerm, is_number
 from flexlp._modelling.grids import boxed, grid
-from flexlp._modelling.labels import Axis, is_labelled, require_same_columns
+from flexlp._modelling.labels import Axis, is_labelled, label_text, require_same_columns
+from flexlp._modelling.named import ZERO, Parts
+from flexlp._modelling.samples import QUANTILES, sample_corners
 
 PRODUCT = "a product of two fuzzy numbers is not supported: one factor must be crisp"
 
 
 class Fuzzy:
-    """A figure that is only roughly known: a triangle (least, likeliest, most), or a trapezoid.
+    """A figure that is only roughly known: an interval (least, most), a triangle (least,
+    likeliest, most), or a trapezoid.
 
-    Corners may be arrays, Series or sparse matrices, which makes this that many numbers.
+    With a `name` it is one figure wherever it appears. Without one, each use varies on its own.
+    Corners may be arrays, Series or sparse matrices, which makes this that many numbers. They are
+    then named like `demand[Leeds]`, and indexing picks them out.
     """
 
     __array_ufunc__ = None  # numpy and pandas leave arithmetic with it to us
     __pandas_priority__ = 5000
+    __iter__ = None  # or indexing would make it pass for a sequence
 
-    def __init__(self, *corners: Any) -> None:
-        if len(corners) not in (3, 4) or all(np.isscalar(c) or is_number(c) for c in corners):
-            self._corners: tuple[Any, ...] = validation.corners(corners, "Fuzzy")
-        else:
-            a, b, *_ = given = _in_order(_alike(corners))
-            self._corners = (a, b, given[-2], given[-1])
+    _sum: Expression | None = None
+    """Of one number that has names in it: the constants that it adds up."""
+    _members: Sequence[Fuzzy] = ()
+    """Of many numbers: those that have names in them."""
+    _places: Any = None
+    """In the shape of a corner: which of the members is there, from 1, or else 0."""
+    _family: str | None = None
+
+    def __init__(self, *corners: Any, name: str | None = None) -> None:
+        name = name if name is None else validation.text(name, "Fuzzy: name")
+        if len(corners) in (2, 3, 4) and not all(np.isscalar(c) or is_number(c) for c in corners):
+            given = in_order(alike(corners))
+            if given[0].ndim:
+                self._corners = validation.four_of(given)
+                if name:
+                    self._places, names, each = numbered(self._corners, name)
+                    self._members = [Fuzzy(*c, name=n) for n, c in zip(names, each, strict=True)]
+                    self._family = name
+                return
+            corners = tuple(map(float, given))
+        self._corners = figure = validation.corners(
+            corners, f"Fuzzy {shown(name)}" if name else "Fuzzy"
+        )
+        if name:
+            self._sum = FuzzyTerm(None, figure, name)
+            self._parts = Parts({name: (figure, 1.0)}, ZERO)
 
     @staticmethod
     def about(
@@ -43,23 +78,59 @@ class Fuzzy:
         *,
         below: float | str | None = None,
         above: float | str | None = None,
+        name: str | None = None,
     ) -> Fuzzy:
         """A triangle around `value`. A spread is an amount, or a percentage such as "10%"."""
         down, up = spreads(spread, below, above, "Fuzzy.about")
         if is_number(value):
-            return Fuzzy(value - down.of(float(value)), value, value + up.of(float(value)))
+            middle = float(value)
+            return Fuzzy(value - down.of(middle), value, value + up.of(middle), name=name)
         if hasattr(value, "tocsr"):  # only the entries that it has
             low, value, high = (value.tocsr().astype(float, copy=True) for _ in range(3))
             low.data -= down.of_each(value.data)
             high.data += up.of_each(value.data)
-            return Fuzzy(low, value, high)
-        values = _floats(value)
+            return Fuzzy(low, value, high, name=name)
+        values = floats(value)
         value = value if is_labelled(value) else values
-        return Fuzzy(value - down.of_each(values), value, value + up.of_each(values))
+        return Fuzzy(value - down.of_each(values), value, value + up.of_each(values), name=name)
+
+    @staticmethod
+    def from_samples(
+        history: Any, quantiles: Sequence[float] = QUANTILES, *, name: str | None = None
+    ) -> Any:
+        """The fuzzy number whose corners are these 2, 3 or 4 quantiles of past values.
+
+        A DataFrame or a 2-D array gives one `Fuzzy` with a number for each column, and a dict of
+        lists a dict of them. Empty cells are skipped, and at least three values must be left.
+        """
+        found = sample_corners(history, quantiles)
+        if not isinstance(found, dict):
+            return Fuzzy(*found, name=name)
+        if name is None:
+            return {key: Fuzzy(*corners) for key, corners in found.items()}
+        names = [f"{validation.text(name, 'Fuzzy: name')}[{label_text(key)}]" for key in found]
+        require_distinct(names)
+        return {key: Fuzzy(*found[key], name=own) for key, own in zip(found, names, strict=True)}
+
+    @staticmethod
+    def _adding(constants: Expression) -> Fuzzy:
+        """It is worked out only when it is used, so that a sum of n figures takes linear time."""
+        made = object.__new__(Fuzzy)
+        made._sum = constants
+        return made
+
+    @lazy
+    def _corners(self) -> tuple[Any, ...]:
+        return self._parts.corners
+
+    @lazy
+    def _parts(self) -> Parts:
+        """Of one number."""
+        return Parts({}, self._corners) if self._sum is None else Parts.of(self._sum)
 
     @property
     def corners(self) -> tuple[Any, ...]:
-        """All four. A triangle has its peak twice."""
+        """All four. A triangle has its peak twice, and an interval each end."""
         return self._corners
 
     @property
@@ -68,14 +139,58 @@ class Fuzzy:
         return expected(self._corners)
 
     @property
+    def name(self) -> str | None:
+        """The name that it was given. `2 * rate` has none, though it still moves with `rate`."""
+        if self._sum is None:
+            return self._family
+        figures, rest = self._parts
+        is_whole = rest == ZERO and [factor for _, factor in figures.values()] == [1]
+        return next(iter(figures)) if is_whole else None
+
+    @property
     def _is_one(self) -> bool:
-        return isinstance(self._corners[0], float)
+        return self._sum is not None or isinstance(self._corners[0], float)
+
+    @property
+    def _has_names(self) -> bool:
+        return self._sum is not None or bool(self._members)
+
+    @property
+    def _constant(self) -> Expression:
+        """Of one number."""
+        return FuzzyTerm(None, self._corners) if self._sum is None else self._sum
+
+    def _holding(self, places: Any, members: Sequence[Fuzzy]) -> Fuzzy:
+        self._places, self._members = places, members
+        return self
+
+    def __getitem__(self, key: Any) -> Fuzzy:
+        """Of many numbers: by label if they have labels, and otherwise by position."""
+        if self._is_one:
+            raise TypeError(f"{self} is one number, and cannot be indexed")
+
+        def picked(values: Any) -> Any:
+            return (values.loc if is_labelled(values) else values)[key]
+
+        try:
+            found = Fuzzy(*map(picked, self._corners))
+        except LookupError:
+            first = self._corners[0]
+            labels = list(map(label_text, first.index)) if is_labelled(first) else []
+            hint = suggestion(str(key), labels)
+            raise UnknownNameError(f"{self} has no number at {shown(key)}{hint}") from None
+        if not self._members:
+            return found
+        places = picked(self._places)
+        if found._is_one:
+            return self._members[int(places) - 1] if places else found
+        return found._holding(places, self._members)
 
     def _with_expression(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
         """Number by number, where there are several of either."""
         if self._is_one and isinstance(other, Expression):
             if operation is operator.add:
-                return other + FuzzyTerm(None, self._corners)
+                return other + self._constant
             return self._times(other)
         if isinstance(other, Expression):
             other = boxed(other)
@@ -92,17 +207,47 @@ class Fuzzy:
             if isinstance(leaf, FuzzyTerm):
                 raise InvalidInputError(PRODUCT)
             factors[leaf] = factors.get(leaf, 0.0) + factor
+        if self._sum is not None:
+            (figures, rest), crisp = self._parts, self._parts.rest[0] == self._parts.rest[3]
+            uses = (f * FuzzyTerm(bracket, c, name) for name, (c, f) in figures.items())
+            if rest == ZERO:
+                return sum(uses, Expression())
+            return sum(uses, bracket * rest[0] if crisp else Fuzzy(*rest)._times(bracket))
         if sum(map(bool, factors.values())) > 1 and self._corners[0] < self._corners[3]:
             return Expression() + FuzzyTerm(bracket, self._corners)
         return sum((c * FuzzyTerm(v, self._corners) for v, c in factors.items()), Expression())
 
     def _singly(self) -> Any:
         """As an array, Series or frame of single numbers."""
-        first = self._corners[0]
-        numbers = np.frompyfunc(Fuzzy, 4, 1)(*map(_dense, self._corners))
         if self._is_one:
-            numbers = boxed(numbers)
-        return type(first)(numbers, *first.axes) if is_labelled(first) else numbers
+            return boxed(self)
+
+        def one(place: float, *corners: float) -> Fuzzy:
+            return self._members[int(place) - 1] if place else Fuzzy(*corners)
+
+        places = dense(self._places) if self._members else 0
+        return like(self._corners[0], np.frompyfunc(one, 5, 1)(places, *map(dense, self._corners)))
+
+    def _with_names(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
+        """A sum with numbers, or a product with crisp ones, where there is a name to keep."""
+        if is_number(other):
+            other = validation.number(float(other), "Fuzzy")
+            if self._sum is not None:
+                return Fuzzy._adding(operation(self._sum, other))
+            members = [operation(member, other) for member in self._members]
+            return operation(Fuzzy(*self._corners), other)._holding(self._places, members)
+        if not isinstance(other, Fuzzy):
+            others = other.astype(object) if is_labelled(other) else floats(other).astype(object)
+        elif not other._is_one:
+            others = other._singly()
+        elif self._is_one:
+            return Fuzzy._adding(self._constant + other._constant)
+        else:
+            return other._with_names(self, operation)
+        if self._is_one:
+            each = np.frompyfunc(lambda item: operation(self, item), 1, 1)
+            return gathered(like(others, each(np.asarray(others))))
+        return gathered(operation(self._singly(), others))
 
     @overload
     def __add__(self, other: Expression) -> Expression: ...
@@ -113,12 +258,17 @@ class Fuzzy:
     def __add__(self, other: Any) -> Any:
         if _holds_expressions(other):
             return self._with_expression(other, operator.add)
+        other = gathered(other)
+        if self._has_names or (isinstance(other, Fuzzy) and other._has_names):
+            return self._with_names(other, operator.add)
         theirs = other._corners if isinstance(other, Fuzzy) else (other,) * 4
         return Fuzzy(*map(operator.add, self._corners, theirs))
 
     __radd__ = __add__
 
     def __neg__(self) -> Fuzzy:
+        if self._has_names:
+            return self * -1.0
         return Fuzzy(*(0 - corner if self._is_one else -corner for corner in self._corners[::-1]))
 
     def __sub__(self, other: Any) -> Any:
@@ -138,9 +288,11 @@ class Fuzzy:
             raise InvalidInputError(PRODUCT)
         if _holds_expressions(other):
             return self._with_expression(other, operator.mul)
+        if self._has_names:
+            return self._with_names(other, operator.mul)
         if is_number(other):
             return Fuzzy(*(c * float(other) for c in self._corners[:: -1 if other < 0 else 1]))
-        factors = other if is_labelled(other) else _floats(other)
+        factors = other if is_labelled(other) else floats(other)
         a, b, c, d = (corner * factors for corner in self._corners)
         return Fuzzy(np.minimum(a, d), np.minimum(b, c), np.maximum(b, c), np.maximum(a, d))
 
@@ -178,15 +330,21 @@ class Fuzzy:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fuzzy):
             return self._compared(other, operator.eq)  # type: ignore[no-any-return]
-        return all(map(np.array_equal, map(_dense, self._corners), map(_dense, other._corners)))
+        if self._is_one and other._is_one:
+            return self._parts == other._parts
+        same = all(map(np.array_equal, map(dense, self._corners), map(dense, other._corners)))
+        return same and named_entries(self, np.ravel) == named_entries(other, np.ravel)
 
     def __hash__(self) -> int:
-        return hash(self._corners)
+        if not (parts := parts_of(self)):
+            return hash(self._corners)
+        return hash((parts.rest, *parts.figures.items()))
 
     def __repr__(self) -> str:
-        if not self._is_one:
-            return f"Fuzzy(shape={self._corners[0].shape})"
-        return fuzzy_text(self._corners)
+        if self._is_one:
+            return repr(self._parts)
+        name = f", name={self._family!r}" if self._family else ", named" * bool(self._members)
+        return f"Fuzzy(shape={self._corners[0].shape}{name})"
 
 
 def spreads(spread: Any, below: Any, above: Any, place: str) -> tuple[Tolerance, Tolerance]:
@@ -198,12 +356,33 @@ def spreads(spread: Any, below: Any, above: Any, place: str) -> tuple[Tolerance,
 
 
 def one_number(value: Any, place: str) -> Corners | None:
-    """The corners of a fuzzy number, and None for anything else."""
+    """The corners of a fuzzy number, and None for anything else. `parts_of` has its names."""
     if not isinstance(value, Fuzzy):
         return None
     if not value._is_one:
         raise InvalidInputError(f"{place}: must be one fuzzy number, got {value}")
     return value._corners
+
+
+def parts_of(value: Any) -> Parts | None:
+    """Of one fuzzy number that has named figures in it, and None for anything else."""
+    has_sum = isinstance(value, Fuzzy) and value._sum is not None
+    return value._parts if has_sum and value._parts.figures else None
+
+
+def members_of(numbers: Fuzzy) -> tuple[Any, Sequence[Fuzzy]]:
+    """Those that have names, and in a corner's shape which of them is where, from 1."""
+    return (numbers._places, numbers._members) if numbers._sum is None else (1.0, [numbers])
+
+
+def named_entries(numbers: Fuzzy, arranged: Callable[[Any], Any]) -> dict[int, Parts]:
+    """By their position in the vector that `arranged` makes of a corner."""
+    places, members = members_of(numbers)
+    if not members:
+        return {}
+    places = arranged(places.toarray() if hasattr(places, "toarray") else places)
+    at = np.flatnonzero(places).tolist()
+    return {i: parts for i in at if (parts := parts_of(members[int(places[i]) - 1]))}
 
 
 def gathered(value: Any) -> Any:
@@ -214,10 +393,13 @@ def gathered(value: Any) -> Any:
         except ValueError:
             return value
         if items.dtype == object and any(isinstance(item, Fuzzy) for item in items.flat):
+            if not items.ndim:
+                return items.item()
             split = np.frompyfunc(lambda v: v.corners if isinstance(v, Fuzzy) else (v,) * 4, 1, 4)
-            return Fuzzy(
-                *(type(value)(c, *value.axes) if is_labelled(value) else c for c in split(items))
-            )
+            numbers = Fuzzy(*(like(value, corner) for corner in split(items)))
+            named = np.reshape([bool(parts_of(item)) for item in items.flat], items.shape)
+            places = like(value, named * named.cumsum().reshape(items.shape))
+            return numbers._holding(places, items[named].tolist())
     return value
 
 
@@ -231,56 +413,3 @@ def _holds_expressions(value: Any) -> bool:
 
 def _objects(values: Any) -> Any:
     return values.astype(object) if is_labelled(values) else np.asarray(values, object)
-
-
-def _dense(corner: Any) -> Any:
-    return corner.toarray() if hasattr(corner, "toarray") else np.asarray(corner)
-
-
-def _floats(values: Any) -> Any:
-    try:
-        return np.array(values, float)
-    except (TypeError, ValueError) as error:
-        raise InvalidInputError(f"Fuzzy: corners must hold real numbers ({error})") from None
-
-
-def _alike(corners: tuple[Any, ...]) -> list[Any]:
-    """Copies, all of one shape, and with the same labels in the same order if any has labels."""
-    if sparse := any(hasattr(corner, "tocsr") for corner in corners):
-        kind = type(next(c for c in corners if hasattr(c, "tocsr")).tocsr())
-        arrays = [
-            kind(c if hasattr(c, "tocsr") else _floats(c), dtype=float, copy=True) for c in corners
-        ]
-    model = next((corner for corner in corners if is_labelled(corner)), None)
-    if model is not None:
-        axes = [Axis([("the other corners", labels)]) for labels in model.axes]
-        corners = tuple(
-            c.iloc[tuple(a.order(own, "Fuzzy") for a, own in zip(axes, c.axes, strict=False))]
-            if is_labelled(c)
-            else c
-            for c in corners
-        )
-    arrays = arrays if sparse else list(map(_floats, corners))
-    if len(shapes := {array.shape for array in arrays} - {()}) > 1:
-        raise InvalidInputError(f"Fuzzy: the corners have different shapes: {sorted(shapes)}")
-    if sparse:
-        return arrays
-    arrays = list(np.broadcast_arrays(*arrays))
-    return arrays if model is None else [type(model)(array, *model.axes) for array in arrays]
-
-
-def _in_order(corners: list[Any]) -> list[Any]:
-    for low, high in pairwise(corners):
-        if hasattr(low, "tocoo"):
-            rise = (high - low).tocoo()
-            bad = np.transpose([rise.row, rise.col])[~(rise.data >= 0)]
-        else:
-            bad = np.argwhere(~(np.asarray(high) >= np.asarray(low)))
-        if len(bad):
-            at = tuple(bad[0].tolist())
-            values = [float((c.iloc if is_labelled(c) else c)[at]) for c in corners]
-            labels = (
-                [axis[i] for axis, i in zip(low.axes, at, strict=True)] if is_labelled(low) else at
-            )
-            validation.corners(values, f"Fuzzy[{', '.join(map(repr, labels))}]")
-    return corners

@@ -170,7 +170,7 @@ def total(items: Iterable[Expression | float] | Mapping[Any, Expression | float]
         if (
             not isinstance(item, Expression)
             and not is_number(item)
-            and not hasattr(item, "_corners")
+            and not hasattr(item, "_is_one")
         ):
             raise InvalidInputError(f"sum: takes expressions and numbers, got {shown(item)}")
         result += item
@@ -179,6 +179,7 @@ def total(items: Iterable[Expression | float] | Mapping[Any, Expression | float]
 
 def dot(matrix: Any, variables: Any) -> Any:
     """`matrix @ variables`, in time that grows with the nonzeros. `matrix` may be scipy.sparse."""
+    matrix = matrix._singly() if hasattr(matrix, "_is_one") else matrix
     labels = matrix.index if is_labelled(matrix) and matrix.ndim == 2 else None
     if getattr(variables, "ndim", 1) != 1:
         raise InvalidInputError(f"dot: takes a vector of variables, got shape {variables.shape}")

@@ -285,6 +285,7 @@ class Problem(Editable):
         shape: Any = None,
         name: str | None = None,
         confidence: Any = None,
+        budget: Any = None,
     ) -> None:
         """Add a row: a comparison such as `x + y <= 10`, or an expression with `lower`/`upper`.
 
@@ -293,12 +294,13 @@ class Problem(Editable):
         membership that the row may have. `shape` bends it through points (share of the tolerance,
         membership), such as `[(0.5, 0.9)]`.
         `confidence` is the row's own, at which its fuzzy numbers are read whatever the call says.
+        So is `budget`: how many of its figures may go wrong at once.
 
         A Series, dict, array or other iterable of those adds many rows, named like `supply[Leeds]`.
         Each other argument may then be an array, or a Series or dict that is matched by label.
         """
         limits = Limits(
-            lower, upper, tolerance, lower_tolerance, upper_tolerance, weight, confidence
+            lower, upper, tolerance, lower_tolerance, upper_tolerance, weight, confidence, budget
         )
         many = not isinstance(row, (Comparison, Expression, str)) and isinstance(row, Iterable)
         add = add_rows if many else add_row
@@ -492,7 +494,9 @@ class Problem(Editable):
             objectives.append(objective)
         else:
             objectives[k] = objective
-        self._builder.change(objectives=tuple(objectives))
+        added = (product for _, product in objective.fuzzy_products.each())
+        edited = dataclasses.replace(data, objectives=tuple(objectives))
+        self._builder.replace_data(edited, added, place)
 
 
 def _binary_upper(name: str, lower: Any, upper: Any) -> float:

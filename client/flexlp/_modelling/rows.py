@@ -10,13 +10,15 @@ import numpy as np
 from flexlp._core.data import INFINITE
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.preferences import NO_PREFERENCE
+from flexlp._core.products import Product
 from flexlp._modelling.builder import Builder, FuzzyRow
 from flexlp._modelling.expressions import Comparison, Expression, is_number
 from flexlp._modelling.families import Family
 from flexlp._modelling.linear import Linear
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.preferences import preference_of, preferences_of
-from flexlp._modelling.terms import side_of, terms_of
+from flexlp._modelling.sides import is_side, names_apart
+from flexlp._modelling.terms import Terms, side_of, terms_of
 from flexlp._modelling.tolerances import side_tolerances
 
 
@@ -30,6 +32,7 @@ class Limits(NamedTuple):
     upper_tolerance: Any
     weight: Any
     confidence: Any
+    budget: Any
 
     @property
     def tolerances(self) -> dict[str, Any]:
@@ -75,18 +78,43 @@ def _add_row(
             f"or upper=; got {shown(row)}{hint}"
         )
     terms = terms_of(expression, owner, place)
-    lower, fuzzy_lower = side_of(lower, terms, f"{place}: lower")
-    upper, fuzzy_upper = side_of(upper, terms, f"{place}: upper")
+    moved = _constant_on_left(row, terms.constant)
+    sides, corners = _sides((lower, upper), terms, place)
+    rests, of_bound = names_apart((lower, upper), place)
+    if terms.fuzzy_constant and _keeps_constant(terms, sides, corners):
+        of_bound.append(Product(terms.fuzzy_constant, {}, 1.0))
+        terms = terms._replace(constant=0.0, fuzzy_constant=None)
+    if of_bound:
+        rests, corners = _sides(rests, terms, place)
+    own = limits.confidence, limits.budget
     builder.add_row(
         place,
         name,
         (terms.columns, terms.values),
-        (lower, upper),
+        (sides[0], sides[1]),
         limits.tolerances,
         limits.weight,
-        _constant_on_left(row, terms.constant),
-        FuzzyRow(terms.fuzzy, fuzzy_lower, fuzzy_upper, limits.confidence),
+        moved,
+        FuzzyRow(
+            terms.fuzzy, corners[0], corners[1], *own, *((of_bound, rests) if of_bound else ())
+        ),
     )
+
+
+def _sides(given: Sequence[Any], terms: Terms, place: str) -> tuple[list[Any], list[Any]]:
+    """The expected values of the lower and upper side, and their corners."""
+    lower = side_of(given[0], terms, f"{place}: lower")
+    upper = side_of(given[1], terms, f"{place}: upper")
+    return [lower[0], upper[0]], [lower[1], upper[1]]
+
+
+def _keeps_constant(terms: Terms, sides: list[Any], corners: list[Any]) -> bool:
+    """Moved to two different sides, a fuzzy constant would be drawn as two figures.
+
+    It moves all the same beside a lone product, which every measure can solve only while alone.
+    """
+    is_lone = not terms.columns and len(terms.fuzzy.products) == 1
+    return all(map(is_side, sides)) and corners[0] != corners[1] and not is_lone
 
 
 def _constant_on_left(row: Comparison | Expression, constant: float) -> float:
@@ -123,6 +151,8 @@ def _add_one_by_one(
     builder: Builder, owner: Owner, items: Any, limits: Limits, names: list[str]
 ) -> None:
     each = [v.tolist() if isinstance(v, np.ndarray) else [v] * len(names) for v in limits]
+    if isinstance(limits.budget, np.ndarray):  # a Series has NaN for a row without one
+        each[-1] = [None if isinstance(v, float) and np.isnan(v) else v for v in each[-1]]
     for item, name, *own in zip(items, names, *each, strict=True):
         empty = is_number(item) and item == 0 and not isinstance(item, (bool, np.bool_))
         place = _place(name, builder.row_count)
@@ -140,7 +170,8 @@ def _add_at_once(
     """Only plain and faultless rows. The rest go one by one, which also names any fault."""
     stated = [limits.lower, limits.upper]
     compared = signs is not None
-    if limits.confidence is not None or compared == any(side is not None for side in stated):
+    has_own = limits.confidence is not None or limits.budget is not None
+    if has_own or compared == any(side is not None for side in stated):
         return False
     if compared:
         if (signs != signs[0]).any():

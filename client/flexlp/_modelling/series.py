@@ -180,7 +180,7 @@ class ExpressionArray(pd.api.extensions.ExtensionArray):  # type: ignore[misc]
         return result / np.maximum(counts, 1) if how == "mean" else result
 
     def _apply(self, other: Any, quick: Callable[[Linear, Linear], Any], operation: Any) -> Any:
-        if isinstance(other, (pd.Series, pd.DataFrame, pd.Index)) or hasattr(other, "_corners"):
+        if isinstance(other, (pd.Series, pd.DataFrame, pd.Index)) or hasattr(other, "_is_one"):
             return NotImplemented
         _refuse_dropped_columns()
         linear, one = self._expressions(), isinstance(other, Expression) or is_number(other)

@@ -1,7 +1,8 @@
 """Making the figures of an existing problem fuzzy. A fuzzy one keeps its likeliest values.
 
 A spread is for each coefficient or bound, so a separable product is multiplied out first. Any
-other would change its meaning by that, and its one figure takes the spread.
+other would change its meaning by that, and its one figure takes the spread. A named figure may be
+in use elsewhere, and is left as it is.
 """
 
 from __future__ import annotations
@@ -41,7 +42,7 @@ def _spread(keys: Ints, crisp: np.ndarray, earlier: Trapezoids, by: Spreads) -> 
 
 
 def _spread_figures(products: Products, chosen: Bools, by: Spreads) -> Products:
-    at, corners = np.flatnonzero(chosen), products.corners.copy()
+    at, corners = np.flatnonzero(chosen & ~products.is_named), products.corners.copy()
     corners[:, at] = _spread(at[:0], np.zeros(0), Trapezoids(at, corners[:, at]), by).corners
     return checked_products(products._replace(corners=corners), "spread")
 
@@ -77,7 +78,13 @@ def spread_coefficients(data: ProblemData, rows: Ints, by: Spreads) -> ProblemDa
     return with_coefficients(data, _spread(keys, data.coefficients[chosen], earlier, by))
 
 
+def named_bounds(data: ProblemData) -> Products:
+    products = data.fuzzy_products
+    return products.take(products.is_named & (products.lengths == 0))
+
+
 def spread_bounds(data: ProblemData, rows: Ints, by: Spreads) -> ProblemData:
+    rows = rows[~np.isin(rows, named_bounds(data).rows)]
     data = with_constants_moved(data, rows)
     for side in ("lower", "upper"):
         values, earlier = getattr(data, side), getattr(data, f"fuzzy_{side}")

@@ -15,8 +15,9 @@ from flexlp._core.trapezoids import Corners, Trapezoids, expected
 from flexlp._modelling import arrays
 from flexlp._modelling.builder import CRISP_TERMS, FuzzyTerms
 from flexlp._modelling.expressions import Expression, FuzzyTerm, Variable, variable_at
-from flexlp._modelling.fuzzy import Fuzzy, gathered, one_number
+from flexlp._modelling.fuzzy import Fuzzy, gathered, named_entries, one_number
 from flexlp._modelling.labels import by_name, is_labelled
+from flexlp._modelling.named import collected
 from flexlp._modelling.owner import Owner
 
 _CONSTANT = -1
@@ -40,7 +41,8 @@ def terms_of(expression: Expression, owner: Owner, place: str) -> Terms:
         return Terms(columns, factors, constant, CRISP_TERMS, None)
     columns, values, rough = [], [], []
     # What is added and what is taken away are two uses, which do not cancel.
-    uses: dict[tuple[int, bool], tuple[Corners, Expression, float]] = {}
+    uses: dict[tuple[int, bool], tuple[FuzzyTerm, Expression, float]] = {}
+    products: list[Product] = []
 
     def column(variable: Variable, factor: float) -> int:
         owner.require(variable._owner, variable._index, variable._name, place)
@@ -50,7 +52,10 @@ def terms_of(expression: Expression, owner: Owner, place: str) -> Terms:
     for leaf, factor in zip(leaves, factors, strict=True):
         if isinstance(leaf, FuzzyTerm) and leaf.times and not isinstance(leaf.times, Variable):
             *_, earlier = uses.get(key := (id(leaf), factor < 0), (0.0,))
-            uses[key] = leaf.corners, leaf.times, earlier + factor
+            uses[key] = leaf, leaf.times, earlier + factor
+        elif isinstance(leaf, FuzzyTerm) and leaf.name:
+            own = {column(leaf.times, factor): factor} if isinstance(leaf.times, Variable) else {}
+            products.append(Product(leaf.corners, own, 0.0 if own else factor, leaf.name))
         elif isinstance(leaf, FuzzyTerm):
             j = column(leaf.times, factor) if isinstance(leaf.times, Variable) else _CONSTANT
             rough.append((j, factor * np.array(leaf.corners[:: -1 if factor < 0 else 1])))
@@ -63,20 +68,21 @@ def terms_of(expression: Expression, owner: Owner, place: str) -> Terms:
                 column(variable_at(leaf.owner, int(leaf.columns[at])), float(scaled[at]))
             columns += leaf.columns.tolist()
             values += scaled.tolist()
-    products = tuple(
-        _product(corners, terms_of(bracket * factor, owner, place), place)
-        for corners, bracket, factor in uses.values()
+    products += [
+        _product(figure, terms_of(bracket * factor, owner, place), place)
+        for figure, bracket, factor in uses.values()
         if factor
-    )
-    terms = Terms(columns, values, constant, FuzzyTerms({}, products), None)
+    ]
+    terms = Terms(columns, values, constant, FuzzyTerms({}, collected(products, place)), None)
     return _with_fuzzy(terms, rough, place) if rough else terms
 
 
-def _product(corners: Corners, bracket: Terms, place: str) -> Product:
+def _product(figure: FuzzyTerm, bracket: Terms, place: str) -> Product:
     merged: dict[int, float] = {}
     for j, value in zip(bracket.columns, bracket.values, strict=True):
         merged[j] = merged.get(j, 0.0) + value
-    return validation.checked_product(Product(corners, merged, bracket.constant + 0.0), place)
+    product = Product(figure.corners, merged, bracket.constant + 0.0, figure.name)
+    return validation.checked_product(product, place)
 
 
 def _with_fuzzy(terms: Terms, rough: list[tuple[int, Floats]], place: str) -> Terms:
@@ -134,4 +140,5 @@ def objective_of(source: Any, owner: Owner, variables: Names, place: str) -> Obj
         return ObjectiveData(False, vector(source))
     numbers = Trapezoids(np.arange(variables.count), np.array([vector(c) for c in source.corners]))
     numbers = validation.checked_trapezoids(numbers, place, variables.describe)
-    return with_costs(ObjectiveData(False, costs), numbers)
+    objective = with_costs(ObjectiveData(False, costs), numbers)
+    return arrays.with_named_costs(objective, named_entries(source, vector), place)

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from flexlp._core.data import ObjectiveData, ProblemData
+from flexlp._core.data import Floats, ObjectiveData, ProblemData
 from flexlp._core.preferences import NO_PREFERENCE, Preference
-from flexlp._core.products import Products
+from flexlp._core.products import NO_PRODUCTS, Product, Products
 from flexlp._core.tolerance import stated_tolerance
 from flexlp._core.trapezoids import Trapezoids, as_written
 from flexlp._views.text.tables import SCREEN, SHOWN, figure, limits, printable, width_of
@@ -50,7 +50,20 @@ def sections(data: ProblemData) -> list[tuple[str, list[Entry]]]:
     variables += _more(len(special) - SHOWN, "variables with bounds or whole values")
     if len(special) < len(data.integer):
         variables.append(("", [f"every {'other ' * bool(special)}variable >= 0"], ""))
-    return [(title, entries) for title, entries in (*found, ("where", variables)) if entries]
+    found.append(("where", variables + _figures(data)))
+    return [(title, entries) for title, entries in found if entries]
+
+
+def _figures(data: ProblemData) -> list[Entry]:
+    """The corners of each name."""
+    of_rows, *of_objectives = data.all_products
+    products = NO_PRODUCTS.followed_by(*of_objectives, of_rows)
+    firsts = np.unique(products.firsts[products.is_named]).tolist()
+    entries: list[Entry] = [
+        ("", [printable(products.names[k]), f"= {_corners(products.corners[:, k].tolist())}"], "")
+        for k in firsts[:SHOWN]
+    ]
+    return entries + _more(len(firsts) - SHOWN, "named figures")
 
 
 def _more(count: int, what: str) -> list[Entry]:
@@ -81,9 +94,12 @@ def _row(data: ProblemData, i: int) -> Entry:
     columns = sorted({*values, *fuzzy.columns[fuzzy.rows == i].tolist()})
     numbers = (_number(values.get(j, 0.0), fuzzy, i << 32 | j) for j in columns)
     products = data.fuzzy_products.take(data.fuzzy_products.rows == i)
-    pieces = _with_products(data, _terms(data, columns, numbers), products)
-    lower = _number(data.lower[i], data.fuzzy_lower, i)
-    upper = _number(data.upper[i], data.fuzzy_upper, i)
+    in_bound = products.is_named & (products.lengths == 0)
+    pieces = _with_products(data, _terms(data, columns, numbers), products.take(~in_bound))
+    bound = products.take(in_bound)
+    bound = bound._replace(constants=-bound.constants)
+    lower = _side(data, _number(data.lower[i], data.fuzzy_lower, i), bound)
+    upper = _side(data, _number(data.upper[i], data.fuzzy_upper, i), bound)
     if data.equalities[i]:
         pieces.append(f"= {upper}")
     elif math.isinf(data.upper[i]):
@@ -92,7 +108,6 @@ def _row(data: ProblemData, i: int) -> Entry:
         pieces = [f"{lower} <="] * math.isfinite(data.lower[i]) + [*pieces, f"<= {upper}"]
     below, above = data.lower_tolerance[i] or None, data.upper_tolerance[i] or None
     alike = below == above or math.isinf(data.lower[i]) or math.isinf(data.upper[i])
-    own = math.nan if data.confidences is None else data.confidences[i]
     remark = _remark(
         **(
             {"capacity_tolerance" if i in data.capacities else "tolerance": below or above}
@@ -101,9 +116,18 @@ def _row(data: ProblemData, i: int) -> Entry:
         ),
         weight=None if data.weights[i] == 1 else data.weights[i],
         **_preferred(data.preferences.take([i]).each()[0] if data.preferences else NO_PREFERENCE),
-        confidence=None if math.isnan(own) else own,
+        confidence=_own(data.confidences, i),
+        budget=_own(data.budgets, i),
     )
     return printable(data.row_names.all[i]), pieces, remark
+
+
+def _side(data: ProblemData, number: str, named: Products) -> str:
+    return " ".join(_with_products(data, [number], named))
+
+
+def _own(values: Floats | None, i: int) -> float | None:
+    return None if values is None or math.isnan(values[i]) else float(values[i])
 
 
 def _preferred(preference: Preference) -> dict[str, float | str | None]:
@@ -127,10 +151,7 @@ def _variable(data: ProblemData, j: int) -> Entry:
 
 def _terms(data: ProblemData, columns: Sequence[int], numbers: Iterable[str]) -> list[str]:
     pieces = [
-        _signed(
-            {"1": "", "-1": "-"}.get(number, f"{number} ") + printable(data.variable_names.all[j]),
-            number,
-        )
+        _times(number, printable(data.variable_names.all[j]))
         for j, number in zip(columns[:_TERMS], numbers, strict=False)
     ]
     if len(columns) > _TERMS:
@@ -142,15 +163,30 @@ def _with_products(data: ProblemData, pieces: list[str], products: Products) -> 
     if not products.size:
         return pieces
     pieces = [] if pieces == ["0"] else pieces
-    for _, (corners, terms, constant, _) in products.take(np.arange(products.size) < _TERMS).each():
-        bracket = _terms(data, list(terms), map(figure, terms.values()))
-        bracket += [_signed(figure(constant))] * bool(constant)
-        bracket[0] = f"{'+ ' * bool(pieces)}{_corners(corners)} ({bracket[0]}"
-        bracket[-1] += ")"
-        pieces += bracket
+    for _, product in products.take(np.arange(products.size) < _TERMS).each():
+        first, *others = _product(data, product)
+        pieces += [first if pieces else first.removeprefix("+ "), *others]
     if products.size > _TERMS:
         pieces.append(f"+ ... ({products.size - _TERMS:,} more products)")
     return pieces
+
+
+def _product(data: ProblemData, product: Product) -> list[str]:
+    corners, terms, constant, name = product
+    label = printable(name) if name else _corners(corners)
+    if not terms or (name and len(terms) == 1 and not constant):
+        number = figure(next(iter(terms.values()), constant))
+        words = [label, *(printable(data.variable_names.all[j]) for j in terms)]
+        return [_times(number, " ".join(words))]
+    bracket = _terms(data, list(terms), map(figure, terms.values()))
+    bracket += [_signed(figure(constant))] * bool(constant)
+    bracket[0] = f"+ {label} ({bracket[0]}"
+    bracket[-1] += ")"
+    return bracket
+
+
+def _times(number: str, what: str) -> str:
+    return _signed({"1": "", "-1": "-"}.get(number, f"{number} ") + what, number)
 
 
 def _signed(text: str, number: str = "") -> str:
