@@ -46,8 +46,13 @@ def parser() -> argparse.ArgumentParser:
         return added
 
     solve = command("solve", "Find the plan that best satisfies the goal and the rows.")
-    solve.add_argument("--range", action="store_true", help="also give the objective range")
-    solve.add_argument("--no-explain", action="store_true", help="skip the search for causes")
+    simulate = command("simulate", "Find how often a plan holds when fuzzy figures are drawn.")
+    simulate.add_argument(
+        "--plan", metavar="FILE", help="a saved result or a sheet, in place of solving"
+    )
+    for each in (solve, simulate):
+        each.add_argument("--range", action="store_true", help="also give the objective range")
+        each.add_argument("--no-explain", action="store_true", help="skip the search for causes")
 
     sweep = command("sweep", "Stream the trade-off between strictness and the objective.")
     grid = sweep.add_mutually_exclusive_group()
@@ -72,6 +77,14 @@ def parser() -> argparse.ArgumentParser:
     grid = caution.add_mutually_exclusive_group()
     grid.add_argument("--steps", type=int, metavar="N", help="N + 1 even levels (default: 10)")
     grid.add_argument("--levels", type=_thetas, metavar="C,C,...", help="these confidences")
+    caution.add_argument(
+        "--simulate",
+        action="store_true",
+        help="add each level's reliability, as --draws and --seed do",
+    )
+    for each in (simulate, caution):
+        each.add_argument("--draws", type=int, metavar="N", help="how many (default: 10000)")
+        each.add_argument("--seed", type=int, metavar="S", help="of the draws (default: 0)")
 
     compare = command("compare", "Solve with several methods, and show them side by side.")
     repair = command("repair", "Find the least change to conflicting rows that leaves a plan.")
@@ -79,12 +92,13 @@ def parser() -> argparse.ArgumentParser:
         "--rows", metavar="ROWS", action="append", help="a name or pattern of rows that may move"
     )
     repair.add_argument("--save", metavar="OUT", help="write the repaired problem: .json or .yaml")
-    for each in (solve, caution):
+    for each in (solve, simulate, caution):
         methods = f"{', '.join(Method)} (default: improved)"
         each.add_argument("--method", default="improved", metavar="M", help=methods)
         each.add_argument("--no-efficient", action="store_true", help="skip improved's last step")
     for each, options in (
         (solve, SolveOptions),
+        (simulate, SolveOptions),
         (sweep, LevelOptions),
         (front, LevelOptions),
         (caution, MethodOptions),
@@ -92,7 +106,7 @@ def parser() -> argparse.ArgumentParser:
         (repair, LevelOptions),
     ):
         _solver_arguments(each, options)
-    for each in (solve, sweep, front, caution):
+    for each in (solve, simulate, sweep, front, caution):
         each.add_argument("--csv", metavar="OUT", help="also write a table")
         each.add_argument("--xlsx", metavar="OUT", help="also write a workbook")
         each.add_argument("--report", metavar="OUT", help="also write a page of HTML")

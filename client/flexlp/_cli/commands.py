@@ -9,21 +9,24 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from flexlp._calls.client import Client
+from flexlp._calls.simulate import Simulator
 from flexlp._cli.arguments import sent_options
 from flexlp._cli.exit_codes import SOLVED, exit_code
 from flexlp._cli.inputs import read_problem
+from flexlp._cli.outputs import check_outputs, outputs, write_outputs
 from flexlp._cli.progress import SolveProgress, SweepProgress
 from flexlp._core.enums import MAX_MIN, Method, Status
-from flexlp._core.errors import Error, InvalidInputError, NoPlanError
-from flexlp._core.front import Front
+from flexlp._core.errors import Error, InvalidInputError
 from flexlp._core.options import SolveOptions
-from flexlp._core.results import Result, notices_of
-from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
+from flexlp._core.results import Result
+from flexlp._core.simulating import DRAWS, SEED
+from flexlp._core.simulation import Simulation
+from flexlp._core.trade_off import ConfidenceTradeOff, Curve
 from flexlp._modelling.problem import Problem
+from flexlp._views.text import simulation as simulation_text
 from flexlp._views.text.front import FrontTable
 from flexlp._views.text.result import describe, notes, side_by_side
 from flexlp._views.text.sweep import ConfidenceTable, SweepTable
@@ -47,36 +50,6 @@ def _call_options(options: Namespace) -> dict[str, Any]:
     return {key: value for key, value in given.items() if value is not None}
 
 
-def _outputs(options: Namespace) -> list[str]:
-    return list(filter(None, (options.csv, options.xlsx, options.report, options.plot)))
-
-
-def _check_outputs(options: Namespace) -> None:
-    """Before the solve, so that a slip in a path does not cost its answer."""
-    inputs = {Path(path).resolve() for path in (options.file, *options.tolerances)}
-    for path in _outputs(options):
-        if not Path(path).parent.is_dir():
-            raise InvalidInputError(f"{path}: its folder does not exist")
-        if Path(path).resolve() in inputs:
-            raise InvalidInputError(f"{path}: is an input, and would be overwritten")
-    if options.csv:
-        from flexlp._views.export import check_csv_name
-
-        check_csv_name(options.csv)
-    if options.xlsx:
-        from flexlp._views.excel import excel_library
-
-        excel_library(options.xlsx)
-    if options.report:
-        from flexlp._views.report.page import check_report_name
-
-        check_report_name(options.report)
-    if options.plot:
-        from flexlp._views.plots import figure_class
-
-        figure_class(options.plot)
-
-
 def _explained(options: Namespace, problem: Problem, curve: Curve) -> Curve:
     """For the report's "What to loosen first". A curve's own decision has no explanation."""
     if not curve.points and curve.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
@@ -88,26 +61,6 @@ def _explained(options: Namespace, problem: Problem, curve: Curve) -> Curve:
         print(f"flexlp: the report has no explanation: {error}", file=sys.stderr)
         return curve
     return replace(curve, decision=replace(curve.decision, explanation=result.explanation))
-
-
-def _write_outputs(
-    options: Namespace,
-    answer: Result | TradeOff | ConfidenceTradeOff | Front,
-    problem: Problem | None = None,
-) -> None:
-    if options.csv:
-        answer.to_csv(options.csv)
-    if options.xlsx:
-        answer.to_excel(options.xlsx)
-    if options.report and problem is not None and isinstance(answer, Curve):
-        _explained(options, problem, answer).report(options.report)
-    elif options.report:
-        answer.report(options.report)
-    if options.plot:
-        try:
-            answer.plot(options.plot)
-        except NoPlanError as error:
-            print(f"flexlp: no plot was written: {error}", file=sys.stderr)
 
 
 def _json(document: object, indent: int | None = 2) -> str:
@@ -125,15 +78,10 @@ def _saving_best(show: Callable[[Result], None]) -> Iterator[None]:
         raise
 
 
-def solve(options: Namespace) -> int:
-    def show(result: Result) -> None:
-        print(_json(result.to_dict()) if options.json else describe(result, options.all))
-        _write_outputs(options, result)
-
-    _check_outputs(options)
-    with _saving_best(show), _client(options) as client, SolveProgress() as progress:
-        result = client.solve(
-            read_problem(options),
+def _solved(options: Namespace, problem: Problem, show_best: Callable[[Result], None]) -> Result:
+    with _saving_best(show_best), _client(options) as client, SolveProgress() as progress:
+        return client.solve(
+            problem,
             options.method,
             efficient=not options.no_efficient,
             objective_range=options.range,
@@ -141,8 +89,73 @@ def solve(options: Namespace) -> int:
             on_progress=progress.on_progress,
             **_call_options(options),
         )
-    show(result)
+
+
+def solve(options: Namespace) -> int:
+    def show(result: Result) -> None:
+        print(_json(result.to_dict()) if options.json else describe(result, options.all))
+        write_outputs(options, result)
+
+    check_outputs(options)
+    show(result := _solved(options, read_problem(options), show))
     return exit_code([result.status])
+
+
+def _simulator(options: Namespace, problem: Problem) -> Simulator:
+    draws = DRAWS if options.draws is None else options.draws
+    return Simulator(problem._data, draws, options.seed or SEED)
+
+
+def _beside(document: dict[str, Any], simulation: Simulation | None) -> dict[str, Any]:
+    return {**document, "simulation": simulation and simulation.to_dict()}
+
+
+def simulate(options: Namespace) -> int:
+    def show(result: Result, simulation: Simulation | None = None) -> None:
+        if options.json:
+            print(_json(_beside(result.to_dict(), simulation)))
+        else:
+            print(describe(result, options.all))
+            if simulation:
+                print(f"\n{_described(options, simulation)}")
+        write_outputs(options, simulation or result)
+
+    check_outputs(options)
+    if options.plan is not None:
+        return _simulate_saved(options)
+    problem, simulation = read_problem(options), None
+    simulator = _simulator(options, problem)
+    result = _solved(options, problem, show)
+    try:
+        simulation = simulator.if_planned(result)
+    finally:  # Ctrl-C among the draws must not cost the plan
+        show(result, simulation)
+    return exit_code([result.status])
+
+
+def _simulate_saved(options: Namespace) -> int:
+    from flexlp._files.start import read_start
+
+    unused: dict[str, object] = {"method": "improved", "start": None}
+    unused |= dict.fromkeys(("range", "no_explain", "no_efficient"), False)
+    unused |= {n: False if o.kind is bool else None for n, o in sent_options(SolveOptions).items()}
+    for name, default in unused.items():
+        if getattr(options, name) != default:
+            flag = "--" + name.replace("_", "-")
+            raise InvalidInputError(f"{flag}: is for a solve, and with --plan there is none")
+    problem, plan = read_problem(options), read_start(options.plan, options.encoding)
+    if not plan:
+        raise InvalidInputError(f"{options.plan}: holds no plan")
+    simulation = _simulator(options, problem).of(plan)
+    simulation = replace(simulation, notices=problem.notices + simulation.notices)
+    document = _beside({"variables": simulation._variables}, simulation)
+    print(_json(document) if options.json else _described(options, simulation))
+    write_outputs(options, simulation)
+    return SOLVED
+
+
+def _described(options: Namespace, simulation: Simulation) -> str:
+    return simulation_text.describe(simulation, options.all, "--all shows them")
 
 
 def _show_unfinished(options: Namespace, best: Result) -> None:
@@ -151,11 +164,11 @@ def _show_unfinished(options: Namespace, best: Result) -> None:
         if options.json
         else f"\n{describe(best, options.all)}"
     )
-    _write_outputs(options, best)
+    write_outputs(options, best)
 
 
 def sweep(options: Namespace) -> int:
-    _check_outputs(options)
+    check_outputs(options)
     with _client(options) as client:
         problem, plans = read_problem(options), not options.no_plans
         total = None
@@ -178,17 +191,19 @@ def sweep(options: Namespace) -> int:
             for point in stream:
                 line = _json(point.to_dict(), None) if options.json else view.line_for(point)
                 progress.print(line, point.theta)
-                if _outputs(options):
+                if outputs(options):
                     kept.append(point)
                 statuses.add(point.status)
     decision = stream.decision
     print(_json({"decision": decision.to_dict()}, None) if options.json else view.ending(decision))
-    _write_outputs(options, stream._call.collected(kept), problem)
+    found = stream._call.collected(kept)
+    explained = partial(_explained, options, problem, found) if isinstance(found, Curve) else None
+    write_outputs(options, found, explained)
     return exit_code([decision.status, *statuses - {Status.INFEASIBLE}])
 
 
 def front(options: Namespace) -> int:
-    _check_outputs(options)
+    check_outputs(options)
     with _client(options) as client:
         problem, plans = read_problem(options), not options.no_plans
         stream = client.stream_front(
@@ -200,19 +215,21 @@ def front(options: Namespace) -> int:
                 line = _json(point.to_dict(), None) if options.json else view.line_for(count, point)
                 progress.print(line)
                 count += 1
-                if _outputs(options):
+                if outputs(options):
                     kept.append(point)
     end = stream._call.collected([])
     stated = {key: value for key, value in end.to_dict().items() if key != "points"}
     print(_json({"end": stated}, None) if options.json else view.ending(end, count))
-    _write_outputs(options, replace(end, points=tuple(kept)))
+    write_outputs(options, replace(end, points=tuple(kept)))
     return exit_code([end.status])
 
 
 def sweep_confidence(options: Namespace) -> int:
-    _check_outputs(options)
+    check_outputs(options)
     with _client(options) as client:
-        problem, results = read_problem(options), []
+        problem, results, simulations = read_problem(options), [], []
+        is_simulated = options.simulate or (options.draws, options.seed) != (None, None)
+        simulator = _simulator(options, problem)
         stream = client.sweep_confidence(
             problem,
             options.method,
@@ -222,7 +239,7 @@ def sweep_confidence(options: Namespace) -> int:
             **_call_options(options),
         )
         view, total = (
-            ConfidenceTable(problem._data),
+            ConfidenceTable(problem._data, is_simulated),
             len(options.levels or ()) or (options.steps or 10) + 1,
         )
         with (
@@ -231,13 +248,21 @@ def sweep_confidence(options: Namespace) -> int:
             SweepProgress(total) as progress,
         ):
             for result in stream:
-                line = _json(result.to_dict(), None) if options.json else view.line_for(result)
+                simulation = simulator.if_planned(result) if is_simulated else None
+                if options.json:
+                    document = result.to_dict()
+                    line = _json(_beside(document, simulation) if is_simulated else document, None)
+                else:
+                    line = view.line_for(result, simulation)
                 progress.print(line, result.confidence or 0.0)
                 results.append(result)
+                simulations += [simulation] * is_simulated
+    levels = ConfidenceTradeOff(results=tuple(results), simulations=tuple(simulations))
     if not options.json:
-        for part in filter(None, (view.ending(), notes(notices_of(results)))):
+        key = "\n".join(simulation_text.key_of_levels(levels))
+        for part in filter(None, (view.ending(), key, notes(levels._notices))):
             print(f"\n{part}")
-    _write_outputs(options, ConfidenceTradeOff(results=tuple(results)))
+    write_outputs(options, levels)
     statuses = {result.status for result in results}
     return exit_code(statuses - {Status.INFEASIBLE} or statuses)
 
@@ -297,6 +322,7 @@ def convert(options: Namespace) -> int:
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": solve,
+    "simulate": simulate,
     "sweep": sweep,
     "front": front,
     "sweep-confidence": sweep_confidence,

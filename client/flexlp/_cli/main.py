@@ -31,7 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 return subprocess.call([*command, *arguments[1:]])
             os.execv(command[0], [*command, *arguments[1:]])
         options = parser().parse_args(arguments)
-        if "server" in options and options.server is None and not os.environ.get("FLEXLP_SERVER"):
+        solves = "server" in options and getattr(options, "plan", None) is None
+        if solves and options.server is None and not os.environ.get("FLEXLP_SERVER"):
             start_early()
         from flexlp._cli.commands import COMMANDS
 

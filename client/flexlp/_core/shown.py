@@ -1,4 +1,4 @@
-"""The views that results and trade-offs share. Each hands over in a line."""
+"""The views that results, trade-offs and simulations share. Each hands over in a line."""
 
 from __future__ import annotations
 

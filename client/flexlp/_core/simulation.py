@@ -6,6 +6,7 @@ It is 0 where no draw could come out otherwise.
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,10 +15,13 @@ import numpy as np
 from flexlp._core.data import Bools, Floats, Ints, Names
 from flexlp._core.lazy import lazy
 from flexlp._core.plan import strict, summary
+from flexlp._core.results import Result
+from flexlp._core.shown import Shown
 from flexlp._core.validation import share
 
 _SIGMAS = 1.959964  # within which 95% of a normal distribution lies
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+SHARES = ("holds", "holds_error", "within_tolerance", "within_tolerance_error")
 
 
 def share_range(shares: Any, draws: int, sigmas: float = _SIGMAS) -> tuple[Any, Any]:
@@ -71,9 +75,17 @@ class SimulatedObjective:
         value, ends = self.quantile(q), share_range(q, int(self._counts.sum()))
         return max(abs(self.quantile(min(max(float(end), 0.0), 1.0)) - value) for end in ends)
 
+    def _histogram(self, bars: int) -> tuple[Floats, Floats]:
+        """The edges of at most so many even bars, and the share of the draws in each."""
+        first, last = np.flatnonzero(self._counts)[[0, -1]]
+        each = -((first - last - 1) // bars)
+        shares = np.add.reduceat(self._counts[: last + 1], np.arange(first, last + 1, each))
+        width = each * (self._edges[-1] - self._edges[0]) / len(self._counts)
+        return self._edges[first] + width * np.arange(len(shares) + 1), shares / shares.sum()
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Simulation:
+class Simulation(Shown):
     """How a plan fared when every fuzzy figure was drawn at random."""
 
     draws: int
@@ -84,6 +96,11 @@ class Simulation:
     _shares: Floats
     """A column for each row, and last for all at once: holds, and below it within tolerance."""
     _is_sampled: Bools
+    notices: tuple[str, ...] = ()
+    _variables: dict[str, float] = field(default_factory=dict)
+    """The plan."""
+    _result: Result | None = None
+    """Where the plan came from, if that is an answer to this very problem."""
 
     @lazy
     def _errors(self) -> Floats:
@@ -129,7 +146,6 @@ class Simulation:
 
     def to_dict(self) -> dict[str, Any]:
         """The simulation as strict JSON data."""
-        shares = ("holds", "holds_error", "within_tolerance", "within_tolerance_error")
         objectives = [
             {
                 **{key: getattr(o, key) for key in ("name", "mean", "mean_error", "std")},
@@ -141,10 +157,34 @@ class Simulation:
             for o in self.objectives
         ]
         return {
-            **{key: getattr(self, key) for key in ("draws", "seed", *shares)},
+            **{key: getattr(self, key) for key in ("draws", "seed", *SHARES)},
             "objectives": strict(objectives),
             "constraints": strict(self.constraints),
+            "notices": list(self.notices),
         }
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the shares of all rows and of each, the objectives' spreads, and the plan."""
+        from flexlp._views.export import simulation_table, write_csv
+
+        write_csv(path, simulation_table(self))
+
+    def to_pandas(self) -> Any:
+        """The lines of `to_csv` as a DataFrame. Needs pandas."""
+        from flexlp._views.export import data_frame, simulation_table
+
+        return data_frame(simulation_table(self))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw the rows that break most often and each objective's spread; returns the Figure."""
+        from flexlp._views.caution_plots import plot_simulation
+
+        return plot_simulation(self, path)
+
+    def __str__(self) -> str:
+        from flexlp._views.text.simulation import describe
+
+        return describe(self, False, "to_csv has them")
 
     def __repr__(self) -> str:
         return summary(

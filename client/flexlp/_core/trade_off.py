@@ -25,8 +25,9 @@ from flexlp._core.goal import (
     rounding_of,
 )
 from flexlp._core.plan import Labels, Plan, strict, summary
-from flexlp._core.results import ObjectiveResult, Point, Result
+from flexlp._core.results import ObjectiveResult, Point, Result, notices_of
 from flexlp._core.shown import Shown
+from flexlp._core.simulation import Simulation
 from flexlp._core.tolerance import with_goal
 from flexlp._core.validation import share
 
@@ -210,30 +211,41 @@ class ConfidenceTradeOff(Shown):
     """The price of caution: a method's result at each confidence."""
 
     results: tuple[Result, ...]
+    simulations: tuple[Simulation | None, ...] = ()
+    """From `Problem.simulate`: one for each result, or None where that has no plan."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"results": [result.to_dict() for result in self.results]}
+        document: dict[str, Any] = {"results": [result.to_dict() for result in self.results]}
+        if self.simulations:
+            document["simulations"] = [each and each.to_dict() for each in self.simulations]
+        return document
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write one line per confidence."""
         from flexlp._views.export import confidence_table, write_csv
 
-        write_csv(path, confidence_table(self.results))
+        write_csv(path, confidence_table(self))
 
     def to_pandas(self) -> Any:
         """The lines of `to_csv` as a DataFrame. Needs pandas."""
         from flexlp._views.export import confidence_table, data_frame
 
-        return data_frame(confidence_table(self.results))
+        return data_frame(confidence_table(self))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
-        """Draw each z and its band of corners against confidence; returns the Figure."""
-        from flexlp._views.plots import plot_confidences
+        """Draw each z, its corners and any reliability against confidence; returns the Figure."""
+        from flexlp._views.caution_plots import plot_confidences
 
-        return plot_confidences(self.results, path)
+        return plot_confidences(self, path)
+
+    @property
+    def _notices(self) -> list[str]:
+        simulated = (notice for each in self.simulations if each for notice in each.notices)
+        return [*notices_of(self.results), *dict.fromkeys(simulated)]
 
     def __repr__(self) -> str:
-        return summary("ConfidenceTradeOff", results=len(self.results))
+        simulated = sum(map(bool, self.simulations)) or None
+        return summary("ConfidenceTradeOff", results=len(self.results), simulations=simulated)
 
 
 def rounding_along(zs: list[float]) -> float:

@@ -7,7 +7,7 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +37,6 @@ from flexlp._modelling.owner import Owner
 from flexlp._modelling.preferences import preference_of
 from flexlp._modelling.rows import Limits, add_row, add_rows
 from flexlp._modelling.shapes import StatedShape
-from flexlp._modelling.simulate import simulate_plan
 from flexlp._modelling.terms import objective_of
 
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ if TYPE_CHECKING:
     from flexlp._calls.streams import ConfidenceSweep, Sweep
     from flexlp._core.front import Front
     from flexlp._core.results import Progress, Result
-    from flexlp._core.trade_off import Curve
+    from flexlp._core.trade_off import ConfidenceTradeOff, Curve
     from flexlp._modelling.repair import Repair
 
 
@@ -401,9 +400,21 @@ class Problem(Editable):
         for notice in save(self._data, path, theta):
             warnings.warn(f"{os.fspath(path)}: {notice}", stacklevel=2)
 
-    def simulate(self, result: Any, *, draws: int = DRAWS, seed: int = SEED) -> Simulation:
-        """How often a plan's rows hold when every fuzzy figure is drawn at random."""
-        return simulate_plan(self._data, result, draws, seed)
+    @overload
+    def simulate(  # type: ignore[overload-overlap]
+        self, result: ConfidenceTradeOff | ConfidenceSweep, *, draws: int = ..., seed: int = ...
+    ) -> ConfidenceTradeOff: ...
+    @overload
+    def simulate(self, result: object, *, draws: int = ..., seed: int = ...) -> Simulation: ...
+    def simulate(self, result: object, *, draws: int = DRAWS, seed: int = SEED) -> object:
+        """How often a plan's rows hold when every fuzzy figure is drawn at random.
+
+        The plan is a result, a point, or anything else that `start` takes, and is matched by
+        name. A sweep of confidences comes back with `simulations`, all on the same draws.
+        """
+        from flexlp._calls.simulate import Simulator
+
+        return Simulator(self._data, draws, seed).of_any(result)
 
     @property
     def variable_names(self) -> tuple[str, ...]:

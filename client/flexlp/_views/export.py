@@ -13,8 +13,17 @@ from flexlp._core.errors import InvalidInputError, optional_import
 from flexlp._core.front import Front
 from flexlp._core.plan import Labels
 from flexlp._core.results import Point, Result
+from flexlp._core.simulation import SHARES, Simulation
+from flexlp._core.trade_off import ConfidenceTradeOff
 from flexlp._files.text import PathLike, write_bytes
-from flexlp._views.tables import CORNERS, open_ends
+from flexlp._views.tables import (
+    CAUTION,
+    CORNERS,
+    caution_columns,
+    open_ends,
+    simulated_objectives,
+    simulated_rows,
+)
 from flexlp._views.text.tables import printable
 
 Table = tuple[list[str], Iterable[Sequence[Any]]]
@@ -50,6 +59,7 @@ def result_table(result: Result) -> Table:
         lines.append(("score", None, result.score))
     lines += [(kind, None, end) for kind, end in open_ends(result)]
     lines += [("tier", str(k), level) for k, level in enumerate(result.tiers, 1)]
+    lines += [(key, None, value) for key in CAUTION if (value := getattr(result, key)) is not None]
     if result.measure:
         width, blank = len(header), (None,) * 4
         lines = list(map(tuple, _padded(lines, width)))
@@ -67,24 +77,41 @@ def result_table(result: Result) -> Table:
     return header, _padded(lines, len(header))
 
 
-def confidence_table(results: Sequence[Result]) -> Table:
+def simulation_table(simulation: Simulation) -> Table:
+    header = ["kind", "name", "value", "error", *SHARES]
+    lines = [
+        ("all constraints", None, None, None, *(getattr(simulation, key) for key in SHARES)),
+        *(
+            ("constraint", n, None, None, *shares)
+            for n, *shares in simulated_rows(simulation).lines
+        ),
+        *((kind, name, *rest) for name, kind, *rest in simulated_objectives(simulation).lines),
+        *(("variable", name, value) for name, value in simulation._variables.items()),
+        ("draws", None, simulation.draws),
+        ("seed", None, simulation.seed),
+    ]
+    return header, _padded(lines, len(header))
+
+
+def confidence_table(levels: ConfidenceTradeOff) -> Table:
+    results, caution = levels.results, caution_columns(levels)
     labels = results[0]._labels
-    header = ["confidence", "status", "satisfaction", "score"]
+    header = ["confidence", "status", "satisfaction", "score", *caution]
     header += [
         f"{kind}:{name}" for name in labels.objectives.all for kind in ("objective", *CORNERS)
     ]
     kinds = {"variable": labels.variables, "membership": labels.rows, "confidence": labels.rows}
     header += [f"{kind}:{name}" for kind, names in kinds.items() for name in names.all]
 
-    def line(r: Result) -> list[Any]:
-        cells: list[Any] = [r.confidence, r.status.value, r.satisfaction, r.score]
+    def line(r: Result, *cautions: float | None) -> list[Any]:
+        cells: list[Any] = [r.confidence, r.status.value, r.satisfaction, r.score, *cautions]
         if r._plan:
             cells += [value for o in r.objectives for value in (o.value, *(o.corners or ()))]
             arrays = (r.values, r.memberships, r._plan.confidences)
             cells += [value for array in arrays for value in array.tolist()]
         return cells
 
-    return header, _padded(map(line, results), len(header))
+    return header, _padded(map(line, results, *caution.values()), len(header))
 
 
 def point_table(points: Sequence[Point], labels: Labels) -> Table:

@@ -9,6 +9,7 @@ from flexlp._core.data import Names
 from flexlp._core.family_members import families_of
 from flexlp._core.front import Front
 from flexlp._core.results import Result
+from flexlp._core.simulation import Simulation
 from flexlp._core.trade_off import TradeOff
 from flexlp._views.family_tables import family_table
 from flexlp._views.tables import Answer, Table
@@ -53,6 +54,8 @@ def family_sheets(answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
 
 
 def _families(answer: Answer, tables: dict[str, Table]) -> list[_Family]:
+    if isinstance(answer, Simulation):
+        return _families(answer._result, tables) if answer._result else []
     if isinstance(answer, Result):
         labels = answer._labels
     elif isinstance(answer, Front):

@@ -9,14 +9,16 @@ from typing import Any
 
 from flexlp._core.data import ProblemData
 from flexlp._core.front import Front
-from flexlp._core.results import Result, notices_of
+from flexlp._core.results import Result
+from flexlp._core.simulation import Simulation
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views import tables
 from flexlp._views.tables import Answer, Table
 from flexlp._views.text import front as front_text
+from flexlp._views.text import simulation as simulation_text
 from flexlp._views.text.algebra import sections
 from flexlp._views.text.explanation import explained
-from flexlp._views.text.result import headline
+from flexlp._views.text.result import headline, reliability_of
 from flexlp._views.text.tables import SHOWN, figure, printable, tidy
 
 _NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"  # or a notebook typesets names with a $
@@ -81,6 +83,7 @@ def problem_html(data: ProblemData) -> str:
 def result_html(result: Result, most: int) -> str:
     parts = [
         f"<p><strong>{text(headline(result))}</strong> ({result.method} method)</p>",
+        paragraph(reliability_of(result)),
         notes(result.notices),
         table("Objectives", worded(tables.objective_table(result)), most),
         table("Payoff", tables.payoff_table(result), most),
@@ -110,12 +113,44 @@ def front_html(front: Front, most: int) -> str:
     return opening + notes(front.notices) + table("", shown, most)
 
 
+def simulation_tables(simulation: Simulation, most: int) -> str:
+    (rows, rest), spreads = (
+        simulation_text.worst_rows(simulation, most),
+        simulation_text.spreads(simulation),
+    )
+    return (
+        table("Rows, least reliable first", rows, most)
+        + paragraph(rest)
+        + table("Objectives", spreads, len(spreads.lines), rounded=False)
+        + paragraph(" ".join(simulation_text.KEY))
+    )
+
+
+def levels_html(levels: ConfidenceTradeOff, most: int) -> str:
+    content = tables.level_table(levels)
+    if "reliability" not in content.header:
+        return table("Levels of confidence", content, most)
+    at = content.header.index("reliability")
+    shares = (simulation_text.shares_of(s)[1] if s else "" for s in levels.simulations)
+    header, *lines = (
+        [*line[:at], share, *line[at + 2 :]]
+        for line, share in zip(
+            (content.header, *content.lines), ("reliability", *shares), strict=True
+        )
+    )
+    key = " ".join(simulation_text.key_of_levels(levels))
+    return table("Levels of confidence", Table(header, lines), most) + paragraph(key)
+
+
 def _answer_html(answer: Answer, most: int) -> str:
+    if isinstance(answer, Simulation):
+        first, second = simulation_text.headline(answer)
+        opening = f"<p><strong>{text(first)}</strong></p>{paragraph(second)}"
+        return opening + notes(answer.notices) + simulation_tables(answer, most)
     if isinstance(answer, Front):
         return front_html(answer, most)
     if isinstance(answer, ConfidenceTradeOff):
-        said = notices_of(answer.results)
-        return notes(said) + table("Levels of confidence", tables.level_table(answer.results), most)
+        return notes(answer._notices) + levels_html(answer, most)
     if isinstance(answer, TradeOff):
         points = table("Points", tables.point_table(answer.points), most)
         return f"{points}<h2>Decision</h2>{result_html(answer.decision, most)}"

@@ -1,38 +1,33 @@
-"""Pictures of a trade-off and of a plan. They are made without pyplot, so need no screen."""
+"""Pictures of a trade-off, of a front and of a plan."""
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from flexlp._core.enums import Status
-from flexlp._core.errors import InvalidInputError, NoPlanError, optional_import
+from flexlp._core.errors import NoPlanError
 from flexlp._core.explanation import soft_first
 from flexlp._core.front import Front
 from flexlp._core.preferences import Shapes
-from flexlp._core.results import ObjectiveResult, Point, Result
+from flexlp._core.results import Point, Result
 from flexlp._core.soft_limits import bound_name
 from flexlp._core.trade_off import Curve, TradeOff
-from flexlp._files.text import PathLike, write_bytes
+from flexlp._files.text import PathLike
+from flexlp._views.drawing import (
+    DECISION,
+    GOAL,
+    GREY,
+    MOST_BARS,
+    ROWS,
+    figure_class,
+    saved,
+    shortened,
+)
 from flexlp._views.tables import is_bent
-
-_GOAL, _ROWS, _DECISION, _GREY = "#1f6fb4", "#d9822b", "#222222", "#8a8a8a"
-_MOST_BARS = 15
-
-
-def figure_class(path: PathLike | None) -> Any:
-    """Raises now if the picture could not be saved later."""
-    if path is not None and Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InvalidInputError(f"{path}: a plot is saved as .png, .svg or .pdf")
-    optional_import("matplotlib.figure", "matplotlib", "a plot", "plot")
-    from flexlp._views.figure import Figure
-
-    return Figure
 
 
 def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
@@ -43,7 +38,7 @@ def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
     figure = make(figsize=(10, 4.4), layout="constrained")
     left, right = figure.subplots(1, 2)
     exact, proved = isinstance(trade_off, Curve), _proved(trade_off)
-    marks = {"color": _GOAL, "markersize": 5 if len(solved) <= 40 else 2, "clip_on": False}
+    marks = {"color": GOAL, "markersize": 5 if len(solved) <= 40 else 2, "clip_on": False}
     for label, points, fill in (
         ("breakpoints" if exact else "points solved", [p for p in solved if p in proved], "full"),
         ("best found", [p for p in solved if p not in proved], "none"),
@@ -53,13 +48,13 @@ def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
     thetas, zs = np.array(sorted(proved)).reshape(-1, 2).T
     _draw_between(left, trade_off, thetas, zs, None)
     left.set(title="What tolerance buys")
-    left.set_ylabel(_label(decision.objectives[0].name), parse_math=False)
+    left.set_ylabel(shortened(decision.objectives[0].name), parse_math=False)
     left.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 9))
-    right.plot([0, 1], [1, 0], color=_ROWS, label="rows")
+    right.plot([0, 1], [1, 0], color=ROWS, label="rows")
     right.set(title="Where goal and rows balance", ylabel="membership", ylim=(-0.03, 1.05))
     _draw_goal(right, trade_off, thetas, zs)
     if decision.has_plan:
-        mark = {"color": _DECISION, "markersize": 8, "clip_on": False, "zorder": 5}
+        mark = {"color": DECISION, "markersize": 8, "clip_on": False, "zorder": 5}
         left.plot(
             decision.theta,
             decision.objective,
@@ -79,16 +74,16 @@ def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
     for axes in (left, right):
         if decision.theta_min:
             axes.axvspan(
-                0, decision.theta_min, color=_GREY, alpha=0.15, linewidth=0, label="no plan"
+                0, decision.theta_min, color=GREY, alpha=0.15, linewidth=0, label="no plan"
             )
         if decision.has_plan:
-            axes.axvline(decision.theta, color=_GREY, linestyle=":", linewidth=1)
+            axes.axvline(decision.theta, color=GREY, linestyle=":", linewidth=1)
         axes.set(xlim=(0, 1), xlabel=f"θ, {meaning}")
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(
             frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, columnspacing=1
         )
-    return _saved(figure, path)
+    return saved(figure, path)
 
 
 def _proved(trade_off: TradeOff) -> set[tuple[Any, Any]]:
@@ -108,18 +103,18 @@ def _draw_between(
     known between two points is that z lies between theirs."""
     if not _can_jump(trade_off):
         style = "-" if isinstance(trade_off, Curve) else "--"
-        axes.plot(thetas, values, style, color=_GOAL, label=label)
+        axes.plot(thetas, values, style, color=GOAL, label=label)
         return
     axes.fill_between(
         np.column_stack([thetas[:-1], thetas[1:]]).ravel(),
         values[:-1].repeat(2),
         values[1:].repeat(2),
-        color=_GOAL,
+        color=GOAL,
         alpha=0.15,
         label=None if label else "somewhere in here",
     )
     if label:
-        axes.plot(thetas, values, "o", color=_GOAL, markersize=3, label=label)
+        axes.plot(thetas, values, "o", color=GOAL, markersize=3, label=label)
 
 
 def _draw_goal(axes: Any, trade_off: TradeOff, thetas: Any, zs: Any) -> None:
@@ -138,7 +133,7 @@ def _draw_goal(axes: Any, trade_off: TradeOff, thetas: Any, zs: Any) -> None:
     grades = 1 - Shapes.of([shape]).levels(np.clip(shares, 0.0, 1.0))
     _draw_between(axes, trade_off, thetas, grades, "goal")
     if floor:
-        axes.axhline(floor, color=_GOAL, linestyle=":", linewidth=1, label="floor")
+        axes.axhline(floor, color=GOAL, linestyle=":", linewidth=1, label="floor")
 
 
 def plot_front(front: Front, path: PathLike | None) -> Any:
@@ -148,9 +143,9 @@ def plot_front(front: Front, path: PathLike | None) -> Any:
     figure = make(figsize=(6.5, 4.8), layout="constrained")
     axes, pairs = figure.subplots(), np.array([point.objectives for point in front.points])
     proved = np.array([point.status is Status.OPTIMAL for point in front.points])
-    marks = {"color": _GOAL, "markersize": 5 if len(pairs) <= 40 else 2}
+    marks = {"color": GOAL, "markersize": 5 if len(pairs) <= 40 else 2}
     if front._mixes and len(pairs) > 1:
-        axes.plot(*pairs.T, "-", color=_GOAL, label="their mixes")
+        axes.plot(*pairs.T, "-", color=GOAL, label="their mixes")
     for label, kept, fill in (("plans", proved, "full"), ("best found", ~proved, "none")):
         if kept.any():
             axes.plot(*pairs[kept].T, "o", label=label, fillstyle=fill, zorder=3, **marks)
@@ -159,46 +154,11 @@ def plot_front(front: Front, path: PathLike | None) -> Any:
     objectives = front._end._labels.data.objectives
     for axis, name, given in zip((axes.xaxis, axes.yaxis), front.names, objectives, strict=True):
         better = "more" if given.maximize else "less"
-        axis.set_label_text(f"{_label(name)} ({better} is better)", parse_math=False)
+        axis.set_label_text(f"{shortened(name)} ({better} is better)", parse_math=False)
     axes.ticklabel_format(useOffset=False, scilimits=(-4, 7))
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(frameon=False, loc="outside lower center", ncols=3, reverse=True)
-    return _saved(figure, path)
-
-
-def plot_confidences(results: Sequence[Result], path: PathLike | None) -> Any:
-    make, ordered = figure_class(path), sorted(results, key=lambda r: r.confidence or 0.0)
-    if not any(result.has_plan for result in ordered):
-        raise NoPlanError("there is nothing to draw: no confidence has a plan")
-    shown = [r.objectives or [ObjectiveResult("satisfaction", r.satisfaction)] for r in ordered]
-    names, levels = [o.name for o in shown[0]], np.array([r.confidence for r in ordered])
-    figure = make(figsize=(7.5, 1.6 + 2.8 * len(names)), layout="constrained")
-    line = "z" if ordered[0].objectives else "best plan"
-    panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
-    for k, (axes, name) in enumerate(zip(panels, names, strict=True)):
-        found = [objectives[k] for objectives in shown]
-        z, *corners = np.array([(o.value, *(o.corners or [None] * 4)) for o in found], float).T
-        if np.any(corners[3] > corners[0]):
-            for (low, high), alpha, label in (
-                ((0, 3), 0.12, "possible"),
-                ((1, 2), 0.3, "likeliest"),
-            ):
-                band = {"color": _GOAL, "alpha": alpha, "label": label}
-                axes.fill_between(levels, corners[low], corners[high], **band)
-        axes.plot(levels, z, "o--", color=_GOAL, markersize=4, clip_on=False, label=line)
-        if np.isnan(z).any():
-            missing = levels[np.isnan(z)]
-            marks = {"transform": axes.get_xaxis_transform(), "clip_on": False, "label": "no plan"}
-            axes.plot(missing, 0 * missing + 0.04, "x", color=_ROWS, **marks)
-        axes.set_ylabel(_label(name), parse_math=False)
-        axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 9))
-        axes.spines[["top", "right"]].set_visible(False)
-    panels[0].set(title="The price of caution")
-    panels[-1].set(xlim=(0, 1), xlabel=f"confidence ({ordered[0].measure})")
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), frameon=False, loc="outside lower center", ncols=4
-    )
-    return _saved(figure, path)
+    return saved(figure, path)
 
 
 def plot_result(result: Result, path: PathLike | None) -> Any:
@@ -206,12 +166,12 @@ def plot_result(result: Result, path: PathLike | None) -> Any:
     goals = [
         (f"goal: {o.name}", o.membership) for o in result.objectives if o.membership is not None
     ]
-    causes = soft_first(result.explanation)[:_MOST_BARS] if result.explanation and caption else []
+    causes = soft_first(result.explanation)[:MOST_BARS] if result.explanation and caption else []
     counts = [len(goals) + len(rows) + 1, *[len(causes) + 1] * bool(causes)]
     figure = make(figsize=(7.5, 1.2 * len(counts) + 0.28 * sum(counts)), layout="constrained")
     first, *second = figure.subplots(len(counts), squeeze=False, height_ratios=counts)[:, 0]
-    _draw_bars(first, goals + rows, [_GOAL] * len(goals) + [_ROWS] * len(rows))
-    first.axvline(result.satisfaction, color=_DECISION, linestyle=":", linewidth=1)
+    _draw_bars(first, goals + rows, [GOAL] * len(goals) + [ROWS] * len(rows))
+    first.axvline(result.satisfaction, color=DECISION, linestyle=":", linewidth=1)
     title = f"Satisfaction {result.satisfaction:.3g} ({result.method}, {result.status})"
     if result.tiers:
         title += f"\ntiers {', '.join(f'{level:.3g}' for level in result.tiers)}"
@@ -220,10 +180,10 @@ def plot_result(result: Result, path: PathLike | None) -> Any:
     hint = "\n(solve with explain=True to see what holds it down)" * unexplained
     first.set(title=title + caption, xlabel="membership" + hint, xlim=(0, 1.08))
     for axes in second:
-        _draw_bars(axes, [(b.name, b.gain) for b in causes], [_ROWS])
+        _draw_bars(axes, [(b.name, b.gain) for b in causes], [ROWS])
         axes.set(title="What holds it down", xlabel="satisfaction gained per unit of loosening")
         axes.set_xlim(0, 1.15 * max(b.gain for b in causes) or 1)
-    return _saved(figure, path)
+    return saved(figure, path)
 
 
 def _draw_floors(axes: Any, result: Result, bars: Sequence[str], goals: int) -> None:
@@ -233,7 +193,7 @@ def _draw_floors(axes: Any, result: Result, bars: Sequence[str], goals: int) -> 
     floors = [o.preference.floor for o in data.objectives[:goals]]
     floors += [of_rows.get(name, 0.0) for name in bars[goals:]]
     if marks := [(floor, place) for place, floor in enumerate(floors) if floor]:
-        style = {"color": _DECISION, "markersize": 14, "markeredgewidth": 2}
+        style = {"color": DECISION, "markersize": 14, "markeredgewidth": 2}
         axes.plot(*zip(*marks, strict=True), "|", label="floor", **style)
         axes.figure.legend(frameon=False, loc="outside lower right")
 
@@ -245,16 +205,16 @@ def _row_bars(result: Result) -> tuple[list[tuple[str, float]], str]:
     bars = [(labels.rows.all[i], float(grades[i])) for i in fuzzy]
     bars += [(bound_name(name), grade) for name, grade in result.variable_memberships.items()]
     bars.sort(key=lambda bar: round(bar[1], 9))
-    if len(bars) <= _MOST_BARS:
+    if len(bars) <= MOST_BARS:
         return bars, ""
     for by_family in (True, False):
         groups: dict[tuple[float, str], list[str]] = {}
         for name, grade in bars:
             family = re.split(r"[\[(\d]", name)[0] if by_family and round(grade, 6) < 1 else ""
             groups.setdefault((round(grade, 6), family), []).append(name)
-        if len(groups) <= _MOST_BARS:
+        if len(groups) <= MOST_BARS:
             break
-    listed = list(groups.items())[:_MOST_BARS]
+    listed = list(groups.items())[:MOST_BARS]
     caption = f"\n{len(bars):,} fuzzy rows"
     if len(listed) < len(groups):
         caption = f"\nthe {sum(len(n) for _, n in listed):,} least satisfied of {caption[1:]}"
@@ -270,20 +230,6 @@ def _row_bars(result: Result) -> tuple[list[tuple[str, float]], str]:
 def _draw_bars(axes: Any, bars: Sequence[tuple[str, float]], colours: list[str]) -> None:
     drawn = axes.barh(range(len(bars)), [length for _, length in bars], color=colours or None)
     axes.bar_label(drawn, fmt="%.3g", padding=4)
-    axes.set_yticks(range(len(bars)), [_label(name) for name, _ in bars], parse_math=False)
+    axes.set_yticks(range(len(bars)), [shortened(name) for name, _ in bars], parse_math=False)
     axes.set_ylim(max(len(bars), 1) - 0.4, -0.6)
     axes.spines[["top", "right"]].set_visible(False)
-
-
-def _label(name: str) -> str:
-    name = "".join(c if c.isprintable() else " " for c in name)
-    return name if len(name) <= 40 else name[:39] + "…"
-
-
-def _saved(figure: Any, path: PathLike | None) -> Any:
-    figure._find_fonts()
-    if path is not None:
-        picture = io.BytesIO()
-        figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=120)
-        write_bytes(path, picture.getvalue())
-    return figure

@@ -13,12 +13,14 @@ from flexlp._core.errors import optional_import
 from flexlp._core.front import Front
 from flexlp._core.plan import WithPlan
 from flexlp._core.preferences import Preferences
-from flexlp._core.results import Point, Result, notices_of
+from flexlp._core.results import Point, Result
+from flexlp._core.simulation import QUANTILES, SHARES, Simulation
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views.text.explanation import explained
 
-Answer = Result | TradeOff | ConfidenceTradeOff | Front
+Answer = Result | TradeOff | ConfidenceTradeOff | Front | Simulation
 CORNERS = ("corner1", "corner2", "corner3", "corner4")
+CAUTION = ("budget", "reliability", "reliability_error")
 
 
 class Table(NamedTuple):
@@ -117,7 +119,7 @@ def open_ends(result: Result) -> list[tuple[str, float]]:
 
 def summary_table(result: Result) -> Table:
     keys = ("status", "cause", "method", "satisfaction", "theta_min", "score", "gap", "measure")
-    lines = [(key, getattr(result, key)) for key in (*keys, "confidence")]
+    lines = [(key, getattr(result, key)) for key in (*keys, "confidence", *CAUTION)]
     lines += open_ends(result) + [(f"tier {k}", level) for k, level in enumerate(result.tiers, 1)]
     lines += [("sensitive", "yes")] * result.sensitive + [("notice", n) for n in result.notices]
     return Table(["item", "value"], [line for line in lines if line[1] is not None])
@@ -138,16 +140,65 @@ def front_table(front: Front) -> Table:
     return Table(["point", *front.names, "status", "gap"], lines).filled()
 
 
-def level_table(results: Sequence[Result]) -> Table:
-    keys = ("confidence", "status", "satisfaction", "score", "gap")
+def caution_columns(levels: ConfidenceTradeOff) -> dict[str, list[float | None]]:
+    """The budget and the simulated reliability of each level, where the sweep has them."""
+    columns = {}
+    if any(result.budget is not None for result in levels.results):
+        columns["budget"] = [result.budget for result in levels.results]
+    if simulations := levels.simulations:
+        columns["reliability"] = [s.within_tolerance if s else None for s in simulations]
+        columns["reliability_error"] = [
+            s.within_tolerance_error if s else None for s in simulations
+        ]
+    return columns
+
+
+def level_table(levels: ConfidenceTradeOff) -> Table:
+    keys, results = ("confidence", "status", "satisfaction", "score", "gap"), levels.results
+    caution = caution_columns(levels)
     names = results[0]._labels.objectives.all
     header = [title for name in names for title in (name, f"{name} at least", f"{name} at most")]
 
-    def line(r: Result) -> list[Any]:
+    def line(r: Result, *cautions: float | None) -> list[Any]:
         figures = [v for o in r.objectives for v in (o.value, *(o.corners or [None] * 4)[::3])]
-        return [*(getattr(r, key) for key in keys), *figures]
+        return [*(getattr(r, key) for key in keys), *cautions, *figures]
 
-    return Table([*keys, *header], list(map(line, results))).filled()
+    return Table([*keys, *caution, *header], list(map(line, results, *caution.values()))).filled()
+
+
+def simulated_rows(simulation: Simulation) -> Table:
+    keys = ("name", *SHARES)
+    return Table(keys, [[getattr(row, key) for key in keys] for row in simulation.constraints])
+
+
+def simulated_objectives(simulation: Simulation) -> Table:
+    lines = [
+        line
+        for o in simulation.objectives
+        for line in (
+            (o.name, "mean", o.mean, o.mean_error),
+            (o.name, "std", o.std, None),
+            *((o.name, f"quantile {q}", o.quantile(q), o.quantile_error(q)) for q in QUANTILES),
+        )
+    ]
+    return Table(("objective", "figure", "value", "error"), lines)
+
+
+def simulated_plan(simulation: Simulation) -> Table:
+    return Table(("name", "value"), list(simulation._variables.items()))
+
+
+def _simulation_tables(simulation: Simulation) -> dict[str, Table]:
+    """Its own, and then those of its plan."""
+    lines = [(key, getattr(simulation, key)) for key in (*SHARES, "draws", "seed")]
+    lines += [("notice", notice) for notice in simulation.notices]
+    result = simulation._result
+    return {
+        "Simulation": Table(("item", "value"), lines),
+        "Simulated rows": simulated_rows(simulation),
+        "Simulated objectives": simulated_objectives(simulation),
+        **(tables_of(result) if result else {"Variables": simulated_plan(simulation)}),
+    }
 
 
 def _across(answers: Sequence[WithPlan], key: str, figures: Sequence[Any]) -> dict[str, Table]:
@@ -172,10 +223,12 @@ def tables_of(answer: Answer) -> dict[str, Table]:
     """Every table of the answer that has lines, by title."""
     if isinstance(answer, ConfidenceTradeOff):
         tables = {
-            "Levels": level_table(answer.results),
-            "Notices": Table.of(notice=notices_of(answer.results)),
+            "Levels": level_table(answer),
+            "Notices": Table.of(notice=answer._notices),
             **_across(answer.results, "confidence", [r.confidence for r in answer.results]),
         }
+    elif isinstance(answer, Simulation):
+        tables = _simulation_tables(answer)
     elif isinstance(answer, Front):
         summary = summary_table(answer._end)
         stated = [

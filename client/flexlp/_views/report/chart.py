@@ -1,4 +1,4 @@
-"""z against θ, confidence or another z, as SVG."""
+"""z against θ, confidence or another z, and a histogram of z, as SVG."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from flexlp._core.data import Floats
 from flexlp._views.html import text
 
 _MOST_DOTS = 60
@@ -77,6 +78,27 @@ def chart(
     parts.append(f'<svg {inner} viewBox="{box}">{marks}</svg>')
     label = text(f"{up} against {across}")
     opening = f'<svg class="chart" viewBox="0 0 420 214" role="img" aria-label="{label}">'
+    return f"{opening}{''.join(parts)}</svg>"
+
+
+def histogram(edges: Floats, shares: Floats, name: str) -> str:
+    across, frame = (
+        Frame.around(edges.tolist()),
+        Frame(0.0, shares.max(), left=20, top=6, width=380, height=100),
+    )
+    corners = [
+        frame.at(across.share(z), h)
+        for z, h in zip(
+            edges.repeat(2).tolist(), [0.0, *shares.repeat(2).tolist(), 0.0], strict=True
+        )
+    ]
+    parts = [f'<path class="spread" d="M{"L".join(f"{x} {y}" for x, y in corners)}z"/>']
+    for z in across.ticks():
+        x, y = frame.at(across.share(z), 0.0)
+        parts.append(f'<path class="grid" d="M{x} {y}v5"/>')
+        parts.append(f'<text x="{x}" y="{y + 18}" text-anchor="middle">{tick(z)}</text>')
+    label = text(f"histogram of {name}")
+    opening = f'<svg class="chart" viewBox="0 0 420 130" role="img" aria-label="{label}">'
     return f"{opening}{''.join(parts)}</svg>"
 
 

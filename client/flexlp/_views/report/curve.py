@@ -9,6 +9,7 @@ from flexlp._core.data import ProblemData
 from flexlp._core.goal import JUST_MET
 from flexlp._core.trade_off import Curve, rounding_along
 from flexlp._views.html import text
+from flexlp._views.report.bends import with_bends
 from flexlp._views.report.chart import Frame, chart
 from flexlp._views.report.numbers import knots, plan_numbers
 from flexlp._views.report.summary import forced_stretch
@@ -71,7 +72,8 @@ def controls(curve: Curve) -> str:
 
 def curve_numbers(curve: Curve) -> dict[str, Any]:
     data, (goal,) = curve.decision._labels.data, curve.decision.objectives
-    zs = [point.objective or 0.0 for point in curve.points]
+    points = with_bends(curve)
+    zs = [point.objective or 0.0 for point in points]
     constant = data.objectives[0].constant
     numbers = {
         "name": printable(goal.name),
@@ -79,7 +81,7 @@ def curve_numbers(curve: Curve) -> dict[str, Any]:
         "sign": -1 if data.objectives[0].maximize else 1,
         "rounding": rounding_along([z - constant for z in zs]) + math.ulp(max(map(abs, zs))),
         "justMet": JUST_MET,
-        "thetas": [point.theta for point in curve.points],
+        "thetas": [point.theta for point in points],
         "zs": zs,
         "aspiration": zs[-1] if goal.aspiration is None else goal.aspiration,
         "tolerance": abs(zs[-1] - zs[0]) if goal.tolerance is None else goal.tolerance,
@@ -90,4 +92,4 @@ def curve_numbers(curve: Curve) -> dict[str, Any]:
         "forced": forced_stretch(data, curve.points[0].theta),
         "frame": Frame.around(zs)._asdict(),
     }
-    return numbers | plan_numbers(curve.decision, curve.points)
+    return numbers | plan_numbers(curve.decision, points)

@@ -46,10 +46,15 @@ def front_picture(front: Front) -> str:
 
 def front_controls(front: Front) -> str:
     sliders = "".join(slider(f"objective{k}", name) for k, name in enumerate(front.names))
+    reading = front._end._reading
+    is_bound = front._mixes and bool(reading and reading.has_budgets)
+    aside = "Under a budget, a mix of two points may use less tolerance than is shown."
     return (
         f'<section id="controls" class="card"><h2>Pick a plan</h2>{sliders}'
         '<p><button id="earlier">Previous point</button> <button id="later">Next point</button></p>'
-        '<p id="verdict" class="aside" role="status"></p></section>'
+        '<p id="verdict" class="aside" role="status"></p>'
+        + f'<p class="aside">{aside}</p>' * is_bound
+        + "</section>"
     )
 
 

@@ -6,18 +6,30 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from flexlp._core.front import Front
-from flexlp._core.results import Point, Result, notices_of
+from flexlp._core.results import Point, Result
+from flexlp._core.simulation import Simulation
 from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
 from flexlp._views import tables
-from flexlp._views.html import front_html, notes, paragraph, result_html, table, text, worded
+from flexlp._views.html import (
+    front_html,
+    levels_html,
+    notes,
+    paragraph,
+    result_html,
+    simulation_tables,
+    table,
+    text,
+    worded,
+)
 from flexlp._views.report.chart import Frame, chart
 from flexlp._views.report.curve import CHANGES, controls, curve_numbers, curve_picture, theta_label
 from flexlp._views.report.front import front_controls, front_numbers, front_picture, front_summary
 from flexlp._views.report.gauge import gauges
+from flexlp._views.report.levels import level_pictures, levels_summary
 from flexlp._views.report.loosen import cause, what_to_loosen
 from flexlp._views.report.numbers import embedded, result_numbers
+from flexlp._views.report.simulation import simulation_cards, simulation_lead, simulation_notes
 from flexlp._views.report.summary import fuzzy_reading, summary, title_of
-from flexlp._views.report.words import amount, percent, subject
 from flexlp._views.tables import Answer, Table
 from flexlp._views.text.explanation import explained
 from flexlp._views.text.result import headline
@@ -46,7 +58,9 @@ class Layout(NamedTuple):
 
 def layout_of(answer: Answer) -> Layout:
     if isinstance(answer, ConfidenceTradeOff):
-        return _confidences(answer.results)
+        return _confidences(answer)
+    if isinstance(answer, Simulation):
+        return _simulation(answer)
     if isinstance(answer, Front):
         return _front(answer)
     if isinstance(answer, Curve) and answer.points:
@@ -56,13 +70,13 @@ def layout_of(answer: Answer) -> Layout:
     return _result(answer, ())
 
 
-def _result(result: Result, points: Sequence[Point]) -> Layout:
+def _result(result: Result, points: Sequence[Point], simulated: str = "") -> Layout:
     picture = _sweep_picture(result, points)
     cards = _STRETCHED * result.has_plan
     if result.explanation or not points:
         cards += what_to_loosen(result)
     overview = _columns(picture, cards) if picture else gauges(result) + _columns(cards)
-    body = summary(result, points) + overview + cause(result) + notes(result.notices)
+    body = summary(result, points) + overview + cause(result) + notes(result.notices) + simulated
     if not result.has_plan:
         return Layout(title_of(result), body + _workings(result, points))
     body += _without_scripts(result_html(result, SHOWN)) + _LISTINGS + _workings(result, points)
@@ -109,28 +123,29 @@ def _front(front: Front) -> Layout:
     return Layout(title, body, (*_SCRIPTS, "plans.js", "front.js"))
 
 
-def _confidences(results: Sequence[Result]) -> Layout:
-    name = results[0].objectives[0].name if results[0].objectives else "Satisfaction"
-    figures = (
-        (r.confidence or 0.0, r.objective if r.objectives else r.satisfaction) for r in results
-    )
-    points = sorted((level, z) for level, z in figures if z is not None)
-    ends = " and ".join(
-        f"{amount(z)} at {percent(level)} confidence"
-        for level, z in dict(points[:1] + points[-1:]).items()
-    )
-    lead = f"{subject(name)} comes to {ends}." if points else ""
-    if missing := len(results) - len(points):
-        lead += f" There is no plan at {missing} of the {len(results)} levels."
-    picture = chart(points, "confidence", name, joined=False) if points else ""
-    levels = table("Levels of confidence", tables.level_table(results), _MOST_LINES)
+def _confidences(levels: ConfidenceTradeOff) -> Layout:
+    pictures = level_pictures(levels)
     body = (
-        f'<p class="lead">{text(lead)}</p>'
-        + f'<section class="card">{picture}</section>' * bool(picture)
-        + f'<div class="wide">{levels}</div>'
-        + notes(notices_of(results))
+        levels_summary(levels)
+        + (_columns(pictures) if levels.simulations else pictures)
+        + f'<div class="wide">{levels_html(levels, _MOST_LINES)}</div>'
+        + notes(levels._notices)
     )
     return Layout("The price of caution", body)
+
+
+def _simulation(simulation: Simulation) -> Layout:
+    title = "How often the plan holds"
+    body = (
+        simulation_lead(simulation)
+        + _columns(simulation_cards(simulation))
+        + simulation_notes(simulation)
+        + _fold("The draws in figures", simulation_tables(simulation, _MOST_LINES))
+    )
+    if result := simulation._result:
+        return _result(result, (), f'<section id="simulation"><h2>{title}</h2>{body}</section>')
+    plan = table("", tables.simulated_plan(simulation), _MOST_LINES)
+    return Layout(title, body + _fold("The plan", plan))
 
 
 def _sweep_picture(decision: Result, solved: Sequence[Point]) -> str:

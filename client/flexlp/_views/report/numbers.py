@@ -81,7 +81,14 @@ def soft_sides(decision: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
     is_capacity = np.isin(np.arange(count + len(soft)), switched)
     shapes = data.row_preferences.shapes
     kinds = [{"shape": kind} if kind else {} for kind in shapes.numbers.tolist() + [0] * len(soft)]
+    moving = {}
+    if reading and reading.has_budgets:  # each plan decides whether a bound goes wrong
+        each = np.repeat(limits[None], len(plans), axis=0)
+        own = np.flatnonzero(~is_capacity[:count])
+        each[:, :, own] = np.array([reading.sides_at(plan.values) for plan in plans])[:, :, own]
+        moving["limits"] = packed(each[:, sides, rows])
     return {
+        **moving,
         "shapes": list(map(knots, shapes.kinds)),
         "sides": [
             {

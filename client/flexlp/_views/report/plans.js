@@ -17,6 +17,7 @@ function unpack({ first, moving, base64 }) {
 }
 const valuesAt = numbers.values && unpack(numbers.values);
 const missesAt = numbers.misses && unpack(numbers.misses);
+const limitsAt = numbers.limits && unpack(numbers.limits);
 const listVariables = valuesAt && listing("variables", "variable", "changed", ["value"]);
 const listRows = valuesAt && listing("rows", "limit", "stretched", ["activity", "membership"]);
 
@@ -44,7 +45,7 @@ function drawPlan(mix, openingMix, objectives) {
     const change = marked ? value - opening[j] : 0;
     return { ...variable, value, change, marked, isZero: !tidy(value) && !marked, cells: [value, change] };
   });
-  const uses = usesOf(missesAt(mix));
+  const uses = usesOf(missesAt(mix), limitsAt?.(mix));
   const rows = uses.map((use) => {
     const limit = `${use.sign > 0 ? "≤" : "≥"} ${figure(use.limit)}`;
     const membership = numbers.shapes.length > 1 ? 1 - use.level : null;

@@ -12,14 +12,14 @@ const levelAt = (shape, share) => along(shape, 0, share);
 const shareAt = (shape, level) => along(shape, 1, level);
 
 // Each row, on the side where it uses more of its tolerance. Those that use most come first.
-function usesOf(misses) {
+function usesOf(misses, limits) {
   const uses = new Map();
   misses.forEach((miss, k) => {
     const side = numbers.sides[k];
     const reach = miss / side.tolerance;
     if (!(uses.get(side.name)?.reach >= reach)) {
       const share = clamp(reach, 0, 1);
-      uses.set(side.name, { ...side, miss, reach, share, level: levelAt(numbers.shapes[side.shape ?? 0], share) });
+      uses.set(side.name, { ...side, limit: limits?.[k] ?? side.limit, miss, reach, share, level: levelAt(numbers.shapes[side.shape ?? 0], share) });
     }
   });
   const rank = (use) => Math.round(use.share / UNSTRETCHED);

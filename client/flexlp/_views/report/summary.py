@@ -11,6 +11,7 @@ from flexlp._core.results import Point, Result, rounded_outwards
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.words import amount, percent, subject
 from flexlp._views.tables import is_bent
+from flexlp._views.text.shares import share_text
 from flexlp._views.text.tables import tidy
 
 _BY_WEIGHTS = (Method.ADDITIVE, Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
@@ -26,6 +27,10 @@ _WITHOUT_PLAN: dict[Cause | Status, tuple[str, str]] = {
     Cause.FLOORS_CONFLICT: (
         "No plan keeps every floor",
         "The limits and goals allow plans, but each leaves one of them below its floor.",
+    ),
+    Cause.RELIABILITY_OUT_OF_REACH: (
+        "The reliability is out of reach",
+        "The limits allow plans, but none was found that holds as often as was asked.",
     ),
     Status.INFEASIBLE: ("There is no plan", "The problem is infeasible."),
     Status.UNBOUNDED: (
@@ -72,6 +77,7 @@ def summary(result: Result, points: Sequence[Point]) -> str:
         f'<p id="gain" class="lead">{text(gain)}</p><p id="standing">{text(standing)}</p>'
         + paragraph(_tiers(result))
         + paragraph(fuzzy_reading(result))
+        + paragraph(_reliability(result))
         + "".join(f'<p class="caveat">{text(words)}</p>' for words in _caveats(result))
     )
 
@@ -184,7 +190,25 @@ def _tiers(result: Result) -> str:
 def fuzzy_reading(result: Result) -> str:
     if not result.measure or result.confidence is None:
         return ""
-    return f"Rough figures are read at confidence {result.confidence:.4g} ({result.measure})."
+    words = f"Rough figures are read at confidence {result.confidence:.4g} ({result.measure})."
+    return f"{words} {budget_of(result)}".rstrip()
+
+
+def budget_of(result: Result) -> str:
+    if result.budget is None:
+        return ""
+    return f"The budget lets {result.budget:.4g} of each limit's figures go wrong at once."
+
+
+def _reliability(result: Result) -> str:
+    if result.reliability is None:
+        return ""
+    share = share_text(result.reliability, result.reliability_error)
+    held = f"every limit was within its tolerance in {share} of fresh random draws."
+    if not result.has_plan:
+        return f"That setting gave the most reliable plan found: {held}"
+    chosen = "That setting was chosen for the reliability asked for. " * bool(result.measure)
+    return f"{chosen}Under this plan, {held}"
 
 
 def _caveats(result: Result) -> list[str]:

@@ -13,6 +13,7 @@ from flexlp._core.results import Result, notices_of, open_range
 from flexlp._core.soft_limits import bound_name
 from flexlp._views.tables import as_read, goal_columns, preference_columns
 from flexlp._views.text.explanation import advice
+from flexlp._views.text.shares import share_text
 from flexlp._views.text.tables import (
     SHOWN,
     SOLVER_DUST,
@@ -45,8 +46,23 @@ def headline(result: Result) -> str:
         what = " sum" * (result.method is Method.ADDITIVE) + " of tier 1" * (len(result.tiers) > 1)
         words += f" (proved{what}: {ends})"
     if result.measure:
-        words += f", at {result.measure} {figure(result.confidence)}"
+        words += f", at {setting_of(result)}"
     return words + (f", gap {result.gap:.3%}".replace("inf%", "unknown") if result.gap else "")
+
+
+def setting_of(result: Result) -> str:
+    budget = "" if result.budget is None else f" with a budget of {figure(result.budget)}"
+    return f"{result.measure} {figure(result.confidence)}{budget}"
+
+
+def reliability_of(result: Result) -> str:
+    """Empty unless one was asked for."""
+    if result.reliability is None:
+        return ""
+    share = share_text(result.reliability, result.reliability_error)
+    if not result.has_plan:
+        return f"The highest reliability found is {share}, at that setting."
+    return f"Reliability {share} in fresh draws{', at that chosen setting' * bool(result.measure)}."
 
 
 def notes(notices: Sequence[str]) -> str:
@@ -56,9 +72,9 @@ def notes(notices: Sequence[str]) -> str:
 def describe(result: Result, everything: bool) -> str:
     data = as_read(result)
     solves = f"{result.solves} solve{'s' * (result.solves != 1)}"
+    work = f"{result.method} method, {solves} on {result.engine} in {result.seconds:.3f} s"
     parts = [
-        f"{headline(result)}\n"
-        f"{result.method} method, {solves} on {result.engine} in {result.seconds:.3f} s",
+        "\n".join(filter(None, (headline(result), reliability_of(result), work))),
         notes(result.notices),
         _objectives(result, data),
         _corners(result),
@@ -188,6 +204,22 @@ def _prices(result: Result, data: ProblemData, everything: bool) -> str:
     return table(["limit", "price of one more unit"], lines) if lines else ""
 
 
+def _cautions(results: Sequence[Result]) -> list[list[Cell]]:
+    """Asked for a reliability, each method chooses a setting of its own."""
+    lines: list[list[Cell]] = [["budget", *(r.budget for r in results)]]
+    if any(r.reliability is not None for r in results):
+        shares = [(r.reliability, r.reliability_error) for r in results]
+        texts = ["-" if share is None else share_text(share, error) for share, error in shares]
+        parts = [each.partition(" ± ") for each in texts]
+        lines = [
+            ["confidence", *(r.confidence for r in results)],
+            *lines,
+            ["reliability", *(share for share, _, _ in parts)],
+            ["±", *(error or None for _, _, error in parts)],
+        ]
+    return [line for line in lines if any(cell is not None for cell in line[1:])]
+
+
 def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool) -> str:
     def row(label: str, cells: Sequence[Cell]) -> list[Cell]:
         return [label, *cells]
@@ -203,6 +235,7 @@ def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool)
     rows = [
         row("status", [r.status for r in results]),
         *(row(name, [r.objectives[k].value for r in results]) for k, name in enumerate(names)),
+        *_cautions(results),
         row("satisfaction", [r.satisfaction for r in results]),
         *(
             row(f"tier {k}", levels)

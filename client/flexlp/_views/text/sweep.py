@@ -7,10 +7,12 @@ import numpy as np
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import Status
 from flexlp._core.results import Point, Result
+from flexlp._core.simulation import Simulation
 from flexlp._views.text.result import headline, notes
+from flexlp._views.text.simulation import shares_of
 from flexlp._views.text.tables import SCREEN, Cell, figure, line, more, span, table, tidy, width_of
 
-_WIDTH, _NARROW = 11, 9
+_WIDTH, _NARROW, _OF_SHARE = 11, 9, len("100.00% ± 0.04%")
 
 
 class SweepTable:
@@ -57,23 +59,27 @@ class SweepTable:
 
 
 class ConfidenceTable:
-    """Each confidence with its satisfaction, and the first objective with its range."""
+    """Each confidence, its satisfaction and any reliability, and the first objective's range."""
 
-    def __init__(self, data: ProblemData) -> None:
+    def __init__(self, data: ProblemData, is_simulated: bool) -> None:
         names = list(map(figure, data.objective_names.all))
         first, others = [*names[:1], "at least", "at most"] * bool(names), names[1:]
-        header = ["confidence", "satisfaction", *first, *others]
+        header = ["confidence", "satisfaction", *["reliability"] * is_simulated, *first, *others]
         widths = [max(width_of(title), _WIDTH) for title in header]
+        if is_simulated:
+            widths[0], widths[2] = len(header[0]), _OF_SHARE
+        self._is_simulated = is_simulated
         count = fitting(widths, len(header) - len(others))
         self._header, self._widths, self._later = header[:count], widths[:count], header[count:]
         self._later_lines: list[list[Cell]] = []
 
-    def line_for(self, result: Result) -> str:
+    def line_for(self, result: Result, simulation: Simulation | None) -> str:
         """With the header before the first."""
         first, others = result.objectives[:1], result.objectives[1:]
         figures = [v for o in first for v in (o.value, *(o.corners or (None,) * 4)[::3])]
         grade = result.satisfaction if result.has_plan else result.status.replace("_", " ")
-        cells = (result.confidence, grade, *figures, *(o.value for o in others))
+        reliability = [shares_of(simulation)[1] if simulation else None] * self._is_simulated
+        cells = (result.confidence, grade, *reliability, *figures, *(o.value for o in others))
         now = list(map(figure, cells[: len(self._header)]))
         lines = [now] if self._later_lines else [self._header, now]
         self._later_lines.append([result.confidence, *cells[len(now) :]])

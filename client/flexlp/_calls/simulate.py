@@ -1,0 +1,103 @@
+"""A plan, as a user gives it, under random draws of a problem's figures. No server takes part."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from flexlp._calls.start import given_values, matched
+from flexlp._calls.streams import ConfidenceSweep
+from flexlp._core.data import Bools, Floats, Names, ProblemData
+from flexlp._core.errors import InvalidInputError, NoPlanError, listed
+from flexlp._core.figures import Figures
+from flexlp._core.plan import WithPlan
+from flexlp._core.results import Result
+from flexlp._core.simulating import simulate
+from flexlp._core.simulation import Simulation
+from flexlp._core.soft_limits import has_fuzzy_figures
+from flexlp._core.trade_off import ConfidenceTradeOff
+from flexlp._core.validation import whole_number
+
+_ROUNDING = 1e-5  # of a value: more than a solver leaves, or a sheet with six digits
+
+
+class Simulator:
+    """Every plan meets the same draws."""
+
+    def __init__(self, data: ProblemData, draws: int, seed: int) -> None:
+        self._data = data
+        self._draws, self._seed = whole_number(draws, "draws", 1), whole_number(seed, "seed", 0)
+
+    def of_any(self, given: Any) -> Simulation | ConfidenceTradeOff:
+        if isinstance(given, ConfidenceSweep):
+            given = given.collect()
+        if isinstance(given, ConfidenceTradeOff):
+            return replace(given, simulations=tuple(map(self.if_planned, given.results)))
+        return self.of(given)
+
+    def if_planned(self, result: Result) -> Simulation | None:
+        return self.of(result) if result.has_plan else None
+
+    def of(self, plan: Any) -> Simulation:
+        data = self._data
+        x, unknown = self._values(plan)
+        simulation = simulate(data, x, self._draws, self._seed)
+        notices = [f"The plan names {listed(unknown)}, which the problem does not have."]
+        is_own = isinstance(plan, Result) and _is_same(plan._labels.data, data)
+        return replace(
+            simulation,
+            notices=(*notices * bool(unknown), *_of_plan(data, x), *_of_figures(data, simulation)),
+            _variables=dict(zip(data.variable_names.all, x.tolist(), strict=True)),
+            _result=plan if is_own else None,
+        )
+
+    def _values(self, plan: Any) -> tuple[Floats, list[str]]:
+        if isinstance(plan, WithPlan):
+            plan._require_plan()
+        names, given = self._data.variable_names, given_values(plan, "plan")
+        if isinstance(given, dict) and not given:
+            raise NoPlanError("there is no plan to simulate: no variable has a value")
+        x, unknown = matched(given, names, "plan")
+        if missing := _names(names, np.isnan(x)):
+            instead = f"; it names {listed(unknown)}, which the problem lacks" * bool(unknown)
+            raise InvalidInputError(
+                f"plan: has no value for {missing}, and every variable needs one, even 0{instead}"
+            )
+        return x, unknown
+
+
+def _is_same(solved: ProblemData, data: ProblemData) -> bool:
+    return solved is data or solved.same_as(data)
+
+
+def _names(names: Names, chosen: Bools) -> str:
+    return listed([names.all[k] for k in np.flatnonzero(chosen).tolist()])
+
+
+def _of_plan(data: ProblemData, x: Floats) -> list[str]:
+    """What no draw can mend, and the shares leave out."""
+    below, above = data.variable_tolerances
+    slack = _ROUNDING * (1 + np.abs(x))
+    faults = {
+        "is outside the bounds of": ((x < data.variable_lower - slack) & (below == 0))
+        | ((x > data.variable_upper + slack) & (above == 0)),
+        "has no whole number for": data.integer & (np.abs(x - x.round()) > _ROUNDING),
+    }
+    return [
+        f"The plan {fault} {_names(data.variable_names, found)}. The shares do not count that."
+        for fault, found in faults.items()
+        if found.any()
+    ]
+
+
+def _of_figures(data: ProblemData, simulation: Simulation) -> list[str]:
+    if not Figures.of(data).distinct:
+        return ["The problem has no fuzzy figures, so every draw is the same."]
+    never = simulation._shares[1, : len(data.lower)] == 0
+    exact = data.equalities & ~data.fuzzy & has_fuzzy_figures(data) & never
+    return [
+        "An equality with fuzzy numbers holds in no draw. Give a tolerance to "
+        f"{_names(data.row_names, exact)}, or use an inequality."
+    ] * bool(exact.any())

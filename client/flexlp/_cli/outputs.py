@@ -1,0 +1,58 @@
+"""The files that a command writes beside what it prints."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from flexlp._core.errors import InvalidInputError, NoPlanError
+from flexlp._views.tables import Answer
+
+
+def outputs(options: Namespace) -> list[str]:
+    return list(filter(None, (options.csv, options.xlsx, options.report, options.plot)))
+
+
+def check_outputs(options: Namespace) -> None:
+    """Before the solve, so that a slip in a path does not cost its answer."""
+    read = (options.file, *options.tolerances, getattr(options, "plan", None))
+    inputs = {Path(path).resolve() for path in read if path}
+    for path in outputs(options):
+        if not Path(path).parent.is_dir():
+            raise InvalidInputError(f"{path}: its folder does not exist")
+        if Path(path).resolve() in inputs:
+            raise InvalidInputError(f"{path}: is an input, and would be overwritten")
+    if options.csv:
+        from flexlp._views.export import check_csv_name
+
+        check_csv_name(options.csv)
+    if options.xlsx:
+        from flexlp._views.excel import excel_library
+
+        excel_library(options.xlsx)
+    if options.report:
+        from flexlp._views.report.page import check_report_name
+
+        check_report_name(options.report)
+    if options.plot:
+        from flexlp._views.drawing import figure_class
+
+        figure_class(options.plot)
+
+
+def write_outputs(
+    options: Namespace, answer: Answer, for_report: Callable[[], Answer] | None = None
+) -> None:
+    if options.csv:
+        answer.to_csv(options.csv)
+    if options.xlsx:
+        answer.to_excel(options.xlsx)
+    if options.report:
+        (for_report() if for_report else answer).report(options.report)
+    if options.plot:
+        try:
+            answer.plot(options.plot)
+        except NoPlanError as error:
+            print(f"flexlp: no plot was written: {error}", file=sys.stderr)

@@ -1,0 +1,86 @@
+"""A simulation for a person: its words and short tables, which the pages share."""
+
+from __future__ import annotations
+
+from flexlp._core.simulation import QUANTILES, SimulatedConstraint, Simulation
+from flexlp._core.trade_off import ConfidenceTradeOff
+from flexlp._views.tables import Table
+from flexlp._views.text.result import notes
+from flexlp._views.text.shares import rounded, share_text
+from flexlp._views.text.tables import SHOWN, Cell, table
+
+SAMPLING = "± is the sampling error: the true figure is within it 95 times in 100."
+KEY = ('"holds" uses no tolerance, and "within tolerance" may use all of it.', SAMPLING)
+
+
+def source(simulation: Simulation) -> str:
+    draws = f"{simulation.draws:,} random draw{'s' * (simulation.draws != 1)}"
+    return f"{draws}, seed {simulation.seed}"
+
+
+def shares_of(part: Simulation | SimulatedConstraint) -> tuple[str, str]:
+    return (
+        share_text(part.holds, part.holds_error),
+        share_text(part.within_tolerance, part.within_tolerance_error),
+    )
+
+
+def headline(simulation: Simulation) -> list[str]:
+    holds, within = shares_of(simulation)
+    return [
+        f"Reliability {within}: every row is within its tolerance",
+        f"Every row holds with no tolerance in {holds} ({source(simulation)})",
+    ]
+
+
+def key_of_levels(levels: ConfidenceTradeOff) -> list[str]:
+    if (first := next(filter(None, levels.simulations), None)) is None:
+        return []
+    return [
+        "Reliability is the share of draws in which every row is within its tolerance.",
+        f"Each level meets the same {source(first)}.",
+        SAMPLING,
+    ]
+
+
+def worst_first(simulation: Simulation) -> list[SimulatedConstraint]:
+    return sorted(simulation.constraints, key=lambda row: (row.within_tolerance, row.holds))
+
+
+def worst_rows(simulation: Simulation, most: int | None) -> tuple[Table, str]:
+    """And a count of the rest. Of more than `most`, only rows that broke are listed."""
+    rows = shown = worst_first(simulation)
+    broken = sum(row.holds < 1 for row in rows)
+    if most is not None and len(rows) > most:
+        shown = rows[: min(broken, most)]
+    lines = [[row.name, *shares_of(row)] for row in shown]
+    rest, hidden = "", len(rows) - len(shown)
+    if hidden:
+        others = f"{broken - len(shown):,}" if broken > len(shown) else "none"
+        rest = f"... and {hidden:,} more" if shown else f"{hidden:,}"
+        rest += f" row{'s' * (hidden != 1)}, {others} of which broke in a draw"
+    return Table(["row", "holds", "within tolerance"], lines), rest
+
+
+def spreads(simulation: Simulation) -> Table:
+    """Each objective's mean and quantiles, with their errors on the line below."""
+    lines: list[list[Cell]] = []
+    for o in simulation.objectives:
+        pairs = [(o.mean, o.mean_error), *((o.quantile(q), o.quantile_error(q)) for q in QUANTILES)]
+        values, errors = zip(*(rounded(*pair) for pair in pairs), strict=True)
+        lines += [[o.name, *values], *[["±", *errors]] * any(errors)]
+    return Table(["objective", "mean", *(f"{q:.0%} below" for q in QUANTILES)], lines)
+
+
+def describe(simulation: Simulation, everything: bool, way_to_all: str) -> str:
+    rows, rest = worst_rows(simulation, None if everything else SHOWN)
+    rest += f" ({way_to_all})" * bool(rest)
+    objectives = spreads(simulation)
+    parts = [
+        "\n".join(headline(simulation)),
+        notes(simulation.notices),
+        table(*rows, rest) if rows.lines else rest,
+        table(*objectives) if objectives.lines else "",
+        "\n".join(KEY),
+    ]
+    return "\n\n".join(part for part in parts if part)
