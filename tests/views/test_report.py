@@ -308,3 +308,33 @@ def test_a_point_of_a_front_is_picked(browser, client, tmp_path):
     browser.find_element("id", "objective0").send_keys(Keys.ARROW_LEFT)
     assert plan() == ("Point 2", {"x": 2})
     assert name in words(browser, "h1") and not browser.find_elements("tag name", "img")
+
+
+def test_under_a_budget_the_sliders_follow_whichever_figure_is_worst(browser, client, tmp_path):
+    """z is straight, but the worst figure of `spare` is first its bound, then y's, then x's."""
+    p = flexlp.Problem()
+    x, y = p.variable("x"), p.variable("y")
+    p.maximize(x + 0.1 * y)
+    p.constrain(x <= 0.5, tolerance=10)
+    p.constrain(y <= 4, tolerance=1)
+    used = flexlp.Fuzzy(1, 1, 2) * x + flexlp.Fuzzy(1, 1, 2) * y
+    p.constrain(used <= flexlp.Fuzzy(5, 9.2, 9.2), tolerance=100, name="spare")
+    curve = client.curve(p, measure="necessity", confidence=1, budget=1)
+    show(browser, curve, tmp_path)
+    for theta in (0.05, 0.15, 0.3, 0.42, 0.7):
+        rows, point = browser.execute_script(SET, {"theta": theta})[2], curve.at(theta)
+        _, limit, activity, _, share = next(row for row in rows if row[0] == "spare")
+        worst = max(4.2, point["x"], point["y"])
+        assert number(limit[1:]) == near(5 if worst == 4.2 else 9.2)
+        assert number(activity) == pytest.approx(point.constraint("spare").activity, abs=0.03)
+        assert number(share) == pytest.approx(point["x"] + point["y"] + worst - 9.2, abs=0.08)
+
+
+def test_a_simulation_has_its_place_on_the_page_of_its_plan(browser, client, tmp_path):
+    p = months(3)
+    p.spread_coefficients("30%", "capacity*")
+    simulation = p.simulate(client.solve(p))
+    show(browser, simulation, tmp_path)
+    assert f"{simulation.within_tolerance:.2%}" in words(browser, "#reliability")
+    assert f"{1 - simulation.constraint('capacity[1]').holds:.2%}" in words(browser, "#breaks")
+    assert "extra" in words(browser, "#variables")

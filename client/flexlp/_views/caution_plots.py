@@ -82,7 +82,7 @@ def _draw_reliabilities(
     axes.set(ylabel="reliability (%)", ylim=(0, 104))
     axes.grid(axis="y", color=GREY, alpha=0.2)
     drawn = source(next(filter(None, simulations)))
-    words = f"Draws in which every row is within its tolerance\n{drawn}; {_ERRORS}"
+    words = f"Draws in which all rows are within their tolerances\n{drawn}; {_ERRORS}"
     axes.set_title(words, fontsize="medium")
     axes.spines[["top", "right"]].set_visible(False)
 

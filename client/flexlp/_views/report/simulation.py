@@ -18,11 +18,11 @@ _ASSUMED = (
 
 def simulation_lead(simulation: Simulation) -> str:
     holds, within = shares_of(simulation)
-    words = f"Every limit holds in {holds} of random draws of the rough figures."
+    words = f"All limits hold at once in {holds} of random draws of the rough figures."
     if holds != within:
         words = (
-            f"Every limit is within its tolerance in {within} of random draws of the rough "
-            f"figures, and holds with no tolerance in {holds}."
+            f"All limits are within their tolerances in {within} of random draws of the rough "
+            f"figures, and they all hold with no tolerance in {holds}."
         )
     return f'<p id="reliability" class="lead">{text(words)}</p>'
 

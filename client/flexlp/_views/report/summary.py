@@ -204,7 +204,7 @@ def _reliability(result: Result) -> str:
     if result.reliability is None:
         return ""
     share = share_text(result.reliability, result.reliability_error)
-    held = f"every limit was within its tolerance in {share} of fresh random draws."
+    held = f"all limits were within their tolerances in {share} of fresh random draws."
     if not result.has_plan:
         return f"That setting gave the most reliable plan found: {held}"
     chosen = "That setting was chosen for the reliability asked for. " * bool(result.measure)

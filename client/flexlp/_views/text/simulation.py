@@ -28,8 +28,8 @@ def shares_of(part: Simulation | SimulatedConstraint) -> tuple[str, str]:
 def headline(simulation: Simulation) -> list[str]:
     holds, within = shares_of(simulation)
     return [
-        f"Reliability {within}: every row is within its tolerance",
-        f"Every row holds with no tolerance in {holds} ({source(simulation)})",
+        f"Reliability {within}: all rows are within their tolerances at once",
+        f"They all hold with no tolerance in {holds} ({source(simulation)})",
     ]
 
 
@@ -37,7 +37,7 @@ def key_of_levels(levels: ConfidenceTradeOff) -> list[str]:
     if (first := next(filter(None, levels.simulations), None)) is None:
         return []
     return [
-        "Reliability is the share of draws in which every row is within its tolerance.",
+        "Reliability is the share of draws in which all rows are within their tolerances.",
         f"Each level meets the same {source(first)}.",
         SAMPLING,
     ]
