@@ -6,6 +6,7 @@ import sys
 
 import nbclient
 import nbformat
+import numpy as np
 import openpyxl
 import pytest
 
@@ -60,6 +61,23 @@ def test_the_diet_goes_from_a_workbook_to_a_workbook(shared_server, tmp_path):
     header, *rows = openpyxl.load_workbook(tmp_path / "diet-plan.xlsx")["Constraints"].values
     tolerances = {row[0]: row[header.index("lower_tolerance")] for row in rows}
     assert tolerances == {"need[energy]": 200, "need[protein]": 5, "need[calcium]": 200}
+
+
+def test_past_demand_leads_to_a_plan_that_holds_95_times_in_100(shared_server, tmp_path):
+    weeks = np.loadtxt(ROOT / "examples/made-up-demand.csv", delimiter=",", skiprows=1)[:, 1:]
+    least, median, most = np.quantile(weeks, [0, 0.5, 1], axis=0)
+    draws = np.random.default_rng(5).triangular(least, median, most, (200_000, 4))
+    lines = run("past_demand.py", tmp_path).replace("%", "").splitlines()[1:]
+    table = np.array([line.replace("+/-", "").split()[2:] for line in lines], float)
+    costs, shares, plans = table[:, 0], table[:, 1] / 100, table[:, 3:]
+    assert plans[0] == pytest.approx(median) and plans[2] == pytest.approx(most)
+    served = [(draws <= plan).all(axis=1).mean() for plan in plans]
+    assert shares == pytest.approx(served, abs=0.004)
+    assert 0.95 <= served[1] < 0.956 and served[0] < 0.1 and served[2] == 1
+    sent = plans.sum(axis=1)
+    expected = 2 * sent + 3 * np.maximum(sent - 1400, 0) + plans @ [0.2, 0.4, 0.5, 0.7]
+    assert costs == pytest.approx(expected, abs=2) and costs[0] < costs[1] < costs[2]
+    assert "How often the plan holds" in (tmp_path / "past-demand.html").read_text()
 
 
 def test_the_notebook_shows_tables_and_a_picture(tmp_path):
