@@ -96,6 +96,14 @@ def test_what_the_shares_cannot_say_is_a_notice():
     assert "holds in no draw. Give a tolerance to 'exact', or" in notice
 
 
+def test_an_error_claims_no_more_than_the_draws_and_the_digits_allow():
+    assert "fewer than 100 draws" in shop().simulate([100], draws=20).notices[0]
+    p = flexlp.Problem()
+    p.maximize(Fuzzy(0, 0.4, 0.8) * p.variable("x") + 1e9)
+    values, errors = (line.split() for line in str(p.simulate([1])).splitlines()[4:6])
+    assert values[1] == "1000000000" and float(errors[1]) == pytest.approx(0.4, abs=0.02)
+
+
 @pytest.mark.parametrize(
     ("share", "error", "shown"),
     [

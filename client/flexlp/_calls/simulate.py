@@ -21,6 +21,7 @@ from flexlp._core.trade_off import ConfidenceTradeOff
 from flexlp._core.validation import whole_number
 
 _ROUNDING = 1e-5  # of a value: more than a solver leaves, or a sheet with six digits
+_ENOUGH_DRAWS = 100  # with fewer, the range of a 5% quantile runs past the lowest draw
 
 
 class Simulator:
@@ -44,11 +45,17 @@ class Simulator:
         data = self._data
         x, unknown = self._values(plan)
         simulation = simulate(data, x, self._draws, self._seed)
-        notices = [f"The plan names {listed(unknown)}, which the problem does not have."]
+        gone = f"The plan names {listed(unknown)}, which the problem does not have."
+        notices = [*[gone] * bool(unknown), *_of_plan(data, x), *_of_figures(data, simulation)]
+        if self._draws < _ENOUGH_DRAWS and data.objectives:
+            notices.append(
+                f"With fewer than {_ENOUGH_DRAWS} draws, an objective's sampling errors may be "
+                "larger than stated."
+            )
         is_own = isinstance(plan, Result) and _is_same(plan._labels.data, data)
         return replace(
             simulation,
-            notices=(*notices * bool(unknown), *_of_plan(data, x), *_of_figures(data, simulation)),
+            notices=tuple(notices),
             _variables=dict(zip(data.variable_names.all, x.tolist(), strict=True)),
             _result=plan if is_own else None,
         )

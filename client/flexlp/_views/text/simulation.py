@@ -7,7 +7,7 @@ from flexlp._core.trade_off import ConfidenceTradeOff
 from flexlp._views.tables import Table
 from flexlp._views.text.result import notes
 from flexlp._views.text.shares import rounded, share_text
-from flexlp._views.text.tables import SHOWN, Cell, table
+from flexlp._views.text.tables import SHOWN, Cell, figure, table
 
 SAMPLING = "± is the sampling error: the true figure is within it 95 times in 100."
 KEY = ('"holds" uses no tolerance, and "within tolerance" may use all of it.', SAMPLING)
@@ -67,9 +67,15 @@ def spreads(simulation: Simulation) -> Table:
     lines: list[list[Cell]] = []
     for o in simulation.objectives:
         pairs = [(o.mean, o.mean_error), *((o.quantile(q), o.quantile_error(q)) for q in QUANTILES)]
-        values, errors = zip(*(rounded(*pair) for pair in pairs), strict=True)
+        values, errors = zip(*(_in_a_cell(*pair) for pair in pairs), strict=True)
         lines += [[o.name, *values], *[["±", *errors]] * any(errors)]
     return Table(["objective", "mean", *(f"{q:.0%} below" for q in QUANTILES)], lines)
+
+
+def _in_a_cell(value: float, error: float) -> tuple[float, float]:
+    """A cell may have fewer digits than the error allows, and must not claim more."""
+    value, error = rounded(value, error)
+    return rounded(value, error and error + abs(value - float(figure(value))))
 
 
 def describe(simulation: Simulation, everything: bool, way_to_all: str) -> str:
