@@ -69,12 +69,25 @@ def test_problem_files(page, folder, server):
         assert command("solve", folder / "shown.json", "--server", server.address).returncode == 0
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
+    def leads_somewhere(page, link):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        return target.exists() and (not anchor or anchor in anchors(target))
+
     links = [
         (page, link)
         for page in PAGES
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+        for link in re.findall(r"\]\((?!http)([^)]+)", page.read_text())
     ]
-    assert links and not [
-        (page.name, link) for page, link in links if not (page.parent / link).exists()
-    ]
+    assert links and not [(p.name, link) for p, link in links if not leads_somewhere(p, link)]
+
+
+def test_the_readme_lists_every_page():
+    readme, *others = PAGES
+    assert not [page.name for page in others if f"(docs/{page.name})" not in readme.read_text()]
