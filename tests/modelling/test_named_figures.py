@@ -11,6 +11,7 @@ import scipy.sparse
 
 import flexlp
 from flexlp import Fuzzy
+from flexlp._views.tables import as_read
 from support import near
 
 RATE, DEMAND = Fuzzy(4, 5, 6, name="rate"), Fuzzy(80, 100, 120, name="demand")
@@ -46,10 +47,24 @@ def test_a_figure_that_is_used_once_gives_the_same_answer_with_a_name(client, me
         p.constrain(a + b >= 11 * need, tolerance="10%")
         p.constrain(a + 3 == 2 * fixed, tolerance="50%")
         r = client.solve(p, measure=measure, confidence=0.3)
-        return [r.satisfaction, r.objective, *r.memberships], p.notices
+        sides = as_read(r)
+        figures = [*r.memberships, *r.activities, *sides.lower, sides.upper[1]]
+        return [r.satisfaction, r.objective, *figures], p.notices
 
     (named, notices), (unnamed, theirs) = solved("c", "n", "f"), solved(None, None, None)
     assert named == near(unnamed) and notices == theirs and len(notices) == 1
+
+
+def test_a_named_bound_is_a_bound_like_any_other(client):
+    p, a, b = two_variables()
+    p.minimize(a)
+    p.constrain(RATE * (a - b) >= DEMAND)
+    p.constrain(b >= 50)
+    assert client.solve(p, measure="possibility", confidence=0).objective == near(50 + 80 / 6)
+    is_open = p.variable("open", binary=True)
+    p.constrain([a - 100 * is_open <= DEMAND, b <= 100 * is_open])
+    p.set_capacity_tolerance(5)
+    assert p._data.capacities == (3,)
 
 
 def test_one_demand_in_two_rows_is_drawn_once(client):

@@ -176,6 +176,15 @@ class ProblemData:
         objectives = tuple(objective_multiplied_out(o) for o in self.objectives)
         return rows_multiplied_out(replace(self, objectives=objectives))
 
+    @property
+    def sided(self) -> ProblemData:
+        """With the rows' figures that multiply no variable added up in their sides."""
+        return self._sided if not self.fuzzy_products.lengths.all() else self
+
+    @lazy
+    def _sided(self) -> ProblemData:
+        return rows_multiplied_out(self, self.fuzzy_products.lengths == 0)
+
     def moved_side(self, side: str) -> Floats:
         """The lower or upper sides once the products' constants, as expected, have moved there."""
         values: Floats = getattr(self, side)

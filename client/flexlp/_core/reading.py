@@ -129,6 +129,15 @@ class Reading:
     def _budgeted_rows(self) -> Bools:
         return ~np.isnan(self._budgets[: len(self.data.lower)])
 
+    @property
+    def sided(self) -> Reading:
+        """Of `data.sided`, and without the threats."""
+        data, own = self.data.sided, self.data.budgets
+        if self.has_budgets:
+            budgets = np.where(self._budgeted_rows, 0.0, np.nan if own is None else own)
+            data = replace(data, budgets=budgets)
+        return replace(self, data=data)
+
     @lazy
     def threats(self) -> Threats:
         uses = self._uses.take(self._budgets[self._uses.rows // 2] > 0)
@@ -165,7 +174,7 @@ class Reading:
 
     @lazy
     def _side_corners(self) -> tuple[Floats, Floats]:
-        data = self.data
+        data = self.data.sided
         return data.fuzzy_lower.over(data.lower), data.fuzzy_upper.over(data.upper)
 
     @lazy
@@ -221,7 +230,8 @@ class Reading:
 
     def assess(self, x: Floats) -> tuple[Plan, Floats, Floats]:
         """The plan; by how much it misses the lower and the upper sides; and what is rounding."""
-        data, count, numbers = self.data, len(self.data.lower), self.data.fuzzy_coefficients
+        data = self.data.sided
+        count, numbers = len(data.lower), data.fuzzy_coefficients
         terms = data.coefficients * x[data.columns]
         corners = np.bincount(data.entry_rows, terms, count) + _sums(
             numbers.rows, numbers.corners, x[numbers.columns], count

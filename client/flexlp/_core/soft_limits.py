@@ -32,7 +32,7 @@ def switch_entries(data: ProblemData) -> Ints:
 
 def switched_rows(data: ProblemData) -> Bools:
     """Those of the form a.x <= u y, with no constant."""
-    at_zero: Bools = (data.lower == 0) | (data.upper == 0)
+    at_zero: Bools = (data.sided.lower == 0) | (data.sided.upper == 0)
     return (switch_entries(data) >= 0) & at_zero
 
 

@@ -81,7 +81,8 @@ def _add_row(
     moved = _constant_on_left(row, terms.constant)
     sides, corners = _sides((lower, upper), terms, place)
     rests, of_bound = names_apart((lower, upper), place)
-    if terms.fuzzy_constant and _keeps_constant(terms, sides, corners):
+    if terms.fuzzy_constant and all(map(is_side, sides)) and corners[0] != corners[1]:
+        # Moved to two different sides, it would be drawn as two figures.
         of_bound.append(Product(terms.fuzzy_constant, {}, 1.0))
         terms = terms._replace(constant=0.0, fuzzy_constant=None)
     if of_bound:
@@ -106,15 +107,6 @@ def _sides(given: Sequence[Any], terms: Terms, place: str) -> tuple[list[Any], l
     lower = side_of(given[0], terms, f"{place}: lower")
     upper = side_of(given[1], terms, f"{place}: upper")
     return [lower[0], upper[0]], [lower[1], upper[1]]
-
-
-def _keeps_constant(terms: Terms, sides: list[Any], corners: list[Any]) -> bool:
-    """Moved to two different sides, a fuzzy constant would be drawn as two figures.
-
-    It moves all the same beside a lone product, which every measure can solve only while alone.
-    """
-    is_lone = not terms.columns and len(terms.fuzzy.products) == 1
-    return all(map(is_side, sides)) and corners[0] != corners[1] and not is_lone
 
 
 def _constant_on_left(row: Comparison | Expression, constant: float) -> float:

@@ -40,7 +40,7 @@ class Table(NamedTuple):
 
 def as_read(answer: WithPlan) -> ProblemData:
     """The problem, with the sides that the answer's measure and confidence make of fuzzy ones."""
-    data = answer._labels.data
+    data = answer._labels.data.sided
     if isinstance(answer, Result) and answer._reading:
         reading = answer._reading
         lower, upper = reading.sides_at(answer.values) if answer.has_plan else reading.sides

@@ -30,8 +30,9 @@ Entries = tuple[Ints, Ints, Floats]
 
 
 def ordinary(reading: Reading) -> ProblemData:
-    brackets = Brackets(reading) if reading.data.has_products else None
     protection = Protection(reading) if reading.has_budgets else None
+    reading = reading.sided
+    brackets = Brackets(reading) if reading.data.has_products else None
     transformation = _Transformation(brackets.as_variables() if brackets else reading, brackets)
     crisp, lower_rows = transformation.problem(protection.rows if protection else [])
     crisp = brackets.put_back(crisp) if brackets else crisp
