@@ -39,8 +39,8 @@ def empty_objectives() -> bytes:
 
 
 def invalid_batch() -> bytes:
-    """Each item claims 2,000,000 variables, and has no objective."""
-    return delimited(1, delimited(1, _variables(2_000_000))) * 1000
+    """Each item claims 2,000,000 variables, which are set up before its objective is found empty."""
+    return delimited(1, delimited(1, _variables(2_000_000) + delimited(2, b""))) * 1000
 
 
 def unbounded_wide() -> flexlp.Problem:

@@ -45,7 +45,8 @@ def solving(server, idle_threads):
 
 
 def signal_workers(server, number):
-    for worker in workers(server):
+    """The spare one first, or it could take over the solve and be lost as well."""
+    for worker in sorted(workers(server), key=psutil.Process.create_time, reverse=True):
         with suppress(psutil.NoSuchProcess):
             worker.send_signal(number)
 

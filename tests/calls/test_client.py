@@ -54,6 +54,9 @@ def test_the_json_keys(client):
             "tightest_objective",
             "variable_prices",
             "tiers",
+            "budget",
+            "reliability",
+            "reliability_error",
         ),
     ]
     assert document["objectives"] == [

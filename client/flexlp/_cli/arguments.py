@@ -60,9 +60,14 @@ def parser() -> argparse.ArgumentParser:
     grid.add_argument("--thetas", type=_thetas, metavar="T,T,...", help="these points")
     grid.add_argument("--exact", action="store_true", help="every breakpoint")
     grid.add_argument(
-        "--max-error", type=float, metavar="E", help="enough breakpoints to be within E of z"
+        "--max-error",
+        type=float,
+        metavar="E",
+        help="enough breakpoints to be within E of the objective",
     )
-    sweep.add_argument("--no-plans", action="store_true", help="only theta, z and the slope")
+    sweep.add_argument(
+        "--no-plans", action="store_true", help="only theta, the objective and its slope"
+    )
 
     front = command("front", "Stream the plans that no other beats on both of two objectives.")
     front.add_argument(
@@ -95,7 +100,9 @@ def parser() -> argparse.ArgumentParser:
     for each in (solve, simulate, caution):
         methods = f"{', '.join(Method)} (default: improved)"
         each.add_argument("--method", default="improved", metavar="M", help=methods)
-        each.add_argument("--no-efficient", action="store_true", help="skip improved's last step")
+        each.add_argument(
+            "--no-efficient", action="store_true", help="do not go on to use less of the tolerances"
+        )
     for each, options in (
         (solve, SolveOptions),
         (simulate, SolveOptions),
@@ -134,9 +141,9 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
         ("--bound-tolerance", "[VARIABLES=]T", "the same for variables' bounds other than 0"),
         ("--capacity-tolerance", "[ROWS=]T", "the same for capacities such as x <= 100 * open"),
         ("--tolerances", "SHEET", "CSV or .xlsx with the columns name and tolerance"),
-        ("--aspiration", "[OBJECTIVE=]Z", "the z that fully meets the goal"),
+        ("--aspiration", "[OBJECTIVE=]Z", "the value that fully meets the goal"),
         ("--weight", "NAME=W", "of an objective, or of rows by name or pattern"),
-        ("--goal-tolerance", "[OBJECTIVE=]T", "the most by which z may miss it"),
+        ("--goal-tolerance", "[OBJECTIVE=]T", "the most by which the objective may miss it"),
         ("--spread-costs", "[OBJECTIVE=]S", "make them fuzzy: 5%%, 2, +10%% or -5%%,+10%%"),
         ("--spread-coefficients", "[ROWS=]S", "the same for every inequality, or these rows"),
         ("--spread-bounds", "[ROWS=]S", "the same for their bounds"),

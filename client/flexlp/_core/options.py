@@ -63,7 +63,7 @@ class LevelOptions(CallOptions, total=False):
 class MethodOptions(CallOptions, total=False):
     """Of the calls that run a method."""
 
-    efficient: Annotated[bool, Option(True, "take the last step of improved", bool)]
+    efficient: Annotated[bool, Option(True, "go on to use less of the tolerances", bool)]
     objective_range: Annotated[bool, Option(False, "also give the objective range", bool)]
     explain: Annotated[bool, Option(False, "also search for the result's causes", bool)]
     gamma: Annotated[

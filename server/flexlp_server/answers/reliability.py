@@ -92,8 +92,8 @@ class ReliabilitySearch:
             notices.append("Some settings could not be solved, so a less cautious one may do too.")
         if (result.reliability or 0.0) < self._target:
             notices.append(
-                f"The plan held in {_percent(chosen.share)} of the search's draws, but only in "
-                f"{_percent(result.reliability or 0.0)} of fresh ones."
+                "The plan held in enough of the search's draws, but only in "
+                f"{_about(result)} of fresh ones."
             )
         return amended(result, self._run, *notices)
 
@@ -207,7 +207,7 @@ class ReliabilitySearch:
         elif self._has_met(Status.NUMERICAL_FAILURE):
             status, first = Status.NUMERICAL_FAILURE, f"{asked} was not reached: solves failed."
         else:
-            status, first = Status.INFEASIBLE, f"{asked} is out of reach."
+            status, first = Status.INFEASIBLE, f"{asked} is out of reach at the settings tried."
         cause = Cause.RELIABILITY_OUT_OF_REACH if status is Status.INFEASIBLE else None
         return amended(replace(without_plan(result, status, first, *notices), cause=cause), run)
 
@@ -223,10 +223,16 @@ class ReliabilitySearch:
         else:
             remedy = "A budget, or a row's own confidence, limits the caution."
         return (
-            f"The most that was reached is {_percent(result.reliability or 0.0)}, at {setting}. "
+            f"The most that was reached is {_about(result)}, at {setting}. "
             f"The rows that break most often are {listed(broken)}. {remedy}"
         )
 
 
 def _percent(share: float) -> str:
     return f"{100 * share:.5g}%"
+
+
+def _about(result: Result) -> str:
+    """Its reliability, rounded down to the first digit of the error."""
+    scale = 10.0 ** -math.floor(math.log10(result.reliability_error or 1e-4))
+    return _percent(math.floor((result.reliability or 0.0) * scale) / scale)
