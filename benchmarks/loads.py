@@ -39,7 +39,7 @@ def empty_objectives() -> bytes:
 
 
 def invalid_batch() -> bytes:
-    """Each item claims 2,000,000 variables, which are set up before its objective is found empty."""
+    """Each item claims 2,000,000 variables, which are set up before its objective is refused."""
     return delimited(1, delimited(1, _variables(2_000_000) + delimited(2, b""))) * 1000
 
 
