@@ -115,6 +115,31 @@ def test_answers_agree_with_a_listing_of_the_ways_to_go_wrong(client, seed, meas
         assert started.notices == result.notices
 
 
+def test_whole_random_plans_agree_with_a_listing(client, seed):
+    random, compared = np.random.default_rng(seed), 0
+    while compared < 3:
+        listed, reads = Budgeted(random), ("necessity", 0.6)
+        plans = np.array(list(product(*(range(a, b + 1) for a, b in listed.bounds), [1]))).T
+        for row in listed.rows:
+            for (ways,) in listed.sides(row, *reads):
+                plans = plans[:, (ways @ plans).max(axis=0) <= row[3] + 1e-9]
+        terms = {"measure": "necessity", "confidence": 0.6, "budget": listed.budget}
+        (point,) = client.sweep(listed.problem(integer=True), thetas=[1], **terms)
+        assert point.has_plan == bool(plans.size)
+        if plans.size and listed.ranking == "fractile":
+            compared += 1
+            (ways,) = listed.cases([(f, listed.sign * e) for f, e in listed.cost], *reads)
+            assert listed.sign * point.objective == near((ways @ plans).max(axis=0).min())
+
+
+def test_a_front_keeps_the_budget(client):
+    p = knapsack()
+    p.minimize(Fuzzy(0, 4, 5) * p["x[0]"] + Fuzzy(2, 3, 4) * p["x[1]"], ranking="fractile")
+    first, *_, last = client.front(p, budget=1, **WORST).points
+    assert first.objectives[0] == near(client.solve(knapsack(), budget=1, **WORST).objective)
+    assert [first.objectives[1], last.objectives[1]] == near([8, 0])
+
+
 @pytest.mark.parametrize("budget", [0, 0.5, 1, 2, 2.5, 4])
 def test_whole_plans_agree_with_a_listing(client, budget):
     def weight(x):

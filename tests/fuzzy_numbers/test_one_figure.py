@@ -137,9 +137,10 @@ class Listed:
             sides = [(lower, None), (None, lower + 30), (lower, upper), (lower + 15,) * 2]
             self.rows.append((parts(), *sides[random.integers(4)], random.choice([0, 12])))
 
-    def problem(self):
+    def problem(self, integer=False):
         p = flexlp.Problem()
-        x = [p.variable(f"x{j}", lower=a, upper=b) for j, (a, b) in enumerate(self.bounds)]
+        lower, upper = np.transpose(self.bounds)
+        x = list(p.variables("x", 3, lower=lower, upper=upper, integer=integer))
 
         def total(parts):
             return flexlp.sum(Fuzzy(*f) * (flexlp.dot(e[:3], x) + e[3]) for f, e in parts)

@@ -8,7 +8,7 @@ import flexlp
 from flexlp import Fuzzy
 from flexlp._core.wire.problem import write_problem
 from flexlp.v1 import result_pb2, service_pb2, service_pb2_grpc
-from support import near
+from support import case, near
 
 
 def stocks(count=2, integer=False, upper=None, **limits):
@@ -40,6 +40,11 @@ def test_the_ends_of_the_search(client):
     low, high = (client.solve(stocks(), reliability=share) for share in (0.1, 1))
     assert [low.confidence, low.objective, high.objective] == near([0, 200, 240])
     assert (high.reliability, high.reliability_error) == (1, 0)
+
+
+def test_a_notice_says_when_there_is_nothing_to_draw(client):
+    result = client.solve(case("safi-5.1"), reliability=0.9)
+    assert result.reliability == 1 and "No row has a fuzzy figure" in result.notices[-1]
 
 
 def test_rows_count_as_held_within_their_tolerances(client):

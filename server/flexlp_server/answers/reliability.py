@@ -90,6 +90,8 @@ class ReliabilitySearch:
             result, notices = replace(result, status=Status.TIME_LIMIT), [_UNPROVED]
         elif self._has_met(Status.NUMERICAL_FAILURE):
             notices.append("Some settings could not be solved, so a less cautious one may do too.")
+        if not self._full_budget:
+            notices.append("No row has a fuzzy figure, so every plan holds in every draw.")
         if (result.reliability or 0.0) < self._target:
             notices.append(
                 "The plan held in enough of the search's draws, but only in "
