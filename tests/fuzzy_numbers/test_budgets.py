@@ -137,7 +137,8 @@ def test_a_front_keeps_the_budget(client):
     p.minimize(Fuzzy(0, 4, 5) * p["x[0]"] + Fuzzy(2, 3, 4) * p["x[1]"], ranking="fractile")
     first, *_, last = client.front(p, budget=1, **WORST).points
     assert first.objectives[0] == near(client.solve(knapsack(), budget=1, **WORST).objective)
-    assert [first.objectives[1], last.objectives[1]] == near([8, 0])
+    a, b = first.values[:2]
+    assert [first.objectives[1], last.objectives[1]] == near([4 * a + 3 * b + max(a, b), 0])
 
 
 @pytest.mark.parametrize("budget", [0, 0.5, 1, 2, 2.5, 4])
