@@ -37,7 +37,9 @@ def least_total(document):
 @pytest.mark.parametrize("integer", [False, True])
 def test_a_repair_is_the_least_and_leaves_a_plan(client, seed, integer):
     repaired = 0
-    for problem in random_problems(910 + seed, 40, integer=integer):
+    for k, problem in enumerate(random_problems(910 + seed, 120, integer=integer)):
+        if k >= 40 and repaired > 5:
+            break
         conflicts = client.solve(problem).cause == "rows_conflict"
         found, document = client.repair(problem), problem.to_dict()
         assert found.status == "optimal" and bool(found.changes) == conflicts

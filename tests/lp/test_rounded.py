@@ -15,6 +15,7 @@ ANSWERS = {
     "gain-from-rounding": [0.5, 162, 4.5],
     "goal-met-only-just": [0, -0.0003, 1],
     "plans-only-far-away": "infeasible",
+    "plans-only-far-away-at-no-cost": "infeasible",
     "ray-closes-far-away": "unbounded",
     "ray-only-far-away": "infeasible",
     "rows-given-twice": "unbounded",

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from functools import partial
 
 import grpc
 import numpy as np
@@ -36,7 +37,9 @@ def least(a, theta, k, other_at_most=np.inf):
         np.append(a["upper"] + theta * a["upper_tolerance"], other_at_most),
     )
     bounds = Bounds(a["variable_lower"], a["variable_upper"])
-    return milp(costs[k], constraints=rows, bounds=bounds, options={"presolve": False})
+    solve = partial(milp, costs[k], constraints=rows, bounds=bounds)
+    found = solve(options={"presolve": False})
+    return solve() if found.status == 4 else found  # HiGHS may reach no verdict without presolve
 
 
 def packing(seed, count=30, rows=8, scales=(1, 1), **kind):

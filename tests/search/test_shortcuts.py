@@ -46,7 +46,9 @@ def test_warm_solves_agree_with_single_ones(client, seed, compare):
 
 def test_stacked_items_agree_with_single_solves(client, seed):
     random, together = np.random.default_rng(seed), 0
-    for place in PLACES * 2:
+    for k, place in enumerate(PLACES * 8):
+        if k >= 2 * len(PLACES) and together >= 20:
+            break
         found, _ = shortcuts.batch(client, random, place, idle=0, length=12, efficient=False)
         shares = Counter(result.seconds for result in found)
         together += sum(count for count in shares.values() if count > 1)

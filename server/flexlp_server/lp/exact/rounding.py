@@ -24,12 +24,13 @@ class RoundedCoefficients:
 
     def swamp(self, p: Program, exact: Solution, rough: Solution | None) -> bool:
         """Whether the plan, or its duals, are so large that their rounding outweighs the data."""
-        if rough:
-            sides = np.nan_to_num(np.abs([p.row_lower, p.row_upper]), posinf=0.0)
-            noise = self._doubt.dot(_larger(exact, rough))
-            usual = self._sizes.dot(np.abs(rough.x)) + sides.max(axis=0)
-        else:
-            noise, usual = self._doubt.transposed_dot(np.abs(exact.duals)), np.abs(p.cost)
+        sides = np.nan_to_num(np.abs([p.row_lower, p.row_upper]), posinf=0.0)
+        plain = rough.x if rough else np.clip(0.0, p.lower, p.upper)
+        noise = self._doubt.dot(_larger(exact, rough))
+        usual = self._sizes.dot(np.abs(plain)) + sides.max(axis=0)
+        if not rough:
+            noise = np.append(noise, self._doubt.transposed_dot(np.abs(exact.duals)))
+            usual = np.append(usual, np.abs(p.cost))
         return bool(np.count_nonzero((usual > 0) & (noise > SWAMPED * usual)))
 
     def explain_gain(self, p: Program, exact: Solution, rough: Solution | None) -> bool:
