@@ -127,7 +127,9 @@ def test_a_scenario_whose_answer_is_its_neighbours(client):
     p = flexlp.Problem.from_arrays(
         sense="max",
         c=[1, 2, 8, 1, 6, 6, 5] + [0] * 2600,
-        A=scipy.sparse.block_diag([np.array(rows, float), np.ones((1, 2600))]),  # not tiny
+        A=scipy.sparse.block_diag(
+            [scipy.sparse.coo_array(np.array(rows, float)), np.ones((1, 2600))]
+        ),  # not tiny
         upper=[21, 19, 22, 29, 5, 29, 1],
         upper_tolerance=[9, 11, 6, 3, 6, 8, 0],
         variable_upper=100,

@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
 import grpc
 import numpy as np
@@ -49,6 +50,8 @@ def signal_workers(server, number):
     for worker in sorted(workers(server), key=psutil.Process.create_time, reverse=True):
         with suppress(psutil.NoSuchProcess):
             worker.send_signal(number)
+            if number == signal.SIGKILL:
+                wait_for(partial(ended, worker))
 
 
 def check(faults, best):
