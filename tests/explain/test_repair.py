@@ -30,7 +30,7 @@ def least_total(document):
         np.hstack([matrix, -np.eye(len(sides))]),
         limits,
         bounds=[(v.get("lower", 0), v.get("upper")) for v in variables] + [(0, None)] * len(sides),
-        integrality=[v.get("integer", 0) for v in variables] + [0] * len(sides),
+        integrality=np.array([v.get("integer", 0) for v in variables] + [0] * len(sides)),
     ).fun
 
 
