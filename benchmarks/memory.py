@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
@@ -49,7 +50,7 @@ _MODELS: dict[str, Callable[[], flexlp.Problem]] = {
 
 
 def peaks() -> None:
-    rows, no_limits = [], dict.fromkeys(("variables", "rows", "nonzeros", "objectives"), 10**9)
+    rows, no_limits = [], defaultdict[str, float](lambda: 1e9)
     for name, make in _MODELS.items():
         problem = make()
         request = SolveCall.of(problem, solve_template("improved", {})).request
