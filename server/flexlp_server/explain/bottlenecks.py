@@ -100,6 +100,7 @@ class _Rates:
         self._rows, self._count = model.rows, model.rows.matrix.height
         p, self._source = with_level_columns(model.rows_with(goals), model.lower, model.upper)
         p.cost[-1], p.upper[-1], p.bounded = 1.0, np.inf, True
+        p.margin = None  # a probe moves a row by less, and the others must not give way to it
         self._program, self._solver = p, Solver(p, effort)
         solution = self._solver.solve(feasible=True)
         x, self.theta = solution.x, solution.objective

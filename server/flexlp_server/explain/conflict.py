@@ -75,9 +75,8 @@ class _Limits:
     def __init__(self, model: Model, rows: Rows, effort: Effort) -> None:
         self._model, self._effort = model, effort
         cost = np.zeros(len(model.lower))
-        self._program = Program(
-            cost, model.lower, model.upper, rows.matrix, *rows.limits(1.0), bounded=True
-        )
+        limits = (model.lower, model.upper, rows.matrix, *rows.limits(1.0))
+        self._program = Program(cost, *limits, margin=rows.margin, bounded=True)
         self._m, self._n = rows.matrix.height, len(cost)
         self.finite = np.isfinite(_sides(self._program))
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from flexlp._core.data import Floats
@@ -29,11 +31,25 @@ def elastic(p: Program) -> Program:
 
 
 def shows_infeasible(p: Program, least_miss: Solution) -> bool:
+    """Whether its duals leave a contradiction even with every row missed by its margin."""
     terms = p.matrix.absolute.dot(np.abs(least_miss.x[: len(p.cost)]))
-    return bool(
-        least_miss.objective
-        > ENGINE_TOLERANCE + CERTIFICATE_ROUNDING * (np.abs(least_miss.duals) @ terms)
-    )
+    forgiven = CERTIFICATE_ROUNDING * terms + (0.0 if p.margin is None else p.margin)
+    return bool(least_miss.objective > ENGINE_TOLERANCE + np.abs(least_miss.duals) @ forgiven)
+
+
+def widened(p: Program, share: float) -> Program:
+    """With the rows' sides moved out by this share of their margins, and the rest of those left."""
+    if p.margin is None:
+        return p
+    moves = share * p.margin
+    sides = {"row_lower": p.row_lower - moves, "row_upper": p.row_upper + moves}
+    return replace(p, margin=p.margin - moves, **sides)  # type: ignore[arg-type]
+
+
+def misses(p: Program, x: Floats) -> tuple[Floats, Floats]:
+    """By how much each row is below its lower side, and above its upper."""
+    activities = p.matrix.dot(x)
+    return np.maximum(p.row_lower - activities, 0.0), np.maximum(activities - p.row_upper, 0.0)
 
 
 def steepest_ray(p: Program) -> Program:

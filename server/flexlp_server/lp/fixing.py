@@ -12,13 +12,26 @@ import numpy as np
 from flexlp._core.data import INFINITE, Bools, Floats
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
-from flexlp_server.lp.thresholds import BOUND_MARGIN, DUST, ROW_MARGIN, SUM_ULPS
+from flexlp_server.lp.thresholds import (
+    BOUND_MARGIN,
+    DUST,
+    ROW_MARGIN,
+    SUM_ULPS,
+    WHOLE_ROUNDING,
+    WHOLE_ROUNDING_OF_SIZE,
+)
 
 
 def row_margins(sizes: Floats, lower: Floats, upper: Floats) -> Floats:
     """The most by which rows with these largest coefficients and sides may be missed."""
     nearer = np.minimum(np.minimum(np.abs(lower), np.abs(upper)), INFINITE)
     return np.maximum(ROW_MARGIN * np.minimum(sizes, 1.0), DUST * sizes) + BOUND_MARGIN * nearer
+
+
+def whole_if_near(bounds: Floats, integer: Bools) -> Floats:
+    nearest = bounds.round()
+    near = np.isclose(bounds, nearest, WHOLE_ROUNDING_OF_SIZE, WHOLE_ROUNDING)
+    return np.where(integer & near, nearest, bounds)
 
 
 def sum_rounding(matrix: Matrix, x: Floats) -> Floats:
@@ -31,7 +44,8 @@ def remainder(
     """The matrix, the sides and the margins, with the fixed columns' terms moved into the sides."""
     rest, moved = matrix.take_columns(~fixed), matrix.dot(np.where(fixed, x, 0.0))
     lower, upper = lower - moved, upper - moved
-    sizes = np.where(rest.sizes > 0, rest.row_maxima(), np.minimum(matrix.row_maxima(), 1.0))
+    alone = np.where(matrix.sizes > 0, np.minimum(matrix.row_maxima(), 1.0), 1.0)
+    sizes = np.where(rest.sizes > 0, rest.row_maxima(), alone)
     return rest, lower, upper, row_margins(sizes, lower, upper)
 
 
@@ -39,9 +53,11 @@ def without_fixed(p: Program, fixed: Bools, x: Floats) -> Program | None:
     """The program in its other columns, or None if the fixed ones alone break a row."""
     matrix, lower, upper, margin = remainder(p.matrix, p.row_lower, p.row_upper, fixed, x)
     margin = margin if p.margin is None else np.minimum(margin, p.margin)
-    broken = np.maximum(lower, -upper) > margin + sum_rounding(p.matrix, np.where(fixed, x, 0.0))
-    if np.count_nonzero(broken & (matrix.sizes == 0)):
+    rounding = sum_rounding(p.matrix, np.where(fixed, x, 0.0))
+    if np.count_nonzero((np.maximum(lower, -upper) > margin + rounding) & (matrix.sizes == 0)):
         return None
+    # Scaling would take what is left of a side that has cancelled for the size of the solution.
+    lower, upper = (np.where(np.abs(side) > rounding, side, 0.0) for side in (lower, upper))
     rows = np.flatnonzero(matrix.sizes)
     integer = None if p.integer is None else p.integer[~fixed]
     return replace(
@@ -54,6 +70,6 @@ def without_fixed(p: Program, fixed: Bools, x: Floats) -> Program | None:
         row_lower=lower[rows],
         row_upper=upper[rows],
         integer=integer if integer is not None and integer.any() else None,
-        margin=margin[rows],
+        margin=(margin + rounding)[rows],
         feasible=False,
     )

@@ -17,7 +17,12 @@ from flexlp_server.lp.engines.backend import Answer, Backend, Claim
 from flexlp_server.lp.engines.strategy import load, settings_for
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
 from flexlp_server.lp.scaling import Scaling
-from flexlp_server.lp.thresholds import CERTIFICATE_ROUNDING
+from flexlp_server.lp.thresholds import (
+    CERTIFICATE_ROUNDING,
+    MARGIN_PER_SOLVE,
+    MARGINS_TRIED,
+    ROUNDING,
+)
 
 
 class Solver:
@@ -99,7 +104,19 @@ class Solver:
 
         Without `prove_infeasible`, Infeasible is only the engine's opinion, for a caller that
         goes on to settle the matter itself. `feasible` says that a solution is known to exist.
+        Rows that conflict by less than their margins give way, and stay so.
         """
+        feasible |= self._program.feasible
+        if solution := self._optimum(prove_infeasible, feasible):
+            return solution
+        if feasible and self._program.margin is not None:
+            with suppress(Infeasible, NumericalFailure):
+                solution = self._optimum(prove_infeasible, True) if self._give_way() else None
+        if solution is None:
+            raise NumericalFailure
+        return solution
+
+    def _optimum(self, prove_infeasible: bool, feasible: bool) -> Solution | None:
         run, diagnosed = self._effort.run, False
         for backend in self._backends():
             for finest in (False, True):
@@ -117,10 +134,11 @@ class Solver:
                 raise Infeasible
             if answer.claim in (Claim.INFEASIBLE, Claim.NO_OPTIMUM) and not diagnosed:
                 diagnosed = True
-                self.raise_if_no_optimum(feasible)
-        if not diagnosed:
-            self.raise_if_no_optimum(feasible)
-        raise NumericalFailure
+                if self.raise_if_no_optimum(feasible):
+                    return self._optimum(prove_infeasible, True)
+        if not diagnosed and self.raise_if_no_optimum(feasible):
+            return self._optimum(prove_infeasible, True)
+        return None
 
     def meets_rows(self, x: Floats) -> bool:
         """Whether `x` passes the check on the rows that an engine's solution must pass."""
@@ -183,17 +201,32 @@ class Solver:
         tries = polished(p, np.clip(answer.x, p.lower, p.upper), answer.duals)
         return next(filter(None, (self._checked(answer._replace(x=x)) for x in tries)), None)
 
-    def raise_if_no_optimum(self, feasible: bool = False) -> None:
-        """Raise Infeasible or Unbounded if there is proof of either."""
-        p = self._program
+    def raise_if_no_optimum(self, feasible: bool = False) -> bool:
+        """Raise Infeasible or Unbounded if there is proof of either. Says if rows gave way."""
+        p, gave_way = self._program, False
         with suppress(NumericalFailure):
-            if not (feasible or p.feasible):
-                miss = Solver(certificates.elastic(p), self._effort, single_use=True).solve()
-                if certificates.shows_infeasible(p, miss):
-                    raise Infeasible(miss)
+            gave_way = not (feasible or p.feasible) and self._give_way()
             if not p.bounded:
                 rays = certificates.steepest_ray(p)
                 ray = Solver(rays, self._effort, single_use=True).solve().x
                 for candidate in (np.where(np.abs(ray) > CERTIFICATE_ROUNDING, ray, 0.0), ray):
                     if certificates.shows_unbounded(rays, candidate):
                         raise Unbounded(candidate * self._scaling.columns)
+        return gave_way
+
+    def _give_way(self) -> bool:
+        """Move the sides out to a point within their margins, or raise Infeasible if none is."""
+        p = self._program
+        for share in MARGINS_TRIED:
+            wide = certificates.widened(p, share)
+            miss = Solver(certificates.elastic(wide), self._effort, single_use=True).solve()
+            if certificates.shows_infeasible(wide, miss):
+                raise Infeasible(miss)
+            if p.margin is None:
+                break
+            below, above = certificates.misses(p, miss.x[: len(p.cost)])
+            if (below + above <= max(share, MARGIN_PER_SOLVE) * p.margin + ROUNDING).all():
+                p.row_lower, p.row_upper = p.row_lower - below, p.row_upper + above
+                self._backend = None
+                return bool(np.count_nonzero(below + above))
+        return False

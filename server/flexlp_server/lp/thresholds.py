@@ -51,6 +51,8 @@ OPTIMALITY = 1e-7
 """The most that any move may gain, per unit and of the objective. Also a proved integer gap."""
 MARGIN_PER_SOLVE = 0.5
 """The part of a row's own margin that one solve may use, so that a later step has some left."""
+MARGINS_TRIED = (0.0, 0.5, 1.0)
+"""Shares of their margins within which a point is sought, before rows are said to conflict."""
 SMALL_COST_OPTIMALITY = 0.01
 """Of a column's own cost, so that a cost far below the others still counts."""
 CAREFUL_DUAL = 1e-12
@@ -66,6 +68,9 @@ BOUND_MARGIN = 1e-9
 """Of a row's bound, on top of that."""
 SUM_ULPS = 3
 """Units in the last place of the sum of a row's terms, which no solver can do better than."""
+
+WHOLE_ROUNDING, WHOLE_ROUNDING_OF_SIZE = 1e-9, 1e-13
+"""An integer's bound that is this near a whole number is that number."""
 
 # Big-M rows. These compare an integer's coefficient with the usual size of the row's other terms.
 

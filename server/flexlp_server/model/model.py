@@ -14,9 +14,10 @@ from flexlp._core.goal import Ends, Goal, complete_goal
 from flexlp._core.lazy import lazy
 from flexlp._core.plan import Labels
 from flexlp._core.preferences import Preference, Preferences, rank
+from flexlp_server.lp.fixing import whole_if_near
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.model.rows import Rows
-from flexlp_server.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, WIDE
+from flexlp_server.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, STRAY_VALUE, WIDE
 
 HELPER = "\0"
 """The name of each row and variable that a transformation has added. Users never see them."""
@@ -63,6 +64,9 @@ class Model:
         self.labels = Labels.of(data)
         self.lower, self.upper = data.variable_lower, data.variable_upper
         has_integers = bool(np.count_nonzero(data.integer))
+        if has_integers:
+            self.lower = whole_if_near(self.lower, data.integer)
+            self.upper = whole_if_near(self.upper, data.integer)
         self.relaxed = has_integers and relax_integers
         self.integer = data.integer if has_integers and not relax_integers else None
         self.objectives, self.is_weighted = data.objectives, data.is_weighted
@@ -165,6 +169,10 @@ class Model:
     def z_terms(self, k: int, x: Floats) -> float:
         """The size of what z sums, which its rounding error is relative to."""
         return float(np.abs(self.costs[k]) @ np.abs(x))
+
+    def z_reach(self, k: int, x: Floats) -> float:
+        """The same with a little of every variable, as one that should be 0 may hold rounding."""
+        return self.z_terms(k, np.abs(x) + STRAY_VALUE * np.abs(x).max())
 
     def with_integers(self, more: int) -> Bools | None:
         """Which columns are whole, in a program with so many continuous ones after these."""

@@ -19,7 +19,6 @@ from flexlp_server.thresholds import (
     KEPT_OBJECTIVE_TERMS,
     MEMBERSHIP_MARGIN,
     NEARLY_MET,
-    STRAY_VALUE,
 )
 
 
@@ -62,7 +61,8 @@ class Audit:
             z, limit = self._model.z(k, x), goal.limit(theta)
             if z > limit + MEMBERSHIP_MARGIN * goal.tolerance:
                 rounding = CARRIED_NOISE if goal.tolerance and theta < 1 else CRISP_GOAL_MARGIN
-                if z > limit + MEMBERSHIP_MARGIN * goal.tolerance + rounding * self._terms(k, x):
+                rounding *= self._model.z_reach(k, x)
+                if z > limit + MEMBERSHIP_MARGIN * goal.tolerance + rounding:
                     raise NumericalFailure
                 z = limit
             memberships.append(goal.membership(z))
@@ -72,9 +72,5 @@ class Audit:
         """Later steps must not have given up what an earlier one gained."""
         for k, best in reached.items():
             z, limit = self._model.z(k, x), best + KEPT_OBJECTIVE * abs(best)
-            if z > limit and z > limit + KEPT_OBJECTIVE_TERMS * self._terms(k, x):
+            if z > limit and z > limit + KEPT_OBJECTIVE_TERMS * self._model.z_reach(k, x):
                 raise NumericalFailure
-
-    def _terms(self, k: int, x: Floats) -> float:
-        """Includes a little of every variable, since one that should be 0 may hold rounding."""
-        return self._model.z_terms(k, np.abs(x) + STRAY_VALUE * np.abs(x).max())

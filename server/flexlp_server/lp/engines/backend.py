@@ -26,6 +26,8 @@ class Setting:
     """GLOP's work on its first solve, in seconds of its own measure, after which it gives way."""
     patient: bool = False
     """For a last resort: only the request's time limit ends a solve that is merely slow."""
+    nodes: int | None = None
+    """After which branch and bound gives up."""
 
     @property
     def keeps_basis(self) -> bool:

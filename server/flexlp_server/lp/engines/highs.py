@@ -92,6 +92,8 @@ class Highs:
         )
         if self._integer:
             self._set(mip_abs_gap=INTEGER_GAP, mip_feasibility_tolerance=setting.tolerance)
+        if setting.nodes:
+            self._set(mip_max_nodes=setting.nodes)
         if p.integer is not None and np.count_nonzero(p.integer) <= _FEW_INTEGERS:
             self._set(
                 mip_heuristic_run_rins=False,

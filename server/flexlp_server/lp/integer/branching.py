@@ -227,14 +227,14 @@ class _Search:
             return
         try:
             if len(rest.cost):
-                x[~integer] = (
-                    Solver(rest, self._effort, single_use=True).solve(prove_infeasible=prove).x
-                )
+                x[~integer] = Solver(rest, self._effort, single_use=True).solve().x
         except Unbounded as unbounded:
             ray = np.zeros(len(x))
             ray[~integer] = unbounded.ray
             raise Unbounded(ray) from None
-        except (Infeasible, NumericalFailure):
+        except Infeasible:
+            return
+        except NumericalFailure:
             if prove:
                 raise
             scaling = Scaling(rest)

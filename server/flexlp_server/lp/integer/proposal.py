@@ -8,12 +8,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from flexlp._core.data import Floats
+from flexlp_server.lp.certificates import widened
 from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.engines.backend import Answer, Claim
 from flexlp_server.lp.engines.strategy import load, settings_for
 from flexlp_server.lp.program import Cancelled, Infeasible, NumericalFailure, Program
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.solver import Solver
+from flexlp_server.lp.thresholds import MARGIN_PER_SOLVE
+
+_SECOND_LOOK = 1000  # nodes, after which the next setting has the say
 
 
 class Proposal(NamedTuple):
@@ -32,11 +36,14 @@ def proposals(
         on_bound=lambda bound: listener.on_bound(bound / scaling.cost + p.offset),
     )
     for setting in settings_for(scaled, effort, single_use=True):
-        answer = Answer(Claim.STOPPED)
+        answer, asked = Answer(Claim.STOPPED), scaled
+        if doubted and not setting.presolve:
+            # Without presolve, free integers that cannot balance are branched on for ever.
+            asked, setting = widened(scaled, MARGIN_PER_SOLVE), replace(setting, nodes=_SECOND_LOOK)
         while answer.claim is Claim.STOPPED:  # the engine's clock also runs while ours stands
             if listener and not listener.goes_on():
                 raise Cancelled
-            backend = load(scaled, setting, run, start, told)
+            backend = load(asked, setting, run, start, told)
             run.count_solve(setting.engine)
             answer = backend.solve(effort)
             del backend

@@ -203,7 +203,8 @@ class Walk:
             if theta >= 1:
                 end = self.loosest()
                 miss = end.z - goal.limit(1)
-                forgiven = goal.forgives(GOAL_NOISES * end.noise)
+                stray = 0.0 if end.solution.exact else SOLVE_NOISE * self.model.z_reach(0, end.x)
+                forgiven = goal.forgives(GOAL_NOISES * max(end.noise, stray))
                 if miss > forgiven:
                     return None
                 if point is end or (not goal.tolerance and point.z - end.z <= forgiven):
