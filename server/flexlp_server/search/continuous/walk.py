@@ -203,8 +203,7 @@ class Walk:
             if theta >= 1:
                 end = self.loosest()
                 miss = end.z - goal.limit(1)
-                stray = 0.0 if end.solution.exact else SOLVE_NOISE * self.model.z_reach(0, end.x)
-                forgiven = goal.forgives(GOAL_NOISES * max(end.noise, stray))
+                forgiven = goal.forgives(GOAL_NOISES * max(end.noise, self._stray(end)))
                 if miss > forgiven:
                     return None
                 if point is end or (not goal.tolerance and point.z - end.z <= forgiven):
@@ -217,6 +216,13 @@ class Walk:
                 theta, least_step = min(point.theta + least_step, 1.0), 10 * least_step
             point = self._recorded(self._advance(point, theta))
         raise NumericalFailure
+
+    def _stray(self, point: Tangent) -> float:
+        """What variables that should be at a bound, and hold rounding, may add to z."""
+        if point.solution.exact:
+            return 0.0
+        clipped = abs(point.z - self.model.z(0, point.x))
+        return SOLVE_NOISE * self.model.z_reach(0, point.x) + clipped
 
     def _aim(self, goal: Goal, start: Tangent, end: Tangent) -> None:
         """Solve where a cubic through both ends meets the goal, so that later steps are short."""
