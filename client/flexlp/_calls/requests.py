@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
@@ -22,7 +22,7 @@ from flexlp._core.validation import real, whole_number
 from flexlp._core.wire.enums import METHOD, SIDE, STATUS
 from flexlp._core.wire.options import write_options
 from flexlp._core.wire.problem import write_all_but_matrix, write_problem
-from flexlp._core.wire.results import read_point, read_result
+from flexlp._core.wire.results import optional, read_point, read_result
 from flexlp._modelling.cautions import SEVERAL_OBJECTIVES
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.repair import Repair, changes_of
@@ -32,6 +32,7 @@ from flexlp.v1 import service_pb2 as pb
 
 Item = TypeVar("Item")
 _QUICK_SIZE = 10_000  # nonzeros, variables and rows of an LP that takes about a second at most
+_DEFAULT_STEPS = 10
 _FIRST_METHODS = tuple(Method)[:5]
 
 
@@ -132,6 +133,26 @@ class StreamCall(Generic[Item]):
             self.so_far.read(message.progress)
         return found
 
+    def _require_next(self, found: object, expected: object) -> None:
+        """Before anything of a message is taken, so that a retry asks for the right one."""
+        if found != expected:
+            raise UnavailableError(f"the stream skipped or repeated an item after {self.received}")
+
+    def _require_grid(self, found: Sequence[float | None], is_last: bool, field: str) -> None:
+        given = getattr(self._request, field)
+        steps = self._request.steps or _DEFAULT_STEPS
+        places = range(self.received, len(given) or steps + 1)
+        due = [given[i] if given else i / steps for i in places[: len(found) + is_last]]
+        self._require_next(found, due)
+
+    def _require_sequel(self, message: Any, field: str, places: list[float], sign: int) -> None:
+        """Of points whose places move one way. An older server does not say what they follow."""
+        last = optional(self._request, field)
+        if message.HasField("follows"):
+            self._require_next(message.follows, last)
+        places = [sign * place for place in (last, *places) if place is not None]
+        self._require_next(places, sorted(places))
+
     def require_end(self) -> None:
         if not self.ended:
             raise UnavailableError("the stream ended before its last message")
@@ -220,6 +241,7 @@ class ConfidenceCall(StreamCall[Result]):
         message = pb.SweepConfidenceResponse.FromString(response)
         if self._is_progress(message):
             return []
+        self._require_grid([optional(message.result, "confidence")], message.last, "levels")
         self._request.skip = self.received = self.received + 1
         self.ended = message.last
         return [read_result(message.result, self._labels, self._notices)]
@@ -267,7 +289,9 @@ class SweepCall(PointCall):
         message = pb.SweepResponse.FromString(response)
         if self._is_progress(message):
             return []
-        if message.HasField("decision"):
+        is_last = message.HasField("decision")
+        self._require_grid([point.theta for point in message.points], is_last, "thetas")
+        if is_last:
             self._end_with(message.decision)
         self._request.skip += len(message.points)
         return self._points(message)
@@ -286,6 +310,7 @@ class CurveCall(PointCall):
         message = pb.CurveResponse.FromString(response)
         if self._is_progress(message):
             return []
+        self._require_sequel(message, "after_theta", [p.theta for p in message.points], 1)
         if message.HasField("end"):
             self._status = STATUS.member(message.end.status)
             self._ends_without_floors = tuple(message.end.ends_without_floors)
@@ -322,6 +347,8 @@ class FrontCall(StreamCall[FrontPoint]):
         message = pb.FrontResponse.FromString(response)
         if self._is_progress(message):
             return []
+        better = 1 if message.points and self._data.objectives[1].maximize else -1
+        self._require_sequel(message, "after", [p.objectives[1] for p in message.points], better)
         if message.HasField("end"):
             self._end, self.ended = read_result(message.end, self._labels, self._notices), True
         if message.points:

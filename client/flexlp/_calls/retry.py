@@ -32,12 +32,12 @@ _BY_CODE: dict[grpc.StatusCode, type[errors.Error]] = {
 
 
 _TOO_OLD = "the server is too old for this problem, method, option or call: upgrade it"
-# What the first release says to a strict_problem, and to a method that it lacks.
-_FIRST_RELEASE = ("problem: is required", "method: unknown method")
+# What earlier releases say to a strict_problem, and to a method or a measure that they lack.
+_EARLIER_RELEASES = ("problem: is required", "method: unknown method", "measure: unknown measure")
 
 
 def error_for(reason: str, message: str) -> errors.Error:
-    if reason == "invalid-input" and message.startswith(_FIRST_RELEASE):
+    if reason == "invalid-input" and message.startswith(_EARLIER_RELEASES):
         return errors.ServerTooOldError(_TOO_OLD)
     return (REASONS[reason][1] if reason in REASONS else errors.ServerError)(message)
 

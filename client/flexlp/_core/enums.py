@@ -28,6 +28,7 @@ class Measure(StrEnum):
     POSSIBILITY = "possibility"
     NECESSITY = "necessity"
     CREDIBILITY = "credibility"
+    QUANTILE = "quantile"
 
 
 class Engine(StrEnum):

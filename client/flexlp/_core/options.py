@@ -24,6 +24,8 @@ class Option:
     """Taken in place of a number. It sets the field that is named for both."""
     recent: bool = False
     """The first release would ignore it."""
+    unset: str | None = None
+    """What holds while it is None, for help texts."""
 
 
 class CallOptions(TypedDict, total=False):
@@ -44,7 +46,15 @@ class CallOptions(TypedDict, total=False):
     timeout: Annotated[float | None, Option(None, "seconds for the whole call, with retries")]
     metadata: Annotated[Mapping[str, str] | None, Option(None, "gRPC headers, such as traceparent")]
     measure: Annotated[
-        str, Option("expected-interval", "how fuzzy numbers are read", Measure, "M", recent=True)
+        str | None,
+        Option(
+            None,
+            "how fuzzy numbers are read",
+            Measure,
+            "M",
+            recent=True,
+            unset="expected-interval; with a reliability, quantile",
+        ),
     ]
     budget: Annotated[
         float | None,
@@ -56,7 +66,8 @@ class LevelOptions(CallOptions, total=False):
     """Of the calls that read fuzzy numbers at one confidence."""
 
     confidence: Annotated[
-        float | str, Option(0.5, "from 0 to 1, or max-min", float, "C", MAX_MIN, recent=True)
+        float | str | None,
+        Option(None, "from 0 to 1, or max-min", float, "C", MAX_MIN, recent=True, unset="0.5"),
     ]
 
 

@@ -2,75 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from flexlp._core.budgets import Threats
-from flexlp._core.data import Bools, Floats, ObjectiveData, ProblemData, objective_multiplied_out
+from flexlp._core.data import (
+    Bools,
+    Floats,
+    Ints,
+    ObjectiveData,
+    ProblemData,
+    objective_multiplied_out,
+)
 from flexlp._core.enums import Measure
 from flexlp._core.figures import Figures
 from flexlp._core.lazy import lazy
+from flexlp._core.measures import MIDDLE, ranked, readings, settled
 from flexlp._core.plan import Plan
 from flexlp._core.preferences import levels_of
 from flexlp._core.products import Products
 from flexlp._core.trapezoids import EXPECTED, FRACTILE, NONE, Corners, expected
 
 _HOLDS, _HOLDS_OF_TERMS = 1e-7, 1e-9  # a row missed by this much still holds, as in the final check
-_CANCELLED = 1e-15  # of the size of its parts: all that rounding leaves of a sum that is 0
-_MIDDLE = np.array([0.0, 0.5, 0.5, 0.0])
 _HALVINGS = 24  # which leave a confidence as fine as `_HOLDS` allows
-
-
-def high_weights(measure: Measure, confidence: Any) -> Floats:
-    """The weights of the reading H on the four corners. Reversed, they are those of L."""
-    c = np.asarray(confidence, float)
-    if measure is Measure.EXPECTED_INTERVAL:
-        return np.array([(1 - c) / 2, (1 - c) / 2, c / 2, c / 2])
-    sure = (
-        c > 0.5
-        if measure is Measure.CREDIBILITY
-        else np.full(c.shape, measure is Measure.NECESSITY)
-    )
-    c = 2 * c - sure if measure is Measure.CREDIBILITY else c
-    return np.array([~sure * (1 - c), ~sure * c, sure * (1 - c), sure * c])
-
-
-def settled(sums: Floats, sizes: Floats) -> Floats:
-    """With 0 where parts of these total sizes cancel, as a solver would take the rest for real."""
-    return np.where(np.abs(sums) < _CANCELLED * sizes, 0.0, sums)
-
-
-def ranked(weights: Floats, corners: Floats) -> Floats:
-    """Each number's corners, summed with the same four weights."""
-    return settled(weights @ corners, np.abs(weights) @ np.abs(corners))
-
-
-def read(weights: Floats, corners: Floats) -> Floats:
-    """For weights that sum to 1. A crisp or infinite number stays exactly as it is."""
-    with np.errstate(invalid="ignore"):
-        parts = weights * corners
-        value = settled(parts.sum(axis=0), np.abs(parts).sum(axis=0))
-    return np.asarray(np.where(corners[0] == corners[3], corners[0], value))
 
 
 def _own_or(own: Floats | None, shared: float) -> Any:
     return shared if own is None else np.where(np.isnan(own), shared, own)
 
 
-def _sums(owners: Any, corners: Floats, x: Floats, count: int) -> Floats:
-    """What these fuzzy terms add to each owner's corners, beyond their expected values."""
-    terms = (corners - expected(corners)) * x
-    terms = np.where(x < 0, terms[::-1], terms)
-    return np.array([np.bincount(owners, corner, count) for corner in terms])
+def _fuzzy_terms(corners: Floats, values: Floats, products: Products, x: Floats) -> Floats:
+    """The corners of what each coefficient adds beyond its expected value, then of each product."""
+    factors = np.append(values, products.brackets(x)) if products.size else values
+    terms = np.hstack([corners - expected(corners), products.corners]) * factors
+    return np.where(factors < 0, terms[::-1], terms)
 
 
-def _product_sums(products: Products, x: Floats, count: int) -> Floats:
-    """What these products add to each row's corners."""
-    brackets = products.brackets(x)
-    terms = np.where(brackets < 0, products.corners[::-1], products.corners) * brackets
-    return np.array([np.bincount(products.rows, corner, count) for corner in terms])
+def _sums(owners: Ints, terms: Any, count: int) -> Floats:
+    return np.array([np.bincount(owners, line, count) for line in terms])
 
 
 def _product_sizes(products: Products, x: Floats, count: int) -> Floats:
@@ -78,6 +50,17 @@ def _product_sizes(products: Products, x: Floats, count: int) -> Floats:
     terms = np.abs(products.coefficients * x[products.columns])
     sizes = (products.totals(terms) + np.abs(products.constants)) * np.abs(products.corners)
     return np.bincount(products.rows, sizes.max(axis=0), count).astype(float)
+
+
+def _highest_that(holds: Callable[[Floats, Bools], Bools], count: int) -> Floats:
+    """The highest level at which each row holds, or 0. `holds` is told which rows are in doubt."""
+    low, high, everything = np.zeros(count), np.ones(count), np.ones(count, bool)
+    low[holds(high, everything)] = 1.0
+    in_doubt = (low < 1) & holds(low, low < 1)
+    for _ in range(_HALVINGS if in_doubt.any() else 0):
+        fits = holds(middle := (low + high) / 2, in_doubt)
+        low, high = np.where(fits & in_doubt, middle, low), np.where(fits, high, middle)
+    return low
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +81,13 @@ class Reading:
         return np.asarray(_own_or(self.data.confidences, self.confidence) * self._halved)
 
     @lazy
-    def row_weights(self) -> Floats:
-        weights = high_weights(self.measure, self._row_levels)
-        if self.has_budgets:
-            weights[:, self._budgeted_rows] = _MIDDLE[:, None]
-        return weights
+    def _read_levels(self) -> Floats:
+        levels = self._row_levels
+        return np.where(self._budgeted_rows, np.nan, levels) if self.has_budgets else levels
+
+    def in_rows(self, rows: Ints | slice, corners: Floats) -> tuple[Floats, Floats]:
+        """H and L of numbers that stand in these rows."""
+        return readings(self.measure, self._read_levels[rows], corners)
 
     @property
     def has_budgets(self) -> bool:
@@ -145,11 +130,10 @@ class Reading:
         return self._threats_at(uses, levels[uses.rows // 2])
 
     def _threats_at(self, uses: Products, levels: Floats) -> Threats:
-        weights, corners = high_weights(self.measure, levels), uses.corners
-        middles, sizes = _MIDDLE @ corners, np.abs(corners).sum(axis=0)
+        high, low = readings(self.measure, levels, corners := uses.corners)
+        middles, sizes = MIDDLE @ corners, np.abs(corners).sum(axis=0)
         rises, falls = (
-            np.maximum(settled(move, sizes), 0.0)
-            for move in (read(weights, corners) - middles, middles - read(weights[::-1], corners))
+            np.maximum(settled(move, sizes), 0.0) for move in (high - middles, middles - low)
         )
         return Threats(uses, self._budgets[uses.rows // 2], rises, falls)
 
@@ -180,29 +164,31 @@ class Reading:
     @lazy
     def sides(self) -> tuple[Floats, Floats]:
         lower, upper = self._side_corners
-        return read(self.row_weights, lower), read(self.row_weights[::-1], upper)
+        return self.in_rows(slice(None), lower)[0], self.in_rows(slice(None), upper)[1]
 
-    def ranking_weights(self, objective: ObjectiveData) -> Floats:
-        if self.is_budgeted(objective):
-            return _MIDDLE
-        if objective.ranking == FRACTILE:
-            high = high_weights(self.measure, self.confidence)
-            return high[::-1] if objective.maximize else high
-        return np.full(4, 0.25) if objective.ranking == EXPECTED else np.array(objective.ranking)
+    def in_objective(self, objective: ObjectiveData, corners: Floats) -> tuple[Floats, Floats]:
+        """How its ranking counts these costs: of a positive amount, and of a negative one."""
+        if objective.ranking != FRACTILE:
+            weights = np.array((0.25,) * 4 if objective.ranking == EXPECTED else objective.ranking)
+            return ranked(weights, corners), ranked(weights[::-1], corners)
+        level = np.nan if self.is_budgeted(objective) else self.confidence
+        high, low = readings(self.measure, level, corners)
+        return (low, high) if objective.maximize else (high, low)
+
+    def _objective_terms(self, objective: ObjectiveData, x: Floats) -> Floats:
+        keys, corners = objective.fuzzy_coefficients
+        constant = objective.fuzzy_constant or (objective.constant,) * 4
+        terms = _fuzzy_terms(corners, x[keys], objective.fuzzy_products, x)
+        return np.column_stack([terms, objective.coefficients @ x + np.array(constant)])
 
     def objective_corners(self, objective: ObjectiveData, x: Floats) -> Corners:
-        keys, corners = objective.fuzzy_coefficients
-        spread = _sums(0 * keys, corners, x[keys], 1)[:, 0]
-        if objective.fuzzy_products.size:
-            spread = spread + _product_sums(objective.fuzzy_products, x, 1)[:, 0]
-        constant = np.array(objective.fuzzy_constant or objective.constant)
-        a, b, c, d = (objective.coefficients @ x + spread + constant).tolist()
+        a, b, c, d = self._objective_terms(objective, x).sum(axis=1).tolist()
         return a, b, c, d
 
     def value(self, objective: ObjectiveData, x: Floats) -> float:
         """z: the objective's ranked value."""
-        weights, corners = self.ranking_weights(objective), self.objective_corners(objective, x)
-        value = float(weights @ np.array(corners)) + 0.0
+        terms = self._objective_terms(objective, x)
+        value = float(self.in_objective(objective, terms)[0].sum()) + 0.0
         if not self.is_budgeted(objective):
             return value
         at = len(self.data.lower) + self.data.objectives.index(objective)
@@ -213,12 +199,12 @@ class Reading:
         """The crisp objective that this one is wherever x >= 0, and no product's parts cancel."""
         if objective.fuzzy_products.size:
             objective = objective_multiplied_out(objective)
-        weights, (keys, corners) = self.ranking_weights(objective), objective.fuzzy_coefficients
-        total = 1.0 if isinstance(objective.ranking, str) else float(weights.sum())
+        keys, corners = objective.fuzzy_coefficients
+        total = 1.0 if isinstance(objective.ranking, str) else float(np.sum(objective.ranking))
         costs, constant = objective.coefficients * total, objective.constant * total
-        costs[keys] = ranked(weights, corners)
+        costs[keys] = self.in_objective(objective, corners)[0]
         if objective.fuzzy_constant:
-            constant = float(weights @ np.array(objective.fuzzy_constant))
+            constant = self.in_objective(objective, np.c_[list(objective.fuzzy_constant)])[0].item()
         return replace(
             objective,
             coefficients=costs,
@@ -231,21 +217,27 @@ class Reading:
     def assess(self, x: Floats) -> tuple[Plan, Floats, Floats]:
         """The plan; by how much it misses the lower and the upper sides; and what is rounding."""
         data = self.data.sided
-        count, numbers = len(data.lower), data.fuzzy_coefficients
-        terms = data.coefficients * x[data.columns]
-        corners = np.bincount(data.entry_rows, terms, count) + _sums(
-            numbers.rows, numbers.corners, x[numbers.columns], count
+        count, numbers, products = len(data.lower), data.fuzzy_coefficients, data.fuzzy_products
+        parts = data.coefficients * x[data.columns]
+        crisp, owners = (
+            np.bincount(data.entry_rows, parts, count),
+            np.r_[numbers.rows, products.rows],
         )
-        sizes = np.bincount(data.entry_rows, np.abs(terms), count) + corners[3] - corners[0]
-        if data.fuzzy_products.size:
-            corners = corners + _product_sums(data.fuzzy_products, x, count)
-            sizes = sizes + _product_sizes(data.fuzzy_products, x, count)
+        terms = _fuzzy_terms(numbers.corners, x[numbers.columns], products, x)
+        corners = crisp + _sums(owners, terms, count)
+        sizes = np.bincount(data.entry_rows, np.abs(parts), count) + corners[3] - corners[0]
+        if products.size:
+            sizes = sizes + _product_sizes(products, x, count)
         rounding = _HOLDS + _HOLDS_OF_TERMS * sizes
-        high, low = read(self.row_weights, corners), read(self.row_weights[::-1], corners)
+        if self.measure is Measure.QUANTILE:  # which does not add up corner by corner
+            high, low = crisp + _sums(owners, self.in_rows(owners, terms), count)
+            attained = self._highest_quantile(crisp, owners, terms, rounding)
+        else:
+            high, low = self.in_rows(slice(None), corners)
+            lower_corners, upper_corners = self._side_corners
+            gaps = (lower_corners - corners[::-1], corners - upper_corners[::-1])
+            attained = np.minimum(*(self._highest(gap, rounding) for gap in gaps))
         misses = np.array([self.sides[0] - low, high - self.sides[1]])
-        lower_corners, upper_corners = self._side_corners
-        gaps = (lower_corners - corners[::-1], corners - upper_corners[::-1])
-        attained = np.minimum(*(self._highest(gap, rounding) for gap in gaps))
         if self.has_budgets:
             within_budgets = self._highest_within_budgets(x, rounding - misses)
             attained = np.where(self._budgeted_rows, within_budgets, attained)
@@ -264,20 +256,29 @@ class Reading:
         )
         return plan, misses, rounding
 
+    def _highest_quantile(self, crisp: Floats, owners: Ints, terms: Floats, room: Floats) -> Floats:
+        lower, upper = self._side_corners
+
+        def holds(levels: Floats, rows: Bools) -> Bools:
+            own = owners[chosen := rows[owners]]
+            each = readings(self.measure, levels[own], terms[:, chosen])
+            high, low = crisp + _sums(own, each, len(crisp))
+            least, most = (readings(self.measure, levels, side) for side in (lower, upper))
+            return np.asarray(np.maximum(least[0] - low, high - most[1]) <= room)
+
+        return _highest_that(holds, len(crisp))
+
     def _highest_within_budgets(self, x: Floats, room: Floats) -> Floats:
         """The highest confidence at which each row's threats fit this room on both sides."""
         count, uses = len(self.data.lower), self.threats.uses
-        low, high = np.zeros(count), np.ones(count)
-        at, uses = high, uses.take(uses.rows < 2 * count)
-        for _ in range(_HALVINGS):
-            harms = self._threats_at(uses, at[uses.rows // 2]).counted(x)
-            fits = (self._by_limit(uses, harms)[:, :count] <= room).all(axis=0)
-            low, high = np.where(fits, at, low), np.where(fits, high, at)
-            is_open = (low < high) & (room >= 0).all(axis=0)
-            at, uses = np.where(is_open, (low + high) / 2, low), uses.take(is_open[uses.rows // 2])
-            if not uses.size:
-                break
-        return low
+        uses = uses.take(uses.rows < 2 * count)
+
+        def fits(levels: Floats, rows: Bools) -> Bools:
+            own = uses.take(rows[uses.rows // 2])
+            harms = self._threats_at(own, levels[own.rows // 2]).counted(x)
+            return np.asarray((self._by_limit(own, harms)[:, :count] <= room).all(axis=0))
+
+        return _highest_that(fits, count)
 
     def _highest(self, gap: Floats, rounding: Floats) -> Floats:
         """The highest confidence at which the reading H of each of these numbers is at most 0."""

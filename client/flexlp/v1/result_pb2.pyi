@@ -25,6 +25,7 @@ class Measure(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     MEASURE_POSSIBILITY: _ClassVar[Measure]
     MEASURE_NECESSITY: _ClassVar[Measure]
     MEASURE_CREDIBILITY: _ClassVar[Measure]
+    MEASURE_QUANTILE: _ClassVar[Measure]
 
 class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -67,6 +68,7 @@ MEASURE_EXPECTED_INTERVAL: Measure
 MEASURE_POSSIBILITY: Measure
 MEASURE_NECESSITY: Measure
 MEASURE_CREDIBILITY: Measure
+MEASURE_QUANTILE: Measure
 ENGINE_UNSPECIFIED: Engine
 ENGINE_GLOP: Engine
 ENGINE_HIGHS: Engine

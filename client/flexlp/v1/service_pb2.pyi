@@ -177,14 +177,16 @@ class CurveEnd(_message.Message):
     def __init__(self, status: _Optional[_Union[_result_pb2.Status, str]] = ..., decision: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., ends_without_floors: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class CurveResponse(_message.Message):
-    __slots__ = ("points", "end", "progress")
+    __slots__ = ("points", "end", "progress", "follows")
     POINTS_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    FOLLOWS_FIELD_NUMBER: _ClassVar[int]
     points: _containers.RepeatedCompositeFieldContainer[_result_pb2.Point]
     end: CurveEnd
     progress: Progress
-    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
+    follows: float
+    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[CurveEnd, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., follows: _Optional[float] = ...) -> None: ...
 
 class FrontRequest(_message.Message):
     __slots__ = ("problem", "theta", "steps", "omit_plans", "after", "options", "strict_problem")
@@ -205,14 +207,16 @@ class FrontRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., theta: _Optional[float] = ..., steps: _Optional[int] = ..., omit_plans: _Optional[bool] = ..., after: _Optional[float] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class FrontResponse(_message.Message):
-    __slots__ = ("points", "end", "progress")
+    __slots__ = ("points", "end", "progress", "follows")
     POINTS_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    FOLLOWS_FIELD_NUMBER: _ClassVar[int]
     points: _containers.RepeatedCompositeFieldContainer[_result_pb2.Point]
     end: _result_pb2.Result
     progress: Progress
-    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
+    follows: float
+    def __init__(self, points: _Optional[_Iterable[_Union[_result_pb2.Point, _Mapping]]] = ..., end: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., follows: _Optional[float] = ...) -> None: ...
 
 class SweepConfidenceRequest(_message.Message):
     __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "steps", "levels", "skip", "strict_problem")

@@ -28,6 +28,10 @@ from flexlp_server.search.region import Region
 from flexlp_server.search.search import FloorsConflict, Search
 
 _RUN_SECONDS, _RUN_NUMBERS = 0.05, 100_000  # after which quick points are sent together
+_SAMPLED = (
+    "These are the best plans under {} even limits on {}. The front may have other points between "
+    "them, which more steps would find."
+)
 _IGNORED = "Priorities, and the floors of goals, play no part in a front."
 
 
@@ -75,7 +79,9 @@ def front(
         reason = copy(failure)  # without its traceback, which would hold the solver in memory
     yield from filter(None, [points])
     with closing(search):
-        return _end(search, asked.theta, reason)
+        end = _end(search, asked.theta, reason)
+    notices = [_SAMPLED.format(asked.steps + 1, model.labels.objectives.describe(1))]
+    return replace(end, notices=(*end.notices, *notices * bool(plane.may_skip)))
 
 
 def _points(

@@ -1,6 +1,7 @@
 """The least cautious plan that holds in a given share of random draws.
 
-Caution runs from 0 to 1. It is the confidence or, where that is given, the budget. Plans are
+Caution runs from 0 to 1. It is the confidence or, where that is given, the budget. With no measure
+it is the necessity, and below 0 the expected interval, which can enter a flat top. Plans are
 compared on one set of draws, and the chosen one's reliability is stated from another.
 """
 
@@ -61,6 +62,7 @@ class ReliabilitySearch:
             )
         self._data, self._choices, self._run = data, choices, run
         self._target = terms.reliability or 0.0
+        self._may_cross_cores = terms.measure is None and terms.confidence is None
         self._terms = replace(terms, measure=terms.measure or Measure.NECESSITY, reliability=None)
         figures = Figures.of(data)
         in_rows = figures.uses.rows[figures.uses.rows < 2 * len(data.lower)]
@@ -120,8 +122,11 @@ class ReliabilitySearch:
         return any(trial.result.status is status for trial in self._trials)
 
     def _search(self) -> None:
+        if self._narrowed(0.0, 1.0) == 0 and self._may_cross_cores and self._full_budget:
+            self._narrowed(-1.0, 0.0)
+
+    def _narrowed(self, low: float, high: float) -> float:
         """Halving, where a setting that leaves no plan counts as too cautious."""
-        low, high = 0.0, 1.0
         close_enough = math.sqrt(self._target * (1 - self._target) / self._draws)
         for step in range(_HALVINGS + 2):
             caution = (high, low)[step] if step < 2 else (low + high) / 2
@@ -141,10 +146,13 @@ class ReliabilitySearch:
             else:
                 high = caution
             if low == high or (step and 0 <= trial.assured - self._target < close_enough):
-                return
+                break
             self._run.remaining()
+        return high
 
     def _terms_at(self, caution: float) -> Terms:
+        if caution < 0:
+            return replace(self._terms, measure=Measure.EXPECTED_INTERVAL, confidence=1 + caution)
         if self._terms.confidence is None:
             return replace(self._terms, confidence=caution)
         # What a row needs grows only as the root of its figures, so small budgets get finer steps.
@@ -220,7 +228,7 @@ class ReliabilitySearch:
         broken = [row.name for row in rows if row.within_tolerance < 1]
         if self._has_met(Status.INFEASIBLE):
             remedy = "More caution leaves no plan."
-        elif result.measure is not Measure.NECESSITY or result.confidence != 1:
+        elif result.measure not in (Measure.NECESSITY, Measure.QUANTILE) or result.confidence != 1:
             remedy = 'The measure "necessity" at a confidence of 1 allows more caution.'
         else:
             remedy = "A budget, or a row's own confidence, limits the caution."

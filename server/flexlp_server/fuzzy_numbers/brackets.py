@@ -20,8 +20,9 @@ from flexlp._core.data import (
     with_costs,
 )
 from flexlp._core.errors import listed
+from flexlp._core.measures import settled
 from flexlp._core.products import NO_PRODUCTS
-from flexlp._core.reading import Reading, read, settled
+from flexlp._core.reading import Reading
 from flexlp._core.trapezoids import Trapezoids, cell_keys
 from flexlp_server.model.model import HELPER
 from flexlp_server.thresholds import DATA_NOISE
@@ -86,8 +87,7 @@ class Brackets:
         rows, corners = data.fuzzy_products.rows, data.fuzzy_products.corners
         parts = np.concatenate([data.entry_rows, data.fuzzy_coefficients.rows, rows])
         alone = np.bincount(parts, minlength=len(lower))[rows] == 1
-        weights = self._reading.row_weights[:, rows]
-        high, low = read(weights, corners), read(weights[::-1], corners)
+        high, low = self._reading.in_rows(rows, corners)
         limits = np.array(
             [lower - data.lower_tolerance, lower, upper, upper + data.upper_tolerance]
         )[:, rows]

@@ -8,7 +8,7 @@ import numpy as np
 
 from flexlp._core.enums import Measure
 from flexlp._core.errors import listed
-from flexlp._core.reading import Reading, read
+from flexlp._core.reading import Reading
 from flexlp_server.thresholds import DATA_NOISE
 
 _TYPED_WEIGHTS = 1e-6  # how far from 1 thirds and sixths may sum, typed to seven digits
@@ -61,7 +61,6 @@ def _bands(reading: Reading) -> list[str]:
     if not (equal := data.equalities[rows]).any():
         return []
     corners = np.hstack([cells.corners, products.corners, sides.corners])[:, equal]
-    weights = reading.row_weights[:, rows[equal]]
-    widths = read(weights[::-1], corners) - read(weights, corners)
-    wide = widths > DATA_NOISE * (np.abs(corners[0]) + np.abs(corners[3]))
+    high, low = reading.in_rows(rows[equal], corners)
+    wide = low - high > DATA_NOISE * (np.abs(corners[0]) + np.abs(corners[3]))
     return [data.row_names.all[i] for i in np.unique(rows[equal][wide]).tolist()]

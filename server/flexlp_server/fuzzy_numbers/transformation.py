@@ -20,7 +20,7 @@ import numpy as np
 from flexlp._core.data import Bools, Floats, Ints, ObjectiveData, ProblemData, compress
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.preferences import Preferences
-from flexlp._core.reading import Reading, ranked, read
+from flexlp._core.reading import Reading
 from flexlp._core.trapezoids import cell_keys
 from flexlp_server.fuzzy_numbers.brackets import Brackets
 from flexlp_server.fuzzy_numbers.protection import Protection, with_helpers
@@ -46,8 +46,9 @@ class _Transformation:
         self._rows, self._columns = numbers.rows, numbers.columns
         self._negative = (data.variable_lower < 0) & (data.variable_upper <= 0)
         self._either = (data.variable_lower < 0) & (data.variable_upper > 0)
-        weights = reading.row_weights[:, self._rows]
-        self._high, self._low = self._signed(weights, numbers.corners, self._columns)
+        high, low = reading.in_rows(self._rows, numbers.corners)
+        negative = self._negative[self._columns]  # H and L then change places
+        self._high, self._low = np.where(negative, low, high), np.where(negative, high, low)
         limiting = (np.isfinite(data.lower) | np.isfinite(data.upper))[self._rows]
         self._widths = (
             self._widths_of(self._high - self._low, numbers.corners, self._columns) * limiting
@@ -60,12 +61,6 @@ class _Transformation:
         for _, widths in self._costs:
             self._split |= widths != 0
 
-    def _signed(self, weights: Floats, corners: Floats, columns: Ints) -> tuple[Floats, Floats]:
-        """H and L, which change places for a variable that is never positive."""
-        high, low = read(weights, corners), read(weights[::-1], corners)
-        negative = self._negative[columns]
-        return np.where(negative, low, high), np.where(negative, high, low)
-
     def _widths_of(self, differences: Floats, corners: Floats, columns: Ints) -> Floats:
         """H - L, where a variable may take either sign and it is more than rounding."""
         real = np.abs(differences) > DATA_NOISE * (np.abs(corners[0]) + np.abs(corners[3]))
@@ -74,8 +69,7 @@ class _Transformation:
     def _costs_of(self, k: int, objective: ObjectiveData) -> tuple[ObjectiveData, Floats]:
         """The objective in the user's variables, and the cost of each one's helper."""
         linear, (columns, corners) = self._reading.linear(objective), objective.fuzzy_coefficients
-        positive = linear.coefficients[columns]
-        negative = ranked(self._reading.ranking_weights(objective)[::-1], corners)
+        positive, negative = self._reading.in_objective(objective, corners)
         linear.coefficients[columns] = np.where(self._negative[columns], negative, positive)
         widths = np.zeros(len(self._either))
         widths[columns] = self._widths_of(positive - negative, corners, columns)

@@ -97,6 +97,11 @@ class Model:
         if own.floors.any():
             self.rows = self.rows.without_floors()
 
+    def before(self, k: int) -> list[int]:
+        """The objectives of earlier priorities, in their order."""
+        ranks = [rank(objective.preference.priority) for objective in self.objectives]
+        return [j for j in self.order if ranks[j] < ranks[k]]
+
     @property
     def has_one_level(self) -> bool:
         """Whether every row and goal must reach the same membership, so that z(θ) decides."""

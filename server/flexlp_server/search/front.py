@@ -35,6 +35,8 @@ class Plane:
 
     def __init__(self, model: Model, after: float | None) -> None:
         self.costs = np.array(model.costs)
+        self.may_skip = False
+        """Points of the front may lie between those that are found."""
         self._sizes, self._after = np.abs(self.costs), math.inf
         if after is not None:
             constant = model.objectives[1].constant

@@ -55,7 +55,7 @@ class Record:
         self._plans: list[Known] = []
         self._unchecked: list[tuple[Floats, float]] = []
         self.was_goal_reached = False
-        """By the search that these plans were resumed from."""
+        """By a search of this record, or the one that its plans were resumed from."""
         self.forget_proofs()
 
     def forget_proofs(self) -> None:
@@ -119,7 +119,8 @@ class Record:
     def best_at(self, theta: float, first: int = 0) -> Known | None:
         """By objective `first`, and then by the others in their order."""
         allowed = (plan for plan in self.plans if plan.theta <= theta + THETA_ROUNDING)
-        return min(allowed, key=lambda plan: (plan.z[first], *plan.costs), default=None)
+        order = [first, *self.model.order]
+        return min(allowed, key=lambda plan: (*plan.z[order], *plan.costs), default=None)
 
     def z_bounds(self, k: int) -> list[tuple[float, float]]:
         return self._bounds[k]

@@ -16,7 +16,7 @@ from flexlp._core.data import Floats, Ints
 from flexlp._core.goal import Ends, Goal, rounding_of
 from flexlp._core.results import Point
 from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.program import Infeasible, NumericalFailure
+from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.model.rows import Rows
 from flexlp_server.proof.duality import Duals, Unproved
 from flexlp_server.search.goal_bracket import GoalBracket, Payoff
@@ -131,6 +131,7 @@ class Search(ABC):
         if self.known_goals is None:
             self.run.step = "goal"
             self.known_goals = [self._goal(k) for k in range(len(self.model.objectives))]
+            self.record.was_goal_reached = True
             if not self.gap:
                 self.record.goals = self.known_goals
         return self.known_goals
@@ -201,15 +202,31 @@ class Search(ABC):
             rounding = max(rounding_of(self.model.costs[k], row.x) for row in self.payoff)
             return Ends(min(values), max(values), rounding)
 
-        return self.model.goal(k, partial(self.best_value, k), ends)
+        def best() -> float:
+            return self._leading(k).reached[k] if self.model.before(k) else self.best_value(k)
+
+        return self.model.goal(k, best, ends)
+
+    def _leading(self, k: int, tight: bool = False) -> Region:
+        """The best plans for objective k, or if it has no limit, for earlier priorities and it."""
+        earlier = self.model.before(k)
+        try:
+            return self.optimum(k, tight=tight)
+        except Unbounded:
+            if not earlier:
+                raise
+        plans = self.optimum(earlier[0], tight=tight)
+        for j in (*earlier, k):
+            plans = plans.best(j)
+        return plans
 
     def _payoff_table(self) -> list[Payoff]:
         """With one objective this is z(1) and z(θ_min), and the goal is Werners'."""
-        table, count = [], len(self.model.objectives)
+        table = []
         for tight in (False,) if self.model.is_crisp else (False, True):
-            for first in range(count):
-                region = self.optimum(first, tight=tight)
-                for k in range(count):
+            for first in range(len(self.model.objectives)):
+                region = self._leading(first, tight)
+                for k in self.model.order:
                     region = region.best(k)
                 table.append(Payoff(region.level if tight else 1.0, first, region.plan))
         return table

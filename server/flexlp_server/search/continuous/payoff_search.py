@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from flexlp_server.lp.program import Infeasible, NumericalFailure
+from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.lp.solve import solver_for
 from flexlp_server.model.programs import with_level_columns
 from flexlp_server.search.continuous.program_search import ProgramSearch
@@ -17,7 +17,8 @@ class PayoffSearch(ProgramSearch):
         if not (self.plain or model.is_crisp or self._tightest):
             with suppress(Infeasible, NumericalFailure):  # θ_min may be above 0
                 for k in range(len(model.costs)):
-                    self._find_both_ends(k)
+                    with suppress(Unbounded):  # an earlier priority may bound it
+                        self._find_both_ends(k)
         return super()._payoff_table()
 
     def _find_both_ends(self, k: int) -> None:

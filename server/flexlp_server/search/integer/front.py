@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from flexlp_server.lp.lattice import steps_of
 from flexlp_server.lp.program import OutOfTime
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.front import Plane, Spot, undominated
@@ -44,6 +45,9 @@ def _unsent(spots: Iterable[Spot], plane: Plane) -> Iterator[Spot]:
 class _Solves:
     def __init__(self, plans: IntegerRegion, plane: Plane) -> None:
         self._plans, self._plane = plans, plane
+        assert plans.model.integer is not None
+        self._step = steps_of(plans.rows.matrix, plans.model.integer)[-1]
+        """Of the second objective, with which the rows end."""
         self._found: dict[Hashable, Spot] = {}
 
     def in_order(self, steps: int) -> Iterator[Spot]:
@@ -52,6 +56,9 @@ class _Solves:
         yield (left := self._result(ends[0], beside))
         right = self._result(ends[1], beside)
         limits = np.linspace(left.z[1], right.z[1], steps + 1)[1:-1].tolist()
+        self._plane.may_skip = right.is_below(left) and self._step * steps < (
+            left.z[1] - right.z[1] - left.noise[1]
+        )
         tasks = [self._task(limit, partial(self._under, limit, right)) for limit in limits]
         for i, limit in enumerate(limits):
             if right.is_below(left) and not self._is_kept(limit, left):
@@ -85,7 +92,7 @@ class _Solves:
         return self._plane.spot(best.plan, best.gap or 0.0)
 
     def _under(self, limit: float, right: Spot) -> Spot:
-        upper = np.append(self._plans.row_upper[:-1], limit)  # the rows end with the objectives
+        upper = np.append(self._plans.row_upper[:-1], limit)
         return self._best(replace(self._plans, row_upper=upper, known=right.x), 0)
 
     def _mixed(self, share: float) -> None:

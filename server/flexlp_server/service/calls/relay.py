@@ -31,6 +31,8 @@ class Checkpoint:
     plans: bytes = b""
     rest: bytes = b""
     crashes: int = 0
+    hangs: int = 0
+    """Each doubles the next worker's overrun, as the machine may only be slow."""
     failed_starts: int = 0
     """Workers that ended before they had the order, and so say nothing of its engines."""
     need: int = 0
@@ -90,7 +92,7 @@ class Relay:
         call, ticket, checkpoint = self._call, self._call.ticket, self.checkpoint
         tally: Note | None = None
         last: tuple[Note, bytes] | None = None
-        sent, overrun = False, _OVERRUN + _OVERRUN_PER_BYTE * ticket.need
+        sent, overrun = False, (_OVERRUN + _OVERRUN_PER_BYTE * ticket.need) * 2**checkpoint.hangs
         try:
             worker.due = time.monotonic() + _LONGEST_START
             worker.wait_until_ready()
@@ -117,8 +119,7 @@ class Relay:
                     yield note, payload
                     (checkpoint := self.checkpoint).learn(note)
                     yield from self._turn()
-                    spare = note["left"] + overrun if "left" in note else spare
-                    worker.due = time.monotonic() + spare
+                    worker.due = time.monotonic() + _spare_after(note, spare, overrun)
         except EOFError:
             self._lost(worker)
         except (GeneratorExit, Error):
@@ -155,6 +156,20 @@ class Relay:
             self._call.telemetry.log("warning", event, request_id=self._call.id)
         if has_hung:  # the next one has only to state the best plan
             self.checkpoint.left = 0.0
+            self.checkpoint.hangs += 1
+
+
+def _spare_after(note: Note, spare: float, overrun: float) -> float:
+    """Seconds until the worker counts as hung.
+
+    Once its time is spent, each answer earns it a new overrun. Progress does not: it comes from
+    another thread, even while an engine hangs.
+    """
+    if "left" not in note:
+        return spare
+    if note["left"] > 0:
+        return float(note["left"]) + overrun
+    return min(spare, overrun) if note.get("passing") and not note.get("items") else overrun
 
 
 def _drained(worker: Worker) -> tuple[Note, bytes] | None:

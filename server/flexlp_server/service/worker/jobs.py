@@ -47,6 +47,7 @@ class Job:
     kind: Any
     """The request's message."""
     _warm: Any = None
+    _position = b""
     _current: Request | ReliabilitySearch | None = None
 
     def __init__(
@@ -92,7 +93,11 @@ class Job:
     def resumption(self) -> bytes:
         """Put after the request, this asks for what is yet to come, in the time that is left."""
         spent = pb.Resume(seconds=self.run.seconds).SerializeToString()
-        return self._rest() + resuming(self.kind, spent)
+        return self._position + resuming(self.kind, spent)
+
+    def count_as_sent(self) -> None:
+        """The last response. Until then, a successor must make it again."""
+        self._position = self._rest()
 
     def progress(self) -> tuple[bytes, bytes | None]:
         """For another thread: a Progress, and any new plans as a suffix for the request."""
@@ -236,12 +241,14 @@ class CurveJob(Job):
     def responses(self) -> Iterator[Message]:
         for found in self._request().curve(self._max_error, self._plans, self._after):
             if isinstance(found, Ending):
-                last = pb.CurveResponse(end={"status": STATUS.number[found.status]})
+                last = pb.CurveResponse(follows=self._after)
+                last.end.status = STATUS.number[found.status]
                 last.end.ends_without_floors.extend(found.ends_without_floors)
                 self._end_with(found.decision, last.end.decision)
             else:
+                response = self._holding(found, pb.CurveResponse(follows=self._after))
                 self._after = found[-1].theta
-                yield self._holding(found, pb.CurveResponse())
+                yield response
         yield last
 
 
@@ -259,9 +266,9 @@ class FrontJob(Job):
     def responses(self) -> Iterator[Message]:
         for found in self._request().front(self._asked):
             if isinstance(found, Ending):
-                self._end_with(found.decision, (last := pb.FrontResponse()).end)
+                self._end_with(found.decision, (last := pb.FrontResponse(follows=self._after)).end)
             else:
-                response = self._holding(found, pb.FrontResponse())
+                response = self._holding(found, pb.FrontResponse(follows=self._after))
                 self._after = response.points[-1].objectives[1]
                 yield response
         yield last

@@ -212,7 +212,9 @@ class Loop:
     def _hand_over(self, order: Order, response: bytes) -> None:
         assert order.job and order.room
         order.run.pause()
-        self._send(order.standing(), response)
+        with self._writing:  # or progress could publish the new position first
+            order.job.count_as_sent()
+            self._send(order.standing(), response)
         order.room.acquire()
         if order.cancelled:
             raise Cancelled
