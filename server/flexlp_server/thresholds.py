@@ -89,6 +89,8 @@ GOAL_NOISES = 1e4
 
 # Exact arithmetic, and the answers that need it.
 
+TINY_PLAN = 0.01
+"""A problem with no side or bound this large has its rows' margins scaled down with it."""
 WIDE = 1e5
 """A matrix whose entries span this much is solved exactly from the start, if it is small."""
 EXACT_CELLS, MOST_EXACT_CELLS = 400, 2500

@@ -113,7 +113,5 @@ def test_the_async_client_and_the_command(server, tmp_path):
 @pytest.mark.parametrize("name", ["bgdbg1", "chemcom", "refinery", "pilot4i", "cplex2"])
 def test_public_infeasible_models(client, name):
     found = client.repair(flexlp.load(SHARED / f"infeasible/{name}.mps.gz"))
-    if name == "cplex2":  # which is all but feasible
-        assert found.status == "numerical_failure" and "so little" in found.notices[-1]
-    else:
-        assert found.changes and client.solve(found.problem).status == "optimal"
+    assert bool(found.changes) != (name == "cplex2")  # which misses by less than the margins
+    assert client.solve(found.problem).status == "optimal"

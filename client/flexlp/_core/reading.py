@@ -219,10 +219,8 @@ class Reading:
         data = self.data.sided
         count, numbers, products = len(data.lower), data.fuzzy_coefficients, data.fuzzy_products
         parts = data.coefficients * x[data.columns]
-        crisp, owners = (
-            np.bincount(data.entry_rows, parts, count),
-            np.r_[numbers.rows, products.rows],
-        )
+        crisp = np.bincount(data.entry_rows, parts, count).astype(float)
+        owners = np.append(numbers.rows, products.rows)
         terms = _fuzzy_terms(numbers.corners, x[numbers.columns], products, x)
         corners = crisp + _sums(owners, terms, count)
         sizes = np.bincount(data.entry_rows, np.abs(parts), count) + corners[3] - corners[0]

@@ -17,7 +17,7 @@ from flexlp._core.preferences import Preference, Preferences, rank
 from flexlp_server.lp.fixing import whole_if_near
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.model.rows import Rows
-from flexlp_server.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, STRAY_VALUE, WIDE
+from flexlp_server.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, STRAY_VALUE, TINY_PLAN, WIDE
 
 HELPER = "\0"
 """The name of each row and variable that a transformation has added. Users never see them."""
@@ -33,6 +33,18 @@ def _unit_of(objective: ObjectiveData) -> float:
     if objective.aspiration is not None:
         given.append(objective.aspiration - objective.constant)
     return math.ldexp(1.0, math.frexp(max(size, max(map(abs, given)) / LARGEST_GOAL))[1])
+
+
+def _scale_of(data: ProblemData) -> float:
+    """1, or less where every side and bound is tiny beside the coefficients."""
+    sides = np.concatenate([data.lower, data.upper, data.lower_tolerance, data.upper_tolerance])
+    bounds = np.append(data.variable_lower, data.variable_upper)
+    side, bound = (np.abs(each[np.isfinite(each)]).max(initial=0.0) for each in (sides, bounds))
+    if max(side, bound) >= TINY_PLAN:
+        return 1.0
+    return min(
+        max(side / np.abs(data.coefficients).min(initial=1.0), bound) / TINY_PLAN or 1.0, 1.0
+    )
 
 
 def parts_of(data: ProblemData) -> tuple[Preferences, Bools]:
@@ -81,6 +93,8 @@ class Model:
         self.rows = self._floored_rows = Rows(
             matrix, data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights
         )
+        if not has_integers:
+            self.rows.scale = _scale_of(data)
         self.order: Sequence[int] = range(len(self.costs))
         """Of the objectives: by priority, and then as listed."""
         if data.has_preferences:
@@ -207,4 +221,5 @@ class Model:
             np.concatenate([rows.upper_tolerance, [goal.tolerance for goal in goals]]),
             np.concatenate([rows.weights, [objective.weight for objective in self.objectives]]),
             preferences,
+            rows.scale,
         )

@@ -25,6 +25,8 @@ class Rows:
     upper_tolerance: Floats
     weights: Floats
     preferences: Preferences | None = None
+    scale: float = 1.0
+    """Below 1 for a problem whose whole plans are that small, and whose margins shrink with it."""
 
     @lazy
     def fuzzy(self) -> Bools:
@@ -34,7 +36,7 @@ class Rows:
     def margin(self) -> Floats:
         """The most by which a plan may miss each row's limits and still count as within them."""
         return self._within_tolerances(
-            row_margins(self.matrix.row_maxima(), self.lower, self.upper)
+            row_margins(self.matrix.row_maxima(), self.lower, self.upper, self.scale)
         )
 
     def _within_tolerances(self, margin: Floats) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from flexlp._core.data import INFINITE, Floats
-from flexlp._core.enums import Measure, choose
+from flexlp._core.enums import choose
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.options import SolveOptions, declared
 from flexlp._core.validation import number, real, require_length
@@ -28,9 +28,6 @@ def write_options(options: Mapping[str, Any], request: Any) -> bool:
     Returns whether any is one that the first release would ignore.
     """
     recent = False
-    if options.get("reliability") is not None and options.get("confidence") is None:
-        # The server's own default is one that the first SDKs with a reliability can read.
-        options = {**options, "measure": options.get("measure") or Measure.QUANTILE}
     for name, value in options.items():
         option = _OPTIONS[name]
         if option.kind is None or (value is None and (option.default is None or option.recent)):
@@ -38,9 +35,7 @@ def write_options(options: Mapping[str, Any], request: Any) -> bool:
         target, recent = request.options if name in _SHARED else request, recent or option.recent
         if option.word and isinstance(value, str):
             if value != option.word:
-                raise InvalidInputError(
-                    f"{name}: must be a number or {option.word}, got {shown(value)}"
-                )
+                raise InvalidInputError(f"{name}: must be {option.help}, got {shown(value)}")
             name, value = f"{name}_{value.replace('-', '_')}", True
         elif issubclass(option.kind, StrEnum):
             value = CODES[option.kind].number[choose(option.kind, value)]
