@@ -78,7 +78,7 @@ def may_take_long(problem: Problem, options: CallOptions) -> bool:
 def data_of(problem: Problem) -> ProblemData:
     if not isinstance(problem, Problem):
         raise InvalidInputError(f"problem: must be a flexlp.Problem, got {shown(problem)}")
-    return problem._data.portable
+    return problem._data
 
 
 @dataclass(frozen=True)

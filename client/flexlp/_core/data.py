@@ -163,6 +163,10 @@ class ProblemData:
         return any(products.size for products in self.all_products)
 
     @property
+    def nonzeros(self) -> int:
+        return len(self.portable.columns) + len(self.portable.fuzzy_products.columns)
+
+    @property
     def portable(self) -> ProblemData:
         """To save or send: without products where that changes no answer, for older readers."""
         return self if self.keeps_products or not self.has_products else self._simplest

@@ -440,8 +440,7 @@ class Problem(Editable):
 
     @property
     def num_nonzeros(self) -> int:
-        data = self._data.portable
-        return len(data.columns) + len(data.fuzzy_products.columns)
+        return self._data.nonzeros
 
     @property
     def notices(self) -> tuple[str, ...]:
