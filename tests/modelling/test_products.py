@@ -90,32 +90,12 @@ def part_by_part(figure, *parts):
     return flexlp.sum(figure * part for part in parts)
 
 
-@pytest.mark.parametrize(
-    "edit",
-    [
-        lambda p: None,
-        lambda p: p.spread_coefficients(0.5, "*"),
-        lambda p: p.spread_bounds("10%", "*"),
-        lambda p: p.spread_costs(0.5),
-        lambda p: p.set_tolerance("20%", "*"),
-        lambda p: p.set_bounds("r", upper=120),
-    ],
-)
-def test_a_sum_of_one_sign_is_still_version_2(edit):
+def test_one_figure_is_not_many_but_fills_as_many_cells():
     one, several = sums(whole), sums(part_by_part)
-    edit(one), edit(several)
-    assert one.to_dict() == several.to_dict() and one.to_dict()["version"] == 2
-    assert (one.num_nonzeros, one.notices) == (several.num_nonzeros, several.notices)
-    assert one == several == flexlp.Problem.from_dict(one.to_dict())
-
-
-def test_a_sum_is_kept_whole_where_version_3_is_in_use():
-    p = sums(whole)
-    p.set_bounds(p["b"], lower=-1)
-    document = p.to_dict()
-    assert document["version"] == 3 and all("products" in row for row in document["constraints"])
-    document["variables"]["b"] = {}
-    assert flexlp.Problem.from_dict(document).to_dict() == document
+    assert one != several and (one.to_dict()["version"], several.to_dict()["version"]) == (3, 2)
+    assert one.num_nonzeros == several.num_nonzeros == 5
+    one.set_bounds(one["b"], lower=-1)
+    assert one.num_nonzeros == 7
 
 
 def test_each_item_and_each_sign_is_a_use_of_its_own():

@@ -19,6 +19,7 @@ from flexlp._core.simulation import Simulation
 from flexlp._core.soft_limits import has_fuzzy_figures
 from flexlp._core.trade_off import ConfidenceTradeOff
 from flexlp._core.validation import whole_number
+from flexlp._modelling.doubts import doubt_notices
 
 _ROUNDING = 1e-5  # of a value: more than a solver leaves, or a sheet with six digits
 _ENOUGH_DRAWS = 100  # with fewer, the range of a 5% quantile runs past the lowest draw
@@ -47,6 +48,7 @@ class Simulator:
         simulation = simulate(data, x, self._draws, self._seed)
         gone = f"The plan names {listed(unknown)}, which the problem does not have."
         notices = [*[gone] * bool(unknown), *_of_plan(data, x), *_of_figures(data, simulation)]
+        notices += doubt_notices(data)
         if self._draws < _ENOUGH_DRAWS and data.objectives:
             notices.append(
                 f"With fewer than {_ENOUGH_DRAWS} draws, an objective's sampling errors may be "

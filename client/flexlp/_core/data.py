@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from flexlp._core.errors import UnknownNameError, shown, suggestion
 from flexlp._core.lazy import lazy
+from flexlp._core.origins import NO_SAMPLES, Origins, Samples
 from flexlp._core.preferences import NO_PREFERENCE, Preference, Preferences, levels_of
 from flexlp._core.products import NO_PRODUCTS, Products
 from flexlp._core.trapezoids import (
@@ -87,6 +88,9 @@ class ObjectiveData:
     ranking: Ranking = EXPECTED
     fuzzy_products: Products = NO_PRODUCTS
     preference: Preference = NO_PREFERENCE
+    samples: Samples = field(default=NO_SAMPLES, compare=False)
+    given_percent: float = field(default=0.0, compare=False)
+    """What the tolerance was given as, of an aspiration. Like `samples`, see `Origins`."""
 
     @property
     def is_soft(self) -> bool:
@@ -139,8 +143,7 @@ class ProblemData:
     """Of the rows. None if no row has any."""
     budgets: Floats | None = None
     """Each row's own, or NaN."""
-    keeps_products: bool = field(default=False, compare=False)
-    """Whether even separable products are saved and sent whole, as those of a file are."""
+    origins: Origins = field(default=Origins(), compare=False)
 
     @lazy
     def has_fuzzy_numbers(self) -> bool:
@@ -164,21 +167,11 @@ class ProblemData:
 
     @property
     def nonzeros(self) -> int:
-        return len(self.portable.columns) + len(self.portable.fuzzy_products.columns)
-
-    @property
-    def portable(self) -> ProblemData:
-        """To save or send: without products where that changes no answer, for older readers."""
-        return self if self.keeps_products or not self.has_products else self._simplest
-
-    @lazy
-    def _simplest(self) -> ProblemData:
-        bounds = self.widest_bounds
-        separable = all(products.separable(*bounds).all() for products in self.all_products)
-        if not separable or self.budgets is not None:
-            return replace(self)  # not itself, which would be a cycle for the collector
-        objectives = tuple(objective_multiplied_out(o) for o in self.objectives)
-        return rows_multiplied_out(replace(self, objectives=objectives))
+        """A bracket that could be multiplied out for a plain solve counts by the cells it fills."""
+        plain = self.has_products and self.budgets is None
+        if plain and all(each.separable(*self.widest_bounds).all() for each in self.all_products):
+            return len(rows_multiplied_out(self).columns)
+        return len(self.columns) + len(self.fuzzy_products.columns)
 
     @property
     def sided(self) -> ProblemData:
@@ -248,7 +241,8 @@ class ProblemData:
     def widest_bounds(self) -> tuple[Floats, Floats]:
         """With their tolerances spent."""
         below, above = self.variable_tolerances
-        return self.variable_lower - below, self.variable_upper + above
+        upper = self.variable_upper + above
+        return np.minimum(self.variable_lower - below, upper), upper  # rounding may cross them
 
     @property
     def binary(self) -> Bools:
@@ -259,6 +253,11 @@ class ProblemData:
         """Each variable's membership and tolerance used."""
         below, above = self.variable_tolerances
         return memberships(values, self.variable_lower, self.variable_upper, below, above)
+
+    @property
+    def has_crossed_sides(self) -> bool:
+        """Whether some row's lower side is above its upper, so that a plan may miss both."""
+        return bool(np.count_nonzero(self.lower > self.upper))
 
     @lazy
     def equalities(self) -> Bools:
@@ -282,14 +281,13 @@ class ProblemData:
         return (self.lower_tolerance > 0) | (self.upper_tolerance > 0)
 
     def same_as(self, other: ProblemData) -> bool:
-        first, second = (data._simplest if data.has_products else data for data in (self, other))
         return (
-            first.objective_names.all == second.objective_names.all
+            self.objective_names.all == other.objective_names.all
             and all(
                 _same_fields(a, b, but="name")
-                for a, b in zip(first.objectives, second.objectives, strict=True)
+                for a, b in zip(self.objectives, other.objectives, strict=True)
             )
-            and _same_fields(first, second, but="objectives")
+            and _same_fields(self, other, but="objectives")
         )
 
 
@@ -362,15 +360,11 @@ def rows_multiplied_out(data: ProblemData, chosen: Bools | None = None) -> Probl
     return replace(data, fuzzy_products=rest)
 
 
-def objective_multiplied_out(
-    objective: ObjectiveData, chosen: Bools | None = None
-) -> ObjectiveData:
+def objective_multiplied_out(objective: ObjectiveData) -> ObjectiveData:
     """As `rows_multiplied_out`."""
-    given = objective.fuzzy_products
-    chosen = np.ones(given.size, bool) if chosen is None else chosen
-    costs, constants = given.take(chosen).by_cell(), given.take(chosen).by_row()
+    costs, constants = objective.fuzzy_products.by_cell(), objective.fuzzy_products.by_row()
     costs = costs.added_to(objective.coefficients[costs.keys], objective.fuzzy_coefficients)
-    objective = replace(with_costs(objective, costs), fuzzy_products=given.take(~chosen))
+    objective = replace(with_costs(objective, costs), fuzzy_products=NO_PRODUCTS)
     if not constants.size:
         return objective
     earlier = np.array(objective.fuzzy_constant or objective.constant)
@@ -402,7 +396,12 @@ def memberships(
     preferences: Preferences | None = None,
 ) -> tuple[Floats, Floats]:
     """Each row's membership and tolerance used, at a plan known to be within the tolerances."""
-    over = activities - upper
-    tolerance = np.where(over > 0, upper_tolerance, lower_tolerance)
-    used = np.minimum(np.maximum(np.maximum(over, lower - activities), 0.0), tolerance)
+    over, under = activities - upper, lower - activities
+    is_over = over > 0
+    if np.count_nonzero(both := is_over & (under > 0)):  # between sides that cross
+        with np.errstate(invalid="ignore"):
+            worse = (over * lower_tolerance >= under * upper_tolerance) | (lower_tolerance == 0)
+        is_over = np.where(both, worse & (upper_tolerance > 0), is_over)
+    tolerance = np.where(is_over, upper_tolerance, lower_tolerance)
+    used = np.minimum(np.maximum(np.where(is_over, over, under), 0.0), tolerance)
     return 1.0 - levels_of(used / np.maximum(tolerance, 5e-324), preferences), used

@@ -46,6 +46,11 @@ class Tolerance:
             return self.amount * np.abs(np.where(finite, bounds, 0.0)) / 100
         return np.where(finite, self.amount, 0.0)
 
+    @property
+    def as_percent(self) -> float:
+        """0 for an amount."""
+        return self.amount * self.percent
+
     def vanishes_at(self, bound: Any) -> Any:
         return (bound == 0) & (self.percent and self.amount > 0)
 
@@ -54,6 +59,7 @@ def with_goal(
     objective: ObjectiveData, aspiration: Any, tolerance: Any, place: str
 ) -> ObjectiveData:
     """`objective` with this goal, where a percentage is one of the aspiration, or else of z(1)."""
+    percent = 0.0
     if aspiration is not None:
         aspiration = number(aspiration, f"{place}.aspiration")
     if tolerance is not None:
@@ -69,7 +75,15 @@ def with_goal(
                 "give the tolerance as an amount"
             )
         tolerance = number(parsed.of(aspiration or 0.0), place)
-    return replace(objective, aspiration=aspiration, tolerance=tolerance, tolerance_percent=None)
+        carried_over = tolerance == objective.tolerance and aspiration != objective.aspiration
+        percent = parsed.as_percent or objective.given_percent * carried_over
+    return replace(
+        objective,
+        aspiration=aspiration,
+        tolerance=tolerance,
+        tolerance_percent=None,
+        given_percent=percent,
+    )
 
 
 def stated_tolerance(objective: ObjectiveData) -> float | str | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -24,7 +25,7 @@ from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.products import NO_PRODUCTS, Product, Products
 from flexlp._core.trapezoids import EXPECTED, FRACTILE, Corners, Ranking, Trapezoids, as_written
 
-_FINITE = math.nextafter(INFINITE, 0)
+_ROUNDING = 1e-15  # of two sides' size: by this, tolerances typed as decimals may fail to meet
 
 
 def _fault(value: float) -> str:
@@ -65,16 +66,47 @@ def whole_number(value: Any, place: str, least: int) -> int:
 
 
 def bounds(lower: Any, upper: Any, place: str) -> tuple[float, float]:
-    """A pair of bounds as floats, where None or a huge value is no bound."""
+    """A pair of bounds as floats, where None or a huge value is no bound. They may cross."""
     pair = []
     for side, value, sign in (("lower", lower, -1), ("upper", upper, 1)):
         if value is None or sign * real(value, f"{place}: {side}") >= INFINITE:
             pair.append(sign * math.inf)
         else:
             pair.append(number(value, f"{place}: {side}"))
-    if pair[0] > pair[1]:
-        raise InvalidInputError(f"{place}: lower {pair[0]!r} is above upper {pair[1]!r}")
     return pair[0], pair[1]
+
+
+def require_meeting(lower: float, upper: float, tolerances: float, place: str) -> None:
+    """Sides may cross by as much as their two tolerances together."""
+    if lower > upper and _apart(lower, upper, tolerances):
+        beyond = f", by more than their tolerances of {tolerances:g} in all" * bool(tolerances)
+        raise InvalidInputError(f"{place}: lower {lower!r} is above upper {upper!r}{beyond}")
+
+
+def require_all_meeting(
+    lower: Floats, upper: Floats, tolerances: Floats, place_of: Callable[[int], str]
+) -> None:
+    crossed = np.flatnonzero(lower > upper)
+    for i in crossed[_apart(lower[crossed], upper[crossed], tolerances[crossed])][:1].tolist():
+        require_meeting(float(lower[i]), float(upper[i]), float(tolerances[i]), place_of(i))
+
+
+def _apart(lower: Any, upper: Any, tolerances: Any) -> Any:
+    return lower - upper > tolerances + (tolerances > 0) * _ROUNDING * (abs(lower) + abs(upper))
+
+
+def require_sides_meeting(data: ProblemData, *, as_fields: bool = False) -> None:
+    """Of every variable and row. A fault is laid to its name, or also to its field and index."""
+
+    def place(group: str, names: Names, i: int) -> str:
+        return f"{group}.lower[{i}] ({names.describe(i)})" if as_fields else names.describe(i)
+
+    if np.count_nonzero(data.variable_lower > data.variable_upper):
+        sides = data.variable_lower, data.variable_upper, data.variable_tolerances.sum(axis=0)
+        require_all_meeting(*sides, partial(place, "variables", data.variable_names))
+    if data.has_crossed_sides:
+        sides = data.lower, data.upper, data.lower_tolerance + data.upper_tolerance
+        require_all_meeting(*sides, partial(place, "constraints", data.row_names))
 
 
 def text(value: Any, place: str) -> str:
@@ -117,7 +149,7 @@ def validate(data: ProblemData) -> ProblemData:
     lower, upper = _bounds("constraints", data.lower, data.upper, rows)
     _check_amounts("constraints.weights", data.weights, rows)
     starts, columns, coefficients = _matrix(data)
-    return replace(
+    data = replace(
         data,
         variable_lower=variable_lower,
         variable_upper=variable_upper,
@@ -129,6 +161,10 @@ def validate(data: ProblemData) -> ProblemData:
         lower_tolerance=_tolerances("lower", data.lower_tolerance, lower, rows),
         upper_tolerance=_tolerances("upper", data.upper_tolerance, upper, rows),
     )
+    if data.bound_tolerances is not None:
+        data = replace(data, bound_tolerances=checked_bound_tolerances(data))
+    require_sides_meeting(data, as_fields=True)
+    return data
 
 
 def crisp_problem(
@@ -296,17 +332,14 @@ def _check_names(field: str, names: Names) -> None:
 
 
 def _bounds(group: str, lower: Floats, upper: Floats, names: Names) -> tuple[Floats, Floats]:
-    if np.count_nonzero(np.maximum(lower, -_FINITE) <= np.minimum(upper, _FINITE)) < len(lower):
-        _require(lower < INFINITE, f"{group}.lower", lower, names)
-        _require(upper > -INFINITE, f"{group}.upper", upper, names)
-        i = int((lower > upper).argmax())
-        _refuse(f"{group}.lower", i, names, f"lower {lower[i]} is above upper {upper[i]}")
+    _require(lower < INFINITE, f"{group}.lower", lower, names)
+    _require(upper > -INFINITE, f"{group}.upper", upper, names)
     return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)
 
 
-def checked_bound_tolerances(data: ProblemData, below: Floats, above: Floats) -> Floats | None:
+def checked_bound_tolerances(data: ProblemData) -> Floats | None:
     """As `ProblemData.bound_tolerances`, where an infinite bound has none."""
-    names = data.variable_names
+    names, (below, above) = data.variable_names, data.variable_tolerances
     both = np.array(
         [
             _tolerances("lower", below, data.variable_lower, names, "variables"),

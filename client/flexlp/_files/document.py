@@ -14,14 +14,23 @@ from flexlp._core import validation
 from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
+from flexlp._core.origins import Doubt, Samples
 from flexlp._core.preferences import NO_PREFERENCE, Preference, Preferences
 from flexlp._core.products import Product, Products
 from flexlp._core.soft_limits import require_capacities
 from flexlp._core.tolerance import Tolerance, stated_tolerance, with_goal
 from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
 from flexlp._core.validation import number, text
-from flexlp._modelling.builder import Builder, FuzzyRow, FuzzyTerms, bound_tolerances
-from flexlp._modelling.fuzzy import PRODUCT, Fuzzy, one_number, parts_of
+from flexlp._modelling.builder import (
+    Builder,
+    FuzzyRow,
+    FuzzyTerms,
+    SoftBounds,
+    bound_tolerances,
+    with_samples,
+)
+from flexlp._modelling.doubts import doubts_of
+from flexlp._modelling.fuzzy import PRODUCT, Fuzzy, one_number, parts_of, samples_of
 from flexlp._modelling.named import collected
 from flexlp._modelling.preferences import preference_of
 from flexlp._modelling.sides import SIDES, names_apart
@@ -34,7 +43,7 @@ _ADDED_IN = {
     "tolerances on variables or capacities, budgets, named figures and products",
 }
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
-_TOP_KEYS = ("version", "variables", "objectives", "constraints")
+_TOP_KEYS = ("version", "variables", "objectives", "constraints", "samples")
 _VARIABLE_KEYS = ("lower", "upper", "integer", *_TOLERANCES)
 _OBJECTIVE_KEYS = (
     "name",
@@ -102,10 +111,12 @@ def read_document(document: Any) -> Builder:
     for objective, terms in objectives:  # only now is the number of variables known
         objective.coefficients.resize(len(reader.columns), refcheck=False)
         objective.coefficients[list(terms)] = list(terms.values())
-    data = replace(reader.builder.data(), objectives=tuple(o for o, _ in objectives))
+    data, entries = with_samples(reader.builder.data(), *reader.samples), _get(top, "samples", [])
+    doubts = (_doubt(entry, f"samples[{k}]") for k, entry in enumerate(_list(entries, "samples")))
+    origins = data.origins._replace(doubts=tuple(doubts))
+    data = replace(data, objectives=tuple(o for o, _ in objectives), origins=origins)
     added = (product for o in data.objectives for _, product in o.fuzzy_products.each())
     reader.builder.replace_data(data, added, "objectives")
-    reader.builder.change(keeps_products=reader.builder.data().has_products)
     if reader.capacities:
         changes = [capacity_edit(np.array(rows), by) for by, rows in reader.capacities.items()]
         Softening(reader.builder, changes).commit()
@@ -130,6 +141,7 @@ class _Reader:
         self.columns: dict[str, int] = {}
         self.capacities: dict[Tolerance, list[int]] = {}
         self.preferences: dict[int, Preference] = {}
+        self.samples: list[Samples] = []
         self._objective_names: set[str] = set()
         for name, entry in _mapping({} if variables is None else variables, "variables").items():
             place = f"variables[{shown(name)}]"
@@ -140,12 +152,11 @@ class _Reader:
                     f"{place}.integer: must be true or false, got {shown(integer)}"
                 )
             sides = spec.get("lower", 0.0), spec.get("upper")
-            self._add_variable(name, place, *sides, integer)
-            if given := {key: spec[key] for key in _TOLERANCES if key in spec}:
-                for key, value in given.items():
-                    Tolerance.parse(value or 0, f"{place}: {key}")  # a list is not one for each
-                amounts = bound_tolerances([name], *sides, given, place)
-                self.builder.soften_bounds(self.columns[name], amounts)
+            given = {key: spec[key] for key in _TOLERANCES if key in spec}
+            for key, value in given.items():
+                Tolerance.parse(value or 0, f"{place}: {key}")  # a list is not one for each
+            soft = bound_tolerances([name], *sides, given, place)
+            self._add_variable(name, place, *sides, integer, soft)
 
     def objective(self, entry: Any, place: str) -> tuple[ObjectiveData, dict[int, float]]:
         spec = _mapping(entry, place, _OBJECTIVE_KEYS, required=("sense", *_terms_key(entry)))
@@ -153,7 +164,7 @@ class _Reader:
         if name and name in self._objective_names:
             raise InvalidInputError(f"{place}.name: duplicate name {shown(name)}")
         self._objective_names.add(name)
-        given = _named(_get(spec, "constant", 0.0), f"{place}.constant")
+        given = self._number(_get(spec, "constant", 0.0), f"{place}.constant")
         parts = parts_of(given)
         constant, corners = _figure(parts.rest if parts else given, f"{place}.constant")
         terms, fuzzy = self._expression(spec, place, parts.alone() if parts else ())
@@ -179,7 +190,7 @@ class _Reader:
         if "lower" not in spec and "upper" not in spec:
             raise InvalidInputError(f"{place}: needs lower, upper or both")
         name, (terms, fuzzy) = _name(spec, place), self._expression(spec, place)
-        given = [_named(spec.get(side), f"{place}: {side}") for side in SIDES]
+        given = [self._number(spec.get(side), f"{place}: {side}") for side in SIDES]
         sides, corners = _sides(given, place)
         rests, of_bound = names_apart(given, place)
         own = FuzzyRow(fuzzy, corners[0], corners[1], spec.get("confidence"), spec.get("budget"))
@@ -219,6 +230,7 @@ class _Reader:
         required = ("figure",) if is_constant else ("figure", "terms")
         spec = _mapping(entry, place, _PRODUCT_KEYS, required)
         corners = _corners(spec["figure"], f"{place}.figure")
+        self.samples.append(samples_of(spec["figure"]))
         terms, fuzzy, named = self._terms(spec.get("terms", {}), place)
         if fuzzy or named:
             raise InvalidInputError(f"{place}.terms: {PRODUCT}")
@@ -240,7 +252,7 @@ class _Reader:
                     )
                 self._add_variable(name, place, 0.0, None, False)
             if type(value) not in (float, int) or not abs(value) < INFINITE:
-                value = _named(value, at := f"{place}[{shown(name)}]")
+                value = self._number(value, at := f"{place}[{shown(name)}]")
                 if parts := parts_of(value):
                     named += parts.times(self.columns[name])
                 value, corners = _figure(parts.rest if parts else value, at)
@@ -249,13 +261,38 @@ class _Reader:
             terms[self.columns[name]] = value
         return terms, fuzzy, named
 
-    def _add_variable(self, name: Any, place: str, lower: Any, upper: Any, integer: bool) -> None:
+    def _number(self, value: Any, place: str) -> Any:
+        if samples := samples_of(value):
+            self.samples.append(samples)
+        return _named(value, place)
+
+    def _add_variable(
+        self,
+        name: Any,
+        place: str,
+        lower: Any,
+        upper: Any,
+        integer: bool,
+        soft: Sequence[SoftBounds] = (),
+    ) -> None:
         checked = text(name, f"{place}: a variable's name")
-        self.columns[name] = self.builder.add_variable(checked, lower, upper, integer, place)
+        self.columns[name] = self.builder.add_variable(checked, lower, upper, integer, place, soft)
 
 
 def _preference(spec: Mapping[str, Any], place: str) -> Preference:
     return preference_of((spec.get("priority"), spec.get("floor"), spec.get("shape")), place)
+
+
+def _doubt(entry: Any, place: str) -> Doubt:
+    spec = _mapping(entry, place, Doubt._fields)
+    given = _list(_get(spec, "columns", []), at := f"{place}.columns")
+    # YAML may have taken a label for a number.
+    columns = tuple(text(str(c) if isinstance(c, (int, float)) else c, at) for c in given)
+    if ("values" in spec) == ("correlation" in spec):
+        raise InvalidInputError(f"{place}: needs either values or correlation")
+    if "values" in spec:
+        return Doubt(columns, values=validation.whole_number(spec["values"], f"{place}.values", 1))
+    return Doubt(columns, correlation=number(spec["correlation"], f"{place}.correlation"))
 
 
 def _terms_key(entry: Any) -> tuple[str, ...]:
@@ -331,7 +368,7 @@ def write_document(data: ProblemData) -> dict[str, Any]:
     """Leaves out what is default. Reading it back gives an equal problem."""
     if not data.variable_names.count:
         raise InvalidInputError("variables: a problem needs at least one variable")
-    data, names = data.portable, data.variable_names.all
+    names = data.variable_names.all
     if data.capacities:  # a later edit may have spoilt one, and the file could not be read back
         require_capacities(data, np.array(data.capacities))
     bounds = zip(
@@ -367,11 +404,19 @@ def write_document(data: ProblemData) -> dict[str, Any]:
         }
         for o in data.objectives
     ]
+    samples = [
+        {
+            "columns": list(columns),
+            **_without_defaults(values=(values, None), correlation=(r, None)),
+        }
+        for columns, values, r in doubts_of(data)
+    ]
     return {
         "version": _lowest_version(data),
         "variables": variables,
         "objectives": objectives,
         "constraints": _rows(data),
+        **({"samples": samples} if samples else {}),
     }
 
 

@@ -34,8 +34,9 @@ from flexlp._core.validation import (
     text,
     validate,
 )
+from flexlp._modelling.builder import with_samples
 from flexlp._modelling.families import Family
-from flexlp._modelling.fuzzy import Fuzzy, gathered, members_of, named_entries
+from flexlp._modelling.fuzzy import Fuzzy, gathered, members_of, named_entries, samples_of
 from flexlp._modelling.grids import unmasked
 from flexlp._modelling.labels import Axis, is_labelled, label_text
 from flexlp._modelling.named import Parts, collected
@@ -128,10 +129,11 @@ def problem(
         numbers = checked_trapezoids(Trapezoids(keys, values[:, keys]), field, owners.describe)
         named[field] = named_entries(number, partial(arranged, field))
         if field == "c":
-            costs = with_costs(data.objectives[0], numbers)
+            costs = with_costs(replace(data.objectives[0], samples=samples_of(number)), numbers)
             data = replace(data, objectives=(with_named_costs(costs, named["c"], "c"),))
         else:
             data = with_sides(data, field, numbers)
+    data = with_samples(data, *(samples_of(fuzzy[field]) for field in fuzzy if field != "c"))
     if any(named.values()):
         data = _with_named_rows(data, named)
         require_one_figure_per_name(data.all_products, "from_arrays")

@@ -13,12 +13,20 @@ import numpy as np
 
 from flexlp._core.data import INFINITE, Floats, Ints, Names, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.origins import NO_SAMPLES, Samples, widened
 from flexlp._core.preference_rules import require_tolerance, require_tolerances
 from flexlp._core.preferences import NO_PREFERENCE, Preference, Preferences
 from flexlp._core.products import Product, Products
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, Trapezoids, expected
-from flexlp._core.validation import bounds, number, share
+from flexlp._core.validation import (
+    bounds,
+    number,
+    require_all_meeting,
+    require_meeting,
+    require_sides_meeting,
+    share,
+)
 from flexlp._modelling.cautions import Percentages
 from flexlp._modelling.named import collected, remember
 from flexlp._modelling.tolerances import NO_BOUND, bound_amounts, side_tolerances
@@ -47,6 +55,16 @@ class FuzzyTerms(NamedTuple):
 
     coefficients: Mapping[int, Corners]
     products: tuple[Product, ...]
+    samples: Samples = NO_SAMPLES
+
+
+class SoftBounds(NamedTuple):
+    """A variable's tolerances, and the percentages that they were given as."""
+
+    below: float
+    above: float
+    percent_below: float
+    percent_above: float
 
 
 class FuzzyRow(NamedTuple):
@@ -75,8 +93,9 @@ class Builder:
     def __init__(self, data: ProblemData = EMPTY, notices: Sequence[str] = ()) -> None:
         self._data = data
         self._variables: dict[str, tuple[float, float, bool]] = {}
-        self._soft_bounds: dict[int, tuple[float, float]] = {}
-        self._rows: list[tuple[float, float, float, float, float]] = []
+        self._soft_bounds: dict[int, SoftBounds] = {}
+        self._rows: list[tuple[float, ...]] = []
+        """The sides, the tolerances, the weight, and the percentages as in `Origins`."""
         self._row_names: list[str] = []
         self._taken_row_names: set[str] | None = None
         self._row_sizes: list[int] = []
@@ -94,8 +113,9 @@ class Builder:
         self.found_no_rows = False
         """Whether a tolerance was given for every inequality, and there was none."""
 
-    def copy(self) -> Builder:
-        twin = Builder(self.data(), self.notices)
+    def copy(self, data: ProblemData | None = None) -> Builder:
+        """Or a draft with other `data`, which need not be valid until its next `replace_data`."""
+        twin = Builder(data or self.data(), self.notices)
         twin.percentages, twin.written_bounds = dict(self.percentages), dict(self.written_bounds)
         twin.found_no_rows = self.found_no_rows
         return twin
@@ -104,12 +124,18 @@ class Builder:
     def row_count(self) -> int:
         return self._data.row_names.count + len(self._rows)
 
-    def soften_bounds(self, first: int, amounts: Sequence[tuple[float, float]]) -> None:
+    def soften_bounds(self, first: int, amounts: Sequence[SoftBounds]) -> None:
         """Of the variables from this one on, as `bound_tolerances` gives them."""
-        self._soft_bounds |= {j: pair for j, pair in enumerate(amounts, first) if any(pair)}
+        self._soft_bounds |= {j: own for j, own in enumerate(amounts, first) if any(own)}
 
     def add_variable(
-        self, name: str, lower: Any, upper: Any, integer: bool, place: str = ""
+        self,
+        name: str,
+        lower: Any,
+        upper: Any,
+        integer: bool,
+        place: str = "",
+        soft: Sequence[SoftBounds] = (),
     ) -> int:
         """Without a `place`, a fault is laid to the variable of this name."""
         earlier, added = self._data.variable_names, self._variables
@@ -120,17 +146,32 @@ class Builder:
             place = place or f"variable {shown(name)}"
             if taken:
                 raise InvalidInputError(f"{place}: duplicate name")
-            added[name] = (*bounds(lower, upper, place), integer)
-        return earlier.count + len(added) - 1
+            lower, upper = bounds(lower, upper, place)
+            require_meeting(lower, upper, sum(own.below + own.above for own in soft), place)
+            added[name] = (lower, upper, integer)
+        index = earlier.count + len(added) - 1
+        if soft:
+            self.soften_bounds(index, soft)
+        return index
 
-    def add_variables(self, names: list[str], lower: Any, upper: Any, integer: Any) -> int:
+    def add_variables(
+        self,
+        names: list[str],
+        lower: Any,
+        upper: Any,
+        integer: Any,
+        soft: Sequence[SoftBounds] = (),
+    ) -> int:
         """Each argument is one value, or an array. Returns the position of the first."""
         old, count = self.data(), len(names)
         lower, upper = many_bounds(names, lower, upper)
+        tolerances = np.array([own.below + own.above for own in soft]) if soft else np.zeros(count)
+        require_all_meeting(lower, upper, tolerances, lambda j: f"variable {shown(names[j])}")
         if len({*names}) < count or not old.variable_names.positions.keys().isdisjoint(names):
             seen = Counter([*old.variable_names.all, *names])
             raise InvalidInputError(f"variable {shown(seen.most_common(1)[0][0])}: duplicate name")
         self._append_variables(names, lower, upper, np.broadcast_to(integer, count).astype(bool))
+        self.soften_bounds(old.variable_names.count, soft)
         return old.variable_names.count
 
     def add_row(
@@ -159,7 +200,7 @@ class Builder:
         lower, upper = bounds(*sides, place)
         weight = number(weight, f"{place}: weight", negative=False)
         given = side_tolerances(tolerances, place)
-        amounts, percentages, written = [], Percentages(), {}
+        amounts, percents, percentages, written = [], [], Percentages(), {}
         bracketed = 0.0  # a percentage counts the constants in brackets as moved, like any other
         for product in fuzzy.terms.products:
             bracketed += expected(product.corners) * product.constant
@@ -170,12 +211,14 @@ class Builder:
             if stated is None and tolerance.amount and tolerances.get(key) is not None:
                 raise InvalidInputError(f"{place}: has a {key} but no {side} side")
             amounts.append(number(tolerance.of(bound), f"{place}: {key}"))
+            percents.append(tolerance.as_percent if abs(bound) < INFINITE else 0.0)
             if is_moved and stated is not None:
                 written[self.row_count, side] = as_written
             if tolerance.vanishes_at(bound):
                 percentages[self.row_count, side] = None
             elif tolerance.percent and amounts[-1] and is_moved:
                 percentages[self.row_count, side] = as_written
+        require_meeting(lower, upper, sum(amounts), place)
         if fuzzy.of_bound:
             lower, upper = bounds(fuzzy.rests[0], fuzzy.rests[1], place)
             products = collected([*fuzzy.terms.products, *fuzzy.of_bound], place)
@@ -186,7 +229,7 @@ class Builder:
         self.written_bounds |= written
         if fuzzy != _CRISP:
             self._fuzzy_rows[self.row_count] = fuzzy._replace(confidence=confidence, budget=budget)
-        self._rows.append((lower, upper, amounts[0], amounts[1], weight))
+        self._rows.append((lower, upper, *amounts, weight, *percents))
         self._row_names.append(name)
         self._taken_names().add(name)
         self._row_sizes.append(len(terms[0]))
@@ -200,7 +243,7 @@ class Builder:
         table: Floats,
         vanished: list[tuple[int, str]],
     ) -> bool:
-        """Checked rows: their sizes, columns and values; and their sides, tolerances and weights.
+        """Checked rows: their sizes, columns and values; and a `table` in the order of `_rows`.
 
         Adds nothing, and says so, if a name is taken.
         """
@@ -267,6 +310,7 @@ class Builder:
 
         `added` are the products that the edit brings in, at this `place`.
         """
+        require_sides_meeting(data)
         require_tolerances(data)
         self._admit(added, data, place)
         self._data = data
@@ -280,14 +324,16 @@ class Builder:
         if self._rows:
             self._merge_rows()
         if self._soft_bounds:
-            amounts, added, self._soft_bounds = (
-                self._data.variable_tolerances.copy(),
-                self._soft_bounds,
-                {},
-            )
-            amounts[:, list(added)] = np.transpose(list(added.values()))
-            self._data = replace(self._data, bound_tolerances=amounts)
+            self._merge_soft_bounds()
         return self._data
+
+    def _merge_soft_bounds(self) -> None:
+        data, added, self._soft_bounds = self._data, self._soft_bounds, {}
+        percents = widened(data.origins.bound_percents, len(data.integer))
+        table = np.vstack([data.variable_tolerances, percents])
+        table[:, list(added)] = np.transpose(list(added.values()))
+        origins = data.origins._replace(bound_percents=table[2:])
+        self._data = replace(data, bound_tolerances=table[:2], origins=origins)
 
     def _merge_variables(self) -> None:
         added, self._variables = self._variables, {}
@@ -317,10 +363,14 @@ class Builder:
             added,
         )
         fields = ("lower", "upper", "lower_tolerance", "upper_tolerance", "weights")
+        table = np.array(self._rows).T
         arrays: dict[str, Any] = {
             field: np.append(getattr(old, field), values)
-            for field, values in zip(fields, np.array(self._rows).T, strict=True)
+            for field, values in zip(fields, table[:-2], strict=True)
         }
+        if table[-2:].any():
+            percents = np.hstack([widened(old.origins.row_percents, len(old.lower)), table[-2:]])
+            arrays["origins"] = old.origins._replace(row_percents=percents)
         if self._preferences or old.preferences:
             new = range(len(old.lower), self.row_count)
             given = Preferences.of(self._preferences.pop(i, NO_PREFERENCE) for i in new)
@@ -352,7 +402,7 @@ class Builder:
         budgets = {i: row.budget for i, row in rows.items() if row.budget is not None}
         count = len(data.lower)
         self._data = replace(
-            data,
+            with_samples(data, *(row.terms.samples for row in rows.values())),
             fuzzy_coefficients=data.fuzzy_coefficients.updated(Trapezoids.of(cells)),
             fuzzy_lower=data.fuzzy_lower.updated(Trapezoids.of(lower)),
             fuzzy_upper=data.fuzzy_upper.updated(Trapezoids.of(upper)),
@@ -360,6 +410,12 @@ class Builder:
             confidences=with_own(data.confidences, count, list(levels), list(levels.values())),
             budgets=with_own(data.budgets, count, list(budgets), list(budgets.values())),
         )
+
+
+def with_samples(data: ProblemData, *added: Samples) -> ProblemData:
+    if not any(added):
+        return data
+    return replace(data, origins=data.origins._replace(samples=data.origins.samples.union(*added)))
 
 
 def with_own(earlier: Floats | None, count: int, rows: Any, values: Any) -> Floats | None:
@@ -379,7 +435,7 @@ def many_bounds(names: Sequence[str], lower: Any, upper: Any) -> tuple[Floats, F
     ]
     if all(side.dtype.kind in "iuf" for side in sides):
         low, high = (side.astype(float) for side in sides)
-        if ((low <= high) & (low < INFINITE) & (high > -INFINITE)).all():
+        if ((low < INFINITE) & (high > -INFINITE)).all():
             return np.where(low > -INFINITE, low, -np.inf), np.where(high < INFINITE, high, np.inf)
     each = zip(names, *(side.tolist() for side in sides), strict=True)
     low, high = np.reshape([bounds(a, b, f"variable {shown(n)}") for n, a, b in each], (-1, 2)).T
@@ -388,8 +444,8 @@ def many_bounds(names: Sequence[str], lower: Any, upper: Any) -> tuple[Floats, F
 
 def bound_tolerances(
     names: Sequence[str], lower: Any, upper: Any, given: Mapping[str, Any], place: str
-) -> list[tuple[float, float]]:
-    """Below and above, for variables that are about to be added. Each may be one value or many."""
+) -> list[SoftBounds]:
+    """For variables that are about to be added. Each may be one value or many."""
     if all(value is None for value in given.values()):
         return []
     sides, found, asked = np.transpose(many_bounds(names, lower, upper)), [], False
@@ -402,7 +458,12 @@ def bound_tolerances(
             s: float(a[0])
             for s, a in bound_amounts(tolerances, low, high, own, len(names) == 1).items()
         }
-        found.append((amounts.get("lower", 0.0), amounts.get("upper", 0.0)))
+        percents = {side: tolerances[side].as_percent for side in amounts if amounts[side]}
+        found.append(
+            SoftBounds(
+                *(by.get(side, 0.0) for by in (amounts, percents) for side in ("lower", "upper"))
+            )
+        )
     if asked and not np.any(found):
         raise InvalidInputError(f"{place}: {NO_BOUND}")
     return found

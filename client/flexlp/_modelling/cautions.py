@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
+from flexlp._core.data import Floats, Names, ProblemData
 from flexlp._core.errors import listed
 from flexlp._core.soft_limits import switched_rows
+from flexlp._modelling.doubts import doubt_notices
 
 Percentages = dict[tuple[int, str], float | None]
 """Row sides whose tolerance is a percentage of a surprising bound: of 0, or of one that was
@@ -20,6 +21,7 @@ _BOUNDS_ADVICE = (
 _BIG_M = 100.0  # times the row's other coefficients
 _UNDONE = 10.0  # the same, for the tolerance
 _NEAR = 0.2  # of M: how far such a bound is from M, 2M or 3M
+_STILL_FITS, _ROUNDING = 0.05, 1e-9  # how far an amount may be from its percentage: of it, and more
 SEVERAL_OBJECTIVES = (
     "The problem has {} objectives, since each maximize or minimize adds one. Name them if that "
     "is meant; else pass replace=True, or use remove_objective."
@@ -47,12 +49,44 @@ def cautions(data: ProblemData, percentages: Percentages, found_no_rows: bool) -
             f": of {data.moved_side(side)[row]:g} and not of {written:g}, which gives "
             f"{getattr(data, f'{side}_tolerance')[row]:g}. Give an amount if you meant another."
         )
+    yield from _outgrown_percentages(data)
+    yield from doubt_notices(data)
     if sum(not (o.name or o.preference.priority) for o in data.objectives) > 1:
         yield SEVERAL_OBJECTIVES.format(len(data.objectives))
     if np.count_nonzero(data.integer) and (undone := _softened_switches(data)):
         yield (
             f"The tolerance of {listed(undone)} is sized by a big M, which undoes the row's logic: "
             "what it forbids is then allowed at almost no loss. Give such rows a tolerance of 0."
+        )
+
+
+def _outgrown_percentages(data: ProblemData) -> Iterator[str]:
+    """A percentage becomes an amount at once, and an edit may then move what it was one of."""
+    rows, variables = data.origins.row_percents, data.origins.bound_percents
+    if np.count_nonzero(rows):
+        sides = [data.moved_side("lower"), data.moved_side("upper")]
+        amounts = np.array([data.lower_tolerance, data.upper_tolerance])
+        yield from _outgrown(data.row_names, rows, amounts, np.array(sides))
+    if np.count_nonzero(variables):
+        bounds = np.array([data.variable_lower, data.variable_upper])
+        yield from _outgrown(data.variable_names, variables, data.variable_tolerances, bounds)
+    if any(o.given_percent for o in data.objectives):
+        goals = [(o.given_percent, o.tolerance, o.aspiration) for o in data.objectives]
+        yield from _outgrown(data.objective_names, *np.array(goals, float).T[:, None])
+
+
+def _outgrown(names: Names, percents: Floats, amounts: Floats, bounds: Floats) -> Iterator[str]:
+    """Each array has a line for each side."""
+    owners, sides = np.nonzero(percents.T * np.isfinite(bounds.T[: percents.shape[1]]))
+    percents, amounts, bounds = (each[sides, owners] for each in (percents, amounts, bounds))
+    off = np.abs(percents * np.abs(bounds) / 100 - amounts) > _STILL_FITS * amounts + _ROUNDING
+    for k in np.flatnonzero(off)[:1].tolist():
+        limit, edit = ("aspiration", "goal") if names.kind == "objective" else ("bound", "bounds")
+        yield (
+            f"The {limit} of {listed([names.all[i] for i in np.unique(owners[off])])} has moved, "
+            f"and its tolerance has kept its amount: {amounts[k]:g} is no longer "
+            f"{percents[k]:.3g}% of the {limit}, which is now {bounds[k]:g}. "
+            f"Give set_{edit} a tolerance to change it."
         )
 
 

@@ -9,22 +9,21 @@ from typing import Any
 import numpy as np
 
 from flexlp._core import validation
-from flexlp._core.data import ProblemData
+from flexlp._core.data import Ints, ProblemData
 from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.products import Products
 from flexlp._core.tolerance import with_goal
 from flexlp._core.validation import number
-from flexlp._modelling import spreading
-from flexlp._modelling.builder import Builder, many_bounds, with_own
+from flexlp._modelling import moving, spreading
+from flexlp._modelling.builder import Builder, with_own
 from flexlp._modelling.expressions import Variable
 from flexlp._modelling.families import Family
 from flexlp._modelling.fuzzy import spreads
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.preferring import goal_preference_change_of, row_preference_change_of
 from flexlp._modelling.shapes import StatedShape
-from flexlp._modelling.sides import SIDES, with_bounds
 from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
-from flexlp._modelling.tolerances import select_rows
+from flexlp._modelling.tolerances import rows_unless_variables, select, select_rows
 
 
 class Editable:
@@ -46,7 +45,7 @@ class Editable:
         """Make the nonzero costs fuzzy, by an amount or a percentage: of one objective, or all."""
         by, objectives = spreads(spread, below, above, "spread_costs"), list(self._data.objectives)
         for k in self._objectives_named(objective):
-            objectives[k] = spreading.spread_costs(self._data, objectives[k], by)
+            objectives[k] = spreading.spread_costs(objectives[k], by)
         self._builder.change(objectives=tuple(objectives))
         for k in self._objectives_named(objective):
             products = objectives[k].fuzzy_products
@@ -215,48 +214,54 @@ class Editable:
             self._builder.change(weights=weights)
 
     def set_bounds(
-        self, row: str | Variable | Any, *, lower: Any = None, upper: Any = None
+        self,
+        row: str | Variable | Any,
+        *,
+        lower: Any = None,
+        upper: Any = None,
+        tolerance: float | str | None = None,
+        lower_tolerance: float | str | None = None,
+        upper_tolerance: float | str | None = None,
     ) -> None:
-        """Move the sides that are given: of the row of this name, or of one variable or many.
+        """Move the sides that are given: of the rows with this name or pattern, or of variables.
 
-        A row's tolerances keep their amounts. An infinite side is none. A named figure that
-        multiplies no variable is part of the row's bound, and is replaced with it.
+        A pattern that matches no row means variables. An infinite side is none. A named figure
+        that multiplies no variable is part of the row's bound, and is replaced with it.
+        Tolerances keep their amounts, unless new ones are given as in `set_tolerance`.
         """
+        given: dict[str, object] = {
+            "tolerance": tolerance,
+            "lower_tolerance": lower_tolerance,
+            "upper_tolerance": upper_tolerance,
+        }
+        builder, data = self._builder, self._data
         if not isinstance(row, str):
-            self._set_variable_bounds(row, lower, upper)
-            return
-        data = self._data
-        i = data.row_names.index(row)
-        data = spreading.with_constants_moved(data, np.array([i]))
-        data, added, notices = with_bounds(data, i, (lower, upper))
-        self._builder.replace_data(data, added, data.row_names.describe(i))
-        self._notify(notices)
-        for side, bound in zip(SIDES, (lower, upper), strict=True):
-            if bound is not None and self._builder.written_bounds.pop((i, side), None) is not None:
-                self._builder.percentages.pop((i, side), None)
+            family, at = self._variables_among(row)
+            sides = [
+                bound if bound is None else family.matched(bound, f"set_bounds: {side}")
+                for side, bound in (("lower", lower), ("upper", upper))
+            ]
+            self._builder = moving.variable_bounds(builder, at, sides, given)
+            self._builder.notices += family.notices
+        elif (rows := rows_unless_variables(data, row)) is None:
+            at = select(data.variable_names, row)
+            self._builder = moving.variable_bounds(builder, at, (lower, upper), given)
+        else:
+            self._builder, notices = moving.row_sides(builder, row, rows, (lower, upper), given)
+            self._notify(notices)
 
-    def _set_variable_bounds(self, variables: Any, lower: Any, upper: Any) -> None:
+    def _variables_among(self, variables: Any) -> tuple[Family, Ints]:
         family, items = Family.of_members(
             [variables] if isinstance(variables, Variable) else variables
         )
-        data, items = self._data, list(items)
+        items = list(items)
         for item in items:
             if not isinstance(item, Variable):
                 raise InvalidInputError(
-                    f"set_bounds: takes a row's name or variables, got {shown(item)}"
+                    f"set_bounds: takes a name, a pattern or variables, got {shown(item)}"
                 )
             self._owner.require(item._owner, item.index, item.name, "set_bounds")
-        at = [item.index for item in items]
-        lowers, uppers = data.variable_lower.copy(), data.variable_upper.copy()
-        lowers[at], uppers[at] = many_bounds(
-            [item.name for item in items],
-            lowers[at] if lower is None else family.matched(lower, "set_bounds: lower"),
-            uppers[at] if upper is None else family.matched(upper, "set_bounds: upper"),
-        )
-        data = dataclasses.replace(data, variable_lower=lowers, variable_upper=uppers)
-        kept = validation.checked_bound_tolerances(data, *data.variable_tolerances)
-        self._builder.replace_data(dataclasses.replace(data, bound_tolerances=kept))
-        self._builder.notices += family.notices
+        return family, np.array([item.index for item in items], int)
 
     def _objectives_named(self, name: str | None) -> Sequence[int]:
         names = self._data.objective_names

@@ -14,6 +14,7 @@ import numpy as np
 
 from flexlp._core.data import Floats, Ints
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.origins import NO_SAMPLES, Samples
 from flexlp._core.plan import Evaluable
 from flexlp._core.trapezoids import Corners, as_written
 from flexlp._modelling.chains import refuse_chain
@@ -277,10 +278,16 @@ class FuzzyTerm(Expression):
     Its value at a plan is its expected value.
     """
 
-    __slots__ = ("corners", "name", "times")
+    __slots__ = ("corners", "name", "samples", "times")
 
-    def __init__(self, times: Expression | None, corners: Corners, name: str = "") -> None:
-        self.times, self.corners, self.name = times, corners, name
+    def __init__(
+        self,
+        times: Expression | None,
+        corners: Corners,
+        name: str = "",
+        samples: Samples = NO_SAMPLES,
+    ) -> None:
+        self.times, self.corners, self.name, self.samples = times, corners, name, samples
 
     def _value(self, value_of: Callable[[str], float]) -> float:
         return sum(self.corners) / 4 * (self.times._value(value_of) if self.times else 1.0)
@@ -290,6 +297,10 @@ class FuzzyTerm(Expression):
         if isinstance(self.times, Variable):
             return f"{number}*{self.times!r}"
         return f"{number}*({self.times!r})" if self.times else number
+
+
+def samples_among(leaves: Iterable[Any]) -> Samples:
+    return NO_SAMPLES.union(*{leaf.samples for leaf in leaves if isinstance(leaf, FuzzyTerm)})
 
 
 def fuzzy_text(corners: Iterable[float], name: str = "") -> str:

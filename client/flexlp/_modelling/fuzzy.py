@@ -11,6 +11,7 @@ import numpy as np
 from flexlp._core import validation
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
 from flexlp._core.lazy import lazy
+from flexlp._core.origins import NO_SAMPLES, Sample, Samples
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.trapezoids import Corners, expected
 from flexlp._modelling.corners import (
@@ -22,7 +23,7 @@ from flexlp._modelling.corners import (
     numbered,
     require_distinct,
 )
-from flexlp._modelling.expressions import Expression, FuzzyTerm, is_number
+from flexlp._modelling.expressions import Expression, FuzzyTerm, is_number, samples_among
 from flexlp._modelling.grids import boxed, grid
 from flexlp._modelling.labels import Axis, is_labelled, label_text, require_same_columns
 from flexlp._modelling.named import ZERO, Parts
@@ -45,9 +46,9 @@ class Fuzzy:
     __iter__ = None  # or indexing would make it pass for a sequence
 
     _sum: Expression | None = None
-    """Of one number that has names in it: the constants that it adds up."""
+    """Of one number that has names or samples in it: the constants that it adds up."""
     _members: Sequence[Fuzzy] = ()
-    """Of many numbers: those that have names in them."""
+    """Of many numbers: those that have such a sum."""
     _places: Any = None
     """In the shape of a corner: which of the members is there, from 1, or else 0."""
     _family: str | None = None
@@ -103,14 +104,26 @@ class Fuzzy:
         A DataFrame or a 2-D array gives one `Fuzzy` with a number for each column, and a dict of
         lists a dict of them. Empty cells are skipped, and at least three values must be left.
         """
-        found = sample_corners(history, quantiles)
+        found, samples = sample_corners(history, quantiles)
         if not isinstance(found, dict):
-            return Fuzzy(*found, name=name)
-        if name is None:
-            return {key: Fuzzy(*corners) for key, corners in found.items()}
-        names = [f"{validation.text(name, 'Fuzzy: name')}[{label_text(key)}]" for key in found]
-        require_distinct(names)
-        return {key: Fuzzy(*found[key], name=own) for key, own in zip(found, names, strict=True)}
+            return Fuzzy(*found, name=name)._resting_on(samples)
+        names: Sequence[str | None] = [None] * len(found)
+        if name is not None:
+            family = validation.text(name, "Fuzzy: name")
+            require_distinct(names := [f"{family}[{label_text(key)}]" for key in found])
+        each = zip(found, names, samples, strict=True)
+        return {key: Fuzzy(*found[key], name=n)._resting_on([sample]) for key, n, sample in each}
+
+    def _resting_on(self, samples: Sequence[Sample]) -> Fuzzy:
+        """Of numbers that were just made, with a sample each."""
+        if self._is_one:
+            name, (sample,) = self.name or "", samples
+            own = frozenset([Sample(name or sample.label, sample.values)])
+            self._sum = FuzzyTerm(None, self._corners, name, own)
+            return self
+        each = zip(np.asarray(self._singly()), samples, strict=True)
+        members = [number._resting_on([sample]) for number, sample in each]
+        return self._holding(like(self._corners[0], np.arange(1.0, len(members) + 1)), members)
 
     @staticmethod
     def _adding(constants: Expression) -> Fuzzy:
@@ -152,7 +165,7 @@ class Fuzzy:
         return self._sum is not None or isinstance(self._corners[0], float)
 
     @property
-    def _has_names(self) -> bool:
+    def _has_sums(self) -> bool:
         return self._sum is not None or bool(self._members)
 
     @property
@@ -199,7 +212,7 @@ class Fuzzy:
             require_same_columns(other, numbers)
         return grid(operation(_objects(other), numbers))
 
-    def _times(self, bracket: Expression) -> Expression:
+    def _times(self, bracket: Expression, samples: Samples = NO_SAMPLES) -> Expression:
         """One use is one figure, so a bracket of several parts is not multiplied out."""
         terms, constant = bracket._terms()
         factors: dict[Any, float] = {None: constant} if constant else {}
@@ -209,13 +222,15 @@ class Fuzzy:
             factors[leaf] = factors.get(leaf, 0.0) + factor
         if self._sum is not None:
             (figures, rest), crisp = self._parts, self._parts.rest[0] == self._parts.rest[3]
-            uses = (f * FuzzyTerm(bracket, c, name) for name, (c, f) in figures.items())
+            samples = samples_of(self)
+            uses = (f * FuzzyTerm(bracket, c, name, samples) for name, (c, f) in figures.items())
             if rest == ZERO:
                 return sum(uses, Expression())
-            return sum(uses, bracket * rest[0] if crisp else Fuzzy(*rest)._times(bracket))
+            return sum(uses, bracket * rest[0] if crisp else Fuzzy(*rest)._times(bracket, samples))
         if sum(map(bool, factors.values())) > 1 and self._corners[0] < self._corners[3]:
-            return Expression() + FuzzyTerm(bracket, self._corners)
-        return sum((c * FuzzyTerm(v, self._corners) for v, c in factors.items()), Expression())
+            return Expression() + FuzzyTerm(bracket, self._corners, "", samples)
+        uses = (c * FuzzyTerm(v, self._corners, "", samples) for v, c in factors.items())
+        return sum(uses, Expression())
 
     def _singly(self) -> Any:
         """As an array, Series or frame of single numbers."""
@@ -228,8 +243,8 @@ class Fuzzy:
         places = dense(self._places) if self._members else 0
         return like(self._corners[0], np.frompyfunc(one, 5, 1)(places, *map(dense, self._corners)))
 
-    def _with_names(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
-        """A sum with numbers, or a product with crisp ones, where there is a name to keep."""
+    def _with_sums(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
+        """A sum with numbers, or a product with crisp ones, that keeps names and samples."""
         if is_number(other):
             other = validation.number(float(other), "Fuzzy")
             if self._sum is not None:
@@ -243,7 +258,7 @@ class Fuzzy:
         elif self._is_one:
             return Fuzzy._adding(self._constant + other._constant)
         else:
-            return other._with_names(self, operation)
+            return other._with_sums(self, operation)
         if self._is_one:
             each = np.frompyfunc(lambda item: operation(self, item), 1, 1)
             return gathered(like(others, each(np.asarray(others))))
@@ -259,15 +274,15 @@ class Fuzzy:
         if _holds_expressions(other):
             return self._with_expression(other, operator.add)
         other = gathered(other)
-        if self._has_names or (isinstance(other, Fuzzy) and other._has_names):
-            return self._with_names(other, operator.add)
+        if self._has_sums or (isinstance(other, Fuzzy) and other._has_sums):
+            return self._with_sums(other, operator.add)
         theirs = other._corners if isinstance(other, Fuzzy) else (other,) * 4
         return Fuzzy(*map(operator.add, self._corners, theirs))
 
     __radd__ = __add__
 
     def __neg__(self) -> Fuzzy:
-        if self._has_names:
+        if self._has_sums:
             return self * -1.0
         return Fuzzy(*(0 - corner if self._is_one else -corner for corner in self._corners[::-1]))
 
@@ -288,8 +303,8 @@ class Fuzzy:
             raise InvalidInputError(PRODUCT)
         if _holds_expressions(other):
             return self._with_expression(other, operator.mul)
-        if self._has_names:
-            return self._with_names(other, operator.mul)
+        if self._has_sums:
+            return self._with_sums(other, operator.mul)
         if is_number(other):
             return Fuzzy(*(c * float(other) for c in self._corners[:: -1 if other < 0 else 1]))
         factors = other if is_labelled(other) else floats(other)
@@ -343,7 +358,8 @@ class Fuzzy:
     def __repr__(self) -> str:
         if self._is_one:
             return repr(self._parts)
-        name = f", name={self._family!r}" if self._family else ", named" * bool(self._members)
+        is_named = any(map(parts_of, self._members))
+        name = f", name={self._family!r}" if self._family else ", named" * is_named
         return f"Fuzzy(shape={self._corners[0].shape}{name})"
 
 
@@ -370,8 +386,20 @@ def parts_of(value: Any) -> Parts | None:
     return value._parts if has_sum and value._parts.figures else None
 
 
+def samples_of(value: Any) -> Samples:
+    """Behind one fuzzy number or many. Anything else has none."""
+    if not (isinstance(value, Fuzzy) and value._has_sums):
+        return NO_SAMPLES
+    if value._sum is not None:
+        return samples_among(value._sum._flatten().leaves)
+    places = value._places.tocoo().data if hasattr(value._places, "tocoo") else value._places
+    return NO_SAMPLES.union(
+        *(samples_of(value._members[int(k) - 1]) for k in np.unique(places) if k)
+    )
+
+
 def members_of(numbers: Fuzzy) -> tuple[Any, Sequence[Fuzzy]]:
-    """Those that have names, and in a corner's shape which of them is where, from 1."""
+    """Those that have names or samples, and in a corner's shape which of them is where, from 1."""
     return (numbers._places, numbers._members) if numbers._sum is None else (1.0, [numbers])
 
 
@@ -397,9 +425,11 @@ def gathered(value: Any) -> Any:
                 return items.item()
             split = np.frompyfunc(lambda v: v.corners if isinstance(v, Fuzzy) else (v,) * 4, 1, 4)
             numbers = Fuzzy(*(like(value, corner) for corner in split(items)))
-            named = np.reshape([bool(parts_of(item)) for item in items.flat], items.shape)
-            places = like(value, named * named.cumsum().reshape(items.shape))
-            return numbers._holding(places, items[named].tolist())
+            held = np.reshape(
+                [isinstance(v, Fuzzy) and v._has_sums for v in items.flat], items.shape
+            )
+            places = like(value, held * held.cumsum().reshape(items.shape))
+            return numbers._holding(places, items[held].tolist())
     return value
 
 

@@ -14,6 +14,7 @@ from flexlp._core.products import Product
 from flexlp._modelling.builder import Builder, FuzzyRow
 from flexlp._modelling.expressions import Comparison, Expression, is_number
 from flexlp._modelling.families import Family
+from flexlp._modelling.fuzzy import samples_of
 from flexlp._modelling.linear import Linear
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.preferences import preference_of, preferences_of
@@ -87,7 +88,9 @@ def _add_row(
         terms = terms._replace(constant=0.0, fuzzy_constant=None)
     if of_bound:
         rests, corners = _sides(rests, terms, place)
-    own = limits.confidence, limits.budget
+    own, fuzzy = (limits.confidence, limits.budget), terms.fuzzy
+    if samples := samples_of(lower) | samples_of(upper):
+        fuzzy = fuzzy._replace(samples=fuzzy.samples | samples)
     builder.add_row(
         place,
         name,
@@ -96,9 +99,7 @@ def _add_row(
         limits.tolerances,
         limits.weight,
         moved,
-        FuzzyRow(
-            terms.fuzzy, corners[0], corners[1], *own, *((of_bound, rests) if of_bound else ())
-        ),
+        FuzzyRow(fuzzy, corners[0], corners[1], *own, *((of_bound, rests) if of_bound else ())),
     )
 
 
@@ -176,7 +177,7 @@ def _add_at_once(
     if any(array.dtype.kind not in "iuf" for array in numbers):
         return False
     given = side_tolerances(limits.tolerances | dict.fromkeys(arrays, 1), "rows")
-    table, vanished = np.zeros((5, len(linear))), []
+    table, vanished = np.zeros((7, len(linear))), []
     for k, side in enumerate(("lower", "upper")):
         table[k] = (-np.inf, np.inf)[k] if stated[k] is None else stated[k] - linear.constants
         if stated[k] is None and limits[3 + k] is not None:
@@ -184,6 +185,7 @@ def _add_at_once(
         if side in given:
             amounts = arrays.get(f"{side}_tolerance", arrays.get("tolerance", 1))
             table[2 + k] = given[side].of_each(table[k]) * amounts
+            table[5 + k] = given[side].as_percent * np.isfinite(table[k])
             vanished += [
                 (i, side) for i in np.flatnonzero(given[side].vanishes_at(table[k])).tolist()
             ]

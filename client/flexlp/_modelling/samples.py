@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from flexlp._core import validation
+from flexlp._core.data import Floats
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.origins import Sample
 from flexlp._core.tolerance import DECIMAL
 from flexlp._modelling.expressions import is_number
 from flexlp._modelling.grids import unmasked
@@ -21,20 +23,26 @@ FEWEST_VALUES = 3
 _PLACE = "Fuzzy.from_samples"
 
 
-def sample_corners(history: Any, quantiles: Any) -> Any:
-    """A list of corners: numbers, or for a table arrays or Series. A dict gives a dict of lists."""
+def sample_corners(history: Any, quantiles: Any) -> tuple[Any, list[Sample]]:
+    """A list of corners: numbers, or for a table arrays or Series. A dict gives a dict of lists.
+
+    With it comes a sample for each column.
+    """
     shares = _shares(quantiles)
     if isinstance(history, Mapping):
-        return dict(zip(history, _by_column(history.items(), shares).T.tolist(), strict=True))
+        table, samples = _by_column(history.items(), shares)
+        return dict(zip(history, table.T.tolist(), strict=True)), samples
     if is_labelled(history) and history.ndim == 2:
-        table = _by_column(history.items(), shares)
-        return [sys.modules["pandas"].Series(corner, history.columns) for corner in table]
+        table, samples = _by_column(history.items(), shares)
+        return [sys.modules["pandas"].Series(corner, history.columns) for corner in table], samples
     label = getattr(history, "name", None)
     place = _PLACE if label is None else _column(label)
     cells = _cells(history, place)
     if cells.ndim == 2:
-        return list(_by_column(enumerate(cells.T), shares))
-    return _quantiles(cells, shares, place, in_table=False)
+        table, samples = _by_column(enumerate(cells.T), shares)
+        return list(table), samples
+    values = _values(cells, place, in_table=False)
+    return _quantiles(values, shares), [Sample("" if label is None else label_text(label), values)]
 
 
 def _shares(quantiles: Any) -> list[float]:
@@ -52,15 +60,15 @@ def _column(label: Any) -> str:
     return f"{_PLACE}: column {shown(label_text(label))}"
 
 
-def _by_column(columns: Iterable[tuple[Any, Any]], shares: list[float]) -> Any:
+def _by_column(columns: Iterable[tuple[Any, Any]], shares: list[float]) -> tuple[Any, list[Sample]]:
     """A line for each corner."""
-    found = [
-        _quantiles(_cells(values, place := _column(label)), shares, place, in_table=True)
+    samples = [
+        Sample(label_text(label), _values(_cells(values, at := _column(label)), at, in_table=True))
         for label, values in columns
     ]
-    if not found:
+    if not samples:
         raise InvalidInputError(f"{_PLACE}: the table has no columns")
-    return np.transpose(found)
+    return np.transpose([_quantiles(sample.values, shares) for sample in samples]), samples
 
 
 def _cells(values: Any, place: str) -> Any:
@@ -73,21 +81,25 @@ def _cells(values: Any, place: str) -> Any:
     return np.array(list(values), object)
 
 
-def _quantiles(cells: Any, shares: list[float], place: str, *, in_table: bool) -> list[float]:
+def _values(cells: Any, place: str, *, in_table: bool) -> Floats:
     if cells.ndim != 1:
         raise InvalidInputError(f"{place}: must be one column of values, got shape {cells.shape}")
     if cells.dtype.kind in "iuf":
-        values = cells.astype(float)
+        every: Floats = cells.astype(float)
     else:
-        values = np.array([_value(cell, place, in_table) for cell in cells], float)
-    values = values[~np.isnan(values)]
+        every = np.array([_value(cell, place, in_table) for cell in cells], float)
+    values = every[~np.isnan(every)]
     validation.number(float(max(values, key=abs, default=0.0)), f"{place}: each value")
     if len(values) < FEWEST_VALUES:
         raise InvalidInputError(
             f"{place}: needs at least {FEWEST_VALUES} values that are not empty, got {len(values)}"
         )
+    return every
+
+
+def _quantiles(values: Floats, shares: list[float]) -> list[float]:
     # Rounding in the interpolation must not leave a corner below the one before it.
-    return list(map(float, np.maximum.accumulate(np.quantile(values, shares))))
+    return list(map(float, np.maximum.accumulate(np.quantile(values[~np.isnan(values)], shares))))
 
 
 def _value(cell: Any, place: str, in_table: bool) -> float:

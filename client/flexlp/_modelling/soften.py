@@ -8,6 +8,7 @@ import numpy as np
 
 from flexlp._core.data import Ints
 from flexlp._core.errors import InvalidInputError, listed, shown
+from flexlp._core.origins import widened
 from flexlp._core.soft_limits import require_capacities, switched_rows
 from flexlp._core.tolerance import Tolerance
 from flexlp._core.validation import number
@@ -98,6 +99,8 @@ class Softening:
         self._disputed: dict[int, None] = {}
         self._found_no_rows = any(c.kind == "row" and not len(c.chosen) for c in changes)
         self._of_bounds = data.variable_tolerances.copy()
+        self._row_percents = widened(data.origins.row_percents, len(data.lower))
+        self._bound_percents = widened(data.origins.bound_percents, len(data.integer))
         self._capacities = np.zeros(len(data.lower), bool)
         self._capacities[list(data.capacities)] = True
         preferred = []
@@ -117,6 +120,9 @@ class Softening:
             upper_tolerance=self._amounts["upper"],
             bound_tolerances=self._of_bounds if self._of_bounds.any() else None,
             capacities=tuple(np.flatnonzero(self._capacities).tolist()),
+            origins=data.origins._replace(
+                row_percents=self._row_percents, bound_percents=self._bound_percents
+            ),
         )
         self._notices: list[str] = []
         if preferred:
@@ -127,13 +133,15 @@ class Softening:
         sides = data.variable_lower[at], data.variable_upper[at]
         for side, amounts in bound_amounts(change.given, *sides, change.place).items():
             self._of_bounds[int(side == "upper"), at] = amounts
+            percents = change.given[side].as_percent * (amounts > 0)
+            self._bound_percents[int(side == "upper"), at] = percents
 
     def _set_capacities(self, change: Edit) -> None:
         data, rows = self._builder.data(), change.chosen
         (tolerance,) = change.given.values()
         amounts = tolerance.of_each(data.coefficients[require_capacities(data, rows)])
         number(amounts.max(), f"{change.place}: capacity_tolerance")
-        self._capacities[rows] = amounts > 0
+        self._capacities[rows], self._row_percents[:, rows] = amounts > 0, 0.0
         for side, bounds in self._bounds.items():
             self._amounts[side][rows] = amounts * np.isfinite(bounds[rows])
             for row in rows.tolist():
@@ -155,6 +163,7 @@ class Softening:
         amounts = tolerance.of_each(bounds)
         number(amounts.max(initial=0.0), f"{place}: tolerance")
         self._amounts[side][rows] = amounts
+        self._row_percents[int(side == "upper"), rows] = tolerance.as_percent * np.isfinite(bounds)
         if change.particularity == NAME:
             row = int(rows[0])
             if self._named.setdefault((row, side), amounts[0]) != amounts[0]:

@@ -1,8 +1,7 @@
 """Making the figures of an existing problem fuzzy. A fuzzy one keeps its likeliest values.
 
-A spread is for each coefficient or bound, so a separable product is multiplied out first. Any
-other would change its meaning by that, and its one figure takes the spread. A named figure may be
-in use elsewhere, and is left as it is.
+A figure times a bracket takes the spread as the one figure that it is. A named figure may be in
+use elsewhere, and is left as it is.
 """
 
 from __future__ import annotations
@@ -16,8 +15,6 @@ from flexlp._core.data import (
     Ints,
     ObjectiveData,
     ProblemData,
-    objective_multiplied_out,
-    rows_multiplied_out,
     with_coefficients,
     with_costs,
     with_sides,
@@ -47,31 +44,18 @@ def _spread_figures(products: Products, chosen: Bools, by: Spreads) -> Products:
     return checked_products(products._replace(corners=corners), "spread")
 
 
-def _separable(data: ProblemData, rows: Ints) -> Bools:
-    products = data.fuzzy_products
-    separable = products.separable(*data.widest_bounds)
-    return np.asarray(separable & np.isin(products.rows, rows))
-
-
-def with_constants_moved(data: ProblemData, rows: Ints) -> ProblemData:
-    """Before the sides of these rows change, which hold every constant that can move to them."""
-    return rows_multiplied_out(data, _separable(data, rows) & (data.fuzzy_products.constants != 0))
-
-
-def spread_costs(data: ProblemData, objective: ObjectiveData, by: Spreads) -> ObjectiveData:
-    separable = objective.fuzzy_products.separable(*data.widest_bounds)
-    objective = objective_multiplied_out(objective, separable)
+def spread_costs(objective: ObjectiveData, by: Spreads) -> ObjectiveData:
     products = objective.fuzzy_products
-    products = _spread_figures(products, np.ones(products.size, bool), by)
+    products = _spread_figures(products, products.lengths > 0, by)
     objective = replace(objective, fuzzy_products=products)
     costs, keys = objective.coefficients, np.flatnonzero(objective.coefficients)
     return with_costs(objective, _spread(keys, costs[keys], objective.fuzzy_coefficients, by))
 
 
 def spread_coefficients(data: ProblemData, rows: Ints, by: Spreads) -> ProblemData:
-    data = rows_multiplied_out(data, _separable(data, rows))
     products = data.fuzzy_products
-    data = replace(data, fuzzy_products=_spread_figures(products, np.isin(products.rows, rows), by))
+    brackets = np.isin(products.rows, rows) & (products.lengths > 0)
+    data = replace(data, fuzzy_products=_spread_figures(products, brackets, by))
     chosen, earlier = np.isin(data.entry_rows, rows), data.fuzzy_coefficients
     keys = cell_keys(data.entry_rows[chosen], data.columns[chosen])
     earlier = earlier.take(np.isin(earlier.rows, rows))
@@ -85,7 +69,6 @@ def named_bounds(data: ProblemData) -> Products:
 
 def spread_bounds(data: ProblemData, rows: Ints, by: Spreads) -> ProblemData:
     rows = rows[~np.isin(rows, named_bounds(data).rows)]
-    data = with_constants_moved(data, rows)
     for side in ("lower", "upper"):
         values, earlier = getattr(data, side), getattr(data, f"fuzzy_{side}")
         keys, earlier = rows[np.isfinite(values[rows])], earlier.take(np.isin(earlier.keys, rows))

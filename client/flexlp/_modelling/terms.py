@@ -14,8 +14,14 @@ from flexlp._core.products import Product, Products
 from flexlp._core.trapezoids import Corners, Trapezoids, expected
 from flexlp._modelling import arrays
 from flexlp._modelling.builder import CRISP_TERMS, FuzzyTerms
-from flexlp._modelling.expressions import Expression, FuzzyTerm, Variable, variable_at
-from flexlp._modelling.fuzzy import Fuzzy, gathered, named_entries, one_number
+from flexlp._modelling.expressions import (
+    Expression,
+    FuzzyTerm,
+    Variable,
+    samples_among,
+    variable_at,
+)
+from flexlp._modelling.fuzzy import Fuzzy, gathered, named_entries, one_number, samples_of
 from flexlp._modelling.labels import by_name, is_labelled
 from flexlp._modelling.named import collected
 from flexlp._modelling.owner import Owner
@@ -73,7 +79,8 @@ def terms_of(expression: Expression, owner: Owner, place: str) -> Terms:
         for figure, bracket, factor in uses.values()
         if factor
     ]
-    terms = Terms(columns, values, constant, FuzzyTerms({}, collected(products, place)), None)
+    fuzzy = FuzzyTerms({}, collected(products, place), samples_among(leaves))
+    terms = Terms(columns, values, constant, fuzzy, None)
     return _with_fuzzy(terms, rough, place) if rough else terms
 
 
@@ -96,7 +103,7 @@ def _with_fuzzy(terms: Terms, rough: list[tuple[int, Floats]], place: str) -> Te
     constant, own = crisp.pop(_CONSTANT), fuzzy.pop(_CONSTANT, None)
     own = own if own and own[0] < own[3] else None
     return Terms(
-        list(crisp), list(crisp.values()), constant, FuzzyTerms(fuzzy, terms.fuzzy.products), own
+        list(crisp), list(crisp.values()), constant, terms.fuzzy._replace(coefficients=fuzzy), own
     )
 
 
@@ -120,8 +127,10 @@ def objective_of(source: Any, owner: Owner, variables: Names, place: str) -> Obj
     if isinstance(source, Expression):
         terms = terms_of(source, owner, place)
         np.add.at(costs, np.array(terms.columns, int), terms.values)
-        objective = ObjectiveData(False, costs, terms.constant, fuzzy_constant=terms.fuzzy_constant)
-        fuzzy, products = terms.fuzzy
+        fuzzy, products, samples = terms.fuzzy
+        objective = ObjectiveData(
+            False, costs, terms.constant, fuzzy_constant=terms.fuzzy_constant, samples=samples
+        )
         if products:
             objective = replace(objective, fuzzy_products=Products.of((0, p) for p in products))
         return with_costs(objective, Trapezoids.of(fuzzy)) if fuzzy else objective
@@ -140,5 +149,5 @@ def objective_of(source: Any, owner: Owner, variables: Names, place: str) -> Obj
         return ObjectiveData(False, vector(source))
     numbers = Trapezoids(np.arange(variables.count), np.array([vector(c) for c in source.corners]))
     numbers = validation.checked_trapezoids(numbers, place, variables.describe)
-    objective = with_costs(ObjectiveData(False, costs), numbers)
+    objective = with_costs(ObjectiveData(False, costs, samples=samples_of(source)), numbers)
     return arrays.with_named_costs(objective, named_entries(source, vector), place)

@@ -8,7 +8,7 @@ import numpy as np
 
 from flexlp._core.data import Bools, Floats, Names, ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.validation import checked_bound_tolerances, require_length, row_indices, validate
+from flexlp._core.validation import require_length, row_indices, validate
 from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
 from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
 from flexlp._core.wire.preferences import with_preferences, write_preferences
@@ -108,6 +108,9 @@ def read_problem(message: pb.Problem) -> ProblemData:
     integer = variables.array("integer", FLAG)
     if len(integer):
         require_length("variables.integer", len(integer), n, "variable")
+    soft = None
+    if message.variables.lower_tolerance or message.variables.upper_tolerance:
+        soft = np.array([per_variable(f"{side}_tolerance", 0.0) for side in ("lower", "upper")])
     crisp = validate(
         ProblemData(
             variable_names=Names("variable", n, message.variables.names[:]),
@@ -124,12 +127,10 @@ def read_problem(message: pb.Problem) -> ProblemData:
             lower_tolerance=per_row("lower_tolerance", 0.0),
             upper_tolerance=per_row("upper_tolerance", 0.0),
             weights=per_row("weights", 1.0),
+            bound_tolerances=soft,
         )
     )
     data = with_fuzzy_numbers(crisp, message)
-    if message.variables.lower_tolerance or message.variables.upper_tolerance:
-        given = per_variable("lower_tolerance", 0.0), per_variable("upper_tolerance", 0.0)
-        data = replace(data, bound_tolerances=checked_bound_tolerances(data, *given))
     if message.constraints.capacities:
         rows = row_indices("constraints.capacities", constraints.array("capacities", INDEX), m)
         data = replace(data, capacities=tuple(rows.tolist()))
