@@ -6,7 +6,7 @@ import pytest
 
 from support import ROOT
 
-RELEASES = ["9584f7b", "530ea50"]
+RELEASES = ["9584f7b", "530ea50", "5e3bf9e"]
 
 
 @pytest.fixture(scope="session", params=RELEASES)

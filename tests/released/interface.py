@@ -65,7 +65,18 @@ def _command(*arguments):
 
 
 def flags():
-    for verb in ("", "solve", "sweep", "sweep-confidence", "compare", "convert", "serve"):
+    for verb in (
+        "",
+        "solve",
+        "sweep",
+        "sweep-confidence",
+        "compare",
+        "convert",
+        "serve",
+        "front",
+        "repair",
+        "simulate",
+    ):
         usage = _command(*verb.split(), "--help").split("\n\n")[0]
         yield from (f"flexlp {verb} {flag}" for flag in re.findall(r"--[a-z-]+", usage))
 
@@ -74,7 +85,7 @@ def _keys(place, value):
     if isinstance(value, list):
         for item in value:
             yield from _keys(place, item)
-    elif isinstance(value, dict) and not place.endswith(".variables"):
+    elif isinstance(value, dict) and not place.endswith((".variables", "_prices", "_memberships")):
         for key, item in value.items():
             yield f"{place}.{key}"
             yield from _keys(f"{place}.{key}", item)
@@ -103,20 +114,27 @@ def outputs():
     with flexlp.Client() as client:
         curve = client.curve(flexlp.load(CASES / "safi-5.1.json"))
         yield from (f"dict curve.{key}" for key in curve.to_dict())
-        yield from _fuzzy_outputs(client)
+        repair = client.repair(flexlp.load(CASES / "rows-conflict.json"))
+        yield from _keys("dict repair", repair.to_dict())
+        yield from _later_outputs(client)
 
 
-def _fuzzy_outputs(client):
+def _later_outputs(client):
     problem = flexlp.load(FUZZY / "with-tolerances.json")
     answers = {
         "fuzzy-result": client.solve(problem, "compensatory", measure="credibility"),
         "confidence-sweep": client.sweep_confidence(problem, levels=[0.5]).collect(),
+        "simulation": problem.simulate(client.solve(problem), draws=100),
+        "front": client.front(flexlp.load(CASES / "zimmermann-1978.json")),
+        "version-3": client.solve(
+            flexlp.load(TESTS / "released/version-3/saved.json"), explain=True, budget=1
+        ),
     }
     for name, answer in answers.items():
         yield from _keys(f"dict {name}", answer.to_dict())
         with tempfile.TemporaryDirectory() as folder:
             answer.to_csv(table := Path(folder, "table.csv"))
-            header, *lines = csv.reader(table.read_text().splitlines())
+            header, *lines = csv.reader(table.read_text("utf-8-sig").splitlines())
         yield from (f"csv {name} column {i} {title}" for i, title in enumerate(header))
         yield from (f"csv {name} kind {line[0]}" for line in lines if header[0] == "kind")
 

@@ -8,6 +8,8 @@ import flexlp
 from flexlp import Fuzzy
 from support import Server, case, near
 
+before_version_3 = pytest.mark.parametrize("release", ["9584f7b", "530ea50"], indirect=True)
+
 
 def trade(sign, in_objective=False):
     p = flexlp.Problem()
@@ -20,19 +22,32 @@ def trade(sign, in_objective=False):
 
 
 @pytest.mark.parametrize("release", ["530ea50"], indirect=True)
-def test_a_sum_is_solved_and_a_difference_refused(release):
-    worst = {"measure": "necessity", "confidence": 1}
+def test_a_figure_times_a_bracket_is_refused(release):
+    plain = flexlp.Problem()
+    plain.minimize(a := plain.variable("a"))
+    plain.constrain(Fuzzy(4, 5, 6) * a >= 100)
     with Server(env=release) as old, flexlp.Client(old.address) as client:
-        assert client.solve(trade(1), **worst).objective == near(20)
-        for difference in (trade(-1), trade(-1, in_objective=True)):
+        for bracket in (trade(1), trade(-1), trade(1, in_objective=True)):
             for call in (client.solve, client.curve, lambda p: next(client.sweep_confidence(p))):
                 with pytest.raises(flexlp.ServerTooOldError, match="too old"):
-                    call(difference)
-        items = list(client.solve_many([trade(1), trade(-1)] * 3, streams=1, **worst))
-        assert [item.result.objective for item in items[::2]] == near([20] * 3)
-        assert all(isinstance(item.error, flexlp.ServerTooOldError) for item in items[1::2])
+                    call(bracket)
+        problems = [plain, trade(1), trade(-1)] * 2
+        items = list(client.solve_many(problems, streams=1, measure="necessity", confidence=1))
+        assert [item.result.objective for item in items[::3]] == near([25] * 2)
+        del items[::3]
+        assert all(isinstance(item.error, flexlp.ServerTooOldError) for item in items)
 
 
+def test_sides_that_cross_are_refused(release):
+    p = flexlp.Problem()
+    p.maximize(x := p.variable("x"))
+    p.constrain(x, lower=10, upper=8, tolerance=2)
+    refusal = pytest.raises(flexlp.InvalidInputError, match="is above upper")
+    with Server(env=release) as old, flexlp.Client(old.address) as client, refusal:
+        client.solve(p)
+
+
+@before_version_3
 @pytest.mark.parametrize("option", [{"start": [20, 5] + [0] * 600}, {"satisfaction_gap": 0.1}])
 def test_newer_options_are_refused_and_not_ignored(release, option):
     p = flexlp.Problem()
@@ -46,6 +61,7 @@ def test_newer_options_are_refused_and_not_ignored(release, option):
         assert client.solve(p).satisfaction_range is None
 
 
+@before_version_3
 def test_soft_bounds_capacities_and_repairs_are_refused(release):
     bounded, switched = flexlp.Problem(), flexlp.Problem()
     bounded.maximize(bounded.variable("x", upper=4, tolerance=1))
@@ -63,6 +79,7 @@ def test_soft_bounds_capacities_and_repairs_are_refused(release):
                 call(problem)
 
 
+@before_version_3
 def test_priorities_floors_shapes_and_no_objective_are_refused(release):
     plain = flexlp.Problem()
     plain.maximize(x := plain.variable("x"))
@@ -84,6 +101,7 @@ def test_priorities_floors_shapes_and_no_objective_are_refused(release):
         assert all(isinstance(item.error, flexlp.ServerTooOldError) for item in others)
 
 
+@before_version_3
 def test_named_figures_budgets_and_reliability_are_refused(release):
     def capped(name=None, **own):
         p = flexlp.Problem()

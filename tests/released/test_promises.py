@@ -23,7 +23,7 @@ HERE = Path(__file__).parent
 def test_no_name_argument_flag_key_or_column_has_gone(server, monkeypatch):
     monkeypatch.setenv("FLEXLP_SERVER", server.address)
     promised = set((HERE / "interface.txt").read_text().splitlines())
-    assert len(promised) > 1400 and not promised - facts()
+    assert len(promised) > 2400 and not promised - facts()
 
 
 def every_key():
@@ -55,7 +55,27 @@ def every_key_of_version_2():
     return p
 
 
-VERSIONS = {"version-1": every_key, "version-2": every_key_of_version_2}
+def every_key_of_version_3():
+    p, rate = flexlp.Problem(), Fuzzy(4, 5, 6.5, name="rate")
+    x = p.variable("no", lower=-3, upper=8.5, lower_tolerance=0.5, upper_tolerance="20%")
+    y, site = p.variable("Größe [1]", upper=9), p.variable("open", binary=True)
+    profit = rate * x + Fuzzy(1, 2, 4) * (x + 2 * y) + Fuzzy(1, 3, name="2024")
+    p.maximize(profit, aspiration=40, tolerance=12, priority=2, floor=0.25, shape=[(0.5, 0.8)])
+    p.constrain(y <= 8 * site, name="capacity")
+    p.set_capacity_tolerance("25%")
+    p.set_floor(0.5, "capacity")
+    p.constrain(rate * (x - y + 1) >= 2, tolerance=1.5, priority=1, budget=1.5, name="income")
+    demand = Fuzzy(6, 7, 8, 10, name="demand")
+    p.constrain(x + y <= demand, tolerance=2, shape=[(0.25, 0.9), (0.75, 0.2)], name="market")
+    p.constrain(x + Fuzzy(0, 0.5, 2), lower=-4, upper=9, name="range")
+    return p
+
+
+VERSIONS = {
+    "version-1": every_key,
+    "version-2": every_key_of_version_2,
+    "version-3": every_key_of_version_3,
+}
 
 
 @pytest.mark.parametrize("name", ["saved.json", "saved.yaml", "saved.json.gz", "typed.yaml"])
@@ -67,6 +87,13 @@ def test_released_files_open_whole(version, name):
 @pytest.mark.parametrize("version", VERSIONS)
 def test_a_problem_is_saved_in_the_oldest_version_that_holds_it(version):
     assert VERSIONS[version]().to_dict() == json.loads((HERE / version / "saved.json").read_text())
+
+
+def test_a_bracket_that_was_saved_as_many_figures_stays_many(client):
+    # 5e3bf9e saved this from Fuzzy(4, 5, 8) * x.sum() <= 60, with twenty variables up to 1.
+    p = flexlp.load(HERE / "version-2" / "multiplied-out.json")
+    worst = client.solve(p, measure="necessity", confidence=1, budget=1)
+    assert worst.objective == near(20 * 60 / 103) and p.to_dict()["version"] == 2
 
 
 EVERY_CALL = """
@@ -92,6 +119,16 @@ with flexlp.Client(sys.argv[1]) as client:
     results += [client.solve(p, measure="necessity", confidence="max-min")]
 print(json.dumps([r.objective for r in results]))
 """
+VERSION_3_CALLS = """
+import json, sys, flexlp
+p, how = flexlp.load(sys.argv[2]), {"measure": "necessity", "confidence": 0.8}
+with flexlp.Client(sys.argv[1]) as client:
+    result = client.solve(p, explain=True, budget=1, **how)
+    reliable = client.solve(p, reliability=0.9)
+    repair = client.repair(p, **how)
+statuses = [result.status, reliable.status, repair.status]
+print(json.dumps([statuses, result.satisfaction, p.simulate(reliable).within_tolerance]))
+"""
 FUZZY_OBJECTIVES = [1292.17592596] * 2 + [1044.28030306] * 2 + [1185.04624757]
 
 
@@ -109,18 +146,29 @@ def test_a_released_sdk_works_against_this_server(release, server):
     assert others == near([0.5] * 3) and error == "InvalidInputError"
 
 
-@pytest.mark.parametrize("release", ["530ea50"], indirect=True)
+@pytest.mark.parametrize("release", ["530ea50", "5e3bf9e"], indirect=True)
 def test_a_released_sdk_solves_fuzzy_numbers_on_this_server(release, server):
     objectives = printed_by(FUZZY_CALLS, release, server, FUZZY / "with-tolerances.json")
     assert objectives == near(FUZZY_OBJECTIVES)
 
 
-@pytest.mark.parametrize("release", ["530ea50"], indirect=True)
+@pytest.mark.parametrize("release", ["530ea50", "5e3bf9e"], indirect=True)
 def test_a_released_server_solves_this_sdks_fuzzy_numbers(release):
     p = flexlp.load(FUZZY / "with-tolerances.json")
     with Server(env=release) as old, flexlp.Client(old.address) as client:
         result = client.solve(p, measure="credibility", confidence=0.6)
         assert result.objective == near(FUZZY_OBJECTIVES[0])
+
+
+@pytest.mark.parametrize("release", ["5e3bf9e"], indirect=True)
+def test_version_3_is_solved_alike_whichever_end_is_the_released_one(release, server):
+    file = HERE / "version-3" / "saved.json"
+    with Server(env=release) as old:
+        answers = [
+            printed_by(VERSION_3_CALLS, *ends, file) for ends in ((release, server), ({}, old))
+        ]
+    assert answers[0][1] == near(answers[1][1])
+    assert all(statuses == ["optimal"] * 3 and held > 0.89 for statuses, _, held in answers)
 
 
 @pytest.mark.parametrize("release", ["9584f7b"], indirect=True)
