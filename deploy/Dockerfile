@@ -1,4 +1,4 @@
-# From the project's root: docker build -f deploy/Dockerfile -t flexlp:0.1.0 .
+# From the project's root: docker build -f deploy/Dockerfile -t flexlp:0.2.0 .
 FROM python:3.12-slim-bookworm AS build
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./

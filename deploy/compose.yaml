@@ -5,7 +5,7 @@ name: flexlp
 services:
   flexlp-replicas:
     build: {context: .., dockerfile: deploy/Dockerfile}
-    image: flexlp:0.1.0
+    image: flexlp:0.2.0
     environment:
       FLEXLP_TOKEN_FILE: /run/secrets/tokens
       FLEXLP_ALLOW_INSECURE: "true"  # Envoy ends TLS, and only Envoy shares this network

@@ -9,4 +9,4 @@ configMapGenerator:
     files: [envoy.yaml, drain.sh]
 images:
   - name: flexlp  # add newName for your registry
-    newTag: 0.1.0
+    newTag: 0.2.0

@@ -28,7 +28,7 @@ spec:
             matchLabels: {app.kubernetes.io/name: flexlp}
       containers:
         - name: flexlp
-          image: flexlp:0.1.0
+          image: flexlp:0.2.0
           env:
             - {name: FLEXLP_TOKEN_FILE, value: /etc/flexlp/tokens/tokens}
             # Envoy ends TLS, and the network policy below admits nothing else.
