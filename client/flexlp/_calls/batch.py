@@ -8,7 +8,7 @@ from copy import copy
 
 import numpy as np
 
-from flexlp._calls.requests import SolveCall, Template
+from flexlp._calls.requests import SolveCall, Template, data_of
 from flexlp._calls.retry import error_for
 from flexlp._calls.so_far import SoFar, keeping
 from flexlp._core.data import ProblemData
@@ -157,7 +157,7 @@ def groups(
     try:
         for index, problem in enumerate(problems):
             try:
-                matrix = matrices.encoded(data := template.data_of(problem))
+                matrix = matrices.encoded(data := data_of(problem))
                 call = SolveCall.of(problem, template, matrix=not matrix)
                 check_size(size := len(call.request) + len(matrix))  # as an older server needs it
             except Error as error:

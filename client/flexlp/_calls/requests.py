@@ -47,12 +47,6 @@ class Template(NamedTuple):
             request.strict_problem.SetInParent()
         return Template(request, Start(options.get("start")))
 
-    def data_of(self, problem: Problem) -> ProblemData:
-        """A budget and a reliability count figures, so each bracket must then stay one."""
-        data, options = data_of(problem), self.request.options
-        counts_figures = options.HasField("budget") or options.HasField("reliability")
-        return problem._data if counts_figures else data
-
 
 def solve_template(method: str, options: MethodOptions, kind: Any = pb.SolveRequest) -> Template:
     request = kind(method=METHOD.number[chosen := choose(Method, method)])
@@ -91,7 +85,7 @@ class SolveCall:
 
     @staticmethod
     def of(problem: Problem, template: Template, *, matrix: bool = True) -> SolveCall:
-        data, request = template.data_of(problem), pb.SolveRequest()
+        data, request = data_of(problem), pb.SolveRequest()
         request.CopyFrom(template.request)
         notices = problem.notices + template.start.write(data, request)
         (write_problem if matrix else write_all_but_matrix)(data, _place(data, request))
@@ -113,7 +107,7 @@ class StreamCall(Generic[Item]):
     rpc: str
 
     def __init__(self, problem: Problem, template: Template) -> None:
-        self._data, request = template.data_of(problem), template.request
+        self._data, request = data_of(problem), template.request
         self._notices = problem.notices + template.start.write(self._data, request)
         self._labels, self._request = Labels.of(self._data), request
         write_problem(self._data, _place(self._data, request))
