@@ -184,9 +184,9 @@ class Problem(Editable):
             place = f"variable {shown(name)}"
             given = _given_tolerances(place, binary, tolerance, lower_tolerance, upper_tolerance)
             amounts = bound_tolerances([name], lower, upper, given, place)
-        index = self._builder.add_variable(name, lower, upper, bool(integer or binary))
-        if amounts:
-            self._builder.soften_bounds(index, amounts)
+        index = self._builder.add_variable(
+            name, lower, upper, bool(integer or binary), soft=amounts
+        )
         return Variable(self._owner, index, name)
 
     def variables(
@@ -216,8 +216,7 @@ class Problem(Editable):
         each = {field: family.matched(value, f"{place}: {field}") for field, value in given.items()}
         lower, upper, integer = (each.pop(field) for field in ("lower", "upper", "integer"))
         amounts = bound_tolerances(names, lower, upper, each, place)
-        first = self._builder.add_variables(names, lower, upper, integer)
-        self._builder.soften_bounds(first, amounts)
+        first = self._builder.add_variables(names, lower, upper, integer, amounts)
         self._builder.notices += family.notices
         if family.index is None:
             made = (Variable(owner, j, each) for j, each in enumerate(names, first))

@@ -29,7 +29,7 @@ def least_changes(
     if terms.confidence == MAX_MIN:
         raise InvalidInputError("options.confidence: a repair takes a number, and not max-min")
     plain = with_an_objective(with_soft_limits_as_rows(data))
-    if data.has_fuzzy_numbers:
+    if data.has_fuzzy_numbers or plain.has_crossed_sides:
         plain = ordinary(terms.reading(plain))
     sides, moves = _moves(data, plain, rows)
     effort, notices = Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap), list[str]()

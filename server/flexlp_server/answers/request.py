@@ -8,6 +8,8 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from flexlp._core.data import ProblemData
 from flexlp._core.enums import MAX_MIN, Cause, Status
 from flexlp._core.errors import InvalidInputError
@@ -189,10 +191,14 @@ class Request:
             self._refuse_tiers("options.confidence: max-min", "give a number")
             self._confidences = self._confidence_search()
             self._reading = self._confidences.max_min()
-        elif terms.reads_fuzzy_numbers or data.has_fuzzy_numbers:
+        elif self._reads_figures or data.has_crossed_sides:  # a reading gives each side a row
             self._reading = terms.reading(data)
         self._search = self._search_of(self._reading, self._warm, terms.satisfaction_gap)
         return self._search
+
+    @property
+    def _reads_figures(self) -> bool:
+        return self._terms.reads_fuzzy_numbers or self._data.has_fuzzy_numbers
 
     def _refuse_tiers(self, what: str, remedy: str) -> None:
         if tiers_of(self._data):
@@ -229,7 +235,9 @@ class Request:
         return replace(result, notices=(notice, *result.notices))
 
     def _restored(self, result: Result, reading: Reading | None, *notices: str) -> Result:
-        result = restored(result, reading) if reading else result
+        if reading:
+            result = restored(result, reading)
+            result = result if self._reads_figures else _without_reading(result)
         result = with_measures(result, self._choices.definition.merit)
         result = with_own_objectives(in_own_limits(result, self._given), self._given)
         return (
@@ -264,6 +272,17 @@ class Request:
         return amended(
             replace(result, notices=(first, notice, *others)), run, explanation=explanation
         )
+
+
+def _without_reading(result: Result) -> Result:
+    """For a problem that had no figure to read."""
+    return replace(
+        result,
+        measure=None,
+        confidence=None,
+        objectives=tuple(replace(o, corners=None) for o in result.objectives),
+        _plan=result._plan and replace(result._plan, confidences=np.zeros(0)),
+    )
 
 
 def _rounded_down(confidence: float) -> float:

@@ -45,7 +45,7 @@ def is_stackable(data: ProblemData, terms: Terms, choices: Choices) -> bool:
         and not terms.reads_fuzzy_numbers
         and len(data.objectives) == 1
         and len(data.columns) > 0
-        and not (data.has_soft_limits or data.has_preferences)
+        and not (data.has_soft_limits or data.has_preferences or data.has_crossed_sides)
         and not (data.has_fuzzy_numbers or data.is_weighted or np.count_nonzero(data.integer))
     )
 
