@@ -82,7 +82,7 @@ def test_the_largest_double_is_no_bound(stub):
             "upper_tolerance[0] (row 'labour'): must be below 1e20",
         ),
         ({"lower_tolerance": [NAN, 0]}, "lower_tolerance[0] (row 'labour'): must be a number"),
-        ({"lower": [0, 13]}, "(row 'steel'): lower 13.0 is above upper 12.0"),
+        ({"lower": [0, 16]}, "(row 'steel'): lower 16.0 is above upper 12.0, by more than their"),
         ({"weights": [1, -1]}, "weights[1] (row 'steel')"),
         ({"columns": [0, 1, 0, 2]}, "columns[3] (row 'steel'): variable index 2 is out of range"),
         ({"columns": [-1, 1, 0, 1]}, "columns[0] (row 'labour'): variable index -1"),
