@@ -58,7 +58,7 @@ def test_an_old_plan_meets_the_problem_of_today(client, tmp_path):
     assert sheets(simulation, tmp_path)["Variables"][1] == ("stock", near(120))
 
 
-def test_a_bracket_stays_one_figure_though_it_was_sent_multiplied_out(client):
+def test_a_bracket_stays_one_figure_in_a_simulation(client):
     p = flexlp.Problem()
     a, b = p.variable("a", upper=1), p.variable("b", upper=1)
     p.maximize(Fuzzy(0, 1, 2) * (a + b))

@@ -147,7 +147,8 @@ def _simulate_saved(options: Namespace) -> int:
     if not plan:
         raise InvalidInputError(f"{options.plan}: holds no plan")
     simulation = _simulator(options, problem).of(plan)
-    simulation = replace(simulation, notices=problem.notices + simulation.notices)
+    notices = dict.fromkeys(problem.notices + simulation.notices)
+    simulation = replace(simulation, notices=tuple(notices))
     document = _beside({"variables": simulation._variables}, simulation)
     print(_json(document) if options.json else _described(options, simulation))
     write_outputs(options, simulation)
