@@ -93,7 +93,7 @@ class SolveCall:
     def of(problem: Problem, template: Template, *, matrix: bool = True) -> SolveCall:
         data, request = template.data_of(problem), pb.SolveRequest()
         request.CopyFrom(template.request)
-        notices = problem.notices + template.start.write(data, request)
+        notices = problem.notices + template.start.write(problem, request)
         (write_problem if matrix else write_all_but_matrix)(data, _place(data, request))
         field = request.DESCRIPTOR.fields_by_name[
             "strict_problem" if request.HasField("strict_problem") else "problem"
@@ -114,7 +114,7 @@ class StreamCall(Generic[Item]):
 
     def __init__(self, problem: Problem, template: Template) -> None:
         self._data, request = template.data_of(problem), template.request
-        self._notices = problem.notices + template.start.write(self._data, request)
+        self._notices = problem.notices + template.start.write(problem, request)
         self._labels, self._request = Labels.of(self._data), request
         write_problem(self._data, _place(self._data, request))
         self.received, self.ended = 0, False

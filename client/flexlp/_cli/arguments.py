@@ -47,9 +47,7 @@ def parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "Find the plan that best satisfies the goal and the rows.")
     simulate = command("simulate", "Find how often a plan holds when fuzzy figures are drawn.")
-    simulate.add_argument(
-        "--plan", metavar="FILE", help="a saved result or a sheet, in place of solving"
-    )
+    simulate.add_argument("--plan", metavar="FILE", help="what --start takes, in place of solving")
     for each in (solve, simulate):
         each.add_argument("--range", action="store_true", help="also give the objective range")
         each.add_argument("--no-explain", action="store_true", help="skip the search for causes")
@@ -120,7 +118,7 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--plot", metavar="OUT", help="also draw a .png, .svg or .pdf")
     convert = command("convert", "Write a problem, with the tolerances given, in another format.")
     convert.add_argument(
-        "output", metavar="OUT", help=".json, .yaml, .lp or .mps, with or without .gz"
+        "output", metavar="OUT", help=".json, .yaml, .lp or .mps; .gz, .bz2 or .xz may follow"
     )
     convert.add_argument(
         "--theta",
@@ -133,7 +131,9 @@ def parser() -> argparse.ArgumentParser:
 
 
 def _problem_arguments(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", metavar="FILE", help="JSON, YAML, MPS or LP, gzipped or not")
+    command.add_argument(
+        "file", metavar="FILE", help="JSON, YAML, MPS or LP, also as .gz, .bz2 or .xz"
+    )
     group = command.add_argument_group("the problem")
     group.add_argument("--sense", metavar="max|min", help="override the file's")
     for flag, metavar, help in (
@@ -161,7 +161,9 @@ def _solver_arguments(command: argparse.ArgumentParser, options: type) -> None:
     group = command.add_argument_group("the solver")
     _option_flags(group, sent_options(options))
     group.add_argument(
-        "--start", metavar="FILE", help="a saved result, or a sheet of names and values"
+        "--start",
+        metavar="FILE",
+        help="a saved result, a solver's solution file, or a sheet of names and values",
     )
     group.add_argument("--timeout", type=float, metavar="S", help="seconds to wait for the answer")
     group = command.add_argument_group("the server")

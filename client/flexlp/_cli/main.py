@@ -9,10 +9,12 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from flexlp._calls.private_server import server_command, start_early
 from flexlp._cli.arguments import parser
 from flexlp._cli.exit_codes import BAD_INPUT, FAULT, INTERRUPTED, PIPE_CLOSED
+from flexlp._cli.printing import failing_last, silence
 from flexlp._core.errors import Error, InvalidInputError, TooLargeError
 from flexlp._views.text.tables import printable
 
@@ -35,8 +37,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if solves and options.server is None and not os.environ.get("FLEXLP_SERVER"):
             start_early()
         from flexlp._cli.commands import COMMANDS
+        from flexlp._cli.outputs import outputs
 
-        return COMMANDS[options.command](options)
+        with failing_last() if outputs(options) else nullcontext():
+            return COMMANDS[options.command](options)
     except Error as error:
         print(f"flexlp: {printable(str(error))}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, (InvalidInputError, TooLargeError)) else FAULT
@@ -44,8 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("flexlp: cancelled", file=sys.stderr)
         return INTERRUPTED
     except OSError as error:
-        # Python would fail once more on flushing at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence(sys.stdout)
         if isinstance(error, BrokenPipeError):
             return PIPE_CLOSED
         print(f"flexlp: {error.strerror or error}", file=sys.stderr)

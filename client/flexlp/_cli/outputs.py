@@ -5,14 +5,16 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from flexlp._core.errors import InvalidInputError, NoPlanError
+from flexlp._core.errors import Error, InvalidInputError, NoPlanError
 from flexlp._views.tables import Answer
 
 
 def outputs(options: Namespace) -> list[str]:
-    return list(filter(None, (options.csv, options.xlsx, options.report, options.plot)))
+    flags = ("csv", "xlsx", "report", "plot", "save")
+    return [path for flag in flags if (path := getattr(options, flag, None))]
 
 
 def check_outputs(options: Namespace) -> None:
@@ -45,14 +47,26 @@ def check_outputs(options: Namespace) -> None:
 def write_outputs(
     options: Namespace, answer: Answer, for_report: Callable[[], Answer] | None = None
 ) -> None:
-    if options.csv:
-        answer.to_csv(options.csv)
-    if options.xlsx:
-        answer.to_excel(options.xlsx)
-    if options.report:
-        (for_report() if for_report else answer).report(options.report)
-    if options.plot:
+    """One that cannot be written does not cost the others."""
+    writers: list[tuple[str | None, Callable[[str], object]]] = [
+        (options.csv, answer.to_csv),
+        (options.xlsx, answer.to_excel),
+        (options.report, lambda path: (for_report() if for_report else answer).report(path)),
+        (options.plot, partial(_plot, answer)),
+    ]
+    failures = []
+    for path, write in writers:
         try:
-            answer.plot(options.plot)
-        except NoPlanError as error:
-            print(f"flexlp: no plot was written: {error}", file=sys.stderr)
+            if path:
+                write(path)
+        except Error as failure:
+            failures.append(failure)
+    if failures:
+        raise failures[0]
+
+
+def _plot(answer: Answer, path: str) -> None:
+    try:
+        answer.plot(path)
+    except NoPlanError as error:
+        print(f"flexlp: no plot was written: {error}", file=sys.stderr)

@@ -13,6 +13,8 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._modelling.labels import label_text
 
 DELIMITERS = ",;\t|"
+LINES_ABOVE_HEADER = 50
+_REMARK = re.compile(r"[(\[{\uff08,;:/\n*]|\s[-\u2013\u2014]\s|[\s_](?=in[\s_])", re.IGNORECASE)
 Records = list[tuple[int, list[str]]]
 """The lines that are not empty, with their numbers."""
 
@@ -64,3 +66,9 @@ def records_of_text(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]
 
 def title_key(title: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", title.casefold()))
+
+
+def split_title(title: str) -> tuple[str, str]:
+    """The key of a title such as `Tolerance (tonnes)`, and its unit or remark."""
+    start, *rest = _REMARK.split(title, maxsplit=1)
+    return title_key(start), " ".join("".join(rest).replace("_", " ").rstrip(")]}\uff09").split())

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import ObjectiveData, ProblemData
+from flexlp._core.data import Floats, ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.preferences import NO_PREFERENCE
 from flexlp._core.soft_limits import with_larger_capacities
@@ -17,6 +17,7 @@ from flexlp._core.validation import share
 from flexlp._files.spelling import legal_names
 
 _LONGEST_QUOTE = 200  # some readers limit a line to 510 characters, a comment too
+_NEARLY_WHOLE = {"atol": 1e-9, "rtol": 1e-13}  # as 1.15 * 100 is
 
 
 class Column(NamedTuple):
@@ -104,7 +105,7 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
         )
     (objective,) = data.objectives
     below, above = (theta or 0.0) * data.variable_tolerances
-    bounds = data.variable_lower - below, data.variable_upper + above
+    bounds = _whole_bounds(data, data.variable_lower - below, data.variable_upper + above, notices)
     fields = (objective.coefficients, *bounds, data.integer)
     columns = list(map(Column, data.variable_names.all, *(each.tolist() for each in fields)))
     goal = (objective.aspiration, objective.tolerance, objective.tolerance_percent)
@@ -123,7 +124,29 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
     if free:
         notices.append(f"Rows without a side limit nothing, and were left out: {listed(free)}.")
     (name,) = data.objective_names.all
-    return CrispModel(theta, objective.maximize, name, objective.constant, columns, rows, notices)
+    model = CrispModel(theta, objective.maximize, name, objective.constant, columns, rows, notices)
+    model.split_rows(
+        lambda row: row.lower > row.upper, "At this theta some rows' sides still cross"
+    )
+    return model
+
+
+def _whole_bounds(
+    data: ProblemData, lower: Floats, upper: Floats, notices: list[str]
+) -> tuple[Floats, Floats]:
+    """GLPK solves no model in which an integer has a bound that is not whole."""
+    given = np.array([lower, upper])
+    is_whole = np.isclose(given, given.round(), **_NEARLY_WHOLE)
+    whole = np.where(is_whole, given.round(), [np.ceil(lower), np.floor(upper)])
+    has_room = whole[0] <= whole[1]  # readers refuse bounds that cross
+    for chosen, notice in (
+        (has_room & ~is_whole.all(axis=0), "Integers' bounds were moved in to whole numbers: {}."),
+        (~has_room, "No whole number is within the bounds of {}, so the model has no plan."),
+    ):
+        if names := [data.variable_names.all[j] for j in np.flatnonzero(data.integer & chosen)]:
+            notices.append(notice.format(listed(names)))
+    lower, upper = np.where(data.integer & has_room, whole, given)
+    return lower, upper
 
 
 def _require_writable(data: ProblemData, theta: float | None) -> None:

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from flexlp._core.data import ProblemData
 from flexlp._core.enums import is_maximizing
-from flexlp._core.errors import InvalidInputError
+from flexlp._core.errors import InvalidInputError, listed
 from flexlp._core.tolerance import stated_tolerance
 from flexlp._files.draft import NO_SENSE_NOTICE
 from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
@@ -43,7 +44,7 @@ def load(
     goal_tolerance: float | str | None = None,
     encoding: str | None = None,
 ) -> Problem:
-    """Read a JSON, YAML, MPS or LP file, gzipped or not, and apply what is given to it.
+    """Read a JSON, YAML, MPS or LP file, also as .gz, .bz2 or .xz, and apply what is given to it.
 
     `tolerance` softens every inequality. `tolerances` then sets single rows, from a mapping of
     names or patterns, a CSV or .xlsx sheet, a Series or a DataFrame.
@@ -108,6 +109,16 @@ def amend_goal(
     )
 
 
+def _of_gurobis_ranges(data: ProblemData) -> list[str]:
+    slacks = (re.fullmatch("(?:MPS_)?Rg(.+)", name) for name in data.variable_names.all)
+    rows = (data.row_names.positions.get(slack[1]) for slack in slacks if slack)
+    ranges = [data.row_names.all[i] for i in rows if i is not None and data.equalities[i]]
+    return [
+        f"Gurobi wrote each range as an equality with a variable Rg...: {listed(ranges)}. A "
+        "tolerance for every inequality passes those by; Problem.from_model restores them."
+    ] * bool(ranges)
+
+
 def _read(path: str | os.PathLike[str], encoding: str | None) -> Problem:
     kind = _FORMATS.get(format_of(path)[0], "")
     text = read_text(
@@ -125,5 +136,5 @@ def _read(path: str | os.PathLike[str], encoding: str | None) -> Problem:
         from flexlp._files.mps.reader import read_mps
 
         data, notices = read_mps(text) if kind == "mps" else read_lp(text)
-        return Problem._of(Builder(data, notices))
+        return Problem._of(Builder(data, (*notices, *_of_gurobis_ranges(data))))
     raise InvalidInputError("unknown format: name the file .json, .yaml, .mps or .lp")

@@ -6,9 +6,7 @@ import os
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from difflib import get_close_matches
-from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown
@@ -20,10 +18,10 @@ from flexlp._files.cells import (
     Records,
     records_of_pandas,
     records_of_text,
-    title_key,
 )
-from flexlp._files.merged_cells import spans, unmerged
+from flexlp._files.merged_cells import unmerged
 from flexlp._files.sheet_numbers import Numbers
+from flexlp._files.sheet_titles import AMOUNTS, Title, columns_of, header_in
 from flexlp._files.text import (
     MAX_YAML_BYTES,
     NotUtf8Error,
@@ -40,15 +38,6 @@ from flexlp._modelling.preferring import row_preference_change_of
 from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.tolerances import rows_unless_variables
 
-_AMOUNTS = (
-    "tolerance",
-    "lower_tolerance",
-    "upper_tolerance",
-    "bound_tolerance",
-    "capacity_tolerance",
-)
-_COLUMNS = (*_AMOUNTS, *Preference._fields)
-_LINES_ABOVE_HEADER = 50
 _NO_HEADER = (
     "no header line has the columns name and tolerance "
     "(or lower_tolerance, upper_tolerance, priority, floor, shape)"
@@ -69,16 +58,24 @@ _CODE_PAGES = (
 )
 
 
+class _Reading(NamedTuple):
+    changes: list[Edit]
+    effect: Softening
+    notices: list[str]
+
+
 def read_sheet(builder: Builder, source: Any, encoding: str | None) -> list[Edit]:
     """From a file or a pandas object. Raises unless the whole sheet can be applied."""
-    if not (changes := _changes(builder, source, encoding)):
-        builder.notices += ("A table of tolerances has no amount in it, so it changed nothing.",)
+    changes, _, notices = _reading(builder, source, encoding)
+    if not changes:
+        notices.append("A table of tolerances has no amount in it, so it changed nothing.")
+    builder.notices += tuple(notices)
     return changes
 
 
-def _changes(builder: Builder, source: Any, encoding: str | None) -> list[Edit]:
+def _reading(builder: Builder, source: Any, encoding: str | None) -> _Reading:
     if is_labelled(source):
-        return _read_records(builder, records_of_pandas(source), "", "entry")[0]
+        return _read_records(builder, records_of_pandas(source), "", "entry")
     if not isinstance(source, (str, os.PathLike)):
         kinds = "a dict, a Series, a DataFrame or a file's path"
         raise InvalidInputError(f"tolerances: must be {kinds}, got {shown(source)}")
@@ -87,18 +84,14 @@ def _changes(builder: Builder, source: Any, encoding: str | None) -> list[Edit]:
         if content.startswith(b"PK\x03\x04"):
             return _read_workbook(builder, sheets_of(content))
         try:
-            return _read(builder, text_of(content, encoding))[0]
+            return _read(builder, text_of(content, encoding))
         except NotUtf8Error as undeclared:
             return _read_legacy(builder, undeclared)
 
 
-def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> list[Edit]:
-    found = [title for title, records in sheets.items() if _header_in(records)]
-    cautions: list[str] = []
-    main = [title for title in found if _header_in(sheets[title], _AMOUNTS)]
-    if len(found) > 1 and len(main) == 1:  # such a workbook was read before priorities were
-        others, found = listed([title for title in found if title not in main]), main
-        cautions.append(f"Only the sheet {shown(main[0])} was read, and not {others}.")
+def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> _Reading:
+    ranks = {title: h.rank for title, records in sheets.items() if (h := header_in(records))}
+    found = [title for title, rank in ranks.items() if rank == max(ranks.values())]
     if len(found) > 1:
         raise InvalidInputError(
             f"several sheets have tolerances: {listed(found)}; hide all but one"
@@ -108,9 +101,11 @@ def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> list[Edit]:
         fault = next((f"; {fault}" for cells in above for fault in _faults(cells)), "")
         raise InvalidInputError(f"{_NO_HEADER} on a visible sheet{fault}")
     unit = f"sheet {shown(found[0])}, line"
-    changes, _ = _read_records(builder, sheets[found[0]], "", unit, cautions)
-    builder.notices += tuple(cautions)
-    return changes
+    reading = _read_records(builder, sheets[found[0]], "", unit, in_workbook=True)
+    if others := [title for title in ranks if title not in found]:
+        only = f"Only the sheet {shown(found[0])} was read, and not {listed(others)}."
+        reading.notices.insert(0, only)
+    return reading
 
 
 def _faults(cells: Iterable[str]) -> list[str]:
@@ -125,7 +120,7 @@ def _cautions(titles: list[str], amounts: Iterable[str]) -> Iterator[str]:
         yield f"The workbook's cell {doubted[0].address} {doubted[0].caution}.{others}"
 
 
-def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Edit]:
+def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> _Reading:
     """The problem's own row names tell which code page it is, or that it does not matter."""
     readings, faults = [], []
     for code_page in _CODE_PAGES:
@@ -137,49 +132,17 @@ def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> list[Edit]:
             readings.append(_read(builder, text))
         except InvalidInputError as fault:
             faults.append(fault)
-    if readings and all(effect.same_as(readings[0][1]) for _, effect in readings):
-        return readings[0][0]
+    if readings and all(each.effect.same_as(readings[0].effect) for each in readings):
+        return readings[0]
     if not readings and len({str(fault) for fault in faults}) == 1:
         raise faults[0]
     raise undeclared
 
 
-def _header_in(
-    records: Iterable[tuple[int, list[str]]], known: tuple[str, ...] = _COLUMNS
-) -> tuple[int, list[str]] | None:
-    """The line and the titles."""
-    for line, cells in islice(records, _LINES_ABOVE_HEADER):
-        keys = [title_key(cell) for cell in cells]
-        if "name" in keys and any(_like(key, known) for key in keys):
-            return line, cells
-    return None
-
-
-def _like(key: str, known: tuple[str, ...]) -> list[str]:
-    return get_close_matches(re.sub("ies$", "y", key), known, 1, 0.85)
-
-
-def _columns(line: int, titles: list[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for position, title in enumerate(titles):
-        if position and spans(title, titles[position - 1]):
-            continue
-        key = title_key(title)
-        if key in columns:
-            raise InvalidInputError(f"line {line}: duplicate column {shown(title)}")
-        if key == "name" or key in _COLUMNS:
-            columns[key] = position
-        elif near := _like(key, _COLUMNS):
-            raise InvalidInputError(
-                f"line {line}: unknown column {shown(title)}; did you mean {near[0]!r}?"
-            )
-    return columns
-
-
-def _read(builder: Builder, text: str) -> tuple[list[Edit], Softening]:
+def _read(builder: Builder, text: str) -> _Reading:
     for delimiter in DELIMITERS:
         with suppress(InvalidInputError):
-            if _header_in(records_of_text(text, delimiter)):
+            if header_in(records_of_text(text, delimiter)):
                 break
     else:
         raise InvalidInputError(_NO_HEADER)
@@ -191,25 +154,26 @@ def _read_records(
     records: Records,
     delimiter: str,
     unit: str,
-    cautions: list[str] | None = None,
-) -> tuple[list[Edit], Softening]:
-    """`delimiter` is empty where the cells did not come from text. A workbook has `cautions`."""
-    if not (header := _header_in(records)):
+    in_workbook: bool = False,
+) -> _Reading:
+    """`delimiter` is empty where the cells did not come from text."""
+    if not (header := header_in(records)):
         raise InvalidInputError(_NO_HEADER)
     header_line, titles = header
-    columns = _columns(header_line, titles)
-    name_at = columns.pop("name")
     records = [
         (line, cells + [""] * (len(titles) - len(cells)))
         for line, cells in records
         if line > header_line and cells != titles
     ]
-    if cautions is not None:
+    columns, notices = columns_of(header, records)
+    name_at = columns.pop("name")
+    in_percent = {key for key, at in columns.items() if Title.of(titles[at]).is_percent}
+    if in_workbook:
         records = unmerged(records, titles, name_at, columns.values(), unit)
     numeric = [at for key, at in columns.items() if key != "shape"]
     amounts = [cells[at] for _, cells in records for at in numeric]
-    if cautions is not None:
-        cautions += _cautions(titles, amounts)
+    if in_workbook:
+        notices += _cautions(titles, amounts)
     numbers = Numbers(amounts, delimiter)
     changes, first_lines = list[Edit](), dict[str, int]()
     for line, cells in records:
@@ -233,11 +197,10 @@ def _read_records(
         given = {}
         for key, at in filled.items():
             given[key] = cells[at] if key == "shape" else numbers.plain(cells[at], place)
-            # A title such as "tolerance (%)" makes its whole column percentages.
-            if "%" in titles[at] and key != "shape":
+            if key in in_percent:
                 given[key] = given[key].rstrip("%") + "%"
         changes += _line_changes(builder, rows, given, place)
-    return changes, Softening(builder, changes)
+    return _Reading(changes, Softening(builder, changes), notices)
 
 
 def _line_changes(builder: Builder, rows: str, given: dict[str, str], place: str) -> Iterator[Edit]:
@@ -281,7 +244,7 @@ def _require_titles(place: str, cells: list[str], titles: list[str], delimiter: 
 def _pattern(data: ProblemData, name: str, place: str, keys: Collection[str]) -> str:
     if name.startswith("'") and name not in data.row_names.positions:
         name = name[1:]  # the mark that keeps a cell text
-    has_amount = any(key in _AMOUNTS for key in keys)
+    has_amount = any(key in AMOUNTS for key in keys)
     try:
         rows_unless_variables(data, name)
     except UnknownNameError as error:

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import codecs
-import gzip
 import os
 import re
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
 from flexlp._core.errors import InvalidInputError, TooLargeError, shown
+from flexlp._files.packing import OPENING_SIZE, PACKINGS, Packing, packing_of
 
 MIB = 2**20
 MAX_BYTES = 512 * MIB
@@ -50,10 +49,15 @@ def naming(path: PathLike) -> Iterator[None]:
         raise InvalidInputError(f"{os.fspath(path)}: {error.strerror or error}") from None
 
 
-def format_of(path: PathLike) -> tuple[str, bool]:
-    """The extension in lower case, without any .gz, and whether there was one."""
-    name = Path(path).name.lower()
-    return Path(name.removesuffix(".gz")).suffix, name.endswith(".gz")
+def format_of(path: PathLike) -> tuple[str, Packing | None]:
+    """The extension in lower case, and the packing that a further one such as .gz names."""
+    name = Path(Path(path).name.lower())
+    packing = PACKINGS.get(name.suffix)
+    return (Path(name.stem) if packing else name).suffix, packing
+
+
+def most_unpacked(size: int) -> int:
+    return max(size * _MAX_EXPANSION, _ALWAYS_ALLOWED)
 
 
 def read_text(
@@ -88,20 +92,18 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
         )
         if size > limit:
             raise too_large
-        if file.peek(2)[:2] != b"\x1f\x8b":
+        if not (packing := packing_of(file.peek(OPENING_SIZE))):
             return _read_up_to(file, limit, too_large)
-        allowed = max(size * _MAX_EXPANSION, _ALWAYS_ALLOWED) if size else limit
+        allowed = most_unpacked(size) if size else limit
         if allowed < limit:
             too_large = TooLargeError(
                 f"the file unpacks to over {_MAX_EXPANSION} times its size, which is the limit"
             )
-        try:
-            return _read_up_to(gzip.GzipFile(fileobj=file), min(allowed, limit), too_large)
-        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-            raise InvalidInputError(f"the gzip data is damaged or cut short ({error})") from None
+        with packing.unpacking(file) as unpacked:
+            return _read_up_to(unpacked, min(allowed, limit), too_large)
 
 
-def _read_up_to(file: IO[bytes] | gzip.GzipFile, limit: int, too_large: Exception) -> bytes:
+def _read_up_to(file: IO[bytes], limit: int, too_large: Exception) -> bytes:
     chunks, size = [], 0
     while chunk := file.read(4 * MIB):
         chunks.append(chunk)

@@ -25,6 +25,7 @@ from flexlp._core.trapezoids import EXPECTED
 from flexlp._core.validation import check_objective, real, text
 from flexlp._modelling import arrays
 from flexlp._modelling.adapters import adapter_for
+from flexlp._modelling.adapters.starts import carried_start
 from flexlp._modelling.builder import Builder, bound_tolerances
 from flexlp._modelling.cautions import cautions
 from flexlp._modelling.editing import Editable
@@ -37,6 +38,7 @@ from flexlp._modelling.owner import Owner
 from flexlp._modelling.preferences import preference_of
 from flexlp._modelling.rows import Limits, add_row, add_rows
 from flexlp._modelling.shapes import StatedShape
+from flexlp._modelling.stated_plan import StatedPlan
 from flexlp._modelling.terms import objective_of
 
 if TYPE_CHECKING:
@@ -65,6 +67,8 @@ class Problem(Editable):
     def __init__(self) -> None:
         self._builder = Builder()
         self._owner = Owner()
+        self._start: StatedPlan | None = None
+        """That of the model which it was read from."""
 
     @classmethod
     def _of(cls, builder: Builder) -> Problem:
@@ -145,11 +149,12 @@ class Problem(Editable):
     ) -> Problem:
         """A linear model of PuLP, Pyomo, linopy, OR-Tools, highspy or gurobipy.
 
-        It is softened as by `flexlp.load`.
+        It is softened as by `flexlp.load`. A start that the model's own solver would use is kept.
         """
         from flexlp._files.load import softened
 
         problem = cls._of(adapter_for(model).read(model))
+        problem._start = carried_start(model, problem._builder)
         return softened(problem, tolerance, tolerances, aspiration, goal_tolerance)
 
     @classmethod
@@ -381,6 +386,7 @@ class Problem(Editable):
         """An independent problem, cheap to make. It accepts the variables that this one has."""
         twin = self._of(self._builder.copy())
         twin._owner = Owner(self._owner, self.num_variables)
+        twin._start = self._start
         return twin
 
     __copy__ = copy
@@ -392,7 +398,7 @@ class Problem(Editable):
         return write_document(self._data)
 
     def save(self, path: str | os.PathLike[str], *, theta: float | None = None) -> None:
-        """Write a problem file: .json, .yaml, .yml, .lp or .mps, gzipped if .gz follows.
+        """Write a problem file: .json, .yaml, .yml, .lp or .mps, packed if .gz, .bz2 or .xz follows.
 
         LP and MPS hold the crisp model in which each row has the share `theta` of its tolerance,
         or what its shape and floor allow. Whatever they change or leave out gives a warning.

@@ -16,7 +16,7 @@ _MISREAD = re.compile(
     r"""[^a-z_] | inf | nan | e[0-9]
     | (e | max(imi[sz]e|imum)? | min(imi[sz]e|imum)? | subject | such | s\.t\.? | st\.? | bounds?
       | free | gen(erals?)? | int(egers?)? | bin(ary|aries)? | semis? | sos[12]? | s[12]
-      | gencons | lazy | user | pwl(obj)? | end)$""",
+      | gencons | g\.c\.? | scenario | lazy | user | pwl(obj)? | end)$""",
     re.IGNORECASE | re.VERBOSE,
 )
 
@@ -26,7 +26,7 @@ def write_lp(model: CrispModel) -> str:
         lambda row: -inf < row.lower < row.upper < inf, "Few LP readers take a row with two sides"
     )
     _suit_glpk(model)
-    model.respell(_spelled)
+    model.respell(spelled)
     return "\n".join(_lines(model)) + "\n"
 
 
@@ -45,7 +45,7 @@ def _suit_glpk(model: CrispModel) -> None:
         model.notices.append(f"Some LP readers need a row, so {name!r} was added: 0 >= 0.")
 
 
-def _spelled(name: str) -> str:
+def spelled(name: str) -> str:
     name = _FORBIDDEN.sub("_", name.translate(_ROUND_BRACKETS))
     if name.count("(") != name.count(")"):
         name = re.sub("[()]", "_", name)

@@ -19,11 +19,11 @@ def write_mps(model: CrispModel) -> str:
     model.split_rows(
         lambda row: _stated(row) is None, "No MPS range gives both sides to the last digit"
     )
-    model.respell(_spelled)
+    model.respell(spelled)
     return "\n".join(_lines(model)) + "\n"
 
 
-def _spelled(name: str) -> str:
+def spelled(name: str) -> str:
     name = _FORBIDDEN.sub("_", name)
     return f"_{name}" if name.upper() in _RESERVED or name in ("+", "-") else name
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Any, Protocol
 
 from flexlp._core.data import Floats
 from flexlp._core.errors import InvalidInputError
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.stated_plan import Aliases
 
+Held = Iterable[tuple[Aliases, float | None]]
 _MODULES = ("pulp", "pyomo", "linopy", "ortools", "highspy", "gurobipy")
 
 
@@ -35,6 +38,12 @@ class Adapter(Protocol):
         """Put a plan where the library's own solver would. It writes all values or none."""
 
     def value(self, thing: Any, value_of: ValueOf) -> Any: ...
+
+    def aliases(self, thing: Any) -> Aliases:
+        """Empty for anything but a single variable."""
+
+    def held_values(self, model: Any) -> Held:
+        """Its start, or else its last solution. None, NaN and huge numbers are no value."""
 
 
 def library_of(thing: Any) -> str | None:

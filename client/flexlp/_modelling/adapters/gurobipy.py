@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import gurobipy as gp
 import numpy as np
 
-from flexlp._core.errors import InvalidInputError, not_linear, shown
-from flexlp._modelling.adapters import ValueOf, holds_no_values, no_value, not_a_model
+from flexlp._core.errors import InvalidInputError, listed, not_linear, shown
+from flexlp._modelling.adapters import Held, ValueOf, holds_no_values, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
-from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+from flexlp._modelling.adapters.numbering import name_or_number, unique, value_by
 from flexlp._modelling.adapters.priorities import Ranked, by_priority
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.stated_plan import Aliases
 
 _WITH_GAPS = {"S": "semi-continuous", "N": "semi-integer"}
 _DEFAULT_DEGRADATION = 1e-6
+_USER_CUT = -1
+_SLACK = re.compile(r"MPS_Rg.+|RgR\d+")
+"""Names that only Gurobi would give, so that their row may have been renamed since."""
 
 Terms = tuple[list[int], list[float]]
 
@@ -29,9 +35,8 @@ def read(model: Any) -> Builder:
     variables, rows = _variables(model), _rows(model)
     terms = [_terms(model.getRow(row)) for row in model.getConstrs()]
     objectives, notices = _objectives(model)
-    if model.NumScenarios:
-        notices.append("The model's scenarios were left out, and only its base was read.")
-    slacks = _restore_ranges(model, variables, rows, terms, objectives)
+    slacks = _restore_ranges(model, variables, rows, terms, objectives, notices)
+    notices += _left_out(model, [name for name, _, _ in rows])
     kept = [j for j in range(len(variables)) if j not in slacks]
     column = {j: k for k, j in enumerate(kept)}
     at, numbers, values = triples(terms)
@@ -42,6 +47,22 @@ def read(model: Any) -> Builder:
         (at, [column[j] for j in numbers], values),
         notices,
     )
+
+
+def _left_out(model: Any, rows: list[str]) -> Iterator[str]:
+    if model.NumScenarios:
+        yield "The model's scenarios were left out, and only its base was read."
+    if model.Params.LazyConstraints:
+        yield (
+            "The model sets LazyConstraints. Rows that its callback would add were left out, so "
+            "the plan may break them: add them to the model."
+        )
+    marks = zip(rows, model.getAttr("Lazy", model.getConstrs()), strict=True)
+    if cuts := [name for name, mark in marks if mark == _USER_CUT]:
+        yield (
+            f"User cuts were read as rows: {listed(cuts)}. They may rule out plans that the other "
+            "rows' tolerances allow."
+        )
 
 
 def _require_linear(model: Any) -> None:
@@ -113,21 +134,31 @@ def _restore_ranges(
     rows: list[tuple[str, Any, Any]],
     terms: list[Terms],
     objectives: list[Sum],
+    notices: list[str],
 ) -> set[int]:
     """Gurobi holds a ranged row as an equation with a slack, `Rg` + its name. Gives the slacks."""
     uses = Counter(j for columns, _ in terms for j in columns)
     uses.update(j for objective in objectives for j in objective.columns)
     given = model.getAttr("VarName", model.getVars())
-    slacks = set()
+    slacks, doubted = set(), []
     for i, row in enumerate(model.getAttr("ConstrName", model.getConstrs())):
         (name, lower, upper), (columns, values) = rows[i], terms[i]
         for k, j in enumerate(columns if lower == upper else ()):
             _, least, width, integer = variables[j]
-            if given[j] == f"Rg{row}" and (uses[j], values[k], least, integer) == (1, 1, 0, False):
-                rows[i] = name, upper - width, upper
+            if (uses[j], abs(values[k]), least, integer) != (1, 1, 0, False):
+                continue
+            if (given[j], values[k]) == (f"Rg{row}", 1) or _SLACK.fullmatch(given[j]):
+                rows[i] = name, *sorted((upper, upper - values[k] * width))
                 del columns[k], values[k]
                 slacks.add(j)
                 break
+            if given[j].startswith("Rg") and values[k] == 1 and width < np.inf:
+                doubted.append(name)
+    if doubted:
+        notices.append(
+            f"Read as an equality, though it may be a range that was renamed: {listed(doubted)}. "
+            "If it is one, name its slack variable Rg and then the row's name."
+        )
     return slacks
 
 
@@ -135,16 +166,34 @@ def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
     raise holds_no_values()
 
 
+def held_values(model: Any) -> Held:
+    """Of several starts, the one that StartNumber selects."""
+    if not isinstance(model, gp.Model):
+        raise not_a_model(model)
+    model.update()
+    variables = model.getVars()
+    for field in ("Start", "VarHintVal", *["X"] * bool(model.SolCount)):
+        values = model.getAttr(field, variables)
+        if any(each < gp.GRB.UNDEFINED for each in values):
+            return zip(map(aliases, variables), values, strict=True)
+    return ()
+
+
+def aliases(thing: Any) -> Aliases:
+    if not isinstance(thing, gp.Var):
+        return ()
+    try:
+        return name_or_number(thing.VarName, thing.index)
+    except (AttributeError, gp.GurobiError) as error:
+        raise InvalidInputError(
+            "Gurobi cannot name this variable: it was removed or added since, or its model "
+            "was disposed of. Use its name"
+        ) from error
+
+
 def value(thing: Any, value_of: ValueOf) -> Any:
-    if isinstance(thing, gp.Var):
-        try:
-            name = thing.VarName
-        except (AttributeError, gp.GurobiError) as error:
-            raise InvalidInputError(
-                "Gurobi cannot name this variable: it was removed or added since, or its model "
-                "was disposed of. Read the plan by name"
-            ) from error
-        return value_by_name_or_number(name, thing.index, value_of)
+    if names := aliases(thing):
+        return value_by(names, value_of)
     if isinstance(thing, gp.LinExpr):
         terms = (thing.getCoeff(k) * value(thing.getVar(k), value_of) for k in range(thing.size()))
         return float(thing.getConstant() + sum(terms))

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError, not_linear, shown
-from flexlp._modelling.adapters import ValueOf, holds_no_values, no_value, not_a_model
+from flexlp._modelling.adapters import Held, ValueOf, holds_no_values, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled
-from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+from flexlp._modelling.adapters.numbering import name_or_number, unique, value_by
 from flexlp._modelling.adapters.priorities import Ranked, by_priority
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.stated_plan import Aliases
 
 _WITH_GAPS = {"kSemiContinuous": "semi-continuous", "kSemiInteger": "semi-integer"}
 
@@ -29,6 +30,8 @@ def read(model: Any) -> Builder:
     integer = [kind != "kContinuous" for kind in kinds]
     rows = unique(lp.row_names_, range(lp.num_row_))
     objectives, notices = _objectives(model, lp)
+    if any(integer) and model.getOptionValue("solve_relaxation")[1]:
+        notices.append("The model sets solve_relaxation. For the same here, pass relax_integers.")
     return assembled(
         list(zip(names, lp.col_lower_, lp.col_upper_, integer, strict=True)),
         objectives,
@@ -69,34 +72,49 @@ def _objectives(model: Any, lp: Any) -> tuple[list[Sum], list[str]]:
         objective = Sum("", False, columns, each.coefficients, each.offset)
         # Below 0, as by default, HiGHS does not hold an objective's optimum at all.
         may_degrade = 0 not in (each.abs_tolerance, each.rel_tolerance)
-        ranked.append(Ranked(objective, each.weight, 0 if blends else each.priority, may_degrade))
-    return by_priority(ranked)
+        weight, priority = (each.weight, 0) if blends else (each.weight or -1.0, each.priority)
+        ranked.append(Ranked(objective, weight, priority, may_degrade))
+    objectives, notices = by_priority(ranked)
+    if not (blends or all(each.weight for each in several)):
+        notices.append("A ranked objective has the weight 0, so it is maximised, as in HiGHS.")
+    return objectives, notices
 
 
 def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
     raise holds_no_values()
 
 
+def held_values(model: Any) -> Held:
+    if not hasattr(model, "getLp"):
+        raise not_a_model(model)
+    solution = model.getSolution()
+    values = solution.col_value if solution.value_valid else ()
+    return ((_of_column(model, j), value) for j, value in enumerate(values))
+
+
+def aliases(thing: Any) -> Aliases:
+    if type(thing).__name__ != "highs_var":
+        return ()
+    try:
+        return _of_column(thing.highs, thing.index)
+    except ReferenceError:  # a variable does not keep its model alive
+        return (thing.index,)
+
+
+def _of_column(model: Any, column: int) -> Aliases:
+    # Writing a model gives names to the variables that had none.
+    return (*name_or_number(model.getColName(column)[1], column), f"#{column}")
+
+
 def value(thing: Any, value_of: ValueOf) -> Any:
     if isinstance(thing, np.ndarray):
         return value_of.of_container(np.asarray(thing))
-    if type(thing).__name__ == "highs_var":
-        return _of_variable(thing, value_of)
+    if names := aliases(thing):
+        return _at(names[0], value_of) if isinstance(names[0], int) else value_by(names, value_of)
     if hasattr(thing, "idxs") and thing.bounds is None:
         terms = zip(thing.idxs, thing.vals, strict=True)
         return float((thing.constant or 0.0) + sum(c * _at(j, value_of) for j, c in terms))
     raise no_value(thing)
-
-
-def _of_variable(variable: Any, value_of: ValueOf) -> float:
-    try:
-        _, name = variable.highs.getColName(variable.index)
-    except ReferenceError:  # a variable does not keep its model alive
-        return _at(variable.index, value_of)
-    # Writing a model gives names to the variables that had none.
-    if not name or (name not in value_of and f"#{variable.index}" in value_of):
-        return value_of(f"#{variable.index}")
-    return value_by_name_or_number(name, variable.index, value_of)
 
 
 def _at(column: int, value_of: ValueOf) -> float:

@@ -9,9 +9,10 @@ import linopy
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError, listed, not_linear, shown
-from flexlp._modelling.adapters import ValueOf, no_value, not_a_model
+from flexlp._modelling.adapters import Held, ValueOf, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.stated_plan import Aliases
 from flexlp._modelling.labels import label_text
 
 _TERM, _FACTOR = "_term", "_factor"
@@ -111,6 +112,17 @@ def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
     for name, values in found.items():
         model.variables[name].solution = values
     model.objective.set_value(float(objective))
+
+
+def held_values(model: Any) -> Held:
+    if not isinstance(model, linopy.Model):
+        raise not_a_model(model)
+    solved = _members(model.variables, "solution") if model.status == "ok" else ()
+    return (((name,), found) for _, name, found in solved)
+
+
+def aliases(thing: Any) -> Aliases:
+    return (thing.name,) if isinstance(thing, linopy.Variable) and not thing.ndim else ()
 
 
 def value(thing: Any, value_of: ValueOf) -> Any:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from flexlp._modelling.adapters import ValueOf
+from flexlp._modelling.stated_plan import Aliases
 
 
 def unique(names: Sequence[str], numbers: Sequence[int]) -> list[str]:
@@ -13,7 +14,11 @@ def unique(names: Sequence[str], numbers: Sequence[int]) -> list[str]:
     return [name if name and counts[name] == 1 else f"{name}#{number}" for name, number in pairs]
 
 
-def value_by_name_or_number(name: str, number: int | None, value_of: ValueOf) -> float:
-    # The plain name goes first: a plan has it only if it was unique.
-    numbered = f"{name}#{number}"
-    return value_of(numbered if name not in value_of and numbered in value_of else name)
+def name_or_number(name: str, number: int) -> Aliases:
+    """The plain name goes first: a plan has it only if it was unique."""
+    return (name, f"{name}#{number}") if name else (f"#{number}",)
+
+
+def value_by(aliases: Aliases, value_of: ValueOf) -> float:
+    names = list(map(str, aliases))
+    return value_of(next((name for name in names if name in value_of), names[0]))

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError, listed, not_linear
-from flexlp._modelling.adapters import ValueOf, holds_no_values, no_value, not_a_model
+from flexlp._modelling.adapters import Held, ValueOf, holds_no_values, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
-from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+from flexlp._modelling.adapters.numbering import name_or_number, unique, value_by
 from flexlp._modelling.adapters.priorities import in_tiers
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.stated_plan import Aliases
 
 _MATH_OPT_PARTS = {
     "name",
@@ -29,15 +30,21 @@ def _protos() -> Any:
     return import_module("ortools.linear_solver.linear_solver_pb2")
 
 
-def read(model: Any) -> Builder:
+def _linear_solver_proto(model: Any) -> Any:
+    """None for MathOpt's model."""
     if hasattr(model, "ExportModelToProto"):
         model.ExportModelToProto(proto := _protos().MPModelProto())
-        return _read_linear_solver(proto)
+        return proto
     if hasattr(model, "export_to_proto"):
-        return _read_linear_solver(model.export_to_proto())
-    if hasattr(model, "export_model"):
-        return _read_math_opt(model.export_model())
-    raise not_a_model(model)
+        return model.export_to_proto()
+    if not hasattr(model, "export_model"):
+        raise not_a_model(model)
+    return None
+
+
+def read(model: Any) -> Builder:
+    proto = _linear_solver_proto(model)
+    return _read_math_opt(model.export_model()) if proto is None else _read_linear_solver(proto)
 
 
 def _read_linear_solver(proto: Any) -> Builder:
@@ -119,28 +126,43 @@ def write(model: Any, value_of: ValueOf, optimal: bool) -> None:
         raise InvalidInputError("the model did not accept the plan")
 
 
+def held_values(model: Any) -> Held:
+    """MathOpt keeps its hints apart from the model."""
+    if (proto := _linear_solver_proto(model)) is None:
+        return ()
+    hint = zip(proto.solution_hint.var_index, proto.solution_hint.var_value, strict=True)
+    return ((name_or_number(proto.variable[j].name, j), hinted) for j, hinted in hint)
+
+
+def aliases(thing: Any) -> Aliases:
+    package = type(thing).__module__
+    if type(thing).__name__ != "Variable":
+        return ()
+    if ".math_opt." in package:
+        return name_or_number(thing.name, thing.id)
+    if "model_builder" in package:  # it makes up a name for one that has none
+        name = "" if thing.name == f"variable#{thing.index}" else thing.name
+        return name_or_number(name, thing.index)
+    return name_or_number(thing.name(), thing.index()) if package.endswith(".pywraplp") else ()
+
+
 def value(thing: Any, value_of: ValueOf) -> float:
     def of_terms(terms: Any, constant: float = 0.0) -> float:
         return float(constant + sum(c * value(variable, value_of) for variable, c in terms))
 
-    package, is_variable = type(thing).__module__, type(thing).__name__ == "Variable"
+    if names := aliases(thing):
+        return value_by(names, value_of)
+    package = type(thing).__module__
     if ".math_opt." in package:
-        if is_variable:
-            return value_by_name_or_number(thing.name, thing.id, value_of)
         algebra = import_module("ortools.math_opt.python.variables")
         if isinstance(thing, algebra.LinearBase):
             flat = algebra.as_flat_linear_expression(thing)
             return of_terms(flat.terms.items(), flat.offset)
     elif "model_builder" in package:
-        if is_variable:  # it makes up a name for one that has none
-            name = "" if thing.name == f"variable#{thing.index}" else thing.name
-            return value_by_name_or_number(name, thing.index, value_of)
         algebra = import_module("ortools.linear_solver.python.model_builder")
         if isinstance(thing, algebra.LinearExpr):
             flat = algebra.FlatExpr(thing)
             return of_terms(zip(flat.vars, flat.coeffs, strict=True), flat.offset)
-    elif package.endswith(".pywraplp") and is_variable:
-        return value_by_name_or_number(thing.name(), thing.index(), value_of)
     elif hasattr(thing, "GetCoeffs"):
         terms = thing.GetCoeffs()
         constant = terms.pop(import_module("ortools.linear_solver.pywraplp").OFFSET_KEY, 0.0)

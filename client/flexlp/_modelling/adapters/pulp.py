@@ -8,10 +8,11 @@ from typing import Any
 import pulp
 
 from flexlp._core.errors import not_linear
-from flexlp._modelling.adapters import ValueOf, no_value, not_a_model
+from flexlp._modelling.adapters import Held, ValueOf, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
-from flexlp._modelling.adapters.numbering import unique, value_by_name_or_number
+from flexlp._modelling.adapters.numbering import name_or_number, unique, value_by
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.stated_plan import Aliases
 
 _VERSION_3 = hasattr(pulp.LpProblem, "assignStatus")
 _PLACEHOLDER = "__dummy"
@@ -84,6 +85,18 @@ def _forget(part: Any, price: str) -> None:
         setattr(part, price, None if _VERSION_3 else math.nan)
 
 
+def held_values(model: Any) -> Held:
+    if not isinstance(model, pulp.LpProblem):
+        raise not_a_model(model)
+    return ((aliases(variable), variable.varValue) for variable in model.variables())
+
+
+def aliases(thing: Any) -> Aliases:
+    if not isinstance(thing, pulp.LpVariable):
+        return ()
+    return (thing.name,) if _VERSION_3 else name_or_number(thing.name, thing.id)
+
+
 def value(thing: Any, value_of: ValueOf) -> float:
     if isinstance(thing, (pulp.LpAffineExpression, pulp.LpConstraint)):
         return float(thing.constant + sum(c * value(v, value_of) for v, c in thing.items()))
@@ -91,4 +104,4 @@ def value(thing: Any, value_of: ValueOf) -> float:
         raise no_value(thing)
     if thing.name == _PLACEHOLDER:
         return 0.0
-    return value_by_name_or_number(thing.name, None if _VERSION_3 else thing.id, value_of)
+    return value_by(aliases(thing), value_of)

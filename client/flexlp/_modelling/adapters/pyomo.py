@@ -16,9 +16,10 @@ from pyomo.core.staleflag import StaleFlagManager
 from pyomo.repn import generate_standard_repn
 
 from flexlp._core.errors import InvalidInputError, not_linear, shown
-from flexlp._modelling.adapters import ValueOf, no_value, not_a_model
+from flexlp._modelling.adapters import Held, ValueOf, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled, triples
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.stated_plan import Aliases
 
 _KERNEL_KINDS = {"IVariable": "Var", "IParameter": "Param", "ISOS": "SOSConstraint"}
 _UNDERSTOOD = (
@@ -193,6 +194,15 @@ def _mentioned(model: Any, active: bool | None) -> dict[int, Any]:
         *(row.body for row in _members(model, "Constraint", active)),
     )
     return {id(v): v for expression in expressions for v in identify_variables(expression)}
+
+
+def held_values(model: Any) -> Held:
+    _components(model, None)  # raises unless it is a model
+    return ((aliases(v), v.value) for v in _members(model, "Var", None) if v.value is not None)
+
+
+def aliases(thing: Any) -> Aliases:
+    return (thing.name,) if getattr(thing, "is_variable_type", bool)() else ()
 
 
 def value(thing: Any, value_of: ValueOf) -> Any:
