@@ -1,6 +1,7 @@
 """The installed `flexlp` command."""
 
 import json
+import os
 import subprocess
 
 import pytest
@@ -129,3 +130,26 @@ def test_a_closed_pipe_ends_a_sweep_quietly(server):
         assert b"theta" in process.stdout.readline()
         process.stdout.close()
         assert (process.wait(30), process.stderr.read()) == (141, b"")
+
+
+@pytest.mark.parametrize(
+    ("verb", "name", "files"),
+    [
+        ("solve", "safi-5.1", {"--report": "r.html", "--csv": "r.csv"}),
+        ("sweep", "safi-5.1", {"--csv": "r.csv"}),
+        ("repair", "rows-conflict", {"--save": "r.json"}),
+    ],
+)
+def test_a_closed_pipe_costs_no_file(server, tmp_path, verb, name, files):
+    reader, writer = os.pipe()
+    os.close(reader)
+    arguments = [BIN / "flexlp", verb, CASES / f"{name}.json", "--server", server.address]
+    arguments += [word for pair in files.items() for word in pair]
+    with open(writer, "wb") as pipe:
+        done = subprocess.run(
+            arguments, stdout=pipe, stderr=subprocess.PIPE, cwd=tmp_path, timeout=120
+        )
+    assert (done.returncode, done.stderr) == (141, b"")
+    assert all((tmp_path / file).stat().st_size for file in files.values())
+    if verb == "sweep":
+        assert len((tmp_path / "r.csv").read_text().splitlines()) == 1 + 11

@@ -256,3 +256,16 @@ def test_the_command(client, tmp_path):
     assert done.returncode == 0 and "Note: The goal was left out" in done.stderr
     expected = z_at(client, flexlp.load(bakery, tolerance="10%"), 0.5)
     assert z_at(client, flexlp.load(out), 0) == near(expected)
+
+
+@needs_glpk
+@both_formats
+@pytest.mark.parametrize(("upper", "theta", "most"), [(7, 0.5, 7), (1.15 * 100, 0, 115)])
+def test_an_integers_bounds_are_written_whole(tmp_path, suffix, upper, theta, most):
+    p = Problem()
+    vans = p.variable("vans", upper=upper, integer=True)
+    p.minimize(-vans)
+    p.constrain(vans <= 1000, name="yard")
+    p.set_tolerance("10%", variables="vans")
+    notices = saved(p, path := tmp_path / f"m.{suffix}", theta)
+    assert by_glpk(path) == -most and ("moved in to whole numbers" in notices) == bool(theta)

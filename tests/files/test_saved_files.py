@@ -1,7 +1,9 @@
 """Problem files in the forms that people save them in, and files that are too much."""
 
+import bz2
 import gzip
 import json
+import lzma
 
 import pytest
 
@@ -39,7 +41,10 @@ FORMS = {
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines": lambda text: ("\n" + text.replace("\n", "  \n\n")).encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
 }
+PACKERS = {"gz": gzip, "bz2": bz2, "xz": lzma}
 
 
 def load(tmp_path, name, content, **options):
@@ -133,6 +138,8 @@ def alias_bomb():
             "200 times its size|larger than the limit",
         ),
         ("m.json.gz", lambda: gzip.compress(b" " * 2**20) * 100, "200 times its size"),
+        ("m.lp.bz2", lambda: bz2.compress(b" " * 2**20) * 4000, "200 times its size"),
+        ("m.lp.xz", lambda: lzma.compress(b" " * 2**20) * 400, "200 times its size"),
     ],
 )
 def test_bombs_meet_a_limit(tmp_path, name, make, message):
@@ -145,8 +152,23 @@ def test_an_oversized_or_damaged_file(tmp_path):
         file.truncate(2**30)  # sparse
     with pytest.raises(flexlp.TooLargeError, match="512 MiB"):
         flexlp.load(tmp_path / "huge.mps")
-    with pytest.raises(flexlp.InvalidInputError, match="cut short"):
-        load(tmp_path, "m.mps.gz", gzip.compress(MPS.encode())[:-20])
+    for suffix, packer in PACKERS.items():
+        packed = packer.compress(MPS.encode())
+        for content in (packed[:-20], packed[:40] + bytes(20) + packed[60:]):
+            with pytest.raises(flexlp.InvalidInputError, match="damaged or cut short"):
+                load(tmp_path, f"m.mps.{suffix}", content)
+    with pytest.raises(flexlp.InvalidInputError, match="compressed with Zstandard"):
+        load(tmp_path, "m.mps.zst", b"\x28\xb5\x2f\xfd" + bytes(20))
+
+
+@pytest.mark.parametrize("suffix", PACKERS)
+@pytest.mark.parametrize("name", ["m.json", "m.lp"])
+def test_a_file_is_packed_as_its_name_says(tmp_path, name, suffix):
+    p = load(tmp_path, "given.lp", "max\n z: 5 a\nst\n load: 2 a <= 4\nend")
+    p.save(plain := tmp_path / name)
+    p.save(packed := tmp_path / f"{name}.{suffix.upper()}")
+    assert PACKERS[suffix].decompress(packed.read_bytes()) == plain.read_bytes()
+    assert flexlp.load(packed) == p
 
 
 def test_damaged_files_give_a_problem_or_a_refusal(seed):

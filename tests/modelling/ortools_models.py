@@ -78,6 +78,29 @@ def written_relaxed(client):
     client.solve(flexlp.Problem.from_model(model), relax_integers=True).write_to(model)
 
 
+def started(client):
+    """The plans that come back when there is no time to find another."""
+    plans = []
+    stated = random_model(random)._replace(
+        names=["n", ""],
+        bounds=[(0, 9)] * 2,
+        integer=[True] * 2,
+        cost=[1, 1],
+        rows=[([2, 3], 1, 20)],
+    )
+    for build in (in_pywraplp, in_model_builder, in_math_opt):
+        model, x, _ = build(stated)
+        if build is in_pywraplp:
+            model.SetHint(x, [1, 2])
+        elif build is in_model_builder:
+            model.add_hint(x[0], 1)
+            model.add_hint(x[1], 2)
+        start = {x[0]: 1, x[1]: 2} if build is in_math_opt else None
+        result = client.solve(flexlp.Problem.from_model(model), start=start, time_limit=1e-9)
+        plans.append(result.values.tolist())
+    return plans
+
+
 def prioritised():
     model = mathopt.Model(primary_objective_name="second")
     x = model.add_variable(lb=0, ub=1)
@@ -113,7 +136,7 @@ with flexlp.Client(sys.argv[1]) as client:
         refusal(lambda: written_relaxed(client)),
     ]
     found = {"pairs": pairs, "expressions": expressions, "refusals": refusals}
-    found["lookalikes"] = lookalikes(client)
+    found |= {"lookalikes": lookalikes(client), "started": started(client)}
 found |= {"objectives": prioritised().objective_names, "notices": prioritised().notices}
 found["priorities"] = [each["priority"] for each in prioritised().to_dict()["objectives"]]
 print(json.dumps(found))

@@ -116,6 +116,7 @@ def test_ortools_models_agree_with_their_own_solver(server):
     causes = ["quadratic", "result[", "linear expressions", "would round"]
     assert all(cause in text for cause, text in zip(causes, found["refusals"], strict=True))
     assert found["lookalikes"] == near([1, 2, 3])
+    assert found["started"] == [[1, 2]] * 3
     assert found["objectives"] == ["first", "second", "empty"]
     (empty,) = found["notices"]
     assert found["priorities"] == [1, 2, 3] and "objective 'empty'." in empty

@@ -106,3 +106,46 @@ def test_what_is_not_linear_is_refused(m, spoil, message):
     spoil(m, m.addVar(vtype="B", name="x"), m.addVar(name="y"))
     with pytest.raises(InvalidInputError, match=f"linear models only.*{message}"):
         Problem.from_model(m)
+
+
+@pytest.mark.parametrize(("kind", "side"), [("L", 20), ("G", 10)])
+def test_a_range_that_gurobi_read_from_mps_is_softened(client, tmp_path, kind, side):
+    (path := tmp_path / "m.mps").write_text(
+        f"NAME m\nROWS\n N z\n L cap\n {kind} band\nCOLUMNS\n x z -1 band 1\n x cap 1\n"
+        f"RHS\n RHS band {side} cap 100\nRANGES\n RNG band 10\nENDATA\n"
+    )
+    with gp.Env(params={"OutputFlag": 0}) as env, gp.read(str(path), env) as model:
+        problem = Problem.from_model(model, tolerance="10%")
+        model.write(str(tmp_path / "theirs.lp"))
+    assert problem.variable_names == ("x",) and client.solve(problem).objective == near(-21)
+    assert "equality with a variable Rg...: 'band'" in str(load(tmp_path / "theirs.lp").notices)
+
+
+def test_a_range_that_was_named_afterwards(m):
+    x = m.addVar(name="x", obj=1)
+    unnamed, named = m.addRange(x, 10, 20), m.addRange(x, 5, 30, "old")
+    m.update()
+    unnamed.ConstrName, named.ConstrName = "band", "new"
+    problem = Problem.from_model(m)
+    assert problem.variable_names == ("x", "Rgold")
+    assert "may be a range that was renamed: 'new'" in str(problem.notices)
+
+
+def test_rows_from_a_callback_and_user_cuts_get_a_notice(m):
+    m.addConstr(m.addVar(vtype="I", ub=5, obj=-1) <= 4, "cut").Lazy = -1
+    m.Params.LazyConstraints = 1
+    callback, cuts = Problem.from_model(m).notices
+    assert "callback" in callback and "User cuts were read as rows: 'cut'" in cuts
+
+
+@pytest.mark.parametrize("name", ["scenario", "g.c."])
+def test_gurobi_reads_a_variable_named_like_one_of_its_sections(tmp_path, name):
+    p = Problem()
+    x = p.variable(name, lower=1, upper=7, integer=True)
+    p.minimize(-x)
+    p.constrain(2 * x <= 13, name="cap")
+    with pytest.warns(UserWarning, match=name):
+        p.save(path := tmp_path / "m.lp")
+    with gp.Env(params={"OutputFlag": 0}) as env, gp.read(str(path), env) as model:
+        model.optimize()
+        assert model.ObjVal == -6

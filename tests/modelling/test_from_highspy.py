@@ -97,3 +97,16 @@ def test_what_is_not_linear_is_refused():
         Problem.from_model(h)
     with pytest.raises(InvalidInputError, match="model, got highs_var"):
         Problem.from_model(x)
+
+
+def test_ranked_objectives_without_a_weight(client):
+    h = quiet()
+    h.addConstr(h.addVariable(ub=3) + h.addVariable(ub=3) <= 4)
+    h.setOptionValue("blend_multi_objectives", False)
+    for priority, costs in [(2, [1, 0]), (1, [0, 1])]:
+        each = highspy.HighsLinearObjective()  # its weight is 0 unless set
+        each.priority, each.coefficients, each.abs_tolerance = priority, costs, 0
+        h.addLinearObjective(each)
+    r = client.solve(Problem.from_model(h))
+    h.run()
+    assert r.values.tolist() == near(h.getSolution().col_value) and "weight 0" in str(r.notices)

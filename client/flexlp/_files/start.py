@@ -29,8 +29,9 @@ _NO_HEADER = (
     "expected a saved result, a solution file of Gurobi, HiGHS, GLPK, CBC, SCIP or CPLEX, "
     "or a sheet with the columns name and value"
 )
-_SEVERAL_PLANS = "it holds several plans and no decision among them; keep just one"
+_SEVERAL_PLANS = "it holds several plans and no decision among them; save one by itself"
 _JSON_LINES = re.compile(r"\s*\{.*\}[ \t]*\n\s*\{")
+_PLAN_PER_LINE = re.compile(r".*\bstatus\b.*\bvariable:")
 _CBC_TITLES = ["name", "solution"]
 
 
@@ -45,7 +46,7 @@ def read_start(path: PathLike, encoding: str | None = None) -> StatedPlan:
         for read in (read_solution, _from_sheet, read_pairs):
             if (plan := read(text)) is not None:
                 return plan
-        raise InvalidInputError(_NO_HEADER)
+        raise InvalidInputError(_SEVERAL_PLANS if _PLAN_PER_LINE.match(text) else _NO_HEADER)
 
 
 def _from_json(text: str) -> StatedPlan:

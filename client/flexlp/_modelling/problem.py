@@ -398,7 +398,7 @@ class Problem(Editable):
         return write_document(self._data)
 
     def save(self, path: str | os.PathLike[str], *, theta: float | None = None) -> None:
-        """Write a problem file: .json, .yaml, .yml, .lp or .mps, packed if .gz, .bz2 or .xz follows.
+        """Write a .json, .yaml, .yml, .lp or .mps file, packed if .gz, .bz2 or .xz follows.
 
         LP and MPS hold the crisp model in which each row has the share `theta` of its tolerance,
         or what its shape and floor allow. Whatever they change or leave out gives a warning.
