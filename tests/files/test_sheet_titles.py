@@ -44,7 +44,7 @@ def test_a_title_with_a_unit_or_a_remark_is_read(load):
         ("tolerance (amount or %)", 10, "tolerance", 10),
         ("Priority (1 = first)", 2, "priority", 2),
         ("floor (in %)", 80, "floor", 0.8),
-        ("shape - optional", "logistic", "shape", "logistic"),
+        ("shape - optional", "0.5:0.9", "shape", [[0.5, 0.9]]),
     ]:
         beside = {} if key == "tolerance" else {"tolerance": 1}
         row, notices = load(
@@ -66,6 +66,7 @@ def test_a_doubtful_title_is_refused_by_name(load):
     for titles, message in [
         (["tolerance (t)", "tolerance (kg)"], r"each of .*\(t\).*\(kg\).* could be"),
         (["tolerence (t)", "priority"], r"'tolerence \(t\)'; did you mean 'tolerance'"),
+        (["our largest tolerance", "owner"], "give the column 'our largest tolerance' one of"),
     ]:
         with pytest.raises(flexlp.InvalidInputError, match=message):
             load(["name", *titles], ["load", 2, 1])

@@ -89,7 +89,7 @@ def test_cbcs(started, model, tmp_path, style):
 
 def test_names_are_matched_as_our_lp_file_spells_them(client, tmp_path):
     p = flexlp.Problem()
-    p.maximize(p.variables("ship", ["New York", "Köln"], upper=9, integer=True).sum())
+    p.maximize(sum(p.variables("ship", ["New York", "Köln"], upper=9, integer=True).values()))
     (tmp_path / "s.sol").write_text("ship(New_York) 3\nship(Koln) 4\n")
     assert client.solve(p, start=tmp_path / "s.sol", time_limit=1e-9).values.tolist() == [3, 4]
 

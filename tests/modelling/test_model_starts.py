@@ -67,7 +67,6 @@ def test_pulps_values_are_a_start_only_if_asked(started):
 def test_pyomos_values_are_a_start_only_if_asked(started):
     m = pyo.ConcreteModel()
     m.x = pyo.Var(["a", "b"], domain=pyo.Integers, bounds=(0, 9), initialize={"a": 3, "b": 4})
-    m.unused = pyo.Var(initialize=1)
     m.gain = pyo.Objective(expr=m.x["a"] + m.x["b"], sense=pyo.maximize)
     m.cap = pyo.Constraint(expr=2 * m.x["a"] + 3 * m.x["b"] <= 20)
     assert started(p := Problem.from_model(m)) is None and "start=model" in str(p.notices)

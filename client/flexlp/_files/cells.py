@@ -48,7 +48,9 @@ def records_of_pandas(table: Any) -> Records:
     lines: list[list[str]] = [
         list(map(cell_of, row)) for row in frame.astype(object).where(frame.notna(), None).values
     ]
-    if "name" not in (title.strip().casefold() for title in titles):
+    only_counts = frame.index.dtype.kind in "iu"  # else the index beats a column `name (German)`
+    keys = (split_title(title)[0] if only_counts else title_key(title) for title in titles)
+    if "name" not in keys:
         titles = ["name", *titles]
         lines = [[label_text(label), *line] for label, line in zip(frame.index, lines, strict=True)]
     return list(enumerate([titles, *lines]))

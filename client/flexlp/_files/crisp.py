@@ -17,7 +17,7 @@ from flexlp._core.validation import share
 from flexlp._files.spelling import legal_names
 
 _LONGEST_QUOTE = 200  # some readers limit a line to 510 characters, a comment too
-_NEARLY_WHOLE = {"atol": 1e-9, "rtol": 1e-13}  # as 1.15 * 100 is
+_ROUNDING, _RELATIVE_ROUNDING = 1e-9, 1e-13  # 1.15 * 100 counts as whole
 
 
 class Column(NamedTuple):
@@ -136,7 +136,7 @@ def _whole_bounds(
 ) -> tuple[Floats, Floats]:
     """GLPK solves no model in which an integer has a bound that is not whole."""
     given = np.array([lower, upper])
-    is_whole = np.isclose(given, given.round(), **_NEARLY_WHOLE)
+    is_whole = np.isclose(given, given.round(), atol=_ROUNDING, rtol=_RELATIVE_ROUNDING)
     whole = np.where(is_whole, given.round(), [np.ceil(lower), np.floor(upper)])
     has_room = whole[0] <= whole[1]  # readers refuse bounds that cross
     for chosen, notice in (

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any, NamedTuple
 
 from flexlp._core.data import ProblemData
@@ -14,6 +15,7 @@ from flexlp._core.preferences import Preference
 from flexlp._core.tolerance import DECIMAL
 from flexlp._files.cells import (
     DELIMITERS,
+    LINES_ABOVE_HEADER,
     Cell,
     Records,
     records_of_pandas,
@@ -21,7 +23,7 @@ from flexlp._files.cells import (
 )
 from flexlp._files.merged_cells import unmerged
 from flexlp._files.sheet_numbers import Numbers
-from flexlp._files.sheet_titles import AMOUNTS, Title, columns_of, header_in
+from flexlp._files.sheet_titles import AMOUNTS, Title, columns_of, header_in, no_header
 from flexlp._files.text import (
     MAX_YAML_BYTES,
     NotUtf8Error,
@@ -38,10 +40,6 @@ from flexlp._modelling.preferring import row_preference_change_of
 from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.tolerances import rows_unless_variables
 
-_NO_HEADER = (
-    "no header line has the columns name and tolerance "
-    "(or lower_tolerance, upper_tolerance, priority, floor, shape)"
-)
 _CODE_PAGES = (
     "cp1252",
     "cp1250",
@@ -99,7 +97,8 @@ def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> _Reading:
     if not found:
         above = (cells for records in sheets.values() for _, cells in records[:1])
         fault = next((f"; {fault}" for cells in above for fault in _faults(cells)), "")
-        raise InvalidInputError(f"{_NO_HEADER} on a visible sheet{fault}")
+        lines = (line for records in sheets.values() for line in records[:LINES_ABOVE_HEADER])
+        raise no_header(lines, f" on a visible sheet{fault}")
     unit = f"sheet {shown(found[0])}, line"
     reading = _read_records(builder, sheets[found[0]], "", unit, in_workbook=True)
     if others := [title for title in ranks if title not in found]:
@@ -140,12 +139,14 @@ def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> _Reading:
 
 
 def _read(builder: Builder, text: str) -> _Reading:
+    seen: Records = []
     for delimiter in DELIMITERS:
         with suppress(InvalidInputError):
             if header_in(records_of_text(text, delimiter)):
                 break
+            seen += islice(records_of_text(text, delimiter), LINES_ABOVE_HEADER)
     else:
-        raise InvalidInputError(_NO_HEADER)
+        raise no_header(seen)
     return _read_records(builder, list(records_of_text(text, delimiter)), delimiter, "line")
 
 
@@ -158,7 +159,7 @@ def _read_records(
 ) -> _Reading:
     """`delimiter` is empty where the cells did not come from text."""
     if not (header := header_in(records)):
-        raise InvalidInputError(_NO_HEADER)
+        raise no_header(records[:1])
     header_line, titles = header
     records = [
         (line, cells + [""] * (len(titles) - len(cells)))

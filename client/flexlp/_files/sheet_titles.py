@@ -72,6 +72,16 @@ def header_in(records: Iterable[tuple[int, list[str]]]) -> Header | None:
     return None
 
 
+def no_header(records: Iterable[tuple[int, list[str]]], where: str = "") -> InvalidInputError:
+    headers = (cells for _, cells in records if "name" in map(title_key, cells))
+    likely = [text for cells in headers for text in cells if _LIKELY.search(title_key(text))]
+    return InvalidInputError(
+        "no header line has the columns name and tolerance "
+        f"(or lower_tolerance, upper_tolerance, priority, floor, shape){where}"
+        + (f"; give the column {shown(likely[0])} one of those titles" if likely else "")
+    )
+
+
 def _like(text: str) -> str:
     for key in (title_key(text), split_title(text)[0]):
         for near in get_close_matches(re.sub("ies$", "y", key), _COLUMNS, 1, 0.85):

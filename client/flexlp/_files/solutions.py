@@ -100,8 +100,8 @@ def _highs(text: str) -> StatedPlan:
     if _found(r"^# Primal solution values\s+(\w+)", text, "primal values")[1] == "None":
         return StatedPlan()
     columns = _found(r"^# Columns (-?)(\d+)( sparse)?", text, "columns")
-    is_sparse, after = bool(columns[1] or columns[3]), re.compile(r"\n# |\Z")
-    end = next(after.finditer(text, columns.end())).start()
+    is_sparse = bool(columns[1] or columns[3])
+    end = _found(r"\n# |\Z", text, "end", columns.end()).start()
     plan = plan_of(
         _entries(text, _PAIR + r" \d+" * is_sparse, start=columns.end(), end=end), is_sparse
     )

@@ -148,7 +148,8 @@ def _restore_ranges(
             if (uses[j], abs(values[k]), least, integer) != (1, 1, 0, False):
                 continue
             if (given[j], values[k]) == (f"Rg{row}", 1) or _SLACK.fullmatch(given[j]):
-                rows[i] = name, *sorted((upper, upper - values[k] * width))
+                sides = upper, upper - values[k] * width
+                rows[i] = name, min(sides), max(sides)
                 del columns[k], values[k]
                 slacks.add(j)
                 break
