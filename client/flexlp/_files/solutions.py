@@ -128,8 +128,8 @@ def _glpk(text: str) -> StatedPlan:
     start = _found(r"^ +No\. +Column name.*\n[- ]+$", text, "columns").end()
     end = _found(r"^\s*\n[A-Z]", text, "last line", start).start()
     # A long name has a line to itself.
-    form = re.compile(r"^ {0,5}(\d+) (\S+)\s+(?:(?:\*|B|N[LUFS]) +)?(\S+)", re.MULTILINE)
-    return plan_of((f"column {m[1]}", m[2], m[3]) for m in form.finditer(text, start, end))
+    column = re.compile(r"^ {0,5}(\d+) (\S+)\s+(?:(?:\*|B|N[LUFS]) +)?(\S+)", re.MULTILINE)
+    return plan_of((f"column {m[1]}", m[2], m[3]) for m in column.finditer(text, start, end))
 
 
 def _cbc(text: str) -> StatedPlan:
