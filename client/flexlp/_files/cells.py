@@ -13,6 +13,8 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._modelling.labels import label_text
 
 DELIMITERS = ",;\t|"
+LINES_ABOVE_HEADER = 50
+_REMARK = re.compile(r"[(\[{\uff08,;:/\n*]|\s[-\u2013\u2014]\s|[\s_](?=in[\s_])", re.IGNORECASE)
 Records = list[tuple[int, list[str]]]
 """The lines that are not empty, with their numbers."""
 
@@ -46,7 +48,9 @@ def records_of_pandas(table: Any) -> Records:
     lines: list[list[str]] = [
         list(map(cell_of, row)) for row in frame.astype(object).where(frame.notna(), None).values
     ]
-    if "name" not in (title.strip().casefold() for title in titles):
+    only_counts = frame.index.dtype.kind in "iu"  # else the index beats a column `name (German)`
+    keys = (split_title(title)[0] if only_counts else title_key(title) for title in titles)
+    if "name" not in keys:
         titles = ["name", *titles]
         lines = [[label_text(label), *line] for label, line in zip(frame.index, lines, strict=True)]
     return list(enumerate([titles, *lines]))
@@ -64,3 +68,9 @@ def records_of_text(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]
 
 def title_key(title: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", title.casefold()))
+
+
+def split_title(title: str) -> tuple[str, str]:
+    """The key of a title such as `Tolerance (tonnes)`, and its unit or remark."""
+    start, *rest = _REMARK.split(title, maxsplit=1)
+    return title_key(start), " ".join("".join(rest).replace("_", " ").rstrip(")]}\uff09").split())

@@ -29,7 +29,7 @@ from flexlp._views.text.tables import printable
 Table = tuple[list[str], Iterable[Sequence[Any]]]
 _OTHER_FORMATS = (
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers", ".parquet", ".json", ".yaml", ".yml"),
-    *(".html", ".xml", ".pdf", ".png", ".svg", ".gz", ".zip", ".lp", ".mps"),
+    *(".html", ".xml", ".pdf", ".png", ".svg", ".gz", ".bz2", ".xz", ".zip", ".lp", ".mps"),
 )
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 """What could steer a terminal that shows the file. Tabs and line breaks are safe within quotes."""
