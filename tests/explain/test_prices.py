@@ -1,19 +1,28 @@
 """Prices against finite differences of z, which scipy works out from the problem file."""
 
+import dataclasses
+import pickle
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
 import flexlp
+from flexlp._core.wire.results import read_result, write_result
 from flexlp._views.text.result import describe
+from flexlp.v1 import result_pb2
 from random_problems import random_problems
 from support import case, near
 
 STEP = 1e-4
 
 
-def best_z(document, result, loosened=None, step=0.0):
-    """The gain-signed first objective at the result's θ, with any integers and other goals held."""
+def best_z(document, result, loosened=None, step=0.0, way=0):
+    """The gain-signed first objective at the result's θ, with any integers and other goals held.
+
+    A `way` of 1 or -1 moves both sides of what is loosened up or down.
+    """
     names, theta = list(document["variables"]), result.theta
     matrix, sides = [], []
 
@@ -24,7 +33,8 @@ def best_z(document, result, loosened=None, step=0.0):
         if (bound := entry.get(side, default)) is None:
             return None
         tolerance = entry.get(f"{side}_tolerance", entry.get("tolerance", 0))
-        return bound + sign * (theta * tolerance + step * (name == loosened) + 1e-11)
+        move = (way or sign) * step * (name == loosened)
+        return bound + sign * (theta * tolerance + 1e-11) + move
 
     for row in document["constraints"]:
         for side, sign in (("lower", -1), ("upper", 1)):
@@ -55,11 +65,16 @@ def count_agreeing(problem, result):
     """A price lies between the gain from loosening and the loss from tightening."""
     document, exact = problem.to_dict(), 0
     prices = {row.name: row.price for row in result.constraints} | result.variable_prices
+    ways = {row.name: row.price_direction for row in result.constraints}
+    ways |= result.variable_price_directions
     here = best_z(document, result)
     for name, price in prices.items():
         gain = (best_z(document, result, name, STEP) - here) / STEP
         loss = (here - best_z(document, result, name, -STEP)) / STEP
         assert max(gain - 1e-3, 0) <= price <= loss + 1e-3, (name, document)
+        assert abs(ways[name]) == (price > 0)
+        if price:  # and moving the limit the other way costs at least as much
+            assert price <= (here - best_z(document, result, name, -STEP, ways[name])) / STEP + 1e-3
         exact += price > 0 and price == near(gain, 1e-3)
     return exact
 
@@ -87,6 +102,7 @@ def test_they_need_no_explanation_and_a_batch_has_the_same(client):
     alone, stacked = client.solve(problem), next(client.solve_many([problem] * 8, streams=1)).result
     assert alone.prices.any() and list(stacked.prices) == near(list(alone.prices))
     assert stacked.variable_prices == near(alone.variable_prices)
+    assert list(stacked.price_directions) == list(alone.price_directions)
     assert client.solve(problem, "additive").prices is None
 
 
@@ -125,7 +141,81 @@ def test_they_are_in_every_table(client):
     document = result.to_dict()
     assert document["constraints"][0]["price"] == result.prices[0]
     assert document["variable_prices"] == result.variable_prices
-    assert ["room", "2e-25"] in [line.split() for line in describe(result, False).splitlines()]
+    assert ["room", "2e-25", "raising"] in map(str.split, describe(result, False).splitlines())
+
+
+def market(cost, count=1):
+    p = flexlp.Problem()
+    power, reserve = p.variables("power", count, upper=100), p.variable("reserve", lower=5, upper=5)
+    p.minimize(cost * power.sum() - cost * reserve)
+    p.constrain(power == 50, name="balance")
+    return p
+
+
+@pytest.mark.parametrize(("cost", "way", "word"), [(20, -1, "lowering"), (-20, 1, "raising")])
+def test_an_equality_and_a_fixed_variable_say_which_way_helps(client, cost, way, word):
+    result = client.solve(market(cost))
+    row, document = result.constraints[0], result.to_dict()
+    assert (row.price, row.price_direction) == (near(20), way)
+    assert document["constraints"][0]["price_direction"] == way
+    assert document["variable_price_directions"] == {"power[0]": 0, "reserve": -way}
+    assert result.variable_prices["reserve"] == near(20)
+    assert result.constraint_table().price_direction["balance[0]"] == way
+    assert list(result.variable_table().price_direction) == [0, -way]
+    assert list(result.to_pandas().price_direction.dropna()) == [0, -way, way]
+    assert ["balance[0]", "20", word] in map(str.split, describe(result, False).splitlines())
+    assert f">{word}</td></tr></tbody></table></div>" in result._repr_html_()
+    assert list(client.solve(market(cost, 200)).price_directions) == [way] * 200
+
+
+@pytest.mark.parametrize(("sign", "side"), [(1, "upper"), (-1, "lower")])
+def test_a_bottleneck_that_is_an_equality_says_which_way_helps(client, sign, side):
+    p = flexlp.Problem()
+    x = p.variable("x")
+    p.maximize(sign * x, aspiration=sign * 50 + 10, tolerance=20)
+    p.constrain(x == 50, name="balance")
+    (found,) = client.solve(p, explain=True).explanation.bottlenecks
+    assert (found.side, found.gain) == (side, near(0.05))
+
+
+def test_an_equality_with_fuzzy_numbers_moves_as_a_whole(client):
+    """x + 3y <= b + 2θ and x + y >= b - 2θ leave y <= 2θ whatever b is, and x gains as b does."""
+    for cost in (0, 0.1, -0.1):
+        p = flexlp.Problem()
+        x, y = p.variable("x"), p.variable("y")
+        p.maximize(y + cost * x, aspiration=4 + 20 * cost, tolerance=4)
+        p.constrain(x + flexlp.Fuzzy(1, 2, 3) * y == 20, tolerance=2)
+        (row,) = client.solve(p, measure="necessity", confidence=1).constraints
+        assert (row.price, row.price_direction) == (near(abs(cost)), np.sign(cost))
+
+
+def test_no_direction_is_made_up_for_an_older_server(client):
+    result, message = client.solve(market(20)), result_pb2.Result()
+    write_result(result, message)
+    assert list(message.plan.prices) == near([20])
+    message.plan.ClearField("price_directions")
+    message.plan.ClearField("variable_price_directions")
+    old = read_result(message, result._labels)
+    assert (old.constraints[0].price, old.constraints[0].price_direction) == (near(20), None)
+    assert old.price_directions is None and old.variable_price_directions is None
+    assert "gained by" not in describe(old, True) + old._repr_html_()
+
+
+def test_a_frame_of_rows_has_their_prices_and_a_row_keeps_its_four_fields(client):
+    p = flexlp.Problem()
+    x = p.variable("x")
+    p.maximize(3 * x)
+    p.constrain(x <= flexlp.Fuzzy(3, 4, 5))
+    rows = client.solve(p).constraints
+    for each in (rows, pickle.loads(pickle.dumps(rows))):
+        frame = pd.DataFrame(each)
+        assert list(frame)[:4] == ["name", "activity", "membership", "tolerance_used"]
+        assert dict(frame.iloc[0, 4:]) == near(
+            {"confidence": 0.5, "price": 3, "price_direction": 1}
+        )
+    assert isinstance(rows, tuple)
+    assert [len(dataclasses.astuple(row)) for row in (*rows, *pd.Series(rows))] == [4, 4]
+    assert len(pd.DataFrame(client.curve(case("safi-5.3")).points[0].constraints).columns) == 4
 
 
 def test_a_row_with_fuzzy_numbers_has_the_price_of_whichever_side_binds(client):

@@ -11,6 +11,9 @@ from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
 
 import flexlp
+from flexlp._views.tables import tables_of
+from flexlp._views.text.result import describe
+from flexlp._views.text.sweep import SweepTable
 from support import ROOT, case, command, near
 
 CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
@@ -22,7 +25,7 @@ SET = """for (const [key, value] of Object.entries(arguments[0])) {
   input.value = value;
   input.dispatchEvent(new Event("input"));
 }
-if (!document.getElementById("zeros").checked) document.getElementById("zeros").click();
+document.querySelector("#zeros:not(:checked)")?.click();
 for (const fold of document.querySelectorAll("#detail details:not([open]) summary")) fold.click();
 const cells = (id) =>
   [...document.querySelectorAll(`#${id} tbody tr`)].map((r) =>
@@ -338,3 +341,183 @@ def test_a_simulation_has_its_place_on_the_page_of_its_plan(browser, client, tmp
     assert f"{simulation.within_tolerance:.2%}" in words(browser, "#reliability")
     assert f"{1 - simulation.constraint('capacity[1]').holds:.2%}" in words(browser, "#breaks")
     assert "extra" in words(browser, "#variables")
+
+
+def cells(browser, selector):
+    """By the first cell of each line, with every fold open."""
+    browser.execute_script(
+        """for (const fold of document.querySelectorAll("#detail details:not([open]) summary"))
+          fold.click();"""
+    )
+    lines = browser.execute_script(
+        """return [...document.querySelectorAll(`${arguments[0]} tr`)].map((line) =>
+          [...line.cells].map((cell) => cell.textContent));""",
+        selector,
+    )
+    return {name: rest for name, *rest in lines}
+
+
+def test_a_curve_with_an_error_bound_opens_at_the_exact_decision(browser, client, tmp_path):
+    p = flexlp.load(ROOT / "examples/bakery.lp", tolerances=ROOT / "examples/bakery-tolerances.csv")
+    for plans in (False, True):
+        show(browser, curve := client.curve(p, max_error=100, plans=plans), tmp_path)
+        assert words(browser, "h1") == "margin comes to 8,710"
+        assert "slightly better plan may exist" in words(browser, "#controls")
+        (goal,) = curve.decision.objectives
+        verdict, variables, rows = browser.execute_script(SET, {"aspiration": goal.aspiration})
+        assert "8,710.102" in verdict
+        assert [curve.decide().objective, curve.at(curve.decision.theta).objective] == near(
+            [goal.value] * 2
+        )
+    agrees(variables, rows, curve.decision)
+    show(browser, client.curve(p), tmp_path)
+    assert "error bound" not in words(browser, "#controls")
+
+
+def test_with_priorities_a_rate_is_said_to_be_a_tiers(browser, client, tmp_path):
+    def solved(overtime):
+        p = flexlp.Problem()
+        made = p.variable("made")
+        p.minimize(8 * made, aspiration=600, tolerance=400, name="cost")
+        p.constrain(made >= 120, tolerance=40, priority=1, name="service")
+        p.constrain(made <= overtime, tolerance=20, floor=0.5, shape=[(0.5, 0.9)], name="overtime")
+        return client.solve(p, explain=True)
+
+    result, looser = solved(100), solved(101)
+    assert list(np.subtract(looser.tiers, result.tiers)) == near([0.025, -0.02])
+    show(browser, result, tmp_path)
+    loosen = words(browser, "#loosen")
+    assert "2.5 points in tier 1" in loosen and "of satisfaction" not in loosen
+    for text in (loosen, describe(result, False), result._repr_html_()):
+        assert "and so the satisfaction, may fall" in text and "satisfaction down" not in text
+
+
+def site(turned=False):
+    p = flexlp.Problem()
+    make, is_open = p.variable("make"), p.variable("open", binary=True)
+    p.maximize(make, aspiration=110, tolerance=10, name="output")
+    p.constrain(100 * is_open - make >= 0 if turned else make <= 100 * is_open, name="cap")
+    p.set_capacity_tolerance(10, "cap")
+    return p
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_switched_capacity_is_shown_as_the_user_states_it(browser, client, tmp_path, turned):
+    p = site(turned)
+    result = client.solve(p, explain=True)
+    show(browser, result, tmp_path)
+    row = dict(zip(*cells(browser, "#rows").values(), strict=True))
+    assert [row["upper"], row["activity"], row["gained by"]] == ["100", "105", "raising"]
+    assert "5 over its limit of 100" in words(browser, "#stretch")
+    assert "Raise it" in words(browser, "#loosen")
+    table = result.constraint_table().loc["cap"]
+    assert list(table[["upper", "activity", "slack", "upper_tolerance"]]) == near(
+        [100, 105, -5, 10]
+    )
+    text = describe(result, False)
+    assert re.search(r"cap +<= 100 +105 ", text) and "lowering" not in text
+    assert result.constraint("cap").activity == near(-5 if turned else 5)
+
+    sweep = client.sweep(p, thetas=[0.5]).collect()
+    assert SweepTable(p._data, True, False).line_for(sweep.points[0]).endswith(" 105")
+    assert tables_of(sweep)["Activities"].lines == [["cap", near(105)]]
+
+    p.constrain(p["make"] >= 120, name="order")
+    show(browser, client.solve(p, explain=True), tmp_path)
+    assert "cap <= 100 * open 10" in words(browser)
+    assert re.search(r"raise +10 +100 \* open +10 \+ 100 \* open", str(client.repair(p, "cap")))
+
+
+def test_a_capacity_follows_its_switch_along_a_front(browser, client, tmp_path):
+    p = site()
+    p.minimize(p["open"])
+    p.constrain((spare := p.variable("spare")) <= 7 * p["open"], name="firm")
+    p.constrain(2 * spare == p["open"], name="tie")
+    show(browser, client.front(p, theta=0.5), tmp_path)
+    for output, cap, firm in ((105, "≤ 100", ["≤ 7", "0.5"]), (0, "≤ 0", ["≤ 0", "0"])):
+        browser.execute_script(SET, {"objective0": output})
+        assert cells(browser, "#rows")["cap"][:2] == [cap, str(output)]
+        assert cells(browser, "#hard-rows")["firm"][:2] == firm
+        assert cells(browser, "#hard-rows")["tie"] == ["= 0", "0", "0"]
+
+
+def test_curves_and_fronts_list_their_hard_limits(browser, client, tmp_path):
+    p = months(2)
+    p.constrain(p["make[0]"], lower=3, upper=30, name="band")
+    show(browser, client.curve(p), tmp_path)
+    browser.execute_script(SET, {"theta": 0.25})
+    hard = cells(browser, "#hard-rows")
+    assert [hard["fixed"], hard["band"]] == [["≤ 20", "20", "0"], ["≥ 3", "10.5", "7.5"]]
+    browser.find_element("id", "filter").send_keys("fixed")
+    assert "1 hard limit, 1 binding" in words(browser, "#hard-rows")
+    assert words(browser, "#rows") == "No soft limit has that in its name."
+    show(browser, front := client.front(case("zimmermann-1978")), tmp_path)
+    hard = cells(browser, "#hard-rows")
+    for row in front.points[2].constraints:
+        assert number(hard[row.name][1]) == near(row.activity)
+
+
+def test_floors_are_not_called_every_tolerance(browser, client, tmp_path):
+    p = flexlp.Problem()
+    p.maximize(x := p.variable("x"), aspiration=102, tolerance=4)
+    p.constrain(x <= 100, tolerance=20, floor=0.9)
+    for plans in (True, False):
+        show(browser, curve := client.curve(p, plans=plans), tmp_path)
+        assert "as far as floors allow" in words(browser, ".chart")
+        browser.execute_script(SET, {"theta": 1})
+        assert words(browser, "#standing").startswith("Satisfaction is 90%")
+        verdict = browser.execute_script(SET, {"aspiration": 115})[0]
+        assert "as much tolerance as the floors allow, the best z is 102" in verdict
+    rows = curve.plot().axes[1].lines[0]
+    assert rows.get_ydata()[-1] == near(0.9)
+
+
+def test_the_limits_that_break_most_often_are_those(browser, client, tmp_path):
+    """Each small row is sometimes beyond its tolerance, and `often` never is."""
+    p = flexlp.Problem()
+    x = p.variable("x")
+    for k in range(20):
+        p.constrain(x <= flexlp.Fuzzy(0.8 - k / 50, 2), name=f"small[{k}]")
+        p.constrain(x <= flexlp.Fuzzy(0, 1.2 + k / 50), tolerance=5, name=f"often[{k}]")
+    show(browser, simulation := p.simulate([1]), tmp_path)
+    shown = re.findall(r"(\S+)\sbroken in ([\d.]+)%", words(browser, "#breaks"))
+    assert [shown[0][0], shown[-1][0]] == ["often[0]", "small[19]"]
+    assert shown == sorted(shown, key=lambda entry: -float(entry[1]))
+    drawn = [label.get_text() for label in simulation.plot().axes[0].get_yticklabels()]
+    assert [drawn[1], drawn[-1]] == ["often[0]", "small[19]"]
+    assert "often[0] " in str(simulation) and "small[19] " in str(simulation)
+
+
+def test_a_plan_that_seldom_holds_opens_with_that(browser, client, tmp_path):
+    p = flexlp.Problem()
+    x = p.variables("x", 4)
+    p.maximize(x.sum())
+    p.constrain(x <= flexlp.Fuzzy(5, 10, 15))
+    result = client.solve(p, explain=True)
+    for answer in (result, client.curve(p), simulation := p.simulate(result)):
+        show(browser, answer, tmp_path)
+        assert f">{words(browser, '#standing')}<" in written(answer, tmp_path)
+        assert "100% at one reading of the rough figures" in words(browser, "#standing")
+        assert not re.search("met in full|keeps every limit|fully satisfying", words(browser))
+    assert simulation.holds == pytest.approx(1 / 16, abs=0.01)
+    assert f"hold at once in {simulation.holds:.2%}" in words(browser, "h1 + p")
+
+
+@pytest.mark.parametrize("kind", ["solve", "curve"])
+def test_spaces_and_joiners_in_names_are_shown_and_found(browser, client, tmp_path, kind):
+    names = ["東京\u3000工場", "Le\xa0Havre", "نیم\u200cفاصله"]  # noqa: RUF001
+    p = flexlp.Problem()
+    p.maximize(flexlp.sum(p.variable(name, upper=1, tolerance=1) for name in names))
+    answer = client.solve(p, explain=True) if kind == "solve" else client.curve(p)
+    show(browser, answer, tmp_path)
+    assert "\\" not in words(browser)
+    for name in names:
+        for typed in (name, re.sub(r"\W", " ", name)):
+            box = browser.find_element("id", "filter")
+            box.clear()
+            box.send_keys(typed)
+            assert list(cells(browser, "#variables tbody")) == [name]
+    stale = p.simulate(dict.fromkeys([*names, *(f"{name}\u202e\\xa0" for name in names)], 1))
+    for name in names:
+        assert name in answer._repr_html_() and name in str(p) and name in str(stale)
+        assert f"'{name}\\u202e\\\\xa0'" in stale.notices[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from importlib import import_module
@@ -9,6 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from flexlp._core.results import Result
+
+STEERING = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u206f\ud800-\udfff\ufeff\ufff9-\ufffb\ufffe\uffff]"
+)
+"""What breaks a line, steers a terminal, reorders text or is no text. No space or joiner does."""
+_ESCAPE = re.compile(r"\\(?:x(\w{2})|u(\w{4})|U(\w{8})|.)")
 
 
 class Error(Exception):
@@ -81,8 +88,24 @@ def optional_import(module: str, package: str, purpose: str, extra: str) -> Any:
 
 
 def shown(value: object, width: int = 60) -> str:
-    """A user's value as it may stand in a message: quoted, on one line and short."""
-    text = repr(value)
+    """A user's value as it may stand in a message: quoted, on one line and short.
+
+    Every unusual space is spelled out, since it may be the very cause of an error.
+    """
+    return _cut(repr(value), width)
+
+
+def quoted(name: object, width: int = 60) -> str:
+    """The same for a name that is not at fault, with its spaces and joiners as they were typed."""
+
+    def as_typed(escape: re.Match[str]) -> str:
+        character = chr(int(escape[escape.lastindex], 16)) if escape.lastindex else escape[0]
+        return escape[0] if STEERING.match(character) else character
+
+    return _cut(_ESCAPE.sub(as_typed, repr(name)) if isinstance(name, str) else repr(name), width)
+
+
+def _cut(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
@@ -93,7 +116,7 @@ def not_linear(what: str) -> InvalidInputError:
 def listed(names: Sequence[object], most: int = 3) -> str:
     """The first few of the user's names, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(shown, names[:most])) + more
+    return ", ".join(map(quoted, names[:most])) + more
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, fields, is_dataclass
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields, is_dataclass, make_dataclass
 from enum import Enum
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from typing import Any, ClassVar, NamedTuple, overload
 
 import numpy as np
 
@@ -56,17 +57,34 @@ class Plan:
     """Empty without fuzzy numbers."""
     prices: Floats = field(default_factory=_none)
     variable_prices: Floats = field(default_factory=_none)
-    """Both are empty where they are not known."""
+    """Both are per unit by which a limit is raised, so below 0 where lowering it helps.
+
+    Users see the size and the direction apart. They are empty where they are not known.
+    """
+
+    has_directions: ClassVar[bool] = True
 
     @property
     def row_extras(self) -> dict[str, Floats]:
         """The figures of each row that only some plans have."""
-        extras = {"confidence": self.confidences, "price": self.prices}
-        return {key: values for key, values in extras.items() if len(values)}
+        extras = {"confidence": self.confidences} if len(self.confidences) else {}
+        return extras | self.price_columns(self.prices)
+
+    def price_columns(self, prices: Floats) -> dict[str, Any]:
+        columns = {"price": np.abs(prices)}
+        if self.has_directions:
+            columns["price_direction"] = np.sign(prices).astype(int)
+        return columns if len(prices) else {}
 
     def __post_init__(self) -> None:
         for array in vars(self).values():
             array.setflags(write=False)
+
+
+class UndirectedPlan(Plan):
+    """From an older server, which sends only the size of each price."""
+
+    has_directions = False
 
 
 @dataclass(frozen=True)
@@ -87,6 +105,29 @@ class ConstraintResult:
     def price(self) -> float | None:
         """See `Result.prices`."""
         return vars(self).get("_price")
+
+    @property
+    def price_direction(self) -> int | None:
+        """1 if raising the row's bound earns the price, -1 if lowering it does, and else 0."""
+        return vars(self).get("_price_direction")
+
+
+class _Rows(tuple[ConstraintResult, ...]):
+    """A data frame of these has their prices and confidences too.
+
+    pandas makes a column of each field of a dataclass, and offers no hook. But a row's fields must
+    stay the four that `astuple` has always given. So pandas alone is handed rows with more.
+    """
+
+    __slots__ = ()
+
+    def __iter__(self) -> Iterator[Any]:
+        rows, caller = super().__iter__(), sys._getframe().f_back
+        module = caller.f_globals.get("__name__") if caller else None
+        if not (self and str(module).startswith("pandas.core.internals.")):
+            return rows
+        wider = make_dataclass("Row", [key.lstrip("_") for key in vars(self[0])])
+        return (wider(*vars(row).values()) for row in rows)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -133,7 +174,7 @@ class WithPlan:
 
     @cached_property
     def constraints(self) -> tuple[ConstraintResult, ...]:
-        rows = tuple(ConstraintResult(*row) for row in self._rows())
+        rows = _Rows(ConstraintResult(*row) for row in self._rows())
         for key, values in self._require_plan().row_extras.items():
             for row, value in zip(rows, values.tolist(), strict=True):
                 vars(row)[f"_{key}"] = value

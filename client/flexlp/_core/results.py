@@ -6,9 +6,12 @@ import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from flexlp._core.data import Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from flexlp._core.data import Floats, Ints
 from flexlp._core.enums import Cause, Engine, Measure, Method
 from flexlp._core.errors import Error
 from flexlp._core.explanation import Explanation
@@ -16,6 +19,8 @@ from flexlp._core.lazy import lazy
 from flexlp._core.plan import WithPlan, strict, summary
 from flexlp._core.reading import Reading
 from flexlp._core.shown import Shown
+
+_Number = TypeVar("_Number", bound=np.generic)
 
 
 class ObjectiveRange(NamedTuple):
@@ -108,22 +113,39 @@ class Result(WithPlan, Shown):
         """The largest share of a tolerance that the plan uses: 1 - satisfaction."""
         return None if self.satisfaction is None else 1.0 - self.satisfaction
 
-    @property
+    @lazy
     def prices(self) -> Floats | None:
         """What the first objective gains per unit by which each row is loosened, at `theta`.
 
         Only an optimal result has them. Where they take a solve of their own, as they may with
         several objectives or a method that goes by weights, ask with `explain=True`.
         """
-        return self._plan.prices if self._plan and len(self._plan.variable_prices) else None
+        if not (self._plan and len(self._plan.variable_prices)):
+            return None
+        return _read_only(np.abs(self._plan.prices))
+
+    @lazy
+    def price_directions(self) -> Ints | None:
+        """Which way each row's bound must move to earn its price: 1 up, -1 down, 0 for no price."""
+        if self.prices is None or not self._require_plan().has_directions:
+            return None
+        return _read_only(np.sign(self._require_plan().prices).astype(int))
 
     @property
     def variable_prices(self) -> dict[str, float] | None:
-        """The same for each variable's bounds, by name."""
-        if self.prices is None:
+        """As `prices`, for each variable's bounds, by name."""
+        return self._by_variable("price")
+
+    @property
+    def variable_price_directions(self) -> dict[str, int] | None:
+        """As `price_directions`, for each variable's bounds, by name."""
+        return self._by_variable("price_direction")
+
+    def _by_variable(self, key: str) -> dict[str, Any] | None:
+        columns = self._plan.price_columns(self._plan.variable_prices) if self._plan else {}
+        if key not in columns:
             return None
-        prices = self._require_plan().variable_prices.tolist()
-        return dict(zip(self._labels.variables.all, prices, strict=True))
+        return dict(zip(self._labels.variables.all, columns[key].tolist(), strict=True))
 
     @lazy
     def _reading(self) -> Reading | None:
@@ -155,6 +177,7 @@ class Result(WithPlan, Shown):
             "budget",
             "reliability",
             "reliability_error",
+            "variable_price_directions",
         )
         document = {
             **{key: strict(getattr(self, key)) for key in head},
@@ -216,6 +239,11 @@ class Result(WithPlan, Shown):
             gap=self.gap or None,
             sensitive=self.sensitive or None,
         )
+
+
+def _read_only(array: NDArray[_Number]) -> NDArray[_Number]:
+    array.setflags(write=False)
+    return array
 
 
 def rounded_outwards(ends: tuple[float, float]) -> tuple[float, float]:

@@ -24,6 +24,7 @@ from flexlp._core.goal import (
     complete_goal,
     rounding_of,
 )
+from flexlp._core.lazy import lazy
 from flexlp._core.plan import Labels, Plan, strict, summary
 from flexlp._core.results import ObjectiveResult, Point, Result, notices_of
 from flexlp._core.shown import Shown
@@ -32,6 +33,7 @@ from flexlp._core.tolerance import with_goal
 from flexlp._core.validation import share
 
 _ROUNDING = 1e-12  # of θ and of z
+_OFF_THE_CURVE = 1e-6  # of the span of z: more than a decision's own error
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -79,6 +81,31 @@ class Curve(TradeOff):
     def theta_min(self) -> float | None:
         return self.points[0].theta if self.points else self.decision.theta_min
 
+    @lazy
+    def _known(self) -> tuple[Point, ...]:
+        """The points, and the decision if it beats their mix: it is exact under any error bound."""
+        points, theta, z = self.points, self.decision.theta, self.decision.objective
+        if theta is None or z is None or not points:
+            return points
+        after = bisect_right(points, theta, key=lambda point: point.theta)
+        if not 0 < after < len(points) or theta == points[after - 1].theta:
+            return points
+        left, right = points[after - 1 : after + 1]
+        zs = [cast(float, point.objective) for point in points]
+        gain = z - float(np.interp(theta, [left.theta, right.theta], zs[after - 1 : after + 1]))
+        noise = _OFF_THE_CURVE * abs(zs[-1] - zs[0]) + ROUNDED_SPAN * abs(z)
+        if (gain if self._data.objectives[0].maximize else -gain) <= noise:
+            return points
+        before = replace(left, slope=(z - zs[after - 1]) / (theta - left.theta))
+        slope, plan = (zs[after] - z) / (right.theta - theta), left._plan and self.decision._plan
+        decided = replace(left, theta=theta, objective=z, slope=slope, _plan=plan)
+        return (*points[: after - 1], before, decided, *points[after:])
+
+    @property
+    def _is_coarse(self) -> bool:
+        """Whether the decision shows that an error bound left breakpoints out."""
+        return len(self._known) > len(self.points)
+
     def at(self, theta: float) -> Point:
         """The point at any theta, by mixing its neighbours' plans."""
         theta = share(theta, "theta")
@@ -88,11 +115,11 @@ class Curve(TradeOff):
             return Point(theta=theta, status=Status.INFEASIBLE, _labels=labels)
         if not self.points:
             return Point(theta=theta, status=self.status, _labels=labels)
-        after = max(bisect_right(self.points, theta, key=lambda point: point.theta), 1)
-        left = self.points[after - 1]
-        if theta <= left.theta or after == len(self.points):
+        after = max(bisect_right(self._known, theta, key=lambda point: point.theta), 1)
+        left = self._known[after - 1]
+        if theta <= left.theta or after == len(self._known):
             return replace(left, theta=theta)
-        right = self.points[after]
+        right = self._known[after]
         weight = (theta - left.theta) / (right.theta - left.theta)
 
         def mix(first: Any, second: Any) -> Any:
@@ -148,7 +175,7 @@ class Curve(TradeOff):
                 return rounding_of(objective.coefficients, point.values)
             return ROUNDED_SPAN * abs(z(point)) + math.ulp(constant)
 
-        zs, ends = list(map(z, self.points)), self.points[:1] + self.points[-1:]
+        zs, ends = list(map(z, self._known)), self.points[:1] + self.points[-1:]
         noise = max(map(rounding, ends), default=0.0)
         if self._ends_without_floors:
             worst, best = self._ends_without_floors
@@ -158,7 +185,7 @@ class Curve(TradeOff):
         goal = complete_goal(objective, lambda: span.best, lambda: span)
         stated = best if objective.aspiration is None else objective.aspiration
         used = ObjectiveResult(name, aspiration=stated, tolerance=goal.tolerance)
-        theta = _crossing([point.theta for point in self.points], zs, goal) if zs else None
+        theta = _crossing([point.theta for point in self._known], zs, goal) if zs else None
         reach = goal.straight.limit(1) + goal.forgives(rounding_along([span.best, span.worst]))
         if theta is None and span.best <= reach:
             return replace(

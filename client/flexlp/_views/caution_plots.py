@@ -24,7 +24,7 @@ from flexlp._views.drawing import (
     shortened,
 )
 from flexlp._views.text.shares import rounded, share_text
-from flexlp._views.text.simulation import shares_of, source, worst_first
+from flexlp._views.text.simulation import count_broken, shares_of, source, worst_first
 
 _HISTOGRAM_BARS = 50
 _ERRORS = "whiskers are the sampling error"
@@ -93,15 +93,16 @@ def _whiskers(shares: Floats, errors: Floats) -> Floats:
 
 
 def plot_simulation(simulation: Simulation, path: PathLike | None) -> Any:
-    make, broken = figure_class(path), [row for row in worst_first(simulation) if row.holds < 1]
-    shown, spread = broken[:MOST_BARS], [o for o in simulation.objectives if o.std]
-    uses_tolerance = any(row.holds != row.within_tolerance for row in broken)
+    make, broken = figure_class(path), count_broken(simulation)
+    shown = worst_first(simulation, min(broken, MOST_BARS))
+    spread = [o for o in simulation.objectives if o.std]
+    uses_tolerance = any(row.holds != row.within_tolerance for row in simulation.constraints)
     heights = [0.4 + (0.42 if uses_tolerance else 0.28) * (len(shown) + 1), *[1.5] * len(spread)]
     figure = make(figsize=(7.5, 0.5 + sum(heights) + len(heights)), layout="constrained")
     first, *others = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     _draw_breaks(first, [simulation, *shown], uses_tolerance)
-    count = f"{len(broken):,} of {len(simulation.constraints):,} rows broke in some draw"
-    count += f"; the worst {len(shown)}" * (len(shown) < len(broken))
+    count = f"{broken:,} of {len(simulation.constraints):,} rows broke in some draw"
+    count += f"; the worst {len(shown)}" * (len(shown) < broken)
     first.set_title(f"Reliability {shares_of(simulation)[1]}\n{count}")
     first.set_xlabel(f"% of {source(simulation)}; {_ERRORS}")
     for axes, objective in zip(others, spread, strict=True):

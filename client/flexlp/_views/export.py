@@ -69,11 +69,12 @@ def result_table(result: Result) -> Table:
         lines = [(*line, *extras.get(line[:2], ())) for line in lines]
         lines.append(("measure", result.measure.value, *[None] * (width - 2), result.confidence))
         header += ["confidence", *CORNERS]
-    if by_variable := result.variable_prices:
-        prices: dict[Any, float | None] = {("variable", n): p for n, p in by_variable.items()}
-        prices |= {("constraint", row.name): row.price for row in result.constraints}
-        lines = [(*line, prices.get(tuple(line[:2]))) for line in _padded(lines, len(header))]
-        header.append("price")
+    for key in ("price", "price_direction"):
+        if by_variable := result._by_variable(key):
+            cells = {("variable", name): cell for name, cell in by_variable.items()}
+            cells |= {("constraint", row.name): getattr(row, key) for row in result.constraints}
+            lines = [(*line, cells.get(tuple(line[:2]))) for line in _padded(lines, len(header))]
+            header.append(key)
     return header, _padded(lines, len(header))
 
 

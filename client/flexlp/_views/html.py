@@ -18,7 +18,7 @@ from flexlp._views.text import front as front_text
 from flexlp._views.text import simulation as simulation_text
 from flexlp._views.text.algebra import sections
 from flexlp._views.text.explanation import explained
-from flexlp._views.text.result import headline, reliability_of
+from flexlp._views.text.result import GAINED_BY, MOVES, headline, reliability_of
 from flexlp._views.text.tables import SHOWN, figure, printable, tidy
 
 _NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"  # or a notebook typesets names with a $
@@ -100,7 +100,7 @@ def result_html(result: Result, most: int) -> str:
                 lines=sorted(variables.lines, key=lambda v: not tidy(v[1]))
             )
         parts += [
-            table("Plan", variables, most),
+            table("Plan", worded(variables), most),
             table("Rows, least satisfied first", worded(rows), most),
         ]
     return "".join(parts)
@@ -119,7 +119,7 @@ def simulation_tables(simulation: Simulation, most: int) -> str:
         simulation_text.spreads(simulation),
     )
     return (
-        table("Rows, least reliable first", rows, most)
+        table("Rows, most often broken first", rows, most)
         + paragraph(rest)
         + table("Objectives", spreads, len(spreads.lines), rounded=False)
         + paragraph(" ".join(simulation_text.KEY))
@@ -162,7 +162,13 @@ def notebook_html(answer: Answer) -> str:
 
 
 def worded(content: Table) -> Table:
-    return content._replace(header=[name.replace("_", " ") for name in content.header])
+    """For a person: titles with spaces, and each price's direction as a word."""
+    header, lines = [name.replace("_", " ") for name in content.header], content.lines
+    if "price_direction" in content.header:
+        at = content.header.index("price_direction")
+        header[at] = GAINED_BY
+        lines = [[*line[:at], MOVES.get(line[at]), *line[at + 1 :]] for line in lines]
+    return Table(header, lines)
 
 
 def _fragment(content: str) -> str:

@@ -27,7 +27,8 @@ from flexlp._views.drawing import (
     saved,
     shortened,
 )
-from flexlp._views.tables import is_bent
+from flexlp._views.tables import least_floor, theta_meaning
+from flexlp._views.text.explanation import rated_tier
 
 
 def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
@@ -50,7 +51,8 @@ def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
     left.set(title="What tolerance buys")
     left.set_ylabel(shortened(decision.objectives[0].name), parse_math=False)
     left.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 9))
-    right.plot([0, 1], [1, 0], color=ROWS, label="rows")
+    floor = least_floor(trade_off._data)
+    right.plot([0, 1 - floor, 1], [1, floor, floor], color=ROWS, label="rows")
     right.set(title="Where goal and rows balance", ylabel="membership", ylim=(-0.03, 1.05))
     _draw_goal(right, trade_off, thetas, zs)
     if decision.has_plan:
@@ -69,8 +71,6 @@ def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
             label=f"decision: {decision.satisfaction:.3g}",
             **mark,
         )
-    bent = is_bent(trade_off._data)
-    meaning = "1 - the rows' membership" if bent else "the share of each tolerance used"
     for axes in (left, right):
         if decision.theta_min:
             axes.axvspan(
@@ -78,7 +78,7 @@ def plot_trade_off(trade_off: TradeOff, path: PathLike | None) -> Any:
             )
         if decision.has_plan:
             axes.axvline(decision.theta, color=GREY, linestyle=":", linewidth=1)
-        axes.set(xlim=(0, 1), xlabel=f"θ, {meaning}")
+        axes.set(xlim=(0, 1), xlabel=theta_meaning(trade_off._data))
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(
             frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, columnspacing=1
@@ -181,7 +181,9 @@ def plot_result(result: Result, path: PathLike | None) -> Any:
     first.set(title=title + caption, xlabel="membership" + hint, xlim=(0, 1.08))
     for axes in second:
         _draw_bars(axes, [(b.name, b.gain) for b in causes], [ROWS])
-        axes.set(title="What holds it down", xlabel="satisfaction gained per unit of loosening")
+        tier = rated_tier(result)
+        gained = f"gain in {tier}" if tier else "satisfaction gained"
+        axes.set(title=f"What holds {tier or 'it'} down", xlabel=f"{gained} per unit of loosening")
         axes.set_xlim(0, 1.15 * max(b.gain for b in causes) or 1)
     return saved(figure, path)
 

@@ -16,6 +16,7 @@ from flexlp._core.preferences import Preferences
 from flexlp._core.results import Point, Result
 from flexlp._core.simulation import QUANTILES, SHARES, Simulation
 from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._views.capacities import Capacities
 from flexlp._views.text.explanation import explained
 
 Answer = Result | TradeOff | ConfidenceTradeOff | Front | Simulation
@@ -57,6 +58,23 @@ def is_bent(data: ProblemData) -> bool:
     return goals or (rows is not None and not rows.shapes.are_straight)
 
 
+def has_floors(data: ProblemData) -> bool:
+    """On rows, which then stop short of the θ that others go on to."""
+    return bool(data.row_preferences.floors.any())
+
+
+def least_floor(data: ProblemData) -> float:
+    """The membership that every soft limit keeps at any θ."""
+    floors = data.row_preferences.floors[data.fuzzy]
+    return float(floors.min()) if len(floors) and data.bound_tolerances is None else 0.0
+
+
+def theta_meaning(data: ProblemData) -> str:
+    """For an axis."""
+    meaning = "1 - the limits' membership" if is_bent(data) else "share of the tolerances used"
+    return f"{meaning} (θ)" + ", as far as floors allow" * has_floors(data)
+
+
 def preference_columns(given: Preferences | None) -> dict[str, list[Any]]:
     """The priorities and the floors, where any part has one."""
     columns = {"priority": given.priorities, "floor": given.floors} if given else {}
@@ -68,7 +86,7 @@ def goal_columns(data: ProblemData) -> dict[str, list[Any]]:
 
 
 def variable_table(answer: WithPlan) -> Table:
-    data, prices, extras = answer._labels.data, answer._require_plan().variable_prices, {}
+    data, plan, extras = answer._labels.data, answer._require_plan(), {}
     if data.bound_tolerances is not None:
         keys = ("lower_tolerance", "upper_tolerance", "tolerance_used", "membership")
         columns = (*data.bound_tolerances, *data.bound_memberships(answer.values)[::-1])
@@ -79,23 +97,27 @@ def variable_table(answer: WithPlan) -> Table:
         lower=data.variable_lower,
         upper=data.variable_upper,
         **extras,
-        **({"price": prices} if len(prices) else {}),
+        **plan.price_columns(plan.variable_prices),
     )
 
 
 def constraint_table(answer: WithPlan) -> Table:
     data, plan = as_read(answer), answer._require_plan()
+    capacities = Capacities(data)
+    rows, extras = capacities.stated(answer), plan.row_extras
+    if "price_direction" in extras:
+        extras["price_direction"] *= capacities.signs
     return Table.of(
         name=data.row_names.all,
-        lower=data.lower,
-        upper=data.upper,
-        activity=plan.activities,
+        lower=rows.lower,
+        upper=rows.upper,
+        activity=rows.activities,
         slack=np.minimum(plan.activities - data.lower, data.upper - plan.activities),
-        lower_tolerance=data.lower_tolerance,
-        upper_tolerance=data.upper_tolerance,
+        lower_tolerance=rows.lower_tolerance,
+        upper_tolerance=rows.upper_tolerance,
         tolerance_used=plan.tolerance_used,
         membership=plan.memberships,
-        **plan.row_extras,
+        **extras,
         **preference_columns(data.preferences),
     )
 
@@ -207,15 +229,15 @@ def _across(answers: Sequence[WithPlan], key: str, figures: Sequence[Any]) -> di
         return {}
     labels = planned[0]._labels
     header = [f"{key} {at:.10g}" for at, a in zip(figures, answers, strict=True) if a.has_plan]
-    tables = {}
-    for title, names in (
-        ("values", labels.variables),
-        ("activities", labels.rows),
-        ("memberships", labels.rows),
+    tables, capacities = {}, Capacities(labels.data)
+    for title, names, columns in (
+        ("Values", labels.variables, [answer.values for answer in planned]),
+        ("Activities", labels.rows, [capacities.stated(answer).activities for answer in planned]),
+        ("Memberships", labels.rows, [answer.memberships for answer in planned]),
     ):
-        cells = np.array([getattr(answer, title) for answer in planned]).T.tolist()
+        cells = np.array(columns).T.tolist()
         lines = [[name, *line] for name, line in zip(names.all, cells, strict=True)]
-        tables[title.capitalize()] = Table(["name", *header], lines)
+        tables[title] = Table(["name", *header], lines)
     return tables
 
 

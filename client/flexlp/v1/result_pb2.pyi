@@ -86,7 +86,7 @@ SIDE_LOWER: Side
 SIDE_UPPER: Side
 
 class Plan(_message.Message):
-    __slots__ = ("values", "activities", "memberships", "tolerance_used", "confidences", "prices", "variable_prices")
+    __slots__ = ("values", "activities", "memberships", "tolerance_used", "confidences", "prices", "variable_prices", "price_directions", "variable_price_directions")
     VALUES_FIELD_NUMBER: _ClassVar[int]
     ACTIVITIES_FIELD_NUMBER: _ClassVar[int]
     MEMBERSHIPS_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +94,8 @@ class Plan(_message.Message):
     CONFIDENCES_FIELD_NUMBER: _ClassVar[int]
     PRICES_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_PRICES_FIELD_NUMBER: _ClassVar[int]
+    PRICE_DIRECTIONS_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_PRICE_DIRECTIONS_FIELD_NUMBER: _ClassVar[int]
     values: _containers.RepeatedScalarFieldContainer[float]
     activities: _containers.RepeatedScalarFieldContainer[float]
     memberships: _containers.RepeatedScalarFieldContainer[float]
@@ -101,7 +103,9 @@ class Plan(_message.Message):
     confidences: _containers.RepeatedScalarFieldContainer[float]
     prices: _containers.RepeatedScalarFieldContainer[float]
     variable_prices: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ..., confidences: _Optional[_Iterable[float]] = ..., prices: _Optional[_Iterable[float]] = ..., variable_prices: _Optional[_Iterable[float]] = ...) -> None: ...
+    price_directions: _containers.RepeatedScalarFieldContainer[int]
+    variable_price_directions: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ..., confidences: _Optional[_Iterable[float]] = ..., prices: _Optional[_Iterable[float]] = ..., variable_prices: _Optional[_Iterable[float]] = ..., price_directions: _Optional[_Iterable[int]] = ..., variable_price_directions: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class ObjectiveResult(_message.Message):
     __slots__ = ("value", "membership", "aspiration", "tolerance", "best_possible", "range_worst", "range_best", "corners")

@@ -20,18 +20,17 @@ from flexlp_server.thresholds import STRAY_DUAL, TIGHT
 
 def priced(plan: Plan, model: Model, duals: Duals, blocks: Ints | None = None) -> Plan:
     """The duals weigh the first objective by 1. `blocks` gives each row's problem in a stack."""
-    strengths, unit = np.abs(duals.rows), model.units[0]
-    worth = strengths * model.rows.matrix.row_maxima()
+    worth, unit = np.abs(duals.rows) * model.rows.matrix.row_maxima(), model.units[0]
     whole = worth.sum() if blocks is None else np.bincount(blocks, worth)[blocks]
     rates, terms = column_rates(model, duals)
     real = np.isfinite(np.where(rates > 0, model.lower, model.upper))
-    real &= (rates := np.abs(rates)) > TIGHT * terms
+    real &= np.abs(rates) > TIGHT * terms
     if model.integer is not None:
         real &= ~model.integer
     return replace(
         plan,
-        prices=unit * strengths * ((worth > STRAY_DUAL * whole) | (worth == 0)),
-        variable_prices=unit * rates * real,
+        prices=-unit * duals.rows * ((worth > STRAY_DUAL * whole) | (worth == 0)),
+        variable_prices=-unit * rates * real,
     )
 
 

@@ -17,7 +17,7 @@ from flexlp_server.fuzzy_numbers.notices import reading_notices
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import HELPER
 from flexlp_server.model.notices import CRISP_NOTICE, FAILURE_NOTICE
-from flexlp_server.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN, NEARLY_MET, ROUNDINGS
+from flexlp_server.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN, NEARLY_MET, ROUNDINGS, TIGHT
 
 
 def restored_point(point: Point, reading: Reading) -> Point:
@@ -47,7 +47,7 @@ def restored(result: Result, reading: Reading) -> Result:
     except NumericalFailure:
         return without_plan(result, Status.NUMERICAL_FAILURE, FAILURE_NOTICE)
     if len(variable_prices := result._plan.variable_prices):
-        prices = _summed_by_name(result._plan.prices, names, reading.data.row_names)
+        prices = _summed_by_name(result._plan.prices, names, reading.data)
         plan = replace(plan, prices=prices, variable_prices=variable_prices[: len(plan.values)])
     objectives = tuple(
         _objective(k, found, plan, reading) for k, found in enumerate(result.objectives)
@@ -99,13 +99,17 @@ def _checked(ordinary: Plan, theta: float, reading: Reading) -> Plan:
     )
 
 
-def _summed_by_name(prices: Floats, names: Names, own: Names) -> Floats:
-    """A twin's price is its row's."""
-    summed = prices[: own.count].copy()
+def _summed_by_name(prices: Floats, names: Names, data: ProblemData) -> Floats:
+    """A twin's price is its row's. An equality's sides move together, and a range's apart."""
+    own = data.row_names
+    summed, sizes = prices[: own.count].copy(), np.abs(prices[: own.count])
     for i in (own.count + prices[own.count :].nonzero()[0]).tolist():
         if names.all[i] != HELPER:
-            summed[own.index(names.all[i])] += prices[i]
-    return summed
+            row = own.index(names.all[i])
+            summed[row] += prices[i]
+            sizes[row] += abs(prices[i])
+    net = summed * (np.abs(summed) > TIGHT * sizes)
+    return np.where(data.equalities, net, np.copysign(sizes, summed))
 
 
 def _objective(k: int, found: ObjectiveResult, plan: Plan, reading: Reading) -> ObjectiveResult:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from flexlp._core.plan import Labels, Plan
+import numpy as np
+
+from flexlp._core.plan import Labels, Plan, UndirectedPlan
 from flexlp._core.results import (
     FrontPoint,
     ObjectiveRange,
@@ -16,10 +18,12 @@ from flexlp._core.results import (
 )
 from flexlp._core.wire.enums import CAUSE, ENGINE, MEASURE, METHOD, STATUS
 from flexlp._core.wire.explanation import read_explanation, write_explanation
-from flexlp._core.wire.packed import DOUBLE, Unpacker, pack
+from flexlp._core.wire.packed import DOUBLE, INDEX, Unpacker, pack
 from flexlp.v1 import result_pb2 as pb
 
-_PLAN_FIELDS = [(field.name, field.number) for field in pb.Plan.DESCRIPTOR.fields]
+_DIRECTIONS = {"prices": "price_directions", "variable_prices": "variable_price_directions"}
+_NUMBERS = {field.name: field.number for field in pb.Plan.DESCRIPTOR.fields}
+_PLAN_FIELDS = [name for name in _NUMBERS if name not in _DIRECTIONS.values()]
 _OBJECTIVE_FIELDS = ("value", "membership", "aspiration", "tolerance", "best_possible")
 
 
@@ -35,16 +39,29 @@ def _write_figures(source: Any, message: Any, fields: tuple[str, ...]) -> None:
 
 
 def _write_plan(plan: Plan | None, message: pb.Plan) -> None:
-    if plan is not None:
-        fields = [(number, getattr(plan, name), DOUBLE) for name, number in _PLAN_FIELDS]
-        message.MergeFromString(pack(*fields))
+    if plan is None:
+        return
+    fields: list[tuple[int, Any, Any]] = []
+    for name in _PLAN_FIELDS:
+        array = getattr(plan, name)
+        if name in _DIRECTIONS and len(array):
+            fields.append((_NUMBERS[_DIRECTIONS[name]], np.sign(array), INDEX))
+            array = np.abs(array)
+        fields.append((_NUMBERS[name], array, DOUBLE))
+    message.MergeFromString(pack(*fields))
 
 
 def _read_plan(owner: pb.Result | pb.Point) -> Plan | None:
     if not owner.HasField("plan"):
         return None
-    arrays = Unpacker(owner.plan)
-    return Plan(*[arrays.array(name) for name, _ in _PLAN_FIELDS])
+    unpacker = Unpacker(owner.plan)
+    arrays = {name: unpacker.array(name) for name in _PLAN_FIELDS}
+    if len(arrays["variable_prices"]):
+        if not owner.plan.variable_price_directions:
+            return UndirectedPlan(**arrays)
+        for name, directions in _DIRECTIONS.items():
+            arrays[name] *= unpacker.array(directions, INDEX)
+    return Plan(**arrays)
 
 
 def write_point(point: Point, message: pb.Point) -> None:

@@ -15,24 +15,26 @@ from flexlp._core.data import Floats
 from flexlp._core.results import Point
 from flexlp._core.trade_off import Curve
 
-_CLOSE = 2e-4  # of a tolerance: the page shows thousandths
+_CLOSE = 2e-4  # of a tolerance, or of a hard limit: the page shows thousandths
 _NARROW = 1e-6  # of θ: a limit jumps where its bound becomes one of the figures that go wrong
 _MOST_ADDED = 200
 
 
 def with_bends(curve: Curve) -> list[Point]:
     """The pieces whose middles are furthest from a mix are halved first."""
-    reading, data, points = curve.decision._reading, curve._data, list(curve.points)
+    reading, data, points = curve.decision._reading, curve._data, list(curve._known)
     if not (reading and reading.has_budgets and points[0].has_plan):
         return points
     tolerances = np.array([data.lower_tolerance, data.upper_tolerance])
-    soft = (tolerances > 0) & np.isfinite([data.lower, data.upper])
+    bounds = np.array([data.lower, data.upper])
+    finite = np.isfinite(bounds)
+    units = np.where(tolerances > 0, tolerances, np.maximum(np.abs(bounds), 1.0))[finite]
     shares: dict[float, Floats] = {}
     pieces: list[tuple[float, float, float]] = []
 
     def measured(point: Point) -> Floats:
         figures = np.array([reading.assess(point.values)[1], reading.sides_at(point.values)])
-        return shares.setdefault(point.theta, figures[:, soft] / tolerances[soft])
+        return shares.setdefault(point.theta, figures[:, finite] / units)
 
     def consider(low: float, high: float) -> None:
         off = np.abs(measured(curve.at((low + high) / 2)) - (shares[low] + shares[high]) / 2)
@@ -43,7 +45,7 @@ def with_bends(curve: Curve) -> list[Point]:
         measured(point)
     for left, right in pairwise(points):
         consider(left.theta, right.theta)
-    while pieces and len(points) < len(curve.points) + _MOST_ADDED:
+    while pieces and len(points) < len(curve._known) + _MOST_ADDED:
         _, low, high = heapq.heappop(pieces)
         points.append(curve.at(middle := (low + high) / 2))
         consider(low, middle)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from flexlp._core.data import ProblemData
 from flexlp._core.goal import JUST_MET
 from flexlp._core.trade_off import Curve, rounding_along
 from flexlp._views.html import text
@@ -14,11 +13,15 @@ from flexlp._views.report.chart import Frame, chart
 from flexlp._views.report.numbers import knots, plan_numbers
 from flexlp._views.report.summary import forced_stretch
 from flexlp._views.report.words import subject
-from flexlp._views.tables import is_bent
+from flexlp._views.tables import has_floors, is_bent, least_floor, theta_meaning
 from flexlp._views.text.tables import printable
 
 CHANGES = (
     '<section id="changes" class="card"><h2>What changed</h2><div id="changed"></div></section>'
+)
+_COARSE = (
+    "The opening decision is exact. The curve has an error bound, so for another goal a slightly "
+    "better plan may exist."
 )
 _MARKS = (
     '<path id="goal-line" class="goal"/><circle id="decision-mark" class="decision" r="4"/>'
@@ -26,21 +29,18 @@ _MARKS = (
 )
 
 
-def theta_label(data: ProblemData) -> str:
-    return "1 - the limits' membership (θ)" if is_bent(data) else "share of the tolerances used (θ)"
-
-
 def curve_picture(curve: Curve) -> str:
-    points = [(point.theta, point.objective or 0.0) for point in curve.points]
+    line = "best known" if curve._is_coarse else "best possible"
+    points = [(point.theta, point.objective or 0.0) for point in curve._known]
     return (
         chart(
             points,
-            theta_label(curve._data),
+            theta_meaning(curve._data),
             curve.decision.objectives[0].name,
             joined=True,
             marks=_MARKS,
         )
-        + '<p class="aside key"><span><i class="best"></i>best possible</span>'
+        + f'<p class="aside key"><span><i class="best"></i>{line}</span>'
         + '<span id="goal-key"><i class="asked"></i>what the goal asks</span>'
         + '<span><i class="ring"></i>this plan</span></p>'
     )
@@ -66,7 +66,9 @@ def controls(curve: Curve) -> str:
         f'<section id="controls" class="card"><h2>Try another goal</h2>{sliders}'
         '<p><button id="decide">Back to the decision</button> '
         '<button id="reset">Start again</button></p>'
-        '<p id="verdict" class="aside" role="status"></p></section>'
+        '<p id="verdict" class="aside" role="status"></p>'
+        + f'<p class="aside">{_COARSE}</p>' * curve._is_coarse
+        + "</section>"
     )
 
 
@@ -89,6 +91,8 @@ def curve_numbers(curve: Curve) -> dict[str, Any]:
         "shape": knots(data.objectives[0].preference.shape),
         "floor": data.objectives[0].preference.floor,
         "isBent": is_bent(data),
+        "hasFloors": has_floors(data),
+        "leastFloor": least_floor(data),
         "forced": forced_stretch(data, curve.points[0].theta),
         "frame": Frame.around(zs)._asdict(),
     }

@@ -22,7 +22,7 @@ from flexlp._views.html import (
     worded,
 )
 from flexlp._views.report.chart import Frame, chart
-from flexlp._views.report.curve import CHANGES, controls, curve_numbers, curve_picture, theta_label
+from flexlp._views.report.curve import CHANGES, controls, curve_numbers, curve_picture
 from flexlp._views.report.front import front_controls, front_numbers, front_picture, front_summary
 from flexlp._views.report.gauge import gauges
 from flexlp._views.report.levels import level_pictures, levels_summary
@@ -46,7 +46,8 @@ _LISTINGS = (
     '<section id="detail"><div class="search">'
     '<input id="filter" type="search" placeholder="Find a name" aria-label="Find a name">'
     '<label><input id="zeros" type="checkbox"> Show zeros</label></div>'
-    '<h2>The plan</h2><div id="variables"></div><h2>The limits</h2><div id="rows"></div></section>'
+    '<h2>The plan</h2><div id="variables"></div><h2>The limits</h2><div id="rows"></div>'
+    '<div id="hard-rows"></div></section>'
 )
 
 
@@ -70,17 +71,18 @@ def layout_of(answer: Answer) -> Layout:
     return _result(answer, ())
 
 
-def _result(result: Result, points: Sequence[Point], simulated: str = "") -> Layout:
+def _result(result: Result, points: Sequence[Point], lead: str = "", simulated: str = "") -> Layout:
     picture = _sweep_picture(result, points)
     cards = _STRETCHED * result.has_plan
     if result.explanation or not points:
         cards += what_to_loosen(result)
     overview = _columns(picture, cards) if picture else gauges(result) + _columns(cards)
-    body = summary(result, points) + overview + cause(result) + notes(result.notices) + simulated
+    body = lead + summary(result, points) + overview + cause(result)
+    body += notes(result.notices) + simulated
     if not result.has_plan:
         return Layout(title_of(result), body + _workings(result, points))
     body += _without_scripts(result_html(result, SHOWN)) + _LISTINGS + _workings(result, points)
-    body += embedded(result_numbers(result))
+    body += embedded(result, result_numbers(result))
     return Layout(title_of(result), body, (*_SCRIPTS, "result.js"))
 
 
@@ -98,7 +100,7 @@ def _curve(curve: Curve) -> Layout:
         + _without_scripts(result_html(decision, SHOWN))
         + _LISTINGS * has_plans
         + _workings(decision, curve.points, f"How it was solved, at {_OWN_GOAL}")
-        + embedded(curve_numbers(curve))
+        + embedded(decision, curve_numbers(curve))
     )
     return Layout(title_of(decision), body, (*_SCRIPTS, "plans.js", "sliders.js"))
 
@@ -118,7 +120,7 @@ def _front(front: Front) -> Layout:
         + _without_scripts(front_html(front, SHOWN))
         + _LISTINGS * has_plans
         + f'<section id="workings"><h2>The whole front</h2>{_fold("Points", points)}</section>'
-        + embedded(front_numbers(front))
+        + embedded(end, front_numbers(front))
     )
     return Layout(title, body, (*_SCRIPTS, "plans.js", "front.js"))
 
@@ -135,17 +137,17 @@ def _confidences(levels: ConfidenceTradeOff) -> Layout:
 
 
 def _simulation(simulation: Simulation) -> Layout:
-    title = "How often the plan holds"
+    title, lead = "How often the plan holds", simulation_lead(simulation)
     body = (
-        simulation_lead(simulation)
-        + _columns(simulation_cards(simulation))
+        _columns(simulation_cards(simulation))
         + simulation_notes(simulation)
         + _fold("The draws in figures", simulation_tables(simulation, _MOST_LINES))
     )
     if result := simulation._result:
-        return _result(result, (), f'<section id="simulation"><h2>{title}</h2>{body}</section>')
+        section = f'<section id="simulation"><h2>{title}</h2>{body}</section>'
+        return _result(result, (), lead, section)
     plan = table("", tables.simulated_plan(simulation), _MOST_LINES)
-    return Layout(title, body + _fold("The plan", plan))
+    return Layout(title, lead + body + _fold("The plan", plan))
 
 
 def _sweep_picture(decision: Result, solved: Sequence[Point]) -> str:
@@ -158,7 +160,7 @@ def _sweep_picture(decision: Result, solved: Sequence[Point]) -> str:
         mark = f'<circle class="shown" cx="{x}" cy="{y}" r="7"/>'
     picture = chart(
         points,
-        theta_label(decision._labels.data),
+        tables.theta_meaning(decision._labels.data),
         decision.objectives[0].name,
         joined=False,
         marks=mark,

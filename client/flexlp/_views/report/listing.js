@@ -5,6 +5,9 @@ const SHORT = 12; // lines, up to which a listing starts open
 const SMALL_SEARCH = 4; // families, up to which a search opens them
 const FAMILY_LIST = Symbol();
 
+// Nobody can see which kind of space or joiner a name has, so a search passes over them all.
+const searchable = (text) => text.normalize("NFKC").replace(/[\s\p{Cf}]/gu, "").toLowerCase();
+
 // An item has a name, a family and `cells` under the header. `isZero` hides it, and those
 // that are `marked` are counted on their family's fold. A column of zeros is left out, unless
 // it is among `keepsZeros`.
@@ -60,16 +63,16 @@ function listing(id, noun, mark, keepsZeros) {
   }
 
   function draw() {
-    const wanted = byId("filter").value.trim().toLowerCase();
+    const wanted = searchable(byId("filter").value);
     const isVisible = (item) => !item.isZero || wanted || byId("zeros").checked;
     const sizes = new Map(byFamily(items).map(([family, members]) => [family, members.length]));
-    const found = items.filter((item) => item.name.toLowerCase().includes(wanted));
+    const found = wanted ? items.filter((item) => searchable(item.name).includes(wanted)) : items;
     const families = byFamily(found, (item) => (sizes.get(item.family) > 1 ? item.family : null));
     const startsOpen = found.filter(isVisible).length <= SHORT || Boolean(wanted && families.length <= SMALL_SEARCH);
     const loose = `${sizes.size === items.length ? "All" : "Other"} ${noun}s`;
     const [shown, more] = firstOf(FAMILY_LIST, families, draw);
     const folds = shown.map(([family, members]) => fold(family, family ?? loose, members, members.filter(isVisible), startsOpen));
-    const nothing = make("p", "aside", wanted ? `No ${noun} has that in its name.` : "None.");
+    const nothing = make("p", "aside", wanted ? `No ${noun} has that in its name.` : `There are no ${noun}s.`);
     byId(id).replaceChildren(...(folds.length ? folds : [nothing]), more);
     return Object.assign(byId(id), { tabIndex: -1 });
   }

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from flexlp._core.enums import Side, Status
+from flexlp._core.enums import Status
 from flexlp._core.explanation import Bottleneck
 from flexlp._core.results import Result
 from flexlp._core.soft_limits import bound_name
+from flexlp._views.capacities import Capacities
 from flexlp._views.html import paragraph, table, text
 from flexlp._views.report.summary import has_goals
 from flexlp._views.report.words import amount
 from flexlp._views.tables import Table, as_read
-from flexlp._views.text.explanation import explained
+from flexlp._views.text.explanation import LATER_TIERS, explained, is_raised, rated_tier
 
 _FAMILIES = 3
 _CAUSES = 20
@@ -20,10 +21,14 @@ def what_to_loosen(result: Result, goal: str = "this goal") -> str:
     if result.satisfaction is None or not result._labels.data.is_soft:
         return ""
     if families := _soft_families(result):
-        listed = "".join(_entry(*family) for family in list(families.items())[:_FAMILIES])
+        tier, capacities = rated_tier(result), Capacities(result._labels.data)
+        listed = "".join(
+            _entry(*family, capacities, tier) for family in list(families.items())[:_FAMILIES]
+        )
         rest = f"{len(families) - _FAMILIES:,} more under “Rates”. " * (len(families) > _FAMILIES)
         where = f", at {goal}" * bool(result.objectives)
-        content = f'<ul>{listed}</ul><p class="aside">{rest}For small changes{where}.</p>'
+        aside = f"{rest}For small changes{where}." + f" {LATER_TIERS.format(tier)}" * bool(tier)
+        content = f'<ul>{listed}</ul><p class="aside">{aside}</p>'
     else:
         content = paragraph(_why_none(result))
     return f'<section id="loosen" class="card"><h2>What to loosen first</h2>{content}</section>'
@@ -58,11 +63,11 @@ def _shown(b: Bottleneck, name: str) -> str:
     return bound_name(name) if b.of_variable else name
 
 
-def _entry(family: str, members: list[Bottleneck]) -> str:
+def _entry(family: str, members: list[Bottleneck], capacities: Capacities, tier: str) -> str:
     best, is_alone = members[0], len(members) == 1
     own_name = _shown(best, best.name)
-    action = f"{'Raise' if best.side is Side.UPPER else 'Lower'} {'it' if is_alone else own_name}"
-    words = f"{action}: {_worth(best)}."
+    action = "Raise" if is_raised(best, capacities) else "Lower"
+    words = f"{action} {'it' if is_alone else own_name}: {_worth(best, tier)}."
     if best.gain <= 0:
         words = "Loosening one limit alone gains nothing here: others must move with it."
     count = f"<span>{len(members):,} limits hold the plan back</span>" * (not is_alone)
@@ -70,18 +75,18 @@ def _entry(family: str, members: list[Bottleneck]) -> str:
     return f'<li><div class="line"><b>{name}</b>{count}</div>{paragraph(words)}</li>'
 
 
-def _worth(b: Bottleneck) -> str:
-    points = 100 * b.gain
+def _worth(b: Bottleneck, tier: str) -> str:
+    points, what = 100 * b.gain, f"in {tier}" if tier else "of satisfaction"
     if 0 < points < 0.1:
-        return (
-            f"a point of satisfaction per {amount(1 / points)} units{', at best' * (not b.exact)}"
-        )
+        return f"a point {what} per {amount(1 / points)} units{', at best' * (not b.exact)}"
     size = f"{amount(points)} point{'s' * (amount(points) != '1')}"
-    return f"each unit adds {'up to ' * (not b.exact)}{size} of satisfaction"
+    return f"each unit adds {'up to ' * (not b.exact)}{size} {what}"
 
 
 def _why_none(result: Result) -> str:
     if (result.satisfaction or 0.0) >= 1 - 1e-9 and has_goals(result):
+        if result._labels.data.has_fuzzy_numbers:
+            return "Nothing, at this reading of the rough figures."
         return "Nothing: the plan is fully satisfying."
     if result.status is Status.TIME_LIMIT:
         return "Not known, since time ran out."

@@ -1,4 +1,4 @@
-"""The numbers that the page's scripts show: plans, their soft limits and their tables."""
+"""The numbers that the page's scripts show: plans, their limits and their tables."""
 
 from __future__ import annotations
 
@@ -10,25 +10,30 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.data import Bools, Floats
 from flexlp._core.family_names import family_of_each
 from flexlp._core.plan import WithPlan
 from flexlp._core.preferences import Shape
 from flexlp._core.results import Result
-from flexlp._core.soft_limits import bound_name, switch_entries
+from flexlp._core.soft_limits import bound_name, has_fuzzy_figures
 from flexlp._views import tables
+from flexlp._views.capacities import Capacities
+from flexlp._views.html import worded
 from flexlp._views.text.tables import SOLVER_DUST, printable
 
+_OUTWARD = np.array([[-1.0], [1.0]])  # of a lower side, and of an upper
 
-def embedded(numbers: dict[str, Any]) -> str:
-    content = json.dumps({"dust": SOLVER_DUST, **numbers}, allow_nan=False, separators=(",", ":"))
+
+def embedded(answer: Result, numbers: dict[str, Any]) -> str:
+    shared = {"dust": SOLVER_DUST, "isRough": answer._labels.data.has_fuzzy_numbers}
+    content = json.dumps(shared | numbers, allow_nan=False, separators=(",", ":"))
     content = content.replace("<", "\\u003c")
     return f'<script id="numbers" type="application/json">{content}</script>'
 
 
 def result_numbers(result: Result) -> dict[str, Any]:
     return {
-        **soft_sides(result, [result]),
+        **_Limits(result, [result]).soft(),
         "variables": _listed(tables.variable_table(result)),
         "rows": _listed(tables.constraint_table(result)),
     }
@@ -40,10 +45,12 @@ def plan_numbers(end: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
         return {}
     values, names = np.array([plan.values for plan in plans]), end._labels.variables.all
     order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
+    limits = _Limits(end, plans)
     return {
         "variables": named([names[j] for j in order]),
         "values": packed(values[:, order]),
-        **soft_sides(end, plans),
+        **limits.soft(),
+        "hard": limits.hard(),
     }
 
 
@@ -57,51 +64,59 @@ def named(names: Sequence[str]) -> list[dict[str, Any]]:
     return [{"name": printable(name), "family": printable(family)} for name, family in pairs]
 
 
-def soft_sides(decision: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
-    """Each side of a row or variable that has a tolerance, and by how much each plan misses it."""
-    data = tables.as_read(decision)
-    if reading := decision._reading:
-        misses = np.array([reading.assess(plan.values)[1] for plan in plans])
-    else:
-        misses = np.array([(data.lower - p.activities, p.activities - data.upper) for p in plans])
-    soft, count = np.flatnonzero(data.soft_bounds), len(data.lower)
-    ends = np.array([data.variable_lower, data.variable_upper])[:, soft]
-    beyond = np.array([(ends[0] - p.values[soft], p.values[soft] - ends[1]) for p in plans])
-    misses, bounds = np.dstack([misses, beyond]), np.hstack([[data.lower, data.upper], ends])
-    tolerances = np.hstack(
-        [[data.lower_tolerance, data.upper_tolerance], data.variable_tolerances[:, soft]]
-    )
-    rows, sides = np.nonzero(((tolerances > 0) & np.isfinite(bounds)).T)
-    names = [*data.row_names.all, *(bound_name(data.variable_names.all[j]) for j in soft.tolist())]
-    labels = named(names)
-    # A capacity is stated as itself, and not as its row's bound of 0.
-    limits, switched = bounds.copy(), np.array(data.capacities, int)
-    if len(switched):
-        limits[:, switched] = np.abs(data.coefficients[switch_entries(data)[switched]])
-    is_capacity = np.isin(np.arange(count + len(soft)), switched)
-    shapes = data.row_preferences.shapes
-    kinds = [{"shape": kind} if kind else {} for kind in shapes.numbers.tolist() + [0] * len(soft)]
-    moving = {}
-    if reading and reading.has_budgets:  # each plan decides whether a bound goes wrong
-        each = np.repeat(limits[None], len(plans), axis=0)
-        own = np.flatnonzero(~is_capacity[:count])
-        each[:, :, own] = np.array([reading.sides_at(plan.values) for plan in plans])[:, :, own]
-        moving["limits"] = packed(each[:, sides, rows])
-    return {
-        **moving,
-        "shapes": list(map(knots, shapes.kinds)),
-        "sides": [
-            {
-                **labels[i],
-                **kinds[i],
-                "sign": 1 if is_capacity[i] else 2 * k - 1,
-                "limit": limits[k, i],
-                "tolerance": tolerances[k, i],
-            }
-            for i, k in zip(rows.tolist(), sides.tolist(), strict=True)
-        ],
-        "misses": packed(misses[:, sides, rows]),
-    }
+class _Limits:
+    """The sides of the rows and then of the soft bounds, at each of several plans."""
+
+    def __init__(self, decision: Result, plans: Sequence[WithPlan]) -> None:
+        data, reading = tables.as_read(decision), decision._reading
+        capacities, soft = Capacities(data), np.flatnonzero(data.soft_bounds)
+        ends = np.array([data.variable_lower, data.variable_upper])[:, soft]
+        limits, misses = [], []
+        for plan in plans:
+            rows, values = capacities.stated(plan), plan.values[soft]
+            own = np.array([rows.lower, rows.upper])
+            missed = _OUTWARD * (rows.activities - own)
+            if reading:  # under a budget, each plan decides whether a bound goes wrong
+                own = np.where(capacities.is_capacity, own, reading.sides_at(plan.values))
+                missed = np.where(capacities.is_capacity, missed, reading.assess(plan.values)[1])
+            limits.append(np.hstack([own, ends]))
+            misses.append(np.hstack([missed, _OUTWARD * (values - ends)]))
+        self._data, self._limits, self._misses = data, np.array(limits), np.array(misses)
+        self._tolerances = np.hstack(
+            [[rows.lower_tolerance, rows.upper_tolerance], data.variable_tolerances[:, soft]]
+        )
+        bounds = (bound_name(data.variable_names.all[j]) for j in soft.tolist())
+        self._labels = named([*data.row_names.all, *bounds])
+
+    def soft(self) -> dict[str, Any]:
+        """Each side that has a tolerance, and by how much each plan misses it."""
+        shapes = self._data.row_preferences.shapes
+        kinds = {i: {"shape": kind} for i, kind in enumerate(shapes.numbers.tolist()) if kind}
+        return {
+            "shapes": list(map(knots, shapes.kinds)),
+            **self._sides(self._tolerances > 0, kinds, self._misses),
+        }
+
+    def hard(self) -> dict[str, Any]:
+        """The same for the rows' other sides. One side stands for both of an equality."""
+        data, chosen = self._data, self._tolerances == 0
+        chosen[:, len(data.lower) :] = False
+        equal = np.flatnonzero(data.equalities & ~data.fuzzy & ~has_fuzzy_figures(data))
+        chosen[0, equal] = False
+        misses = np.where(np.abs(self._misses) < SOLVER_DUST, 0.0, self._misses)  # packs smaller
+        return self._sides(chosen, {i: {"isEqual": True} for i in equal.tolist()}, misses)
+
+    def _sides(self, chosen: Bools, extras: dict[int, Any], misses: Floats) -> dict[str, Any]:
+        rows, sides = np.nonzero((chosen & np.isfinite(self._limits[0])).T)
+        return {
+            "sides": [
+                self._labels[i]
+                | {"sign": 2 * k - 1, "tolerance": self._tolerances[k, i], **extras.get(i, {})}
+                for i, k in zip(rows.tolist(), sides.tolist(), strict=True)
+            ],
+            "limits": packed(self._limits[:, sides, rows]),
+            "misses": packed(misses[:, sides, rows]),
+        }
 
 
 def packed(series: Floats) -> dict[str, Any]:
@@ -113,8 +128,9 @@ def packed(series: Floats) -> dict[str, Any]:
 
 def _listed(table: tables.Table) -> dict[str, Any]:
     """Each line is a name, its family, and the cells under `header`."""
+    table = worded(table)
     return {
-        "header": [heading.replace("_", " ") for heading in table.header[1:]],
+        "header": table.header[1:],
         "lines": [
             [*label.values(), *map(_cell, line[1:])]
             for label, line in zip(

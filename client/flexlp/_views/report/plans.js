@@ -19,7 +19,24 @@ const valuesAt = numbers.values && unpack(numbers.values);
 const missesAt = numbers.misses && unpack(numbers.misses);
 const limitsAt = numbers.limits && unpack(numbers.limits);
 const listVariables = valuesAt && listing("variables", "variable", "changed", ["value"]);
-const listRows = valuesAt && listing("rows", "limit", "stretched", ["activity", "membership"]);
+const listRows = valuesAt && listing("rows", "soft limit", "stretched", ["activity", "membership"]);
+const [hardMissesAt, hardLimitsAt] = valuesAt ? [numbers.hard.misses, numbers.hard.limits].map(unpack) : [];
+const listHardRows = valuesAt && listing("hard-rows", "hard limit", "binding", ["activity", "slack"]);
+
+const boundOf = (use) => `${use.isEqual ? "=" : use.sign > 0 ? "≤" : "≥"} ${figure(use.limit)}`;
+
+// Each row that has a side with no tolerance, on the side where it has less room.
+function hardRows(mix) {
+  const [rows, limits] = [new Map(), hardLimitsAt(mix)];
+  hardMissesAt(mix).forEach((miss, k) => {
+    const side = numbers.hard.sides[k];
+    if (!(rows.get(side.name)?.miss >= miss)) rows.set(side.name, { ...side, limit: limits[k], miss });
+  });
+  return [...rows.values()].map((row) => {
+    const marked = !row.isEqual && -row.miss <= numbers.dust * (1 + Math.abs(row.limit));
+    return { ...row, marked, cells: [boundOf(row), activityOf(row), marked ? 0 : -row.miss] };
+  });
+}
 
 function drawChanges(variables, objectives) {
   const changed = variables.filter((v) => v.marked).sort((a, b) => Math.abs(b.change) - Math.abs(a.change));
@@ -45,15 +62,15 @@ function drawPlan(mix, openingMix, objectives) {
     const change = marked ? value - opening[j] : 0;
     return { ...variable, value, change, marked, isZero: !tidy(value) && !marked, cells: [value, change] };
   });
-  const uses = usesOf(missesAt(mix), limitsAt?.(mix));
+  const uses = usesOf(missesAt(mix), limitsAt(mix));
   const rows = uses.map((use) => {
-    const limit = `${use.sign > 0 ? "≤" : "≥"} ${figure(use.limit)}`;
     const membership = numbers.shapes.length > 1 ? 1 - use.level : null;
-    const cells = [limit, activityOf(use), use.tolerance, `${(100 * use.share).toFixed(1)}%`, membership];
+    const cells = [boundOf(use), activityOf(use), use.tolerance, `${(100 * use.share).toFixed(1)}%`, membership];
     return { ...use, marked: isStretched(use), cells };
   });
   drawStretched(uses);
   drawChanges(variables, objectives);
   listVariables(["value", "change"], variables);
   listRows(["bound", "activity", "tolerance", "used", "membership"], rows);
+  listHardRows(["bound", "activity", "slack"], hardRows(mix));
 }

@@ -1,5 +1,5 @@
 // The page of one plan, whose tables have whatever columns the result gave them.
-const uses = usesOf(numbers.misses.first);
+const uses = usesOf(numbers.misses.first, numbers.limits.first);
 const ranks = new Map(uses.filter(isStretched).map((use, rank) => [use.name, rank]));
 const itemsOf = ({ lines }) => lines.map(([name, family, ...cells]) => ({ name, family, cells }));
 const rankOf = (row) => ranks.get(row.name) ?? ranks.size;

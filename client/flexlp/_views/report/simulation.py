@@ -7,7 +7,7 @@ from flexlp._views.html import notes, paragraph, text
 from flexlp._views.report.chart import histogram
 from flexlp._views.report.words import amount
 from flexlp._views.text.shares import rounded, share_text
-from flexlp._views.text.simulation import SAMPLING, shares_of, source, worst_first
+from flexlp._views.text.simulation import SAMPLING, count_broken, shares_of, source, worst_first
 
 _ROWS, _BARS = 5, 40
 _ASSUMED = (
@@ -37,11 +37,11 @@ def simulation_notes(simulation: Simulation) -> str:
 
 
 def _breaks(simulation: Simulation) -> str:
-    broken = [row for row in worst_first(simulation) if row.holds < 1]
     content = paragraph("None broke in any draw.")
-    if broken:
-        count = f"Broken in some draw: {len(broken):,} of {len(simulation.constraints):,}."
-        content = f'<ul>{"".join(map(_entry, broken[:_ROWS]))}</ul><p class="aside">{count}</p>'
+    if broken := count_broken(simulation):
+        entries = "".join(map(_entry, worst_first(simulation, min(broken, _ROWS))))
+        count = f"Broken in some draw: {broken:,} of {len(simulation.constraints):,}."
+        content = f'<ul>{entries}</ul><p class="aside">{count}</p>'
     title = "<h2>Limits that break most often</h2>"
     return f'<section id="breaks" class="card">{title}{content}</section>'
 

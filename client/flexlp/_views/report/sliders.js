@@ -7,7 +7,7 @@ const state = {};
 
 const short = (z) => sign * (z - state.aspiration);
 
-const usesAt = (theta) => usesOf(missesAt(between(theta)));
+const usesAt = (theta) => usesOf(missesAt(between(theta)), limitsAt(between(theta)));
 // The share of its tolerance that the goal may use.
 const allowedAt = (theta) => shareAt(curve.shape, Math.min(theta, 1 - curve.floor));
 const bends = [...curve.shape.map(([, level]) => level), 1 - curve.floor].sort((a, b) => a - b);
@@ -36,7 +36,7 @@ function satisfactionAt(theta) {
   const miss = short(zAt(theta));
   const met = miss <= rounding || theta === state.decision;
   const goal = state.tolerance ? 1 - levelAt(curve.shape, clamp(miss / state.tolerance, 0, 1)) : Number(met);
-  if (!missesAt) return Math.min(goal, 1 - theta);
+  if (!missesAt) return Math.min(goal, Math.max(1 - theta, curve.leastFloor));
   return usesAt(theta).reduce((least, use) => Math.min(least, 1 - use.level), goal);
 }
 
@@ -56,6 +56,7 @@ function drawSummary() {
   let standing = `Satisfaction is ${percent(satisfaction)}: no goal or limit gives way by more than ${percent(1 - satisfaction)} of its tolerance.`;
   if (curve.isBent) standing = `Satisfaction is ${percent(satisfaction)}: no goal or limit is less satisfied than that.`;
   if (satisfaction >= 1 - 1e-9) standing = "Satisfaction is 100%: every goal and limit is met in full.";
+  if (numbers.isRough) standing = `Satisfaction is ${percent(satisfaction)} at one reading of the rough figures. It may be less if they turn out otherwise.`;
   if (short(zAt(state.theta)) > allowedAt(1) * state.tolerance + rounding && state.theta !== state.decision) {
     standing = `It misses the goal of ${amount(state.aspiration)} by more than is allowed.`;
   }
@@ -77,6 +78,7 @@ function mark(id, theta) {
   byId(id).style.display = theta === null ? "none" : "";
 }
 
+const loosest = curve.hasFloors ? "as much tolerance as the floors allow" : "every tolerance spent";
 const floorWords = curve.floor ? ` The goal's floor is ${percent(curve.floor)}.` : "";
 const describe = (theta) =>
   `${curve.name} ${figure(zAt(theta))} at θ = ${figure(theta)}, satisfaction ${figure(satisfactionAt(theta))}`;
@@ -90,7 +92,7 @@ function draw(typedIn) {
   }
   byId("verdict").textContent =
     state.decision === null
-      ? `Out of reach: with every tolerance spent, the best ${curve.name} is ${figure(zs[last])}.${floorWords}`
+      ? `Out of reach: with ${loosest}, the best ${curve.name} is ${figure(zs[last])}.${floorWords}`
       : `Decision: ${describe(state.decision)}`;
   const ends = bends.map((theta) => place(theta, state.aspiration + sign * allowedAt(theta) * state.tolerance).join(" "));
   byId("goal-line").setAttribute("d", `M${ends.join("L")}`);

@@ -19,7 +19,7 @@ function usesOf(misses, limits) {
     const reach = miss / side.tolerance;
     if (!(uses.get(side.name)?.reach >= reach)) {
       const share = clamp(reach, 0, 1);
-      uses.set(side.name, { ...side, limit: limits?.[k] ?? side.limit, miss, reach, share, level: levelAt(numbers.shapes[side.shape ?? 0], share) });
+      uses.set(side.name, { ...side, limit: limits[k], miss, reach, share, level: levelAt(numbers.shapes[side.shape ?? 0], share) });
     }
   });
   const rank = (use) => Math.round(use.share / UNSTRETCHED);
@@ -43,7 +43,8 @@ function stretchedEntry(family, members, size) {
 
 function drawStretched(uses) {
   const stretched = uses.filter(isStretched);
-  if (!stretched.length) return byId("stretched").replaceChildren(make("p", "", "None: the plan keeps every limit."));
+  const none = numbers.isRough ? "None, at this reading of the rough figures." : "None: the plan keeps every limit.";
+  if (!stretched.length) return byId("stretched").replaceChildren(make("p", "", none));
   const all = new Map(byFamily(uses));
   const families = byFamily(stretched);
   const entries = families

@@ -172,6 +172,11 @@ def _against_goal(result: Result) -> str:
 def _standing(result: Result) -> str:
     if not has_goals(result) or result.satisfaction is None:
         return "The goal was not yet known, so the plan has no satisfaction."
+    if result._labels.data.has_fuzzy_numbers:
+        return (
+            f"Satisfaction is {percent(tidy(result.satisfaction))} at one reading of the rough "
+            "figures. It may be less if they turn out otherwise."
+        )
     if result.satisfaction >= 1 - 1e-9:
         return "Satisfaction is 100%: every goal and limit is met in full."
     rest = f"gives way by more than {percent(1 - result.satisfaction)} of its tolerance"

@@ -11,9 +11,12 @@ from flexlp._core.errors import listed
 from flexlp._core.explanation import Bottleneck, BottleneckFamily, Conflict, soft_first
 from flexlp._core.results import ObjectiveResult, Result
 from flexlp._core.soft_limits import bound_name
+from flexlp._views.capacities import Capacities
 from flexlp._views.text.tables import SHOWN, Cell, figure, more, printable, table
 
 _BOTTLENECKS, _FAMILIES, _LARGEST = 10, 6, 3
+LATER_TIERS = "The gains are those of {}. Later tiers, and so the satisfaction, may fall."
+_MET_IN_FULL = 1 - 1e-9
 _RATES = ("loosen by", "gain per unit", "")
 
 
@@ -41,14 +44,27 @@ def explained(result: Result, data: ProblemData) -> Advice | None:
             "variables",
         )
     if explanation.bottlenecks:
+        tier, capacities = rated_tier(result), Capacities(data)
         return Advice(
-            "These rows hold the satisfaction down, at this goal:",
+            f"These rows hold {tier or 'the satisfaction'} down, at this goal:",
             ["row", *_RATES],
-            list(map(_bottleneck, soft_first(explanation))),
+            [_bottleneck(b, capacities) for b in soft_first(explanation)],
             "rows",
+            LATER_TIERS.format(tier) * bool(tier),
             shown=_BOTTLENECKS,
         )
     return None
+
+
+def rated_tier(result: Result) -> str:
+    """The tier that the bottlenecks' rates are of, unless they are those of the satisfaction."""
+    unmet = (k for k, level in enumerate(result.tiers[:-1], 1) if level < _MET_IN_FULL)
+    return next((f"tier {k}" for k in unmet), "")
+
+
+def is_raised(b: Bottleneck, capacities: Capacities) -> bool:
+    """Whether that is how its limit, as shown, is loosened."""
+    return (b.side if b.of_variable else capacities.side(b.name, b.side)) is Side.UPPER
 
 
 def advice(result: Result, data: ProblemData, everything: bool) -> str:
@@ -56,45 +72,51 @@ def advice(result: Result, data: ProblemData, everything: bool) -> str:
         return ""
     explanation = result.explanation
     if explanation and not everything and any(len(f.members) > 1 for f in explanation.families):
-        return f"{found.opening}\n{_by_family(explanation.families)}"
-    lines = found.lines if everything else found.lines[: found.shown]
-    listing = table(found.header, lines, more(len(found.lines) - len(lines), found.plural))
+        listing = _by_family(explanation.families, Capacities(data))
+    else:
+        lines = found.lines if everything else found.lines[: found.shown]
+        listing = table(found.header, lines, more(len(found.lines) - len(lines), found.plural))
     return f"{found.opening}\n{listing}\n{found.closing}".rstrip()
 
 
-def _by_family(families: Sequence[BottleneckFamily]) -> str:
+def _by_family(families: Sequence[BottleneckFamily], capacities: Capacities) -> str:
     lines: list[list[Cell]] = []
     for family in families[:_FAMILIES]:
         count, share = len(family.members), f"{family.share:.0%}" if family.soft else "crisp"
         if count == 1:
-            name, *rates = _bottleneck(family.members[0])
+            name, *rates = _bottleneck(family.members[0], capacities)
             lines.append([name, share, *rates])
             continue
         title = bound_name(family.name) if family.members[0].of_variable else family.name
         title += "[*]" if family.members[0].name.startswith(f"{family.name}[") else "*"
         lines.append([f"{title}, {count:,} rows", share, "", "", ""])
-        for name, *rates in map(_bottleneck, family.members[: _LARGEST * family.soft]):
+        for member in family.members[: _LARGEST * family.soft]:
+            name, *rates = _bottleneck(member, capacities)
             lines.append([f"  {name}", "", *rates])
     lines = [[*cells, str(remark).partition(":")[0]] for *cells, remark in lines]  # for the width
     hidden = more(len(families) - _FAMILIES, "families")
     return table(["row", "share", *_RATES], lines, hidden)
 
 
-def _bottleneck(b: Bottleneck) -> list[Cell]:
+def _bottleneck(b: Bottleneck, capacities: Capacities) -> list[Cell]:
     remark = "" if b.exact else "at most"
     if b.one_sided:
         cost = "leaves no plan" if b.loss == float("inf") else f"loses {figure(b.loss)}"
         remark = f"one-sided: tightening {cost}"
     name = bound_name(b.name) if b.of_variable else b.name
-    return [name, "raising" if b.side is Side.UPPER else "lowering", b.gain, remark]
+    return [name, "raising" if is_raised(b, capacities) else "lowering", b.gain, remark]
 
 
 def _limits(conflict: Conflict, data: ProblemData) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
+    capacities = Capacities(data)
     for limit in conflict.rows:
         i = data.row_names.index(limit.name)
         bound, tolerance = getattr(data, limit.side)[i], getattr(data, f"{limit.side}_tolerance")[i]
-        rows.append(["row", limit.name, _limit(limit.side, bound), tolerance])
+        side = capacities.side(limit.name, limit.side)
+        rows.append(
+            ["row", limit.name, _limit(side, capacities.limit(limit.name, bound)), tolerance]
+        )
     tolerances = data.variable_tolerances
     for limit in conflict.bounds:
         j = data.variable_names.index(limit.name)
@@ -144,5 +166,5 @@ def _conflict(conflict: Conflict, data: ProblemData) -> Advice:
     )
 
 
-def _limit(side: Side, bound: float) -> str:
+def _limit(side: Side, bound: Cell) -> str:
     return f"{'<=' if side is Side.UPPER else '>='} {figure(bound)}"

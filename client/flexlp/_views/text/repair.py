@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from flexlp._core.enums import Side
+from flexlp._views.capacities import Capacities
 from flexlp._views.text.result import notes
 from flexlp._views.text.tables import SHOWN, Cell, more, table
 
@@ -13,8 +14,14 @@ if TYPE_CHECKING:
 
 
 def describe(repair: Repair, everything: bool) -> str:
+    capacities = Capacities(repair._original._data)
     lines: list[list[Cell]] = [
-        [c.name, "raise" if c.side is Side.UPPER else "lower", c.amount, c.before, c.after]
+        [
+            c.name,
+            "raise" if capacities.side(c.name, c.side) is Side.UPPER else "lower",
+            c.amount,
+            *(capacities.limit(c.name, bound) for bound in (c.before, c.after)),
+        ]
         for c in (repair.changes if everything else repair.changes[:SHOWN])
     ]
     listing = repair.status.replace("_", " ")

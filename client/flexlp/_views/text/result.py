@@ -11,6 +11,7 @@ from flexlp._core.data import ProblemData
 from flexlp._core.enums import Method
 from flexlp._core.results import Result, notices_of, open_range
 from flexlp._core.soft_limits import bound_name
+from flexlp._views.capacities import Capacities
 from flexlp._views.tables import as_read, goal_columns, preference_columns
 from flexlp._views.text.explanation import advice
 from flexlp._views.text.shares import share_text
@@ -26,6 +27,8 @@ from flexlp._views.text.tables import (
     tidy,
 )
 
+GAINED_BY, MOVES = "gained by", {1: "raising", -1: "lowering"}
+"""A price's direction."""
 _PRICES = 5
 _EXCEEDED, _BINDING, _SLACK = "uses tolerance", "binding", ""
 
@@ -129,11 +132,12 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
     binding = distance <= 1e-9 * (1 + np.abs(activities))
     order = np.lexsort((~data.fuzzy, data.lower == data.upper, ~binding, memberships.round(9)))
     chosen, stated = order if everything else order[:SHOWN], preference_columns(data.preferences)
+    shown = Capacities(data).stated(result)
     rows: list[list[Cell]] = [
         [
             data.row_names.all[i],
-            limits(data.lower[i], data.upper[i]),
-            tidy(activities[i]),
+            limits(shown.lower[i], shown.upper[i]),
+            tidy(shown.activities[i]),
             result.tolerance_used[i] * exceeded[i],
             tidy(memberships[i]),
             *result._require_plan().confidences[i : i + 1],
@@ -186,22 +190,28 @@ def _variables(result: Result, everything: bool) -> str:
 
 
 def _prices(result: Result, data: ProblemData, everything: bool) -> str:
-    """The highest of the limits that someone could move: soft ones, then other inequalities."""
-    if (rows := result.prices) is None:
+    """The highest of the limits that someone could move: soft ones first, and equalities last."""
+    if result.prices is None:
         return ""
-    prices = np.append(rows, result._require_plan().variable_prices)
-    soft = np.append(data.fuzzy, data.soft_bounds)
-    given = np.append(data.equalities, (result.values == 0) & ~data.soft_bounds)
-    order = np.lexsort((-prices, given, ~soft))
+    plan, names, count = result._require_plan(), data.variable_names.all, len(data.lower)
+    signed = np.append(plan.prices * Capacities(data).signs, plan.variable_prices)
+    prices, soft = np.abs(signed), np.append(data.fuzzy, data.soft_bounds)
+    unused = np.append(np.zeros(count, bool), (result.values == 0) & ~data.soft_bounds)
+    equal = np.append(data.equalities, data.variable_lower == data.variable_upper)
+    order = np.lexsort((-prices, equal, unused, ~soft))
     order = (
-        order[prices[order] > 0] if everything else order[(prices * ~given)[order] > 0][:_PRICES]
+        order[prices[order] > 0] if everything else order[(prices * ~unused)[order] > 0][:_PRICES]
     )
-    names, count = data.variable_names.all, len(rows)
+    header = ["limit", "price per unit", *[GAINED_BY] * plan.has_directions]
     lines: list[list[Cell]] = [
-        [data.row_names.all[i] if i < count else bound_name(names[i - count]), prices[i]]
+        [
+            data.row_names.all[i] if i < count else bound_name(names[i - count]),
+            prices[i],
+            *[MOVES[np.sign(signed[i])]] * plan.has_directions,
+        ]
         for i in order.tolist()
     ]
-    return table(["limit", "price of one more unit"], lines) if lines else ""
+    return table(header, lines) if lines else ""
 
 
 def _cautions(results: Sequence[Result]) -> list[list[Cell]]:

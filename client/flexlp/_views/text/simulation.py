@@ -43,18 +43,26 @@ def key_of_levels(levels: ConfidenceTradeOff) -> list[str]:
     ]
 
 
-def worst_first(simulation: Simulation) -> list[SimulatedConstraint]:
-    return sorted(simulation.constraints, key=lambda row: (row.within_tolerance, row.holds))
+def count_broken(simulation: Simulation) -> int:
+    return sum(row.holds < 1 for row in simulation.constraints)
+
+
+def worst_first(simulation: Simulation, most: int) -> list[SimulatedConstraint]:
+    """So many of the rows, by how often they break. The least reliable is never left out."""
+    rows = sorted(simulation.constraints, key=lambda row: (row.holds, row.within_tolerance))
+    if 0 < most < len(rows):
+        least_reliable = min(rows, key=lambda row: row.within_tolerance)
+        if least_reliable not in rows[:most]:
+            rows[most - 1] = least_reliable
+    return rows[:most]
 
 
 def worst_rows(simulation: Simulation, most: int | None) -> tuple[Table, str]:
     """And a count of the rest. Of more than `most`, only rows that broke are listed."""
-    rows = shown = worst_first(simulation)
-    broken = sum(row.holds < 1 for row in rows)
-    if most is not None and len(rows) > most:
-        shown = rows[: min(broken, most)]
+    count, broken = len(simulation.constraints), count_broken(simulation)
+    shown = worst_first(simulation, count if most is None or count <= most else min(broken, most))
     lines = [[row.name, *shares_of(row)] for row in shown]
-    rest, hidden = "", len(rows) - len(shown)
+    rest, hidden = "", count - len(shown)
     if hidden:
         others = f"{broken - len(shown):,}" if broken > len(shown) else "none"
         rest = f"... and {hidden:,} more" if shown else f"{hidden:,}"

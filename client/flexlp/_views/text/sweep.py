@@ -8,6 +8,7 @@ from flexlp._core.data import ProblemData
 from flexlp._core.enums import Status
 from flexlp._core.results import Point, Result
 from flexlp._core.simulation import Simulation
+from flexlp._views.capacities import Capacities
 from flexlp._views.text.result import headline, notes
 from flexlp._views.text.simulation import shares_of
 from flexlp._views.text.tables import SCREEN, Cell, figure, line, more, span, table, tidy, width_of
@@ -28,13 +29,13 @@ class SweepTable:
         count = len(header) if everything else fitting(widths, len(names))
         self._header, self._widths = header[:count], widths[:count]
         self._rows, self._hidden = rows[: count - len(names)], len(header) - count
-        self._started = False
+        self._started, self._capacities = False, Capacities(data)
 
     def line_for(self, point: Point) -> str:
         """With the header before the first."""
-        used: list[Cell] = [
-            tidy(point.activities[i]) if point.has_plan else None for i in self._rows
-        ]
+        used: list[Cell] = [None] * len(self._rows)
+        if point.has_plan:
+            used = list(map(tidy, self._capacities.stated(point).activities[self._rows]))
         z = point.status if point.objective is None else tidy(point.objective)
         slope = point.slope and tidy(point.slope)
         text = self._line([figure(cell) for cell in (point.theta, z, slope, *used)])

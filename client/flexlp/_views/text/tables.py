@@ -6,6 +6,8 @@ import math
 import unicodedata
 from collections.abc import Sequence
 
+from flexlp._core.errors import STEERING
+
 Cell = str | float | None
 SHOWN = 20
 """Lines of a table before the rest is left for --all."""
@@ -16,9 +18,7 @@ _LEAST_FOR_NAMES = 10
 
 def printable(text: str) -> str:
     """With control characters spelled out, so that a name cannot steer the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return text if text.isprintable() else STEERING.sub(lambda c: ascii(c[0])[1:-1], text)
 
 
 def figure(value: Cell) -> str:
@@ -38,7 +38,8 @@ def width_of(text: str) -> int:
     if text.isascii():
         return len(text)
     wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
-    return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)
+    unseen = sum(unicodedata.combining(c) > 0 or unicodedata.category(c) == "Cf" for c in text)
+    return len(text) + wide - unseen
 
 
 def line(cells: Sequence[str], widths: Sequence[int], left: Sequence[bool]) -> str:
