@@ -416,10 +416,13 @@ def test_a_switched_capacity_is_shown_as_the_user_states_it(browser, client, tmp
     )
     text = describe(result, False)
     assert re.search(r"cap +<= 100 +105 ", text) and "lowering" not in text
+    line = result.to_pandas().set_index("name").loc["cap"]
+    assert [line.value, line.price_direction] == [near(105), 1]
     assert result.constraint("cap").activity == near(-5 if turned else 5)
 
     sweep = client.sweep(p, thetas=[0.5]).collect()
     assert SweepTable(p._data, True, False).line_for(sweep.points[0]).endswith(" 105")
+    assert list(sweep.to_pandas()["activity:cap"]) == near([105])
     assert tables_of(sweep)["Activities"].lines == [["cap", near(105)]]
 
     p.constrain(p["make"] >= 120, name="order")
@@ -500,7 +503,7 @@ def test_a_plan_that_seldom_holds_opens_with_that(browser, client, tmp_path):
         assert "100% at one reading of the rough figures" in words(browser, "#standing")
         assert not re.search("met in full|keeps every limit|fully satisfying", words(browser))
     assert simulation.holds == pytest.approx(1 / 16, abs=0.01)
-    assert f"hold at once in {simulation.holds:.2%}" in words(browser, "h1 + p")
+    assert f"hold at once in {simulation.holds:.2%}" in words(browser, "#gain + .lead")
 
 
 @pytest.mark.parametrize("kind", ["solve", "curve"])

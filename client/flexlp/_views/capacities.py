@@ -12,7 +12,7 @@ import numpy as np
 
 from flexlp._core.data import Floats, ProblemData
 from flexlp._core.enums import Side
-from flexlp._core.plan import WithPlan
+from flexlp._core.plan import Plan, WithPlan
 from flexlp._core.soft_limits import has_fuzzy_figures, switch_entries, switched_rows
 from flexlp._views.text.tables import figure
 
@@ -52,6 +52,12 @@ class Capacities:
         tolerances = data.lower_tolerance + data.upper_tolerance
         own = (-np.inf, self.signs * room + 0.0, self.signs * loads + 0.0, 0.0, tolerances)
         return StatedRows(*(np.where(chosen, *pair) for pair in zip(own, rows, strict=True)))
+
+    def prices(self, plan: Plan) -> Floats:
+        """The rows' and then the variables', per unit by which a limit as shown is raised."""
+        if not len(plan.variable_prices):
+            return plan.variable_prices
+        return np.append(plan.prices * self.signs, plan.variable_prices)
 
     def side(self, name: str, side: Side) -> Side:
         """What this side of a row is shown as."""

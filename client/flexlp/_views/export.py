@@ -16,6 +16,7 @@ from flexlp._core.results import Point, Result
 from flexlp._core.simulation import SHARES, Simulation
 from flexlp._core.trade_off import ConfidenceTradeOff
 from flexlp._files.text import PathLike, write_bytes
+from flexlp._views.capacities import Capacities
 from flexlp._views.tables import (
     CAUTION,
     CORNERS,
@@ -45,6 +46,7 @@ def result_table(result: Result) -> Table:
         ("objective", o.name, o.value, o.membership, None, o.aspiration, o.tolerance)
         for o in result.objectives
     ]
+    capacities, rows = Capacities(result._labels.data), result._labels.rows.all
     if result.has_plan:
         soft, used = (
             result.variable_memberships,
@@ -54,7 +56,10 @@ def result_table(result: Result) -> Table:
             ("variable", name, value, *((soft[name], amount) if name in soft else ()))
             for (name, value), amount in zip(result.variables.items(), used.tolist(), strict=True)
         ]
-        lines += [("constraint", *row) for row in result._rows()]
+        arrays = (capacities.stated(result).activities, result.memberships, result.tolerance_used)
+        lines += [
+            ("constraint", *row) for row in zip(rows, *(a.tolist() for a in arrays), strict=True)
+        ]
     if result.score is not None:
         lines.append(("score", None, result.score))
     lines += [(kind, None, end) for kind, end in open_ends(result)]
@@ -69,10 +74,11 @@ def result_table(result: Result) -> Table:
         lines = [(*line, *extras.get(line[:2], ())) for line in lines]
         lines.append(("measure", result.measure.value, *[None] * (width - 2), result.confidence))
         header += ["confidence", *CORNERS]
-    for key in ("price", "price_direction"):
-        if by_variable := result._by_variable(key):
-            cells = {("variable", name): cell for name, cell in by_variable.items()}
-            cells |= {("constraint", row.name): getattr(row, key) for row in result.constraints}
+    if plan := result._plan:
+        keys = [("constraint", name) for name in rows]
+        keys += [("variable", name) for name in result._labels.variables.all]
+        for key, column in plan.price_columns(capacities.prices(plan)).items():
+            cells: dict[Any, float] = dict(zip(keys, column.tolist(), strict=True))
             lines = [(*line, cells.get(tuple(line[:2]))) for line in _padded(lines, len(header))]
             header.append(key)
     return header, _padded(lines, len(header))
@@ -132,9 +138,10 @@ def _with_plans(
     if any(point.has_plan for point in points):
         kinds = {"variable": labels.variables, "activity": labels.rows, "membership": labels.rows}
         header = header + [f"{kind}:{name}" for kind, names in kinds.items() for name in names.all]
+    capacities = Capacities(labels.data)
 
     def line(first: list[Any], p: Point) -> list[Any]:
-        arrays = (p.values, p.activities, p.memberships) if p.has_plan else ()
+        arrays = (p.values, capacities.stated(p).activities, p.memberships) if p.has_plan else ()
         return [*first, *(v for a in arrays for v in a.tolist())]
 
     return header, _padded(map(line, figures, points), len(header))

@@ -77,7 +77,7 @@ def _result(result: Result, points: Sequence[Point], lead: str = "", simulated: 
     if result.explanation or not points:
         cards += what_to_loosen(result)
     overview = _columns(picture, cards) if picture else gauges(result) + _columns(cards)
-    body = lead + summary(result, points) + overview + cause(result)
+    body = summary(result, points, lead) + overview + cause(result)
     body += notes(result.notices) + simulated
     if not result.has_plan:
         return Layout(title_of(result), body + _workings(result, points))

@@ -67,14 +67,15 @@ def title_of(result: Result) -> str:
     return f"{subject(first.name)} comes to {amount(result.objective)}"
 
 
-def summary(result: Result, points: Sequence[Point]) -> str:
+def summary(result: Result, points: Sequence[Point], simulated: str = "") -> str:
     """What follows the title. sliders.js rewrites the paragraphs that have an id."""
     if result.satisfaction is None:
         gain, standing = _without_plan(result)[1], _shortfalls(result)
     else:
         gain, standing = _gain(result, points), _standing(result)
     return (
-        f'<p id="gain" class="lead">{text(gain)}</p><p id="standing">{text(standing)}</p>'
+        f'<p id="gain" class="lead">{text(gain)}</p>{simulated}'
+        + f'<p id="standing">{text(standing)}</p>'
         + paragraph(_tiers(result))
         + paragraph(fuzzy_reading(result))
         + paragraph(_reliability(result))

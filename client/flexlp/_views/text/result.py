@@ -194,7 +194,7 @@ def _prices(result: Result, data: ProblemData, everything: bool) -> str:
     if result.prices is None:
         return ""
     plan, names, count = result._require_plan(), data.variable_names.all, len(data.lower)
-    signed = np.append(plan.prices * Capacities(data).signs, plan.variable_prices)
+    signed = Capacities(data).prices(plan)
     prices, soft = np.abs(signed), np.append(data.fuzzy, data.soft_bounds)
     unused = np.append(np.zeros(count, bool), (result.values == 0) & ~data.soft_bounds)
     equal = np.append(data.equalities, data.variable_lower == data.variable_upper)
