@@ -57,6 +57,7 @@ def test_the_json_keys(client):
             "budget",
             "reliability",
             "reliability_error",
+            "variable_price_directions",
         ),
     ]
     assert document["objectives"] == [
@@ -77,6 +78,7 @@ def test_the_json_keys(client):
         "membership": near(1),
         "tolerance_used": near(0),
         "price": near(1 / 3),
+        "price_direction": 1,
     }
 
 

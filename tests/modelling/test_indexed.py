@@ -107,7 +107,7 @@ def test_values_and_tables_come_back_in_shape(client):
     r = client.solve(p)
     pd.testing.assert_series_equal(r[series], SUPPLY, check_dtype=False, check_names=False)
     assert r[grid].tolist() == [[1, 1, 1]] * 2 and r[keyed] == {"a": near(2), "b": near(3)}
-    assert r.variable_table().loc["g[1,2]"].tolist() == [1, 0, 1, 1]
+    assert r.variable_table().loc["g[1,2]"].tolist() == [1, 0, 1, 1, 1]
     rows = r.constraint_table()[["upper", "activity", "slack", "membership"]]
     assert rows.loc["cap[b]"].tolist() == near([2, 3, -1, 0.5])
     assert rows.loc["empty"].tolist() == [5, 0, 5, 1]
