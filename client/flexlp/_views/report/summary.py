@@ -67,14 +67,15 @@ def title_of(result: Result) -> str:
     return f"{subject(first.name)} comes to {amount(result.objective)}"
 
 
-def summary(result: Result, points: Sequence[Point]) -> str:
+def summary(result: Result, points: Sequence[Point], simulated: str = "") -> str:
     """What follows the title. sliders.js rewrites the paragraphs that have an id."""
     if result.satisfaction is None:
         gain, standing = _without_plan(result)[1], _shortfalls(result)
     else:
         gain, standing = _gain(result, points), _standing(result)
     return (
-        f'<p id="gain" class="lead">{text(gain)}</p><p id="standing">{text(standing)}</p>'
+        f'<p id="gain" class="lead">{text(gain)}</p>{simulated}'
+        + f'<p id="standing">{text(standing)}</p>'
         + paragraph(_tiers(result))
         + paragraph(fuzzy_reading(result))
         + paragraph(_reliability(result))
@@ -172,6 +173,11 @@ def _against_goal(result: Result) -> str:
 def _standing(result: Result) -> str:
     if not has_goals(result) or result.satisfaction is None:
         return "The goal was not yet known, so the plan has no satisfaction."
+    if result._labels.data.has_fuzzy_numbers:
+        return (
+            f"Satisfaction is {percent(tidy(result.satisfaction))} at one reading of the rough "
+            "figures. It may be less if they turn out otherwise."
+        )
     if result.satisfaction >= 1 - 1e-9:
         return "Satisfaction is 100%: every goal and limit is met in full."
     rest = f"gives way by more than {percent(1 - result.satisfaction)} of its tolerance"
