@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import os
 import textwrap
 import time
 import urllib.request
@@ -65,7 +66,7 @@ def patched_workers(folder, code):
     """The environment of a server whose workers run `code` as they start."""
     guard = "import sys\nif 'flexlp_server.service.worker' in sys.orig_argv:\n"
     (folder / "sitecustomize.py").write_text(guard + textwrap.indent(code, "    "))
-    return {"PYTHONPATH": str(folder)}
+    return {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.getenv("PYTHONPATH")]))}
 
 
 def metric(server, name, **labels):

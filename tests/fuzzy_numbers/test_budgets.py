@@ -8,9 +8,10 @@ import pytest
 
 import flexlp
 from flexlp import Fuzzy
+from measures import reading
 from models import netlib
 from support import near, needs_shared
-from test_one_figure import WORST, Listed, reading
+from test_one_figure import WORST, Listed
 
 
 def portfolio():

@@ -12,6 +12,7 @@ import pytest
 
 import flexlp
 from flexlp import Fuzzy
+from measures import reading
 from random_problems import random_problem
 from support import ROOT, case, command, near
 from textbook import NoOptimum, minimise
@@ -47,13 +48,6 @@ def four(number):
     )
 
 
-def high(measure, c):
-    if measure == "credibility":
-        return high("possibility", 2 * c) if c <= 0.5 else high("necessity", 2 * c - 1)
-    weights = {"possibility": [1 - c, c, 0, 0], "necessity": [0, 0, 1 - c, c]}
-    return np.array(weights.get(measure, np.array([1 - c, 1 - c, c, c]) / 2))
-
-
 class Textbook:
     """One linear program for each orthant, in x and a membership for each row and for the goal."""
 
@@ -63,29 +57,31 @@ class Textbook:
         (self.objective,) = document["objectives"]
         self.sign = -1 if self.objective["sense"] == "max" else 1
 
-    def reading(self, terms, weights, signs):
-        numbers = [four(terms.get(name, 0)) for name in self.names]
-        return np.array([weights[::s] @ number for s, number in zip(signs, numbers, strict=True)])
+    def reading(self, terms, signs, measure, c):
+        """H where the sign is 1, and else L."""
+        numbers = (four(terms.get(name, 0)) for name in self.names)
+        pairs = zip(signs, numbers, strict=True)
+        return np.array([reading(number, measure, c)[int(s < 0)] for s, number in pairs])
 
     def sides(self, signs):
         """Each as a . x <= b + p (1 - membership), with its row."""
         for i, row in enumerate(self.rows):
             c = row.get("confidence", self.c)
             equality = "lower" in row and row["lower"] == row.get("upper")
-            h = high(self.measure, c / 2 if equality and self.measure == "expected-interval" else c)
+            h = (self.measure, c / 2 if equality and self.measure == "expected-interval" else c)
             for side, s in (("upper", 1), ("lower", -1)):
                 if row.get(side) is not None:
                     p = row.get(f"{side}_tolerance", row.get("tolerance", 0))
                     yield (
-                        s * self.reading(row["terms"], h[::s], signs),
-                        s * h[::-s] @ four(row[side]),
+                        s * self.reading(row["terms"], s * np.array(signs), *h),
+                        s * reading(four(row[side]), *h)[s > 0],
                         p,
                         i,
                     )
         o = self.objective
         limit = self.sign * (o["aspiration"] - o.get("constant", 0))
         yield (
-            self.sign * self.reading(o["terms"], np.full(4, 0.25), signs),
+            self.sign * self.reading(o["terms"], signs, "expected-interval", 0.5),
             limit,
             o["tolerance"],
             -1,
@@ -325,3 +321,18 @@ def test_the_price_of_caution_as_csv_and_plot(server, tmp_path):
     assert [line.get_label() for line in axes.lines] == ["z", "no plan"] and len(
         axes.collections
     ) == 2
+
+
+def test_a_row_holds_up_to_its_stated_quantile(client):
+    p = flexlp.Problem()
+    x, y = p.variable("x", lower=2, upper=2), p.variable("y", lower=-1, upper=-1)
+    p.maximize(Fuzzy(1, 2, 5) * x + Fuzzy(0, 4) * y, ranking="fractile")
+    p.constrain(Fuzzy(1, 2, 5) * x + Fuzzy(0, 4) * y <= Fuzzy(6, 7, 8, 12), name="room")
+    result = client.solve(p, measure="quantile", confidence=0.6)
+    (_, least), (most, _) = (reading(n, "quantile", 0.6) for n in ([1, 2, 2, 5], [0, 0, 4, 4]))
+    assert result.objective == near(2 * least - most)
+    highest = result.constraint("room").confidence
+    statuses = [
+        client.solve(p, measure="quantile", confidence=highest + d).status for d in (0, 1e-4)
+    ]
+    assert statuses == ["optimal", "infeasible"]

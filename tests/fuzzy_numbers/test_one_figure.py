@@ -8,6 +8,7 @@ import pytest
 
 import flexlp
 from flexlp import Fuzzy
+from measures import reading
 from support import near
 from textbook import NoOptimum, minimise
 
@@ -103,15 +104,6 @@ def test_a_reading_of_zero_is_not_left_to_rounding(client, row):
     p = trade(row)
     p.set_bounds(p["a"], lower=1e12)
     assert client.solve(p, measure="possibility", confidence=0.3).objective == near(1e12)
-
-
-def reading(corners, measure, c):
-    """H and L."""
-    if measure == "credibility":
-        measure, c = ("possibility", 2 * c) if c <= 0.5 else ("necessity", 2 * c - 1)
-    weights = {"possibility": [1 - c, c, 0, 0], "necessity": [0, 0, 1 - c, c]}
-    h = np.array(weights.get(measure, np.array([1 - c, 1 - c, c, c]) / 2))
-    return h @ corners, h[::-1] @ corners
 
 
 class Listed:

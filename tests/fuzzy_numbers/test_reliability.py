@@ -1,5 +1,7 @@
 """Asking for a reliability, against problems whose probabilities are known exactly."""
 
+import inspect
+
 import grpc
 import numpy as np
 import pytest
@@ -25,7 +27,7 @@ def chance(amounts):
 
 
 @pytest.mark.parametrize("share", [0.6, 0.95, 0.999])
-@pytest.mark.parametrize("given", [{}, {"confidence": 1}, {"measure": "credibility"}])
+@pytest.mark.parametrize("given", [{}, {"confidence": 1}, {"measure": "necessity"}])
 def test_the_plan_is_reliable_and_no_more_cautious_than_that(client, share, given):
     result = client.solve(stocks(), reliability=share, **given)
     truth = chance(result.values)
@@ -37,9 +39,42 @@ def test_the_plan_is_reliable_and_no_more_cautious_than_that(client, share, give
 
 
 def test_the_ends_of_the_search(client):
-    low, high = (client.solve(stocks(), reliability=share) for share in (0.1, 1))
+    low, high = (client.solve(stocks(), reliability=s, measure="necessity") for s in (0.1, 1))
     assert [low.confidence, low.objective, high.objective] == near([0, 200, 240])
     assert (high.reliability, high.reliability_error) == (1, 0)
+
+
+@pytest.mark.parametrize(("share", "least"), [(0.1, 84), (0.6, 104), (0.9, 116)])
+@pytest.mark.parametrize("names_a_measure", [True, False])
+def test_the_search_moves_through_a_flat_top(client, server, share, least, names_a_measure):
+    p = flexlp.Problem()
+    p.minimize(stock := p.variable("stock", upper=117))
+    p.constrain(stock >= Fuzzy(80, 120))
+    if names_a_measure:
+        result = client.solve(p, reliability=share)
+        found, setting = result.objective, (result.measure, result.confidence)
+        assert result.measure == "quantile"
+    else:  # as earlier SDKs ask, which cannot read that measure
+        request = service_pb2.SolveRequest(options={"reliability": share})
+        write_problem(p._data, request.strict_problem)
+        with grpc.insecure_channel(server.address) as channel:
+            result = service_pb2_grpc.FuzzyLpServiceStub(channel).Solve(request).result
+        assert result.measure == result_pb2.MEASURE_EXPECTED_INTERVAL
+        found, setting = result.objectives[0].value, ("expected-interval", result.confidence)
+    assert least <= found < least + 0.4
+    assert client.solve(p, measure=setting[0], confidence=setting[1]).objective == near(found)
+
+
+def test_the_declared_defaults_are_the_real_ones(client):
+    parameters = inspect.signature(client.solve).parameters
+    declared = {name: p.default for name, p in parameters.items() if p.default is not p.empty}
+    for problem, given in (
+        (stocks(), {"reliability": 0.95}),
+        (stocks(), {}),
+        (case("safi-5.1"), {}),
+    ):
+        found, plain = (client.solve(problem, **base | given).to_dict() for base in (declared, {}))
+        assert found | {"seconds": 0} == plain | {"seconds": 0}
 
 
 def test_a_notice_says_when_there_is_nothing_to_draw(client):
@@ -88,7 +123,7 @@ def test_a_share_out_of_reach_says_what_can_be_reached(client, problem, given, m
 
 
 def test_a_problem_without_an_optimum_says_so(client):
-    conflict = client.solve(stocks(upper=90), reliability=0.95, explain=True)
+    conflict = client.solve(stocks(upper=70), reliability=0.95, explain=True)
     assert (conflict.cause, conflict.confidence) == ("rows_conflict", 0)
     assert conflict.explanation.conflict.rows and conflict.reliability is None
     p = stocks()

@@ -157,7 +157,7 @@ def test_rows_follow_their_shapes_and_floors(client, integer):
     assert front(1, least=110, floor=0.75).cause == "floors_conflict"
     assert front(1, least=130, floor=0.75).cause == "rows_conflict"
     ranked = front(0, priority=1)
-    assert len(ranked.points) == 2 and "play no part" in ranked.notices[0]
+    assert len(ranked.points) == 2 and "play no part" in ranked.notices[-1]
 
 
 def test_fuzzy_numbers_and_soft_bounds(client):
@@ -221,3 +221,14 @@ def test_the_command_and_its_files(server, tmp_path):
         ("a", 110, 0),
         ("b", 0, 110),
     ]
+
+
+@pytest.mark.parametrize(("steps", "count", "says_so"), [(10, 11, True), (30, 31, False)])
+def test_an_integer_front_that_may_skip_points_says_so(client, steps, count, says_so):
+    p = flexlp.Problem()
+    a, b = p.variable("a", integer=True), p.variable("b", integer=True)
+    p.maximize(a)
+    p.maximize(0.7 * b)
+    p.constrain(a + b <= 30)
+    front = client.front(p, steps=steps)
+    assert (len(front.points), "other points between" in str(front.notices)) == (count, says_so)

@@ -333,6 +333,7 @@ class CurveCall(PointCall):
             points=whole,
             decision=self.decision,
             _data=self._data,
+            _is_coarse=self._request.max_error > 0,
             _ends_without_floors=self._ends_without_floors,
         )
 

@@ -74,6 +74,8 @@ class Curve(TradeOff):
     """θ_min and every breakpoint of z(θ). There are points only if the status is optimal."""
 
     status: Status
+    _is_coarse: bool = False
+    """An error bound may have left breakpoints out."""
     _ends_without_floors: tuple[float, ...] = ()
     """Where rows have floors: z(θ_min) and z(1) without them, which automatic goals go by."""
 
@@ -100,11 +102,6 @@ class Curve(TradeOff):
         slope, plan = (zs[after] - z) / (right.theta - theta), left._plan and self.decision._plan
         decided = replace(left, theta=theta, objective=z, slope=slope, _plan=plan)
         return (*points[: after - 1], before, decided, *points[after:])
-
-    @property
-    def _is_coarse(self) -> bool:
-        """Whether the decision shows that an error bound left breakpoints out."""
-        return len(self._known) > len(self.points)
 
     def at(self, theta: float) -> Point:
         """The point at any theta, by mixing its neighbours' plans."""

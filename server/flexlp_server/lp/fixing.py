@@ -25,10 +25,8 @@ from flexlp_server.lp.thresholds import (
 def row_margins(sizes: Floats, lower: Floats, upper: Floats, scale: float = 1.0) -> Floats:
     """The most by which rows with these largest coefficients and sides may be missed."""
     nearer = np.minimum(np.minimum(np.abs(lower), np.abs(upper)), INFINITE)
-    return (
-        scale * np.maximum(ROW_MARGIN * np.minimum(sizes, 1.0), DUST * sizes)
-        + BOUND_MARGIN * nearer
-    )
+    of_terms = np.maximum(ROW_MARGIN * np.minimum(sizes, 1.0), DUST * sizes)
+    return scale * of_terms + BOUND_MARGIN * nearer
 
 
 def whole_if_near(bounds: Floats, integer: Bools) -> Floats:

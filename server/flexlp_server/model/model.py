@@ -42,9 +42,8 @@ def _scale_of(data: ProblemData) -> float:
     side, bound = (np.abs(each[np.isfinite(each)]).max(initial=0.0) for each in (sides, bounds))
     if max(side, bound) >= TINY_PLAN:
         return 1.0
-    return min(
-        max(side / np.abs(data.coefficients).min(initial=1.0), bound) / TINY_PLAN or 1.0, 1.0
-    )
+    reach = max(side / np.abs(data.coefficients).min(initial=1.0), bound)
+    return min(float(reach) / TINY_PLAN or 1.0, 1.0)
 
 
 def parts_of(data: ProblemData) -> tuple[Preferences, Bools]:
