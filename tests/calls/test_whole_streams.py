@@ -7,6 +7,7 @@ import pytest
 import flexlp
 from faults import endless
 from flexlp.v1 import service_pb2, service_pb2_grpc
+from models import knapsack
 from service_support import patched_workers, request_for
 from support import Server
 
@@ -93,7 +94,10 @@ def test_no_item_is_lost_or_repeated(client, tmp_path, code, retries):
 
 def test_a_new_worker_answers_a_resumed_solve_whose_time_is_spent(tmp_path):
     resume = {"plans": [{"values": np.zeros(150)}], "seconds": 900, "has_goal": True}
-    asked = request_for(endless(), options={"time_limit": 5, "resume": resume})
+    asked = request_for(
+        flexlp.Problem.from_arrays(**knapsack(0.1, 150, 10)),
+        options={"time_limit": 5, "resume": resume},
+    )
     with (
         Server(env=patched_workers(tmp_path, SLOW_FIRST_USE)) as server,
         grpc.insecure_channel(server.address) as channel,

@@ -28,11 +28,11 @@ from flexlp._core.errors import (
 )
 from flexlp._core.options import CallOptions
 from flexlp._core.validation import whole_number
-from flexlp._core.wire.protocol import MAX_MESSAGE_BYTES, PROGRESS_KEY
+from flexlp._core.wire.protocol import MAX_MESSAGE_BYTES, PROGRESS_KEY, QUANTILE_KEY
 
 _CLOSED_AT_ONCE = re.compile(r"socket closed|reset by peer|broken pipe|handshake|end of tcp", re.I)
 _DIAGNOSIS_SECONDS = 1.0
-_WANTS_PROGRESS = ((PROGRESS_KEY, "1"),)
+_WANTS_PROGRESS, _READS_QUANTILE = ((PROGRESS_KEY, "1"),), ((QUANTILE_KEY, "1"),)
 
 
 class Connection:
@@ -108,7 +108,7 @@ class Connection:
     def _headers(self, metadata: Metadata, attempts: Attempts, *, streams: bool = True) -> Metadata:
         """Of one attempt."""
         attempts.authorization = self._bearer.header
-        return metadata + attempts.authorization + _WANTS_PROGRESS * streams
+        return metadata + attempts.authorization + _READS_QUANTILE + _WANTS_PROGRESS * streams
 
     def _can_mend(self, error: Error, attempts: Attempts, so_far: SoFar | None) -> bool:
         """Whether the same call will now be different, and is worth making at once."""

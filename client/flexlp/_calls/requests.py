@@ -62,16 +62,6 @@ def _place(data: ProblemData, request: Any) -> Any:
     return request.strict_problem if strict else request.problem
 
 
-def _choose_measure(data: ProblemData, options: pb.SolverOptions) -> None:
-    """For a reliability. The server's own default is one that older SDKs can read.
-
-    A confidence that was given, for a row too, keeps its meaning as a necessity.
-    """
-    is_given = options.measure or options.HasField("confidence") or data.confidences is not None
-    if options.HasField("reliability") and not is_given:
-        options.measure = result_pb2.MEASURE_QUANTILE
-
-
 def may_take_long(problem: Problem, options: CallOptions) -> bool:
     """Whether a solve is worth a stream, on which its best plan so far can come."""
     data = data_of(problem)
@@ -99,7 +89,6 @@ class SolveCall:
         data, request = data_of(problem), pb.SolveRequest()
         request.CopyFrom(template.request)
         notices = problem.notices + template.start.write(problem, request)
-        _choose_measure(data, request.options)
         (write_problem if matrix else write_all_but_matrix)(data, _place(data, request))
         field = request.DESCRIPTOR.fields_by_name[
             "strict_problem" if request.HasField("strict_problem") else "problem"
@@ -122,7 +111,6 @@ class StreamCall(Generic[Item]):
         self._data, request = data_of(problem), template.request
         self._notices = problem.notices + template.start.write(problem, request)
         self._labels, self._request = Labels.of(self._data), request
-        _choose_measure(self._data, request.options)
         write_problem(self._data, _place(self._data, request))
         self.received, self.ended = 0, False
         self.so_far = SoFar(self._labels, self._notices)

@@ -195,8 +195,7 @@ def _option_flags(group: Any, options: dict[str, Option]) -> None:
         read: Any = partial(_number_or, option.word) if option.word else float
         if kind and issubclass(kind, StrEnum):  # the SDK's refusal suggests a spelling
             read, help = str, f"{help}: {', '.join(kind)}"
-        default = option.unset or option.default
-        help += f" (default: {default})" * (default is not None)
+        help += f" (default: {option.default})" * (option.default is not None)
         group.add_argument(flag, type=read, metavar=option.metavar, help=help)
 
 

@@ -5,7 +5,7 @@ option's field in the proto has the same name.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 from typing import Annotated, Any, TypedDict
@@ -24,8 +24,11 @@ class Option:
     """Taken in place of a number. It sets the field that is named for both."""
     recent: bool = False
     """The first release would ignore it."""
-    unset: str | None = None
-    """What holds while it is None, for help texts."""
+    yields_to: str | None = None
+    """An option that chooses this one where it is not given. Beside that, its default is None."""
+
+
+_READING: dict[str, Any] = {"recent": True, "yields_to": "reliability"}
 
 
 class CallOptions(TypedDict, total=False):
@@ -47,14 +50,7 @@ class CallOptions(TypedDict, total=False):
     metadata: Annotated[Mapping[str, str] | None, Option(None, "gRPC headers, such as traceparent")]
     measure: Annotated[
         str | None,
-        Option(
-            None,
-            "how fuzzy numbers are read",
-            Measure,
-            "M",
-            recent=True,
-            unset="expected-interval; with a reliability, quantile",
-        ),
+        Option("expected-interval", "how fuzzy numbers are read", Measure, "M", **_READING),
     ]
     budget: Annotated[
         float | None,
@@ -66,8 +62,7 @@ class LevelOptions(CallOptions, total=False):
     """Of the calls that read fuzzy numbers at one confidence."""
 
     confidence: Annotated[
-        float | str | None,
-        Option(None, "from 0 to 1, or max-min", float, "C", MAX_MIN, recent=True, unset="0.5"),
+        float | str | None, Option(0.5, "from 0 to 1, or max-min", float, "C", MAX_MIN, **_READING)
     ]
 
 
@@ -93,4 +88,5 @@ class SolveOptions(LevelOptions, MethodOptions, total=False):
 
 @cache
 def declared(options: type) -> dict[str, Option]:
-    return {name: hint.__metadata__[0] for name, hint in options.__annotations__.items()}
+    found = {name: hint.__metadata__[0] for name, hint in options.__annotations__.items()}
+    return {k: replace(o, default=None) if o.yields_to in found else o for k, o in found.items()}

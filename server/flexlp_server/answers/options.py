@@ -40,6 +40,8 @@ class Terms:
     """How often an engine has ended its process on this request."""
     budget: float | None = None
     reliability: float | None = None
+    reads_quantile: bool = True
+    """The caller can be told of that measure without having asked for it."""
 
     @property
     def reads_fuzzy_numbers(self) -> bool:

@@ -1,7 +1,7 @@
 """The least cautious plan that holds in a given share of random draws.
 
-Caution runs from 0 to 1. It is the confidence or, where that is given, the budget. With no measure
-it is the necessity, and below 0 the expected interval, which can enter a flat top. Plans are
+Caution runs from 0 to 1. It is the confidence or, where that is given, the budget. Where the
+quantile cannot be used it goes on below 0, as the expected interval, to enter a flat top. Plans are
 compared on one set of draws, and the chosen one's reliability is stated from another.
 """
 
@@ -62,7 +62,11 @@ class ReliabilitySearch:
             )
         self._data, self._choices, self._run = data, choices, run
         self._target = terms.reliability or 0.0
-        self._may_cross_cores = terms.measure is None and terms.confidence is None
+        # A confidence that was given, for a row too, keeps its meaning as a necessity.
+        is_free = terms.measure is None and terms.confidence is None
+        if is_free and terms.reads_quantile and data.confidences is None:
+            terms, is_free = replace(terms, measure=Measure.QUANTILE), False
+        self._may_cross_cores = is_free
         self._terms = replace(terms, measure=terms.measure or Measure.NECESSITY, reliability=None)
         figures = Figures.of(data)
         in_rows = figures.uses.rows[figures.uses.rows < 2 * len(data.lower)]

@@ -10,6 +10,8 @@ SERVICE = "flexlp.v1.FuzzyLpService"
 REASON_KEY = "flexlp-reason"
 REQUEST_ID_KEY = "x-request-id"
 PROGRESS_KEY = "flexlp-progress"
+QUANTILE_KEY = "flexlp-reads-quantile"
+"""From a caller that knows this measure, so that a reliability may choose it."""
 MAX_MESSAGE_BYTES = 256 * 2**20
 MAX_BATCH_ITEMS = 1000
 KEEPALIVE = [

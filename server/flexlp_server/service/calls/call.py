@@ -12,7 +12,13 @@ from typing import Any
 import grpc
 
 from flexlp._core.errors import CancelledError
-from flexlp._core.wire.protocol import PROGRESS_KEY, REASON_KEY, REASONS, REQUEST_ID_KEY
+from flexlp._core.wire.protocol import (
+    PROGRESS_KEY,
+    QUANTILE_KEY,
+    REASON_KEY,
+    REASONS,
+    REQUEST_ID_KEY,
+)
 from flexlp_server.service.access import Tokens, certificate_name
 from flexlp_server.service.admission.gate import Gate, Ticket
 from flexlp_server.service.admission.intake import Intake
@@ -35,6 +41,7 @@ class Call:
         self.id = offered if _REQUEST_ID.fullmatch(offered) else f"{random.getrandbits(64):016x}"
         self.ticket = Ticket(rpc not in ("Solve", "Watch", "Repair"), context.cancel)
         self.wants_progress = rpc == "Watch" or (rpc != "Solve" and PROGRESS_KEY in self._headers)
+        self.reads_quantile = QUANTILE_KEY in self._headers
         self.record: dict[str, Any] = {
             "rpc": rpc,
             "request_id": self.id,

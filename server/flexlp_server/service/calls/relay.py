@@ -139,6 +139,7 @@ class Relay:
         call, checkpoint = self._call, self.checkpoint
         return self._order | {
             "id": call.id,
+            "reads_quantile": call.reads_quantile,
             "crashes": checkpoint.crashes,
             "overdue": checkpoint.left <= 0,
             "need": call.ticket.need,

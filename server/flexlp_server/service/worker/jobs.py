@@ -77,7 +77,7 @@ class Job:
             self.earlier_seconds = max(self.earlier_seconds, run.time_limit)
         run.charge(0, self.earlier_seconds, run.last_engine)
         self._data = read_problem(problem)
-        self._terms = terms_of(options, len(self._data.integer), order["crashes"])
+        self._terms = terms_of(options, len(self._data.integer), order)
         if self._terms.reliability is not None and not isinstance(self, SolveJob):
             raise InvalidInputError("options.reliability: only a solve takes it")
         self._options: bytes = options.SerializeToString()

@@ -18,6 +18,7 @@ from flexlp.v1 import problem_pb2
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server.answers import MOST_KEPT, NOTHING_KEPT, Choices, Kept, Terms
 from flexlp_server.service.admission.sizing import Sizes
+from flexlp_server.service.frames import Note
 
 
 def problem_of(request: Any) -> problem_pb2.Problem:
@@ -92,7 +93,7 @@ def _pieces(given: problem_pb2.Preferences) -> int:
     return int(points.take(Unpacker(given).array("shape_numbers", INDEX), mode="clip").sum())
 
 
-def terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
+def terms_of(options: pb.SolverOptions, variables: int, order: Note) -> Terms:
     confidence = optional(options, "confidence")
     if confidence is not None:
         if options.confidence_max_min:
@@ -121,7 +122,8 @@ def terms_of(options: pb.SolverOptions, variables: int, crashes: int) -> Terms:
         ),
         start=None if start is None else read_start(start, "options.start", variables),
         resumed=kept,
-        crashes=crashes,
+        crashes=order["crashes"],
+        reads_quantile=order["reads_quantile"],
         budget=None if budget is None else number(budget, "options.budget", negative=False),
         reliability=reliability,
     )
