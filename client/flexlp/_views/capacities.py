@@ -6,6 +6,7 @@ is shown as 100 where the site is open, and its activity as what is made.
 
 from __future__ import annotations
 
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ class Capacities:
         loads = np.bincount(data.entry_rows, terms, len(room))
         tolerances = data.lower_tolerance + data.upper_tolerance
         own = (-np.inf, self.signs * room + 0.0, self.signs * loads + 0.0, 0.0, tolerances)
-        return StatedRows(*(np.where(chosen, *pair) for pair in zip(own, rows, strict=True)))
+        return StatedRows._make(map(np.where, repeat(chosen), own, rows))
 
     def prices(self, plan: Plan) -> Floats:
         """The rows' and then the variables', per unit by which a limit as shown is raised."""
