@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import flexlp
-from flexlp._core.data import ObjectiveData
+from flexlp._core.problem.data import ObjectiveData
 from flexlp._modelling.builder import Builder
 from harness import Rivals, race, server, show
 from models import Arrays, netlib

@@ -7,8 +7,8 @@ from functools import partial
 from statistics import geometric_mean
 
 import flexlp
-from flexlp._core.data import Names, ProblemData
-from flexlp._core.reading import Reading
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.data import Names, ProblemData
 from flexlp._modelling.builder import Builder
 from flexlp_server.fuzzy_numbers.transformation import ordinary
 from harness import Rivals, differs, race, server, show

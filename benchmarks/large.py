@@ -11,7 +11,7 @@ import numpy as np
 
 import flexlp
 import peers
-from flexlp._core.plan import Labels
+from flexlp._core.results.plan import Labels
 from flexlp._core.wire.problem import read_problem, write_problem
 from flexlp._core.wire.results import read_result, write_result
 from flexlp.v1 import problem_pb2, result_pb2

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
         UnavailableError,
         UnknownNameError,
     )
-    from flexlp._core.explanation import (
+    from flexlp._core.results.explanation import (
         Bottleneck,
         BottleneckFamily,
         Conflict,
@@ -38,9 +38,9 @@ if TYPE_CHECKING:
         Growth,
         Limit,
     )
-    from flexlp._core.front import Front
-    from flexlp._core.plan import ConstraintResult
-    from flexlp._core.results import (
+    from flexlp._core.results.front import Front
+    from flexlp._core.results.plan import ConstraintResult
+    from flexlp._core.results.result import (
         BatchItem,
         FrontPoint,
         ObjectiveRange,
@@ -50,14 +50,14 @@ if TYPE_CHECKING:
         Progress,
         Result,
     )
-    from flexlp._core.simulation import SimulatedConstraint, SimulatedObjective, Simulation
-    from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
+    from flexlp._core.results.simulation import SimulatedConstraint, SimulatedObjective, Simulation
+    from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve, TradeOff
     from flexlp._core.version import __version__
     from flexlp._files.load import load
-    from flexlp._modelling.expressions import Comparison, Expression, Variable
-    from flexlp._modelling.fuzzy import Fuzzy
-    from flexlp._modelling.grids import dot
-    from flexlp._modelling.grids import total as _total
+    from flexlp._modelling.algebra.expressions import Comparison, Expression, Variable
+    from flexlp._modelling.algebra.grids import dot
+    from flexlp._modelling.algebra.grids import total as _total
+    from flexlp._modelling.figures.fuzzy import Fuzzy
     from flexlp._modelling.problem import Problem
     from flexlp._modelling.repair import Change, Repair
     from flexlp._modelling.shapes import exponential_shape, hyperbolic_shape, logistic_shape
@@ -133,16 +133,32 @@ __all__ = [
 if not TYPE_CHECKING:
     # numpy and gRPC load on first use, so that the command can start its server meanwhile.
     _MODULES = (
-        *("_core.version", "_core.errors", "_core.enums", "_core.explanation", "_core.plan"),
-        *("_core.results", "_core.trade_off", "_modelling.expressions", "_modelling.problem"),
-        *("_modelling.fuzzy", "_modelling.grids", "_modelling.repair", "_modelling.shapes"),
-        *("_core.front", "_core.simulation", "_files.load"),
+        *(
+            "_core.version",
+            "_core.errors",
+            "_core.enums",
+            "_core.results.explanation",
+            "_core.results.plan",
+        ),
+        *(
+            "_core.results.result",
+            "_core.results.trade_off",
+            "_modelling.algebra.expressions",
+            "_modelling.problem",
+        ),
+        *(
+            "_modelling.figures.fuzzy",
+            "_modelling.algebra.grids",
+            "_modelling.repair",
+            "_modelling.shapes",
+        ),
+        *("_core.results.front", "_core.results.simulation", "_files.load"),
         *("_calls.streams", "_calls.client", "_calls.async_client"),
     )
 
     def __getattr__(name: str) -> object:
         if name == "sum":
-            return _import_module("flexlp._modelling.grids").total
+            return _import_module("flexlp._modelling.algebra.grids").total
         for module in _MODULES if name in __all__ else ():
             if (found := getattr(_import_module(f"flexlp.{module}"), name, None)) is not None:
                 globals()[name] = found

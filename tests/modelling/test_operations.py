@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import overrides
 
 import flexlp
-from flexlp._modelling.expressions import COMPARISONS, Comparison, Expression
+from flexlp._modelling.algebra.expressions import COMPARISONS, Comparison, Expression
 from operations import LINEAR, NOT_LINEAR, each
 
 CELLS = pd.MultiIndex.from_product([["a", "b"], range(3)], names=["item", "week"])

@@ -9,11 +9,11 @@ from copy import copy
 import numpy as np
 
 from flexlp._calls.requests import SolveCall, Template, data_of
-from flexlp._calls.retry import error_for
 from flexlp._calls.so_far import SoFar, keeping
-from flexlp._core.data import ProblemData
+from flexlp._calls.transport.retry import error_for
 from flexlp._core.errors import Error, ServerError, UnavailableError
-from flexlp._core.results import BatchItem
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.results.result import BatchItem
 from flexlp._core.wire.fields import delimited
 from flexlp._core.wire.problem import write_matrix
 from flexlp._modelling.problem import Problem

@@ -7,7 +7,6 @@ from contextlib import closing, suppress
 from typing import Self, Unpack
 
 from flexlp._calls.batch import groups
-from flexlp._calls.blocking import BlockingConnection, run_batch
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
@@ -20,13 +19,14 @@ from flexlp._calls.requests import (
     solve_template,
 )
 from flexlp._calls.streams import ConfidenceSweep, FrontStream, Sweep
+from flexlp._calls.transport.blocking import BlockingConnection, run_batch
 from flexlp._core.errors import ServerTooOldError
-from flexlp._core.front import Front
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
-from flexlp._core.results import BatchItem, Progress, Result
-from flexlp._core.trade_off import Curve
-from flexlp._core.validation import whole_number
+from flexlp._core.problem.validation import whole_number
+from flexlp._core.results.front import Front
+from flexlp._core.results.result import BatchItem, Progress, Result
+from flexlp._core.results.trade_off import Curve
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.repair import Repair
 

@@ -10,15 +10,15 @@ import numpy as np
 
 from flexlp._calls.so_far import SoFar
 from flexlp._calls.start import Start
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import Method, Status, choose
 from flexlp._core.errors import Error, InvalidInputError, TooLargeError, UnavailableError, shown
-from flexlp._core.front import Front
 from flexlp._core.options import CallOptions, LevelOptions, MethodOptions
-from flexlp._core.plan import Labels
-from flexlp._core.results import FrontPoint, Point, Progress, Result
-from flexlp._core.trade_off import Curve, TradeOff
-from flexlp._core.validation import real, whole_number
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.validation import real, whole_number
+from flexlp._core.results.front import Front
+from flexlp._core.results.plan import Labels
+from flexlp._core.results.result import FrontPoint, Point, Progress, Result
+from flexlp._core.results.trade_off import Curve, TradeOff
 from flexlp._core.wire.enums import METHOD, SIDE, STATUS
 from flexlp._core.wire.options import write_options
 from flexlp._core.wire.problem import write_all_but_matrix, write_problem

@@ -9,17 +9,17 @@ import numpy as np
 
 from flexlp._calls.start import given_values, matched
 from flexlp._calls.streams import ConfidenceSweep
-from flexlp._core.data import Bools, Floats, Names, ProblemData
 from flexlp._core.errors import InvalidInputError, NoPlanError, listed
-from flexlp._core.figures import Figures
-from flexlp._core.plan import WithPlan
-from flexlp._core.results import Result
-from flexlp._core.simulating import simulate
-from flexlp._core.simulation import Simulation
-from flexlp._core.soft_limits import has_fuzzy_figures
-from flexlp._core.trade_off import ConfidenceTradeOff
-from flexlp._core.validation import whole_number
-from flexlp._modelling.doubts import doubt_notices
+from flexlp._core.figures.monte_carlo import simulate
+from flexlp._core.figures.uses import Figures
+from flexlp._core.problem.data import Bools, Floats, Names, ProblemData
+from flexlp._core.problem.soft_limits import has_fuzzy_figures
+from flexlp._core.problem.validation import whole_number
+from flexlp._core.results.plan import WithPlan
+from flexlp._core.results.result import Result
+from flexlp._core.results.simulation import Simulation
+from flexlp._core.results.trade_off import ConfidenceTradeOff
+from flexlp._modelling.figures.doubts import doubt_notices
 
 _ROUNDING = 1e-5  # of a value: more than a solver leaves, or a sheet with six digits
 _ENOUGH_DRAWS = 100  # with fewer, the range of a 5% quantile runs past the lowest draw

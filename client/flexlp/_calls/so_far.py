@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from flexlp._core.errors import Error
-from flexlp._core.plan import Labels
-from flexlp._core.results import Progress, Result
+from flexlp._core.results.plan import Labels
+from flexlp._core.results.result import Progress, Result
 from flexlp._core.wire.options import resuming
 from flexlp._core.wire.results import optional, read_range, read_result
 from flexlp.v1 import service_pb2 as pb

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import INFINITE, Floats, Names
 from flexlp._core.errors import InvalidInputError, listed, shown
-from flexlp._core.plan import WithPlan
-from flexlp._core.validation import number, real, require_length
+from flexlp._core.problem.data import INFINITE, Floats, Names
+from flexlp._core.problem.validation import number, real, require_length
+from flexlp._core.results.plan import WithPlan
 from flexlp._core.wire.options import write_start
 from flexlp._modelling.adapters import adapter_for, library_of
 from flexlp._modelling.adapters.starts import plan_held_by
-from flexlp._modelling.labels import is_labelled
+from flexlp._modelling.families.matching import is_labelled
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.stated_plan import Aliases, StatedPlan, position_of, variables_in
 from flexlp.v1 import service_pb2 as pb

@@ -8,9 +8,9 @@ from typing import Generic, Self
 from flexlp._calls.requests import FrontCall, Item, PointCall, StreamCall
 from flexlp._core.enums import Status
 from flexlp._core.errors import CancelledError, Error
-from flexlp._core.front import Front
-from flexlp._core.results import FrontPoint, Point, Result
-from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._core.results.front import Front
+from flexlp._core.results.result import FrontPoint, Point, Result
+from flexlp._core.results.trade_off import ConfidenceTradeOff, TradeOff
 
 
 class _Stream(Generic[Item]):

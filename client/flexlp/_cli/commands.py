@@ -20,11 +20,11 @@ from flexlp._cli.outputs import check_outputs, outputs, write_outputs
 from flexlp._cli.progress import SolveProgress, SweepProgress
 from flexlp._core.enums import MAX_MIN, Method, Status
 from flexlp._core.errors import Error, InvalidInputError
+from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.options import SolveOptions
-from flexlp._core.results import Result
-from flexlp._core.simulating import DRAWS, SEED
-from flexlp._core.simulation import Simulation
-from flexlp._core.trade_off import ConfidenceTradeOff, Curve
+from flexlp._core.results.result import Result
+from flexlp._core.results.simulation import Simulation
+from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve
 from flexlp._modelling.problem import Problem
 from flexlp._views.text import simulation as simulation_text
 from flexlp._views.text.front import FrontTable

@@ -5,10 +5,15 @@ from __future__ import annotations
 from argparse import Namespace
 
 from flexlp._core.errors import InvalidInputError, shown
-from flexlp._core.tolerance import Tolerance
+from flexlp._core.problem.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
+from flexlp._modelling.editing.set_tolerances import (
+    Softening,
+    bound_change_of,
+    capacity_change_of,
+    change_of,
+)
 from flexlp._modelling.problem import Problem
-from flexlp._modelling.soften import Softening, bound_change_of, capacity_change_of, change_of
 
 
 def read_problem(options: Namespace) -> Problem:
@@ -40,7 +45,7 @@ def read_problem(options: Namespace) -> Problem:
         tolerance = Tolerance.parse(amount, "--capacity-tolerance")
         changes.append(capacity_change_of(builder, rows, tolerance))
     for sheet in options.tolerances:
-        from flexlp._files.sheet import read_sheet
+        from flexlp._files.sheets.tolerance_sheet import read_sheet
 
         changes += read_sheet(builder, sheet, options.encoding)
     Softening(builder, changes).commit()

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 
-from flexlp._calls.private_server import server_command, start_early
+from flexlp._calls.transport.private_server import server_command, start_early
 from flexlp._cli.arguments import parser
 from flexlp._cli.exit_codes import BAD_INPUT, FAULT, INTERRUPTED, PIPE_CLOSED
 from flexlp._cli.printing import failing_last, silence

@@ -6,7 +6,7 @@ import shutil
 import sys
 import time
 
-from flexlp._core.results import Progress, open_range
+from flexlp._core.results.result import Progress, open_range
 from flexlp._views.text.tables import figure, printable
 
 _WIDTH, _INTERVAL = 30, 0.1

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Floats, ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError, listed, shown
-from flexlp._core.preferences import NO_PREFERENCE
-from flexlp._core.soft_limits import with_larger_capacities
-from flexlp._core.validation import share
+from flexlp._core.problem.data import Floats, ObjectiveData, ProblemData
+from flexlp._core.problem.preferences import NO_PREFERENCE
+from flexlp._core.problem.soft_limits import with_larger_capacities
+from flexlp._core.problem.validation import share
 from flexlp._files.spelling import legal_names
 
 _LONGEST_QUOTE = 200  # some readers limit a line to 510 characters, a comment too

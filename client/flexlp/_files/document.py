@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core import validation
-from flexlp._core.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
-from flexlp._core.origins import Doubt, Samples
-from flexlp._core.preferences import NO_PREFERENCE, Preference, Preferences
-from flexlp._core.products import Product, Products
-from flexlp._core.soft_limits import require_capacities
-from flexlp._core.tolerance import Tolerance, stated_tolerance, with_goal
-from flexlp._core.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
-from flexlp._core.validation import number, text
+from flexlp._core.problem import validation
+from flexlp._core.problem.data import INFINITE, ObjectiveData, ProblemData
+from flexlp._core.problem.preferences import NO_PREFERENCE, Preference, Preferences
+from flexlp._core.problem.products import Product, Products
+from flexlp._core.problem.provenance import Doubt, Samples
+from flexlp._core.problem.soft_limits import require_capacities
+from flexlp._core.problem.tolerance import Tolerance, stated_tolerance, with_goal
+from flexlp._core.problem.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
+from flexlp._core.problem.validation import number, text
 from flexlp._modelling.builder import (
     Builder,
     FuzzyRow,
@@ -29,12 +29,12 @@ from flexlp._modelling.builder import (
     bound_tolerances,
     with_samples,
 )
-from flexlp._modelling.doubts import doubts_of
-from flexlp._modelling.fuzzy import PRODUCT, Fuzzy, one_number, parts_of, samples_of
-from flexlp._modelling.named import collected
-from flexlp._modelling.preferences import preference_of
-from flexlp._modelling.sides import SIDES, names_apart
-from flexlp._modelling.soften import Softening, capacity_edit
+from flexlp._modelling.editing.set_tolerances import Softening, capacity_edit
+from flexlp._modelling.figures.doubts import doubts_of
+from flexlp._modelling.figures.fuzzy import PRODUCT, Fuzzy, one_number, parts_of, samples_of
+from flexlp._modelling.figures.named import collected
+from flexlp._modelling.figures.sides import SIDES, names_apart
+from flexlp._modelling.stated_preferences import preference_of
 
 VERSIONS = (1, 2, 3)
 _ADDED_IN = {

@@ -8,9 +8,9 @@ from typing import NoReturn, SupportsInt
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints, Names, ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError, listed, not_linear, shown
-from flexlp._core.validation import crisp_problem
+from flexlp._core.problem.data import Floats, Ints, Names, ObjectiveData, ProblemData
+from flexlp._core.problem.validation import crisp_problem
 
 OBJECTIVE = -1
 """The row of an entry that is a cost."""

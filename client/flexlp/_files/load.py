@@ -8,15 +8,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, listed
-from flexlp._core.tolerance import stated_tolerance
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.tolerance import stated_tolerance
 from flexlp._files.draft import NO_SENSE_NOTICE
 from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.editing.set_tolerances import Softening, change_of
 from flexlp._modelling.problem import Problem
-from flexlp._modelling.soften import Softening, change_of
 
 _FORMATS = {
     ".json": "json",
@@ -87,7 +87,7 @@ def soften(problem: Problem, tolerance: Any, tolerances: Any, encoding: str | No
         given += tolerances.items()
     changes = [change_of(builder, rows, {"tolerance": amount}) for rows, amount in given]
     if tolerances is not None and not isinstance(tolerances, Mapping):
-        from flexlp._files.sheet import read_sheet
+        from flexlp._files.sheets.tolerance_sheet import read_sheet
 
         changes += read_sheet(builder, tolerances, encoding)
     if changes:

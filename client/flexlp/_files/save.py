@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError, TooLargeError
+from flexlp._core.problem.data import ProblemData
 from flexlp._files.crisp import crisp_model
 from flexlp._files.document import write_document
 from flexlp._files.json_format import format_json

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from flexlp._core.errors import InvalidInputError, shown
-from flexlp._core.validation import number
+from flexlp._core.problem.validation import number
 from flexlp._modelling.stated_plan import StatedPlan
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"

@@ -8,8 +8,9 @@ from contextlib import suppress
 from itertools import islice
 
 from flexlp._core.errors import InvalidInputError, listed, shown
-from flexlp._core.validation import number
-from flexlp._files.cells import (
+from flexlp._core.problem.validation import number
+from flexlp._files.json_format import parse_json
+from flexlp._files.sheets.cells import (
     DELIMITERS,
     LINES_ABOVE_HEADER,
     Cell,
@@ -18,11 +19,10 @@ from flexlp._files.cells import (
     split_title,
     title_key,
 )
-from flexlp._files.json_format import parse_json
-from flexlp._files.sheet_numbers import Numbers
+from flexlp._files.sheets.numbers import Numbers
+from flexlp._files.sheets.workbook import sheets_of
 from flexlp._files.solutions import Entry, plan_of, read_gurobi_json, read_pairs, read_solution
 from flexlp._files.text import MAX_BYTES, PathLike, naming, read_bytes, text_of
-from flexlp._files.workbook import sheets_of
 from flexlp._modelling.stated_plan import StatedPlan, variables_in
 
 _NO_HEADER = (

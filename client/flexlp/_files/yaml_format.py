@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from flexlp._core.errors import InvalidInputError, TooLargeError, optional_import, shown
-from flexlp._core.tolerance import DECIMAL
+from flexlp._core.problem.tolerance import DECIMAL
 from flexlp._files.text import MAX_DEPTH
 
 MAX_ALIASED_VALUES = 1_000_000

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import (
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.problem.data import (
     Floats,
     Ints,
     Names,
@@ -21,12 +22,11 @@ from flexlp._core.data import (
     with_costs,
     with_sides,
 )
-from flexlp._core.errors import InvalidInputError
-from flexlp._core.preference_rules import require_tolerances
-from flexlp._core.preferences import Preferences
-from flexlp._core.products import Product, Products
-from flexlp._core.trapezoids import Trapezoids, cell_keys
-from flexlp._core.validation import (
+from flexlp._core.problem.preference_validation import require_tolerances
+from flexlp._core.problem.preferences import Preferences
+from flexlp._core.problem.products import Product, Products
+from flexlp._core.problem.trapezoids import Trapezoids, cell_keys
+from flexlp._core.problem.validation import (
     checked_trapezoids,
     describe_cell,
     require_length,
@@ -34,14 +34,14 @@ from flexlp._core.validation import (
     text,
     validate,
 )
+from flexlp._modelling.algebra.grids import unmasked
 from flexlp._modelling.builder import with_samples
-from flexlp._modelling.families import Family
-from flexlp._modelling.fuzzy import Fuzzy, gathered, members_of, named_entries, samples_of
-from flexlp._modelling.grids import unmasked
-from flexlp._modelling.labels import Axis, is_labelled, label_text
-from flexlp._modelling.named import Parts, collected
-from flexlp._modelling.preferences import preferences_of
-from flexlp._modelling.sides import SIDES, shared_figures
+from flexlp._modelling.families.family import Family
+from flexlp._modelling.families.matching import Axis, is_labelled, label_text
+from flexlp._modelling.figures.fuzzy import Fuzzy, gathered, members_of, named_entries, samples_of
+from flexlp._modelling.figures.named import Parts, collected
+from flexlp._modelling.figures.sides import SIDES, shared_figures
+from flexlp._modelling.stated_preferences import preferences_of
 
 _MAY_BE_FUZZY = ("A", "c", "lower", "upper")
 

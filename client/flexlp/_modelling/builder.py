@@ -11,15 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import INFINITE, Floats, Ints, Names, ProblemData, compress
 from flexlp._core.errors import InvalidInputError, shown
-from flexlp._core.origins import NO_SAMPLES, Samples, widened
-from flexlp._core.preference_rules import require_tolerance, require_tolerances
-from flexlp._core.preferences import NO_PREFERENCE, Preference, Preferences
-from flexlp._core.products import Product, Products
-from flexlp._core.tolerance import Tolerance
-from flexlp._core.trapezoids import Corners, Trapezoids, expected
-from flexlp._core.validation import (
+from flexlp._core.problem.data import INFINITE, Floats, Ints, Names, ProblemData, compress
+from flexlp._core.problem.preference_validation import require_tolerance, require_tolerances
+from flexlp._core.problem.preferences import NO_PREFERENCE, Preference, Preferences
+from flexlp._core.problem.products import Product, Products
+from flexlp._core.problem.provenance import NO_SAMPLES, Samples, widened
+from flexlp._core.problem.tolerance import Tolerance
+from flexlp._core.problem.trapezoids import Corners, Trapezoids, expected
+from flexlp._core.problem.validation import (
     bounds,
     number,
     require_all_meeting,
@@ -28,7 +28,7 @@ from flexlp._core.validation import (
     share,
 )
 from flexlp._modelling.cautions import Percentages
-from flexlp._modelling.named import collected, remember
+from flexlp._modelling.figures.named import collected, remember
 from flexlp._modelling.tolerances import NO_BOUND, bound_amounts, side_tolerances
 
 _NONE = np.zeros(0)

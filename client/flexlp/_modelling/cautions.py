@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flexlp._core.data import Floats, Names, ProblemData
 from flexlp._core.errors import listed
-from flexlp._core.soft_limits import switched_rows
-from flexlp._modelling.doubts import doubt_notices
+from flexlp._core.problem.data import Floats, Names, ProblemData
+from flexlp._core.problem.soft_limits import switched_rows
+from flexlp._modelling.figures.doubts import doubt_notices
 
 Percentages = dict[tuple[int, str], float | None]
 """Row sides whose tolerance is a percentage of a surprising bound: of 0, or of one that was

@@ -12,41 +12,41 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flexlp._core import validation
-from flexlp._core.data import ObjectiveData
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
-from flexlp._core.simulating import DRAWS, SEED
-from flexlp._core.simulation import Simulation
-from flexlp._core.tolerance import with_goal
-from flexlp._core.trapezoids import EXPECTED
-from flexlp._core.validation import check_objective, real, text
+from flexlp._core.problem import validation
+from flexlp._core.problem.data import ObjectiveData
+from flexlp._core.problem.tolerance import with_goal
+from flexlp._core.problem.trapezoids import EXPECTED
+from flexlp._core.problem.validation import check_objective, real, text
+from flexlp._core.results.simulation import Simulation
 from flexlp._modelling import arrays
 from flexlp._modelling.adapters import adapter_for
 from flexlp._modelling.adapters.starts import carried_start
+from flexlp._modelling.algebra.expressions import Comparison, Expression, Variable
+from flexlp._modelling.algebra.grids import grid
+from flexlp._modelling.algebra.linear import Linear
+from flexlp._modelling.algebra.terms import objective_of
 from flexlp._modelling.builder import Builder, bound_tolerances
 from flexlp._modelling.cautions import cautions
-from flexlp._modelling.editing import Editable
-from flexlp._modelling.expressions import Comparison, Expression, Variable
-from flexlp._modelling.families import Family
-from flexlp._modelling.fuzzy import Fuzzy
-from flexlp._modelling.grids import grid
-from flexlp._modelling.linear import Linear
+from flexlp._modelling.editing.editable import Editable
+from flexlp._modelling.families.family import Family
+from flexlp._modelling.figures.fuzzy import Fuzzy
 from flexlp._modelling.owner import Owner
-from flexlp._modelling.preferences import preference_of
 from flexlp._modelling.rows import Limits, add_row, add_rows
 from flexlp._modelling.shapes import StatedShape
 from flexlp._modelling.stated_plan import StatedPlan
-from flexlp._modelling.terms import objective_of
+from flexlp._modelling.stated_preferences import preference_of
 
 if TYPE_CHECKING:
     from flexlp._calls.client import Client
     from flexlp._calls.streams import ConfidenceSweep, Sweep
-    from flexlp._core.front import Front
-    from flexlp._core.results import Progress, Result
-    from flexlp._core.trade_off import ConfidenceTradeOff, Curve
+    from flexlp._core.results.front import Front
+    from flexlp._core.results.result import Progress, Result
+    from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve
     from flexlp._modelling.repair import Repair
 
 
@@ -226,7 +226,7 @@ class Problem(Editable):
         if family.index is None:
             made = (Variable(owner, j, each) for j, each in enumerate(names, first))
             return grid(family.holding(np.fromiter(made, object, len(names))))
-        from flexlp._modelling.series import ExpressionArray
+        from flexlp._modelling.families.series import ExpressionArray
 
         owner.names.update(enumerate(names, first))
         array = ExpressionArray(Linear.of_variables(owner, first, len(names)))

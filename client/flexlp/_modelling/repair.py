@@ -10,7 +10,7 @@ import numpy as np
 
 from flexlp._core.enums import Side, Status
 from flexlp._core.errors import NoPlanError
-from flexlp._core.plan import strict
+from flexlp._core.results.plan import strict
 
 if TYPE_CHECKING:
     from flexlp._modelling.problem import Problem

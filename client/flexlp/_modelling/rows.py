@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import INFINITE
 from flexlp._core.errors import InvalidInputError, shown
-from flexlp._core.preferences import NO_PREFERENCE
-from flexlp._core.products import Product
+from flexlp._core.problem.data import INFINITE
+from flexlp._core.problem.preferences import NO_PREFERENCE
+from flexlp._core.problem.products import Product
+from flexlp._modelling.algebra.expressions import Comparison, Expression, is_number
+from flexlp._modelling.algebra.linear import Linear
+from flexlp._modelling.algebra.terms import Terms, side_of, terms_of
 from flexlp._modelling.builder import Builder, FuzzyRow
-from flexlp._modelling.expressions import Comparison, Expression, is_number
-from flexlp._modelling.families import Family
-from flexlp._modelling.fuzzy import samples_of
-from flexlp._modelling.linear import Linear
+from flexlp._modelling.families.family import Family
+from flexlp._modelling.figures.fuzzy import samples_of
+from flexlp._modelling.figures.sides import is_side, names_apart
 from flexlp._modelling.owner import Owner
-from flexlp._modelling.preferences import preference_of, preferences_of
-from flexlp._modelling.sides import is_side, names_apart
-from flexlp._modelling.terms import Terms, side_of, terms_of
+from flexlp._modelling.stated_preferences import preference_of, preferences_of
 from flexlp._modelling.tolerances import side_tolerances
 
 

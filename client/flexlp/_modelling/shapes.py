@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Floats
 from flexlp._core.errors import InvalidInputError, shown, suggestion
-from flexlp._core.preference_rules import checked_shape
-from flexlp._core.preferences import STRAIGHT, Shape
-from flexlp._core.tolerance import DECIMAL
-from flexlp._core.validation import real
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.preference_validation import checked_shape
+from flexlp._core.problem.preferences import STRAIGHT, Shape
+from flexlp._core.problem.tolerance import DECIMAL
+from flexlp._core.problem.validation import real
 
 StatedShape = Sequence[Sequence[float]] | Floats | str
 

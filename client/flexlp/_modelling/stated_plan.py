@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from flexlp._core.data import Names
+from flexlp._core.problem.data import Names
 
 Aliases = tuple[str | int, ...]
 """The names that a variable may have in a problem, likeliest first. A number is a position."""

@@ -9,10 +9,10 @@ from unicodedata import normalize
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints, Names, ProblemData
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
-from flexlp._core.tolerance import Tolerance
-from flexlp._core.validation import number
+from flexlp._core.problem.data import Floats, Ints, Names, ProblemData
+from flexlp._core.problem.tolerance import Tolerance
+from flexlp._core.problem.validation import number
 
 NO_BOUND = "has no bound to soften; one of 0 takes an amount as lower_tolerance or upper_tolerance"
 _BOOKKEEPING = ("c_e_ONE_VAR_CONSTANT", "_dummy")

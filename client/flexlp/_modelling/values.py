@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Bools
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
-from flexlp._core.family_members import families_of
 from flexlp._core.lazy import lazy
-from flexlp._core.plan import Evaluable, WithPlan
+from flexlp._core.problem.data import Bools
+from flexlp._core.problem.family_members import families_of
+from flexlp._core.results.plan import Evaluable, WithPlan
 from flexlp._modelling.adapters import adapter_for, library_of
-from flexlp._modelling.families import values_like
-from flexlp._modelling.labels import is_labelled
+from flexlp._modelling.families.family import values_like
+from flexlp._modelling.families.matching import is_labelled
 
 _NOT_A_KEY = "index by a variable, its name or an expression; or use .values"
 

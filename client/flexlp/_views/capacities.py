@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Floats, ProblemData
 from flexlp._core.enums import Side
-from flexlp._core.plan import Plan, WithPlan
-from flexlp._core.soft_limits import has_fuzzy_figures, switch_entries, switched_rows
+from flexlp._core.problem.data import Floats, ProblemData
+from flexlp._core.problem.soft_limits import has_fuzzy_figures, switch_entries, switched_rows
+from flexlp._core.results.plan import Plan, WithPlan
 from flexlp._views.text.tables import figure
 
 

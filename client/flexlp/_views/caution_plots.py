@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Floats
 from flexlp._core.errors import NoPlanError
-from flexlp._core.results import ObjectiveResult
-from flexlp._core.simulation import SimulatedConstraint, SimulatedObjective, Simulation
-from flexlp._core.trade_off import ConfidenceTradeOff
+from flexlp._core.problem.data import Floats
+from flexlp._core.results.result import ObjectiveResult
+from flexlp._core.results.simulation import SimulatedConstraint, SimulatedObjective, Simulation
+from flexlp._core.results.trade_off import ConfidenceTradeOff
 from flexlp._files.text import PathLike
 from flexlp._views.drawing import (
     DECISION,

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from flexlp._core.errors import InvalidInputError, optional_import
-from flexlp._core.front import Front
-from flexlp._core.plan import Labels
-from flexlp._core.results import Point, Result
-from flexlp._core.simulation import SHARES, Simulation
-from flexlp._core.trade_off import ConfidenceTradeOff
+from flexlp._core.results.front import Front
+from flexlp._core.results.plan import Labels
+from flexlp._core.results.result import Point, Result
+from flexlp._core.results.simulation import SHARES, Simulation
+from flexlp._core.results.trade_off import ConfidenceTradeOff
 from flexlp._files.text import PathLike, write_bytes
 from flexlp._views.capacities import Capacities
 from flexlp._views.tables import (

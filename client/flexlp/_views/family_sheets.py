@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from flexlp._core.data import Names
-from flexlp._core.family_members import families_of
-from flexlp._core.front import Front
-from flexlp._core.results import Result
-from flexlp._core.simulation import Simulation
-from flexlp._core.trade_off import TradeOff
+from flexlp._core.problem.data import Names
+from flexlp._core.problem.family_members import families_of
+from flexlp._core.results.front import Front
+from flexlp._core.results.result import Result
+from flexlp._core.results.simulation import Simulation
+from flexlp._core.results.trade_off import TradeOff
 from flexlp._views.family_tables import family_table
 from flexlp._views.tables import Answer, Table
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from flexlp._core.data import Names
 from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown, suggestion
-from flexlp._core.family_members import Members, families_of
+from flexlp._core.problem.data import Names
+from flexlp._core.problem.family_members import Members, families_of
 from flexlp._views.tables import Table, frame_of
 
 

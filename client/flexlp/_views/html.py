@@ -7,11 +7,11 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from flexlp._core.data import ProblemData
-from flexlp._core.front import Front
-from flexlp._core.results import Result
-from flexlp._core.simulation import Simulation
-from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.results.front import Front
+from flexlp._core.results.result import Result
+from flexlp._core.results.simulation import Simulation
+from flexlp._core.results.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views import tables
 from flexlp._views.tables import Answer, Table
 from flexlp._views.text import front as front_text

@@ -10,12 +10,12 @@ import numpy as np
 
 from flexlp._core.enums import Status
 from flexlp._core.errors import NoPlanError
-from flexlp._core.explanation import soft_first
-from flexlp._core.front import Front
-from flexlp._core.preferences import Shapes
-from flexlp._core.results import Point, Result
-from flexlp._core.soft_limits import bound_name
-from flexlp._core.trade_off import Curve, TradeOff
+from flexlp._core.problem.preferences import Shapes
+from flexlp._core.problem.soft_limits import bound_name
+from flexlp._core.results.explanation import soft_first
+from flexlp._core.results.front import Front
+from flexlp._core.results.result import Point, Result
+from flexlp._core.results.trade_off import Curve, TradeOff
 from flexlp._files.text import PathLike
 from flexlp._views.drawing import (
     DECISION,

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
 from flexlp._core.errors import optional_import
-from flexlp._core.front import Front
-from flexlp._core.plan import WithPlan
-from flexlp._core.preferences import Preferences
-from flexlp._core.results import Point, Result
-from flexlp._core.simulation import QUANTILES, SHARES, Simulation
-from flexlp._core.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.preferences import Preferences
+from flexlp._core.results.front import Front
+from flexlp._core.results.plan import WithPlan
+from flexlp._core.results.result import Point, Result
+from flexlp._core.results.simulation import QUANTILES, SHARES, Simulation
+from flexlp._core.results.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views.capacities import Capacities
 from flexlp._views.text.explanation import explained
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import Status
-from flexlp._core.results import Result
-from flexlp._core.soft_limits import with_soft_limits_as_rows
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.soft_limits import with_soft_limits_as_rows
+from flexlp._core.results.result import Result
 from flexlp_server.answers.options import Choices, Terms
 from flexlp_server.answers.request import Request
 from flexlp_server.fuzzy_numbers.transformation import ordinary

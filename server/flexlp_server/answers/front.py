@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import MAX_MIN, Status
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.preferences import NO_PREFERENCE
-from flexlp._core.results import FrontPoint, ObjectiveResult, Point, Result
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.preferences import NO_PREFERENCE
+from flexlp._core.results.result import FrontPoint, ObjectiveResult, Point, Result
 from flexlp_server.answers.options import DECISION, Terms
 from flexlp_server.answers.report import NO_OPTIMUM, Report
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.results import Result
+from flexlp._core.problem.data import Floats
+from flexlp._core.results.result import Result
 from flexlp_server.model.model import parts_of, tiers_of
 from flexlp_server.search.merit import Merit
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import ObjectiveData, ProblemData
-from flexlp._core.plan import Labels
-from flexlp._core.results import Result
+from flexlp._core.problem.data import ObjectiveData, ProblemData
+from flexlp._core.results.plan import Labels
+from flexlp._core.results.result import Result
 
 _NOTICE = "The problem has no objective, so its rows are all there is to satisfy."
 

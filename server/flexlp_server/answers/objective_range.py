@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 
 from flexlp._core.enums import Status
-from flexlp._core.results import ObjectiveRange, Result
+from flexlp._core.results.result import ObjectiveRange, Result
 from flexlp_server.answers.report import amended
 from flexlp_server.lp.program import NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.proof.duality import Unproved

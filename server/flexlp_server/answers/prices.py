@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
-from flexlp._core.results import Result
+from flexlp._core.results.result import Result
 from flexlp_server.answers.explanation import seconds_to_explain
 from flexlp_server.answers.report import NO_OPTIMUM, amended
 from flexlp_server.explain.prices import priced, solved_duals

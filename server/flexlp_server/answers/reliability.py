@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import MAX_MIN, Cause, Measure, Status
 from flexlp._core.errors import InvalidInputError, listed
-from flexlp._core.figures import Figures
-from flexlp._core.results import Progress, Result
-from flexlp._core.simulating import simulate
-from flexlp._core.simulation import Simulation, share_range
+from flexlp._core.figures.monte_carlo import simulate
+from flexlp._core.figures.uses import Figures
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.results.result import Progress, Result
+from flexlp._core.results.simulation import Simulation, share_range
 from flexlp_server.answers.options import Choices, Kept, Terms
 from flexlp_server.answers.report import amended
 from flexlp_server.answers.request import Request

@@ -6,10 +6,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from flexlp._core.data import Ints, ProblemData
 from flexlp._core.enums import MAX_MIN, Side, Status
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.soft_limits import with_soft_limits_as_rows
+from flexlp._core.problem.data import Ints, ProblemData
+from flexlp._core.problem.soft_limits import with_soft_limits_as_rows
 from flexlp_server.answers.no_objective import with_an_objective
 from flexlp_server.answers.options import Terms
 from flexlp_server.explain.repair import Moves, least_moves

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from flexlp._core.data import Floats
 from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.errors import listed
-from flexlp._core.goal import (
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import (
     FLOORS_NOTICE,
     OUT_OF_REACH_NOTICE,
     SENSITIVE_NOTICE,
@@ -18,7 +18,7 @@ from flexlp._core.goal import (
     UNBOUNDED_NOTICE,
     Goal,
 )
-from flexlp._core.results import ObjectiveResult, PayoffRow, Result, rounded_outwards
+from flexlp._core.results.result import ObjectiveResult, PayoffRow, Result, rounded_outwards
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.lp.run import Run
 from flexlp_server.model.model import HELPER

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import MAX_MIN, Cause, Status
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.reading import Reading
-from flexlp._core.results import Point, Progress, Result
-from flexlp._core.soft_limits import with_soft_limits_as_rows
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.soft_limits import with_soft_limits_as_rows
+from flexlp._core.results.result import Point, Progress, Result
 from flexlp_server.answers.explanation import seconds_to_explain
 from flexlp_server.answers.front import FrontAsked, front, without_goals
 from flexlp_server.answers.measures import with_measures

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
+from flexlp._core.problem.data import ProblemData
 from flexlp_server.search.continuous.warm import Warm
 
 _MOST_NONZEROS = 200_000  # beyond which several loaded copies would outgrow the memory granted

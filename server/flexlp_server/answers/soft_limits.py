@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
-from flexlp._core.explanation import Bottleneck, BoundBottleneck, Explanation, Limit
-from flexlp._core.plan import Labels, Plan
-from flexlp._core.results import Point, Result
-from flexlp._core.soft_limits import bound_name
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.soft_limits import bound_name
+from flexlp._core.results.explanation import Bottleneck, BoundBottleneck, Explanation, Limit
+from flexlp._core.results.plan import Labels, Plan
+from flexlp._core.results.result import Point, Result
 
 
 def point_in_own_limits(point: Point, data: ProblemData) -> Point:

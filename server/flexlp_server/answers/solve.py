@@ -7,7 +7,7 @@ from copy import copy
 from dataclasses import replace
 
 from flexlp._core.enums import Method, Status
-from flexlp._core.results import Result
+from flexlp._core.results.result import Result
 from flexlp_server.answers.explanation import with_explanation
 from flexlp_server.answers.objective_range import with_objective_range
 from flexlp_server.answers.options import Choices

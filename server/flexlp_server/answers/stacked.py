@@ -12,11 +12,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, ProblemData
 from flexlp._core.enums import Engine, Method, Status
-from flexlp._core.goal import JUST_MET, Ends, Goal, complete_goal
-from flexlp._core.plan import Labels, Plan
-from flexlp._core.results import ObjectiveResult, Result
+from flexlp._core.problem.data import Bools, Floats, ProblemData
+from flexlp._core.problem.goal import JUST_MET, Ends, Goal, complete_goal
+from flexlp._core.results.plan import Labels, Plan
+from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp_server.answers.options import Choices, Terms
 from flexlp_server.answers.report import NO_OPTIMUM
 from flexlp_server.explain.prices import priced

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import Floats
 from flexlp._core.errors import listed
-from flexlp._core.reading import Reading
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.data import Floats
 from flexlp_server.answers.options import MOST_KEPT, Kept
 from flexlp_server.fuzzy_numbers.protection import Protection
 from flexlp_server.model.model import HELPER, Model

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flexlp._core.enums import Side
-from flexlp._core.explanation import Bottleneck, BottleneckFamily, Explanation
-from flexlp._core.family_names import family_of_each
-from flexlp._core.goal import Goal
+from flexlp._core.problem.family_names import family_of_each
+from flexlp._core.problem.goal import Goal
+from flexlp._core.results.explanation import Bottleneck, BottleneckFamily, Explanation
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.lp.solver import Solver

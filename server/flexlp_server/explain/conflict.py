@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats
 from flexlp._core.enums import Side
-from flexlp._core.explanation import Conflict, Limit
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Bools, Floats
+from flexlp._core.problem.goal import Goal
+from flexlp._core.results.explanation import Conflict, Limit
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Program

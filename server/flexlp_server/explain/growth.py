@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.explanation import Growth
+from flexlp._core.problem.data import Floats
+from flexlp._core.results.explanation import Growth
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import NumericalFailure, Program
 from flexlp_server.lp.solve import solve_program

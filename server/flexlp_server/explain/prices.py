@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints
-from flexlp._core.goal import Goal
-from flexlp._core.plan import Plan
+from flexlp._core.problem.data import Floats, Ints
+from flexlp._core.problem.goal import Goal
+from flexlp._core.results.plan import Plan
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.solve import solve_program

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints
+from flexlp._core.problem.data import Floats, Ints
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import (
     Infeasible,

@@ -9,7 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import (
+from flexlp._core.errors import listed
+from flexlp._core.figures.measures import settled
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.data import (
     Floats,
     Ints,
     Names,
@@ -19,11 +22,8 @@ from flexlp._core.data import (
     with_coefficients,
     with_costs,
 )
-from flexlp._core.errors import listed
-from flexlp._core.measures import settled
-from flexlp._core.products import NO_PRODUCTS
-from flexlp._core.reading import Reading
-from flexlp._core.trapezoids import Trapezoids, cell_keys
+from flexlp._core.problem.products import NO_PRODUCTS
+from flexlp._core.problem.trapezoids import Trapezoids, cell_keys
 from flexlp_server.model.model import HELPER
 from flexlp_server.thresholds import DATA_NOISE
 

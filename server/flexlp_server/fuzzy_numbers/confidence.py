@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from flexlp._core.enums import Measure
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.goal import Ends, rounding_of
-from flexlp._core.reading import Reading
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.goal import Ends, rounding_of
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.search.region import Region
 from flexlp_server.search.search import GoalOutOfReach, Search

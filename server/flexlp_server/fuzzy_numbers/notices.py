@@ -8,7 +8,7 @@ import numpy as np
 
 from flexlp._core.enums import Measure
 from flexlp._core.errors import listed
-from flexlp._core.reading import Reading
+from flexlp._core.figures.reading import Reading
 from flexlp_server.thresholds import DATA_NOISE
 
 _TYPED_WEIGHTS = 1e-6  # how far from 1 thirds and sixths may sum, typed to seven digits

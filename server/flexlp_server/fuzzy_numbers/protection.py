@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints, Names, ProblemData, compress
-from flexlp._core.preferences import Preferences
-from flexlp._core.reading import Reading
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.data import Floats, Ints, Names, ProblemData, compress
+from flexlp._core.problem.preferences import Preferences
 from flexlp_server.model.model import HELPER
 
 

@@ -17,11 +17,11 @@ from typing import NoReturn
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Ints, ObjectiveData, ProblemData, compress
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.preferences import Preferences
-from flexlp._core.reading import Reading
-from flexlp._core.trapezoids import cell_keys
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.data import Bools, Floats, Ints, ObjectiveData, ProblemData, compress
+from flexlp._core.problem.preferences import Preferences
+from flexlp._core.problem.trapezoids import cell_keys
 from flexlp_server.fuzzy_numbers.brackets import Brackets
 from flexlp_server.fuzzy_numbers.protection import Protection, with_helpers
 from flexlp_server.thresholds import DATA_NOISE

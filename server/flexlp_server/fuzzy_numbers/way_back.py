@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Floats, Names, ProblemData
 from flexlp._core.enums import Status
-from flexlp._core.explanation import Explanation
-from flexlp._core.plan import Labels, Plan
-from flexlp._core.preferences import level_at, share_at
-from flexlp._core.reading import Reading
-from flexlp._core.results import ObjectiveResult, Point, Result
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.data import Floats, Names, ProblemData
+from flexlp._core.problem.preferences import level_at, share_at
+from flexlp._core.results.explanation import Explanation
+from flexlp._core.results.plan import Labels, Plan
+from flexlp._core.results.result import ObjectiveResult, Point, Result
 from flexlp_server.fuzzy_numbers.notices import reading_notices
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import HELPER

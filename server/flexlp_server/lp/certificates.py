@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.program import Program, Solution
 from flexlp_server.lp.thresholds import CERTIFICATE_ROUNDING, ENGINE_TOLERANCE, ROUNDING
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.run import Run
 
 

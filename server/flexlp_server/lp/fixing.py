@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import INFINITE, Bools, Floats
+from flexlp._core.problem.data import INFINITE, Bools, Floats
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.thresholds import (

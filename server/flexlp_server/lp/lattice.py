@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats
+from flexlp._core.problem.data import Bools, Floats
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.thresholds import WHOLE_ROUNDING_OF_SIZE
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Ints
 from flexlp._core.lazy import lazy
+from flexlp._core.problem.data import Bools, Floats, Ints
 
 _FEW_ENTRIES = 1000  # up to here, numpy multiplies before scipy has built its matrix
 

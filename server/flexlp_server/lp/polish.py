@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import splu
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.thresholds import (
     ENGINE_TOLERANCE,

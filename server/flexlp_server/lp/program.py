@@ -6,7 +6,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 
-from flexlp._core.data import Bools, Floats
+from flexlp._core.problem.data import Bools, Floats
 from flexlp_server.lp.matrix import Matrix
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Ints
+from flexlp._core.problem.data import Bools, Floats, Ints
 from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded

@@ -1,6 +1,6 @@
 """Tiwari, Dharmar and Rao: the largest weighted sum of memberships, tier by tier."""
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.search.merit import OnBound
 from flexlp_server.search.region import Region
 from flexlp_server.search.scoring import Score

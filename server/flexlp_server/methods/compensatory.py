@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.search.merit import OnBound
 from flexlp_server.search.region import Region
 from flexlp_server.search.scoring import Score, least_cost

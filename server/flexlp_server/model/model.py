@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, ObjectiveData, ProblemData
-from flexlp._core.goal import Ends, Goal, complete_goal
 from flexlp._core.lazy import lazy
-from flexlp._core.plan import Labels
-from flexlp._core.preferences import Preference, Preferences, rank
+from flexlp._core.problem.data import Bools, Floats, ObjectiveData, ProblemData
+from flexlp._core.problem.goal import Ends, Goal, complete_goal
+from flexlp._core.problem.preferences import Preference, Preferences, rank
+from flexlp._core.results.plan import Labels
 from flexlp_server.lp.fixing import whole_if_near
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.model.rows import Rows

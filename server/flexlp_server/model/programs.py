@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Ints
-from flexlp._core.preferences import Shapes, eases
+from flexlp._core.problem.data import Bools, Floats, Ints
+from flexlp._core.problem.preferences import Shapes, eases
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program
 from flexlp_server.model.rows import Rows

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, memberships
 from flexlp._core.lazy import lazy
-from flexlp._core.preferences import Preferences
+from flexlp._core.problem.data import Bools, Floats, memberships
+from flexlp._core.problem.preferences import Preferences
 from flexlp_server.lp.fixing import remainder, row_margins
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.thresholds import MEMBERSHIP_MARGIN

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal
 from flexlp_server.model.model import Model
 from flexlp_server.thresholds import PROVED_LEVEL
 

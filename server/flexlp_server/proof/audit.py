@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Goal
-from flexlp._core.plan import Plan
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal
+from flexlp._core.results.plan import Plan
 from flexlp_server.lp.fixing import sum_rounding
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import Model

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Ints
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Bools, Floats, Ints
+from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import Model
 from flexlp_server.thresholds import (

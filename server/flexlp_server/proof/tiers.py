@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Bools, Floats
+from flexlp._core.problem.goal import Goal
 from flexlp_server.model.model import Model
 from flexlp_server.model.stages import stages
 from flexlp_server.proof.duality import Duals, is_least_theta

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.model.model import Model
 from flexlp_server.thresholds import KEPT_OBJECTIVE_TERMS, STRAY_VALUE
 

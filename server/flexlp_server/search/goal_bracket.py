@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Ends, Goal
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Ends, Goal
 from flexlp_server.search.record import Known, Record
 from flexlp_server.thresholds import SAME_LEVEL
 

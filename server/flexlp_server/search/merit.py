@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 
 OnBound = Callable[[float], object]
 

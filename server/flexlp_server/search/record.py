@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Goal, rounding_of
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal, rounding_of
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import Model
 from flexlp_server.proof.audit import Audit

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Ints
 from flexlp._core.enums import Engine
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.problem.data import Bools, Floats, Ints
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program, Solution
 from flexlp_server.lp.rank import has_independent_columns

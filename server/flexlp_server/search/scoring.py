@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.solve import as_good_as
 from flexlp_server.model.programs import Measured, with_level_columns, with_levels

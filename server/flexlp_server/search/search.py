@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, Self
 
-from flexlp._core.data import Floats, Ints
-from flexlp._core.goal import Ends, Goal, rounding_of
-from flexlp._core.results import Point
+from flexlp._core.problem.data import Floats, Ints
+from flexlp._core.problem.goal import Ends, Goal, rounding_of
+from flexlp._core.results.result import Point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.model.rows import Rows

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import ROUNDED_SPAN, Goal
 from flexlp._core.lazy import lazy
-from flexlp._core.preferences import level_at, steepness_of
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import ROUNDED_SPAN, Goal
+from flexlp._core.problem.preferences import level_at, steepness_of
 from flexlp_server.search.goal_bracket import GoalBracket
 from flexlp_server.search.record import Known, Record
 from flexlp_server.thresholds import MEMBERSHIP_MARGIN, PROVED_LEVEL, SAME_LEVEL

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from flexlp._core.data import Names
-from flexlp._core.explanation import (
+from flexlp._core.problem.data import Names
+from flexlp._core.results.explanation import (
     Bottleneck,
     BottleneckFamily,
     BoundBottleneck,
@@ -14,7 +14,7 @@ from flexlp._core.explanation import (
     Growth,
     Limit,
 )
-from flexlp._core.plan import Labels
+from flexlp._core.results.plan import Labels
 from flexlp._core.wire.enums import SIDE
 from flexlp.v1 import result_pb2 as pb
 

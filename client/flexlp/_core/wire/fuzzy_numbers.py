@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from flexlp._core import validation
-from flexlp._core.data import (
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.problem import validation
+from flexlp._core.problem.data import (
     INFINITE,
     Names,
     ObjectiveData,
@@ -17,9 +18,15 @@ from flexlp._core.data import (
     with_costs,
     with_sides,
 )
-from flexlp._core.errors import InvalidInputError
-from flexlp._core.trapezoids import EXPECTED, FRACTILE, Ranking, Trapezoids, cell_keys, expected
-from flexlp._core.validation import checked_trapezoids, describe_cell, require_length
+from flexlp._core.problem.trapezoids import (
+    EXPECTED,
+    FRACTILE,
+    Ranking,
+    Trapezoids,
+    cell_keys,
+    expected,
+)
+from flexlp._core.problem.validation import checked_trapezoids, describe_cell, require_length
 from flexlp._core.wire.packed import DOUBLE, INDEX, Unpacker, pack
 from flexlp._core.wire.products import read_products, write_products
 from flexlp.v1 import problem_pb2 as pb

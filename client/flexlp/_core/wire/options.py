@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import INFINITE, Floats
 from flexlp._core.enums import choose
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.options import SolveOptions, declared
-from flexlp._core.validation import number, real, require_length
+from flexlp._core.problem.data import INFINITE, Floats
+from flexlp._core.problem.validation import number, real, require_length
 from flexlp._core.wire.enums import CODES
 from flexlp._core.wire.fields import delimited
 from flexlp._core.wire.packed import DOUBLE, Unpacker, pack

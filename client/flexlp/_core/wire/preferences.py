@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.preference_rules import (
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.preference_validation import (
     checked_floor,
     checked_preference,
     checked_priority,
     checked_shape,
     require_tolerances,
 )
-from flexlp._core.preferences import STRAIGHT, Preferences, Shape, Shapes
-from flexlp._core.validation import require_length
+from flexlp._core.problem.preferences import STRAIGHT, Preferences, Shape, Shapes
+from flexlp._core.problem.validation import require_length
 from flexlp._core.wire.packed import DOUBLE, INDEX, Unpacker, pack
 from flexlp.v1 import problem_pb2 as pb
 

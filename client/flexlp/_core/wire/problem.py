@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Names, ObjectiveData, ProblemData
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.validation import require_length, row_indices, validate
+from flexlp._core.problem.data import Bools, Floats, Names, ObjectiveData, ProblemData
+from flexlp._core.problem.validation import require_length, row_indices, validate
 from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
 from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
 from flexlp._core.wire.preferences import with_preferences, write_preferences

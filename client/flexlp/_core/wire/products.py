@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import Ints, Names
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.products import Products
-from flexlp._core.trapezoids import cell_keys
-from flexlp._core.validation import (
+from flexlp._core.problem.data import Ints, Names
+from flexlp._core.problem.products import Products
+from flexlp._core.problem.trapezoids import cell_keys
+from flexlp._core.problem.validation import (
     checked_products,
     require_indices,
     require_length,

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.plan import Labels, Plan, UndirectedPlan
-from flexlp._core.results import (
+from flexlp._core.results.plan import Labels, Plan, UndirectedPlan
+from flexlp._core.results.result import (
     FrontPoint,
     ObjectiveRange,
     ObjectiveResult,

@@ -15,7 +15,7 @@ from itertools import chain
 
 import numpy as np
 
-from flexlp._core.data import Ints
+from flexlp._core.problem.data import Ints
 from flexlp._files.lp.sections import Section
 
 _PLAIN = r"[^\s+\-*^<>=:\[\]]*+"

@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from flexlp._core.data import INFINITE, Floats, Ints, ProblemData
 from flexlp._core.errors import InvalidInputError, shown, suggestion
+from flexlp._core.problem.data import INFINITE, Floats, Ints, ProblemData
 from flexlp._files.draft import NO_SENSE_NOTICE, OBJECTIVE, SEVERAL_OBJECTIVES, Draft, fail
 from flexlp._files.mps.sections import (
     Section,

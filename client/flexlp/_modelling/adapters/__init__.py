@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Any, Protocol
 
-from flexlp._core.data import Floats
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.problem.data import Floats
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.stated_plan import Aliases
 

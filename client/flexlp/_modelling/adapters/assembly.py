@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Names, ObjectiveData
-from flexlp._core.preferences import Preference
-from flexlp._core.validation import crisp_problem
+from flexlp._core.problem.data import Names, ObjectiveData
+from flexlp._core.problem.preferences import Preference
+from flexlp._core.problem.validation import crisp_problem
 from flexlp._modelling.builder import Builder
 
 

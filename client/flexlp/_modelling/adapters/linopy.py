@@ -12,7 +12,7 @@ from flexlp._core.errors import InvalidInputError, listed, not_linear, shown
 from flexlp._modelling.adapters import Held, ValueOf, no_value, not_a_model
 from flexlp._modelling.adapters.assembly import Sum, assembled
 from flexlp._modelling.builder import Builder
-from flexlp._modelling.labels import label_text
+from flexlp._modelling.families.matching import label_text
 from flexlp._modelling.stated_plan import Aliases
 
 _TERM, _FACTOR = "_term", "_factor"

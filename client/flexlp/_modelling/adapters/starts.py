@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from flexlp._core.data import INFINITE
+from flexlp._core.problem.data import INFINITE
 from flexlp._modelling.adapters import adapter_for, library_of
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.stated_plan import StatedPlan, position_of

@@ -11,9 +11,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.results import Point
-from flexlp._core.trade_off import Curve
+from flexlp._core.problem.data import Floats
+from flexlp._core.results.result import Point
+from flexlp._core.results.trade_off import Curve
 
 _CLOSE = 2e-4  # of a tolerance, or of a hard limit: the page shows thousandths
 _NARROW = 1e-6  # of θ: a limit jumps where its bound becomes one of the figures that go wrong

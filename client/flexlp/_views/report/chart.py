@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp._views.html import text
 
 _MOST_DOTS = 60

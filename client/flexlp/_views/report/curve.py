@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from flexlp._core.goal import JUST_MET
-from flexlp._core.trade_off import Curve, rounding_along
+from flexlp._core.problem.goal import JUST_MET
+from flexlp._core.results.trade_off import Curve, rounding_along
 from flexlp._views.html import text
 from flexlp._views.report.bends import with_bends
 from flexlp._views.report.chart import Frame, chart

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from flexlp._core.enums import Status
-from flexlp._core.front import Front
+from flexlp._core.results.front import Front
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.chart import Frame, chart, tick
 from flexlp._views.report.curve import slider

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flexlp._core.results import ObjectiveResult, Result
+from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.summary import automatic_end
 from flexlp._views.report.words import amount

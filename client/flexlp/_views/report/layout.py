@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flexlp._core.front import Front
-from flexlp._core.results import Point, Result
-from flexlp._core.simulation import Simulation
-from flexlp._core.trade_off import ConfidenceTradeOff, Curve, TradeOff
+from flexlp._core.results.front import Front
+from flexlp._core.results.result import Point, Result
+from flexlp._core.results.simulation import Simulation
+from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve, TradeOff
 from flexlp._views import tables
 from flexlp._views.html import (
     front_html,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flexlp._core.trade_off import ConfidenceTradeOff
+from flexlp._core.results.trade_off import ConfidenceTradeOff
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.chart import chart
 from flexlp._views.report.summary import budget_of

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from flexlp._core.enums import Status
-from flexlp._core.explanation import Bottleneck
-from flexlp._core.results import Result
-from flexlp._core.soft_limits import bound_name
+from flexlp._core.problem.soft_limits import bound_name
+from flexlp._core.results.explanation import Bottleneck
+from flexlp._core.results.result import Result
 from flexlp._views.capacities import Capacities
 from flexlp._views.html import paragraph, table, text
 from flexlp._views.report.summary import has_goals

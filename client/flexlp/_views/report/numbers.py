@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats
-from flexlp._core.family_names import family_of_each
-from flexlp._core.plan import WithPlan
-from flexlp._core.preferences import Shape
-from flexlp._core.results import Result
-from flexlp._core.soft_limits import bound_name, has_fuzzy_figures
+from flexlp._core.problem.data import Bools, Floats
+from flexlp._core.problem.family_names import family_of_each
+from flexlp._core.problem.preferences import Shape
+from flexlp._core.problem.soft_limits import bound_name, has_fuzzy_figures
+from flexlp._core.results.plan import WithPlan
+from flexlp._core.results.result import Result
 from flexlp._views import tables
 from flexlp._views.capacities import Capacities
 from flexlp._views.html import worded

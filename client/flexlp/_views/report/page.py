@@ -37,4 +37,4 @@ def write_report(path: PathLike, answer: Answer) -> None:
 
 
 def _resource(name: str) -> str:
-    return files("flexlp._views.report").joinpath(name).read_text("utf-8")
+    return files("flexlp._views.report").joinpath("assets", name).read_text("utf-8")

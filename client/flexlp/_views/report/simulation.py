@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from flexlp._core.simulation import SimulatedConstraint, SimulatedObjective, Simulation
+from flexlp._core.results.simulation import SimulatedConstraint, SimulatedObjective, Simulation
 from flexlp._views.html import notes, paragraph, text
 from flexlp._views.report.chart import histogram
 from flexlp._views.report.words import amount

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import Cause, Method, Status
-from flexlp._core.results import Point, Result, rounded_outwards
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.results.result import Point, Result, rounded_outwards
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.words import amount, percent, subject
 from flexlp._views.tables import is_bent

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from flexlp._core.data import Floats, ObjectiveData, ProblemData
-from flexlp._core.preferences import NO_PREFERENCE, Preference
-from flexlp._core.products import NO_PRODUCTS, Product, Products
-from flexlp._core.tolerance import stated_tolerance
-from flexlp._core.trapezoids import Trapezoids, as_written
+from flexlp._core.problem.data import Floats, ObjectiveData, ProblemData
+from flexlp._core.problem.preferences import NO_PREFERENCE, Preference
+from flexlp._core.problem.products import NO_PRODUCTS, Product, Products
+from flexlp._core.problem.tolerance import stated_tolerance
+from flexlp._core.problem.trapezoids import Trapezoids, as_written
 from flexlp._views.text.tables import SCREEN, SHOWN, figure, limits, printable, width_of
 
 _TERMS = 8

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import Cause, Side
 from flexlp._core.errors import listed
-from flexlp._core.explanation import Bottleneck, BottleneckFamily, Conflict, soft_first
-from flexlp._core.results import ObjectiveResult, Result
-from flexlp._core.soft_limits import bound_name
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.soft_limits import bound_name
+from flexlp._core.results.explanation import Bottleneck, BottleneckFamily, Conflict, soft_first
+from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp._views.capacities import Capacities
 from flexlp._views.text.tables import SHOWN, Cell, figure, more, printable, table
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import Status
-from flexlp._core.front import Front
-from flexlp._core.results import FrontPoint
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.results.front import Front
+from flexlp._core.results.result import FrontPoint
 from flexlp._views.text.result import notes
 from flexlp._views.text.sweep import fitting
 from flexlp._views.text.tables import SHOWN, figure, line, more, tidy, width_of

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from flexlp._core.simulation import QUANTILES, SimulatedConstraint, Simulation
-from flexlp._core.trade_off import ConfidenceTradeOff
+from flexlp._core.results.simulation import QUANTILES, SimulatedConstraint, Simulation
+from flexlp._core.results.trade_off import ConfidenceTradeOff
 from flexlp._views.tables import Table
 from flexlp._views.text.result import notes
 from flexlp._views.text.shares import rounded, share_text

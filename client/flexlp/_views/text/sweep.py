@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import ProblemData
 from flexlp._core.enums import Status
-from flexlp._core.results import Point, Result
-from flexlp._core.simulation import Simulation
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.results.result import Point, Result
+from flexlp._core.results.simulation import Simulation
 from flexlp._views.capacities import Capacities
 from flexlp._views.text.result import headline, notes
 from flexlp._views.text.simulation import shares_of

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Literal, NamedTuple, Protocol
 
-from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run

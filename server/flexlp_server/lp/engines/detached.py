@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable
 from operator import methodcaller
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.engines.backend import Answer, Backend, Claim, Setting
 from flexlp_server.lp.program import Program

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp._core.wire.packed import Unpacker
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.engines.backend import Answer, Claim, Setting, iteration_limit

@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.engines.backend import Answer, Claim, Setting, iteration_limit
 from flexlp_server.lp.program import Program

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from flexlp._core.data import Floats
 from flexlp._core.enums import Engine
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.engines.backend import Backend, Setting
 from flexlp_server.lp.engines.detached import Detached

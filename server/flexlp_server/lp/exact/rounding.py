@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats
+from flexlp._core.problem.data import Bools, Floats
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Program, Solution
 from flexlp_server.lp.thresholds import DATA_ROUNDING, OPTIMALITY, ROUNDING, SWAMPED, TYPED_DIGITS

@@ -13,7 +13,7 @@ from functools import partial
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.engines.backend import Claim
 from flexlp_server.lp.exact.rounding import RoundedCoefficients

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.engines.backend import Claim
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.run import Run

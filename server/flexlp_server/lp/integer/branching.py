@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp import checks
 from flexlp_server.lp.certificates import shows_unbounded, steepest_ray
 from flexlp_server.lp.effort import Effort, Listener

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.certificates import widened
 from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.engines.backend import Answer, Claim

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from flexlp._core.results import Point
+from flexlp._core.results.result import Point
 from flexlp_server.search.continuous.sweep import Sweeper
 from flexlp_server.search.continuous.walk import Tangent, Walk
 from flexlp_server.thresholds import BREAKPOINT_NOISES, SAME_THETA

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from flexlp._core.results import Point
+from flexlp._core.results.result import Point
 from flexlp_server.lp.program import Cancelled, OutOfTime
 from flexlp_server.lp.run import Run
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.program import Solution
 from flexlp_server.lp.solve import solver_for
 from flexlp_server.lp.thresholds import OPTIMALITY

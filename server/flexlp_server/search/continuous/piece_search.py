@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from flexlp._core.enums import Status
-from flexlp._core.results import Point
+from flexlp._core.results.result import Point
 from flexlp_server.lp.program import Infeasible, NumericalFailure
 from flexlp_server.model.model import Model
 from flexlp_server.proof.audit import Audit

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from flexlp._core.data import Floats, Ints
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Floats, Ints
+from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.model.rows import Rows
 from flexlp_server.model.stages import last_stage, without_goals

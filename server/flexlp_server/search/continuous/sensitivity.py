@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from flexlp._core.data import Floats, Ints
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Floats, Ints
+from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.fixing import sum_rounding
 from flexlp_server.lp.program import NumericalFailure, Unbounded
 from flexlp_server.model.rows import Rows

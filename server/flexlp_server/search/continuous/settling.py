@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from flexlp._core.data import Bools, Ints
+from flexlp._core.problem.data import Bools, Ints
 from flexlp_server.lp.program import NumericalFailure, Program
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.solve import solve_program

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats, Names, ObjectiveData, ProblemData
+from flexlp._core.problem.data import Bools, Floats, Names, ObjectiveData, ProblemData
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible
 from flexlp_server.lp.solver import Solver

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from flexlp._core.enums import Status
-from flexlp._core.plan import Plan
-from flexlp._core.results import Point
+from flexlp._core.results.plan import Plan
+from flexlp._core.results.result import Point
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.continuous.far_end import FarEnd

@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
 from flexlp_server.lp.solve import solver_for

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Goal
 from flexlp._core.lazy import lazy
-from flexlp._core.results import Point
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal
+from flexlp._core.results.result import Point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Unbounded
 from flexlp_server.proof.duality import Duals, Unproved, line_of

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.program import Infeasible
 from flexlp_server.search.integer.scout import crossing, neighbours
 from flexlp_server.search.integer.tasks import Tasks

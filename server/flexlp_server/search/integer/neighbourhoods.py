@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flexlp._core.data import Bools, Floats
+from flexlp._core.problem.data import Bools, Floats
 from flexlp_server.lp.program import Cancelled, Infeasible
 from flexlp_server.search.integer.region import IntegerRegion
 from flexlp_server.search.integer.turns import Task

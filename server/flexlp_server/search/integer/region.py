@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from flexlp._core.data import Floats
+from flexlp._core.problem.data import Floats
 from flexlp_server.lp.effort import Listener
 from flexlp_server.lp.program import Program, Solution
 from flexlp_server.lp.solve import solve_program

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.program import Infeasible
 from flexlp_server.search.integer.neighbourhoods import Neighbourhoods, Place
 from flexlp_server.search.integer.tasks import Tasks

@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Self
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Goal
-from flexlp._core.results import Point
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal
+from flexlp._core.results.result import Point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.model.rows import Rows

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from flexlp._core.enums import Status
-from flexlp._core.results import Point
+from flexlp._core.results.result import Point
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.integer.scout import Scout

@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from flexlp._core.data import Floats
-from flexlp._core.goal import Goal
+from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.lp.program import Infeasible

@@ -12,8 +12,8 @@ from google.protobuf.message import DecodeError, Message
 from flexlp._core.enums import Status
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.lazy import lazy
-from flexlp._core.results import Point, Progress, Result
-from flexlp._core.validation import number, row_indices, share
+from flexlp._core.problem.validation import number, row_indices, share
+from flexlp._core.results.result import Point, Progress, Result
 from flexlp._core.wire.enums import SIDE, STATUS
 from flexlp._core.wire.options import resuming
 from flexlp._core.wire.packed import INDEX, Unpacker

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from flexlp._core.results import Progress, Result
+from flexlp._core.results.result import Progress, Result
 from flexlp._core.wire.options import write_start
 from flexlp._core.wire.results import write_result
 from flexlp.v1 import service_pb2 as pb

@@ -9,7 +9,7 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 
 from flexlp._core.enums import MAX_MIN
 from flexlp._core.errors import InvalidInputError, ServerTooOldError
-from flexlp._core.validation import number, share
+from flexlp._core.problem.validation import number, share
 from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD
 from flexlp._core.wire.options import read_start
 from flexlp._core.wire.packed import INDEX, Unpacker

@@ -1,0 +1,1 @@
+"""A problem as arrays, and the rules that it must meet."""

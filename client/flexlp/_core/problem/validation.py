@@ -1,0 +1,416 @@
+"""The rules a problem must meet. The server applies them to every request."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from numbers import Real
+from typing import Any, NoReturn
+
+import numpy as np
+
+from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.problem.data import (
+    INFINITE,
+    Bools,
+    Floats,
+    Ints,
+    Names,
+    ObjectiveData,
+    ProblemData,
+    compress,
+)
+from flexlp._core.problem.products import NO_PRODUCTS, Product, Products
+from flexlp._core.problem.trapezoids import (
+    EXPECTED,
+    FRACTILE,
+    Corners,
+    Ranking,
+    Trapezoids,
+    as_written,
+)
+
+_ROUNDING = 1e-15  # of two sides' size: by this, tolerances typed as decimals may fail to meet
+
+
+def _fault(value: float) -> str:
+    if math.isnan(value):
+        return "must be a number, got NaN"
+    if abs(value) >= INFINITE:
+        return f"must be below 1e20 in magnitude, got {value:g}"
+    return f"must not be negative, got {value:g}"
+
+
+def real(value: Any, place: str) -> float:
+    if type(value) is float:
+        return value
+    if isinstance(value, bool) or not (
+        isinstance(value, Real) or hasattr(value, "as_integer_ratio")
+    ):
+        raise InvalidInputError(f"{place}: must be a number, got {shown(value)}")
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def number(value: Any, place: str, *, negative: bool = True) -> float:
+    """`value` as a finite float."""
+    result = real(value, place)
+    if not abs(result) < INFINITE or (result < 0 and not negative):
+        raise InvalidInputError(f"{place}: {_fault(result)}")
+    return result
+
+
+def whole_number(value: Any, place: str, least: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise InvalidInputError(
+            f"{place}: must be a whole number of at least {least}, got {shown(value)}"
+        )
+    return int(value)
+
+
+def bounds(lower: Any, upper: Any, place: str) -> tuple[float, float]:
+    """A pair of bounds as floats, where None or a huge value is no bound. They may cross."""
+    pair = []
+    for side, value, sign in (("lower", lower, -1), ("upper", upper, 1)):
+        if value is None or sign * real(value, f"{place}: {side}") >= INFINITE:
+            pair.append(sign * math.inf)
+        else:
+            pair.append(number(value, f"{place}: {side}"))
+    return pair[0], pair[1]
+
+
+def require_meeting(lower: float, upper: float, tolerances: float, place: str) -> None:
+    """Sides may cross by as much as their two tolerances together."""
+    if lower > upper and _apart(lower, upper, tolerances):
+        beyond = f", by more than their tolerances of {tolerances:g} in all" * bool(tolerances)
+        raise InvalidInputError(f"{place}: lower {lower!r} is above upper {upper!r}{beyond}")
+
+
+def require_all_meeting(
+    lower: Floats, upper: Floats, tolerances: Floats, place_of: Callable[[int], str]
+) -> None:
+    crossed = np.flatnonzero(lower > upper)
+    for i in crossed[_apart(lower[crossed], upper[crossed], tolerances[crossed])][:1].tolist():
+        require_meeting(float(lower[i]), float(upper[i]), float(tolerances[i]), place_of(i))
+
+
+def _apart(lower: Any, upper: Any, tolerances: Any) -> Any:
+    return lower - upper > tolerances + (tolerances > 0) * _ROUNDING * (abs(lower) + abs(upper))
+
+
+def require_sides_meeting(data: ProblemData, *, as_fields: bool = False) -> None:
+    """Of every variable and row. A fault is laid to its name, or also to its field and index."""
+
+    def place(group: str, names: Names, i: int) -> str:
+        return f"{group}.lower[{i}] ({names.describe(i)})" if as_fields else names.describe(i)
+
+    if np.count_nonzero(data.variable_lower > data.variable_upper):
+        sides = data.variable_lower, data.variable_upper, data.variable_tolerances.sum(axis=0)
+        require_all_meeting(*sides, partial(place, "variables", data.variable_names))
+    if data.has_crossed_sides:
+        sides = data.lower, data.upper, data.lower_tolerance + data.upper_tolerance
+        require_all_meeting(*sides, partial(place, "constraints", data.row_names))
+
+
+def text(value: Any, place: str) -> str:
+    """`value` as a name that the wire can carry."""
+    if not isinstance(value, str) or not value:
+        raise InvalidInputError(f"{place}: must be a non-empty string, got {shown(value)}")
+    if not value.isascii():
+        try:
+            value.encode()
+        except UnicodeEncodeError:
+            raise InvalidInputError(f"{place}: {shown(value)} is not valid Unicode") from None
+    return str(value)
+
+
+def share(value: Any, place: str, what: str = "theta") -> float:
+    theta = real(value, place)
+    if not 0 <= theta <= 1:
+        raise InvalidInputError(f"{place}: {what} must be in [0, 1], got {theta!r}")
+    return theta + 0.0
+
+
+def require_length(field: str, found: int, expected: int, each: str) -> None:
+    if found != expected:
+        raise InvalidInputError(
+            f"{field}: has length {found}, expected {expected} (one per {each})"
+        )
+
+
+def validate(data: ProblemData) -> ProblemData:
+    """`data` with huge bounds made infinite and the matrix sorted, or InvalidInputError."""
+    variables, rows = data.variable_names, data.row_names
+    _check_names("variables.names", variables)
+    _check_names("constraints.names", rows)
+    _check_names("objectives.name", data.objective_names)
+    for k, objective in enumerate(data.objectives):
+        check_objective(objective, f"objectives[{k}]", variables)
+    variable_lower, variable_upper = _bounds(
+        "variables", data.variable_lower, data.variable_upper, variables
+    )
+    lower, upper = _bounds("constraints", data.lower, data.upper, rows)
+    _check_amounts("constraints.weights", data.weights, rows)
+    starts, columns, coefficients = _matrix(data)
+    data = replace(
+        data,
+        variable_lower=variable_lower,
+        variable_upper=variable_upper,
+        row_starts=starts,
+        columns=columns,
+        coefficients=coefficients,
+        lower=lower,
+        upper=upper,
+        lower_tolerance=_tolerances("lower", data.lower_tolerance, lower, rows),
+        upper_tolerance=_tolerances("upper", data.upper_tolerance, upper, rows),
+    )
+    if data.bound_tolerances is not None:
+        data = replace(data, bound_tolerances=checked_bound_tolerances(data))
+    require_sides_meeting(data, as_fields=True)
+    return data
+
+
+def crisp_problem(
+    variables: tuple[Names, Floats, Floats, Bools],
+    objectives: tuple[ObjectiveData, ...],
+    rows: tuple[Names, Floats, Floats],
+    entries: tuple[Ints, Ints, Floats],
+) -> ProblemData:
+    """Another tool's model, validated: names with their sides, and entries in any order."""
+    (row_names, lower, upper), count = rows, rows[0].count
+    starts, columns, values = compress(*entries, count)
+    return validate(
+        ProblemData(
+            *variables,
+            objectives=objectives,
+            row_names=row_names,
+            row_starts=starts,
+            columns=columns,
+            coefficients=values,
+            lower=lower,
+            upper=upper,
+            lower_tolerance=np.zeros(count),
+            upper_tolerance=np.zeros(count),
+            weights=np.ones(count),
+        )
+    )
+
+
+def check_objective(objective: ObjectiveData, place: str, variables: Names) -> None:
+    field, values = f"{place}.coefficients", objective.coefficients
+    require_length(field, len(values), variables.count, "variable")
+    _require(np.abs(values) < INFINITE, field, values, variables)
+    number(objective.constant, f"{place}.constant")
+    number(objective.weight, f"{place}.weight", negative=False)
+    if objective.aspiration is not None:
+        number(objective.aspiration, f"{place}.aspiration")
+    if objective.tolerance is not None:
+        number(objective.tolerance, f"{place}.tolerance", negative=False)
+    if objective.tolerance_percent is not None:
+        number(objective.tolerance_percent, f"{place}.tolerance_percent", negative=False)
+        if objective.aspiration is not None or objective.tolerance is not None:
+            cause = "is for a goal with no aspiration and no other tolerance"
+            raise InvalidInputError(f"{place}.tolerance_percent: {cause}")
+
+
+def corners(values: Any, place: str) -> Corners:
+    """An interval, a triangle or a trapezoid as four floats."""
+    if len(values) not in (2, 3, 4):
+        raise InvalidInputError(f"{place}: a fuzzy number has 2, 3 or 4 corners, got {len(values)}")
+    given = [number(value, place) for value in values]
+    if given != sorted(given):
+        listing = ", ".join(f"{value:g}" for value in given)
+        raise InvalidInputError(f"{place}: the corners must be in rising order, got {listing}")
+    return four_of(given)
+
+
+def four_of(given: Sequence[Any]) -> tuple[Any, Any, Any, Any]:
+    """From two, three or four corners."""
+    if len(given) == 2:
+        return given[0], given[0], given[1], given[1]
+    return given[0], given[1], given[-2], given[-1]
+
+
+def ranking(value: Any, place: str) -> Ranking:
+    if isinstance(value, str) and value in (EXPECTED, FRACTILE):
+        return value
+    if isinstance(value, (str, dict)) or not hasattr(value, "__len__") or len(value) != 4:
+        known = f"{EXPECTED!r}, {FRACTILE!r} or four weights"
+        raise InvalidInputError(f"{place}: must be {known}, got {shown(value)}")
+    a, b, c, d = (number(weight, place) for weight in value)
+    return a, b, c, d
+
+
+def checked_trapezoids(
+    numbers: Trapezoids, field: str, describe: Callable[[int], str]
+) -> Trapezoids:
+    """In the order of their keys, which `describe` puts into words."""
+    keys, values = numbers
+    if np.count_nonzero(keys[1:] <= keys[:-1]):
+        keys, values = numbers = numbers.take(keys.argsort(kind="stable"))
+        if (twice := np.flatnonzero(keys[1:] == keys[:-1])).size:
+            raise InvalidInputError(f"{field} ({describe(int(keys[twice[0]]))}): is given twice")
+    good = (
+        (values[1:] >= values[:-1]).all(axis=0) & (values[0] > -INFINITE) & (values[3] < INFINITE)
+    )
+    if not good.all():
+        at = int(good.argmin())
+        corners(values[:, at].tolist(), f"{field} ({describe(int(keys[at]))})")
+    return numbers
+
+
+def checked_product(product: Product, place: str) -> Product:
+    """Its numbers, also once multiplied out."""
+    a, *_, d = corners(product.corners, place)
+    parts = (product.constant, *product.terms.values())
+    largest = max(abs(number(part, f"{place}: each number in a bracket")) for part in parts)
+    number(max(-a, d) * largest, f"{place}: a fuzzy number times a number in its bracket")
+    return product
+
+
+def checked_products(products: Products, field: str) -> Products:
+    figures, largest = products.corners, np.abs(products.constants)
+    with np.errstate(invalid="ignore", over="ignore"):
+        np.maximum.at(largest, products.owners, np.abs(products.coefficients))
+        sizes = np.maximum(np.abs(figures).max(axis=0), 1) * np.maximum(largest, 1)
+    good = (figures[1:] >= figures[:-1]).all(axis=0) & (sizes < INFINITE)
+    for k in np.flatnonzero(~good)[:1].tolist():
+        ((_, product),) = products.take(np.arange(products.size) == k).each()
+        checked_product(product, f"{field} (product {k})")
+    return products
+
+
+def require_one_figure_per_name(parts: Iterable[Products], place: str) -> None:
+    named = NO_PRODUCTS.followed_by(*(part.take(part.is_named) for part in parts))
+    earlier = named.corners[:, named.firsts]
+    for k in np.flatnonzero((named.corners != earlier).any(axis=0))[:1].tolist():
+        raise one_name_for_two(
+            named.names[k], earlier[:, k].tolist(), named.corners[:, k].tolist(), place
+        )
+
+
+def one_name_for_two(
+    name: str, first: Iterable[float], second: Iterable[float], place: str
+) -> InvalidInputError:
+    return InvalidInputError(
+        f"{place}: the figure {shown(name)} is both {as_written(first)} and {as_written(second)}; "
+        "one name stands for one figure"
+    )
+
+
+def require_indices(field: str, indices: Ints, names: Names) -> None:
+    for i in np.flatnonzero((indices < 0) | (indices >= names.count))[:1].tolist():
+        cause = f"{names.kind} index {indices[i]} is out of range [0, {names.count})"
+        raise InvalidInputError(f"{field}[{i}]: {cause}")
+
+
+def describe_cell(data: ProblemData, key: int) -> str:
+    return f"{data.row_names.describe(key >> 32)}, {data.variable_names.describe(key & 0xFFFFFFFF)}"
+
+
+def _refuse(field: str, position: int, names: Names, cause: str) -> NoReturn:
+    raise InvalidInputError(f"{field}[{position}] ({names.describe(position)}): {cause}")
+
+
+def _require(good: Bools, field: str, values: Floats, names: Names) -> None:
+    if np.count_nonzero(good) < len(good):
+        position = int(good.argmin())
+        _refuse(field, position, names, _fault(float(values[position])))
+
+
+def _check_amounts(field: str, values: Floats, rows: Names) -> None:
+    _require((values >= 0) & (values < INFINITE), field, values, rows)
+
+
+def _check_names(field: str, names: Names) -> None:
+    if not names.given:
+        return
+    require_length(field, len(names.given), names.count, names.kind)
+    if len(set(names.given)) == names.count:
+        return
+    first: dict[str, int] = {}
+    for position, name in enumerate(names.given):
+        if name and first.setdefault(name, position) != position:
+            _refuse(field, position, names, f"duplicate name, already used at index {first[name]}")
+
+
+def _bounds(group: str, lower: Floats, upper: Floats, names: Names) -> tuple[Floats, Floats]:
+    _require(lower < INFINITE, f"{group}.lower", lower, names)
+    _require(upper > -INFINITE, f"{group}.upper", upper, names)
+    return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)
+
+
+def checked_bound_tolerances(data: ProblemData) -> Floats | None:
+    """As `ProblemData.bound_tolerances`, where an infinite bound has none."""
+    names, (below, above) = data.variable_names, data.variable_tolerances
+    both = np.array(
+        [
+            _tolerances("lower", below, data.variable_lower, names, "variables"),
+            _tolerances("upper", above, data.variable_upper, names, "variables"),
+        ]
+    )
+    return both if both.any() else None
+
+
+def row_indices(field: str, given: Ints, count: int) -> Ints:
+    """Each once, in rising order."""
+    for k in np.flatnonzero((given < 0) | (given >= count))[:1].tolist():
+        raise InvalidInputError(f"{field}[{k}]: there is no row {given[k]} among the {count}")
+    return np.unique(given)
+
+
+def _tolerances(
+    side: str, values: Floats, bound: Floats, rows: Names, group: str = "constraints"
+) -> Floats:
+    field = f"{group}.{side}_tolerance"
+    _require(values >= 0, field, values, rows)
+    values = np.where(np.isinf(bound), 0.0, values)
+    _require(values < INFINITE, field, values, rows)
+    return values
+
+
+def _matrix(data: ProblemData) -> tuple[Any, Any, Floats]:
+    starts, columns, values = data.row_starts, data.columns, data.coefficients
+    require_length("constraints.coefficients", len(values), len(columns), "entry of columns")
+    if starts[0] != 0 or starts[-1] != len(columns):
+        raise InvalidInputError(
+            f"constraints.row_starts: must run from 0 to the number of entries, {len(columns)}, "
+            f"but runs from {starts[0]} to {starts[-1]}"
+        )
+    falling = starts[1:] < starts[:-1]
+    if np.count_nonzero(falling):
+        _refuse(
+            "constraints.row_starts", int(falling.argmax()), data.row_names, "ends before it starts"
+        )
+
+    def refuse(field: str, entry: int, cause: str) -> NoReturn:
+        row = data.row_names.describe(int(data.entry_rows[entry]))
+        raise InvalidInputError(f"constraints.{field}[{entry}] ({row}): {cause}")
+
+    def variable(entry: int) -> str:
+        return data.variable_names.describe(int(columns[entry]))
+
+    count = data.variable_names.count
+    outside = (columns < 0) | (columns >= count)
+    if np.count_nonzero(outside):
+        entry = int(outside.argmax())
+        refuse("columns", entry, f"variable index {columns[entry]} is out of range [0, {count})")
+    finite = np.abs(values) < INFINITE
+    if np.count_nonzero(finite) < len(values):
+        entry = int(finite.argmin())
+        cause = _fault(float(values[entry]))
+        refuse("coefficients", entry, f"the coefficient of {variable(entry)} {cause}")
+    keys = data.entry_rows << 32 | columns
+    if np.count_nonzero(keys[1:] <= keys[:-1]):
+        order = keys.argsort(kind="stable")
+        repeated = np.flatnonzero(np.diff(keys[order]) == 0)
+        if len(repeated):
+            entry = int(order[repeated[0] + 1])
+            refuse("columns", entry, f"{variable(entry)} appears twice")
+    elif np.count_nonzero(values) == len(values):
+        return starts, columns, values
+    return compress(data.entry_rows, columns, values, data.row_names.count)

@@ -1,0 +1,1 @@
+"""Linear expressions, one at a time and in bulk."""

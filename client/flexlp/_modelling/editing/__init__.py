@@ -1,0 +1,1 @@
+"""Changing a problem that already exists."""

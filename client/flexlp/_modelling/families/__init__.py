@@ -1,0 +1,1 @@
+"""Many variables or rows under one name, and data that is matched to them."""

@@ -1,0 +1,1 @@
+"""Fuzzy numbers as people state them."""
