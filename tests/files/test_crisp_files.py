@@ -269,3 +269,52 @@ def test_an_integers_bounds_are_written_whole(tmp_path, suffix, upper, theta, mo
     p.set_tolerance("10%", variables="vans")
     notices = saved(p, path := tmp_path / f"m.{suffix}", theta)
     assert by_glpk(path) == -most and ("moved in to whole numbers" in notices) == bool(theta)
+
+
+@both_formats
+@pytest.mark.parametrize(
+    ("lower", "upper", "whole"),
+    [
+        (1.1 * 100, 110, (110, 110)),
+        (115, 1.15 * 100, (115, 115)),
+        (1.1 * 100, 1.15 * 100, (110, 115)),
+    ],
+)
+def test_an_integers_bound_that_is_nearly_whole_is_that_number(
+    tmp_path, suffix, lower, upper, whole
+):
+    p = Problem()
+    p.minimize(vans := p.variable("vans", lower=lower, upper=upper, integer=True))
+    p.constrain(vans <= 1000)
+    path = tmp_path / f"m.{suffix}"
+    assert not saved(p, path)
+    read = in_highs(path).getLp()
+    assert (*read.col_lower_, *read.col_upper_) == whole
+
+
+def crossed(as_bounds):
+    """They meet at theta 1, where 10.3 - 0.1 is a little above 10.1 + 0.1 in floats."""
+    p, sides = Problem(), {"lower": 10.3, "upper": 10.1, "tolerance": 0.1}
+    p.minimize(x := p.variable("x", **sides if as_bounds else {}))
+    p.constrain(x, name="r", **{"upper": 99} if as_bounds else sides)
+    return p
+
+
+@both_formats
+@pytest.mark.parametrize("as_bounds", [False, True])
+def test_crossed_sides_that_just_meet(client, tmp_path, suffix, as_bounds):
+    path = tmp_path / f"m.{suffix}"
+    assert not saved(crossed(as_bounds), path, 1)
+    assert [by_highs(path), z_at(client, flexlp.load(path), 0)] == near([10.2] * 2, 1e-12)
+    assert not shutil.which("glpsol") or by_glpk(path) == near(10.2)
+
+
+@both_formats
+def test_sides_that_still_cross(client, tmp_path, suffix):
+    path = tmp_path / f"m.{suffix}"
+    with pytest.raises(InvalidInputError, match=r"at theta 0\.5 the bounds of 'x' still cross"):
+        crossed(as_bounds=True).save(path, theta=0.5)
+    assert "still cross, so each of these became two rows" in saved(crossed(False), path, 0.5)
+    read = in_highs(path).getLp()
+    assert [read.row_lower_, read.row_upper_] == [[10.3 - 0.05, -INF], [INF, 10.1 + 0.05]]
+    assert client.solve(flexlp.load(path)).status == "infeasible"

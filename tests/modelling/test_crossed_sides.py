@@ -1,11 +1,14 @@
 """A lower side above the upper one is valid as long as their tolerances meet."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
 import flexlp
 from flexlp import Problem
 from support import near
+from typed_numbers import Numbers, floats
 
 ROW = {"lower": 10, "upper": 8, "lower_tolerance": 3, "upper_tolerance": 1}
 
@@ -101,16 +104,20 @@ def test_the_membership_is_the_lesser_of_the_sides(x, membership, client):
 
 def one_row_and_two(random):
     """The same random problem, with its crossed rows whole and as a row for each side."""
-    n, integer = random.integers(2, 5), random.random() < 0.3
-    plan = random.uniform(1, 9, n).round(0 if integer else 1)
-    costs, rows = random.uniform(-3, 5, n).round(1), random.uniform(-2, 6, (3, n)).round(1)
-    slacks = (random.uniform(1, 6, (3, 2)) * (random.random((3, 2)) < 0.85)).round(1)
-    sides = (rows @ plan)[:, None] + slacks * random.uniform(-0.3, 0.9, (3, 2)) * [1, -1]
+    numbers, n, integer = Numbers(random), random.integers(2, 5), random.random() < 0.3
+    plan, units = numbers.plan([integer] * n), numbers.magnitudes(3)[:, None]
+    costs, rows = numbers.array(-3, 5, n), numbers.array(-2, 6, (3, n)) * units
+    slacks = numbers.array(1, 6, (3, 2)) * (random.random((3, 2)) < 0.85) * units
+    sides = (rows @ plan)[:, None] + slacks * random.integers(-3, 10, (3, 2)) * Fraction(1, 10) * [
+        1,
+        -1,
+    ]
+    costs, rows, slacks, sides = floats([costs, rows, slacks, sides])
     one, two = Problem(), Problem()
     for p in (one, two):
         x = p.variables("x", n, upper=12.5, integer=[integer] + [False] * (n - 1))
         p.maximize(costs @ x)
-        for a, (lower, upper), (below, above) in zip(rows, sides.round(6), slacks, strict=True):
+        for a, (lower, upper), (below, above) in zip(rows, sides, slacks, strict=True):
             low = {"lower": lower, "lower_tolerance": below}
             high = {"upper": upper, "upper_tolerance": above}
             for limits in [low | high] if p is one else [low, high]:

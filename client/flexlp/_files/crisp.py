@@ -13,11 +13,11 @@ from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.problem.data import Floats, ObjectiveData, ProblemData
 from flexlp._core.problem.preferences import NO_PREFERENCE
 from flexlp._core.problem.soft_limits import with_larger_capacities
-from flexlp._core.problem.validation import share
+from flexlp._core.problem.validation import SIDE_ROUNDING, share
+from flexlp._core.problem.whole_numbers import whole_if_near
 from flexlp._files.spelling import legal_names
 
 _LONGEST_QUOTE = 200  # some readers limit a line to 510 characters, a comment too
-_ROUNDING, _RELATIVE_ROUNDING = 1e-9, 1e-13  # 1.15 * 100 counts as whole
 
 
 class Column(NamedTuple):
@@ -104,9 +104,7 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
             data, objectives=(ObjectiveData(False, np.zeros(len(data.integer)), name=name),)
         )
     (objective,) = data.objectives
-    below, above = (theta or 0.0) * data.variable_tolerances
-    bounds = _whole_bounds(data, data.variable_lower - below, data.variable_upper + above, notices)
-    fields = (objective.coefficients, *bounds, data.integer)
+    fields = (objective.coefficients, *_bounds(data, theta or 0.0, notices), data.integer)
     columns = list(map(Column, data.variable_names.all, *(each.tolist() for each in fields)))
     goal = (objective.aspiration, objective.tolerance, objective.tolerance_percent)
     if any(part is not None for part in goal) or objective.preference != NO_PREFERENCE:
@@ -131,16 +129,26 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
     return model
 
 
-def _whole_bounds(
-    data: ProblemData, lower: Floats, upper: Floats, notices: list[str]
-) -> tuple[Floats, Floats]:
-    """GLPK solves no model in which an integer has a bound that is not whole."""
-    given = np.array([lower, upper])
-    is_whole = np.isclose(given, given.round(), atol=_ROUNDING, rtol=_RELATIVE_ROUNDING)
-    whole = np.where(is_whole, given.round(), [np.ceil(lower), np.floor(upper)])
-    has_room = whole[0] <= whole[1]  # readers refuse bounds that cross
+def _moved_out(lower: Floats, upper: Floats, below: Floats, above: Floats) -> Floats:
+    """Both sides. Crossed ones that only rounding keeps from meeting, meet."""
+    low, high = lower - below, upper + above
+    meet = (low > high) & (low - high <= SIDE_ROUNDING * (abs(lower) + abs(upper) + below + above))
+    return np.array([np.where(meet, high, low), high])
+
+
+def _bounds(data: ProblemData, theta: float, notices: list[str]) -> tuple[Floats, Floats]:
+    """Readers refuse bounds that cross, and GLPK an integer's bound that is not whole."""
+    moved = _moved_out(data.variable_lower, data.variable_upper, *theta * data.variable_tolerances)
+    lower, upper = given = whole_if_near(moved, data.integer)
+    if crossed := [data.variable_names.all[j] for j in np.flatnonzero(lower > upper)]:
+        raise InvalidInputError(
+            f"at theta {numeral(theta)} the bounds of {listed(crossed)} still cross, which the "
+            "format cannot hold; use a larger share of the tolerances"
+        )
+    whole = np.array([np.ceil(lower), np.floor(upper)])
+    has_room, is_moved = whole[0] <= whole[1], (whole != given).any(axis=0)
     for chosen, notice in (
-        (has_room & ~is_whole.all(axis=0), "Integers' bounds were moved in to whole numbers: {}."),
+        (has_room & is_moved, "Integers' bounds were moved in to whole numbers: {}."),
         (~has_room, "No whole number is within the bounds of {}, so the model has no plan."),
     ):
         if names := [data.variable_names.all[j] for j in np.flatnonzero(data.integer & chosen)]:
@@ -177,7 +185,7 @@ def _rows(data: ProblemData, theta: float) -> Iterator[Row]:
     # At one theta, a soft capacity is simply a larger one.
     switched, coefficients = list(data.capacities), with_larger_capacities(data, shares)
     below[switched] = above[switched] = 0.0
-    lower, upper = (data.lower - below).tolist(), (data.upper + above).tolist()
+    lower, upper = _moved_out(data.lower, data.upper, below, above).tolist()
     starts = data.row_starts.tolist()
     columns, values = data.columns.tolist(), coefficients.tolist()
     for i, name in enumerate(data.row_names.all):

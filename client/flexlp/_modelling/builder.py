@@ -147,7 +147,9 @@ class Builder:
             if taken:
                 raise InvalidInputError(f"{place}: duplicate name")
             lower, upper = bounds(lower, upper, place)
-            require_meeting(lower, upper, sum(own.below + own.above for own in soft), place)
+            require_meeting(
+                lower, upper, sum(own.below + own.above for own in soft), place, integer
+            )
             added[name] = (lower, upper, integer)
         index = earlier.count + len(added) - 1
         if soft:
@@ -166,11 +168,14 @@ class Builder:
         old, count = self.data(), len(names)
         lower, upper = many_bounds(names, lower, upper)
         tolerances = np.array([own.below + own.above for own in soft]) if soft else np.zeros(count)
-        require_all_meeting(lower, upper, tolerances, lambda j: f"variable {shown(names[j])}")
+        integer = np.broadcast_to(integer, count).astype(bool)
+        require_all_meeting(
+            lower, upper, tolerances, lambda j: f"variable {shown(names[j])}", integer
+        )
         if len({*names}) < count or not old.variable_names.positions.keys().isdisjoint(names):
             seen = Counter([*old.variable_names.all, *names])
             raise InvalidInputError(f"variable {shown(seen.most_common(1)[0][0])}: duplicate name")
-        self._append_variables(names, lower, upper, np.broadcast_to(integer, count).astype(bool))
+        self._append_variables(names, lower, upper, integer)
         self.soften_bounds(old.variable_names.count, soft)
         return old.variable_names.count
 

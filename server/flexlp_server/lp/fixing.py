@@ -17,8 +17,6 @@ from flexlp_server.lp.thresholds import (
     DUST,
     ROW_MARGIN,
     SUM_ULPS,
-    WHOLE_ROUNDING,
-    WHOLE_ROUNDING_OF_SIZE,
 )
 
 
@@ -27,12 +25,6 @@ def row_margins(sizes: Floats, lower: Floats, upper: Floats, scale: float = 1.0)
     nearer = np.minimum(np.minimum(np.abs(lower), np.abs(upper)), INFINITE)
     of_terms = np.maximum(ROW_MARGIN * np.minimum(sizes, 1.0), DUST * sizes)
     return scale * of_terms + BOUND_MARGIN * nearer
-
-
-def whole_if_near(bounds: Floats, integer: Bools) -> Floats:
-    nearest = bounds.round()
-    near = np.isclose(bounds, nearest, WHOLE_ROUNDING_OF_SIZE, WHOLE_ROUNDING)
-    return np.where(integer & near, nearest, bounds)
 
 
 def sum_rounding(matrix: Matrix, x: Floats) -> Floats:

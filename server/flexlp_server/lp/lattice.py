@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from flexlp._core.problem.data import Bools, Floats
+from flexlp._core.problem.whole_numbers import WHOLE_ROUNDING_OF_SIZE
 from flexlp_server.lp.matrix import Matrix
-from flexlp_server.lp.thresholds import WHOLE_ROUNDING_OF_SIZE
 
 _PARTS = 360_000  # of 1: enough for four decimals, thirds, and minutes as hours
 _MOST_PARTS = 1e11  # beyond which any number is whole to within rounding

@@ -69,9 +69,6 @@ BOUND_MARGIN = 1e-9
 SUM_ULPS = 3
 """Units in the last place of the sum of a row's terms, which no solver can do better than."""
 
-WHOLE_ROUNDING, WHOLE_ROUNDING_OF_SIZE = 1e-9, 1e-13
-"""An integer's bound that is this near a whole number is that number."""
-
 # Big-M rows. These compare an integer's coefficient with the usual size of the row's other terms.
 
 M_WORTH_TIGHTENING = 1e4

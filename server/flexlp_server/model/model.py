@@ -13,8 +13,8 @@ from flexlp._core.lazy import lazy
 from flexlp._core.problem.data import Bools, Floats, ObjectiveData, ProblemData
 from flexlp._core.problem.goal import Ends, Goal, complete_goal
 from flexlp._core.problem.preferences import Preference, Preferences, rank
+from flexlp._core.problem.whole_numbers import whole_if_near
 from flexlp._core.results.plan import Labels
-from flexlp_server.lp.fixing import whole_if_near
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.model.rows import Rows
 from flexlp_server.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, STRAY_VALUE, TINY_PLAN, WIDE

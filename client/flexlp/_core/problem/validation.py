@@ -31,8 +31,10 @@ from flexlp._core.problem.trapezoids import (
     Trapezoids,
     as_written,
 )
+from flexlp._core.problem.whole_numbers import whole_if_near
 
-_ROUNDING = 1e-15  # of two sides' size: by this, tolerances typed as decimals may fail to meet
+SIDE_ROUNDING = 1e-15
+"""Of two sides' size: by this, tolerances typed as decimals may fail to meet."""
 
 
 def _fault(value: float) -> str:
@@ -83,23 +85,33 @@ def bounds(lower: Any, upper: Any, place: str) -> tuple[float, float]:
     return pair[0], pair[1]
 
 
-def require_meeting(lower: float, upper: float, tolerances: float, place: str) -> None:
+def require_meeting(
+    lower: float, upper: float, tolerances: float, place: str, integer: bool = False
+) -> None:
     """Sides may cross by as much as their two tolerances together."""
-    if lower > upper and _apart(lower, upper, tolerances):
+    if lower > upper and _apart(np.array([lower, upper]), tolerances, integer):
         beyond = f", by more than their tolerances of {tolerances:g} in all" * bool(tolerances)
         raise InvalidInputError(f"{place}: lower {lower!r} is above upper {upper!r}{beyond}")
 
 
 def require_all_meeting(
-    lower: Floats, upper: Floats, tolerances: Floats, place_of: Callable[[int], str]
+    lower: Floats,
+    upper: Floats,
+    tolerances: Floats,
+    place_of: Callable[[int], str],
+    integer: Bools | None = None,
 ) -> None:
-    crossed = np.flatnonzero(lower > upper)
-    for i in crossed[_apart(lower[crossed], upper[crossed], tolerances[crossed])][:1].tolist():
+    if not (crossed := np.flatnonzero(lower > upper)).size:
+        return
+    sides = np.array([lower[crossed], upper[crossed]])
+    apart = _apart(sides, tolerances[crossed], integer is not None and integer[crossed])
+    for i in crossed[apart][:1].tolist():
         require_meeting(float(lower[i]), float(upper[i]), float(tolerances[i]), place_of(i))
 
 
-def _apart(lower: Any, upper: Any, tolerances: Any) -> Any:
-    return lower - upper > tolerances + (tolerances > 0) * _ROUNDING * (abs(lower) + abs(upper))
+def _apart(sides: Floats, tolerances: Any, integer: Bools | bool) -> Any:
+    lower, upper = whole_if_near(sides, integer)
+    return lower - upper > tolerances + (tolerances > 0) * SIDE_ROUNDING * (abs(lower) + abs(upper))
 
 
 def require_sides_meeting(data: ProblemData, *, as_fields: bool = False) -> None:
@@ -110,7 +122,7 @@ def require_sides_meeting(data: ProblemData, *, as_fields: bool = False) -> None
 
     if np.count_nonzero(data.variable_lower > data.variable_upper):
         sides = data.variable_lower, data.variable_upper, data.variable_tolerances.sum(axis=0)
-        require_all_meeting(*sides, partial(place, "variables", data.variable_names))
+        require_all_meeting(*sides, partial(place, "variables", data.variable_names), data.integer)
     if data.has_crossed_sides:
         sides = data.lower, data.upper, data.lower_tolerance + data.upper_tolerance
         require_all_meeting(*sides, partial(place, "constraints", data.row_names))
