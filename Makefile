@@ -12,7 +12,7 @@ OLDEST_PYTHON ?= python3.11
 # More workers than cores, since many tests wait for a deadline or a signal.
 TESTS ?= -n 3 --dist worksteal
 
-.PHONY: demo test test-all test-newest test-oldest lint generate bench soak fuzz agree compiled
+.PHONY: demo test test-all test-newest test-oldest lint generate bench soak fuzz agree planted compiled
 
 demo: $(VENV)/.run
 	$(BIN)/flexlp compare examples/workshop.json
@@ -46,6 +46,9 @@ fuzz: $(VENV)/.test
 
 agree: compiled
 	PYTHONPATH=benchmarks $(BIN)/python tests/shortcuts.py $(or $(CASES),10000) $(or $(SEED),0)
+
+planted: compiled
+	PYTHONPATH=benchmarks $(BIN)/python tests/planted.py $(or $(CASES),10000) $(or $(SEED),0)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -4,6 +4,8 @@ from fractions import Fraction
 from itertools import product
 from math import gcd, lcm
 
+from typed_numbers import as_typed
+
 INF = float("inf")
 
 
@@ -74,7 +76,7 @@ def improved(problem):
 
     def split(terms, factor, values):
         def exact(name):
-            return factor * Fraction(str(terms.get(name, 0)))
+            return factor * as_typed(terms.get(name, 0))
 
         return list(map(exact, names)), sum(
             exact(n) * v for n, v in zip(whole, values, strict=True)
@@ -87,9 +89,7 @@ def improved(problem):
             if side in row:
                 a, moved = split(row["terms"], factor, values)
                 tolerance = row.get(f"{side}_tolerance", row.get("tolerance", 0))
-                sides.append(
-                    (a, factor * Fraction(str(row[side])) - moved, Fraction(str(tolerance)))
-                )
+                sides.append((a, factor * as_typed(row[side]) - moved, as_typed(tolerance)))
         cases.append((*split(objective["terms"], sign, values), sides))
 
     def z(theta):

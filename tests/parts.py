@@ -11,9 +11,9 @@ from textbook import NoOptimum, minimise
 
 
 def random_shape(random):
-    count = random.integers(1, 3)
-    shares, levels = (np.sort(random.choice(9, count, replace=False) + 1) / 10 for _ in "12")
-    return np.column_stack([shares, (1 - levels).round(1)]).tolist()
+    count, parts = random.integers(1, 3), random.choice([10, 10, 3])
+    shares, lost = (np.sort(random.choice(parts - 1, count, replace=False) + 1) for _ in "12")
+    return (np.column_stack([shares, parts - lost]) / parts).tolist()
 
 
 def with_preferences(random, kinds=("priority", "floor", "shape"), **options):

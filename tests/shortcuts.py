@@ -12,25 +12,29 @@ import scipy.sparse
 import flexlp
 from service_support import metric, watched_server
 from support import near
+from typed_numbers import Numbers, floats
 
 IDLE = 2010  # variables in one more row, so that a model is not tiny and warm solves use HiGHS
 PLACES = ("automatic", "breakpoint", "theta_min", "one", "flat", "anywhere")
 
 
 def core(random):
-    """A few rows of small whole numbers, so that ties and degenerate corners are common."""
-    m, n = random.integers(2, 8, 2)
-    rows = random.integers(0, 5, (m, n)).astype(float)
-    cost = random.integers(1, 9, n).astype(float)
-    if random.random() < 0.25:  # a whole face is best
-        cost = rows[0] + (rows[0].sum() == 0)
-    upper, lower = random.integers(5, 30, m).astype(float), np.full(m, -np.inf)
-    above, below = random.integers(0, 12, m).astype(float), np.zeros(m)
-    if random.random() < 0.3:  # θ_min may be above 0
+    """A few rows of small numbers, so that ties and degenerate corners are common."""
+    n, (m, count) = Numbers(random), random.integers(2, 8, 2)
+    rows, cost = n.array(0, 4, (m, count)), n.array(1, 8, count)
+    if n.chance(0.25):  # a whole face is best
+        cost = rows[0] + int(rows[0].sum() == 0)
+    upper, lower = n.array(5, 29, m), np.full(m, -np.inf, object)
+    if n.chance(0.4):  # one plan meets most rows exactly
+        upper = rows @ n.plan([False] * count, 1, 3) + [n.slack() for _ in rows]
+    above, below = n.array(0, 11, m), np.zeros(m, object)
+    if n.chance(0.3):  # θ_min may be above 0
         rows[-1] = rows[0]
         upper[-1], above[-1], lower[-1], below[-1] = np.inf, 0, upper[0] + 2, 6
+    units = n.magnitudes(m, -1, 2)
     sides = {"lower": lower, "upper": upper, "lower_tolerance": below, "upper_tolerance": above}
-    return {"c": cost, "A": rows, "variable_upper": float(random.choice([3, 6, 100])), **sides}
+    arrays = {"c": cost, "A": rows * units[:, None], "variable_upper": n.pick(3, 6, 100)}
+    return floats(arrays | {key: side * units for key, side in sides.items()})
 
 
 def problem_of(arrays, idle):

@@ -8,6 +8,7 @@ import numpy as np
 
 import exact
 from support import arrays_of
+from typed_numbers import as_typed
 
 SLACK = 1e-9  # by which a pinned optimum is let go
 OPTIONS = {
@@ -42,6 +43,12 @@ def minimise(cost, rows, limits, bounds):
     if not is_solved(cost):
         raise NoOptimum("unbounded" if is_solved(0 * cost) else "infeasible")
     return highs.getObjectiveValue()
+
+
+def tie_order(objectives, first):
+    """Of a line of the payoff table: that objective, then the rest by priority and as listed."""
+    ranks = [o.get("priority", np.inf) for o in objectives]
+    return sorted(range(len(ranks)), key=lambda k: (k != first, ranks[k]))
 
 
 class Textbook:
@@ -87,6 +94,16 @@ class Textbook:
             pins[k] = (self.costs[k], self.best(self.costs[k], sides, theta, list(pins.values())))
         return pins
 
+    def payoff(self, first, theta):
+        """One with no limit by itself comes after those of earlier priorities."""
+        order = tie_order(self.objectives, first)
+        try:
+            return self.in_order(order, self.row_sides, theta)
+        except NoOptimum:
+            ranks = [o.get("priority", np.inf) for o in self.objectives]
+            order.sort(key=lambda k: ranks[k] >= ranks[first])
+            return self.in_order(order, self.row_sides, theta)
+
     def curve(self, theta):
         try:
             return self.z(0, self.best(self.costs[0], self.row_sides, theta))
@@ -108,9 +125,7 @@ class Textbook:
                 goals.append((self.best(self.costs[k], self.row_sides, 1), o["tolerance"]))
             else:
                 column = [
-                    self.in_order(
-                        [first, *(j for j in range(count) if j != first)], self.row_sides, theta
-                    )[k][1]
+                    self.payoff(first, theta)[k][1]
                     for theta in (1, self.least_theta(self.row_sides))
                     for first in range(count)
                 ]
@@ -177,7 +192,7 @@ def _fractions(value):
         return list(map(_fractions, value))
     if isinstance(value, np.ndarray):
         return np.frompyfunc(_fractions, 1, 1)(value)
-    return Fraction(str(value)) if type(value) in (int, float) and abs(value) < np.inf else value
+    return as_typed(value) if type(value) in (int, float) and abs(value) < np.inf else value
 
 
 class ExactTextbook(Textbook):

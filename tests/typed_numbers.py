@@ -5,7 +5,10 @@ They are exact fractions, so that a row can be met exactly as typed and only nea
 
 from fractions import Fraction
 
+import numpy as np
+
 KINDS = ("whole", "decimals", "thirds", "magnitudes")
+PARTS = 3 * 10**7  # of 1: every number of a small problem is a whole number of these
 
 
 class Numbers:
@@ -27,6 +30,14 @@ class Numbers:
         parts = {"whole": 1, "thirds": 3}.get(self.kind) or self.pick(10, 10, 100)
         return Fraction(self.whole(low * parts, high * parts), parts)
 
+    def array(self, low, high, shape):
+        """Still fractions: `floats` rounds them, once their sums are taken."""
+        drawn = [self.between(low, high) for _ in range(np.prod(shape))]
+        return np.array(drawn, object).reshape(shape)
+
+    def magnitudes(self, count, least=-1, most=1):
+        return np.array([self.magnitude(least, most) for _ in range(count)], object)
+
     def magnitude(self, least=-2, most=3):
         """A unit for a row, a column or one entry."""
         return Fraction(10) ** self.whole(least, most) if self.kind == "magnitudes" else 1
@@ -47,4 +58,19 @@ def floats(value):
         return {key: floats(each) for key, each in value.items()}
     if isinstance(value, (list, tuple)):
         return [floats(each) for each in value]
+    if isinstance(value, np.ndarray):
+        return value.astype(float)
     return float(value) if isinstance(value, Fraction) else value
+
+
+def as_typed(value):
+    """The fraction that a float was rounded from."""
+    in_thirds = Fraction(round(Fraction(value) * 900), 900)
+    return in_thirds if float(in_thirds) == value else Fraction(str(value))
+
+
+def in_parts(values):
+    """Whole numbers, on which the sums and comparisons of floats are exact."""
+    parts = np.multiply(values, PARTS, dtype=float)
+    assert np.allclose(parts, parts.round(), rtol=1e-14, atol=0), values
+    return parts.round()

@@ -13,16 +13,18 @@ from flexlp.v1 import service_pb2_grpc
 from models import planning, scenarios_of
 from service_support import patched_workers
 from support import Server, arrays_of, check_plan, near, wait_for
+from typed_numbers import Numbers, floats
 
 
 def variants(seed, products=30):
     """They differ in sides, tolerances, bounds, costs and goals. Some have no optimum."""
     random, problems = np.random.default_rng(seed), []
     for k, a in enumerate(scenarios_of(planning(products, 12, 6, seed), 14, seed)):
+        n = Numbers(random)
         changes = [
             {},
-            {"c": a["c"] * random.uniform(0.7, 1.3, len(a["c"]))},
-            {"upper_tolerance": a["upper_tolerance"] * random.integers(0, 3, len(a["upper"]))},
+            {"c": np.sign(a["c"]) * floats(n.array(1, 20, len(a["c"])) * n.magnitude())},
+            {"upper_tolerance": a["upper_tolerance"] * floats(n.array(0, 2, len(a["upper"])))},
             {"variable_lower": np.where(a["c"] > 0, a["variable_upper"], 0) * random.random()},
             {"aspiration": 1e3 * products * random.uniform(3, 9), "tolerance": 2e3 * products},
             {

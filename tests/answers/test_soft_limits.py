@@ -10,15 +10,16 @@ import flexlp
 from flexlp._views.text.result import describe
 from random_problems import random_problems
 from support import command, near
+from typed_numbers import Numbers, floats
 
 
 def both_ways(problem, random):
-    soft, rows = problem.to_dict(), problem.to_dict()
+    soft, rows, n = problem.to_dict(), problem.to_dict(), Numbers(random)
     for name, entry in soft["variables"].items():
         row = {"name": f"own {name}", "terms": {name: 1}}
         for side, sign in (("lower", -1), ("upper", 1)):
             bound = entry.get(side, 0 if side == "lower" else None)
-            if bound is not None and (amount := int(random.integers(3))):
+            if bound is not None and (amount := floats(n.pick(0, 1, 1) * n.between(1, 2))):
                 entry[f"{side}_tolerance"] = row[f"{side}_tolerance"] = amount
                 row[side], rows["variables"][name][side] = bound, bound + sign * amount
         rows["constraints"] += [row] * (len(row) > 2)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from typed_numbers import Numbers, floats
+
 INF = np.inf
 NAMES = [
     *("x", "y", "flow", "inflow", "inf", "e1", "E2x", "gen", "bin", "end", "st", "free", "max"),
@@ -37,29 +39,31 @@ class Model(NamedTuple):
     """Coefficients, the lower side and the upper."""
 
 
-def random_model(random, names=NAMES):
+def random_model(random, names=NAMES, kind=None):
     """Feasible and bounded: the rows hold at a point, and each cost pushes towards a bound."""
-    n, maximize = int(random.integers(1, 7)), bool(random.integers(2))
-    bounds = [[*BOUNDS, (0, 1)][k] for k in random.integers(len(BOUNDS) + 1, size=n)]
-    point = np.array([np.clip(random.integers(-3, 4), *pair) for pair in bounds])
-    cost = random.choice([1, 1, 2, 0.25, 30], n) * [
-        np.isfinite(a) * 1.0 - np.isfinite(b) or np.isfinite(a) * 1.0 for a, b in bounds
-    ]
+    n = Numbers(random, kind)
+    count, maximize = n.whole(1, 6), n.chance(0.5)
+    bounds = [n.pick(*BOUNDS, (0, 1)) for _ in range(count)]
+    integer = [n.chance(0.4) for _ in bounds]
+    point = [min(max(x, a), b) for x, (a, b) in zip(n.plan(integer, -3, 3), bounds, strict=True)]
+    cost = n.array(1, 3, count) * n.magnitudes(count)
+    cost *= [(a > -INF) - (b < INF) or a > -INF for a, b in bounds]
     rows = []
-    for i in range(int(random.integers(1, 5))):
-        a = random.choice([1, -1, 2.5, -3, 0.125] + [0, 0] * bool(i), n)
-        a[0] = a[0] or 1
-        at, (below, above) = float(a @ point), random.integers(1, 5, 2).tolist()
-        sides = [(-INF, at + above), (at - below, INF), (at, at), (at - below, at + above)]
-        rows.append((a.tolist(), *sides[random.integers(4)]))
+    for i in range(n.whole(1, 4)):
+        unit = n.magnitude(-1, 2)
+        a = [unit * n.pick(1, -1, *[0] * bool(i)) * n.between(1, 3) for _ in bounds]
+        a[0] = a[0] or unit
+        at = _dot(a, point)
+        low, high = at - unit * n.slack(), at + unit * n.slack()
+        rows.append((a, *n.pick((-INF, high), (low, INF), (at, at), (low, high))))
     return Model(
-        random.choice(names, n, replace=False).tolist(),
+        random.choice(names, count, replace=False).tolist(),
         bounds,
-        (random.random(n) < 0.4).tolist(),
+        integer,
         maximize,
-        (-cost if maximize else cost).tolist(),
-        float(random.choice([0, 7, -2.5])),
-        rows,
+        floats(-cost if maximize else cost).tolist(),
+        n.pick(0.0, 7.0, -2.5),
+        floats(rows),
     )
 
 

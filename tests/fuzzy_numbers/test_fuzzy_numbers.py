@@ -5,17 +5,20 @@ import copy
 import csv
 import json
 from contextlib import suppress
+from fractions import Fraction
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
 
 import flexlp
+from enumeration import Enumeration
 from flexlp import Fuzzy
 from measures import reading
-from random_problems import random_problem
+from random_problems import random_document, random_problem
 from support import ROOT, case, command, near
 from textbook import NoOptimum, minimise
+from typed_numbers import Numbers, floats
 
 FOLDER = ROOT / "tests/fuzzy-numbers"
 RUNS = [
@@ -112,14 +115,16 @@ class Textbook:
 
 def rough_problem(random, spread=1):
     """With a goal, and three variables at most."""
-    while (problem := random_problem(random)).num_variables > 3:
+    n = Numbers(random)
+    while len((document := random_document(n))["variables"]) > 3:
         pass
-    problem.set_goal(aspiration=int(random.integers(-5, 15)), tolerance=int(random.integers(5, 30)))
-    document = problem.to_dict() | {"version": 2}
+    document["objectives"][0] |= {"aspiration": n.between(-5, 14), "tolerance": n.between(5, 29)}
+    problem = flexlp.Problem.from_dict(floats(document))
+    document["constraints"] = list(map(dict, document["constraints"]))  # a row may be there twice
 
     def blurred(value):
-        steps = random.integers(0, 3, 3) * spread / 4
-        return (value + np.array([-steps[0], 0, steps[1], steps[1] + steps[2]])).tolist()
+        below, top, above = n.array(0, 2, 3) * Fraction(spread, 4)
+        return [value - below, value, value + top, value + top + above]
 
     for entry in (*document["constraints"], *document["objectives"]):
         equality = "lower" in entry and entry["lower"] == entry.get("upper")
@@ -130,7 +135,7 @@ def rough_problem(random, spread=1):
         entry |= {"lower": entry["upper"]} if equality else {}
         if "sense" not in entry and random.random() < 0.15 * spread:
             entry["confidence"] = 0.75
-    return problem, flexlp.Problem.from_dict(document)
+    return problem, flexlp.Problem.from_dict(floats(document) | {"version": 2})
 
 
 @pytest.mark.parametrize("measure", list(flexlp.Measure))
@@ -267,20 +272,12 @@ def test_scores_with_integers_match_enumeration(client, seed, method):
     for _ in range(8):
         problem = random_problem(random, integer=True)
         problem.set_goal(aspiration=6, tolerance=25)
-        document, scores = problem.to_dict(), []
-        book = Textbook(document, "necessity", 0)
-        entries = [*book.rows, book.objective]
-        soft = np.array([any(v for k, v in e.items() if "tolerance" in k) for e in entries])
-        w = np.array([e.get("weight", 1) for e in entries])[soft]
-        sides = list(book.sides([1] * len(book.names)))
-        for x in product(
-            *(range(v.get("lower", 0), v["upper"] + 1) for v in document["variables"].values())
-        ):
-            grades = np.ones(len(entries))
-            for a, b, p, i in sides:
-                grades[i] = min(grades[i], 1 - (a @ x - b) / (p or 1e-9))
-            if grades.min() >= 0:
-                m = grades[soft]
+        every, scores = Enumeration(problem), []
+        if every.needed.min() <= 1:
+            a, ((shares, _, weight),) = every.arrays, every.goal_shares()
+            soft = np.append(a["lower_tolerance"] + a["upper_tolerance"] > 0, True)
+            w, grades = np.append(a["weights"], weight)[soft], 1 - np.c_[every.shares, shares]
+            for m in grades[grades.min(axis=1) >= 0][:, soft]:
                 blend = 0.5 * m.min() + 0.5 * w @ m / w.sum()
                 score = blend if method == "compensatory" else min(m[w > 0] / w[w > 0])
                 scores.append((round(score, 9), m.sum()))

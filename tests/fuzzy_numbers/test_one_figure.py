@@ -1,6 +1,7 @@
 """One figure times a bracket, through a real server and against a listing of the corners."""
 
 from contextlib import suppress
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -11,6 +12,7 @@ from flexlp import Fuzzy
 from measures import reading
 from support import near
 from textbook import NoOptimum, minimise
+from typed_numbers import Numbers, floats
 
 RATE = Fuzzy(4, 5, 6)
 WORST = {"measure": "necessity", "confidence": 1}
@@ -110,24 +112,34 @@ class Listed:
     """A random problem whose sums are lists of (corners, bracket), over the vector (x, 1)."""
 
     def __init__(self, random):
+        n = Numbers(random)
+
         def figure():
-            return np.sort(random.integers(-2, 8, 4) * random.choice([1.0, 1, -1]))
+            return np.sort(n.array(-2, 7, 4) * n.pick(1, 1, -1))
 
-        def part(crisp):
-            bracket = random.integers(-3, 4, 4) * (random.random(4) < 0.7)
-            return np.ones(4) if crisp else figure(), bracket.astype(float)
+        def part(unit):
+            bracket = n.array(-3, 3, 4) * (random.random(4) < 0.7)
+            return np.ones(4, object) if n.chance(0.3) else figure(), bracket * unit
 
-        def parts():
-            return [part(random.random() < 0.3) for _ in range(random.integers(1, 4))]
+        def parts(unit):
+            return [part(unit) for _ in range(n.whole(1, 3))]
 
-        self.bounds = [[(0, 6), (-5, 6), (-6, 0), (2, 4)][k] for k in random.integers(0, 4, 3)]
-        self.cost, self.sign = parts(), random.choice([1, -1])
-        self.ranking = str(random.choice(["expected", "fractile"]))
-        self.rows = []
-        for _ in range(2):
-            lower, upper = figure() * 2 - random.integers(0, 30), figure() * 2 + 32
+        def row(unit):
+            own, lower, upper = parts(unit), figure() * 2 - n.between(0, 29), figure() * 2 + 32
             sides = [(lower, None), (None, lower + 30), (lower, upper), (lower + 15,) * 2]
-            self.rows.append((parts(), *sides[random.integers(4)], random.choice([0, 12])))
+            if is_planted:  # the plan meets the row exactly with every figure at its worst
+                ends = np.sort([f[[0, 3]] * (e @ [*plan, 1]) for f, e in own]).sum(axis=0)
+                lower, upper = np.outer(ends / Fraction(unit), np.ones(4, object))
+                sides = [(lower, None), (None, upper), (lower, upper + 1)]
+            first, second = n.pick(*sides)
+            low, high = (None if side is None else floats(side * unit) for side in (first, second))
+            return floats(own), low, low if first is second else high, floats(n.pick(0, 12) * unit)
+
+        self.bounds = [n.pick((0, 6), (-5, 6), (-6, 0), (2, 4)) for _ in range(3)]
+        plan = [n.pick(low, high, max(low, 0)) for low, high in self.bounds]
+        self.cost, self.sign = floats(parts(n.magnitude(-1, 1))), n.pick(1, -1)
+        self.ranking, is_planted = n.pick("expected", "fractile"), n.chance(0.3)
+        self.rows = [row(n.magnitude(-1, 2)) for _ in range(2)]
 
     def problem(self, integer=False):
         p = flexlp.Problem()

@@ -8,6 +8,7 @@ import pytest
 import exact
 import flexlp
 from support import FAULTS, near
+from typed_numbers import Numbers, floats
 
 SIZES = [1e6, 1e7, 1e8, 1e9, 1e10]
 
@@ -27,7 +28,12 @@ def schedule(jobs, m, softness=None, integer=False):
 
 
 def jobs_of(random, count):
-    return random.integers(1, 10, (count, 3)).tolist()
+    n = Numbers(random)
+    jobs = n.array(1, 9, (count, 3))
+    jobs[:, 2] *= n.magnitudes(count)
+    if n.chance(0.4):  # one is released just as another can end
+        jobs[1, 1] = jobs[0, 0] + jobs[0, 1]
+    return floats(jobs).tolist()
 
 
 def agrees(result, problem):
@@ -63,7 +69,8 @@ def test_three_jobs(client, seed, m, softness):
         result = client.solve(problem)
         assert agrees(result, problem), jobs
         order = sorted(zip(result.values.tolist(), jobs, strict=False))
-        assert all(a + job[0] <= b + 1e-7 for (a, job), (b, _) in pairwise(order))
+        rounding = 1e-7 + np.spacing(m)  # a row holds a length only as M less that length
+        assert all(a + job[0] <= b + rounding for (a, job), (b, _) in pairwise(order))
 
 
 @pytest.mark.parametrize("m", SIZES)
@@ -90,15 +97,17 @@ def test_six_jobs_take_few_solves(client, integer):
 
 @pytest.mark.parametrize("m", SIZES)
 def test_fixed_charges(client, seed, m):
-    random, p = np.random.default_rng([seed, int(m)]), flexlp.Problem()
+    n, p = Numbers(np.random.default_rng([seed, int(m)])), flexlp.Problem()
     made = [p.variable(f"x{i}") for i in range(3)]
     opened = [p.variable(f"y{i}", binary=True) for i in range(3)]
     for x, y in zip(made, opened, strict=True):
         p.constrain(x <= m * y)
-    for _ in range(2):
-        mix = sum(a * x for a, x in zip(random.integers(-1, 5, 3), made, strict=True))
-        p.constrain(mix + made[0] >= random.integers(1, 30), tolerance="30%")
-    costs = [*random.integers(0, 5, 3), *random.integers(5, 60, 3)]
+    plan = n.plan([False] * 3)
+    for unit in n.magnitudes(2):
+        mix = (n.array(-1, 4, 3) + np.array([1, 0, 0])) * unit
+        need = max(mix @ plan, unit)
+        p.constrain(flexlp.dot(floats(mix), made) >= float(need), tolerance="30%")
+    costs = floats([*n.array(0, 4, 3), *n.array(5, 59, 3)])
     p.minimize(sum(c * v for c, v in zip(costs, made + opened, strict=True)))
     assert agrees(client.solve(p), p)
 

@@ -9,6 +9,7 @@ import scipy.sparse
 import flexlp
 from support import CASES, arrays_of, case, command, graded, near
 from textbook import Textbook
+from typed_numbers import Numbers, floats
 
 
 def test_the_payoff_table(client):
@@ -98,9 +99,10 @@ def test_leximin_settles_many_rows_per_solve(client, engine, levels, linked):
 
 def test_leximin_on_mid_sized_random_problems(client, engine, seed):
     """Large enough for its shortcuts, with a goal that leaves the rows free to differ."""
-    random = np.random.default_rng(seed)
-    matrix = random.integers(-2, 4, (24, 9)) * (random.random((24, 9)) < 0.3)
-    sides = random.integers(0, 6, 24)
+    n = Numbers(random := np.random.default_rng(seed))
+    matrix = n.array(-2, 3, (24, 9)) * (random.random((24, 9)) < 0.3)
+    met = np.where(random.random(24) < 0.4, matrix @ n.plan([False] * 9, high=1), n.array(0, 5, 24))
+    matrix, sides = floats([matrix, met])
     problem = flexlp.Problem.from_arrays(
         sense="max",
         c=np.ones(9),

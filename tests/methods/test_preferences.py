@@ -29,9 +29,10 @@ def hours(integer=False, bound=100, **given):
 
 
 def without(problem, *keys):
+    """Objectives keep their priorities, which break the ties in the payoff table."""
     document = problem.to_dict()
     for part in document["constraints"] + document["objectives"]:
-        for key in keys:
+        for key in set(keys) - ({"priority"} if "sense" in part else set()):
             part.pop(key, None)
     return flexlp.Problem.from_dict(document)
 

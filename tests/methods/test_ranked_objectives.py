@@ -6,13 +6,20 @@ import numpy as np
 import pytest
 
 import flexlp
+from enumeration import Enumeration
+from random_problems import random_document
 from support import near
+from textbook import ExactTextbook
+from typed_numbers import Numbers, floats
 
 
 def test_however_they_are_listed(client, seed):
     random, plans = np.random.default_rng(seed), np.array(list(product((0, 1), repeat=4)))
     for _ in range(12):
-        gains = random.integers(0, 3, (3, 4)) * random.choice([1, 0.1, 1 / 3], (3, 1))
+        n = Numbers(random)
+        gains = floats(
+            random.integers(0, 3, (3, 4)) * (n.array(1, 2, 3) * n.magnitudes(3))[:, None]
+        )
         allowed = plans[plans.sum(axis=1) == (count := random.integers(1, 3))]
         best = max(map(tuple, (allowed @ gains.T).round(9)))
         p = flexlp.Problem()
@@ -22,6 +29,29 @@ def test_however_they_are_listed(client, seed):
             p.maximize(gains[k] @ x, priority=k + 1)
         for relax in (False, True):
             assert list(gains @ client.solve(p, relax_integers=relax).values) == near(best)
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_ties_in_the_payoff_table_go_by_priority(client, seed, integer):
+    random, compared = np.random.default_rng(seed), 0
+    while compared < 8:
+        document = random_document(n := Numbers(random), 3, integer)
+        document["objectives"] = [
+            {"sense": o["sense"], "terms": o["terms"], "priority": n.whole(1, 3)}
+            for o in document["objectives"]
+        ]
+        problem = flexlp.Problem.from_dict(floats(document) | {"version": 3})
+        if not (result := client.solve(problem)).has_plan:
+            continue
+        if integer:
+            every = Enumeration(problem)
+            table = [every.best(theta, k) for theta in (1, every.needed.min()) for k in range(3)]
+            goals = zip(every.signs * np.min(table, axis=0), np.ptp(table, axis=0), strict=True)
+        else:
+            book = ExactTextbook(problem)
+            goals = floats([(book.z(k, best), span) for k, (best, span) in enumerate(book.goals())])
+        assert [[o.aspiration, o.tolerance] for o in result.objectives] == near(list(goals))
+        compared += 1
 
 
 @pytest.mark.parametrize("order", list(permutations(range(3))))

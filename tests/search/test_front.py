@@ -15,6 +15,7 @@ from flexlp._calls.requests import FrontCall
 from flexlp.v1 import service_pb2, service_pb2_grpc
 from random_problems import random_problems
 from support import arrays_of, case, check_plan, command, near
+from typed_numbers import KINDS, Numbers, floats
 
 ZIMMERMANN = [(14, 7), (13, 14), (8, 19), (-3, 21)]
 
@@ -43,12 +44,14 @@ def least(a, theta, k, other_at_most=np.inf):
 
 
 def packing(seed, count=30, rows=8, scales=(1, 1), **kind):
-    random, p = np.random.default_rng(seed), flexlp.Problem()
-    x = p.variables("x", count, upper=1, **kind)
+    """The seed says of which kind its numbers are. One choice of items fills each row exactly."""
+    n, p = Numbers(np.random.default_rng(seed), KINDS[seed % len(KINDS)]), flexlp.Problem()
+    x, chosen = p.variables("x", count, upper=1, **kind), np.arange(count) % 3 == 0
     for scale, name in zip(scales, ("first", "second"), strict=True):
-        p.maximize((scale * random.integers(-200, 1000, count)) @ x, name=name)
-    for weights in random.integers(1, 1000, (rows, count)):
-        p.constrain(weights @ x <= weights.sum() // 3, tolerance=100)
+        p.maximize((scale * floats(n.array(-200, 999, count))) @ x, name=name)
+    for unit in n.magnitudes(rows, -2, 1):
+        weights = n.array(1, 999, count) * unit
+        p.constrain(floats(weights) @ x <= float(weights @ chosen), tolerance=float(100 * unit))
     return p
 
 
@@ -61,7 +64,7 @@ def test_zimmermanns_example(client, engine):
 
 def test_a_continuous_front_is_exact(client, seed):
     statuses = set()
-    for k, problem in enumerate([*random_problems(seed, 60, objectives=2), packing(seed)]):
+    for k, problem in enumerate([*random_problems(seed, 60, objectives=2), packing(seed + 1)]):
         a, theta = arrays_of(problem), (0, 0.4, 1)[k % 3]
         front, ends = client.front(problem, theta), [least(a, theta, k) for k in (0, 1)]
         statuses.add(front.status)
@@ -85,7 +88,7 @@ def test_a_continuous_front_is_exact(client, seed):
 
 
 def test_an_integer_front_is_the_best_under_even_limits(client, seed):
-    small = packing(seed, 9, 2, integer=True)
+    small = packing(seed + 1, 9, 2, integer=True)
     for k, problem in enumerate([*random_problems(seed, 24, objectives=2, integer=True), small]):
         every, theta = Enumeration(problem), (0.5, 0, 1)[k % 3]
         front, allowed = client.front(problem, theta, steps=4), every.needed <= theta + 1e-12

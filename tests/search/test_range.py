@@ -14,6 +14,7 @@ from flexlp_server.search.record import Record
 from flexlp_server.search.standing import Standing
 from service_support import patched_workers
 from support import Server, arrays_of, check_plan, near
+from typed_numbers import Numbers, floats
 
 METHODS = ("improved", "two-phase", "additive", "compensatory", "weighted-max-min")
 KINDS = ("automatic", "theta_min", "tolerance", "percent", "given", "two objectives")
@@ -32,23 +33,20 @@ Run.count_solve, turns._PATIENCE, turns._PATIENCE_SHARE = count_solve, 60, 1
 
 
 def choice(random, kind):
-    """Nine items under three soft budgets."""
-    p = flexlp.Problem()
-    x = [p.variable(f"x{j}", binary=True) for j in range(9)]
-
-    def total(low, high):
-        return flexlp.sum(int(random.integers(low, high)) * each for each in x)
-
+    """Nine items under three soft budgets, which the first three items often fill exactly."""
+    n, p = Numbers(random), flexlp.Problem()
+    x = p.variables("x", 9, binary=True)
     goal = {"tolerance": {"tolerance": 25}, "percent": {"tolerance": "30%"}}.get(kind, {})
     goal = {"aspiration": 130, "tolerance": 90} if kind == "given" else goal
-    p.maximize(total(10, 30), name="gain", weight=int(random.integers(1, 4)), **goal)
+    p.maximize(floats(n.array(10, 29, 9)) @ x, name="gain", weight=n.whole(1, 3), **goal)
     if kind == "two objectives":
-        p.minimize(total(-3, 9), name="risk")
-    for _ in range(3):
-        soft = {"tolerance": int(random.integers(15, 40)), "weight": int(random.integers(1, 4))}
-        p.constrain(total(5, 25) <= int(random.integers(35, 55)), **soft)
+        p.minimize(floats(n.array(-3, 8, 9) * n.magnitude()) @ x, name="risk")
+    for unit in n.magnitudes(3, -2, 2):
+        uses, soft = n.array(5, 24, 9) * unit, float(n.between(15, 39) * unit)
+        budget = float(uses[:3].sum() + n.slack() * unit)
+        p.constrain(floats(uses) @ x <= budget, tolerance=soft, weight=n.whole(1, 3))
     if kind == "theta_min":
-        p.constrain(flexlp.sum(x) >= 6, tolerance=4)
+        p.constrain(x.sum() >= 6, tolerance=4)
     return p
 
 
