@@ -11,7 +11,6 @@ import numpy as np
 
 import flexlp
 import peers
-from flexlp._core.results.plan import Labels
 from flexlp._core.wire.problem import read_problem, write_problem
 from flexlp._core.wire.results import read_result, write_result
 from flexlp.v1 import problem_pb2, result_pb2
@@ -88,12 +87,12 @@ def _around_the_solver(arrays: Arrays) -> None:
         status=flexlp.Status.OPTIMAL,
         method=flexlp.Method.IMPROVED,
         objectives=(),
-        _labels=Labels.of(data),
+        _data=data,
         _plan=plan,
     )
     answer = result_pb2.Result()
     write_result(result, answer)
-    read_result(result_pb2.Result.FromString(answer.SerializeToString()), Labels.of(data))
+    read_result(result_pb2.Result.FromString(answer.SerializeToString()), data)
 
 
 def _sum_of(terms: int) -> None:

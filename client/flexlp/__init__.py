@@ -133,27 +133,25 @@ __all__ = [
 if not TYPE_CHECKING:
     # numpy and gRPC load on first use, so that the command can start its server meanwhile.
     _MODULES = (
-        *(
-            "_core.version",
-            "_core.errors",
-            "_core.enums",
-            "_core.results.explanation",
-            "_core.results.plan",
-        ),
-        *(
-            "_core.results.result",
-            "_core.results.trade_off",
-            "_modelling.algebra.expressions",
-            "_modelling.problem",
-        ),
-        *(
-            "_modelling.figures.fuzzy",
-            "_modelling.algebra.grids",
-            "_modelling.repair",
-            "_modelling.shapes",
-        ),
-        *("_core.results.front", "_core.results.simulation", "_files.load"),
-        *("_calls.streams", "_calls.client", "_calls.async_client"),
+        "_core.version",
+        "_core.errors",
+        "_core.enums",
+        "_core.results.explanation",
+        "_core.results.plan",
+        "_core.results.result",
+        "_core.results.trade_off",
+        "_modelling.algebra.expressions",
+        "_modelling.problem",
+        "_modelling.figures.fuzzy",
+        "_modelling.algebra.grids",
+        "_modelling.repair",
+        "_modelling.shapes",
+        "_core.results.front",
+        "_core.results.simulation",
+        "_files.load",
+        "_calls.streams",
+        "_calls.client",
+        "_calls.async_client",
     )
 
     def __getattr__(name: str) -> object:

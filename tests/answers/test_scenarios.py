@@ -1,4 +1,4 @@
-"""Scenarios of one model share work and bytes, and get the answers that they would get alone."""
+"""BatchMemory of one model share work and bytes, and get the answers that they would get alone."""
 
 import asyncio
 
@@ -110,8 +110,8 @@ def test_a_stream_that_was_sent_nothing_to_share_says_so(server):
 def test_the_server_keeps_nothing_beyond_the_stream(tmp_path):
     dropped = tmp_path / "dropped"
     telling = (
-        "from flexlp_server.answers.scenarios import Scenarios\n"
-        f"Scenarios.__del__ = lambda kept: open({str(dropped)!r}, 'w').close()\n"
+        "from flexlp_server.answers.batch_memory import BatchMemory\n"
+        f"BatchMemory.__del__ = lambda kept: open({str(dropped)!r}, 'w').close()\n"
     )
     env = patched_workers(tmp_path, telling)
     with Server(env=env) as server, flexlp.Client(server.address) as client:

@@ -195,7 +195,7 @@ def test_no_direction_is_made_up_for_an_older_server(client):
     assert list(message.plan.prices) == near([20])
     message.plan.ClearField("price_directions")
     message.plan.ClearField("variable_price_directions")
-    old = read_result(message, result._labels)
+    old = read_result(message, result._data)
     assert (old.constraints[0].price, old.constraints[0].price_direction) == (near(20), None)
     assert old.price_directions is None and old.variable_price_directions is None
     assert "gained by" not in describe(old, True) + old._repr_html_()

@@ -120,7 +120,7 @@ def test_after_each_thing_that_solves_taking_turns_find(monkeypatch, seed, metho
     for kind in KINDS:
         problem, run = choice(random, kind), answers.Run()
         choices = answers.Choices(flexlp.Method(method))
-        request = answers.Request(problem._data, answers.Terms(), choices, run)
+        request = answers.Request(problem._data, answers.Options(), choices, run)
         seen.clear()
         run.resume()
         with np.errstate(all="ignore"):
@@ -178,7 +178,7 @@ def test_an_optimum_that_fails_its_check_leaves_no_lesser_plan_as_optimal(monkey
         return record.model.z(0, x) > best and usual(record, x, theta)
 
     monkeypatch.setattr(Record, "add", add)
-    terms = answers.Terms(start=np.zeros(9))
+    terms = answers.Options(start=np.zeros(9))
     with np.errstate(all="ignore"):
         result = answers.Request(problem._data, terms, answers.DECISION, run).solve()
     assert result.status == "numerical_failure" and result.has_plan

@@ -73,7 +73,7 @@ def agrees(variables, rows, answer):
     assert {name: number(value) for name, value, *_ in variables} == {
         name: near(value) for name, value in answer.variables.items()
     }
-    assert len(rows) == answer._labels.fuzzy.sum()
+    assert len(rows) == answer._data.soft_rows.sum()
     for name, _, activity, _, used in rows:
         row = answer.constraint(name)
         assert number(activity) == near(row.activity)

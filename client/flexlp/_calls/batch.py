@@ -92,7 +92,7 @@ class Group:
                 self._fail(index, error_for(outcome.error.reason, outcome.error.message))
         if not is_last:
             index, call = next(iter(self.calls.items()))
-            self._so_far.setdefault(index, SoFar(call.labels, call.notices)).read(message.progress)
+            self._so_far.setdefault(index, SoFar(call.data, call.notices)).read(message.progress)
         return is_last
 
     def fail(self, error: Error) -> None:

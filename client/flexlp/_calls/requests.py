@@ -16,7 +16,6 @@ from flexlp._core.options import CallOptions, LevelOptions, MethodOptions
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.validation import real, whole_number
 from flexlp._core.results.front import Front
-from flexlp._core.results.plan import Labels
 from flexlp._core.results.result import FrontPoint, Point, Progress, Result
 from flexlp._core.results.trade_off import Curve, TradeOff
 from flexlp._core.wire.enums import METHOD, SIDE, STATUS
@@ -79,7 +78,7 @@ def data_of(problem: Problem) -> ProblemData:
 @dataclass(frozen=True)
 class SolveCall:
     request: bytes
-    labels: Labels
+    data: ProblemData
     notices: tuple[str, ...]
     field: int
     """The request's field that holds the problem."""
@@ -93,10 +92,10 @@ class SolveCall:
         field = request.DESCRIPTOR.fields_by_name[
             "strict_problem" if request.HasField("strict_problem") else "problem"
         ].number
-        return SolveCall(request.SerializeToString(), Labels.of(data), notices, field)
+        return SolveCall(request.SerializeToString(), data, notices, field)
 
     def result(self, message: result_pb2.Result) -> Result:
-        return read_result(message, self.labels, self.notices)
+        return read_result(message, self.data, self.notices)
 
     def read(self, response: bytes) -> Result:
         return self.result(pb.SolveResponse.FromString(response).result)
@@ -110,10 +109,10 @@ class StreamCall(Generic[Item]):
     def __init__(self, problem: Problem, template: Template) -> None:
         self._data, request = data_of(problem), template.request
         self._notices = problem.notices + template.start.write(problem, request)
-        self._labels, self._request = Labels.of(self._data), request
+        self._request = request
         write_problem(self._data, _place(self._data, request))
         self.received, self.ended = 0, False
-        self.so_far = SoFar(self._labels, self._notices)
+        self.so_far = SoFar(self._data, self._notices)
 
     def request(self) -> bytes:
         return bytes(self._request.SerializeToString()) + self.so_far.resuming(type(self._request))
@@ -176,7 +175,7 @@ class WatchCall(StreamCall[Progress]):
     def read(self, response: bytes) -> list[Progress]:
         message = pb.WatchResponse.FromString(response)
         if message.HasField("result"):
-            self.result, self.ended = read_result(message.result, self._labels, self._notices), True
+            self.result, self.ended = read_result(message.result, self._data, self._notices), True
             return []
         return [self.so_far.read(message.progress)]
 
@@ -238,7 +237,7 @@ class ConfidenceCall(StreamCall[Result]):
         self._require_grid([optional(message.result, "confidence")], message.last, "levels")
         self._request.skip = self.received = self.received + 1
         self.ended = message.last
-        return [read_result(message.result, self._labels, self._notices)]
+        return [read_result(message.result, self._data, self._notices)]
 
 
 class PointCall(StreamCall[Point]):
@@ -249,10 +248,10 @@ class PointCall(StreamCall[Point]):
 
     def _points(self, message: Any) -> list[Point]:
         self.received += len(message.points)
-        return [read_point(point, self._labels) for point in message.points]
+        return [read_point(point, self._data) for point in message.points]
 
     def _end_with(self, decision: result_pb2.Result) -> None:
-        self._decision, self.ended = read_result(decision, self._labels, self._notices), True
+        self._decision, self.ended = read_result(decision, self._data, self._notices), True
 
     def collected(self, points: Iterable[Point]) -> TradeOff:
         return TradeOff(points=tuple(points), decision=self.decision, _data=self._data)
@@ -345,11 +344,11 @@ class FrontCall(StreamCall[FrontPoint]):
         better = 1 if message.points and self._data.objectives[1].maximize else -1
         self._require_sequel(message, "after", [p.objectives[1] for p in message.points], better)
         if message.HasField("end"):
-            self._end, self.ended = read_result(message.end, self._labels, self._notices), True
+            self._end, self.ended = read_result(message.end, self._data, self._notices), True
         if message.points:
             self._request.after = message.points[-1].objectives[1]
         self.received += len(message.points)
-        return [cast(FrontPoint, read_point(point, self._labels)) for point in message.points]
+        return [cast(FrontPoint, read_point(point, self._data)) for point in message.points]
 
     @property
     def end(self) -> Result:

@@ -54,7 +54,7 @@ class Simulator:
                 f"With fewer than {_ENOUGH_DRAWS} draws, an objective's sampling errors may be "
                 "larger than stated."
             )
-        is_own = isinstance(plan, Result) and _is_same(plan._labels.data, data)
+        is_own = isinstance(plan, Result) and _is_same(plan._data, data)
         return replace(
             simulation,
             notices=tuple(notices),
@@ -105,7 +105,7 @@ def _of_figures(data: ProblemData, simulation: Simulation) -> list[str]:
     if not Figures.of(data).distinct:
         return ["The problem has no fuzzy figures, so every draw is the same."]
     never = simulation._shares[1, : len(data.lower)] == 0
-    exact = data.equalities & ~data.fuzzy & has_fuzzy_figures(data) & never
+    exact = data.equalities & ~data.soft_rows & has_fuzzy_figures(data) & never
     return [
         "An equality with fuzzy numbers holds in no draw. Give a tolerance to "
         f"{_names(data.row_names, exact)}, or use an inequality."

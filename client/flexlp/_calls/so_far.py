@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from flexlp._core.errors import Error
-from flexlp._core.results.plan import Labels
+from flexlp._core.problem.data import ProblemData
 from flexlp._core.results.result import Progress, Result
 from flexlp._core.wire.options import resuming
 from flexlp._core.wire.results import optional, read_range, read_result
@@ -16,8 +16,8 @@ from flexlp.v1 import service_pb2 as pb
 
 
 class SoFar:
-    def __init__(self, labels: Labels, notices: tuple[str, ...]) -> None:
-        self._labels, self._notices = labels, notices
+    def __init__(self, data: ProblemData, notices: tuple[str, ...]) -> None:
+        self._data, self._notices = data, notices
         self.best: Result | None = None
         self._plans, self._seconds = b"", 0.0
 
@@ -26,7 +26,7 @@ class SoFar:
         if message.HasField("resume"):
             self._plans = message.resume.SerializeToString()
         if message.HasField("best"):
-            self.best = read_result(message.best, self._labels, self._notices)
+            self.best = read_result(message.best, self._data, self._notices)
         elif self.best and (ends := read_range(message)) and ends != self.best.satisfaction_range:
             self.best = replace(self.best, satisfaction_range=ends)
         step = message.step or "first plan"

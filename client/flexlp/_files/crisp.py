@@ -171,7 +171,7 @@ def _require_writable(data: ProblemData, theta: float | None) -> None:
     if not data.variable_names.count:
         raise InvalidInputError("the problem has no variables")
     if theta is None and data.is_soft:
-        soft = [data.row_names.all[i] for i in np.flatnonzero(data.fuzzy)]
+        soft = [data.row_names.all[i] for i in np.flatnonzero(data.soft_rows)]
         soft += [data.variable_names.all[j] for j in np.flatnonzero(data.soft_bounds)]
         raise InvalidInputError(
             f"the format cannot hold the tolerances of {listed(soft)}; say what share of them to "

@@ -37,7 +37,7 @@ def cautions(data: ProblemData, percentages: Percentages, found_no_rows: bool) -
         ) + _other_ways(data, zero)
     elif (
         found_no_rows
-        and not (data.fuzzy.any() or data.has_soft_limits)
+        and not (data.soft_rows.any() or data.has_soft_limits)
         and _has_limiting_bounds(data)
     ):
         yield f"The tolerance found no inequality to soften. {_BOUNDS_ADVICE}"

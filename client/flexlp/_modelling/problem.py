@@ -471,7 +471,7 @@ class Problem(Editable):
         return problem_html(self._data)
 
     def __repr__(self) -> str:
-        soft = np.count_nonzero(self._data.fuzzy) + np.count_nonzero(self._data.soft_bounds)
+        soft = np.count_nonzero(self._data.soft_rows) + np.count_nonzero(self._data.soft_bounds)
         return (
             f"Problem(variables={self.num_variables}, constraints={self.num_constraints}, "
             f"fuzzy={soft}, objectives={len(self._data.objectives)})"

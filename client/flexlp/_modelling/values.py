@@ -26,7 +26,7 @@ class _Reader:
 
     def __init__(self, plan: WithPlan) -> None:
         self._plan, self._values = plan, plan.values
-        self._names = plan._labels.variables
+        self._names = plan._data.variable_names
         self._met_number = self._met_variable = False
 
     def __call__(self, name: str) -> float:
@@ -43,7 +43,7 @@ class _Reader:
 
     @lazy
     def _used(self) -> Bools:
-        data = self._plan._labels.data
+        data = self._plan._data
         used = np.zeros(self._names.count, bool)
         used[data.columns] = True
         for objective in data.objectives:
@@ -109,7 +109,7 @@ def values_of(plan: WithPlan, key: Any) -> Any:
 
 def family_values(plan: WithPlan, name: str) -> Any:
     """An array if the keys are all the positions of one, and otherwise a dict."""
-    names = plan._labels.variables
+    names = plan._data.variable_names
     families = families_of(names)
     members = families.members(name)
     if members is None:

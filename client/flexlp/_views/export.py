@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from flexlp._core.errors import InvalidInputError, optional_import
+from flexlp._core.problem.data import ProblemData
 from flexlp._core.results.front import Front
-from flexlp._core.results.plan import Labels
 from flexlp._core.results.result import Point, Result
 from flexlp._core.results.simulation import SHARES, Simulation
 from flexlp._core.results.trade_off import ConfidenceTradeOff
@@ -46,11 +46,11 @@ def result_table(result: Result) -> Table:
         ("objective", o.name, o.value, o.membership, None, o.aspiration, o.tolerance)
         for o in result.objectives
     ]
-    capacities, rows = Capacities(result._labels.data), result._labels.rows.all
+    capacities, rows = Capacities(result._data), result._data.row_names.all
     if result.has_plan:
         soft, used = (
             result.variable_memberships,
-            result._labels.data.bound_memberships(result.values)[1],
+            result._data.bound_memberships(result.values)[1],
         )
         lines += [
             ("variable", name, value, *((soft[name], amount) if name in soft else ()))
@@ -76,7 +76,7 @@ def result_table(result: Result) -> Table:
         header += ["confidence", *CORNERS]
     if plan := result._plan:
         keys = [("constraint", name) for name in rows]
-        keys += [("variable", name) for name in result._labels.variables.all]
+        keys += [("variable", name) for name in result._data.variable_names.all]
         for key, column in plan.price_columns(capacities.prices(plan)).items():
             cells: dict[Any, float] = dict(zip(keys, column.tolist(), strict=True))
             lines = [(*line, cells.get(tuple(line[:2]))) for line in _padded(lines, len(header))]
@@ -102,12 +102,16 @@ def simulation_table(simulation: Simulation) -> Table:
 
 def confidence_table(levels: ConfidenceTradeOff) -> Table:
     results, caution = levels.results, caution_columns(levels)
-    labels = results[0]._labels
+    data = results[0]._data
     header = ["confidence", "status", "satisfaction", "score", *caution]
     header += [
-        f"{kind}:{name}" for name in labels.objectives.all for kind in ("objective", *CORNERS)
+        f"{kind}:{name}" for name in data.objective_names.all for kind in ("objective", *CORNERS)
     ]
-    kinds = {"variable": labels.variables, "membership": labels.rows, "confidence": labels.rows}
+    kinds = {
+        "variable": data.variable_names,
+        "membership": data.row_names,
+        "confidence": data.row_names,
+    }
     header += [f"{kind}:{name}" for kind, names in kinds.items() for name in names.all]
 
     def line(r: Result, *cautions: float | None) -> list[Any]:
@@ -121,24 +125,28 @@ def confidence_table(levels: ConfidenceTradeOff) -> Table:
     return header, _padded(map(line, results, *caution.values()), len(header))
 
 
-def point_table(points: Sequence[Point], labels: Labels) -> Table:
+def point_table(points: Sequence[Point], data: ProblemData) -> Table:
     figures = [[p.theta, p.status.value, p.objective, p.slope, p.gap] for p in points]
-    return _with_plans(["theta", "status", "objective", "slope", "gap"], figures, points, labels)
+    return _with_plans(["theta", "status", "objective", "slope", "gap"], figures, points, data)
 
 
 def front_table(front: Front) -> Table:
     header = ["status", *(f"objective:{name}" for name in front.names), "gap"]
     figures = [[p.status.value, *p.objectives, p.gap] for p in front.points]
-    return _with_plans(header, figures, front.points, front._end._labels)
+    return _with_plans(header, figures, front.points, front._end._data)
 
 
 def _with_plans(
-    header: list[str], figures: Sequence[list[Any]], points: Sequence[Point], labels: Labels
+    header: list[str], figures: Sequence[list[Any]], points: Sequence[Point], data: ProblemData
 ) -> Table:
     if any(point.has_plan for point in points):
-        kinds = {"variable": labels.variables, "activity": labels.rows, "membership": labels.rows}
+        kinds = {
+            "variable": data.variable_names,
+            "activity": data.row_names,
+            "membership": data.row_names,
+        }
         header = header + [f"{kind}:{name}" for kind, names in kinds.items() for name in names.all]
-    capacities = Capacities(labels.data)
+    capacities = Capacities(data)
 
     def line(first: list[Any], p: Point) -> list[Any]:
         arrays = (p.values, capacities.stated(p).activities, p.memberships) if p.has_plan else ()

@@ -57,16 +57,16 @@ def _families(answer: Answer, tables: dict[str, Table]) -> list[_Family]:
     if isinstance(answer, Simulation):
         return _families(answer._result, tables) if answer._result else []
     if isinstance(answer, Result):
-        labels = answer._labels
+        data = answer._data
     elif isinstance(answer, Front):
-        labels = answer._end._labels
+        data = answer._end._data
     else:
-        labels = (answer.decision if isinstance(answer, TradeOff) else answer.results[0])._labels
+        data = (answer.decision if isinstance(answer, TradeOff) else answer.results[0])._data
     return [
         _Family(name, size, names, source)
         for names, sources in (
-            (labels.variables, ("Variables", "Values")),
-            (labels.rows, ("Constraints", "Memberships")),
+            (data.variable_names, ("Variables", "Values")),
+            (data.row_names, ("Constraints", "Memberships")),
         )
         if (source := next((title for title in sources if title in tables), None))
         for name, size in families_of(names).sizes.items()

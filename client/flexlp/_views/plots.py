@@ -151,7 +151,7 @@ def plot_front(front: Front, path: PathLike | None) -> Any:
             axes.plot(*pairs[kept].T, "o", label=label, fillstyle=fill, zorder=3, **marks)
     unfinished = f" ({front.status.replace('_', ' ')})" * (front.status is not Status.OPTIMAL)
     axes.set(title=f"The front at θ = {front.theta:g}{unfinished}")
-    objectives = front._end._labels.data.objectives
+    objectives = front._end._data.objectives
     for axis, name, given in zip((axes.xaxis, axes.yaxis), front.names, objectives, strict=True):
         better = "more" if given.maximize else "less"
         axis.set_label_text(f"{shortened(name)} ({better} is better)", parse_math=False)
@@ -190,7 +190,7 @@ def plot_result(result: Result, path: PathLike | None) -> Any:
 
 def _draw_floors(axes: Any, result: Result, bars: Sequence[str], goals: int) -> None:
     """A mark on each bar that stands for one part with a floor."""
-    data = result._labels.data
+    data = result._data
     of_rows = dict(zip(data.row_names.all, data.row_preferences.floors.tolist(), strict=True))
     floors = [o.preference.floor for o in data.objectives[:goals]]
     floors += [of_rows.get(name, 0.0) for name in bars[goals:]]
@@ -202,9 +202,9 @@ def _draw_floors(axes: Any, result: Result, bars: Sequence[str], goals: int) -> 
 
 def _row_bars(result: Result) -> tuple[list[tuple[str, float]], str]:
     """A bar for each fuzzy row. Of many, those that tie share one, family by family."""
-    labels, grades = result._labels, result.memberships
-    fuzzy = np.flatnonzero(labels.fuzzy)
-    bars = [(labels.rows.all[i], float(grades[i])) for i in fuzzy]
+    data, grades = result._data, result.memberships
+    fuzzy = np.flatnonzero(data.soft_rows)
+    bars = [(data.row_names.all[i], float(grades[i])) for i in fuzzy]
     bars += [(bound_name(name), grade) for name, grade in result.variable_memberships.items()]
     bars.sort(key=lambda bar: round(bar[1], 9))
     if len(bars) <= MOST_BARS:

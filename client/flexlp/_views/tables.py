@@ -41,7 +41,7 @@ class Table(NamedTuple):
 
 def as_read(answer: WithPlan) -> ProblemData:
     """The problem, with the sides that the answer's measure and confidence make of fuzzy ones."""
-    data = answer._labels.data.sided
+    data = answer._data.sided
     if isinstance(answer, Result) and answer._reading:
         reading = answer._reading
         lower, upper = reading.sides_at(answer.values) if answer.has_plan else reading.sides
@@ -65,7 +65,7 @@ def has_floors(data: ProblemData) -> bool:
 
 def least_floor(data: ProblemData) -> float:
     """The membership that every soft limit keeps at any θ."""
-    floors = data.row_preferences.floors[data.fuzzy]
+    floors = data.row_preferences.floors[data.soft_rows]
     return float(floors.min()) if len(floors) and data.bound_tolerances is None else 0.0
 
 
@@ -86,7 +86,7 @@ def goal_columns(data: ProblemData) -> dict[str, list[Any]]:
 
 
 def variable_table(answer: WithPlan) -> Table:
-    data, plan, extras = answer._labels.data, answer._require_plan(), {}
+    data, plan, extras = answer._data, answer._require_plan(), {}
     if data.bound_tolerances is not None:
         keys = ("lower_tolerance", "upper_tolerance", "tolerance_used", "membership")
         columns = (*data.bound_tolerances, *data.bound_memberships(answer.values)[::-1])
@@ -128,7 +128,7 @@ def objective_table(result: Result) -> Table:
         [*(getattr(o, key) for key in keys), *(o.range or [None] * 2), *(o.corners or [None] * 4)]
         for o in result.objectives
     ]
-    columns = goal_columns(result._labels.data)
+    columns = goal_columns(result._data)
     lines = [[*line, *(cells[k] for cells in columns.values())] for k, line in enumerate(lines)]
     return Table([*keys, "range_worst", "range_best", *CORNERS, *columns], lines).filled()
 
@@ -178,7 +178,7 @@ def caution_columns(levels: ConfidenceTradeOff) -> dict[str, list[float | None]]
 def level_table(levels: ConfidenceTradeOff) -> Table:
     keys, results = ("confidence", "status", "satisfaction", "score", "gap"), levels.results
     caution = caution_columns(levels)
-    names = results[0]._labels.objectives.all
+    names = results[0]._data.objective_names.all
     header = [title for name in names for title in (name, f"{name} at least", f"{name} at most")]
 
     def line(r: Result, *cautions: float | None) -> list[Any]:
@@ -227,13 +227,17 @@ def _across(answers: Sequence[WithPlan], key: str, figures: Sequence[Any]) -> di
     """A line for each variable or row, and a column for each answer that has a plan."""
     if not (planned := [answer for answer in answers if answer.has_plan]):
         return {}
-    labels = planned[0]._labels
+    data = planned[0]._data
     header = [f"{key} {at:.10g}" for at, a in zip(figures, answers, strict=True) if a.has_plan]
-    tables, capacities = {}, Capacities(labels.data)
+    tables, capacities = {}, Capacities(data)
     for title, names, columns in (
-        ("Values", labels.variables, [answer.values for answer in planned]),
-        ("Activities", labels.rows, [capacities.stated(answer).activities for answer in planned]),
-        ("Memberships", labels.rows, [answer.memberships for answer in planned]),
+        ("Values", data.variable_names, [answer.values for answer in planned]),
+        (
+            "Activities",
+            data.row_names,
+            [capacities.stated(answer).activities for answer in planned],
+        ),
+        ("Memberships", data.row_names, [answer.memberships for answer in planned]),
     ):
         cells = np.array(columns).T.tolist()
         lines = [[name, *line] for name, line in zip(names.all, cells, strict=True)]

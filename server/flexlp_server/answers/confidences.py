@@ -9,7 +9,7 @@ from flexlp._core.enums import Status
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.soft_limits import with_soft_limits_as_rows
 from flexlp._core.results.result import Result
-from flexlp_server.answers.options import Choices, Terms
+from flexlp_server.answers.options import Choices, Options
 from flexlp_server.answers.request import Request
 from flexlp_server.fuzzy_numbers.transformation import ordinary
 from flexlp_server.lp.program import OutOfTime
@@ -19,7 +19,7 @@ from flexlp_server.search.continuous.warm import Warm
 
 def confidence_sweep(
     data: ProblemData,
-    terms: Terms,
+    options: Options,
     choices: Choices,
     levels: Sequence[float],
     run: Run,
@@ -32,15 +32,15 @@ def confidence_sweep(
     """
     either_sign = data.has_products or (data.widest_bounds[0] < 0).any()
     if levels and either_sign:  # refuse before the first result, not after
-        ordinary(replace(terms, confidence=min(levels)).reading(with_soft_limits_as_rows(data)))
+        ordinary(replace(options, confidence=min(levels)).reading(with_soft_limits_as_rows(data)))
     warm, unexplained, sent = Warm(), True, 0
-    whole = bool(data.integer.any()) and not terms.relax_integers
+    whole = bool(data.integer.any()) and not options.relax_integers
     results: dict[int, Result] = {}
     waiting: dict[int, Request | None] = dict.fromkeys(range(len(levels)))
     while waiting and (not results or run.seconds < run.time_limit):
         for position, left in zip(list(waiting), range(len(waiting), 0, -1), strict=True):
             solves, seconds = run.solves, run.seconds
-            read_as = replace(terms, confidence=levels[position])
+            read_as = replace(options, confidence=levels[position])
             request = waiting[position] or Request(data, read_as, choices, run, warm.if_promising())
             on_level(request)
             with run.limited_to((run.time_limit - seconds) / (left if whole else 1)):

@@ -6,7 +6,7 @@ from flexlp._core.enums import Cause, Status
 from flexlp._core.problem.data import Floats
 from flexlp._core.results.explanation import Explanation
 from flexlp._core.results.result import Result, open_range
-from flexlp_server.answers.report import amended
+from flexlp_server.answers.statement import amended
 from flexlp_server.explain.bottlenecks import bottlenecks
 from flexlp_server.explain.conflict import conflict, conflict_of_floors
 from flexlp_server.explain.growth import growth

@@ -1,4 +1,4 @@
-"""The front of two objectives: its points, checked and in the user's terms, and how it ended."""
+"""The front of two objectives: its points, checked and in the user's options, and how it ended."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.preferences import NO_PREFERENCE
 from flexlp._core.results.result import FrontPoint, ObjectiveResult, Point, Result
-from flexlp_server.answers.options import DECISION, Terms
-from flexlp_server.answers.report import NO_OPTIMUM, Report
+from flexlp_server.answers.options import DECISION, Options
+from flexlp_server.answers.statement import NO_OPTIMUM, Statement
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.model.model import Model
 from flexlp_server.proof.audit import Audit
@@ -42,13 +42,13 @@ class FrontAsked(NamedTuple):
     after: float | None
 
 
-def without_goals(data: ProblemData, terms: Terms) -> tuple[ProblemData, list[str]]:
+def without_goals(data: ProblemData, options: Options) -> tuple[ProblemData, list[str]]:
     """The problem as a front takes it, and a notice if that drops what a user might count on."""
     if (count := len(data.objectives)) != 2:
         raise InvalidInputError(f"objectives: a front takes two objectives, got {count}")
-    if terms.confidence == MAX_MIN:
+    if options.confidence == MAX_MIN:
         raise InvalidInputError("options.confidence: max-min needs goals, and a front has none")
-    if terms.satisfaction_gap:
+    if options.satisfaction_gap:
         raise InvalidInputError("options.satisfaction_gap: a front has no satisfaction; give gap")
     rows = data.row_preferences
     drops = rows.priorities.any() or any(
@@ -72,7 +72,11 @@ def front(
     try:
         for point in _points(search, plane, asked, restore):
             points.append(point)
-            if not search.is_convex or len(points) >= room or run.seconds > sent_at + _RUN_SECONDS:
+            if (
+                search.model.has_integers
+                or len(points) >= room
+                or run.seconds > sent_at + _RUN_SECONDS
+            ):
                 yield points
                 points, sent_at = [], run.seconds
     except NO_OPTIMUM as failure:
@@ -80,7 +84,7 @@ def front(
     yield from filter(None, [points])
     with closing(search):
         end = _end(search, asked.theta, reason)
-    notices = [_SAMPLED.format(asked.steps + 1, model.labels.objectives.describe(1))]
+    notices = [_SAMPLED.format(asked.steps + 1, model.data.objective_names.describe(1))]
     return replace(end, notices=(*end.notices, *notices * bool(plane.may_skip)))
 
 
@@ -104,7 +108,7 @@ def _points(
 
 def _spots(search: Search, plane: Plane, asked: FrontAsked) -> Iterator[Spot]:
     plans = _keeping_floors(search.plans_at(asked.theta))
-    if search.is_convex:
+    if not search.model.has_integers:
         return breakpoints(plans, plane)
     from flexlp_server.search.integer.front import spaced  # a worker starts sooner
 
@@ -127,7 +131,7 @@ def _point(search: Search, spot: Spot, theta: float) -> FrontPoint:
         objective=first,
         objectives=(first, second),
         gap=spot.gap,
-        _labels=model.labels,
+        _data=model.data,
         _plan=Audit(model.floored).plan(spot.x, theta),
     )
 
@@ -138,7 +142,7 @@ def _end(search: Search, theta: float, reason: Exception | None) -> Result:
         return _ended(search, Status.OPTIMAL, *[loose] * bool(search.gap))
     if isinstance(reason, OutOfTime):
         rest = "It stops short of the best plan for the second objective."
-        if not search.is_convex:
+        if search.model.has_integers:
             rest = "The points marked time_limit are the best found, and may be beaten."
         notice = f"The time limit of {search.run.time_limit:g} s did not last for the whole front."
         return _ended(search, Status.TIME_LIMIT, f"{notice} {rest}")
@@ -153,7 +157,7 @@ def _end(search: Search, theta: float, reason: Exception | None) -> Result:
         else:
             notice = f"{none} The least theta that allows one is {least:.10g}."
             return _ended(search, Status.INFEASIBLE, notice, theta_min=least)
-    failed = Report(search, DECISION.method).failure(reason)
+    failed = Statement(search, DECISION.method).failure(reason)
     return _ended(search, failed.status, failed.notices[0], cause=failed.cause)
 
 
@@ -179,11 +183,11 @@ def _ended(search: Search, status: Status, *notices: str, **fields: Any) -> Resu
     return Result(
         status=status,
         method=DECISION.method,
-        objectives=tuple(map(ObjectiveResult, model.labels.objectives.all)),
+        objectives=tuple(map(ObjectiveResult, model.data.objective_names.all)),
         notices=(*notices, *relaxed),
         engine=run.last_engine,
         solves=run.solves,
         seconds=run.seconds,
-        _labels=model.labels,
+        _data=model.data,
         **fields,
     )

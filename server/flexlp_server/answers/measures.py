@@ -16,7 +16,7 @@ def with_measures(result: Result, merit: Merit) -> Result:
     """From the memberships that the result states."""
     if result.has_plan and not merit.is_satisfaction:
         result = _with_score(result, merit)
-    if result.has_plan and result._labels.data.has_preferences:
+    if result.has_plan and result._data.has_preferences:
         result = _with_tiers(result, merit)
     return result
 
@@ -26,8 +26,8 @@ def _memberships(result: Result) -> Floats:
 
 
 def _with_score(result: Result, merit: Merit) -> Result:
-    data = result._labels.data
-    counted = np.append(data.fuzzy, [bool(o.tolerance) for o in result.objectives])
+    data = result._data
+    counted = np.append(data.soft_rows, [bool(o.tolerance) for o in result.objectives])
     for first in tiers_of(data)[:1]:
         counted &= first
     weights = np.append(data.weights, [objective.weight for objective in data.objectives])
@@ -38,7 +38,7 @@ def _with_score(result: Result, merit: Merit) -> Result:
 
 def _with_tiers(result: Result, merit: Merit) -> Result:
     """Every priority that was stated has its level, even if its parts have no tolerance."""
-    data, memberships, ends = result._labels.data, _memberships(result), result.satisfaction_range
+    data, memberships, ends = result._data, _memberships(result), result.satisfaction_range
     given, soft = parts_of(data)
     if not given.priorities.any():
         return result

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from flexlp._core.problem.data import ObjectiveData, ProblemData
-from flexlp._core.results.plan import Labels
 from flexlp._core.results.result import Result
 
 _NOTICE = "The problem has no objective, so its rows are all there is to satisfy."
@@ -25,5 +24,5 @@ def with_own_objectives(result: Result, data: ProblemData) -> Result:
         return result
     none = np.zeros(0)
     plan = result._plan and replace(result._plan, prices=none, variable_prices=none)
-    result = replace(result, objectives=(), tightest_objective=None, _labels=Labels.of(data))
+    result = replace(result, objectives=(), tightest_objective=None, _data=data)
     return replace(result, notices=(*result.notices, _NOTICE), _plan=plan)

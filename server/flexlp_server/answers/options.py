@@ -24,7 +24,7 @@ NOTHING_KEPT, MOST_KEPT = Kept(), 64
 
 
 @dataclass(frozen=True)
-class Terms:
+class Options:
     """How the problem is to be taken and solved. None is the default."""
 
     relax_integers: bool = False

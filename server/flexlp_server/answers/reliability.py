@@ -21,9 +21,9 @@ from flexlp._core.figures.uses import Figures
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.results.result import Progress, Result
 from flexlp._core.results.simulation import Simulation, share_range
-from flexlp_server.answers.options import Choices, Kept, Terms
-from flexlp_server.answers.report import amended
+from flexlp_server.answers.options import Choices, Kept, Options
 from flexlp_server.answers.request import Request
+from flexlp_server.answers.statement import amended
 from flexlp_server.fuzzy_numbers.way_back import without_plan
 from flexlp_server.lp.program import OutOfTime
 from flexlp_server.lp.run import Run
@@ -54,26 +54,28 @@ class _Trial(NamedTuple):
 
 
 class ReliabilitySearch:
-    def __init__(self, data: ProblemData, terms: Terms, choices: Choices, run: Run) -> None:
-        if terms.confidence == MAX_MIN or None not in (terms.confidence, terms.budget):
+    def __init__(self, data: ProblemData, options: Options, choices: Choices, run: Run) -> None:
+        if options.confidence == MAX_MIN or None not in (options.confidence, options.budget):
             raise InvalidInputError(
                 "options.reliability: it chooses the confidence, or the budget at a confidence "
                 "that is a number, so leave one of them out"
             )
         self._data, self._choices, self._run = data, choices, run
-        self._target = terms.reliability or 0.0
+        self._target = options.reliability or 0.0
         # A confidence that was given, for a row too, keeps its meaning as a necessity.
-        is_free = terms.measure is None and terms.confidence is None
-        if is_free and terms.reads_quantile and data.confidences is None:
-            terms, is_free = replace(terms, measure=Measure.QUANTILE), False
+        is_free = options.measure is None and options.confidence is None
+        if is_free and options.reads_quantile and data.confidences is None:
+            options, is_free = replace(options, measure=Measure.QUANTILE), False
         self._may_cross_cores = is_free
-        self._terms = replace(terms, measure=terms.measure or Measure.NECESSITY, reliability=None)
+        self._options = replace(
+            options, measure=options.measure or Measure.NECESSITY, reliability=None
+        )
         figures = Figures.of(data)
         in_rows = figures.uses.rows[figures.uses.rows < 2 * len(data.lower)]
         self._full_budget = int(np.bincount(in_rows).max(initial=0))
         affordable = _NUMBERS_DRAWN // max(figures.uses.size, 1)
         self._draws = min(max(affordable, _FEWEST_DRAWS), _MOST_DRAWS)
-        self._is_whole = bool(data.integer.any()) and not terms.relax_integers
+        self._is_whole = bool(data.integer.any()) and not options.relax_integers
         self._warm, self._simulation_seconds = Warm(), 0.0
         self._request: Request | None = None
         self._trials: list[_Trial] = []
@@ -85,7 +87,7 @@ class ReliabilitySearch:
             self._search()
         except OutOfTime:
             self._is_late = True
-        if self._is_late and self._terms.resumed.plans and not self._reliable:
+        if self._is_late and self._options.resumed.plans and not self._reliable:
             with self._run.limited_to(0.0):  # which leaves the plan that was handed over
                 self._trials.append(self._tried(0.0, hurries=False))
         chosen = self._reliable or max(self._trials, key=lambda t: (t.share, -t.caution))
@@ -154,24 +156,24 @@ class ReliabilitySearch:
             self._run.remaining()
         return high
 
-    def _terms_at(self, caution: float) -> Terms:
+    def _options_at(self, caution: float) -> Options:
         if caution < 0:
-            return replace(self._terms, measure=Measure.EXPECTED_INTERVAL, confidence=1 + caution)
-        if self._terms.confidence is None:
-            return replace(self._terms, confidence=caution)
+            return replace(self._options, measure=Measure.EXPECTED_INTERVAL, confidence=1 + caution)
+        if self._options.confidence is None:
+            return replace(self._options, confidence=caution)
         # What a row needs grows only as the root of its figures, so small budgets get finer steps.
-        return replace(self._terms, budget=self._full_budget * caution**2)
+        return replace(self._options, budget=self._full_budget * caution**2)
 
     def _tried(
         self, caution: float, share: float = 1.0, *, is_last: bool = False, hurries: bool = True
     ) -> _Trial:
         """In this share of the time that is left. Some is kept back for two simulations."""
-        run, terms, choices = self._run, self._terms_at(caution), self._choices
+        run, options, choices = self._run, self._options_at(caution), self._choices
         if reliable := self._reliable:
-            terms = replace(terms, resumed=Kept([reliable.result.values]))
+            options = replace(options, resumed=Kept([reliable.result.values]))
         if not is_last:
             choices = replace(choices, explain=False, objective_range=False)
-        self._request = Request(self._data, terms, choices, run, self._warm.if_promising())
+        self._request = Request(self._data, options, choices, run, self._warm.if_promising())
         with run.limited_to(share * (run.time_limit - run.seconds - 2 * self._simulation_seconds)):
             result = self._request.solve(look_into_conflict=is_last)
         self._warm.learn(result.has_plan)

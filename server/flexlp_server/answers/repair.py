@@ -11,7 +11,7 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.problem.data import Ints, ProblemData
 from flexlp._core.problem.soft_limits import with_soft_limits_as_rows
 from flexlp_server.answers.no_objective import with_an_objective
-from flexlp_server.answers.options import Terms
+from flexlp_server.answers.options import Options
 from flexlp_server.explain.repair import Moves, least_moves
 from flexlp_server.fuzzy_numbers.transformation import ordinary
 from flexlp_server.lp.effort import Effort
@@ -24,17 +24,20 @@ Changes = list[tuple[int, Side, float]]
 
 
 def least_changes(
-    data: ProblemData, rows: Ints, terms: Terms, run: Run
+    data: ProblemData, rows: Ints, options: Options, run: Run
 ) -> tuple[Status, Changes, list[str]]:
-    if terms.confidence == MAX_MIN:
+    if options.confidence == MAX_MIN:
         raise InvalidInputError("options.confidence: a repair takes a number, and not max-min")
     plain = with_an_objective(with_soft_limits_as_rows(data))
     if data.has_fuzzy_numbers or plain.has_crossed_sides:
-        plain = ordinary(terms.reading(plain))
+        plain = ordinary(options.reading(plain))
     sides, moves = _moves(data, plain, rows)
-    effort, notices = Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap), list[str]()
+    effort, notices = (
+        Effort(run, options.engine, crashes=options.crashes, gap=options.gap),
+        list[str](),
+    )
     try:
-        amounts = least_moves(Model(plain, terms.relax_integers).floored, effort, moves, notices)
+        amounts = least_moves(Model(plain, options.relax_integers).floored, effort, moves, notices)
     except Infeasible:
         return Status.INFEASIBLE, [], ["Moving these rows is not enough: other limits conflict."]
     except OutOfTime:
@@ -44,7 +47,7 @@ def least_changes(
     changes = [(*sides[k], float(amounts[k])) for k in amounts.nonzero()[0].tolist()]
     if not changes:
         notices.append("The rows do not conflict, so nothing needs to change.")
-    elif plain.fuzzy.any():
+    elif plain.soft_rows.any():
         notices.append("The changes count on the tolerances in full, so the satisfaction may be 0.")
     return Status.OPTIMAL, changes, notices
 

@@ -20,11 +20,11 @@ from flexlp_server.answers.explanation import seconds_to_explain
 from flexlp_server.answers.front import FrontAsked, front, without_goals
 from flexlp_server.answers.measures import with_measures
 from flexlp_server.answers.no_objective import with_an_objective, with_own_objectives
-from flexlp_server.answers.options import DECISION, Choices, Kept, Terms
-from flexlp_server.answers.report import Report, amended
+from flexlp_server.answers.options import DECISION, Choices, Kept, Options
 from flexlp_server.answers.soft_limits import in_own_limits, point_in_own_limits
 from flexlp_server.answers.solve import at_the_time_limit, solve
 from flexlp_server.answers.starts import kept_of, resume_from, start_from
+from flexlp_server.answers.statement import Statement, amended
 from flexlp_server.fuzzy_numbers.confidence import ConfidenceSearch
 from flexlp_server.fuzzy_numbers.transformation import ordinary
 from flexlp_server.fuzzy_numbers.way_back import restored, restored_point
@@ -56,12 +56,17 @@ class Request:
     """To ask again goes on from the record of the last time."""
 
     def __init__(
-        self, data: ProblemData, terms: Terms, choices: Choices, run: Run, warm: Warm | None = None
+        self,
+        data: ProblemData,
+        options: Options,
+        choices: Choices,
+        run: Run,
+        warm: Warm | None = None,
     ) -> None:
         self._given, self._data = data, with_an_objective(with_soft_limits_as_rows(data))
-        self._terms, self._choices, self._run = terms, choices, run
+        self._options, self._choices, self._run = options, choices, run
         self._effort, self._warm = (
-            Effort(run, terms.engine, crashes=terms.crashes, gap=terms.gap),
+            Effort(run, options.engine, crashes=options.crashes, gap=options.gap),
             warm,
         )
         self._confidences: ConfidenceSearch | None = None
@@ -72,7 +77,7 @@ class Request:
 
     def solve(self, look_into_conflict: bool = True) -> Result:
         choices, notices = self._choices, []
-        if self._terms.confidence == MAX_MIN and not choices.definition.merit.is_satisfaction:
+        if self._options.confidence == MAX_MIN and not choices.definition.merit.is_satisfaction:
             raise InvalidInputError(
                 f"options.confidence: max-min needs a method that reaches the greatest "
                 f"satisfaction, which {choices.method} need not"
@@ -104,11 +109,11 @@ class Request:
         step = "confidence" if self._confidences and not search else run.step or "first plan"
         if not search and self._confidences and (trial := self._confidences.best_trial):
             reading, search = trial
-        if not search or (self._is_stream and search.is_convex):  # whose points are its progress
+        if not search or (self._is_stream and not search.model.has_integers):  # points tell it
             return Progress(step, run.seconds), Kept()
         standing, gaps, best = Standing(search.record), search.open_gaps, None
         with suppress(NumericalFailure):
-            report = Report(search, self._choices.method)
+            report = Statement(search, self._choices.method)
             best = self._restored(
                 report.so_far(Status.TIME_LIMIT, _UNFINISHED, standing, gaps), reading
             )
@@ -119,7 +124,7 @@ class Request:
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point] | Ending]:
         self._effort = replace(self._effort, many_steps=len(thetas) >= _MANY_POINTS)
         if isinstance(search := self._begin_stream(), Result):
-            points = [Point(theta=t, status=search.status, _labels=search._labels) for t in thetas]
+            points = [Point(theta=t, status=search.status, _data=search._data) for t in thetas]
             yield from filter(None, [points])
             yield Ending(search)
             return
@@ -135,7 +140,7 @@ class Request:
         if isinstance(search := self._begin_stream(), Result):
             yield Ending(search, search.status)
             return
-        if not search.is_convex:
+        if search.model.has_integers:
             raise InvalidInputError(
                 "variables.integer: with integer variables z(theta) can jump and has no exact "
                 "curve; sweep a grid, or set relax_integers"
@@ -152,13 +157,15 @@ class Request:
         except FloorsConflict:
             status = Status.INFEASIBLE
         except (Infeasible, Unbounded, NumericalFailure) as reason:
-            result = self._restored(Report(search, DECISION.method).failure(reason), self._reading)
+            result = self._restored(
+                Statement(search, DECISION.method).failure(reason), self._reading
+            )
             yield Ending(result, result.status)
             return
         yield Ending(self._ending(search).decision, status, ends)
 
     def front(self, asked: FrontAsked) -> Iterator[list[Point] | Ending]:
-        data, notices = without_goals(self._given, self._terms)
+        data, notices = without_goals(self._given, self._options)
         self._data = with_soft_limits_as_rows(data)
         self._effort, self._is_stream = replace(self._effort, many_steps=True), True
         end = yield from front(self._begin(), asked, self._restored_point)
@@ -179,26 +186,26 @@ class Request:
 
     def _ending(self, search: Search) -> Ending:
         decision = solve(search, DECISION)
-        if decision.status is Status.TIME_LIMIT and search.is_convex:
+        if decision.status is Status.TIME_LIMIT and not search.model.has_integers:
             raise OutOfTime
         return Ending(self._restored(decision, self._reading))
 
     def _begin(self) -> Search:
-        data, terms = self._data, self._terms
-        if terms.satisfaction_gap and data.integer.any() and not terms.relax_integers:
+        data, options = self._data, self._options
+        if options.satisfaction_gap and data.integer.any() and not options.relax_integers:
             self._refuse_tiers("options.satisfaction_gap: it", "give gap or time_limit")
-        if terms.confidence == MAX_MIN:
+        if options.confidence == MAX_MIN:
             self._refuse_tiers("options.confidence: max-min", "give a number")
             self._confidences = self._confidence_search()
             self._reading = self._confidences.max_min()
         elif self._reads_figures or data.has_crossed_sides:  # a reading gives each side a row
-            self._reading = terms.reading(data)
-        self._search = self._search_of(self._reading, self._warm, terms.satisfaction_gap)
+            self._reading = options.reading(data)
+        self._search = self._search_of(self._reading, self._warm, options.satisfaction_gap)
         return self._search
 
     @property
     def _reads_figures(self) -> bool:
-        return self._terms.reads_fuzzy_numbers or self._data.has_fuzzy_numbers
+        return self._options.reads_fuzzy_numbers or self._data.has_fuzzy_numbers
 
     def _refuse_tiers(self, what: str, remedy: str) -> None:
         if tiers_of(self._data):
@@ -207,29 +214,29 @@ class Request:
     def _search_of(
         self, reading: Reading | None, warm: Warm | None, close_enough: float = 0.0
     ) -> Search:
-        model = Model(ordinary(reading) if reading else self._data, self._terms.relax_integers)
+        model = Model(ordinary(reading) if reading else self._data, self._options.relax_integers)
         record = Record(model, self._choices.definition.merit)
         search = begin(record, self._effort, warm, close_enough)
-        resume_from(record, self._terms.resumed, reading)
-        if self._terms.start is not None:
-            self._notices = list(filter(None, [start_from(search, self._terms.start, reading)]))
+        resume_from(record, self._options.resumed, reading)
+        if self._options.start is not None:
+            self._notices = list(filter(None, [start_from(search, self._options.start, reading)]))
         return search
 
     def _confidence_search(self) -> ConfidenceSearch:
         # Not this request's own method: a circle of references would keep the solvers alive.
         warm, same = (
             self._warm or Warm(),
-            Request(self._data, self._terms, self._choices, self._run),
+            Request(self._data, self._options, self._choices, self._run),
         )
         return ConfidenceSearch(
-            self._terms.reading(self._data), lambda reading: same._search_of(reading, warm)
+            self._options.reading(self._data), lambda reading: same._search_of(reading, warm)
         )
 
     def _without_a_confidence(self, reason: Exception) -> Result:
         assert self._confidences and self._confidences.best_trial
         (reading, search), method = self._confidences.best_trial, self._choices.method
         if not isinstance(reason, OutOfTime):
-            return self._restored(Report(search, method).failure(reason), reading)
+            return self._restored(Statement(search, method).failure(reason), reading)
         result = self._restored(at_the_time_limit(search, method), reading)
         notice = "Time ran out in the search for the confidence, so another may be right."
         return replace(result, notices=(notice, *result.notices))

@@ -9,14 +9,14 @@ import numpy as np
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.soft_limits import bound_name
 from flexlp._core.results.explanation import Bottleneck, BoundBottleneck, Explanation, Limit
-from flexlp._core.results.plan import Labels, Plan
+from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import Point, Result
 
 
 def point_in_own_limits(point: Point, data: ProblemData) -> Point:
     if not data.has_soft_limits:
         return point
-    return replace(point, _labels=Labels.of(data), _plan=point._plan and _plan(point._plan, data))
+    return replace(point, _data=data, _plan=point._plan and _plan(point._plan, data))
 
 
 def in_own_limits(result: Result, data: ProblemData) -> Result:
@@ -25,10 +25,10 @@ def in_own_limits(result: Result, data: ProblemData) -> Result:
     if explanation := result.explanation:
         first = len(data.lower) + len(data.capacities)
         soft = (data.variable_names.all[j] for j in np.flatnonzero(data.soft_bounds).tolist())
-        variables = dict(zip(result._labels.rows.all[first:], soft, strict=True))
+        variables = dict(zip(result._data.row_names.all[first:], soft, strict=True))
         explanation = _explanation(explanation, variables)
     plan = result._plan and _plan(result._plan, data)
-    return replace(result, explanation=explanation, _labels=Labels.of(data), _plan=plan)
+    return replace(result, explanation=explanation, _data=data, _plan=plan)
 
 
 def _plan(plan: Plan, data: ProblemData) -> Plan:

@@ -12,7 +12,7 @@ from flexlp_server.answers.explanation import with_explanation
 from flexlp_server.answers.objective_range import with_objective_range
 from flexlp_server.answers.options import Choices
 from flexlp_server.answers.prices import with_prices
-from flexlp_server.answers.report import NO_OPTIMUM, Report
+from flexlp_server.answers.statement import NO_OPTIMUM, Statement
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
 from flexlp_server.lp.solve import solve_program
 from flexlp_server.search.search import CloseEnough, FloorsConflict, Search
@@ -40,9 +40,9 @@ def solve(search: Search, choices: Choices) -> Result:
             result = at_the_time_limit(search, method)
         except NO_OPTIMUM as failure:
             reason = copy(failure)  # without its traceback, which would hold every solver in memory
-            result = Report(search, method).failure(reason)
+            result = Statement(search, method).failure(reason)
             if isinstance(reason, NumericalFailure) and (
-                search.effort.crashes or not search.is_convex
+                search.effort.crashes or search.model.has_integers
             ):
                 result = _despite_failure(search, method) or result
         search.run.step = "range and explanation"
@@ -55,7 +55,7 @@ def solve(search: Search, choices: Choices) -> Result:
 
 
 def at_the_time_limit(search: Search, method: Method) -> Result:
-    report, gaps = Report(search, method), search.open_gaps
+    report, gaps = Statement(search, method), search.open_gaps
     search.close()
     standing = Standing(search.record)
     event = "this plan was proved best" if standing.best else "a plan was found"
@@ -79,7 +79,7 @@ def _despite_failure(search: Search, method: Method) -> Result | None:
     )
     with suppress(NumericalFailure):
         if standing.best:
-            return Report(search, method).so_far(Status.NUMERICAL_FAILURE, why, standing, ())
+            return Statement(search, method).so_far(Status.NUMERICAL_FAILURE, why, standing, ())
     return None
 
 
@@ -88,7 +88,7 @@ def _found(search: Search, choices: Choices) -> Result:
     try:
         region = choices.definition.steps(search)
         if not search.gap:
-            return Report(search, choices.method).proved(region)
+            return Statement(search, choices.method).proved(region)
         why = f"Integer solves stopped within a gap of {search.gap:.3g}, as allowed."
     except CloseEnough:
         why, gaps = (
@@ -100,7 +100,7 @@ def _found(search: Search, choices: Choices) -> Result:
             _require_bounded(search)
     if not (standing := Standing(search.record)).best:
         raise NumericalFailure
-    return Report(search, choices.method).so_far(Status.OPTIMAL, why, standing, gaps)
+    return Statement(search, choices.method).so_far(Status.OPTIMAL, why, standing, gaps)
 
 
 def _require_bounded(search: Search) -> None:

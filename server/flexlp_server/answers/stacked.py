@@ -15,10 +15,10 @@ import numpy as np
 from flexlp._core.enums import Engine, Method, Status
 from flexlp._core.problem.data import Bools, Floats, ProblemData
 from flexlp._core.problem.goal import JUST_MET, Ends, Goal, complete_goal
-from flexlp._core.results.plan import Labels, Plan
+from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import ObjectiveResult, Result
-from flexlp_server.answers.options import Choices, Terms
-from flexlp_server.answers.report import NO_OPTIMUM
+from flexlp_server.answers.options import Choices, Options
+from flexlp_server.answers.statement import NO_OPTIMUM
 from flexlp_server.explain.prices import priced
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.run import Run
@@ -35,14 +35,14 @@ from flexlp_server.thresholds import (
 _MOST_NEWTON_STEPS = 8
 
 
-def is_stackable(data: ProblemData, terms: Terms, choices: Choices) -> bool:
+def is_stackable(data: ProblemData, options: Options, choices: Choices) -> bool:
     return (
         choices.method is Method.IMPROVED
         and not (choices.explain or choices.objective_range)
-        and terms.engine is not Engine.HIGHS
-        and terms.start is None
-        and not terms.resumed.plans
-        and not terms.reads_fuzzy_numbers
+        and options.engine is not Engine.HIGHS
+        and options.start is None
+        and not options.resumed.plans
+        and not options.reads_fuzzy_numbers
         and len(data.objectives) == 1
         and len(data.columns) > 0
         and not (data.has_soft_limits or data.has_preferences or data.has_crossed_sides)
@@ -106,7 +106,7 @@ def _solved(
                 satisfaction_range=(least, least),
                 theta_min=0.0,
                 tightest_objective=data.objectives[0].stated(tightest),
-                _labels=Labels.of(data),
+                _data=data,
                 _plan=own,
                 **spent,  # type: ignore[arg-type]
             )

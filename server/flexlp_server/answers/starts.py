@@ -21,7 +21,7 @@ _MOST_NUMBERS = 500_000  # in the plans that a sweep hands out with its progress
 def start_from(search: Search, given: Floats, reading: Reading | None) -> str | None:
     """Returns a notice, unless the plan is allowed."""
     model, n = search.model, len(given)
-    names = model.labels.variables.all
+    names = model.data.variable_names.all
     x = np.append(given, np.zeros(len(model.lower) - n))
     nearest = np.clip(
         x if model.integer is None else np.where(model.integer, x.round(), x),
@@ -37,7 +37,7 @@ def start_from(search: Search, given: Floats, reading: Reading | None) -> str | 
     search.follow(np.append(x[:n], np.full(len(x) - n, np.nan)))
     activities, (lower, upper) = model.rows.matrix.dot(x), model.rows.limits(1.0)
     excess = np.maximum(activities - upper, lower - activities) - model.rows.margin
-    rows = dict.fromkeys(model.labels.rows.all[i] for i in np.flatnonzero(excess > 0).tolist())
+    rows = dict.fromkeys(model.data.row_names.all[i] for i in np.flatnonzero(excess > 0).tolist())
     faults = {
         "gives no value for": [names[j] for j in missing.tolist()],
         "is outside the bounds, or not whole, in": [names[j] for j in outside.tolist()],

@@ -48,7 +48,7 @@ def bottlenecks(stage: Stage, stated: Rows, effort: Effort) -> Explanation:
     rates = _Rates(model, effort, goals)
     if abs(rates.theta - theta) > SAME_SATISFACTION:
         raise NumericalFailure
-    family = family_of_each(model.labels.rows.all)
+    family = family_of_each(model.data.row_names.all)
     found, probing = list[_Found](), rates.degenerate
     for rank, (row, side) in enumerate(rates.candidates()):
         gain = loss = abs(float(rates.duals[row]))
@@ -62,7 +62,7 @@ def bottlenecks(stage: Stage, stated: Rows, effort: Effort) -> Explanation:
                 probing = False
         if loss:
             loss = math.inf if theta > 1 - SAME_LEVEL else loss  # no tolerance is left to give
-            bottleneck = Bottleneck(model.labels.rows.all[row], side, gain, loss, exact)
+            bottleneck = Bottleneck(model.data.row_names.all[row], side, gain, loss, exact)
             tolerance = float(getattr(model.rows, f"{side}_tolerance")[row])
             worth = abs(rates.duals[row]) * tolerance
             is_soft = bool(getattr(stated, f"{side}_tolerance")[row])
@@ -122,7 +122,7 @@ class _Rates:
 
     def candidates(self) -> list[tuple[int, Side]]:
         """Rows with a dual, the soft and the largest first; then tight inequalities without one."""
-        order = np.lexsort((-np.abs(self.duals), ~self._rows.fuzzy))
+        order = np.lexsort((-np.abs(self.duals), ~self._rows.soft))
         order = order[self.duals[order] != 0]
         found = [(i, Side.UPPER if self.duals[i] < 0 else Side.LOWER) for i in order.tolist()]
         rows = self._rows
@@ -132,9 +132,9 @@ class _Rates:
             for i in self._source[at].tolist()
             if i < self._count
             and not self.duals[i]
-            and (rows.fuzzy[i] or rows.lower[i] < rows.upper[i])
+            and (rows.soft[i] or rows.lower[i] < rows.upper[i])
         ]
-        return found + sorted(tight, key=lambda pair: not rows.fuzzy[pair[0]])[:_MOST_PROBED]
+        return found + sorted(tight, key=lambda pair: not rows.soft[pair[0]])[:_MOST_PROBED]
 
     def one_sided(self, row: int, side: Side) -> tuple[float, float]:
         outward, dual = 1.0 if side is Side.UPPER else -1.0, abs(float(self.duals[row]))

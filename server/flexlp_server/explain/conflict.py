@@ -43,7 +43,7 @@ def conflict_of_floors(model: Model, effort: Effort, goals: Sequence[Goal]) -> C
             others = _Limits(model, replace(rows, preferences=replace(given, floors=fewer)), effort)
             with suppress(NumericalFailure):
                 floors = fewer if others.refutation(chosen, whole=not minimal) else floors
-    names = [*model.labels.rows.all, *model.labels.objectives.all]
+    names = [*model.data.row_names.all, *model.data.objective_names.all]
     return Conflict(
         *limits.named(chosen),
         minimal,
@@ -187,8 +187,8 @@ class _Limits:
                 Limit(names[i], Side.UPPER if is_upper else Side.LOWER) for i, is_upper in pairs
             )
 
-        labels, runs = self._model.labels, self._split(chosen)
-        return limits(labels.rows.all, *runs[:2]), limits(labels.variables.all, *runs[2:])
+        data, runs = self._model.data, self._split(chosen)
+        return limits(data.row_names.all, *runs[:2]), limits(data.variable_names.all, *runs[2:])
 
 
 def _sides(p: Program) -> Floats:

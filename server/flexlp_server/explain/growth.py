@@ -35,4 +35,4 @@ def growth(model: Model, effort: Effort, ray: Floats) -> tuple[Growth, ...]:
         ray = np.where(np.abs(least) > CARRIED_NOISE * np.abs(ray), least, 0.0)
     order = np.argsort(-np.abs(ray), kind="stable")[: np.count_nonzero(ray)]
     rates = ray / np.abs(ray).max()
-    return tuple(Growth(model.labels.variables.all[j], float(rates[j])) for j in order.tolist())
+    return tuple(Growth(model.data.variable_names.all[j], float(rates[j])) for j in order.tolist())

@@ -11,7 +11,7 @@ from flexlp._core.figures.reading import Reading
 from flexlp._core.problem.data import Floats, Names, ProblemData
 from flexlp._core.problem.preferences import level_at, share_at
 from flexlp._core.results.explanation import Explanation
-from flexlp._core.results.plan import Labels, Plan
+from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import ObjectiveResult, Point, Result
 from flexlp_server.fuzzy_numbers.notices import reading_notices
 from flexlp_server.lp.program import NumericalFailure
@@ -21,16 +21,16 @@ from flexlp_server.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN, NEARLY_MET,
 
 
 def restored_point(point: Point, reading: Reading) -> Point:
-    labels = Labels.of(reading.data)
+    data = reading.data
     try:
         plan = point._plan and _checked(point._plan, point.theta, reading)
     except NumericalFailure:
-        return Point(theta=point.theta, status=Status.NUMERICAL_FAILURE, _labels=labels)
-    return replace(point, _labels=labels, _plan=plan)
+        return Point(theta=point.theta, status=Status.NUMERICAL_FAILURE, _data=data)
+    return replace(point, _data=data, _plan=plan)
 
 
 def restored(result: Result, reading: Reading) -> Result:
-    names = result._labels.rows
+    names = result._data.row_names
     result = replace(
         result,
         measure=reading.measure,
@@ -38,7 +38,7 @@ def restored(result: Result, reading: Reading) -> Result:
         budget=reading.budget,
         notices=(*(n for n in result.notices if n != CRISP_NOTICE), *reading_notices(reading)),
         explanation=result.explanation and _without_helpers(result.explanation, reading.data),
-        _labels=Labels.of(reading.data),
+        _data=reading.data,
     )
     if result._plan is None:
         return result

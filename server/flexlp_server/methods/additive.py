@@ -14,5 +14,5 @@ class Additive(Score):
 
     def best(self, plans: Region, weights: Floats, on_bound: OnBound) -> Region:
         rows = plans.rows
-        each = [rows.weights * rows.fuzzy * tier for tier in plans.model.tiers or [rows.fuzzy]]
+        each = [rows.weights * rows.soft * tier for tier in plans.model.tiers or [rows.soft]]
         return plans.most_satisfying(each, lambda lost: on_bound(each[0].sum() - lost))

@@ -7,7 +7,7 @@ from flexlp_server.search.search import Search
 
 
 def leximin(search: Search) -> Region:
-    if not search.is_convex:
+    if search.model.has_integers:
         raise InvalidInputError(
             "method: leximin does not take integer variables; "
             "choose two-phase or additive, or set relax_integers"

@@ -14,7 +14,6 @@ from flexlp._core.problem.data import Bools, Floats, ObjectiveData, ProblemData
 from flexlp._core.problem.goal import Ends, Goal, complete_goal
 from flexlp._core.problem.preferences import Preference, Preferences, rank
 from flexlp._core.problem.whole_numbers import whole_if_near
-from flexlp._core.results.plan import Labels
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.model.rows import Rows
 from flexlp_server.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, STRAY_VALUE, TINY_PLAN, WIDE
@@ -49,7 +48,7 @@ def _scale_of(data: ProblemData) -> float:
 def parts_of(data: ProblemData) -> tuple[Preferences, Bools]:
     """The preferences of the rows and then of the goals, and which of them have a tolerance."""
     goals = Preferences.of(objective.preference for objective in data.objectives)
-    soft = np.append(data.fuzzy, np.array([o.is_soft for o in data.objectives], bool))
+    soft = np.append(data.soft_rows, np.array([o.is_soft for o in data.objectives], bool))
     return data.row_preferences.followed_by(goals), soft
 
 
@@ -72,7 +71,7 @@ class Model:
     has_floors = has_shapes = False
 
     def __init__(self, data: ProblemData, relax_integers: bool = False) -> None:
-        self.labels = Labels.of(data)
+        self.data = data
         self.lower, self.upper = data.variable_lower, data.variable_upper
         has_integers = bool(np.count_nonzero(data.integer))
         if has_integers:
@@ -116,6 +115,10 @@ class Model:
         return [j for j in self.order if ranks[j] < ranks[k]]
 
     @property
+    def has_integers(self) -> bool:
+        return self.integer is not None
+
+    @property
     def has_one_level(self) -> bool:
         """Whether every row and goal must reach the same membership, so that z(θ) decides."""
         return not (self.tiers or self.has_floors)
@@ -138,7 +141,7 @@ class Model:
     @lazy
     def is_crisp(self) -> bool:
         """Whether no row has a tolerance."""
-        return not np.count_nonzero(self.rows.fuzzy)
+        return not np.count_nonzero(self.rows.soft)
 
     @property
     def needs_best(self) -> bool:

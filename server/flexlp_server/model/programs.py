@@ -27,7 +27,7 @@ def with_level_columns(
     row_lower, row_upper = rows.lower, rows.upper
     widths = np.where(has_upper, -rows.upper_tolerance, rows.lower_tolerance)
     source = np.arange(matrix.height)
-    two_sided = rows.fuzzy & has_upper & np.isfinite(rows.lower)
+    two_sided = rows.soft & has_upper & np.isfinite(rows.lower)
     if np.count_nonzero(two_sided):
         split = two_sided.nonzero()[0]
         matrix, source = matrix.with_rows(matrix.take_rows(split)), np.concatenate([source, split])

@@ -29,7 +29,7 @@ class Rows:
     """Below 1 for a problem whose whole plans are that small, and whose margins shrink with it."""
 
     @lazy
-    def fuzzy(self) -> Bools:
+    def soft(self) -> Bools:
         return self.lower_tolerance + self.upper_tolerance > 0
 
     @lazy

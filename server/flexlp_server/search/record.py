@@ -136,7 +136,7 @@ class Record:
             self.add(*self._unchecked.pop(0))
 
     def _checked(self, x: Floats, theta: float) -> Known:
-        model, soft = self.model, self.model.rows.fuzzy
+        model, soft = self.model, self.model.rows.soft
         plan = Audit(model).plan(x, theta)
         x, memberships, weights = plan.values, plan.memberships[soft], model.rows.weights[soft]
         theta = min(theta, 1 - float(memberships.min(initial=1.0)))

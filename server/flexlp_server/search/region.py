@@ -90,7 +90,7 @@ class Region:
         """The fuzzy rows whose membership may still differ between plans."""
         rows = self.rows
         may_fall_short = (self.row_lower < rows.lower) | (self.row_upper > rows.upper)
-        return rows.fuzzy & may_fall_short & (self.row_lower < self.row_upper)
+        return rows.soft & may_fall_short & (self.row_lower < self.row_upper)
 
     def is_fully_satisfied(self) -> bool:
         """Whether the known plan meets every unsettled row, so that none can do better."""
@@ -145,7 +145,7 @@ class Region:
     def fairest(self, on_bound: OnBound | None = None, tiers: Sequence[Bools] = ()) -> Region:
         """The plans that make the worst shortfall least: of all rows, or of each tier in turn."""
         plans, level, bottoms = self, 0.0, list[Bottom]()
-        for tier in tiers or [self.rows.fuzzy]:
+        for tier in tiers or [self.rows.soft]:
             soft, groups, settled = plans.unsettled() & tier, np.zeros(len(tier), np.int64), 0.0
             if plans.known is not None and np.count_nonzero(tier & ~soft):
                 settled = float(self.rows.shortfalls(plans.known)[tier & ~soft].max())

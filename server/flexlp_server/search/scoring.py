@@ -27,7 +27,7 @@ class Score(Merit):
 
 def best_by(merit: Merit, plans: Region, on_bound: OnBound) -> Region:
     if isinstance(merit, Score):
-        return merit.best(plans, plans.rows.weights[plans.rows.fuzzy], on_bound)
+        return merit.best(plans, plans.rows.weights[plans.rows.soft], on_bound)
     return plans.fairest(lambda level: on_bound(1 - level), plans.model.tiers)
 
 
@@ -42,7 +42,7 @@ def least_cost(
     rows, shares = plans.rows, _shares(plans, 0.0 if limit else 1.0)
     t, count = len(shares.program.cost) - 1, len(factors)
     if rows.preferences:
-        shares = with_levels(shares, rows.preferences.shapes.take(rows.fuzzy))
+        shares = with_levels(shares, rows.preferences.shapes.take(rows.soft))
     p, s, start = shares
     tied = np.flatnonzero(factors)
     links, columns = np.append(s.rows, tied), np.append(s.columns, np.full(len(tied), t))
@@ -65,10 +65,10 @@ def least_cost(
 def _shares(plans: Region, t: float) -> Measured:
     """Its columns are x, each soft row's share of its tolerance, and t, which starts here."""
     rows, n, start = plans.rows, len(plans.lower), None
-    count = int(np.count_nonzero(rows.fuzzy))
-    p, _ = with_level_columns(rows, plans.lower, plans.upper, rows.fuzzy.cumsum() - 1, count + 1)
+    count = int(np.count_nonzero(rows.soft))
+    p, _ = with_level_columns(rows, plans.lower, plans.upper, rows.soft.cumsum() - 1, count + 1)
     if rows.preferences:
-        p.upper[n:-1] = rows.preferences.allowed(1.0)[rows.fuzzy]
+        p.upper[n:-1] = rows.preferences.allowed(1.0)[rows.soft]
     held = np.flatnonzero(plans.row_lower == plans.row_upper)
     assert p.margin is not None
     program = replace(
@@ -81,7 +81,7 @@ def _shares(plans: Region, t: float) -> Measured:
         bounded=True,
     )
     if plans.known is not None:
-        start = np.concatenate([plans.known, rows.shares(plans.known)[rows.fuzzy], [t]])
+        start = np.concatenate([plans.known, rows.shares(plans.known)[rows.soft], [t]])
     own = np.arange(count)
     return Measured(
         program, Matrix.from_entries(own, n + own, np.ones(count), count, n + count + 1), start

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar, Self
+from typing import Self
 
 from flexlp._core.problem.data import Floats, Ints
 from flexlp._core.problem.goal import Ends, Goal, rounding_of
@@ -50,7 +50,6 @@ class MaxMin:
 class Search(ABC):
     """Raises Infeasible where the rows conflict, and Unbounded where a goal would be infinite."""
 
-    is_convex: ClassVar[bool]
     gap: float | None = None
     """The widest that its integer solves have left."""
     open_gaps: Sequence[float] = ()

@@ -126,7 +126,7 @@ class Standing:
 
     def _full_score(self) -> float:
         """With every membership at 1, whichever goals turn out to have a tolerance."""
-        stated, rows = self.goals.stated, np.ones(np.count_nonzero(self._model.rows.fuzzy))
+        stated, rows = self.goals.stated, np.ones(np.count_nonzero(self._model.rows.soft))
         choices: list[Iterable[int]] = [[k for k, goal in enumerate(stated) if goal.tolerance]]
         if not self.goals.is_softness_proved:
             choices = [range(len(stated)), [], *([k] for k in range(len(stated)))]
@@ -141,10 +141,10 @@ class Standing:
 
     def _merit_of(self, of_rows: Floats, of_goals: dict[int, float], tier: int = 0) -> float:
         rows, objectives, tiers = self._model.rows, self._model.objectives, self._model.tiers
-        weights = np.append(rows.weights[rows.fuzzy], [objectives[k].weight for k in of_goals])
+        weights = np.append(rows.weights[rows.soft], [objectives[k].weight for k in of_goals])
         memberships = np.append(of_rows, list(of_goals.values()))
         if tiers:
             graded = np.isin(np.arange(len(objectives)), list(of_goals))
-            counted = tiers[tier][np.append(rows.fuzzy, graded)]
+            counted = tiers[tier][np.append(rows.soft, graded)]
             memberships, weights = memberships[counted], weights[counted]
         return self._merit.of(memberships, weights) or 0.0

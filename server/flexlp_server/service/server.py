@@ -10,7 +10,7 @@ import grpc
 
 from flexlp._core.wire.protocol import KEEPALIVE, SERVICE
 from flexlp_server.service.access import Identity, Tokens
-from flexlp_server.service.admission.budget import Budget
+from flexlp_server.service.admission.allowance import MemoryAllowance
 from flexlp_server.service.admission.gate import POLL, Gate
 from flexlp_server.service.admission.intake import Intake
 from flexlp_server.service.admission.pool import Worker
@@ -28,15 +28,15 @@ class Server:
     """Bound to its address, but not yet started. `first` is a worker, which may be starting."""
 
     def __init__(self, settings: Settings, first: Worker, telemetry: Telemetry) -> None:
-        budget = Budget(settings)
-        self.gate = Gate(budget, settings.queue, settings.max_streams, first)
+        allowance = MemoryAllowance(settings)
+        self.gate = Gate(allowance, settings.queue, settings.max_streams, first)
         self.telemetry, self.tokens = telemetry, Tokens(settings)
         self.identity = Identity(settings) if settings.tls_cert else None
         credentials = self.identity.credentials() if self.identity else None
         # Every admitted call has a thread, so the gate is the only place where calls wait.
         threads = settings.workers + settings.queue + settings.max_streams + _THREADS_FOR_REFUSALS
         self._intake, pool = Intake(self.gate, threads), ThreadPoolExecutor(threads, "flexlp-call")
-        self.grpc = grpc.server(pool, options=grpc_options(settings, budget.largest_message))
+        self.grpc = grpc.server(pool, options=grpc_options(settings, allowance.largest_message))
         table = Handlers(settings, self.gate, self._intake, self.tokens, self.telemetry).table()
         self.grpc.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(SERVICE, table)])
         self.address = listen(self.grpc, settings.listen, credentials)

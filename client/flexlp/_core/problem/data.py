@@ -225,7 +225,7 @@ class ProblemData:
     @property
     def is_soft(self) -> bool:
         """Whether any row or bound has a tolerance."""
-        return self.bound_tolerances is not None or bool(self.fuzzy.any())
+        return self.bound_tolerances is not None or bool(self.soft_rows.any())
 
     @property
     def variable_tolerances(self) -> Floats:
@@ -276,7 +276,7 @@ class ProblemData:
         return np.arange(len(self.lower)).repeat(self.row_starts[1:] - self.row_starts[:-1])
 
     @lazy
-    def fuzzy(self) -> Bools:
+    def soft_rows(self) -> Bools:
         """The rows that have a tolerance."""
         return (self.lower_tolerance > 0) | (self.upper_tolerance > 0)
 

@@ -87,5 +87,5 @@ def require_tolerances(data: ProblemData) -> None:
             require_tolerance(objective.preference, False, data.objective_names.describe(k))
     if given := data.preferences:
         needy = (given.floors > 0) | (given.shapes.numbers > 0)
-        for i in np.flatnonzero(needy & ~data.fuzzy)[:1].tolist():
+        for i in np.flatnonzero(needy & ~data.soft_rows)[:1].tolist():
             require_tolerance(given.take([i]).each()[0], False, data.row_names.describe(i))

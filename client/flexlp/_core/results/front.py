@@ -45,7 +45,7 @@ class Front(Shown):
     @property
     def names(self) -> tuple[str, ...]:
         """Of the two objectives."""
-        return tuple(self._end._labels.objectives.all)
+        return tuple(self._end._data.objective_names.all)
 
     def to_dict(self) -> dict[str, Any]:
         """The front as strict JSON data."""

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass, make_dataclass
 from enum import Enum
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, overload
+from typing import Any, ClassVar, overload
 
 import numpy as np
 
 from flexlp._core.enums import Status
 from flexlp._core.errors import NoPlanError
-from flexlp._core.problem.data import Bools, Floats, Names, ProblemData
+from flexlp._core.problem.data import Floats, ProblemData
 
 
 class Evaluable:
@@ -24,20 +24,6 @@ class Evaluable:
 
     def _value(self, value_of: Callable[[str], float]) -> float:
         raise NotImplementedError
-
-
-class Labels(NamedTuple):
-    """What an answer knows of its problem."""
-
-    variables: Names
-    rows: Names
-    objectives: Names
-    fuzzy: Bools
-    data: ProblemData
-
-    @staticmethod
-    def of(data: ProblemData) -> Labels:
-        return Labels(data.variable_names, data.row_names, data.objective_names, data.fuzzy, data)
 
 
 def _none() -> Floats:
@@ -133,7 +119,7 @@ class _Rows(tuple[ConstraintResult, ...]):
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class WithPlan:
     status: Status
-    _labels: Labels
+    _data: ProblemData
     _plan: Plan | None = field(default=None)
 
     @property
@@ -163,12 +149,12 @@ class WithPlan:
     @property
     def variables(self) -> dict[str, float]:
         """Each variable's value, by name."""
-        return dict(zip(self._labels.variables.all, self.values.tolist(), strict=True))
+        return dict(zip(self._data.variable_names.all, self.values.tolist(), strict=True))
 
     @property
     def variable_memberships(self) -> dict[str, float]:
         """Of each variable that has a soft bound, by name."""
-        data = self._labels.data
+        data = self._data
         grades, soft = data.bound_memberships(self.values)[0], np.flatnonzero(data.soft_bounds)
         return {data.variable_names.all[j]: float(grades[j]) for j in soft.tolist()}
 
@@ -181,7 +167,7 @@ class WithPlan:
         return rows
 
     def constraint(self, name: str) -> ConstraintResult:
-        return self.constraints[self._labels.rows.index(name)]
+        return self.constraints[self._data.row_names.index(name)]
 
     @overload
     def __getitem__(self, key: Evaluable | str) -> float: ...
@@ -195,9 +181,9 @@ class WithPlan:
 
         A family's name gives a dict by index, or an array if the index counts from 0.
         """
-        values, index = self.values, self._labels.variables.index
+        values, index = self.values, self._data.variable_names.index
         if isinstance(key, str):
-            if key in self._labels.variables.positions:
+            if key in self._data.variable_names.positions:
                 return float(values[index(key)])
             from flexlp._modelling.values import family_values
 
@@ -222,7 +208,7 @@ class WithPlan:
         from flexlp._views.family_tables import family_frame
         from flexlp._views.tables import frame_of, variable_table
 
-        table, names = variable_table(self), self._labels.variables
+        table, names = variable_table(self), self._data.variable_names
         return frame_of(table) if family is None else family_frame(table, names, family)
 
     def constraint_table(self, family: str | None = None) -> Any:
@@ -233,12 +219,12 @@ class WithPlan:
         from flexlp._views.family_tables import family_frame
         from flexlp._views.tables import constraint_table, frame_of
 
-        table, names = constraint_table(self), self._labels.rows
+        table, names = constraint_table(self), self._data.row_names
         return frame_of(table) if family is None else family_frame(table, names, family)
 
     def _rows(self) -> list[tuple[str, float, float, float]]:
         arrays = (self.activities, self.memberships, self.tolerance_used)
-        return list(zip(self._labels.rows.all, *(a.tolist() for a in arrays), strict=True))
+        return list(zip(self._data.row_names.all, *(a.tolist() for a in arrays), strict=True))
 
     def _require_plan(self) -> Plan:
         if self._plan is not None:
@@ -256,7 +242,7 @@ class WithPlan:
             for row, value in zip(rows, values.tolist(), strict=True):
                 row[key] = value
         document = {"variables": self.variables, "constraints": rows}
-        if self._labels.data.bound_tolerances is not None:
+        if self._data.bound_tolerances is not None:
             document["variable_memberships"] = self.variable_memberships
         return document
 

@@ -110,7 +110,7 @@ class Result(WithPlan, Shown):
 
     @property
     def theta(self) -> float | None:
-        """The largest share of a tolerance that the plan uses: 1 - satisfaction."""
+        """1 - satisfaction. Without shapes, it is the largest share of a tolerance that is used."""
         return None if self.satisfaction is None else 1.0 - self.satisfaction
 
     @lazy
@@ -145,13 +145,13 @@ class Result(WithPlan, Shown):
         columns = self._plan.price_columns(self._plan.variable_prices) if self._plan else {}
         if key not in columns:
             return None
-        return dict(zip(self._labels.variables.all, columns[key].tolist(), strict=True))
+        return dict(zip(self._data.variable_names.all, columns[key].tolist(), strict=True))
 
     @lazy
     def _reading(self) -> Reading | None:
         if not self.measure:
             return None
-        return Reading(self._labels.data, self.measure, self.confidence or 0.0, self.budget)
+        return Reading(self._data, self.measure, self.confidence or 0.0, self.budget)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, where an infinite number is None."""

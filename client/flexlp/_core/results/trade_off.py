@@ -27,7 +27,7 @@ from flexlp._core.problem.goal import (
 )
 from flexlp._core.problem.tolerance import with_goal
 from flexlp._core.problem.validation import share
-from flexlp._core.results.plan import Labels, Plan, strict, summary
+from flexlp._core.results.plan import Plan, strict, summary
 from flexlp._core.results.result import ObjectiveResult, Point, Result, notices_of
 from flexlp._core.results.shown import Shown
 from flexlp._core.results.simulation import Simulation
@@ -51,13 +51,13 @@ class TradeOff(Shown):
         """Write one line per point, with its plan where plans were sent."""
         from flexlp._views.export import point_table, write_csv
 
-        write_csv(path, point_table(self.points, self.decision._labels))
+        write_csv(path, point_table(self.points, self.decision._data))
 
     def to_pandas(self) -> Any:
         """The lines of `to_csv` as a DataFrame. Needs pandas."""
         from flexlp._views.export import data_frame, point_table
 
-        return data_frame(point_table(self.points, self.decision._labels))
+        return data_frame(point_table(self.points, self.decision._data))
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """Draw z(θ) and the memberships that cross at the decision; returns the Figure."""
@@ -106,12 +106,12 @@ class Curve(TradeOff):
     def at(self, theta: float) -> Point:
         """The point at any theta, by mixing its neighbours' plans."""
         theta = share(theta, "theta")
-        labels, least = self.decision._labels, self.theta_min
+        data, least = self.decision._data, self.theta_min
         # θ_min carries rounding, so a theta typed as its exact value must count as feasible.
         if least is not None and theta < least - _ROUNDING:
-            return Point(theta=theta, status=Status.INFEASIBLE, _labels=labels)
+            return Point(theta=theta, status=Status.INFEASIBLE, _data=data)
         if not self.points:
-            return Point(theta=theta, status=self.status, _labels=labels)
+            return Point(theta=theta, status=self.status, _data=data)
         after = max(bisect_right(self._known, theta, key=lambda point: point.theta), 1)
         left = self._known[after - 1]
         if theta <= left.theta or after == len(self._known):
@@ -152,7 +152,7 @@ class Curve(TradeOff):
             measure=self.decision.measure,
             confidence=self.decision.confidence,
             budget=self.decision.budget,
-            _labels=Labels.of(self._data),
+            _data=self._data,
         )
         if self.status is Status.UNBOUNDED:
             return replace(result, notices=(UNBOUNDED_NOTICE,))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from flexlp._core.problem.data import Names
+from flexlp._core.problem.data import Names, ProblemData
 from flexlp._core.results.explanation import (
     Bottleneck,
     BottleneckFamily,
@@ -14,19 +14,18 @@ from flexlp._core.results.explanation import (
     Growth,
     Limit,
 )
-from flexlp._core.results.plan import Labels
 from flexlp._core.wire.enums import SIDE
 from flexlp.v1 import result_pb2 as pb
 
 
-def write_explanation(explanation: Explanation, labels: Labels, message: pb.Explanation) -> None:
+def write_explanation(explanation: Explanation, data: ProblemData, message: pb.Explanation) -> None:
     def limits(given: Iterable[Limit], names: Names) -> list[pb.Limit]:
         return [pb.Limit(index=names.index(x.name), side=SIDE.number[x.side]) for x in given]
 
     message.SetInParent()
     for b in explanation.bottlenecks:
         message.bottlenecks.add(
-            row=(labels.variables if b.of_variable else labels.rows).index(b.name),
+            row=(data.variable_names if b.of_variable else data.row_names).index(b.name),
             side=SIDE.number[b.side],
             gain=b.gain,
             loss=b.loss,
@@ -40,12 +39,12 @@ def write_explanation(explanation: Explanation, labels: Labels, message: pb.Expl
             name=family.name, soft=family.soft, share=family.share, members=members
         )
     for growth in explanation.growth:
-        message.growth.add(variable=labels.variables.index(growth.name), rate=growth.rate)
+        message.growth.add(variable=data.variable_names.index(growth.name), rate=growth.rate)
     if conflict := explanation.conflict:
         message.conflict.CopyFrom(
             pb.Conflict(
-                rows=limits(conflict.rows, labels.rows),
-                bounds=limits(conflict.bounds, labels.variables),
+                rows=limits(conflict.rows, data.row_names),
+                bounds=limits(conflict.bounds, data.variable_names),
                 minimal=conflict.minimal,
                 tolerance_factor=conflict.tolerance_factor,
                 confidence=conflict.confidence,
@@ -55,7 +54,7 @@ def write_explanation(explanation: Explanation, labels: Labels, message: pb.Expl
         )
 
 
-def read_explanation(message: pb.Explanation, labels: Labels) -> Explanation:
+def read_explanation(message: pb.Explanation, data: ProblemData) -> Explanation:
     def limits(given: Iterable[pb.Limit], names: Names) -> tuple[Limit, ...]:
         return tuple(Limit(names.all[x.index], SIDE.member(x.side)) for x in given)
 
@@ -63,15 +62,15 @@ def read_explanation(message: pb.Explanation, labels: Labels) -> Explanation:
     if message.HasField("conflict"):
         found = message.conflict
         conflict = Conflict(
-            limits(found.rows, labels.rows),
-            limits(found.bounds, labels.variables),
+            limits(found.rows, data.row_names),
+            limits(found.bounds, data.variable_names),
             found.minimal,
             found.tolerance_factor if found.HasField("tolerance_factor") else None,
             found.confidence if found.HasField("confidence") else None,
             tuple(found.floors),
             tuple(found.goals),
         )
-    bottlenecks = tuple(_read_bottleneck(each, labels) for each in message.bottlenecks)
+    bottlenecks = tuple(_read_bottleneck(each, data) for each in message.bottlenecks)
     return Explanation(
         bottlenecks=bottlenecks,
         families=tuple(
@@ -79,12 +78,12 @@ def read_explanation(message: pb.Explanation, labels: Labels) -> Explanation:
             for f in message.families
         ),
         conflict=conflict,
-        growth=tuple(Growth(labels.variables.all[g.variable], g.rate) for g in message.growth),
+        growth=tuple(Growth(data.variable_names.all[g.variable], g.rate) for g in message.growth),
     )
 
 
-def _read_bottleneck(b: pb.Bottleneck, labels: Labels) -> Bottleneck:
+def _read_bottleneck(b: pb.Bottleneck, data: ProblemData) -> Bottleneck:
     kind, names = (
-        (BoundBottleneck, labels.variables) if b.of_variable else (Bottleneck, labels.rows)
+        (BoundBottleneck, data.variable_names) if b.of_variable else (Bottleneck, data.row_names)
     )
     return kind(names.all[b.row], SIDE.member(b.side), b.gain, b.loss, b.exact)

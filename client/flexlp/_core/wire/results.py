@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.results.plan import Labels, Plan, UndirectedPlan
+from flexlp._core.problem.data import ProblemData
+from flexlp._core.results.plan import Plan, UndirectedPlan
 from flexlp._core.results.result import (
     FrontPoint,
     ObjectiveRange,
@@ -72,7 +73,7 @@ def write_point(point: Point, message: pb.Point) -> None:
         message.objectives.extend(point.objectives)
 
 
-def read_point(message: pb.Point, labels: Labels) -> Point:
+def read_point(message: pb.Point, data: ProblemData) -> Point:
     pair: Any = tuple(message.objectives)
     return (partial(FrontPoint, objectives=pair) if pair else Point)(
         theta=message.theta,
@@ -80,7 +81,7 @@ def read_point(message: pb.Point, labels: Labels) -> Point:
         objective=optional(message, "objective"),
         slope=optional(message, "slope"),
         gap=optional(message, "gap"),
-        _labels=labels,
+        _data=data,
         _plan=_read_plan(message),
     )
 
@@ -124,14 +125,14 @@ def write_result(result: Result, message: pb.Result) -> None:
         if objective.range:
             entry.range_worst, entry.range_best = objective.range
     for row in result.payoff_table:
-        first = result._labels.objectives.index(row.objective)
+        first = result._data.objective_names.index(row.objective)
         message.payoff_table.add(theta=row.theta, objective=first, values=row.values)
     if result.explanation:
-        write_explanation(result.explanation, result._labels, message.explanation)
+        write_explanation(result.explanation, result._data, message.explanation)
 
 
-def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = ()) -> Result:
-    names, explanation = labels.objectives.all, optional(message, "explanation")
+def read_result(message: pb.Result, data: ProblemData, notices: tuple[str, ...] = ()) -> Result:
+    names, explanation = data.objective_names.all, optional(message, "explanation")
     return Result(
         status=STATUS.member(message.status),
         method=METHOD.member(message.method),
@@ -145,7 +146,7 @@ def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = (
             for row in message.payoff_table[:]
         ),
         gap=optional(message, "gap"),
-        explanation=None if explanation is None else read_explanation(explanation, labels),
+        explanation=None if explanation is None else read_explanation(explanation, data),
         engine=ENGINE.member(message.engine),
         solves=message.solves,
         seconds=message.seconds,
@@ -159,7 +160,7 @@ def read_result(message: pb.Result, labels: Labels, notices: tuple[str, ...] = (
         budget=optional(message, "budget"),
         reliability=optional(message, "reliability"),
         reliability_error=optional(message, "reliability_error"),
-        _labels=labels,
+        _data=data,
         _plan=_read_plan(message),
     )
 

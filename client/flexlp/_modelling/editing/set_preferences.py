@@ -56,7 +56,7 @@ def with_preferences(data: ProblemData, changes: Iterable[Edit]) -> tuple[Proble
     soft_goals, notices = np.array([o.is_soft for o in data.objectives], bool), []
     for particularity, chosen, given, place, kind in changes:
         parts, soft, names = (
-            (rows, data.fuzzy, data.row_names)
+            (rows, data.soft_rows, data.row_names)
             if kind == "of rows"
             else (goals, soft_goals, data.objective_names)
         )

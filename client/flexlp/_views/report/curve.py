@@ -73,7 +73,7 @@ def controls(curve: Curve) -> str:
 
 
 def curve_numbers(curve: Curve) -> dict[str, Any]:
-    data, (goal,) = curve.decision._labels.data, curve.decision.objectives
+    data, (goal,) = curve.decision._data, curve.decision.objectives
     points = with_bends(curve)
     zs = [point.objective or 0.0 for point in points]
     constant = data.objectives[0].constant

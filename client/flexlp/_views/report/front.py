@@ -27,7 +27,7 @@ def front_summary(front: Front) -> str:
     doubt = "The search did not finish. These plans hold, but there may be better ones, or others."
     return (
         f'<p class="lead">{text(lead)}</p>'
-        + paragraph(rows * bool(front.theta and front._end._labels.data.is_soft))
+        + paragraph(rows * bool(front.theta and front._end._data.is_soft))
         + f'<p class="caveat">{doubt}</p>' * (front.status is not Status.OPTIMAL)
     )
 

@@ -14,7 +14,7 @@ def gauges(result: Result) -> str:
     ends, drawn = ("Worst acceptable", "Goal"), []
     if baseline := automatic_end(result):
         ends = ("Least tolerance" if baseline.theta else "No tolerance", "All tolerance")
-    for goal, given in zip(result.objectives, result._labels.data.objectives, strict=True):
+    for goal, given in zip(result.objectives, result._data.objectives, strict=True):
         if goal.value is None:
             continue
         parts = [_gauge(goal, goal.value, given.maximize, ends), _strict_best(result, goal.name)]
@@ -45,7 +45,7 @@ def _gauge(goal: ObjectiveResult, value: float, maximize: bool, ends: tuple[str,
 
 
 def _strict_best(result: Result, name: str) -> str:
-    k = result._labels.objectives.index(name)
+    k = result._data.objective_names.index(name)
     for row in result.payoff_table:
         if row.theta == 0 and row.objective == name and not result.measure:
             best = f"the best{' found' * bool(result.gap)} is {amount(row.values[k])}"

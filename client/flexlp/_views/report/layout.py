@@ -160,7 +160,7 @@ def _sweep_picture(decision: Result, solved: Sequence[Point]) -> str:
         mark = f'<circle class="shown" cx="{x}" cy="{y}" r="7"/>'
     picture = chart(
         points,
-        tables.theta_meaning(decision._labels.data),
+        tables.theta_meaning(decision._data),
         decision.objectives[0].name,
         joined=False,
         marks=mark,

@@ -18,10 +18,10 @@ _CAUSES = 20
 
 
 def what_to_loosen(result: Result, goal: str = "this goal") -> str:
-    if result.satisfaction is None or not result._labels.data.is_soft:
+    if result.satisfaction is None or not result._data.is_soft:
         return ""
     if families := _soft_families(result):
-        tier, capacities = rated_tier(result), Capacities(result._labels.data)
+        tier, capacities = rated_tier(result), Capacities(result._data)
         listed = "".join(
             _entry(*family, capacities, tier) for family in list(families.items())[:_FAMILIES]
         )
@@ -85,7 +85,7 @@ def _worth(b: Bottleneck, tier: str) -> str:
 
 def _why_none(result: Result) -> str:
     if (result.satisfaction or 0.0) >= 1 - 1e-9 and has_goals(result):
-        if result._labels.data.has_fuzzy_numbers:
+        if result._data.has_fuzzy_numbers:
             return "Nothing, at this reading of the rough figures."
         return "Nothing: the plan is fully satisfying."
     if result.status is Status.TIME_LIMIT:
@@ -93,6 +93,6 @@ def _why_none(result: Result) -> str:
     if result.explanation is None:
         return "Not worked out. A solve with explain=True tells."
     if result.explanation.bottlenecks:
-        firm = "that can give no more" if result._labels.data.preferences else "with no tolerance"
+        firm = "that can give no more" if result._data.preferences else "with no tolerance"
         return f"Only limits {firm} hold the plan back. They are under “Rates”."
     return "Not known for this plan."

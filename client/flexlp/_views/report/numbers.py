@@ -25,7 +25,7 @@ _OUTWARD = np.array([[-1.0], [1.0]])  # of a lower side, and of an upper
 
 
 def embedded(answer: Result, numbers: dict[str, Any]) -> str:
-    shared = {"dust": SOLVER_DUST, "isRough": answer._labels.data.has_fuzzy_numbers}
+    shared = {"dust": SOLVER_DUST, "isRough": answer._data.has_fuzzy_numbers}
     content = json.dumps(shared | numbers, allow_nan=False, separators=(",", ":"))
     content = content.replace("<", "\\u003c")
     return f'<script id="numbers" type="application/json">{content}</script>'
@@ -43,7 +43,7 @@ def plan_numbers(end: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
     """For plans.js. The variables that change most come first."""
     if not plans[0].has_plan:
         return {}
-    values, names = np.array([plan.values for plan in plans]), end._labels.variables.all
+    values, names = np.array([plan.values for plan in plans]), end._data.variable_names.all
     order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
     limits = _Limits(end, plans)
     return {
@@ -86,7 +86,7 @@ class _Limits:
             [[rows.lower_tolerance, rows.upper_tolerance], data.variable_tolerances[:, soft]]
         )
         bounds = (bound_name(data.variable_names.all[j]) for j in soft.tolist())
-        self._labels = named([*data.row_names.all, *bounds])
+        self._captions = named([*data.row_names.all, *bounds])
 
     def soft(self) -> dict[str, Any]:
         """Each side that has a tolerance, and by how much each plan misses it."""
@@ -101,7 +101,7 @@ class _Limits:
         """The same for the rows' other sides. One side stands for both of an equality."""
         data, chosen = self._data, self._tolerances == 0
         chosen[:, len(data.lower) :] = False
-        equal = np.flatnonzero(data.equalities & ~data.fuzzy & ~has_fuzzy_figures(data))
+        equal = np.flatnonzero(data.equalities & ~data.soft_rows & ~has_fuzzy_figures(data))
         chosen[0, equal] = False
         misses = np.where(np.abs(self._misses) < SOLVER_DUST, 0.0, self._misses)  # packs smaller
         return self._sides(chosen, {i: {"isEqual": True} for i in equal.tolist()}, misses)
@@ -110,7 +110,7 @@ class _Limits:
         rows, sides = np.nonzero((chosen & np.isfinite(self._limits[0])).T)
         return {
             "sides": [
-                self._labels[i]
+                self._captions[i]
                 | {"sign": 2 * k - 1, "tolerance": self._tolerances[k, i], **extras.get(i, {})}
                 for i, k in zip(rows.tolist(), sides.tolist(), strict=True)
             ],

@@ -96,7 +96,7 @@ def automatic_end(result: Result) -> Baseline | None:
     """The far end of an automatic goal."""
     if len(result.objectives) != 1:
         return None
-    (given,), (goal,) = result._labels.data.objectives, result.objectives
+    (given,), (goal,) = result._data.objectives, result.objectives
     is_stated = (given.aspiration, given.tolerance, given.tolerance_percent) != (None,) * 3
     # With fuzzy numbers the ends of the goal may have been read at another confidence.
     if is_stated or result.measure or goal.membership is None:
@@ -134,12 +134,12 @@ def _shortfalls(result: Result) -> str:
 
 
 def _gain(result: Result, points: Sequence[Point]) -> str:
-    if not result._labels.data.is_soft:
+    if not result._data.is_soft:
         return f"{_against_goal(result)} No limit has a tolerance.".lstrip()
     baseline, least = baseline_of(result, points), result.theta_min
     forced = ""
     if least:
-        forced = forced_stretch(result._labels.data, least)
+        forced = forced_stretch(result._data, least)
         if result.gap:  # the least may be only the least that was found
             forced = "No plan was found that keeps every limit."
     elif any(p.theta == 0 and p.status is Status.INFEASIBLE for p in points):
@@ -160,7 +160,7 @@ def _gain(result: Result, points: Sequence[Point]) -> str:
 
 
 def _against_goal(result: Result) -> str:
-    objectives, z = result._labels.data.objectives, result.objective
+    objectives, z = result._data.objectives, result.objective
     if z is None or len(objectives) > 1 or (given := objectives[0]).aspiration is None:
         return ""
     change, goal = z - given.aspiration, f"the goal of {amount(given.aspiration)}"
@@ -173,7 +173,7 @@ def _against_goal(result: Result) -> str:
 def _standing(result: Result) -> str:
     if not has_goals(result) or result.satisfaction is None:
         return "The goal was not yet known, so the plan has no satisfaction."
-    if result._labels.data.has_fuzzy_numbers:
+    if result._data.has_fuzzy_numbers:
         return (
             f"Satisfaction is {percent(tidy(result.satisfaction))} at one reading of the rough "
             "figures. It may be less if they turn out otherwise."
@@ -181,7 +181,7 @@ def _standing(result: Result) -> str:
     if result.satisfaction >= 1 - 1e-9:
         return "Satisfaction is 100%: every goal and limit is met in full."
     rest = f"gives way by more than {percent(1 - result.satisfaction)} of its tolerance"
-    if is_bent(result._labels.data):
+    if is_bent(result._data):
         rest = "is less satisfied than that"
     return f"Satisfaction is {percent(tidy(result.satisfaction))}: no goal or limit {rest}."
 

@@ -55,6 +55,6 @@ def spread(front: Front, most: int) -> list[int]:
 
 
 def describe(front: Front) -> str:
-    view = FrontTable(front._end._labels.data, plans=False, everything=False)
+    view = FrontTable(front._end._data, plans=False, everything=False)
     lines = [view.line_for(k, front.points[k]) for k in spread(front, SHOWN)]
     return "\n".join([*lines, view.ending(front, len(front.points))])

@@ -130,7 +130,7 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
     distance = np.minimum(np.abs(activities - data.lower), np.abs(activities - data.upper))
     exceeded = memberships < 1 - 1e-9
     binding = distance <= 1e-9 * (1 + np.abs(activities))
-    order = np.lexsort((~data.fuzzy, data.lower == data.upper, ~binding, memberships.round(9)))
+    order = np.lexsort((~data.soft_rows, data.lower == data.upper, ~binding, memberships.round(9)))
     chosen, stated = order if everything else order[:SHOWN], preference_columns(data.preferences)
     shown = Capacities(data).stated(result)
     rows: list[list[Cell]] = [
@@ -176,7 +176,7 @@ def _bounds(result: Result, data: ProblemData, everything: bool) -> str:
 
 
 def _variables(result: Result, everything: bool) -> str:
-    values, names = result.values, result._labels.variables.all
+    values, names = result.values, result._data.variable_names.all
     nonzero = np.abs(values) >= SOLVER_DUST
     order = np.argsort(~nonzero, kind="stable")
     count = int(np.count_nonzero(nonzero))
@@ -195,7 +195,7 @@ def _prices(result: Result, data: ProblemData, everything: bool) -> str:
         return ""
     plan, names, count = result._require_plan(), data.variable_names.all, len(data.lower)
     signed = Capacities(data).prices(plan)
-    prices, soft = np.abs(signed), np.append(data.fuzzy, data.soft_bounds)
+    prices, soft = np.abs(signed), np.append(data.soft_rows, data.soft_bounds)
     unused = np.append(np.zeros(count, bool), (result.values == 0) & ~data.soft_bounds)
     equal = np.append(data.equalities, data.variable_lower == data.variable_upper)
     order = np.lexsort((-prices, equal, unused, ~soft))
@@ -239,7 +239,7 @@ def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool)
         if not result.has_plan:
             return None
         bounds = sum(result.variable_memberships.values())
-        return float(result.memberships[data.fuzzy].sum()) + bounds + goals
+        return float(result.memberships[data.soft_rows].sum()) + bounds + goals
 
     names = data.objective_names.all
     rows = [
@@ -257,7 +257,7 @@ def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool)
             for k, name in enumerate(names)
         ),
     ]
-    fuzzy, planned = np.flatnonzero(data.fuzzy), [r for r in results if r.has_plan]
+    fuzzy, planned = np.flatnonzero(data.soft_rows), [r for r in results if r.has_plan]
     hidden = ""
     if planned:
         if len(fuzzy) > SHOWN and not everything:  # the rows on which the methods differ most

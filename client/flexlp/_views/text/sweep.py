@@ -20,7 +20,7 @@ class SweepTable:
     """θ, z, the slope, and the activity of each fuzzy row: the resource actually used."""
 
     def __init__(self, data: ProblemData, plans: bool, everything: bool) -> None:
-        rows = np.argsort(~data.fuzzy, kind="stable").tolist() if plans else []
+        rows = np.argsort(~data.soft_rows, kind="stable").tolist() if plans else []
         names = ("theta", *data.objective_names.all[:1], "slope")
         header = [figure(name) for name in (*names, *(data.row_names.all[i] for i in rows))]
         widths = [max(width_of(title), _WIDTH) for title in header]

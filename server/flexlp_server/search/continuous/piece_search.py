@@ -78,5 +78,5 @@ def _on_the_whole(model: Model, point: Point, theta: float, width: float) -> Poi
     try:
         plan = point._plan and Audit(model).plan(point.values, theta)
     except NumericalFailure:
-        return Point(theta=theta, status=Status.NUMERICAL_FAILURE, _labels=model.labels)
+        return Point(theta=theta, status=Status.NUMERICAL_FAILURE, _data=model.data)
     return replace(point, theta=theta, slope=point.slope and point.slope / width, _plan=plan)

@@ -20,8 +20,6 @@ from flexlp_server.thresholds import LAST_DIGITS, SAME_LEVEL
 
 
 class ProgramSearch(Search):
-    is_convex = True
-
     def __init__(self, record: Record, effort: Effort, plain: bool = False) -> None:
         super().__init__(record, effort, plain)
         self._tightest: Region | None = None

@@ -66,7 +66,7 @@ class Settler:
         still[free] = np.abs(move) < SOLVE_NOISE
         move[still[free]] = 0.0
         constant = np.abs(matrix.dot(move)) <= SOLVE_NOISE * matrix.absolute.dot(np.abs(move))
-        return plans.holding(plans.plan, still, constant & plans.rows.fuzzy)
+        return plans.holding(plans.plan, still, constant & plans.rows.soft)
 
     @staticmethod
     def independent_groups(plans: Region) -> Ints:

@@ -84,7 +84,7 @@ class Sweeper:
             status = Status.INFEASIBLE if self._is_below_theta_min(theta) else Status.UNBOUNDED
         except NumericalFailure:
             status = Status.NUMERICAL_FAILURE
-        return Point(theta=theta, status=status, _labels=self._walk.model.labels)
+        return Point(theta=theta, status=status, _data=self._walk.model.data)
 
     def checked(self, tangent: Tangent, theta: float, slope: float) -> Point:
         return self._optimal(theta, self._audit.plan(tangent.x, tangent.theta), slope)
@@ -140,6 +140,6 @@ class Sweeper:
             status=Status.OPTIMAL,
             objective=model.stated(0, model.z(0, plan.values)),
             slope=model.signs[0] * model.units[0] * slope + 0.0,
-            _labels=model.labels,
+            _data=model.data,
             _plan=plan if self._plans else None,
         )

@@ -29,8 +29,6 @@ from flexlp_server.thresholds import KEPT_OBJECTIVE, PROVED_LEVEL, SAME_LEVEL
 
 
 class IntegerSearch(Search):
-    is_convex = False
-
     def __init__(
         self, record: Record, effort: Effort, plain: bool = False, close_enough: float = 0.0
     ) -> None:

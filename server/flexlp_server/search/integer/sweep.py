@@ -47,17 +47,17 @@ def _point(search: Search, theta: float, plans: bool) -> Point:
         except OutOfTime:
             search.close()
             if (known := record.best_at(theta)) is None:
-                return Point(theta=theta, status=Status.TIME_LIMIT, _labels=model.labels)
+                return Point(theta=theta, status=Status.TIME_LIMIT, _data=model.data)
             z, bound = float(known.z[0]), record.z_bound(theta * (not model.is_crisp))
             status, x, gap = Status.TIME_LIMIT, known.x, (z - bound) / max(abs(z), 1.0)
         plan = Audit(model).plan(x, theta)
     except (Infeasible, Unbounded, NumericalFailure) as verdict:
-        return Point(theta=theta, status=_STATUS[type(verdict)], _labels=model.labels)
+        return Point(theta=theta, status=_STATUS[type(verdict)], _data=model.data)
     return Point(
         theta=theta,
         status=status,
         objective=model.stated(0, model.z(0, x)),
         gap=gap,
-        _labels=model.labels,
+        _data=model.data,
         _plan=plan if plans else None,
     )

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Collection
 
 from flexlp._core.errors import BusyError, CancelledError, Error, UnavailableError
-from flexlp_server.service.admission.budget import Budget
+from flexlp_server.service.admission.allowance import MemoryAllowance
 from flexlp_server.service.admission.pool import WORKER_BYTES, Pool, Worker
 
 POLL = 0.02
@@ -54,9 +54,11 @@ class Ticket:
 
 
 class Gate:
-    def __init__(self, budget: Budget, queue: int, max_streams: int, first: Worker) -> None:
-        self.budget, self.workers, self._max_streams = budget, budget.workers, max_streams
-        self.pool = Pool(budget.room, self.workers, first)
+    def __init__(
+        self, allowance: MemoryAllowance, queue: int, max_streams: int, first: Worker
+    ) -> None:
+        self.allowance, self.workers, self._max_streams = allowance, allowance.workers, max_streams
+        self.pool = Pool(allowance.room, self.workers, first)
         self._places, self._lock = self.workers + queue, threading.Lock()
         # Dictionaries keep the order of arrival.
         self._admitted: dict[Ticket, None] = {}
@@ -171,7 +173,7 @@ class Gate:
             self.measure()
         with self._lock:
             now, express = time.monotonic(), self._express
-            self.budget.enforce(self.pool)
+            self.allowance.enforce(self.pool)
             self.pool.tidy(now)
             if self._waiting:
                 self._reclaim(now)
@@ -188,7 +190,7 @@ class Gate:
         """Look at each process's memory. Returns the workers."""
         with self._lock:
             workers = self.pool.workers
-        self.budget.measure(workers)
+        self.allowance.measure(workers)
         return workers
 
     def drain(self, seconds: float, hurry: threading.Event) -> int:

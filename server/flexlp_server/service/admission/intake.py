@@ -45,14 +45,14 @@ class Intake:
 
     def tick(self) -> None:
         """While too much is arriving, cut off all but one, and that one if it has no room."""
-        now, budget, pool = time.monotonic(), self._gate.budget, self._gate.pool
-        if (self._has_received or budget.in_transit(pool)) and now > self._next_trim:
+        now, allowance, pool = time.monotonic(), self._gate.allowance, self._gate.pool
+        if (self._has_received or allowance.in_transit(pool)) and now > self._next_trim:
             self._has_received = False
             give_back_memory()
             self._next_trim = now + _TRIM_SECONDS
             self._gate.measure()
         slow = [(t, o) for t, o in list(self._receiving.items()) if t.idle_for(now) > POLL]
-        arriving, largest = budget.in_transit(pool), budget.largest_message
+        arriving, largest = allowance.in_transit(pool), allowance.largest_message
         if not slow or arriving <= largest:
             return
         free = max(pool.room - pool.messages - sum(w.charge for w in self._gate.measure()), 0)

@@ -57,7 +57,7 @@ class Group:
             try:
                 sizes = sizes_of(item, self._limits, "flexlp.v1.SolveRequest", self._added)
                 self._sizes[index] = sizes
-                require_possible(sizes.need + self._held, call.gate.budget.most_for_one)
+                require_possible(sizes.need + self._held, call.gate.allowance.most_for_one)
                 self._left.append(index)
             except Error as refusal:
                 self._fail(index, refusal)

@@ -105,7 +105,7 @@ class Handlers:
         rpc, ticket = call.record["rpc"], call.ticket
         sizes = sizes_of(memoryview(encoded), self._limits, f"flexlp.v1.{rpc}Request")
         call.record.update(sizes.counts)
-        require_possible(sizes.need + len(encoded), self._gate.budget.most_for_one)
+        require_possible(sizes.need + len(encoded), self._gate.allowance.most_for_one)
         self._gate.hold(ticket, len(encoded))
         ticket.need, ticket.tiny = sizes.need, sizes.is_tiny and not ticket.streaming
         order = {"rpc": rpc, "limits": self._limits}

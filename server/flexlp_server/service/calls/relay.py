@@ -143,7 +143,7 @@ class Relay:
             "crashes": checkpoint.crashes,
             "overdue": checkpoint.left <= 0,
             "need": call.ticket.need,
-            "most_need": call.gate.budget.most_for_one - call.ticket.held,
+            "most_need": call.gate.allowance.most_for_one - call.ticket.held,
         }
 
     def _lost(self, worker: Worker) -> None:

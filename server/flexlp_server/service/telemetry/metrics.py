@@ -22,7 +22,7 @@ class _Readings(Collector):
 
     def collect(self) -> Iterator[Metric]:
         workers = self._gate.measure()
-        memory = self._gate.budget.own + sum(worker.resident for worker in workers)
+        memory = self._gate.allowance.own + sum(worker.resident for worker in workers)
         yield GaugeMetricFamily("flexlp_memory_bytes", "Of the server and its workers", memory)
         yield GaugeMetricFamily("flexlp_children", "Worker processes, busy or not", len(workers))
         dropped = self._writer.dropped
@@ -47,7 +47,7 @@ class Metrics:
         Gauge("flexlp_queue_length", "Calls waiting for a solver").set_function(gate.waiting)
         Gauge("flexlp_open_streams", "Open sweeps, curves and batches").set_function(gate.streams)
         self._failed_items = Counter("flexlp_failed_items", "Batch items with an error", ["reason"])
-        Gauge("flexlp_memory_budget_bytes", "--max-memory-bytes").set(gate.budget.total)
+        Gauge("flexlp_memory_budget_bytes", "--max-memory-bytes").set(gate.allowance.total)
         if expiry is not None:
             Gauge(
                 "flexlp_certificate_expiry_seconds", "When it expires, as Unix time"

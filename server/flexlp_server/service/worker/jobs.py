@@ -23,13 +23,13 @@ from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server.answers import (
     DECISION,
+    BatchMemory,
     Ending,
     FrontAsked,
     Kept,
     ReliabilitySearch,
     Request,
     Run,
-    Scenarios,
     confidence_sweep,
     is_stackable,
     least_changes,
@@ -38,7 +38,7 @@ from flexlp_server.answers import (
 from flexlp_server.service.admission.sizing import Sizes, not_a_message, require_within
 from flexlp_server.service.frames import Note
 from flexlp_server.service.worker.progress import News
-from flexlp_server.service.worker.requests import choices_of, problem_of, terms_of, true_sizes
+from flexlp_server.service.worker.requests import choices_of, options_of, problem_of, true_sizes
 
 _WORTH_STACKING = 3  # problems
 
@@ -77,10 +77,10 @@ class Job:
             self.earlier_seconds = max(self.earlier_seconds, run.time_limit)
         run.charge(0, self.earlier_seconds, run.last_engine)
         self._data = read_problem(problem)
-        self._terms = terms_of(options, len(self._data.integer), order)
-        if self._terms.reliability is not None and not isinstance(self, SolveJob):
+        self._options = options_of(options, len(self._data.integer), order)
+        if self._options.reliability is not None and not isinstance(self, SolveJob):
             raise InvalidInputError("options.reliability: only a solve takes it")
-        self._options: bytes = options.SerializeToString()
+        self._encoded_options: bytes = options.SerializeToString()
 
     def _read(self, request: Any) -> None:
         """Keep what the request asks beside its problem."""
@@ -126,7 +126,7 @@ class Job:
         return {"method": self._choices.method.value, "outcome": outcome, "points": self.points}
 
     def _request(self) -> Request:
-        return self._watch(Request(self._data, self._terms, self._choices, self.run, self._warm))
+        return self._watch(Request(self._data, self._options, self._choices, self.run, self._warm))
 
     def _watch(self, request: Request) -> Request:
         self._current = request
@@ -173,7 +173,7 @@ class SolveJob(Job):
     @staticmethod
     def solve_stacked(jobs: Sequence[SolveJob], run: Run) -> None:
         """Find at once the answers of those that allow it. The others are left as they were."""
-        jobs = [job for job in jobs if is_stackable(job._data, job._terms, job._choices)]
+        jobs = [job for job in jobs if is_stackable(job._data, job._options, job._choices)]
         if len(jobs) < _WORTH_STACKING:
             return
         run.time_limit = min(run.time_limit, *(job.run.time_limit for job in jobs))
@@ -185,9 +185,9 @@ class SolveJob(Job):
                 job.run.charge(result.solves, result.seconds, result.engine)
         jobs[0].run.unproved += run.unproved
 
-    def start_from(self, scenarios: Scenarios) -> None:
+    def start_from(self, memory: BatchMemory) -> None:
         if not self._found:
-            self._warm = scenarios.warm_for(self._data, self._options)
+            self._warm = memory.warm_for(self._data, self._encoded_options)
 
     def _read(self, request: pb.SolveRequest) -> None:
         self._choices = choices_of(request)
@@ -198,8 +198,8 @@ class SolveJob(Job):
         yield response
 
     def _solved(self) -> Result:
-        asked = (self._data, self._terms, self._choices, self.run)
-        self._current = ReliabilitySearch(*asked) if self._terms.reliability else self._request()
+        asked = (self._data, self._options, self._choices, self.run)
+        self._current = ReliabilitySearch(*asked) if self._options.reliability else self._request()
         result = self._current.solve()
         self.run.pause()  # so that the log and the result state the same time
         return replace(result, seconds=self.run.seconds)
@@ -288,7 +288,7 @@ class ConfidenceJob(Job):
         return pb.SweepConfidenceRequest(skip=self._skip + self.points).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        asked = (self._data, self._terms, self._choices)
+        asked = (self._data, self._options, self._choices)
         for result in confidence_sweep(*asked, self._levels, self.run, self._watch):
             self.points += 1
             response = pb.SweepConfidenceResponse(last=self.points == len(self._levels))
@@ -305,7 +305,7 @@ class RepairJob(Job):
     def responses(self) -> Iterator[Message]:
         count = len(self._data.lower)
         rows = row_indices("rows", self._rows, count) if len(self._rows) else np.arange(count)
-        self.outcome, changes, notices = least_changes(self._data, rows, self._terms, self.run)
+        self.outcome, changes, notices = least_changes(self._data, rows, self._options, self.run)
         found = result_pb2.Repair(status=STATUS.number[self.outcome], notices=notices)
         for row, side, amount in changes:
             found.changes.add(row=row, side=SIDE.number[side], amount=amount)

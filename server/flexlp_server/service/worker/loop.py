@@ -20,7 +20,7 @@ import numpy as np
 from flexlp._core.errors import CancelledError, DeadlineExceededError
 from flexlp._core.wire.fields import delimited
 from flexlp.v1 import service_pb2 as pb
-from flexlp_server.answers import Cancelled, OutOfTime, Run, Scenarios
+from flexlp_server.answers import BatchMemory, Cancelled, OutOfTime, Run
 from flexlp_server.service import frames
 from flexlp_server.service.admission.sizing import Sizes, require_possible, require_within
 from flexlp_server.service.frames import Note
@@ -92,7 +92,7 @@ class Loop:
         self._reading, self._streaming = threading.Lock(), threading.Event()
         self._order: Order | None = None
         self._next: Order | None = None
-        self._scenarios: Scenarios | None = None
+        self._memory: BatchMemory | None = None
 
     def serve(self) -> None:
         threading.Thread(target=self._listen, daemon=True).start()
@@ -103,7 +103,7 @@ class Loop:
                 self._order = order = self._next or self._read_order()
                 self._next = None
             if order.note["rpc"] == "forget":
-                self._order = self._scenarios = None
+                self._order = self._memory = None
                 continue
             if order.room:
                 self._streaming.set()
@@ -157,7 +157,7 @@ class Loop:
         if order.note["rpc"] == "items":
             self._items(order)
             return {}, []
-        self._scenarios = None
+        self._memory = None
         try:
             for response in self._responses(order):
                 assert order.job
@@ -226,22 +226,22 @@ class Loop:
         ahead = _stacked(order, admit) if order.note["tiny"] else {}
         give_way_at = time.monotonic() + _SLICE
         for position, request in enumerate(order.items()):
-            if not self._scenarios or self._scenarios.owner != order.note["owner"]:
-                self._scenarios = Scenarios(order.note["owner"])
+            if not self._memory or self._memory.owner != order.note["owner"]:
+                self._memory = BatchMemory(order.note["owner"])
             job = ahead.pop(position, None)
             order.run = run = job.run if job else Run()
             run.cancelled = order.cancelled
             try:
                 order.job = job = job or SolveJob(request, order.note, run, admit)
-                job.start_from(self._scenarios)
+                job.start_from(self._memory)
                 run.resume()
                 # An outcome has its result in the same field as a SolveResponse.
                 (outcome,) = (response.SerializeToString() for response in job.responses())
                 outcome = delimited(pb.SolveManyResponse.OUTCOMES_FIELD_NUMBER, outcome)
                 item = {"tally": order.tally()}
-                self._scenarios.learn(item["tally"]["outcome"] == "optimal")
+                self._memory.learn(item["tally"]["outcome"] == "optimal")
             except Exception as failure:
-                self._scenarios, outcome = None, b""
+                self._memory, outcome = None, b""
                 item = {"tally": order.tally(), "failure": _described(failure, order)}
             with self._writing:
                 order.job = None

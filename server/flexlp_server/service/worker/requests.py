@@ -16,7 +16,7 @@ from flexlp._core.wire.packed import INDEX, Unpacker
 from flexlp._core.wire.results import optional
 from flexlp.v1 import problem_pb2
 from flexlp.v1 import service_pb2 as pb
-from flexlp_server.answers import MOST_KEPT, NOTHING_KEPT, Choices, Kept, Terms
+from flexlp_server.answers import MOST_KEPT, NOTHING_KEPT, Choices, Kept, Options
 from flexlp_server.service.admission.sizing import Sizes
 from flexlp_server.service.frames import Note
 
@@ -93,7 +93,7 @@ def _pieces(given: problem_pb2.Preferences) -> int:
     return int(points.take(Unpacker(given).array("shape_numbers", INDEX), mode="clip").sum())
 
 
-def terms_of(options: pb.SolverOptions, variables: int, order: Note) -> Terms:
+def options_of(options: pb.SolverOptions, variables: int, order: Note) -> Options:
     confidence = optional(options, "confidence")
     if confidence is not None:
         if options.confidence_max_min:
@@ -111,7 +111,7 @@ def terms_of(options: pb.SolverOptions, variables: int, order: Note) -> Terms:
             read_start(p, "options.resume.plans", variables) for p in resume.plans[-MOST_KEPT:]
         )
         kept = Kept(list(plans), resume.has_goal)
-    return Terms(
+    return Options(
         relax_integers=options.relax_integers,
         measure=MEASURE.member(options.measure) if options.measure else None,
         confidence=MAX_MIN if options.confidence_max_min else confidence,

@@ -1,4 +1,4 @@
-"""From what a method found, or the reason it found nothing, back to the user's terms."""
+"""From what a method found, or the reason it found nothing, back to the user's options."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ from flexlp_server.thresholds import SAME_SATISFACTION
 NO_OPTIMUM = (Infeasible, GoalOutOfReach, Unbounded, OutOfTime, NumericalFailure)
 
 
-class Report:
+class Statement:
     def __init__(self, search: Search, method: Method) -> None:
         self._search, self._model, self._method = search, search.model, method
         self._merit = search.record.merit
@@ -54,7 +54,7 @@ class Report:
             search.prove(result.values, 1 - result.satisfaction)
         if (rows := search.sensitive_rows(region)) is None:
             return result
-        names = dict.fromkeys(self._model.labels.rows.all[i] for i in rows.tolist())
+        names = dict.fromkeys(self._model.data.row_names.all[i] for i in rows.tolist())
         notice = SENSITIVE_NOTICE.format(listed([name for name in names if name != HELPER]))
         return replace(result, sensitive=True, notices=(notice, *result.notices))
 
@@ -153,7 +153,7 @@ class Report:
         figures: Sequence[dict[str, Any]] = (),
         **fields: Any,
     ) -> Result:
-        model, run, names = self._model, self._search.run, self._model.labels.objectives.all
+        model, run, names = self._model, self._search.run, self._model.data.objective_names.all
         objectives, notices, theta_min = [], list(notices), self._search.theta_min
         for k, name in enumerate(names):
             aspiration, tolerance = model.objectives[k].aspiration, model.objectives[k].tolerance
@@ -192,7 +192,7 @@ class Report:
             engine=run.last_engine,
             solves=run.solves,
             seconds=run.seconds,
-            _labels=model.labels,
+            _data=model.data,
             **fields,
         )
 

@@ -17,7 +17,7 @@ _MESSAGES_PER_BUDGET = 12  # a solve needs over twenty times its message, so no 
 _COPIES = 2  # of a message, which gRPC makes as it hands it over
 
 
-class Budget:
+class MemoryAllowance:
     def __init__(self, settings: Settings) -> None:
         self.total = settings.max_memory_bytes
         self.largest_message = min(settings.max_message_bytes, self.total // _MESSAGES_PER_BUDGET)

@@ -10,7 +10,7 @@ from flexlp_server.search.continuous.warm import Warm
 _MOST_NONZEROS = 200_000  # beyond which several loaded copies would outgrow the memory granted
 
 
-class Scenarios:
+class BatchMemory:
     def __init__(self, owner: str) -> None:
         self.owner = owner
         self._matrix: tuple[object, ...] | None = None
