@@ -10,7 +10,8 @@ import flexlp
 from flexlp._core.figures.reading import Reading
 from flexlp._core.problem.data import Names, ProblemData
 from flexlp._modelling.builder import Builder
-from flexlp_server.fuzzy_numbers.transformation import ordinary
+from flexlp_server.reductions.chain import Chain
+from flexlp_server.reductions.link import Setting
 from harness import Rivals, differs, race, server, show
 from models import MID_SIZE, netlib
 
@@ -30,8 +31,7 @@ def confidences() -> None:
         for name in MID_SIZE:
             fuzzy = flexlp.Problem.from_arrays(**netlib(f"netlib/{name}.mps.gz", "inequalities"))
             fuzzy.spread_coefficients("5%")
-            reading = Reading(fuzzy._data, flexlp.Measure.EXPECTED_INTERVAL, 0.7)
-            crisp = flexlp.Problem._of(Builder(_unnamed(ordinary(reading))))
+            crisp = flexlp.Problem._of(Builder(Chain(fuzzy._data, Setting(confidence=0.7)).plain))
             rivals: Rivals = {
                 "fuzzy": partial(client.solve, fuzzy, confidence=0.7),
                 "crisp": partial(client.solve, crisp),

@@ -14,8 +14,8 @@ import numpy as np
 import flexlp
 import peers
 from flexlp_server.answers import DECISION
-from flexlp_server.answers.prices import with_prices
-from flexlp_server.answers.solve import solve
+from flexlp_server.answers.trial.prices import with_prices
+from flexlp_server.answers.trial.solve import solve
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.run import Run
 from flexlp_server.model.model import Model

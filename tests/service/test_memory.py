@@ -117,14 +117,14 @@ def test_what_does_not_fit_now_is_busy():
 
 GREEDY = """
 import time
-from flexlp_server.answers import request
-def solve(study, choices, usual=request.solve):
+from flexlp_server.answers.trial import trial
+def solve(search, choices, reduce, usual=trial.solve):
     hoard = []
     while choices.explain and len(hoard) < 150:
         hoard.append(b"x" * 10_000_000)
         time.sleep(0.01)
-    return usual(study, choices)
-request.solve = solve
+    return usual(search, choices, reduce)
+trial.solve = solve
 """
 
 

@@ -73,7 +73,7 @@ def test_one_line_per_call_and_no_problem_data():
 def test_an_internal_error_gives_a_request_id_and_no_traceback(tmp_path):
     """Only a patch can make the server fail."""
     patch = (
-        "from flexlp_server.answers import request as q; q.solve = lambda *_: {}['confidential']"
+        "from flexlp_server.answers import OnePlan as q; q.answer = lambda *_: {}['confidential']"
     )
     with (
         Server(env=patched_workers(tmp_path, patch)) as server,

@@ -282,26 +282,16 @@ def repair(options: Namespace) -> int:
 def compare(options: Namespace) -> int:
     with _client(options) as client:
         problem = read_problem(options)
-        whole = problem._data.integer.any() and not options.relax_integers
-        methods = [*_COMPARED, *_SCORED * (problem._data.is_weighted or options.gamma is not None)]
-        if options.confidence == MAX_MIN:
-            methods = [m for m in methods if m not in (Method.ADDITIVE, *_SCORED)]
-        results: list[Result] = []
-        left_out = []
-        if whole:
-            methods.remove(Method.LEXIMIN)
-            left_out.append("leximin is left out: it does not take integer variables.")
-        for method in methods:
-            ranged = method is Method.ZIMMERMANN and bool(problem._data.objectives)
+        data, given = problem._data, _call_options(options)
+        results, left_out = list[Result](), list[str]()
+        for method in (*_COMPARED, *_SCORED * (data.is_weighted or options.gamma is not None)):
+            ranged = method is Method.ZIMMERMANN and bool(data.objectives)
             try:
-                results.append(
-                    client.solve(problem, method, objective_range=ranged, **_call_options(options))
-                )
+                results.append(client.solve(problem, method, objective_range=ranged, **given))
             except InvalidInputError as refusal:
-                # Once one method has taken the problem, it is the method that is refused.
-                if not (results and problem._data.has_preferences):
+                if not results:  # once one method has taken the problem, it is the method's fault
                     raise
-                left_out.append(f"{method} is left out: {refusal}")
+                left_out.append(f"{method} is left out: {str(refusal).partition(': ')[2]}")
     if options.json:
         print(_json({result.method: result.to_dict() for result in results}))
     else:

@@ -31,8 +31,9 @@ class Capacities:
         self._data, self.is_capacity = data, np.zeros(len(data.lower), bool)
         self._entries = np.zeros(len(data.lower), int)
         if data.integer.any():
-            self.is_capacity = switched_rows(data) & ~has_fuzzy_figures(data)
+            self.is_capacity = switched_rows(data)
             self.is_capacity[list(data.capacities)] = True
+            self.is_capacity &= ~has_fuzzy_figures(data)
             self._entries = switch_entries(data)
         self.signs = np.where(self.is_capacity & np.isinf(data.upper), -1, 1)
         """-1 for each row that is shown the other way round."""

@@ -1,12 +1,14 @@
 """The worker's one door: a problem and options in, results and progress out."""
 
 from flexlp_server.answers.batch_memory import BatchMemory
-from flexlp_server.answers.confidences import confidence_sweep
-from flexlp_server.answers.front import FrontAsked
 from flexlp_server.answers.options import DECISION, MOST_KEPT, NOTHING_KEPT, Choices, Kept, Options
-from flexlp_server.answers.reliability import ReliabilitySearch
-from flexlp_server.answers.repair import least_changes
-from flexlp_server.answers.request import Ending, Request
+from flexlp_server.answers.questions.confidences import ConfidenceSweep
+from flexlp_server.answers.questions.front import Front, FrontAsked
+from flexlp_server.answers.questions.one_plan import OnePlan
+from flexlp_server.answers.questions.question import Asked, Ending, Question
+from flexlp_server.answers.questions.reliability import ReliablePlan
+from flexlp_server.answers.questions.repair import Repair
+from flexlp_server.answers.questions.trade_off import Curve, Sweep
 from flexlp_server.answers.stacked import is_stackable, solve_stacked
 from flexlp_server.lp.program import Cancelled, OutOfTime
 from flexlp_server.lp.run import Run
@@ -15,19 +17,24 @@ __all__ = [
     "DECISION",
     "MOST_KEPT",
     "NOTHING_KEPT",
+    "Asked",
     "BatchMemory",
     "Cancelled",
     "Choices",
+    "ConfidenceSweep",
+    "Curve",
     "Ending",
+    "Front",
     "FrontAsked",
     "Kept",
+    "OnePlan",
     "Options",
     "OutOfTime",
-    "ReliabilitySearch",
-    "Request",
+    "Question",
+    "ReliablePlan",
+    "Repair",
     "Run",
-    "confidence_sweep",
+    "Sweep",
     "is_stackable",
-    "least_changes",
     "solve_stacked",
 ]

@@ -11,6 +11,7 @@ from flexlp._core.figures.reading import Reading
 from flexlp._core.lazy import lazy
 from flexlp._core.problem.data import Floats, ProblemData
 from flexlp_server.methods import Definition, definition
+from flexlp_server.reductions.link import Setting
 
 
 class Kept(NamedTuple):
@@ -18,18 +19,18 @@ class Kept(NamedTuple):
 
     plans: Sequence[Floats] = ()
     has_goal: bool = False
+    caution: float | None = None
+    """Of a reliability: the setting that gave its plan."""
 
 
 NOTHING_KEPT, MOST_KEPT = Kept(), 64
 
 
 @dataclass(frozen=True)
-class Options:
+class Options(Setting):
     """How the problem is to be taken and solved. None is the default."""
 
     relax_integers: bool = False
-    measure: Measure | None = None
-    confidence: float | str | None = None
     engine: Engine = Engine.AUTO
     gap: float = 0.0
     satisfaction_gap: float = 0.0
@@ -38,19 +39,9 @@ class Options:
     resumed: Kept = NOTHING_KEPT
     crashes: int = 0
     """How often an engine has ended its process on this request."""
-    budget: float | None = None
     reliability: float | None = None
     reads_quantile: bool = True
     """The caller can be told of that measure without having asked for it."""
-
-    @property
-    def reads_fuzzy_numbers(self) -> bool:
-        return (self.measure, self.confidence, self.budget, self.reliability) != (None,) * 4
-
-    def reading(self, data: ProblemData) -> Reading:
-        """At the default confidence, where no number is given."""
-        level = 0.5 if self.confidence in (None, MAX_MIN) else float(self.confidence or 0.0)
-        return Reading(data, self.measure or Measure.EXPECTED_INTERVAL, level, self.budget)
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,20 @@ solved alone.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import fields
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from flexlp._core.enums import Engine, Method, Status
-from flexlp._core.problem.data import Bools, Floats, ProblemData
+from flexlp._core.problem.data import Bools, Floats, ObjectiveData, ProblemData
 from flexlp._core.problem.goal import JUST_MET, Ends, Goal, complete_goal
+from flexlp._core.problem.preferences import Preference
 from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp_server.answers.options import Choices, Options
-from flexlp_server.answers.statement import NO_OPTIMUM
+from flexlp_server.answers.trial.statement import NO_OPTIMUM
 from flexlp_server.explain.prices import priced
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.run import Run
@@ -33,20 +35,38 @@ from flexlp_server.thresholds import (
 )
 
 _MOST_NEWTON_STEPS = 8
+_PLAIN = (float, str, Preference)  # whose equals are not always one object
+_KNOWN: dict[type, set[str]] = {
+    Choices: {"efficient", "gamma"},
+    Options: {"engine", "relax_integers", "gap", "satisfaction_gap", "crashes", "reads_quantile"},
+    ProblemData: {
+        *("variable_names", "variable_lower", "variable_upper", "integer", "objectives"),
+        *("row_names", "row_starts", "columns", "coefficients", "weights", "origins"),
+        *("lower", "upper", "lower_tolerance", "upper_tolerance"),
+    },
+    ObjectiveData: {
+        *("maximize", "coefficients", "constant", "name"),
+        *("aspiration", "tolerance", "tolerance_percent"),
+    },
+}
+"""Every other field must be at its default, so that a new feature is never ignored here."""
+_DEFAULTS = {
+    kind: [(f.name, f.default) for f in fields(kind) if f.name not in known]
+    for kind, known in _KNOWN.items()
+}
 
 
 def is_stackable(data: ProblemData, options: Options, choices: Choices) -> bool:
+    for part in (choices, options, data, *data.objectives):
+        for name, default in _DEFAULTS[type(part)]:
+            value = getattr(part, name)
+            if value is not default and not (isinstance(value, _PLAIN) and value == default):
+                return False
     return (
-        choices.method is Method.IMPROVED
-        and not (choices.explain or choices.objective_range)
-        and options.engine is not Engine.HIGHS
-        and options.start is None
-        and not options.resumed.plans
-        and not options.reads_fuzzy_numbers
+        options.engine is not Engine.HIGHS
         and len(data.objectives) == 1
         and len(data.columns) > 0
-        and not (data.has_soft_limits or data.has_preferences or data.has_crossed_sides)
-        and not (data.has_fuzzy_numbers or data.is_weighted or np.count_nonzero(data.integer))
+        and not (data.has_crossed_sides or data.is_weighted or np.count_nonzero(data.integer))
     )
 
 

@@ -1,7 +1,8 @@
-"""Which rows hold λ* down: the duals of the program that minimises θ over rows and goals.
+"""Which limits hold λ* down: the duals of the program that minimises θ over rows and goals.
 
-At a degenerate optimum a dual is only some rate between the gain from loosening a row and the
-loss from tightening it. Those two are then found by moving the row a little each way.
+At a degenerate optimum a dual is only some rate between the gain from loosening a limit and the
+loss from tightening it. Those two are then found by moving it a little each way, with every row
+that stems from it.
 """
 
 from __future__ import annotations
@@ -10,21 +11,23 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from flexlp._core.enums import Side
+from flexlp._core.problem.data import Floats
 from flexlp._core.problem.family_names import family_of_each
 from flexlp._core.problem.goal import Goal
-from flexlp._core.results.explanation import Bottleneck, BottleneckFamily, Explanation
+from flexlp._core.results.explanation import Bottleneck, BottleneckFamily, BoundBottleneck, Explanation
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.lp.solver import Solver
-from flexlp_server.model.model import HELPER, Model
+from flexlp_server.model.model import Model
 from flexlp_server.model.programs import with_level_columns
-from flexlp_server.model.rows import Rows
 from flexlp_server.model.stages import Stage
+from flexlp_server.reductions.origin import NOBODY
 from flexlp_server.thresholds import (
     RATE_LEAST_STEP,
     RATE_STEP,
@@ -40,34 +43,36 @@ from flexlp_server.thresholds import (
 )
 
 _MOST_PROBED = 20
+_SIDES = (Side.LOWER, Side.UPPER)
 
 
-def bottlenecks(stage: Stage, stated: Rows, effort: Effort) -> Explanation:
-    """`stated` tells which rows are soft, though the stage may hold them at a floor."""
+def bottlenecks(stage: Stage, x: Floats, effort: Effort) -> Explanation:
     model, goals, theta = stage
-    rates = _Rates(model, effort, goals)
+    origin, rates = model.origin, _Rates(model, x, effort, goals)
     if abs(rates.theta - theta) > SAME_SATISFACTION:
         raise NumericalFailure
-    family = family_of_each(model.data.row_names.all)
-    found, probing = list[_Found](), rates.degenerate
-    for rank, (row, side) in enumerate(rates.candidates()):
-        gain = loss = abs(float(rates.duals[row]))
+    family = family_of_each(origin.given.row_names.all)
+    if origin.given.bound_tolerances is not None:
+        family = [*family, *family_of_each(origin.given.variable_names.all)]
+    found, probing, worths = list[_Found](), rates.degenerate, rates.worths.copy()
+    for rank, (side, limit) in enumerate(rates.candidates()):
+        gain = loss = float(rates.duals[side, limit])
         exact = not rates.degenerate
         if probing and rank < _MOST_PROBED:
             try:
                 with suppress(NumericalFailure):
-                    gain, loss = rates.one_sided(row, side)
+                    gain, loss = rates.one_sided(side, limit)
                     exact = True
             except OutOfTime:
                 probing = False
         if loss:
             loss = math.inf if theta > 1 - SAME_LEVEL else loss  # no tolerance is left to give
-            bottleneck = Bottleneck(model.data.row_names.all[row], side, gain, loss, exact)
-            tolerance = float(getattr(model.rows, f"{side}_tolerance")[row])
-            worth = abs(rates.duals[row]) * tolerance
-            is_soft = bool(getattr(stated, f"{side}_tolerance")[row])
-            found.append(_Found(bottleneck, family[row], is_soft, worth))
-    found = sorted((each for each in found if each.row.name != HELPER), key=_Found.rank)
+            kind = Bottleneck if limit < origin.first_bound else BoundBottleneck
+            bottleneck = kind(origin.name(limit), _SIDES[side], gain, loss, exact)
+            is_soft = bool(origin.tolerances[side, limit])  # even if the stage holds it at a floor
+            found.append(_Found(bottleneck, family[limit], is_soft, worths[limit] * is_soft))
+            worths[limit] *= not is_soft  # a limit counts once, for both its sides
+    found.sort(key=_Found.rank)
     return Explanation(tuple(each.row for each in found), families=_families(found))
 
 
@@ -85,67 +90,85 @@ class _Found(NamedTuple):
 def _families(found: Sequence[_Found]) -> tuple[BottleneckFamily, ...]:
     groups, total = defaultdict(list), sum(each.worth for each in found) or 1.0
     for each in found:
-        groups[each.family, each.soft].append(each)
+        groups[each.family, each.soft, each.row.of_variable].append(each)
     families = [
         BottleneckFamily(
             name, soft, float(sum(m.worth for m in members) / total), tuple(m.row for m in members)
         )
-        for (name, soft), members in groups.items()
+        for (name, soft, _), members in groups.items()
     ]
     return tuple(sorted(families, key=lambda family: (not family.soft, -round(family.share, 9))))
 
 
+def _held_by_rows(model: Model) -> Model:
+    """Without the bounds that only repeat where a soft row ends, so that the row has their rate."""
+    origin, free = model.origin, copy(model)
+    is_soft = (origin.tolerances[:, origin.of_columns] > 0) & (origin.of_columns != NOBODY)
+    free.lower, free.upper = np.where(is_soft, [[-np.inf], [np.inf]], [model.lower, model.upper])
+    return free
+
+
 class _Rates:
-    def __init__(self, model: Model, effort: Effort, goals: Sequence[Goal]) -> None:
-        self._rows, self._count = model.rows, model.rows.matrix.height
-        p, self._source = with_level_columns(model.rows_with(goals), model.lower, model.upper)
+    """A side is 0 for the lower and 1 for the upper."""
+
+    def __init__(self, model: Model, x: Floats, effort: Effort, goals: Sequence[Goal]) -> None:
+        model = _held_by_rows(model).with_integers_at(x)
+        self._origin = origin = model.origin
+        p, source = with_level_columns(model.rows_with(goals), model.lower, model.upper)
+        owners, self._limits = (
+            np.append(each, [NOBODY] * len(goals))[source]
+            for each in (origin.of_rows, origin.of_sides)
+        )
         p.cost[-1], p.upper[-1], p.bounded = 1.0, np.inf, True
         p.margin = None  # a probe moves a row by less, and the others must not give way to it
         self._program, self._solver = p, Solver(p, effort)
         solution = self._solver.solve(feasible=True)
         x, self.theta = solution.x, solution.objective
         duals = np.where(solution.binding()[1], solution.duals, 0.0)
-        self.duals = np.bincount(self._source, duals)[: self._count]
+        both = np.array([origin.sums(self._limits, (sign * duals).clip(0)) for sign in (1, -1)])
+        net = both - both[::-1]
+        self.duals = np.where(origin.equalities, net * (net > TIGHT * both), both)
+        """The size of each side's, by limit."""
+        widths = np.abs(p.matrix.dot(p.cost))
+        self.worths = origin.sums(owners, np.abs(duals) * widths)
+        self._is_soft = origin.sums(owners, widths) > 0
         activities, self._sizes = (
             p.matrix.dot(x),
             p.matrix.absolute.dot(np.abs(x)) + p.matrix.row_maxima(),
         )
-        self._at_upper = p.row_upper - activities <= TIGHT * self._sizes
-        self._at_lower = activities - p.row_lower <= TIGHT * self._sizes
+        gaps = np.array([activities - p.row_lower, p.row_upper - activities])
+        self._tight = gaps <= TIGHT * self._sizes
         inside = np.minimum(x - p.lower, p.upper - x) > TIGHT * (
             np.abs(x) + RATE_STRAY_VALUE * np.abs(x).max()
         )
         # If everything basic is off its bounds, the duals are the only ones there are. A free
         # variable is off its bounds without being basic, and so spoils the count.
-        unique = np.count_nonzero(inside) == np.count_nonzero(self._at_upper | self._at_lower)
+        unique = np.count_nonzero(inside) == np.count_nonzero(self._tight.any(axis=0))
         self.degenerate = not unique or bool((np.isinf(p.lower) & np.isinf(p.upper)).any())
 
-    def candidates(self) -> list[tuple[int, Side]]:
-        """Rows with a dual, the soft and the largest first; then tight inequalities without one."""
-        order = np.lexsort((-np.abs(self.duals), ~self._rows.soft))
-        order = order[self.duals[order] != 0]
-        found = [(i, Side.UPPER if self.duals[i] < 0 else Side.LOWER) for i in order.tolist()]
-        rows = self._rows
-        tight = [
-            (i, side)
-            for side, at in ((Side.UPPER, self._at_upper), (Side.LOWER, self._at_lower))
-            for i in self._source[at].tolist()
-            if i < self._count
-            and not self.duals[i]
-            and (rows.soft[i] or rows.lower[i] < rows.upper[i])
-        ]
-        return found + sorted(tight, key=lambda pair: not rows.soft[pair[0]])[:_MOST_PROBED]
+    def candidates(self) -> list[tuple[int, int]]:
+        """Sides with a dual, the soft and the largest first; then tight ones that could move."""
+        origin, is_soft = self._origin, self._is_soft
+        limits, sides = np.nonzero(self.duals.T)
+        order = np.lexsort((-self.duals[sides, limits], ~is_soft[limits]))
+        tight = np.array([origin.sums(self._limits, at) > 0 for at in self._tight])
+        tight &= np.where(origin.equalities, is_soft & ~self.duals.any(axis=0), self.duals == 0)
+        others = sorted(np.argwhere(tight).tolist(), key=lambda at: (not is_soft[at[1]], -at[0]))
+        priced = zip(sides[order].tolist(), limits[order].tolist(), strict=True)
+        return [*priced, *map(tuple, others[:_MOST_PROBED])]
 
-    def one_sided(self, row: int, side: Side) -> tuple[float, float]:
-        outward, dual = 1.0 if side is Side.UPPER else -1.0, abs(float(self.duals[row]))
-        gain = self._rate(row, outward, 1.0) if dual else 0.0
-        loss = self._rate(row, outward, -1.0)
+    def one_sided(self, side: int, limit: int) -> tuple[float, float]:
+        p, dual = self._program, float(self.duals[side, limit])
+        has_side = np.isfinite(p.row_upper if side else p.row_lower)
+        moves = (self._limits == limit) & (has_side | self._origin.equalities[limit])
+        parts, outward = np.flatnonzero(moves).tolist(), 1.0 if side else -1.0
+        gain = self._rate(parts, dual, outward, 1.0) if dual else 0.0
+        loss = self._rate(parts, dual, outward, -1.0)
         return (dual, dual) if loss - gain <= SAME_RATE * dual else (gain, loss)
 
-    def _rate(self, row: int, outward: float, direction: float) -> float:
+    def _rate(self, parts: list[int], dual: float, outward: float, direction: float) -> float:
         """The dual a short way off, once θ is seen to have moved at that rate all the way."""
-        parts = np.flatnonzero(self._source == row).tolist()
-        size, dual = self._sizes[parts].max() or 1.0, abs(self.duals[row])
+        size = self._sizes[parts].max() or 1.0
         step = max(
             min(
                 RATE_STEP * size,

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from flexlp._core.enums import Side
-from flexlp._core.problem.data import Bools, Floats
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.problem.data import Bools, Floats, Ints, ProblemData
 from flexlp._core.problem.goal import Goal
 from flexlp._core.results.explanation import Conflict, Limit
 from flexlp_server.lp.effort import Effort
@@ -20,76 +21,128 @@ from flexlp_server.lp.solve import solve_program
 from flexlp_server.model.model import Model
 from flexlp_server.model.programs import with_level_columns
 from flexlp_server.model.rows import Rows
+from flexlp_server.reductions.origin import NOBODY
 from flexlp_server.thresholds import SOLVE_NOISE, TIGHT
 
+Reduce = Callable[[ProblemData], Model]
+_WIDER = (4.0, 1e2, 1e4, 1e6)  # factors tried in turn, since a large one makes a large M
 
-def conflict(model: Model, effort: Effort, notices: list[str]) -> Conflict:
+
+def conflict(model: Model, reduce: Reduce, effort: Effort, notices: list[str]) -> Conflict:
     limits = _Limits(model, model.rows, effort)
     chosen, minimal = limits.conflict()
-    return Conflict(*limits.named(chosen), minimal, _tolerance_factor(model, effort, notices))
+    factor = None
+    try:
+        factor = _tolerance_factor(model, reduce, effort, notices)
+    except (NumericalFailure, OutOfTime, InvalidInputError):
+        notices.append("The search for a factor on the tolerances did not finish.")
+    return Conflict(*limits.named(chosen), minimal, factor)
 
 
 def conflict_of_floors(model: Model, effort: Effort, goals: Sequence[Goal]) -> Conflict:
     """A floor is to blame only if the limits that conflict would not do so without it."""
-    rows, count = model.rows_with(goals), len(model.rows.lower)
+    rows, origin = model.rows_with(goals), model.origin
     limits, given = _Limits(model, rows, effort), rows.preferences
     assert given
     chosen, minimal = limits.conflict()
-    involved = limits.rows_in(chosen)
-    floors = given.floors * involved
+    owners = np.append(origin.of_rows, origin.count + np.arange(len(goals)))
+    involved = (limits.sides_in(chosen) // 2).tolist()
+    floors = given.floors * np.isin(owners, involved)
     with suppress(OutOfTime):
-        for i in np.flatnonzero(floors).tolist():
-            fewer = np.where(np.arange(len(floors)) == i, 0.0, floors)
+        for limit in np.unique(owners[floors > 0]):
+            fewer = np.where(owners == limit, 0.0, floors)
             others = _Limits(model, replace(rows, preferences=replace(given, floors=fewer)), effort)
             with suppress(NumericalFailure):
-                floors = fewer if others.refutation(chosen, whole=not minimal) else floors
-    names = [*model.data.row_names.all, *model.data.objective_names.all]
+                floors = fewer if others.refutation(chosen, whole=True) else floors
+    of_goals = dict(enumerate(origin.given.objective_names.all, origin.count))
+    blamed = np.unique(owners[floors > 0]).tolist()
     return Conflict(
         *limits.named(chosen),
         minimal,
         None,
-        floors=tuple(dict.fromkeys(names[i] for i in np.flatnonzero(floors).tolist())),
-        goals=tuple(names[count + k] for k in np.flatnonzero(involved[count:]).tolist()),
+        floors=tuple(of_goals.get(limit) or origin.name(limit) for limit in blamed),
+        goals=tuple(of_goals[limit] for limit in involved if limit in of_goals),
     )
 
 
-def _tolerance_factor(model: Model, effort: Effort, notices: list[str]) -> float | None:
-    program, _ = with_level_columns(model.rows, model.lower, model.upper)
-    program.cost[-1], program.upper[-1], program.bounded = 1.0, np.inf, True
-    program.integer = model.with_integers(1)
-    try:
-        least = solve_program(program, effort)
-    except Infeasible:
-        return None
-    except (NumericalFailure, OutOfTime):
-        notices.append("The search for a factor on the tolerances did not finish.")
-        return None
-    if least.gap is not None:
-        notices.append("The factor on the tolerances gives a plan, but may not be the least.")
-    return least.objective
+def _tolerance_factor(
+    model: Model, reduce: Reduce, effort: Effort, notices: list[str]
+) -> float | None:
+    """The least share that the user's problem needs of much wider tolerances, within its floors.
+
+    A soft bound or capacity is reduced with the end of its tolerance built in, so no share above 1
+    counts there. A relaxed switch would take part of that end, which must then stay where it is.
+    """
+    given = model.origin.given
+    has_ends = given.has_soft_limits and not (model.relaxed and given.capacities)
+    shares, of_bounds = given.row_preferences.allowed(1.0), given.bound_tolerances
+    for factor in _WIDER if has_ends else (1.0,):
+        wider = replace(
+            given,
+            lower_tolerance=factor * shares * given.lower_tolerance,
+            upper_tolerance=factor * shares * given.upper_tolerance,
+            bound_tolerances=None if of_bounds is None else factor * of_bounds,
+            preferences=None,
+        )
+        plain = reduce(wider)
+        program, _ = with_level_columns(plain.rows, plain.lower, plain.upper)
+        program.cost[-1], program.upper[-1] = 1.0, 1.0 if has_ends else np.inf
+        program.integer, program.bounded = plain.with_integers(1), True
+        with suppress(Infeasible):
+            least = solve_program(program, effort)
+            if least.gap is not None:
+                notices.append("The factor on the tolerances gives a plan, but may not be the least.")
+            return factor * least.objective
+    return None
 
 
 class _Limits:
-    """Every limit at θ = 1, in four runs: rows' lower and upper sides, then variables'."""
+    """Every side at θ = 1, in four runs: rows' lower and upper ones, then columns'.
+
+    The user's own sides are numbered 2 * limit, and 1 more for the upper. Goals follow the limits.
+    """
 
     def __init__(self, model: Model, rows: Rows, effort: Effort) -> None:
-        self._model, self._effort = model, effort
+        self._model, self._effort, origin = model, effort, model.origin
         cost = np.zeros(len(model.lower))
         limits = (model.lower, model.upper, rows.matrix, *rows.limits(1.0))
         self._program = Program(cost, *limits, margin=rows.margin, bounded=True)
         self._m, self._n = rows.matrix.height, len(cost)
         self.finite = np.isfinite(_sides(self._program))
+        of_rows = np.append(origin.of_sides, origin.count + np.arange(self._m - len(origin.of_sides)))
+        runs = [2 * each + side for each in (of_rows, origin.of_columns) for side in (0, 1)]
+        self._owners = np.maximum(np.concatenate(runs), NOBODY)
 
     def conflict(self) -> tuple[Bools, bool]:
-        """Few that leave no plan, and whether none of them could be left out."""
-        if proof := self.refutation(self.finite):
-            return self.smallest(proof)
-        if self._model.integer is None:
-            raise NumericalFailure
-        return self.against_whole_numbers(), False
+        """Few that leave no plan, and whether none of the user's could be left out."""
+        if not (proof := self.refutation(self.finite)):
+            if not self._model.has_integers:
+                raise NumericalFailure
+            return self.against_whole_numbers(), False
+        chosen, minimal = self.smallest(proof)
+        if self._model.origin.adds_nothing and not self._model.has_integers:
+            return chosen, minimal
+        own = self.sides_in(chosen)
+        chosen = self.finite & np.isin(self._owners, [NOBODY, *own])
+        with self._effort.run.limited_to(self._effort.run.remaining() / 2):
+            return self._thinned(chosen, own, 1)
 
-    def rows_in(self, chosen: Bools) -> Bools:
-        return chosen[: self._m] | chosen[self._m : 2 * self._m]
+    def sides_in(self, chosen: Bools) -> Ints:
+        """The user's."""
+        return np.unique(self._owners[chosen & (self._owners != NOBODY)])
+
+    def _thinned(self, chosen: Bools, among: Ints, size: int) -> tuple[Bools, bool]:
+        """Without what it can spare of these sides of the user's, and whether all were tried."""
+        is_sure = True
+        for start in range(0, len(among), size):
+            fewer = chosen & ~np.isin(self._owners, among[start : start + size])
+            try:
+                chosen = fewer if self.refutation(fewer, whole=True) else chosen
+            except NumericalFailure:
+                is_sure = False
+            except OutOfTime:
+                return chosen, False
+        return chosen, is_sure
 
     def _split(self, values: Floats | Bools) -> list[np.ndarray]:
         return np.split(values, np.cumsum([self._m, self._m, self._n]))
@@ -161,34 +214,30 @@ class _Limits:
 
     def against_whole_numbers(self) -> Bools:
         """Where only whole numbers fail: drop ever fewer rows at a time while the rest conflict."""
-        chosen, m = self.finite.copy(), self._m
-        size = max(2 * m, 1)
+        model, matrix, chosen = self._model, self._program.matrix, self.finite.copy()
+        of_bounds = self._owners // 2 - model.origin.first_bound
+        is_bound = (of_bounds >= 0) & (self._owners // 2 < model.origin.count)
+        size = max(2 * self._m, 1)
         with suppress(OutOfTime):
-            while size:
-                sides = np.flatnonzero(chosen[: 2 * m])
-                for start in range(0, len(sides), size):
-                    fewer = chosen.copy()
-                    fewer[sides[start : start + size]] = False
-                    with suppress(NumericalFailure):
-                        chosen = fewer if self.refutation(fewer, whole=True) else chosen
+            while size and self._effort.run.remaining():
+                chosen = self._thinned(chosen, self.sides_in(chosen & ~is_bound), size)[0]
                 size //= 2
-        model, matrix = self._model, self._program.matrix
+        lower, upper, *_ = self._split(chosen & ~is_bound & (self._owners != NOBODY))
         involved = np.zeros(self._n, bool)
-        involved[matrix.columns[self.rows_in(chosen)[matrix.rows]]] = True
+        involved[matrix.columns[(lower | upper)[matrix.rows]]] = True
         if not involved.any() and model.integer is not None:
             involved = model.integer & (np.ceil(model.lower) > model.upper)
-        chosen[2 * m :] &= np.tile(involved, 2)
+        chosen[is_bound] &= involved[of_bounds[is_bound]]
         return chosen
 
     def named(self, chosen: Bools) -> tuple[tuple[Limit, ...], tuple[Limit, ...]]:
-        def limits(names: tuple[str, ...], lower: Bools, upper: Bools) -> tuple[Limit, ...]:
-            pairs = np.argwhere(np.column_stack([lower, upper])[: len(names)]).tolist()
-            return tuple(
-                Limit(names[i], Side.UPPER if is_upper else Side.LOWER) for i, is_upper in pairs
-            )
-
-        data, runs = self._model.data, self._split(chosen)
-        return limits(data.row_names.all, *runs[:2]), limits(data.variable_names.all, *runs[2:])
+        """The user's rows, and then the bounds."""
+        origin, rows, bounds = self._model.origin, list[Limit](), list[Limit]()
+        for limit, is_upper in (divmod(side, 2) for side in self.sides_in(chosen).tolist()):
+            if limit < origin.count:
+                found = Limit(origin.name(limit), Side.UPPER if is_upper else Side.LOWER)
+                (rows if limit < origin.first_bound else bounds).append(found)
+        return tuple(rows), tuple(bounds)
 
 
 def _sides(p: Program) -> Floats:

@@ -33,6 +33,8 @@ def growth(model: Model, effort: Effort, ray: Floats) -> tuple[Growth, ...]:
         )
         least = solve_program(program, effort, ray).x
         ray = np.where(np.abs(least) > CARRIED_NOISE * np.abs(ray), least, 0.0)
+    names = model.origin.given.variable_names.all
+    ray = ray[: len(names)]
     order = np.argsort(-np.abs(ray), kind="stable")[: np.count_nonzero(ray)]
     rates = ray / np.abs(ray).max()
-    return tuple(Growth(model.data.variable_names.all[j], float(rates[j])) for j in order.tolist())
+    return tuple(Growth(names[j], float(rates[j])) for j in order.tolist())

@@ -44,12 +44,15 @@ class Run:
         since = self._since
         return self._spent + (0.0 if since is None else time.monotonic() - since)
 
+    @property
+    def left(self) -> float:
+        return min(self.time_limit, self._own_limit) - self.seconds
+
     def remaining(self) -> float:
         """Seconds left. Raises if the work should stop."""
         if self.cancelled:
             raise Cancelled
-        left = min(self.time_limit, self._own_limit) - self.seconds
-        if left <= 0:
+        if (left := self.left) <= 0:
             raise OutOfTime
         return left
 

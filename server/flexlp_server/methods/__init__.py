@@ -20,7 +20,6 @@ from flexlp_server.search.search import Search
 class Definition(NamedTuple):
     merit: Merit
     steps: Callable[[Search], Region] = Search.best_score
-    takes_priorities: bool = True
 
 
 @lru_cache(maxsize=32)
@@ -33,10 +32,10 @@ def definition(method: Method, efficient: bool, gamma: float) -> Definition:
         case Method.TWO_PHASE:
             return Definition(Merit(), two_phase)
         case Method.LEXIMIN:
-            return Definition(Merit(), leximin, takes_priorities=False)
+            return Definition(Merit(), leximin)
         case Method.ADDITIVE:
             return Definition(Additive())
         case Method.COMPENSATORY:
-            return Definition(Compensatory(gamma=gamma), takes_priorities=False)
+            return Definition(Compensatory(gamma=gamma))
         case Method.WEIGHTED_MAX_MIN:
-            return Definition(WeightedMaxMin(), takes_priorities=False)
+            return Definition(WeightedMaxMin())

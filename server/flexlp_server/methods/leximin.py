@@ -7,11 +7,6 @@ from flexlp_server.search.search import Search
 
 
 def leximin(search: Search) -> Region:
-    if search.model.has_integers:
-        raise InvalidInputError(
-            "method: leximin does not take integer variables; "
-            "choose two-phase or additive, or set relax_integers"
-        )
     # Raise the worst unsettled rows together. Those with nonzero duals can rise no further, and
     # settle. Rows that do not affect each other rise separately, in the same program.
     plans, settler = search.max_min().plans, Settler()

@@ -16,10 +16,9 @@ from flexlp._core.problem.preferences import Preference, Preferences, rank
 from flexlp._core.problem.whole_numbers import whole_if_near
 from flexlp_server.lp.matrix import Matrix
 from flexlp_server.model.rows import Rows
+from flexlp_server.reductions.origin import Origin
 from flexlp_server.thresholds import LARGEST_GOAL, SMALLEST_OBJECTIVE, STRAY_VALUE, TINY_PLAN, WIDE
 
-HELPER = "\0"
-"""The name of each row and variable that a transformation has added. Users never see them."""
 _SMALL = 2000  # nonzeros
 
 
@@ -70,8 +69,10 @@ class Model:
     tiers: Sequence[Bools] = ()
     has_floors = has_shapes = False
 
-    def __init__(self, data: ProblemData, relax_integers: bool = False) -> None:
-        self.data = data
+    def __init__(
+        self, data: ProblemData, relax_integers: bool = False, origin: Origin | None = None
+    ) -> None:
+        self.data, self.origin = data, origin or Origin(data)
         self.lower, self.upper = data.variable_lower, data.variable_upper
         has_integers = bool(np.count_nonzero(data.integer))
         if has_integers:

@@ -22,11 +22,6 @@ def begin(
     """`close_enough` is a width of the merit's range at which a slow search may stop."""
     model = record.model
     if model.integer is not None:
-        if effort.engine is Engine.GLOP:
-            raise InvalidInputError(
-                "options.engine: glop cannot solve integer variables; "
-                "choose auto or highs, or set relax_integers"
-            )
         from flexlp_server.search.integer.search import IntegerSearch  # a worker starts sooner
 
         return IntegerSearch(record, effort, close_enough=close_enough)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,24 +12,24 @@ from flexlp._core.figures.draws import Draws
 from flexlp._core.figures.reading import Reading
 from flexlp._core.figures.uses import Figures
 from flexlp._core.problem.data import Bools, Floats, Ints, Names, ProblemData
-from flexlp._core.problem.soft_limits import with_soft_limits_as_rows
+from flexlp._core.problem.soft_limits import bound_name, require_capacities
 from flexlp._core.results.simulation import SimulatedObjective, Simulation
 
 DRAWS, SEED = 10_000, 0
 _ROUNDINGS, _OF_TOLERANCE = 10, 1e-6  # so that what the server's check passed is not broken here
+_BOUND_ROUNDING, _BOUND_ROUNDING_OF_SIZE = 1e-6, 1e-8
 _BINS = 2**14
 _REACH = 3  # times the root of the summed squared widths: by Hoeffding, 3 draws in 1e8 lie beyond
 
 
 def simulate(
-    given: ProblemData,
+    data: ProblemData,
     x: Floats,
     draws: int = DRAWS,
     seed: int = SEED,
-    keep_going: Callable[[], object] = lambda: None,
+    keep_going: Callable[[int], bool] = lambda _: True,
 ) -> Simulation:
-    """`keep_going` is called between blocks of draws, and may raise."""
-    data = with_soft_limits_as_rows(given)
+    """`keep_going` is told how many draws are done. It may raise, or end them early."""
     m, figures = len(data.lower), Figures.of(data)
     uses, brackets = figures.uses, figures.uses.brackets(x)
     a, b, c, d = uses.corners * brackets
@@ -37,30 +37,55 @@ def simulate(
     levels += np.bincount(uses.rows, a - (b + c) / 2, len(levels))
     ends = np.minimum(d - a, 0), np.maximum(d - a, 0)
     reaches = [np.bincount(uses.rows, end, len(levels)) for end in ends]
-    breaks = _Breaks(data, *np.array([levels, *reaches])[:, : 2 * m])
-    matters = np.append(breaks.is_open, np.ones(2 * len(data.objectives), bool))
+    of_rows = np.vstack([_tolerances(data, x), np.array([levels, *reaches])[:, : 2 * m]])
+    breaks = _Breaks(*np.hstack([of_rows, _soft_bounds(data, x)]))
+    matters = np.append(breaks.is_open[: 2 * m], np.ones(2 * len(data.objectives), bool))
     drawn = matters[uses.rows] & (a != d)
     sums = Draws(figures.take(drawn), brackets[drawn])
     spreads = [_Spread(data, k, levels, sums) for k in range(len(data.objectives))]
     if drawn.any():
-        for block in sums.blocks(figures.distinct, draws, np.random.default_rng(seed)):
-            keep_going()
+        blocks, draws = sums.blocks(figures.distinct, draws, np.random.default_rng(seed)), 0
+        for block in blocks:
             breaks.add(block)
             for spread in spreads:
                 spread.add(block)
-    broken, own, twins = breaks.counts(draws), len(given.lower), list(given.capacities)
-    # A capacity's twin keeps a closed site closed, whatever the tolerance.
-    broken[:, twins] = np.maximum(broken[:, twins], broken[:, own : own + len(twins)])
-    shown = np.r_[:own, own + len(twins) : m + 1]
-    names = [data.row_names.all[i] for i in shown[:-1].tolist()]
+            if not keep_going(draws := draws + len(block)):
+                break
+    names = [*data.row_names.all, *_bound_names(data)]
     return Simulation(
         draws=draws,
         seed=seed,
         objectives=tuple(spread.objective(draws) for spread in spreads),
         _rows=Names("row", len(names), names),
-        _shares=(draws - broken[:, shown]) / draws,
-        _is_sampled=breaks.is_sampled[:, shown],
+        _shares=(draws - breaks.counts(draws)) / draws,
+        _is_sampled=breaks.is_sampled,
     )
+
+
+def _tolerances(data: ProblemData, x: Floats) -> Floats:
+    """By limit. A capacity's holds only while its switch is on."""
+    tolerances = np.column_stack([data.lower_tolerance, data.upper_tolerance])
+    if data.capacities:
+        rows = np.array(data.capacities)
+        tolerances[rows] *= x[require_capacities(data, rows).columns, None].clip(0, 1)
+    return tolerances.ravel()
+
+
+def _soft_bounds(data: ProblemData, x: Floats) -> Floats:
+    """As further rows for `_Breaks`, which no draw moves."""
+    soft, tolerances = data.soft_bounds, data.variable_tolerances
+    misses = np.array([data.variable_lower - x, x - data.variable_upper])
+    misses -= _BOUND_ROUNDING + _BOUND_ROUNDING_OF_SIZE * np.abs(x)
+    parts = [tolerances, np.where(tolerances > 0, misses, -np.inf), 0 * tolerances, 0 * tolerances]
+    return np.array([part[:, soft].T.ravel() for part in parts])
+
+
+def _bound_names(data: ProblemData) -> Iterator[str]:
+    for j in np.flatnonzero(data.soft_bounds).tolist():
+        name = bound_name(data.variable_names.all[j])
+        while name in data.row_names.positions:
+            name = f"the {name}"
+        yield name
 
 
 def _at_the_middles(data: ProblemData, x: Floats) -> Floats:
@@ -75,9 +100,8 @@ def _at_the_middles(data: ProblemData, x: Floats) -> Floats:
 class _Breaks:
     """How often the rows are broken, and in a second line how often beyond their tolerance."""
 
-    def __init__(self, data: ProblemData, misses: Floats, lowest: Floats, highest: Floats) -> None:
+    def __init__(self, tolerances: Floats, misses: Floats, lowest: Floats, highest: Floats) -> None:
         """By limit: its miss with every figure at its first corner, and what draws can add."""
-        tolerances = np.column_stack([data.lower_tolerance, data.upper_tolerance]).ravel()
         room = np.array([-misses, tolerances * (1 + _OF_TOLERANCE) - misses])
         self._always = _with_any(_by_row(lowest > room))
         is_open = (lowest <= room) & (highest > room)

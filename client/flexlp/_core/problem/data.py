@@ -209,6 +209,15 @@ class ProblemData:
         return goals or self.preferences is not None
 
     @property
+    def has_tiers(self) -> bool:
+        """Whether the rows, bounds and goals that have a tolerance differ in their priorities."""
+        if not self.has_preferences:
+            return False
+        of_rows = np.unique(self.row_preferences.priorities[self.soft_rows]).tolist()
+        of_goals = (o.preference.priority for o in self.objectives if o.is_soft)
+        return len({*of_rows, *of_goals, *[0] * (self.bound_tolerances is not None)}) > 1
+
+    @property
     def row_preferences(self) -> Preferences:
         return self.preferences or Preferences.none(len(self.lower))
 

@@ -139,7 +139,7 @@ class Softening:
     def _set_capacities(self, change: Edit) -> None:
         data, rows = self._builder.data(), change.chosen
         (tolerance,) = change.given.values()
-        amounts = tolerance.of_each(data.coefficients[require_capacities(data, rows)])
+        amounts = tolerance.of_each(require_capacities(data, rows).sizes)
         number(amounts.max(), f"{change.place}: capacity_tolerance")
         self._capacities[rows], self._row_percents[:, rows] = amounts > 0, 0.0
         for side, bounds in self._bounds.items():

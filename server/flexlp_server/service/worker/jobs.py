@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from google.protobuf.message import DecodeError, Message
@@ -21,26 +21,15 @@ from flexlp._core.wire.problem import read_problem
 from flexlp._core.wire.results import optional, write_point, write_result
 from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
-from flexlp_server.answers import (
-    DECISION,
-    BatchMemory,
-    Ending,
-    FrontAsked,
-    Kept,
-    ReliabilitySearch,
-    Request,
-    Run,
-    confidence_sweep,
-    is_stackable,
-    least_changes,
-    solve_stacked,
-)
+from flexlp_server import answers
+from flexlp_server.answers import DECISION, BatchMemory, Ending, Kept, Question, Run
 from flexlp_server.service.admission.sizing import Sizes, not_a_message, require_within
 from flexlp_server.service.frames import Note
 from flexlp_server.service.worker.progress import News
 from flexlp_server.service.worker.requests import choices_of, options_of, problem_of, true_sizes
 
 _WORTH_STACKING = 3  # problems
+Part = TypeVar("Part")
 
 
 class Job:
@@ -48,7 +37,7 @@ class Job:
     """The request's message."""
     _warm: Any = None
     _position = b""
-    _current: Request | ReliabilitySearch | None = None
+    _current: Question[Any] | None = None
 
     def __init__(
         self, encoded: bytes | memoryview, order: Note, run: Run, admit: Callable[[Sizes], None]
@@ -78,8 +67,6 @@ class Job:
         run.charge(0, self.earlier_seconds, run.last_engine)
         self._data = read_problem(problem)
         self._options = options_of(options, len(self._data.integer), order)
-        if self._options.reliability is not None and not isinstance(self, SolveJob):
-            raise InvalidInputError("options.reliability: only a solve takes it")
         self._encoded_options: bytes = options.SerializeToString()
 
     def _read(self, request: Any) -> None:
@@ -125,12 +112,10 @@ class Job:
         outcome = self.outcome and self.outcome.value
         return {"method": self._choices.method.value, "outcome": outcome, "points": self.points}
 
-    def _request(self) -> Request:
-        return self._watch(Request(self._data, self._options, self._choices, self.run, self._warm))
-
-    def _watch(self, request: Request) -> Request:
-        self._current = request
-        return request
+    def _ask(self, question: Callable[..., Question[Part]], *more: Any) -> Iterator[Part]:
+        asked = answers.Asked(self._data, self._options, self._choices, self.run, self._warm)
+        self._current = current = question(asked, *more)
+        return current.answer()
 
     def _end_with(self, result: Result, message: result_pb2.Result) -> None:
         self.outcome, self.done = result.status, True
@@ -173,13 +158,13 @@ class SolveJob(Job):
     @staticmethod
     def solve_stacked(jobs: Sequence[SolveJob], run: Run) -> None:
         """Find at once the answers of those that allow it. The others are left as they were."""
-        jobs = [job for job in jobs if is_stackable(job._data, job._options, job._choices)]
+        jobs = [job for job in jobs if answers.is_stackable(job._data, job._options, job._choices)]
         if len(jobs) < _WORTH_STACKING:
             return
         run.time_limit = min(run.time_limit, *(job.run.time_limit for job in jobs))
         run.resume()
         asked = [job._data for job in jobs], [job._choices.efficient for job in jobs]
-        for job, result in zip(jobs, solve_stacked(*asked, run), strict=True):
+        for job, result in zip(jobs, answers.solve_stacked(*asked, run), strict=True):
             if result:
                 job._found = result
                 job.run.charge(result.solves, result.seconds, result.engine)
@@ -198,9 +183,7 @@ class SolveJob(Job):
         yield response
 
     def _solved(self) -> Result:
-        asked = (self._data, self._options, self._choices, self.run)
-        self._current = ReliabilitySearch(*asked) if self._options.reliability else self._request()
-        result = self._current.solve()
+        (result,) = self._ask(answers.ReliablePlan if self._options.reliability else answers.OnePlan)
         self.run.pause()  # so that the log and the result state the same time
         return replace(result, seconds=self.run.seconds)
 
@@ -219,7 +202,7 @@ class SweepJob(Job):
         return pb.SweepRequest(skip=self._skip + self.points).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        for found in self._request().sweep(self._thetas, self._plans):
+        for found in self._ask(answers.Sweep, self._thetas, self._plans):
             if isinstance(found, Ending):
                 self._end_with(found.decision, (last := pb.SweepResponse()).decision)
             else:
@@ -239,7 +222,7 @@ class CurveJob(Job):
         return pb.CurveRequest(after_theta=self._after).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        for found in self._request().curve(self._max_error, self._plans, self._after):
+        for found in self._ask(answers.Curve, self._max_error, self._plans, self._after):
             if isinstance(found, Ending):
                 last = pb.CurveResponse(follows=self._after)
                 last.end.status = STATUS.number[found.status]
@@ -258,13 +241,13 @@ class FrontJob(Job):
     def _read(self, request: pb.FrontRequest) -> None:
         self._after = number(request.after, "after") if request.HasField("after") else None
         theta, plans = share(request.theta, "theta"), not request.omit_plans
-        self._asked = FrontAsked(theta, self._steps(request), plans, self._after)
+        self._asked = answers.FrontAsked(theta, self._steps(request), plans, self._after)
 
     def _rest(self) -> bytes:
         return pb.FrontRequest(after=self._after).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        for found in self._request().front(self._asked):
+        for found in self._ask(answers.Front, self._asked):
             if isinstance(found, Ending):
                 self._end_with(found.decision, (last := pb.FrontResponse(follows=self._after)).end)
             else:
@@ -281,15 +264,12 @@ class ConfidenceJob(Job):
         self._choices, self._levels = choices_of(request), self._grid(request, "levels", "a level")
         if not self._levels:
             raise InvalidInputError("skip: leaves no level")
-        if request.options.HasField("confidence") or request.options.confidence_max_min:
-            raise InvalidInputError("options.confidence: the levels take its place")
 
     def _rest(self) -> bytes:
         return pb.SweepConfidenceRequest(skip=self._skip + self.points).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        asked = (self._data, self._options, self._choices)
-        for result in confidence_sweep(*asked, self._levels, self.run, self._watch):
+        for result in self._ask(answers.ConfidenceSweep, self._levels):
             self.points += 1
             response = pb.SweepConfidenceResponse(last=self.points == len(self._levels))
             (self._end_with if response.last else write_result)(result, response.result)
@@ -305,7 +285,7 @@ class RepairJob(Job):
     def responses(self) -> Iterator[Message]:
         count = len(self._data.lower)
         rows = row_indices("rows", self._rows, count) if len(self._rows) else np.arange(count)
-        self.outcome, changes, notices = least_changes(self._data, rows, self._options, self.run)
+        ((self.outcome, changes, notices),) = self._ask(answers.Repair, rows)
         found = result_pb2.Repair(status=STATUS.number[self.outcome], notices=notices)
         for row, side, amount in changes:
             found.changes.add(row=row, side=SIDE.number[side], amount=amount)

@@ -30,7 +30,8 @@ class News:
         if best and self._best and _is_same(best, self._best):
             message.satisfaction_range.extend(best.satisfaction_range or ())
         if is_due and kept.plans and not self._is_kept(kept):
-            self._kept, message.resume.has_goal = kept, kept.has_goal
+            self._kept = kept
+            message.resume.MergeFrom(pb.Resume(has_goal=kept.has_goal, caution=kept.caution))
             for values in kept.plans:
                 write_start(values, message.resume.plans.add())
                 numbers += len(values)
@@ -40,7 +41,7 @@ class News:
 
     def _is_kept(self, new: Kept) -> bool:
         old = self._kept
-        alike = (new.has_goal, len(new.plans)) == (old.has_goal, len(old.plans))
+        alike = (*new[1:], len(new.plans)) == (*old[1:], len(old.plans))
         return alike and all(map(np.array_equal, new.plans, old.plans))
 
 

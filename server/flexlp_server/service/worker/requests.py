@@ -110,7 +110,9 @@ def options_of(options: pb.SolverOptions, variables: int, order: Note) -> Option
         plans = (
             read_start(p, "options.resume.plans", variables) for p in resume.plans[-MOST_KEPT:]
         )
-        kept = Kept(list(plans), resume.has_goal)
+        if (caution := optional(resume, "caution")) is not None and not abs(caution) <= 1:
+            raise InvalidInputError(f"options.resume.caution: must be from -1 to 1, got {caution}")
+        kept = Kept(list(plans), resume.has_goal, caution)
     return Options(
         relax_integers=options.relax_integers,
         measure=MEASURE.member(options.measure) if options.measure else None,

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from flexlp._core.results.result import Result
-from flexlp_server.answers.explanation import seconds_to_explain
-from flexlp_server.answers.statement import NO_OPTIMUM, amended
+from flexlp_server.answers.trial.explanation import seconds_to_explain
+from flexlp_server.answers.trial.statement import NO_OPTIMUM, amended
 from flexlp_server.explain.prices import priced, solved_duals
 from flexlp_server.model.stages import last_stage
 from flexlp_server.search.search import Search
@@ -19,10 +19,10 @@ def with_prices(search: Search, result: Result, may_solve: bool) -> Result:
     model, run, plan, theta = search.model, search.run, result._require_plan(), result.theta or 0.0
     if search.record.merit.is_satisfaction and (duals := search.duals_at(plan.values, theta)):
         return replace(result, _plan=priced(plan, model, duals))
-    if (may_solve or search.model.has_integers) and search.known_goals:
+    if (may_solve or model.has_integers) and search.known_goals:
         with suppress(*NO_OPTIMUM), run.limited_to(seconds_to_explain(run)):
             plain, goals, theta = last_stage(model, search.known_goals, plan.values, theta)
             duals = solved_duals(plain, search.effort, goals, plan.values, theta)
-            notices = [] if not search.model.has_integers else [_FIXED_NOTICE]
+            notices = [_FIXED_NOTICE] * model.has_integers
             return amended(result, run, *notices, _plan=priced(plan, model, duals))
     return result

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from flexlp._core.enums import Status
 from flexlp._core.results.result import ObjectiveRange, Result
-from flexlp_server.answers.statement import amended
+from flexlp_server.answers.trial.statement import amended
 from flexlp_server.lp.program import NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.proof.duality import Unproved
 from flexlp_server.search.search import CloseEnough, Search

@@ -6,9 +6,9 @@ from flexlp._core.enums import Cause, Status
 from flexlp._core.problem.data import Floats
 from flexlp._core.results.explanation import Explanation
 from flexlp._core.results.result import Result, open_range
-from flexlp_server.answers.statement import amended
+from flexlp_server.answers.trial.statement import amended
 from flexlp_server.explain.bottlenecks import bottlenecks
-from flexlp_server.explain.conflict import conflict, conflict_of_floors
+from flexlp_server.explain.conflict import Reduce, conflict, conflict_of_floors
 from flexlp_server.explain.growth import growth
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.lp.run import Run
@@ -23,11 +23,11 @@ def seconds_to_explain(run: Run) -> float:
     return max(_LEAST_SECONDS, 2 * run.seconds)
 
 
-def with_explanation(search: Search, result: Result, reason: Exception | None) -> Result:
+def with_explanation(search: Search, result: Result, reason: Exception | None, reduce: Reduce) -> Result:
     run, notices, explanation = search.run, list[str](), Explanation()
     try:
         with run.limited_to(seconds_to_explain(run)):
-            explanation = _explanation(search, result, reason, notices)
+            explanation = _explanation(search, result, reason, reduce, notices)
     except OutOfTime:
         notices.append("There is no explanation: its time ran out.")
     except (NumericalFailure, Infeasible, Unbounded):
@@ -36,11 +36,11 @@ def with_explanation(search: Search, result: Result, reason: Exception | None) -
 
 
 def _explanation(
-    search: Search, result: Result, reason: Exception | None, notices: list[str]
+    search: Search, result: Result, reason: Exception | None, reduce: Reduce, notices: list[str]
 ) -> Explanation:
     model, effort = search.model, search.effort
     if result.cause is Cause.ROWS_CONFLICT:
-        return Explanation(conflict=conflict(model, effort, notices))
+        return Explanation(conflict=conflict(model, reduce, effort, notices))
     if result.cause is Cause.FLOORS_CONFLICT:
         return Explanation(conflict=conflict_of_floors(model, effort, search.goals()))
     if isinstance(reason, Unbounded):
@@ -64,8 +64,7 @@ def _bottlenecks(search: Search, x: Floats, theta: float, notices: list[str]) ->
         if stage.theta > SAME_LEVEL:
             if model.tiers:
                 notices.append(f"The rates are of tier {tier}, the first that is not met in full.")
-            fixed = stage._replace(model=stage.model.with_integers_at(x))
-            found = bottlenecks(fixed, model.rows, search.effort)
+            found = bottlenecks(stage, x, search.effort)
             inner = model.rows_with(goals).bends[1:-1]
             if (abs(inner - stage.theta) <= PROVED_LEVEL).any():
                 notices.append("The satisfaction is at a floor or a bend, so a loss may be larger.")

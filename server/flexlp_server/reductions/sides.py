@@ -1,13 +1,10 @@
-"""The ordinary problem that a reading of the fuzzy numbers makes.
+"""The crisp rows and costs that a reading of the fuzzy numbers makes.
 
-The user's variables and rows keep their places. After them may come helpers:
-
-- A row whose two sides are read differently keeps its upper side, and a twin has the lower.
+- A row whose two sides are read differently, or cross, keeps its upper side. A twin has the lower.
 - If both sides have a tolerance they share one column, the row's shortfall, which alone is soft.
   So the row still counts once.
 - A variable x of either sign gets a column w >= max(-x, 0), since H x + (H - L) w is then its term.
   So does a bracket that a figure multiplies, which is read as such a variable.
-- Last come the rows and columns that protect whatever has a budget.
 """
 
 from __future__ import annotations
@@ -19,27 +16,25 @@ import numpy as np
 
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.figures.reading import Reading
-from flexlp._core.problem.data import Bools, Floats, Ints, ObjectiveData, ProblemData, compress
-from flexlp._core.problem.preferences import Preferences
-from flexlp._core.problem.trapezoids import cell_keys
-from flexlp_server.fuzzy_numbers.brackets import Brackets
-from flexlp_server.fuzzy_numbers.protection import Protection, with_helpers
+from flexlp._core.problem.data import Bools, Floats, Ints, ObjectiveData
+from flexlp._core.problem.trapezoids import NONE, cell_keys
+from flexlp_server.reductions.brackets import Brackets
+from flexlp_server.reductions.extend import Entries, Extension
+from flexlp_server.reductions.link import Reduced
+from flexlp_server.reductions.origin import Origin
 from flexlp_server.thresholds import DATA_NOISE
 
-Entries = tuple[Ints, Ints, Floats]
+
+def crisp(reading: Reading, origin: Origin) -> Reduced:
+    guarded = reading.threats.uses.rows // 2 if reading.has_budgets else np.zeros(0, int)
+    sided = reading.sided
+    brackets = Brackets(sided, origin) if sided.data.has_products else None
+    sides = _Sides(brackets.as_variables() if brackets else sided, brackets)
+    data, origin, _ = sides.reduced(origin, guarded[guarded < len(sided.data.lower)])
+    return Reduced(brackets.put_back(data) if brackets else data, origin, reading)
 
 
-def ordinary(reading: Reading) -> ProblemData:
-    protection = Protection(reading) if reading.has_budgets else None
-    reading = reading.sided
-    brackets = Brackets(reading) if reading.data.has_products else None
-    transformation = _Transformation(brackets.as_variables() if brackets else reading, brackets)
-    crisp, lower_rows = transformation.problem(protection.rows if protection else [])
-    crisp = brackets.put_back(crisp) if brackets else crisp
-    return protection.added_to(crisp, lower_rows) if protection else crisp
-
-
-class _Transformation:
+class _Sides:
     def __init__(self, reading: Reading, brackets: Brackets | None = None) -> None:
         self._reading, self._data, self._brackets = reading, reading.data, brackets
         data, numbers = reading.data, reading.data.fuzzy_coefficients
@@ -105,69 +100,39 @@ class _Transformation:
         chosen = rows[owners]
         return rows.cumsum()[owners[chosen]] - 1, columns[chosen], values[chosen]
 
-    def problem(self, protected: Ints | list[int]) -> tuple[ProblemData, Ints]:
-        """With the row that has the lower side of each of the user's."""
+    def reduced(self, origin: Origin, guarded: Ints) -> Reduced:
+        """The `guarded` rows have budgets, which will bear on each side differently."""
         data, (lower, upper) = self._data, self._reading.sides
-        m, n, has_upper = len(lower), len(self._split), np.isfinite(upper)
-        differs = np.bincount(self._rows, self._high != self._low, m) > 0
-        differs[protected] = True
-        twinned = has_upper & np.isfinite(lower) & (differs | (lower > upper))
+        differs = np.bincount(self._rows, self._high != self._low, len(lower)) > 0
+        differs[guarded] = True
+        twinned = np.isfinite(upper) & np.isfinite(lower) & (differs | (lower > upper))
         shared = twinned & (data.lower_tolerance > 0) & (data.upper_tolerance > 0)
-        twins, split = np.flatnonzero(twinned), np.flatnonzero(self._split)
-        sharing, upward = np.flatnonzero(shared), has_upper[self._rows]
-        t, s, u = len(twins), len(split), len(sharing)
-        parts = [
-            self._entries(
-                np.where(upward, self._high, self._low), np.where(upward, 1, -1) * self._widths
-            )
-        ]
-        if t:
-            rows, columns, values = self._entries(self._low, -self._widths, twinned)
-            parts.append((m + rows, columns, values))
-        links, shortfalls = m + t + np.arange(s), n + s + np.arange(u)
-        parts += [
-            (links, split, np.ones(s)),
-            (links, n + np.arange(s), np.ones(s)),
-            (sharing, shortfalls, -data.upper_tolerance[sharing]),
-            (m + np.flatnonzero(shared[twins]), shortfalls, data.lower_tolerance[sharing]),
-            (m + t + s + np.arange(u), shortfalls, np.ones(u)),
-        ]
-        rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
-        starts, columns, values = compress(rows, columns, values, m + t + s + u)
-
-        def by_row(
-            own: Floats, of_twins: Floats | float, link: float, soft: Floats | float
-        ) -> Floats:
-            blocks = zip((of_twins, link, soft), (t, s, u), strict=True)
-            return np.concatenate([own, *(np.broadcast_to(v, count) for v, count in blocks)])
-
-        if preferences := data.preferences:
-            own = preferences.followed_by(preferences.take(twins))
-            preferences = own.followed_by(Preferences.none(s)).followed_by(
-                preferences.take(sharing)
-            )
-        crisp = ProblemData(
-            variable_names=with_helpers(data.variable_names, s + u),
-            variable_lower=np.append(data.variable_lower, np.zeros(s + u)),
-            variable_upper=np.append(data.variable_upper, np.full(s + u, np.inf)),
-            integer=np.append(data.integer, np.zeros(s + u, bool)),
-            objectives=tuple(
-                replace(
-                    o, coefficients=np.concatenate([o.coefficients, widths[split], np.zeros(u)])
-                )
-                for o, widths in self._costs
-            ),
-            row_names=with_helpers(data.row_names, s + u, twins.tolist()),
-            row_starts=starts,
-            columns=columns,
-            coefficients=values,
-            lower=by_row(np.where(twinned, -np.inf, lower), lower[twins], 0.0, -np.inf),
-            upper=by_row(upper, np.inf, np.inf, 0.0),
-            lower_tolerance=by_row(
-                data.lower_tolerance * ~twinned, (data.lower_tolerance * ~shared)[twins], 0, 0
-            ),
-            upper_tolerance=by_row(data.upper_tolerance * ~shared, 0, 0, 1),
-            weights=by_row(data.weights, data.weights[twins], 1, data.weights[sharing]),
-            preferences=preferences,
+        upward = np.isfinite(upper)[self._rows]
+        readings = np.where(upward, self._high, self._low)
+        more = Extension(
+            Reduced(replace(data, objectives=tuple(o for o, _ in self._costs)), origin),
+            self._entries(readings, np.where(upward, 1, -1) * self._widths),
         )
-        return crisp, np.where(twinned, m + twinned.cumsum() - 1, np.arange(m))
+        own, split, sharing = map(np.flatnonzero, (twinned, self._split, shared))
+        twins = more.rows_like(own, lower=lower[own], below=(data.lower_tolerance * ~shared)[own])
+        if len(own):
+            rows, columns, values = self._entries(self._low, -self._widths, twinned)
+            more.put(twins[rows], columns, values)
+        if len(split):
+            links = more.definitions(len(split), lower=0.0)
+            more.put(links, split, 1.0)
+            more.put(links, more.columns(len(split), *(w[split] for _, w in self._costs)), 1.0)
+        if len(sharing):
+            shortfalls = more.columns(len(sharing))
+            more.put(sharing, shortfalls, -data.upper_tolerance[sharing])
+            more.put(twins[shared[own]], shortfalls, data.lower_tolerance[sharing])
+            soft = more.rows_like(sharing, holds_sides=False, upper=0.0, above=1.0)
+            more.put(soft, shortfalls, 1.0)
+        return more.done(
+            lower=np.where(twinned, -np.inf, lower),
+            upper=upper,
+            lower_tolerance=data.lower_tolerance * ~twinned,
+            upper_tolerance=data.upper_tolerance * ~shared,
+            **dict.fromkeys(("fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper"), NONE),
+            **dict.fromkeys(("confidences", "budgets")),
+        )

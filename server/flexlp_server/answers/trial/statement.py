@@ -1,4 +1,4 @@
-"""From what a method found, or the reason it found nothing, back to the user's options."""
+"""From what a method found, or the reason it found nothing, back to the user's terms."""
 
 from __future__ import annotations
 
@@ -21,8 +21,6 @@ from flexlp._core.problem.goal import (
 from flexlp._core.results.result import ObjectiveResult, PayoffRow, Result, rounded_outwards
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.lp.run import Run
-from flexlp_server.model.model import HELPER
-from flexlp_server.model.notices import CRISP_NOTICE, FAILURE_NOTICE
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.region import Region
 from flexlp_server.search.search import FloorsConflict, GoalOutOfReach, Search
@@ -30,6 +28,10 @@ from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import SAME_SATISFACTION
 
 NO_OPTIMUM = (Infeasible, GoalOutOfReach, Unbounded, OutOfTime, NumericalFailure)
+FAILURE_NOTICE = (
+    "No solver setting gave an answer that passed the checks. "
+    "Look for coefficients, bounds or tolerances of very different sizes."
+)
 
 
 class Statement:
@@ -54,8 +56,7 @@ class Statement:
             search.prove(result.values, 1 - result.satisfaction)
         if (rows := search.sensitive_rows(region)) is None:
             return result
-        names = dict.fromkeys(self._model.data.row_names.all[i] for i in rows.tolist())
-        notice = SENSITIVE_NOTICE.format(listed([name for name in names if name != HELPER]))
+        notice = SENSITIVE_NOTICE.format(listed(self._model.origin.names(rows)))
         return replace(result, sensitive=True, notices=(notice, *result.notices))
 
     def so_far(self, status: Status, why: str, standing: Standing, gaps: Sequence[float]) -> Result:
@@ -172,8 +173,9 @@ class Statement:
             notices.append(f"{self._method} ignores weights; {others} use them.")
         if model.relaxed:
             notices.append("Integer variables were treated as continuous, as asked.")
-        if model.is_crisp and len(names) == 1 and not objectives[0].tolerance:
-            notices.append(CRISP_NOTICE)
+        is_crisp = model.is_crisp and len(names) == 1 and not objectives[0].tolerance
+        if is_crisp and not model.origin.given.has_fuzzy_numbers:
+            notices.append("No row or goal has a tolerance, so this is an ordinary crisp problem.")
         table = [
             PayoffRow(
                 theta,
@@ -195,6 +197,22 @@ class Statement:
             _data=model.data,
             **fields,
         )
+
+
+def without_plan(result: Result, status: Status, *notices: str) -> Result:
+    return replace(
+        result,
+        status=status,
+        satisfaction=None,
+        satisfaction_range=None,
+        tightest_objective=None,
+        score=None,
+        tiers=(),
+        objectives=tuple(ObjectiveResult(o.name) for o in result.objectives),
+        notices=notices,
+        explanation=None,
+        _plan=None,
+    )
 
 
 def amended(result: Result, run: Run, *notices: str, **fields: Any) -> Result:

@@ -1,4 +1,4 @@
-"""The front of two objectives: its points, checked and in the user's options, and how it ended."""
+"""The front of two objectives: its points, checked and in the user's terms, and how it ended."""
 
 from __future__ import annotations
 
@@ -15,8 +15,10 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.preferences import NO_PREFERENCE
 from flexlp._core.results.result import FrontPoint, ObjectiveResult, Point, Result
-from flexlp_server.answers.options import DECISION, Options
-from flexlp_server.answers.statement import NO_OPTIMUM, Statement
+from flexlp._core.refusals import Call
+from flexlp_server.answers.options import DECISION
+from flexlp_server.answers.questions.question import Asked, Ending, PointQuestion
+from flexlp_server.answers.trial.statement import NO_OPTIMUM, Statement
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.model.model import Model
 from flexlp_server.proof.audit import Audit
@@ -32,7 +34,7 @@ _SAMPLED = (
     "These are the best plans under {} even limits on {}. The front may have other points between "
     "them, which more steps would find."
 )
-_IGNORED = "Priorities, and the floors of goals, play no part in a front."
+_NO_FLOORS = "The floors of goals play no part in a front."
 
 
 class FrontAsked(NamedTuple):
@@ -42,28 +44,27 @@ class FrontAsked(NamedTuple):
     after: float | None
 
 
-def without_goals(data: ProblemData, options: Options) -> tuple[ProblemData, list[str]]:
-    """The problem as a front takes it, and a notice if that drops what a user might count on."""
-    if (count := len(data.objectives)) != 2:
-        raise InvalidInputError(f"objectives: a front takes two objectives, got {count}")
-    if options.confidence == MAX_MIN:
-        raise InvalidInputError("options.confidence: max-min needs goals, and a front has none")
-    if options.satisfaction_gap:
-        raise InvalidInputError("options.satisfaction_gap: a front has no satisfaction; give gap")
-    rows = data.row_preferences
-    drops = rows.priorities.any() or any(
-        o.preference.priority or o.preference.floor for o in data.objectives
-    )
-    no_goal: dict[str, Any] = dict.fromkeys(("aspiration", "tolerance", "tolerance_percent"))
-    objectives = tuple(replace(o, preference=NO_PREFERENCE, **no_goal) for o in data.objectives)
-    preferences = replace(rows, priorities=0 * rows.priorities).or_none()
-    return replace(data, objectives=objectives, preferences=preferences), [_IGNORED] * bool(drops)
+class Front(PointQuestion):
+    call = Call.FRONT
+
+    def __init__(self, asked: Asked, wanted: FrontAsked) -> None:
+        super().__init__(asked)
+        goals, self._wanted = self._data.objectives, wanted
+        self._notices += [_NO_FLOORS] * any(o.preference.floor for o in goals)
+        no_goal: dict[str, Any] = dict.fromkeys(("aspiration", "tolerance", "tolerance_percent"))
+        objectives = tuple(replace(o, preference=NO_PREFERENCE, **no_goal) for o in goals)
+        self._data = replace(self._data, objectives=objectives)
+
+    def answer(self) -> Iterator[list[Point] | Ending]:
+        trial = self._begin()
+        end = yield from _runs(trial.search, self._wanted, trial.restored_point)
+        yield Ending(trial.restored(end, *self._notices), end.status)
 
 
-def front(
+def _runs(
     search: Search, asked: FrontAsked, restore: Callable[[Point], Point]
 ) -> Generator[list[Point], None, Result]:
-    """Runs of points. It returns the end, which has no plan."""
+    """Of points. It returns the end, which has no plan."""
     model, run = search.model, search.run
     plane, sent_at, run.step = Plane(model, asked.after), 0.0, "front"
     room = _RUN_NUMBERS // (len(model.lower) + 3 * len(model.rows.lower)) if asked.plans else np.inf
@@ -73,7 +74,7 @@ def front(
         for point in _points(search, plane, asked, restore):
             points.append(point)
             if (
-                search.model.has_integers
+                model.has_integers
                 or len(points) >= room
                 or run.seconds > sent_at + _RUN_SECONDS
             ):

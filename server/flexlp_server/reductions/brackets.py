@@ -1,6 +1,6 @@
 """Each bracket that a figure multiplies, as one more variable with that fuzzy coefficient.
 
-The transformation reads such a variable like any other. Its bracket then takes its place again.
+The sides are read with such a variable like any other. Its bracket then takes its place again.
 """
 
 from __future__ import annotations
@@ -24,13 +24,15 @@ from flexlp._core.problem.data import (
 )
 from flexlp._core.problem.products import NO_PRODUCTS
 from flexlp._core.problem.trapezoids import Trapezoids, cell_keys
-from flexlp_server.model.model import HELPER
+from flexlp_server.reductions.extend import Extension
+from flexlp_server.reductions.link import Reduced
+from flexlp_server.reductions.origin import Origin
 from flexlp_server.thresholds import DATA_NOISE
 
 
 class Brackets:
-    def __init__(self, reading: Reading) -> None:
-        self._reading, self._data = reading, reading.data
+    def __init__(self, reading: Reading, origin: Origin) -> None:
+        self._reading, self._data, self._origin = reading, reading.data, origin
         self._products = NO_PRODUCTS.followed_by(*reading.data.all_products)
         self._first = reading.data.variable_names.count
         self._columns = self._first + np.arange(self._products.size)
@@ -42,23 +44,15 @@ class Brackets:
         counts = np.cumsum([products.size for products in data.all_products])
         of_rows, *of_objectives, _ = np.split(self._columns, counts)
 
-        def widened(objective: ObjectiveData, columns: Ints) -> ObjectiveData:
-            costs = np.append(objective.coefficients, np.zeros(count))
+        def with_figures(objective: ObjectiveData, columns: Ints) -> ObjectiveData:
             figures = Trapezoids(columns.astype(np.int64), objective.fuzzy_products.corners)
-            return with_costs(
-                replace(objective, coefficients=costs, fuzzy_products=NO_PRODUCTS), figures
-            )
+            return with_costs(replace(objective, fuzzy_products=NO_PRODUCTS), figures)
 
-        names = [*data.variable_names.all, *[HELPER] * count]
-        wide = replace(
-            data,
-            variable_names=Names("variable", len(names), names),
-            variable_lower=np.append(data.variable_lower, np.where(signs > 0, 0.0, -np.inf)),
-            variable_upper=np.append(data.variable_upper, np.where(signs < 0, 0.0, np.inf)),
-            integer=np.append(data.integer, np.zeros(count, bool)),
-            objectives=tuple(map(widened, data.objectives, of_objectives)),
-            fuzzy_products=NO_PRODUCTS,
-        )
+        more = Extension(Reduced(data, self._origin))
+        lower, upper = np.where(signs > 0, 0.0, -np.inf), np.where(signs < 0, 0.0, np.inf)
+        more.columns(count, lower=lower, upper=upper)
+        wide = more.done(fuzzy_products=NO_PRODUCTS).data
+        wide = replace(wide, objectives=tuple(map(with_figures, wide.objectives, of_objectives)))
         figures = Trapezoids(cell_keys(in_rows.rows, of_rows), in_rows.corners)
         return replace(self._reading, data=with_coefficients(wide, figures))
 
@@ -106,7 +100,7 @@ class Brackets:
         return f"the bracket with {listed([self._data.variable_names.all[j] for j in own])}"
 
     def put_back(self, crisp: ProblemData) -> ProblemData:
-        """`crisp` without the brackets' variables. Any helpers after them move up."""
+        """`crisp` without the brackets' variables. Any columns after them move up."""
         products, first, count = self._products, self._first, self._products.size
         kept = np.delete(np.arange(crisp.variable_names.count), self._columns)
         found = (crisp.columns >= first) & (crisp.columns < first + count)
@@ -130,10 +124,9 @@ class Brackets:
             constant = objective.constant + float(own @ products.constants)
             return replace(objective, coefficients=costs, constant=constant)
 
-        names = crisp.variable_names.all
         return replace(
             crisp,
-            variable_names=Names("variable", len(kept), names[:first] + names[first + count :]),
+            variable_names=Names("variable", len(kept)),
             variable_lower=crisp.variable_lower[kept],
             variable_upper=crisp.variable_upper[kept],
             integer=crisp.integer[kept],

@@ -8,35 +8,36 @@ compared on one set of draws, and the chosen one's reliability is stated from an
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.enums import MAX_MIN, Cause, Measure, Status
+from flexlp._core.enums import Cause, Measure, Status
 from flexlp._core.errors import InvalidInputError, listed
 from flexlp._core.figures.monte_carlo import simulate
 from flexlp._core.figures.uses import Figures
-from flexlp._core.problem.data import ProblemData
+from flexlp._core.refusals import Call
 from flexlp._core.results.result import Progress, Result
 from flexlp._core.results.simulation import Simulation, share_range
-from flexlp_server.answers.options import Choices, Kept, Options
-from flexlp_server.answers.request import Request
-from flexlp_server.answers.statement import amended
-from flexlp_server.fuzzy_numbers.way_back import without_plan
+from flexlp_server.answers.options import NOTHING_KEPT, Kept, Options
+from flexlp_server.answers.questions.confidence_search import with_end_of_conflict
+from flexlp_server.answers.questions.question import Asked, Question
+from flexlp_server.answers.trial.statement import amended, without_plan
+from flexlp_server.answers.trial.trial import Trial
 from flexlp_server.lp.program import OutOfTime
-from flexlp_server.lp.run import Run
-from flexlp_server.search.continuous.warm import Warm
 
 _SEARCH_SEED, _FRESH_SEED = 20_001, 20_002  # not ones that a user would check the answer with
 _FEWEST_DRAWS, _MOST_DRAWS, _NUMBERS_DRAWN = 10_000, 100_000, 20_000_000
+_HURRIED_DRAWS, _OVERTIME = 1000, 1.0  # fresh draws go on to so many, or for so many seconds
 _SIGMAS = 3  # of margin in the search, so that fresh draws seldom fall short of the share
 _HALVINGS = 12
 _UNPROVED = "This plan is reliable enough, but time ran out, so a better one may be too."
 
 
-class _Trial(NamedTuple):
+class _Tried(NamedTuple):
     caution: float
     result: Result
     simulation: Simulation | None
@@ -53,15 +54,12 @@ class _Trial(NamedTuple):
         return float(share_range(self.share, self.simulation.draws, _SIGMAS)[0])
 
 
-class ReliabilitySearch:
-    def __init__(self, data: ProblemData, options: Options, choices: Choices, run: Run) -> None:
-        if options.confidence == MAX_MIN or None not in (options.confidence, options.budget):
-            raise InvalidInputError(
-                "options.reliability: it chooses the confidence, or the budget at a confidence "
-                "that is a number, so leave one of them out"
-            )
-        self._data, self._choices, self._run = data, choices, run
-        self._target = options.reliability or 0.0
+class ReliablePlan(Question[Result]):
+    call = Call.SOLVE
+
+    def __init__(self, asked: Asked) -> None:
+        super().__init__(asked)
+        data, options, self._target = self._data, self._options, self._options.reliability or 0.0
         # A confidence that was given, for a row too, keeps its meaning as a necessity.
         is_free = options.measure is None and options.confidence is None
         if is_free and options.reads_quantile and data.confidences is None:
@@ -75,25 +73,33 @@ class ReliabilitySearch:
         self._full_budget = int(np.bincount(in_rows).max(initial=0))
         affordable = _NUMBERS_DRAWN // max(figures.uses.size, 1)
         self._draws = min(max(affordable, _FEWEST_DRAWS), _MOST_DRAWS)
-        self._is_whole = bool(data.integer.any()) and not options.relax_integers
-        self._warm, self._simulation_seconds = Warm(), 0.0
-        self._request: Request | None = None
-        self._trials: list[_Trial] = []
+        self._keeper, self._simulation_seconds = self._trials(), 0.0
+        self._tried: list[_Tried] = []
+        self._handed: _Tried | None = None
+        """The plan that an earlier worker had found reliable."""
         self._is_late = False
         """Time has cut some of the work short."""
 
-    def solve(self) -> Result:
+    def answer(self) -> Iterator[Result]:
+        self._handed = self._taken_over()
         try:
             self._search()
         except OutOfTime:
             self._is_late = True
-        if self._is_late and self._options.resumed.plans and not self._reliable:
-            with self._run.limited_to(0.0):  # which leaves the plan that was handed over
-                self._trials.append(self._tried(0.0, hurries=False))
-        chosen = self._reliable or max(self._trials, key=lambda t: (t.share, -t.caution))
+        yield self._outcome()
+
+    def _outcome(self) -> Result:
+        if self._is_late and (handed := self._handed) and self._leading is handed:
+            result = self._with_reliability(handed.result)
+            if (result.reliability or 0.0) + (result.reliability_error or 0.0) >= self._target:
+                return self._noted(replace(result, notices=()))
+        chosen = self._reliable or max(self._tried, key=lambda t: (t.share, -t.caution))
         if chosen.share < self._target:
             return self._without_a_plan(chosen)
-        result, notices = self._with_reliability(self._completed(chosen).result), []
+        return self._noted(self._with_reliability(self._completed(chosen).result))
+
+    def _noted(self, result: Result) -> Result:
+        notices = []
         if self._is_late:
             result, notices = replace(result, status=Status.TIME_LIMIT), [_UNPROVED]
         elif self._has_met(Status.NUMERICAL_FAILURE):
@@ -108,24 +114,47 @@ class ReliabilitySearch:
         return amended(result, self._run, *notices)
 
     def progress(self) -> tuple[Progress, Kept]:
-        """For another thread. Only a plan that is reliable enough is shown, or handed over."""
-        request, reliable = self._request, self._reliable
-        gap = request.progress()[0].gap if request and self._is_whole else None
+        """Only a plan that is reliable enough is shown, or handed over."""
+        trial, leading = self._keeper.current, self._leading
+        gap = max(trial.search.open_gaps, default=None) if trial else None
         now = Progress("reliability", self._run.seconds, gap)
-        if not reliable:
-            return now, Kept()
+        if not leading or leading is self._handed:  # which the caller has, and we have not checked
+            return now, NOTHING_KEPT
         notice = "This plan is reliable enough, but a better one may be too."
-        best = replace(reliable.result, status=Status.TIME_LIMIT, notices=(notice,))
-        return replace(now, best=best), Kept([best.values])
+        best = replace(leading.result, status=Status.TIME_LIMIT, notices=(notice,))
+        return replace(now, best=best), Kept([best.values], caution=leading.caution)
+
+    def _taken_over(self) -> _Tried | None:
+        plans, _, caution = self._options.resumed
+        if not plans:
+            return None
+        with suppress(InvalidInputError):
+            options = replace(self._options_at(caution or 0.0), resumed=Kept(plans[-1:]), start=None)
+            if found := Trial(self._data, options, self._choices, self._effort).so_far():
+                if caution is None:  # then no setting can be said to give it
+                    found = replace(found, measure=None, confidence=None, budget=None)
+                return _Tried(caution or 0.0, found, None)
+        return None
 
     @property
-    def _reliable(self) -> _Trial | None:
+    def _reliable(self) -> _Tried | None:
         """The least cautious so far."""
-        passed = [trial for trial in self._trials if trial.assured >= self._target]
-        return min(passed, key=lambda trial: trial.caution, default=None)
+        passed = [tried for tried in self._tried if tried.assured >= self._target]
+        return min(passed, key=lambda tried: tried.caution, default=None)
+
+    @property
+    def _leading(self) -> _Tried | None:
+        """That, unless the plan that was handed over is better."""
+        own, handed, goals = self._reliable, self._handed, self._data.objectives
+        if not (own and handed):
+            return own or handed
+        if not goals:
+            return own if own.caution <= handed.caution else handed
+        gain = (own.result.objective or 0.0) - (handed.result.objective or 0.0)
+        return own if (gain if goals[0].maximize else -gain) >= 0 else handed
 
     def _has_met(self, status: Status) -> bool:
-        return any(trial.result.status is status for trial in self._trials)
+        return any(tried.result.status is status for tried in self._tried)
 
     def _search(self) -> None:
         if self._narrowed(0.0, 1.0) == 0 and self._may_cross_cores and self._full_budget:
@@ -137,21 +166,22 @@ class ReliabilitySearch:
         for step in range(_HALVINGS + 2):
             caution = (high, low)[step] if step < 2 else (low + high) / 2
             try:
-                trial = self._tried(caution, 1 / (_HALVINGS + 2 - step) if self._is_whole else 1.0)
+                tried = self._attempt(caution, _HALVINGS + 2 - step)
             except InvalidInputError:
                 if not step:
                     raise
                 low = caution  # so hopeful a reading is not convex
                 continue
-            self._trials.append(trial)
-            if trial.result.has_plan and not trial.simulation:
+            if not self._is_borrowed(tried.result):
+                self._tried.append(tried)
+            if tried.result.has_plan and not tried.simulation:
                 raise OutOfTime
-            is_too_bold = trial.result.has_plan or trial.result.status is Status.UNBOUNDED
-            if is_too_bold and trial.assured < self._target:
+            is_too_bold = tried.result.has_plan or tried.result.status is Status.UNBOUNDED
+            if is_too_bold and tried.assured < self._target:
                 low = caution
             else:
                 high = caution
-            if low == high or (step and 0 <= trial.assured - self._target < close_enough):
+            if low == high or (step and 0 <= tried.assured - self._target < close_enough):
                 break
             self._run.remaining()
         return high
@@ -164,52 +194,68 @@ class ReliabilitySearch:
         # What a row needs grows only as the root of its figures, so small budgets get finer steps.
         return replace(self._options, budget=self._full_budget * caution**2)
 
-    def _tried(
-        self, caution: float, share: float = 1.0, *, is_last: bool = False, hurries: bool = True
-    ) -> _Trial:
-        """In this share of the time that is left. Some is kept back for two simulations."""
-        run, options, choices = self._run, self._options_at(caution), self._choices
-        if reliable := self._reliable:
-            options = replace(options, resumed=Kept([reliable.result.values]))
+    def _attempt(self, caution: float, turns: int, is_last: bool = False) -> _Tried:
+        """Time is kept back for its simulation, and for the fresh one."""
+        run, choices, simulation = self._run, self._choices, None
         if not is_last:
             choices = replace(choices, explain=False, objective_range=False)
-        self._request = Request(self._data, options, choices, run, self._warm.if_promising())
-        with run.limited_to(share * (run.time_limit - run.seconds - 2 * self._simulation_seconds)):
-            result = self._request.solve(look_into_conflict=is_last)
-        self._warm.learn(result.has_plan)
-        self._is_late |= result.status is Status.TIME_LIMIT
-        simulation, began = None, run.seconds
-        if result.has_plan:
-            with suppress(OutOfTime):
-                simulation = self._simulated(result, _SEARCH_SEED, hurries)
-            self._simulation_seconds = max(self._simulation_seconds, run.seconds - began)
-        return _Trial(caution, result, simulation)
+        trial = self._keeper.begin(caution, self._data, self._options_at(caution), choices)
+        with run.limited_to(run.left - 2 * self._simulation_seconds):
+            result = self._keeper.solve(trial, turns)
+            result = with_end_of_conflict(trial, result) if is_last else result
+        is_cut_short = result.status is Status.TIME_LIMIT
+        self._is_late |= is_cut_short
+        # An LP that is cut short has some plan, but not the one that its setting gives.
+        if result.has_plan and (self._has_integers or not is_cut_short):
+            with suppress(OutOfTime), run.limited_to(run.left - self._simulation_seconds):
+                simulation = self._simulation_of(result) or self._simulated(result)
+        return _Tried(caution, result, simulation)
 
-    def _simulated(self, result: Result, seed: int, hurries: bool) -> Simulation:
-        def keep_going() -> None:
-            if hurries or self._run.cancelled:
-                self._run.remaining()
+    def _simulation_of(self, result: Result) -> Simulation | None:
+        """If this plan has been met before."""
+        known = (tried for tried in self._tried if tried.simulation)
+        return next((t.simulation for t in known if (t.result.values == result.values).all()), None)
 
-        rows_alone = replace(self._data, objectives=())
-        return simulate(rows_alone, result.values, self._draws, seed, keep_going)
+    def _is_borrowed(self, result: Result) -> bool:
+        """Whether its plan is only that of another setting, for want of time to find its own."""
+        is_unproved = result.status is Status.TIME_LIMIT and result.has_plan
+        return is_unproved and self._simulation_of(result) is not None
 
-    def _completed(self, trial: _Trial) -> _Trial:
+    def _simulated(self, result: Result) -> Simulation:
+        run, rows_alone = self._run, replace(self._data, objectives=())
+        began = run.seconds
+        simulation = simulate(
+            rows_alone, result.values, self._draws, _SEARCH_SEED, lambda _: run.remaining() > 0
+        )
+        self._simulation_seconds = max(self._simulation_seconds, run.seconds - began)
+        return simulation
+
+    def _completed(self, tried: _Tried) -> _Tried:
         """With what else was asked for, and with the time that is left for its proof."""
         asks_more = self._choices.explain or self._choices.objective_range
-        if not asks_more and trial.result.status is Status.OPTIMAL:
-            return trial
-        again = self._tried(trial.caution, is_last=True)
-        return again if again.assured >= min(self._target, trial.assured) else trial
+        if not asks_more and tried.result.status is Status.OPTIMAL:
+            return tried
+        again = self._attempt(tried.caution, 1, is_last=True)
+        return again if again.assured >= min(self._target, tried.assured) else tried
 
     def _with_reliability(self, result: Result) -> Result:
-        fresh = self._simulated(result, _FRESH_SEED, hurries=False)
+        """Where time is up it rests on fewer draws, and its error says so."""
+        run, rows_alone = self._run, replace(self._data, objectives=())
+        deadline = run.seconds + max(run.left, 0.0) + _OVERTIME
+
+        def keep_going(done: int) -> bool:
+            with suppress(OutOfTime):
+                return run.remaining() > 0
+            return done < _HURRIED_DRAWS and run.seconds < deadline
+
+        fresh = simulate(rows_alone, result.values, self._draws, _FRESH_SEED, keep_going)
         return replace(
             result,
             reliability=fresh.within_tolerance,
             reliability_error=fresh.within_tolerance_error,
         )
 
-    def _without_a_plan(self, best: _Trial) -> Result:
+    def _without_a_plan(self, best: _Tried) -> Result:
         """`best` is the most reliable trial, or else the least cautious."""
         run, asked = self._run, f"A reliability of {_percent(self._target)}"
         if not (best.simulation or self._is_late):

@@ -8,18 +8,19 @@ from dataclasses import replace
 
 from flexlp._core.enums import Method, Status
 from flexlp._core.results.result import Result
-from flexlp_server.answers.explanation import with_explanation
-from flexlp_server.answers.objective_range import with_objective_range
+from flexlp_server.answers.trial.explanation import with_explanation
+from flexlp_server.answers.trial.objective_range import with_objective_range
 from flexlp_server.answers.options import Choices
-from flexlp_server.answers.prices import with_prices
-from flexlp_server.answers.statement import NO_OPTIMUM, Statement
+from flexlp_server.answers.trial.prices import with_prices
+from flexlp_server.answers.trial.statement import NO_OPTIMUM, Statement
+from flexlp_server.explain.conflict import Reduce
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
 from flexlp_server.lp.solve import solve_program
 from flexlp_server.search.search import CloseEnough, FloorsConflict, Search
 from flexlp_server.search.standing import Standing
 
 
-def solve(search: Search, choices: Choices) -> Result:
+def solve(search: Search, choices: Choices, reduce: Reduce) -> Result:
     with ExitStack() as searches:
         method, reason, result = choices.method, None, None
         try:
@@ -51,16 +52,18 @@ def solve(search: Search, choices: Choices) -> Result:
         if choices.objective_range and result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             result = with_objective_range(search, result)
         is_cheap = isinstance(reason, FloorsConflict) and search.model.is_small
-        return with_explanation(search, result, reason) if choices.explain or is_cheap else result
+        if choices.explain or is_cheap:
+            return with_explanation(search, result, reason, reduce)
+        return result
 
 
 def at_the_time_limit(search: Search, method: Method) -> Result:
-    report, gaps = Statement(search, method), search.open_gaps
+    statement, gaps = Statement(search, method), search.open_gaps
     search.close()
     standing = Standing(search.record)
     event = "this plan was proved best" if standing.best else "a plan was found"
     why = f"The time limit of {search.run.time_limit:g} s did not last until {event}."
-    return report.so_far(Status.TIME_LIMIT, why, standing, gaps)
+    return statement.so_far(Status.TIME_LIMIT, why, standing, gaps)
 
 
 def _despite_failure(search: Search, method: Method) -> Result | None:

@@ -1,0 +1,120 @@
+"""What does not go with what: the one table, for the server and the command alike."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from flexlp._core.enums import MAX_MIN, Engine, Method
+from flexlp._core.problem.data import ProblemData
+
+
+class Call(StrEnum):
+    SOLVE = "a solve"
+    SWEEP = "a sweep"
+    CURVE = "an exact curve"
+    FRONT = "a front"
+    CONFIDENCE_SWEEP = "a confidence sweep"
+    REPAIR = "a repair"
+
+
+class Refusal(NamedTuple):
+    place: str
+    these: tuple[str, ...]
+    """Calls, methods or features. Any of them..."""
+    with_those: tuple[str, ...]
+    """...does not go with any of these."""
+    instead: str
+
+
+_INTEGERS, _TIERS, _MAX_MIN = "integer variables", "priorities", "max-min"
+_BOTH_GIVEN = "both a confidence and a budget"
+_NOT_ONE, _NOT_TWO = "several objectives, or none", "more or fewer than two objectives"
+_OPEN_GOALS = "several objectives that lack an aspiration"
+_INTEGER_GAP = "satisfaction_gap with integer variables"
+_BY_WEIGHTS = (Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
+
+_HAS: dict[str, Callable[[ProblemData, Mapping[str, Any]], object]] = {
+    _INTEGERS: lambda data, options: has_integers(data, options.get("relax_integers")),
+    _TIERS: lambda data, _: data.has_tiers,
+    _MAX_MIN: lambda _, options: options.get("confidence") == MAX_MIN,
+    _BOTH_GIVEN: lambda _, options: None not in (options.get("confidence"), options.get("budget")),
+    _NOT_ONE: lambda data, _: len(data.objectives) != 1,
+    _NOT_TWO: lambda data, _: len(data.objectives) != 2,
+    _OPEN_GOALS: lambda data, _: (
+        len(data.objectives) > 1 and any(o.aspiration is None for o in data.objectives)
+    ),
+    _INTEGER_GAP: lambda data, options: (
+        options.get("satisfaction_gap") and _HAS[_INTEGERS](data, options)
+    ),
+    "confidence": lambda _, options: options.get("confidence") is not None,
+    "glop": lambda _, options: options.get("engine") == Engine.GLOP,
+    "reliability": lambda _, options: options.get("reliability"),
+    "satisfaction_gap": lambda _, options: options.get("satisfaction_gap"),
+}
+
+REFUSALS = (
+    Refusal(
+        "options.reliability",
+        ("reliability",),
+        tuple(call for call in Call if call is not Call.SOLVE),
+        "solve for it, and pass on the result's measure, confidence and budget",
+    ),
+    Refusal(
+        "options.reliability",
+        ("reliability",),
+        (_MAX_MIN, _BOTH_GIVEN),
+        "leave it one of them to choose",
+    ),
+    Refusal("options.confidence", ("confidence",), (Call.CONFIDENCE_SWEEP,), "give levels"),
+    Refusal(
+        "options.confidence",
+        (_MAX_MIN,),
+        (Call.FRONT, Call.REPAIR, Method.ADDITIVE, *_BY_WEIGHTS, _TIERS, _OPEN_GOALS),
+        "give a number",
+    ),
+    Refusal("objectives", (Call.SWEEP, Call.CURVE), (_NOT_ONE,), "keep one objective"),
+    Refusal("objectives", (Call.FRONT,), (_NOT_TWO,), "keep two objectives"),
+    Refusal(
+        "method",
+        (Method.LEXIMIN, *_BY_WEIGHTS),
+        (_TIERS,),
+        "choose improved, two-phase or additive",
+    ),
+    Refusal(
+        "method",
+        (Method.LEXIMIN,),
+        (_INTEGERS,),
+        "choose two-phase or additive, or set relax_integers",
+    ),
+    Refusal("options.satisfaction_gap", ("satisfaction_gap",), (Call.FRONT,), "give gap"),
+    Refusal("options.satisfaction_gap", (_INTEGER_GAP,), (_TIERS,), "give gap or time_limit"),
+    Refusal(
+        "variables.integer", (Call.CURVE,), (_INTEGERS,), "sweep a grid, or set relax_integers"
+    ),
+    Refusal(
+        "options.engine", ("glop",), (_INTEGERS,), "choose auto or highs, or set relax_integers"
+    ),
+)
+
+
+def has_integers(data: ProblemData, are_relaxed: object) -> bool:
+    return not are_relaxed and bool(np.count_nonzero(data.integer))
+
+
+def refusal(call: Call, method: str, data: ProblemData, options: Mapping[str, Any]) -> str | None:
+    """The message of the first that applies."""
+
+    def first(features: tuple[str, ...]) -> str | None:
+        for each in features:
+            if _HAS[each](data, options) if each in _HAS else each in (call, method):
+                return each
+        return None
+
+    for place, these, with_those, instead in REFUSALS:
+        if (this := first(these)) and (that := first(with_those)):
+            return f"{place}: {this} does not go with {that}; {instead}"
+    return None

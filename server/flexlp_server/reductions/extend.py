@@ -1,0 +1,124 @@
+"""The only way to add rows or columns to a problem, so that each has an origin."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from flexlp._core.problem.data import Floats, Ints, Names, ProblemData, compress
+from flexlp_server.reductions.link import Reduced
+from flexlp_server.reductions.origin import NOBODY, Origin
+
+Entries = tuple[Ints, Ints, Floats]
+"""Rows, columns and values."""
+_Each = Floats | float
+
+
+class Extension:
+    def __init__(self, before: Reduced, entries: Entries | None = None) -> None:
+        """`entries` take the place of the problem's own matrix."""
+        self._before, data = before, before.data
+        self._entries = [entries or (data.entry_rows, data.columns, data.coefficients)]
+        self._height, self._width = len(data.lower), len(data.integer)
+        self._rows: list[tuple[Any, ...]] = []
+        self._columns: list[tuple[Any, ...]] = []
+
+    def columns(self, count: int, *costs: Floats, lower: _Each = 0.0, upper: _Each = np.inf) -> Ints:
+        """Continuous ones of our own, with their costs in the first objectives."""
+        free = [0.0] * (len(self._before.data.objectives) - len(costs))
+        self._columns.append(_spread(count, NOBODY, lower, upper, *costs, *free))
+        self._width += count
+        return np.arange(self._width - count, self._width)
+
+    def rows_like(self, rows: Ints, *, holds_sides: bool = True, **sides: _Each) -> Ints:
+        """One more for the limit of each of these rows, with its weight and its preferences."""
+        limits = self._before.origin.of_rows[rows]
+        return self._new_rows(limits, limits if holds_sides else NOBODY, rows, **sides)
+
+    def rows_of_bounds(self, columns: Ints, **sides: _Each) -> Ints:
+        limits = self._before.origin.of_columns[columns]
+        return self._new_rows(limits, limits, NOBODY, **sides)
+
+    def definitions(self, count: int, **sides: _Each) -> Ints:
+        """Rows that only define columns of ours."""
+        return self._new_rows(np.full(count, NOBODY), NOBODY, NOBODY, **sides)
+
+    def put(self, rows: Ints, columns: Ints, values: _Each) -> None:
+        """Added to whatever is in these cells."""
+        self._entries.append((rows, columns, np.broadcast_to(values, len(rows))))
+
+    def _new_rows(
+        self,
+        limits: Ints,
+        sides_of: Ints | int,
+        like: Ints | int,
+        lower: _Each = -np.inf,
+        upper: _Each = np.inf,
+        below: _Each = 0.0,
+        above: _Each = 0.0,
+    ) -> Ints:
+        self._rows.append(_spread(len(limits), limits, sides_of, like, lower, upper, below, above))
+        self._height += len(limits)
+        return np.arange(self._height - len(limits), self._height)
+
+    def done(self, **changes: Any) -> Reduced:
+        """`changes` are to the problem as it was before."""
+        data, origin = replace(self._before.data, **changes), self._before.origin
+        of_rows, of_sides, of_columns = origin.added
+        if self._columns:
+            owners, *columns = map(np.concatenate, zip(*self._columns, strict=True))
+            data, of_columns = _with_columns(data, *columns), np.append(of_columns, owners)
+        if self._rows:
+            limits, sides_of, *rows = map(np.concatenate, zip(*self._rows, strict=True))
+            data = _with_rows(data, *rows)
+            of_rows, of_sides = np.append(of_rows, limits), np.append(of_sides, sides_of)
+        entries = map(np.concatenate, zip(*self._entries, strict=True))
+        starts, columns, values = compress(*entries, self._height)  # type: ignore[call-arg]
+        return self._before._replace(
+            data=replace(data, row_starts=starts, columns=columns, coefficients=values),
+            origin=Origin(origin.given, of_rows, of_sides, of_columns),
+        )
+
+
+def _spread(count: int, *values: Any) -> tuple[Any, ...]:
+    return tuple(each if np.ndim(each) else np.full(count, each) for each in values)
+
+
+def _unnamed(names: Names, more: int) -> Names:
+    return Names(names.kind, names.count + more, names.given and names.given + ("",) * more)
+
+
+def _with_columns(data: ProblemData, lower: Floats, upper: Floats, *costs: Floats) -> ProblemData:
+    assert data.bound_tolerances is None, "soft bounds are the first link"
+    return replace(
+        data,
+        variable_names=_unnamed(data.variable_names, len(lower)),
+        variable_lower=np.append(data.variable_lower, lower),
+        variable_upper=np.append(data.variable_upper, upper),
+        integer=np.append(data.integer, np.zeros(len(lower), bool)),
+        objectives=tuple(
+            replace(objective, coefficients=np.append(objective.coefficients, more))
+            for objective, more in zip(data.objectives, costs, strict=True)
+        ),
+    )
+
+
+def _with_rows(data: ProblemData, like: Ints, *sides: Floats) -> ProblemData:
+    keys = ("lower", "upper", "lower_tolerance", "upper_tolerance")
+    longer = {key: np.append(getattr(data, key), new) for key, new in zip(keys, sides, strict=True)}
+    sources = np.append(np.arange(len(data.lower)), like)
+
+    def inherited(values: Floats | None, otherwise: float) -> Any:
+        return None if values is None else np.append(values, otherwise)[sources]
+
+    return replace(
+        data,
+        row_names=_unnamed(data.row_names, len(like)),
+        weights=inherited(data.weights, 1.0),
+        confidences=inherited(data.confidences, np.nan),
+        budgets=inherited(data.budgets, np.nan),
+        preferences=data.preferences and data.preferences.take(sources).only(sources != NOBODY),
+        **longer,  # type: ignore[arg-type]
+    )

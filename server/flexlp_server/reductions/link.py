@@ -1,0 +1,70 @@
+"""What every link of the chain is given, and what it owes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from flexlp._core.enums import MAX_MIN, Measure
+from flexlp._core.figures.reading import Reading
+from flexlp._core.problem.data import Floats, ProblemData
+from flexlp._core.results.plan import Plan
+from flexlp._core.results.result import Result
+from flexlp_server.reductions.origin import Origin
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The options that say which plain problem a problem stands for. None is the default."""
+
+    measure: Measure | None = None
+    confidence: float | str | None = None
+    budget: float | None = None
+
+    @property
+    def reads_fuzzy_numbers(self) -> bool:
+        return not (self.measure is None and self.confidence is None and self.budget is None)
+
+    def reading(self, data: ProblemData) -> Reading:
+        """At the default confidence, where no number is given."""
+        level = 0.5 if self.confidence in (None, MAX_MIN) else float(self.confidence or 0.0)
+        return Reading(data, self.measure or Measure.EXPECTED_INTERVAL, level, self.budget)
+
+
+class Reduced(NamedTuple):
+    """A problem on its way along the chain."""
+
+    data: ProblemData
+    origin: Origin
+    reading: Reading | None = None
+    """Of its fuzzy numbers, once they have been read."""
+
+
+class Link:
+    """Turns a problem into a plainer one. Unless it says otherwise, it has only added to it."""
+
+    def __init__(self, before: Reduced, setting: Setting) -> None:
+        self.before, self.setting = before, setting
+
+    @staticmethod
+    def applies(before: Reduced, setting: Setting) -> bool:
+        raise NotImplementedError
+
+    def reduced(self) -> Reduced:
+        raise NotImplementedError
+
+    def start(self, x: Floats, width: int) -> Floats:
+        """A plan with this link's columns. The chain then raises them as far as their rows need."""
+        return np.append(x, np.zeros(width - len(x)))
+
+    def plan_back(self, plan: Plan, theta: float) -> Plan:
+        """Without prices, which go back by origin. Raises NumericalFailure if it is not allowed."""
+        data = self.before.data
+        of_rows = (plan.activities, plan.memberships, plan.tolerance_used, plan.confidences)
+        return Plan(plan.values[: len(data.integer)], *(a[: len(data.lower)] for a in of_rows))
+
+    def result_back(self, result: Result) -> Result:
+        plan = result._plan and self.plan_back(result._plan, result.theta or 0.0)
+        return replace(result, _data=self.before.data, _plan=plan)
