@@ -7,7 +7,6 @@ from functools import partial
 from statistics import geometric_mean
 
 import flexlp
-from flexlp._core.figures.reading import Reading
 from flexlp._core.problem.data import Names, ProblemData
 from flexlp._modelling.builder import Builder
 from flexlp_server.reductions.chain import Chain

@@ -82,14 +82,14 @@ def proof() -> None:
 
         def solved(problem: flexlp.Problem = problem) -> Search:
             search = begin(Record(Model(problem._data), DECISION.definition.merit), Effort(Run()))
-            solve(search, DECISION)
+            solve(search, DECISION, Model)
             return search
 
         search = solved()
         plans = search.max_min().plans
         parts: dict[str, Callable[[], object]] = {
             "proof": partial(search.prove, plans.plan, plans.level),
-            "prices": partial(with_prices, search, solve(search, DECISION), False),
+            "prices": partial(with_prices, search, solve(search, DECISION, Model), False),
         }
         t, _ = race({"solve": solved, **parts}, 5)
         shares.append([100 * t[part] / t["solve"] for part in parts])

@@ -76,7 +76,7 @@ def test_a_sweep_of_confidences_is_simulated(run):
 
 def test_solve_and_compare_state_the_setting_that_was_chosen(run):
     first, second = run("solve", "--reliability", 0.875).stdout.splitlines()[:2]
-    assert float(first.partition("at necessity ")[2]) == pytest.approx(0.5, abs=0.02)
+    assert float(first.partition("at quantile ")[2]) == pytest.approx(0.875, abs=0.02)
     assert second.startswith("Reliability 8") and "±" in second
     lines = run("compare", "--reliability", 0.875, "--confidence", 1).stdout.splitlines()
     cells = {name: rest for name, *rest in map(str.split, filter(None, lines))}

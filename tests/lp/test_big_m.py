@@ -88,6 +88,7 @@ def test_six_jobs_take_few_solves(client, integer):
         clock = total = 0
         for length, release, weight in order:
             clock = max(clock, release)
+            clock = np.ceil(clock - 1e-9) if integer else clock
             total, clock = total + weight * clock, clock + length
         return total
 

@@ -18,7 +18,7 @@ from flexlp._cli.exit_codes import SOLVED, exit_code
 from flexlp._cli.inputs import read_problem
 from flexlp._cli.outputs import check_outputs, outputs, write_outputs
 from flexlp._cli.progress import SolveProgress, SweepProgress
-from flexlp._core.enums import MAX_MIN, Method, Status
+from flexlp._core.enums import Method, Status
 from flexlp._core.errors import Error, InvalidInputError
 from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.options import SolveOptions

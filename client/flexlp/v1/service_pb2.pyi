@@ -43,14 +43,16 @@ class Start(_message.Message):
     def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Resume(_message.Message):
-    __slots__ = ("plans", "seconds", "has_goal")
+    __slots__ = ("plans", "seconds", "has_goal", "caution")
     PLANS_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     HAS_GOAL_FIELD_NUMBER: _ClassVar[int]
+    CAUTION_FIELD_NUMBER: _ClassVar[int]
     plans: _containers.RepeatedCompositeFieldContainer[Start]
     seconds: float
     has_goal: bool
-    def __init__(self, plans: _Optional[_Iterable[_Union[Start, _Mapping]]] = ..., seconds: _Optional[float] = ..., has_goal: _Optional[bool] = ...) -> None: ...
+    caution: float
+    def __init__(self, plans: _Optional[_Iterable[_Union[Start, _Mapping]]] = ..., seconds: _Optional[float] = ..., has_goal: _Optional[bool] = ..., caution: _Optional[float] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
     __slots__ = ("problem", "method", "efficient", "objective_range", "explain", "options", "gamma", "strict_problem")

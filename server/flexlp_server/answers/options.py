@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flexlp._core.enums import MAX_MIN, Engine, Measure, Method
-from flexlp._core.figures.reading import Reading
+from flexlp._core.enums import Engine, Method
 from flexlp._core.lazy import lazy
-from flexlp._core.problem.data import Floats, ProblemData
+from flexlp._core.problem.data import Floats
 from flexlp_server.methods import Definition, definition
 from flexlp_server.reductions.link import Setting
 

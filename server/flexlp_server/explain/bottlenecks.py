@@ -20,7 +20,12 @@ from flexlp._core.enums import Side
 from flexlp._core.problem.data import Floats
 from flexlp._core.problem.family_names import family_of_each
 from flexlp._core.problem.goal import Goal
-from flexlp._core.results.explanation import Bottleneck, BottleneckFamily, BoundBottleneck, Explanation
+from flexlp._core.results.explanation import (
+    Bottleneck,
+    BottleneckFamily,
+    BoundBottleneck,
+    Explanation,
+)
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.lp.solver import Solver

@@ -91,7 +91,9 @@ def _tolerance_factor(
         with suppress(Infeasible):
             least = solve_program(program, effort)
             if least.gap is not None:
-                notices.append("The factor on the tolerances gives a plan, but may not be the least.")
+                notices.append(
+                    "The factor on the tolerances gives a plan, but may not be the least."
+                )
             return factor * least.objective
     return None
 
@@ -109,7 +111,9 @@ class _Limits:
         self._program = Program(cost, *limits, margin=rows.margin, bounded=True)
         self._m, self._n = rows.matrix.height, len(cost)
         self.finite = np.isfinite(_sides(self._program))
-        of_rows = np.append(origin.of_sides, origin.count + np.arange(self._m - len(origin.of_sides)))
+        of_rows = np.append(
+            origin.of_sides, origin.count + np.arange(self._m - len(origin.of_sides))
+        )
         runs = [2 * each + side for each in (of_rows, origin.of_columns) for side in (0, 1)]
         self._owners = np.maximum(np.concatenate(runs), NOBODY)
 

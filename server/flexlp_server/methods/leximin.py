@@ -1,6 +1,5 @@
 """Dubois and Fortemps: the best worst membership, then the best second worst, and so on."""
 
-from flexlp._core.errors import InvalidInputError
 from flexlp_server.search.continuous.settling import Settler
 from flexlp_server.search.region import Region
 from flexlp_server.search.search import Search

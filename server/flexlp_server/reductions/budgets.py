@@ -61,7 +61,9 @@ class Budgets(Link):
         data, origin, _ = self.before
         rows = np.tile(np.arange(self._height), (2, 1))
         owners = origin.of_sides
-        twins = np.flatnonzero(np.isfinite(data.lower) & (owners >= 0) & (owners < origin.first_bound))
+        twins = np.flatnonzero(
+            np.isfinite(data.lower) & (owners >= 0) & (owners < origin.first_bound)
+        )
         rows[0, owners[twins]] = twins
         return rows
 

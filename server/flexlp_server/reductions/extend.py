@@ -25,7 +25,9 @@ class Extension:
         self._rows: list[tuple[Any, ...]] = []
         self._columns: list[tuple[Any, ...]] = []
 
-    def columns(self, count: int, *costs: Floats, lower: _Each = 0.0, upper: _Each = np.inf) -> Ints:
+    def columns(
+        self, count: int, *costs: Floats, lower: _Each = 0.0, upper: _Each = np.inf
+    ) -> Ints:
         """Continuous ones of our own, with their costs in the first objectives."""
         free = [0.0] * (len(self._before.data.objectives) - len(costs))
         self._columns.append(_spread(count, NOBODY, lower, upper, *costs, *free))
@@ -74,10 +76,10 @@ class Extension:
             limits, sides_of, *rows = map(np.concatenate, zip(*self._rows, strict=True))
             data = _with_rows(data, *rows)
             of_rows, of_sides = np.append(of_rows, limits), np.append(of_sides, sides_of)
-        entries = map(np.concatenate, zip(*self._entries, strict=True))
-        starts, columns, values = compress(*entries, self._height)  # type: ignore[call-arg]
+        places, cells, values = map(np.concatenate, zip(*self._entries, strict=True))
+        starts, cells, values = compress(places, cells, values, self._height)
         return self._before._replace(
-            data=replace(data, row_starts=starts, columns=columns, coefficients=values),
+            data=replace(data, row_starts=starts, columns=cells, coefficients=values),
             origin=Origin(origin.given, of_rows, of_sides, of_columns),
         )
 

@@ -11,8 +11,8 @@ from flexlp._core.problem.preferences import level_at, share_at
 from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp_server.lp.program import NumericalFailure
-from flexlp_server.reductions.reading_notices import reading_notices
 from flexlp_server.reductions.link import Link, Reduced, Setting
+from flexlp_server.reductions.reading_notices import reading_notices
 from flexlp_server.reductions.sides import crisp
 from flexlp_server.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN, NEARLY_MET, ROUNDINGS
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from flexlp._core.enums import Engine
-from flexlp._core.errors import InvalidInputError
 from flexlp_server.lp.effort import Effort
 from flexlp_server.search.continuous.payoff_search import PayoffSearch
 from flexlp_server.search.continuous.piece_search import PieceSearch

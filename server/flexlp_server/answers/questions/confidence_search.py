@@ -51,7 +51,10 @@ def with_end_of_conflict(trial: Trial, result: Result) -> Result:
     trials = Trials(replace(effort, exact=False), model.has_integers)
     search = ConfidenceSearch(trials, result._data, trial.options, trial.choices)
     notice = "The confidence at which the rows stop conflicting could not be found."
-    with suppress(OutOfTime, NumericalFailure), effort.run.limited_to(seconds_to_explain(effort.run)):
+    with (
+        suppress(OutOfTime, NumericalFailure),
+        effort.run.limited_to(seconds_to_explain(effort.run)),
+    ):
         last = search.last_with_a_plan(result.confidence or 0.0)
         notice = (
             "They conflict at every confidence."
@@ -156,7 +159,11 @@ class ConfidenceSearch:
         self._data = replace(self._data, objectives=(fixed,))
 
     def _highest(
-        self, room: Callable[[float], float], low: float = 0.0, high: float = 1.0, within: float = SAME_CONFIDENCE
+        self,
+        room: Callable[[float], float],
+        low: float = 0.0,
+        high: float = 1.0,
+        within: float = SAME_CONFIDENCE,
     ) -> float:
         """The highest c with room(c) >= 0, where it falls and may jump. It raises without a plan.
 

@@ -10,12 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flexlp._core.enums import MAX_MIN, Status
-from flexlp._core.errors import InvalidInputError
-from flexlp._core.problem.data import ProblemData
+from flexlp._core.enums import Status
 from flexlp._core.problem.preferences import NO_PREFERENCE
-from flexlp._core.results.result import FrontPoint, ObjectiveResult, Point, Result
 from flexlp._core.refusals import Call
+from flexlp._core.results.result import FrontPoint, ObjectiveResult, Point, Result
 from flexlp_server.answers.options import DECISION
 from flexlp_server.answers.questions.question import Asked, Ending, PointQuestion
 from flexlp_server.answers.trial.statement import NO_OPTIMUM, Statement
@@ -73,11 +71,7 @@ def _runs(
     try:
         for point in _points(search, plane, asked, restore):
             points.append(point)
-            if (
-                model.has_integers
-                or len(points) >= room
-                or run.seconds > sent_at + _RUN_SECONDS
-            ):
+            if model.has_integers or len(points) >= room or run.seconds > sent_at + _RUN_SECONDS:
                 yield points
                 points, sent_at = [], run.seconds
     except NO_OPTIMUM as failure:

@@ -87,7 +87,8 @@ class Question(Generic[Part]):
     @property
     def _nearest_trial(self) -> Trial:
         """What there is to show if max-min finds no confidence."""
-        assert self._confidences and (trial := self._confidences.best_trial)
+        trial = self._confidences and self._confidences.best_trial
+        assert trial
         return trial
 
 

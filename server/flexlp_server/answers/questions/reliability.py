@@ -93,7 +93,8 @@ class ReliablePlan(Question[Result]):
             result = self._with_reliability(handed.result)
             if (result.reliability or 0.0) + (result.reliability_error or 0.0) >= self._target:
                 return self._noted(replace(result, notices=()))
-        chosen = self._reliable or max(self._tried, key=lambda t: (t.share, -t.caution))
+        tried = filter(None, [*self._tried, self._handed])
+        chosen = self._reliable or max(tried, key=lambda t: (t.share, -t.caution))
         if chosen.share < self._target:
             return self._without_a_plan(chosen)
         return self._noted(self._with_reliability(self._completed(chosen).result))
@@ -129,7 +130,9 @@ class ReliablePlan(Question[Result]):
         if not plans:
             return None
         with suppress(InvalidInputError):
-            options = replace(self._options_at(caution or 0.0), resumed=Kept(plans[-1:]), start=None)
+            options = replace(
+                self._options_at(caution or 0.0), resumed=Kept(plans[-1:]), start=None
+            )
             if found := Trial(self._data, options, self._choices, self._effort).so_far():
                 if caution is None:  # then no setting can be said to give it
                     found = replace(found, measure=None, confidence=None, budget=None)
@@ -218,8 +221,10 @@ class ReliablePlan(Question[Result]):
 
     def _is_borrowed(self, result: Result) -> bool:
         """Whether its plan is only that of another setting, for want of time to find its own."""
-        is_unproved = result.status is Status.TIME_LIMIT and result.has_plan
-        return is_unproved and self._simulation_of(result) is not None
+        if result.status is not Status.TIME_LIMIT or not result.has_plan:
+            return False
+        is_handed = self._handed and (self._handed.result.values == result.values).all()
+        return bool(is_handed or self._simulation_of(result))
 
     def _simulated(self, result: Result) -> Simulation:
         run, rows_alone = self._run, replace(self._data, objectives=())

@@ -48,11 +48,15 @@ class Repair(Question[Repaired]):
         model = model_of(self._data, self._options).floored
         sides, moves = _moves(model, self._rows)
         status, amounts = least_moves(model, self._effort, moves, notices)
-        changes = [(*sides[k], float(amounts[k])) for k in amounts.nonzero()[0].tolist()]
+        changes = [
+            (i, side, by) for (i, side), by in zip(sides, amounts.tolist(), strict=True) if by
+        ]
         if not changes:
             notices.append("The rows do not conflict, so nothing needs to change.")
         elif not model.is_crisp:
-            notices.append("The changes count on the tolerances in full, so the satisfaction may be 0.")
+            notices.append(
+                "The changes count on the tolerances in full, so the satisfaction may be 0."
+            )
         return Repaired(status, changes, notices)
 
 

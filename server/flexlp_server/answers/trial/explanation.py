@@ -23,7 +23,9 @@ def seconds_to_explain(run: Run) -> float:
     return max(_LEAST_SECONDS, 2 * run.seconds)
 
 
-def with_explanation(search: Search, result: Result, reason: Exception | None, reduce: Reduce) -> Result:
+def with_explanation(
+    search: Search, result: Result, reason: Exception | None, reduce: Reduce
+) -> Result:
     run, notices, explanation = search.run, list[str](), Explanation()
     try:
         with run.limited_to(seconds_to_explain(run)):

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from flexlp._core.enums import Method, Status
 from flexlp._core.results.result import Result
+from flexlp_server.answers.options import Choices
 from flexlp_server.answers.trial.explanation import with_explanation
 from flexlp_server.answers.trial.objective_range import with_objective_range
-from flexlp_server.answers.options import Choices
 from flexlp_server.answers.trial.prices import with_prices
 from flexlp_server.answers.trial.statement import NO_OPTIMUM, Statement
 from flexlp_server.explain.conflict import Reduce

@@ -183,7 +183,9 @@ class SolveJob(Job):
         yield response
 
     def _solved(self) -> Result:
-        (result,) = self._ask(answers.ReliablePlan if self._options.reliability else answers.OnePlan)
+        (result,) = self._ask(
+            answers.ReliablePlan if self._options.reliability else answers.OnePlan
+        )
         self.run.pause()  # so that the log and the result state the same time
         return replace(result, seconds=self.run.seconds)
 
