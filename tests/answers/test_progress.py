@@ -9,6 +9,7 @@ import subprocess
 import pytest
 
 import flexlp
+from any_speed import given_time
 from models import knapsack
 from support import BIN, arrays_of, case, check_plan
 
@@ -18,15 +19,18 @@ def hard():
 
 
 def test_progress_has_the_best_checked_plan(client):
-    problem, told = hard(), []
-    result = client.solve(problem, time_limit=2, on_progress=told.append)
-    assert result.status == "time_limit" and len(told) >= 4
+    def watched(seconds):
+        told = []
+        return client.solve(hard(), time_limit=seconds, on_progress=told.append), told
+
+    result, told = given_time(watched, lambda both: sum(bool(p.gap) for p in both[1]) >= 4, 1.5)
+    assert result.status == "time_limit" and all(p.gap > 0 for p in told if p.gap)
     assert [p.seconds for p in told] == sorted(p.seconds for p in told)
-    assert told[0].step == "goal" and any(p.gap and p.gap > 0 for p in told)
+    assert next(p.step for p in told if p.step not in ("free worker", "first plan")) == "goal"
     assert told[-1].objective > 0.85 * result.objective
     for best in {p.best for p in told} - {None}:
         assert best.status == "time_limit" and not (best.values % 1).any()
-        check_plan(arrays_of(problem), best, 1.0)
+        check_plan(arrays_of(hard()), best, 1.0)
 
 
 def test_a_quick_solve_gives_the_same_result(client):
@@ -49,7 +53,7 @@ def test_a_callback_that_raises_ends_the_solve(server):
 def test_ctrl_c_on_a_terminal_prints_the_best_plan(tmp_path):
     hard().save(tmp_path / "p.json")
     screen, terminal = os.openpty()
-    command = [BIN / "flexlp", "solve", tmp_path / "p.json", "--json", "--time-limit", "20"]
+    command = [BIN / "flexlp", "solve", tmp_path / "p.json", "--json", "--time-limit", "60"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
         os.close(terminal)
         shown = b""

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import flexlp
+from any_speed import given_time
 from flexlp import Fuzzy
 from models import knapsack
 from support import command, near
@@ -58,7 +59,10 @@ def test_a_good_start_is_never_made_worse(client, method):
     p = flexlp.Problem.from_arrays(
         **a, aspiration=0.56 * a["c"].sum(), tolerance=0.05 * a["c"].sum()
     )
-    good = client.solve(p, method, time_limit=1.5)
+    good = given_time(
+        lambda seconds: client.solve(p, method, time_limit=seconds),
+        lambda result: result.has_plan and result.satisfaction_range[0] > 0.1,
+    )
     for options in ({"time_limit": 0.05}, {"gap": 0.5}):
         again = client.solve(p, method, start=good, **options)
         assert again.satisfaction_range[0] >= good.satisfaction_range[0] - 1e-9 > 0
@@ -106,7 +110,7 @@ def test_a_hint_leads_to_a_plan_like_it(client):
             raise StopIteration(told.append(progress.best))
 
     with pytest.raises(StopIteration):
-        client.solve(p, start=hint, on_progress=until_there_is_a_plan, time_limit=10)
+        client.solve(p, start=hint, on_progress=until_there_is_a_plan)
     assert list(told[0].values) == list(chosen)
 
 

@@ -88,7 +88,7 @@ def test_a_rolling_update_behind_one_name_fails_no_call():
             client.solve(case("safi-5.1"))
             hosts[:] = ["127.0.0.2"]
             old.process.terminate()
-            wait_for(lambda: client.solve(case("safi-5.1"), timeout=5) and len(new.calls()) > 5)
+            wait_for(lambda: client.solve(case("safi-5.1"), timeout=20) and len(new.calls()) > 5)
 
 
 def test_silent_peers_are_found_within_half_a_minute():

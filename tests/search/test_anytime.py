@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import flexlp
+from any_speed import given_time
 from models import knapsack
 from service_support import patched_workers
 from support import Server, arrays_of, check_plan, command, wait_for
@@ -26,7 +27,7 @@ def first_progress(client, problem, method, is_good):
             raise Seen(progress.best)
 
     with pytest.raises(Seen) as seen:
-        client.solve(problem, method, on_progress=look, timeout=40)
+        client.solve(problem, method, on_progress=look)
     return seen.value.args[0]
 
 
@@ -92,9 +93,12 @@ def test_a_gap_on_z_states_the_range_that_it_leaves(client):
 
 
 def test_the_points_of_a_sweep_share_their_plans(client):
-    sweep = client.sweep(hard(), steps=20, time_limit=2).collect()
-    zs = [point.objective for point in sweep.points]
-    assert zs == sorted(zs) and len(set(zs)) > 3
+    def swept(seconds):
+        sweep = client.sweep(hard(), steps=20, time_limit=seconds).collect()
+        return sweep, [point.objective for point in sweep.points]
+
+    sweep, zs = given_time(swept, lambda both: None not in both[1] and len(set(both[1])) > 3, 1)
+    assert zs == sorted(zs)
     assert sweep.decision.objectives[0].aspiration == zs[-1]
 
 

@@ -10,6 +10,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import flexlp
+from any_speed import given_time
 from enumeration import Enumeration
 from flexlp._calls.requests import FrontCall
 from flexlp.v1 import service_pb2, service_pb2_grpc
@@ -128,9 +129,9 @@ def test_a_broken_stream_goes_on_after_any_point(client, server, kind):
 
 def test_at_a_time_limit_the_best_plans_are_marked(client):
     problem = packing(0, 300, 25, integer=True)
-    front = client.front(problem, time_limit=1)
+    front = given_time(lambda s: client.front(problem, time_limit=s), lambda f: len(f.points) > 1)
     assert front.status == "time_limit" and "best found" in front.notices[0]
-    assert len(front.points) > 1 and {point.status for point in front.points} == {"time_limit"}
+    assert {point.status for point in front.points} == {"time_limit"}
     assert (np.diff(pairs(front.points), axis=0) * [-1, 1] > 0).all()
     for point in front.points:
         check_plan(arrays_of(problem), point, 0)

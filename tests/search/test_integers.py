@@ -4,14 +4,14 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import psutil
 import pytest
 
 import flexlp
+from any_speed import HeldClock, given_time
 from enumeration import Enumeration
 from models import SHARED, planning
 from random_problems import random_problems
-from service_support import assert_core_is_freed, ended, watched_server, work_for
+from service_support import assert_core_is_freed, ended, watched_server
 from support import (
     CASES,
     arrays_of,
@@ -166,14 +166,19 @@ def knapsack(tolerance):
 @pytest.mark.parametrize("tolerance", [0, 0.1])
 def test_a_time_limit_returns_the_best_plan_with_its_gap(client, tolerance):
     problem = knapsack(tolerance)
-    result = client.solve(problem, time_limit=3)
+    result = given_time(
+        lambda seconds: client.solve(problem, time_limit=seconds), lambda r: r.objective and r.gap
+    )
     assert result.status == "time_limit" and result.gap > 0 and result.objective > 0
     assert not (result.values % 1).any() and "time limit" in result.notices[0]
     check_plan(arrays_of(problem), result)
 
 
 def test_a_time_limited_sweep_marks_its_points(client):
-    sweep = client.sweep(knapsack(0.1), steps=1, time_limit=4).collect()
+    sweep = given_time(
+        lambda seconds: client.sweep(knapsack(0.1), steps=1, time_limit=seconds).collect(),
+        lambda sweep: all(point.has_plan for point in sweep.points),
+    )
     assert [(p.status, p.gap > 0) for p in sweep.points] == [("time_limit", True)] * 2
     assert sweep.decision.status == "time_limit"
 
@@ -189,27 +194,31 @@ def test_a_deadline_stops_the_integer_solver(make, timeout):
         with pytest.raises(flexlp.DeadlineExceededError):
             client.solve(make(), timeout=timeout)
         assert_core_is_freed(server)
-        assert client.solve(knapsack(0), time_limit=3, gap=0.1).has_plan
+        assert client.solve(knapsack(0), gap=0.1).has_plan
 
 
-def test_a_time_limit_holds_in_the_middle_of_an_lp(client):
-    assert client.solve(lot_sizes(), time_limit=2, timeout=6).status == "time_limit"
+def test_a_time_limit_holds_in_the_middle_of_an_lp(one_worker):
+    with flexlp.Client(one_worker.address) as client:
+        spent = one_worker.cpu_seconds()
+        assert client.solve(lot_sizes(), time_limit=2).status == "time_limit"
+        assert one_worker.cpu_seconds() - spent < 6
 
 
 @pytest.mark.parametrize("victim", ["server", "solver"])
-def test_a_solver_process_ends_with_its_server_and_not_the_other_way(victim):
+def test_a_solver_process_ends_with_its_server_and_not_the_other_way(tmp_path, victim):
+    clock = HeldClock(tmp_path)
     with (
-        watched_server() as server,
+        watched_server(env=clock.env) as server,
         flexlp.Client(server.address, retries=0) as client,
         ThreadPoolExecutor() as pool,
     ):
-        answer = pool.submit(client.solve, knapsack(0), time_limit=4)
-        (child,) = wait_for(psutil.Process(server.process.pid).children)
-        work_for(server, 1)
+        answer = pool.submit(client.solve, knapsack(0), time_limit=1)
+        child = clock.worker_with_a_plan()
         if victim == "solver":
             child.kill()
+            clock.release()
             assert answer.result().has_plan
         else:
             server.process.kill()
-            wait_for(lambda: ended(child), 2)
+            wait_for(lambda: ended(child))
             assert isinstance(answer.exception(), flexlp.UnavailableError)

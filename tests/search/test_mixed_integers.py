@@ -5,6 +5,7 @@ import pytest
 
 import flexlp
 import peers
+from any_speed import given_time
 from models import facilities, knapsack
 from support import arrays_of, check_plan, near
 
@@ -41,23 +42,32 @@ def test_rounding_in_a_start_is_not_taken_for_a_big_m(client):
 
 def test_a_gap_ends_the_search_and_is_reported(client):
     problem = flexlp.Problem.from_arrays(**knapsack(0, 150, 10))
-    result = client.solve(problem, gap=0.02, time_limit=30)
+    result = client.solve(problem, gap=0.02)
     assert result.status == "optimal" and 0 < result.gap <= 0.02
     assert "within a gap" in result.notices[0]
-    assert result.objective * (1 + result.gap) >= client.solve(problem, time_limit=3).objective
+    better = given_time(
+        lambda seconds: client.solve(problem, time_limit=seconds),
+        lambda other: other.has_plan and other.objective >= result.objective,
+        1,
+    )
+    assert result.objective * (1 + result.gap) >= better.objective
     with pytest.raises(flexlp.InvalidInputError, match="gap"):
         client.solve(problem, gap=-0.1)
 
 
-@pytest.mark.parametrize("seconds", [0.02, 0.1, 3])
-def test_time_is_used_and_an_unproved_goal_flatters_no_plan(client, seconds):
+def test_time_is_used_and_an_unproved_goal_flatters_no_plan(client):
     problem = flexlp.Problem.from_arrays(**knapsack(0.1, 150, 10))
     relaxed = client.solve(problem, relax_integers=True)
-    result = client.solve(problem, time_limit=seconds)
-    assert result.status == "time_limit" and result.seconds >= 0.99 * seconds
-    assert (result.satisfaction or 0) < relaxed.satisfaction + 0.02
-    if seconds == 3:
-        assert result.satisfaction > 0.4 and result.objective > 0.98 * relaxed.objective
+
+    def solved(seconds):
+        result = client.solve(problem, time_limit=seconds)
+        assert result.status == "time_limit" and result.seconds >= 0.99 * seconds
+        assert (result.satisfaction or 0) < relaxed.satisfaction + 0.02
+        return result
+
+    solved(0.02), solved(0.1)
+    result = given_time(solved, lambda result: (result.satisfaction or 0) > 0.4, 0.75)
+    assert result.objective > 0.98 * relaxed.objective
 
 
 def test_a_sweep_skips_what_its_neighbours_settle(client):
@@ -115,6 +125,11 @@ def test_a_sweep_sends_no_point_at_a_confidence_that_is_not_final(client):
 
 
 def test_a_search_for_the_confidence_takes_the_time_that_the_method_left(client):
-    result = client.solve(slow_to_find_its_confidence(), confidence="max-min", time_limit=2)
-    assert result.status == "time_limit" and result.has_plan and result.seconds >= 0.99 * 2
+    def solved(seconds):
+        problem = slow_to_find_its_confidence()
+        result = client.solve(problem, confidence="max-min", time_limit=seconds)
+        assert result.status == "time_limit" and result.seconds >= 0.99 * seconds
+        return result
+
+    result = given_time(solved, lambda result: result.has_plan, 1)
     assert "search for the confidence" in result.notices[0]

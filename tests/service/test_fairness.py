@@ -70,19 +70,26 @@ def test_one_caller_cannot_fill_the_queue_or_the_streams(tmp_path):
         ThreadPoolExecutor(8) as pool,
         flexlp.Client(server.address, token="greedy", retries=0) as greedy,
         flexlp.Client(server.address, token="modest", retries=0) as modest,
+        flexlp.Client(server.address, token="greedy", retries=0) as first,
     ):
         sweeps = [greedy.sweep(wide_problem(), steps=3000) for _ in range(2)]
         assert all(map(next, sweeps)) and modest.curve(case("safi-5.1")).status == "optimal"
         for sweep in sweeps:
             sweep.close()
         wait_for(lambda: not metric(server, "flexlp_open_streams"))
-        calls = [pool.submit(greedy.solve, slow_problem(), time_limit=2) for _ in range(5)]
+        endless = flexlp.Problem.from_arrays(**knapsack(0.1, 500, 30))
+        pool.submit(first.solve, endless)
+        wait_for(lambda: metric(server, "flexlp_workers_busy"))
+        calls = [pool.submit(greedy.solve, endless) for _ in range(4)]
         wait_for(lambda: metric(server, "flexlp_queue_length") == 4)
         with pytest.raises(flexlp.BusyError):
             greedy.solve(case("safi-5.1"))
-        assert modest.solve(wide_problem()).status == "optimal"
-        ended = [type(call.exception()) for call in calls if call.done()]
-        assert flexlp.BusyError in ended and len(ended) <= 3
+        answer = pool.submit(modest.solve, wide_problem(), timeout=40)
+        (displaced,) = wait_for(lambda: [call for call in calls if call.done()])
+        assert isinstance(displaced.exception(), flexlp.BusyError)
+        first.close()
+        assert answer.result().status == "optimal"  # ahead of the three that never end
+        wait_for(lambda: server.calls(caller="token:2"))
     assert {line["caller"] for line in server.calls()} == {"token:1", "token:2"}
 
 

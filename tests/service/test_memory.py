@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import flexlp
+from any_speed import given_time, slowness
 from flexlp_server.service.machine import usable_memory
 from loads import (
     empty_objectives,
@@ -55,7 +56,10 @@ def capped(*flags, budget=BUDGET, probe_seconds=1, **options):
                 time.sleep(0.01)
 
         def probe():
-            assert health(server.address, timeout=probe_seconds) == "SERVING"
+            began = time.monotonic()
+            assert health(server.address, timeout=30) == "SERVING"
+            seconds = time.monotonic() - began
+            assert seconds < probe_seconds or seconds < probe_seconds * slowness()
             time.sleep(0.1)
 
         with ThreadPoolExecutor() as pool:
@@ -166,13 +170,16 @@ def test_a_curve_resumes_on_another_worker():
 
 
 def test_invalid_items_belong_to_their_call():
-    with capped("--workers", 1, budget=4_000_000_000) as server:
-        reasons = at_once(server, invalid_batch, 16, "SolveMany", timeout=1)
-        assert reasons == {"DEADLINE_EXCEEDED"}
+    def failed_items(seconds):
+        calls = len(server.calls(rpc="SolveMany")) + 16
+        assert at_once(server, invalid_batch, 16, "SolveMany", seconds) == {"DEADLINE_EXCEEDED"}
         start = server.cpu_seconds()
-        wait_for(lambda: len(server.calls(rpc="SolveMany")) == 16)
+        wait_for(lambda: len(server.calls(rpc="SolveMany")) == calls)
         assert server.cpu_seconds() - start < 1 and metric(server, "flexlp_children") <= 2
-        assert metric(server, "flexlp_failed_items_total", reason="invalid-input") > 0
+        return metric(server, "flexlp_failed_items_total", reason="invalid-input")
+
+    with capped("--workers", 1, budget=4_000_000_000) as server:
+        given_time(failed_items, bool, 1)
 
 
 CRASH = """

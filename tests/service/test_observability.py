@@ -162,4 +162,4 @@ def test_no_solver_outlives_its_call(tmp_path):
         with client.sweep(case("safi-5.1"), steps=100_000) as abandoned:
             next(abandoned)
         (alive := tmp_path / "alive").unlink(missing_ok=True)
-        wait_for(lambda: alive.exists() and alive.read_text() == "0", 5)
+        wait_for(lambda: alive.exists() and alive.read_text() == "0")

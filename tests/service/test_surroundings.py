@@ -148,9 +148,10 @@ import faults, flexlp
 small = flexlp.Problem.from_arrays(sense="max", c=[1], A=[[1]], upper=3, upper_tolerance=1)
 with flexlp.Client() as client:
     long, ticks = spawn(client.solve, faults.endless(), time_limit=1), 0
-    print(len(client.sweep(small).collect().points), len(list(client.solve_many([small] * 9))))
+    short = spawn(lambda: (client.sweep(small).collect().points, [*client.solve_many([small] * 9)]))
     while not long.ready():
         ticks += sleep(0.01) or 1
+    print(*map(len, short.get()))
     print(client.solve(small).status, long.get().status, ticks > 5)
 """
 

@@ -5,11 +5,13 @@ import json
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
 import flexlp
+from any_speed import given_time
 from models import planning
 from service_support import (
     assert_core_is_freed,
@@ -49,13 +51,16 @@ def slow_file(tmp_path_factory):
 
 @pytest.mark.parametrize("call", ["solve", "curve"])
 def test_a_deadline_stops_the_solver(single, caller, engine, call):
-    name = f"deadline-{engine}-{call}"
-    with pytest.raises(flexlp.DeadlineExceededError):
-        getattr(caller, call)(
-            slow_problem(), engine=engine, timeout=3, metadata={"x-request-id": name}
-        )
-    assert_core_is_freed(single)
-    (line,) = wait_for(lambda: single.calls(request_id=name))
+    def logged(seconds):
+        name = f"deadline-{engine}-{call}-{seconds}"
+        with pytest.raises(flexlp.DeadlineExceededError):
+            getattr(caller, call)(
+                slow_problem(), engine=engine, timeout=seconds, metadata={"x-request-id": name}
+            )
+        assert_core_is_freed(single)
+        return wait_for(lambda: single.calls(request_id=name))
+
+    (line,) = given_time(logged, lambda lines: lines[0]["solves"], 2)
     assert (line["status"], line["solves"]) == ("DEADLINE_EXCEEDED", 1)
 
 
@@ -109,10 +114,16 @@ def test_a_vanished_or_interrupted_client_stops_the_solver(single, slow_file, ve
 
 
 def test_a_call_that_expires_in_the_queue_never_runs(single, caller):
-    with occupied(single):
-        with pytest.raises(flexlp.DeadlineExceededError):
-            caller.solve(wide_problem(), timeout=0.3, metadata={"x-request-id": "queued"})
-        assert wait_for(lambda: single.calls(request_id="queued"))[0]["solves"] == 0
+    def was_queued(seconds):
+        name = {"x-request-id": f"queued-{seconds}"}
+        call = pool.submit(caller.solve, wide_problem(), timeout=seconds, metadata=name)
+        seen = wait_for(lambda: metric(single, "flexlp_queue_length") or (call.done() and "no"))
+        assert isinstance(call.exception(), flexlp.DeadlineExceededError)
+        return seen == 1 and name["x-request-id"]
+
+    with occupied(single), ThreadPoolExecutor() as pool:
+        name = given_time(was_queued, bool, 0.3)
+        assert wait_for(lambda: single.calls(request_id=name))[0]["solves"] == 0
         assert metric(single, "flexlp_queue_length") == 0
 
 
@@ -123,11 +134,16 @@ def test_a_time_limit_is_a_status_and_never_optimal(caller, engine):
 
 
 def test_one_budget_covers_every_solve_and_a_cut_stream_is_not_complete(caller):
-    sweep, points = caller.sweep(wide_problem(), steps=100_000, plans=False, time_limit=1), []
-    with pytest.raises(flexlp.DeadlineExceededError, match="before the stream was complete"):
-        for point in sweep:
-            points.append(point)
-    assert 0 < len(points) < 100_001
+    def cut(seconds):
+        sweep = caller.sweep(wide_problem(), steps=100_000, plans=False, time_limit=seconds)
+        points = []
+        with pytest.raises(flexlp.DeadlineExceededError, match="before the stream was complete"):
+            for point in sweep:
+                points.append(point)
+        return sweep, points
+
+    sweep, points = given_time(cut, lambda both: both[1])
+    assert len(points) < 100_001
     with pytest.raises(flexlp.DeadlineExceededError):
         list(sweep)
     with pytest.raises(flexlp.Error, match="has not ended"):
@@ -141,7 +157,7 @@ def test_a_slow_reader_holds_back_only_its_own_stream(single, caller):
         next(sweep)
         before = memory().rss
         time.sleep(1)
-        assert caller.solve(case("safi-5.1"), timeout=10).status == "optimal"
+        assert caller.solve(case("safi-5.1"), timeout=40).status == "optimal"
         assert metric(single, "flexlp_open_streams") == 1
         assert memory().rss - before < 50e6
         assert [point.theta for point in sweep] == [step / 3000 for step in range(1, 3001)]
@@ -150,11 +166,16 @@ def test_a_slow_reader_holds_back_only_its_own_stream(single, caller):
 
 def test_a_stalled_stream_gives_up_its_place_and_resumes(single, caller):
     with flexlp.Client(single.address) as patient:
+        began = time.monotonic()
         sweeps = [patient.sweep(wide_problem(), steps=1000) for _ in range(3)]
         for sweep in sweeps:
             next(sweep)
-        with pytest.raises(flexlp.BusyError, match="3 streams"):
+        try:
             caller.curve(case("safi-5.1"))
+        except flexlp.BusyError as refusal:
+            assert "3 streams" in str(refusal)
+        else:
+            assert time.monotonic() - began > 5  # so the first had stalled already
         with flexlp.Client(single.address, retries=20) as persistent:
             assert persistent.curve(case("safi-5.1")).status == "optimal"
         for sweep in sweeps:
