@@ -175,7 +175,7 @@ def test_an_optimum_that_fails_its_check_leaves_no_lesser_plan_as_optimal(monkey
     best = Enumeration(problem).best(1)[0]
 
     def add(record, x, theta, usual=Record.add):
-        return record.model.z(0, x) > best and usual(record, x, theta)
+        return record.model.z(0, x) > best + SLACK and usual(record, x, theta)
 
     monkeypatch.setattr(Record, "add", add)
     terms = answers.Options(start=np.zeros(9))
