@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import linprog
 
 import flexlp
-from models import SHARED
+from any_speed import given_time
+from models import SHARED, knapsack
 from random_problems import random_problems
 from support import command, near, needs_shared
 
@@ -107,6 +108,51 @@ def test_the_async_client_and_the_command(server, tmp_path):
     done = command("repair", "p.json", *flags, cwd=tmp_path)
     assert (done.returncode, json.loads(done.stdout)) == (0, found.to_dict())
     assert flexlp.load(tmp_path / "fixed.json") == found.problem
+
+
+def test_an_integer_repair_has_its_best_changes_at_the_time_limit(client, server, tmp_path):
+    """Any choice of items is a repair, and the least takes days to prove."""
+    use = np.random.default_rng(0).integers(0, 100, (6, 50))
+    half = use.sum(1) // 2 + 0.5
+    p = flexlp.Problem.from_arrays(
+        sense="max", c=np.ones(50), A=use, lower=half, upper=half, variable_upper=1, integer=True
+    )
+    p.save(tmp_path / "p.json")
+
+    async def awaited(seconds):
+        async with flexlp.AsyncClient(server.address) as other:
+            return await other.repair(p, time_limit=seconds)
+
+    for repair in (lambda s: client.repair(p, time_limit=s), lambda s: asyncio.run(awaited(s))):
+        found = given_time(repair, lambda found: found.changes, 0.2)
+        assert found.status == "time_limit" and "may not be the least" in found.notices[0]
+        sides = [row["upper"] for row in found.problem.to_dict()["constraints"]]
+        assert sides == near(np.round(sides))  # as the sums of some choice of items are
+    flags = ("--save", "fixed.json", "--server", server.address, "--time-limit")
+    done = given_time(
+        lambda seconds: command("repair", "p.json", *flags, seconds, cwd=tmp_path),
+        lambda done: (tmp_path / "fixed.json").exists(),
+        0.2,
+    )
+    assert done.returncode == 1 and done.stdout.startswith("The least found in time")
+    nothing = client.repair(p, time_limit=1e-9)
+    assert (nothing.status, nothing.changes) == ("time_limit", ())
+    with pytest.raises(flexlp.NoPlanError):
+        _ = nothing.problem
+
+
+def test_changes_found_in_time_keep_to_the_chosen_rows(client):
+    """Only the last row may move, down to the best value that the other rows allow."""
+    a = knapsack(0, 150, 10)
+    total, limits = a["c"].sum(), np.append(a["upper"], np.inf)
+    p = flexlp.Problem.from_arrays(
+        **a | {"A": np.vstack([a["A"], a["c"]]), "upper": limits, "upper_tolerance": 0},
+        lower=np.append(np.full(10, -np.inf), total),
+    )
+    found = given_time(lambda s: client.repair(p, "c11", time_limit=s), lambda r: r.changes, 0.2)
+    (change,) = found.changes
+    best = client.solve(found.problem, relax_integers=True).objective
+    assert found.status == "time_limit" and 0 <= change.after <= best < total
 
 
 @needs_shared

@@ -274,7 +274,7 @@ def repair(options: Namespace) -> int:
     with _client(options) as client:
         found = client.repair(read_problem(options), options.rows, **_call_options(options))
     print(_json(found.to_dict()) if options.json else describe(found, options.all))
-    if options.save and found.status is Status.OPTIMAL:
+    if options.save and (found.changes or found.status is Status.OPTIMAL):
         found.problem.save(options.save)
     return exit_code([found.status])
 

@@ -30,7 +30,10 @@ class Change:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Repair:
-    """The status is `infeasible` if moving the chosen rows is not enough."""
+    """The status is `infeasible` if moving the chosen rows is not enough.
+
+    With `time_limit`, any changes leave a plan but may not be the least.
+    """
 
     status: Status
     changes: tuple[Change, ...]
@@ -40,7 +43,7 @@ class Repair:
     @property
     def problem(self) -> Problem:
         """A copy of the problem with the changes made. Tolerances keep their amounts."""
-        if self.status is not Status.OPTIMAL:
+        if self.status is not Status.OPTIMAL and not self.changes:
             raise NoPlanError(f"there is no repaired problem: the status is {self.status}")
         problem = self._original.copy()
         data, moved = problem._data, dict[str, Any]()

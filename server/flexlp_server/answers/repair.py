@@ -37,7 +37,8 @@ def least_changes(
         list[str](),
     )
     try:
-        amounts = least_moves(Model(plain, options.relax_integers).floored, effort, moves, notices)
+        model = Model(plain, options.relax_integers).floored
+        status, amounts = least_moves(model, effort, moves, notices)
     except Infeasible:
         return Status.INFEASIBLE, [], ["Moving these rows is not enough: other limits conflict."]
     except OutOfTime:
@@ -49,7 +50,7 @@ def least_changes(
         notices.append("The rows do not conflict, so nothing needs to change.")
     elif plain.soft_rows.any():
         notices.append("The changes count on the tolerances in full, so the satisfaction may be 0.")
-    return Status.OPTIMAL, changes, notices
+    return status, changes, notices
 
 
 def _moves(

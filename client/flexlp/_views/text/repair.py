@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from flexlp._core.enums import Side
+from flexlp._core.enums import Side, Status
 from flexlp._views.capacities import Capacities
 from flexlp._views.text.result import notes
 from flexlp._views.text.tables import SHOWN, Cell, more, table
@@ -27,6 +27,7 @@ def describe(repair: Repair, everything: bool) -> str:
     listing = repair.status.replace("_", " ")
     if lines:
         hidden = more(len(repair.changes) - len(lines), "changes")
-        listing = "The least that leaves a plan:\n"
+        least = "The least" if repair.status is Status.OPTIMAL else "The least found in time"
+        listing = f"{least} that leaves a plan:\n"
         listing += table(["row", "change", "by", "from", "to"], lines, hidden)
     return "\n\n".join(filter(None, (listing, notes(repair.notices))))
