@@ -85,7 +85,7 @@ class Curve(TradeOff):
 
     @lazy
     def _known(self) -> tuple[Point, ...]:
-        """The points, and the decision if it beats their mix: it is exact under any error bound."""
+        """The points, and the decision if it is off their mix, since it is always exact."""
         points, theta, z = self.points, self.decision.theta, self.decision.objective
         if theta is None or z is None or not points:
             return points
@@ -96,7 +96,8 @@ class Curve(TradeOff):
         zs = [cast(float, point.objective) for point in points]
         gain = z - float(np.interp(theta, [left.theta, right.theta], zs[after - 1 : after + 1]))
         noise = _OFF_THE_CURVE * abs(zs[-1] - zs[0]) + ROUNDED_SPAN * abs(z)
-        if (gain if self._data.objectives[0].maximize else -gain) <= noise:
+        gain = gain if self._data.objectives[0].maximize else -gain
+        if (abs(gain) if self._is_coarse else gain) <= noise:
             return points
         before = replace(left, slope=(z - zs[after - 1]) / (theta - left.theta))
         slope, plan = (zs[after] - z) / (right.theta - theta), left._plan and self.decision._plan

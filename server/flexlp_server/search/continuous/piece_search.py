@@ -17,6 +17,7 @@ from flexlp_server.proof.audit import Audit
 from flexlp_server.search.continuous.curve import curve
 from flexlp_server.search.continuous.program_search import ProgramSearch
 from flexlp_server.search.continuous.sweep import Sweeper
+from flexlp_server.search.continuous.thinning import thinned
 from flexlp_server.search.continuous.walk import Walk
 from flexlp_server.search.continuous.warm import Warm
 from flexlp_server.search.record import Record
@@ -42,7 +43,12 @@ class PieceSearch(ProgramSearch):
                 done += len(points)
 
     def curve(self, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
-        """Every bend is a point too, since plans may only be mixed within a piece."""
+        """Half of the error is for the pieces, and half for leaving out the bends between them."""
+        points = self._points(max_error / 2, plans, after)
+        return thinned(points, self.model.floored.rows, max_error / 2) if max_error else points
+
+    def _points(self, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
+        """Every bend is one, since z(θ) is convex only within a piece."""
         model, warm = self.model.floored, Warm()
         for first, last in pairwise(
             self._bends_from(self._least_level() if after is None else after)
