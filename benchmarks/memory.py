@@ -13,7 +13,7 @@ from flexlp._calls.requests import SolveCall, solve_template
 from flexlp_server.service.admission.pool import WORKER_BYTES
 from flexlp_server.service.admission.sizing import sizes_of
 from harness import server, show
-from models import planning, staffing, transport
+from models import facilities, planning, staffing, transport
 
 
 def _long_rows(n: int) -> flexlp.Problem:
@@ -46,6 +46,8 @@ _MODELS: dict[str, Callable[[], flexlp.Problem]] = {
     "1,000,000 variables, 5,000,000 nonzeros": lambda: _long_rows(1_000_000),
     "1,000,000 empty rows": lambda: _empty_rows(1_000_000),
     "10 objectives on 100,000 variables": lambda: _objectives(10, 100_000),
+    "facilities 100 × 1000": lambda: flexlp.Problem.from_arrays(**facilities(100, 1000)),
+    "facilities 200 × 2000": lambda: flexlp.Problem.from_arrays(**facilities(200, 2000)),
 }
 
 
@@ -54,7 +56,7 @@ def peaks() -> None:
     for name, make in _MODELS.items():
         problem = make()
         request = SolveCall.of(problem, solve_template("improved", {})).request
-        expected = (WORKER_BYTES + sizes_of(memoryview(request), no_limits, "").need) / 1e6
+        expected = (WORKER_BYTES + sizes_of(memoryview(request), no_limits, "").share(1e12)) / 1e6
         with server() as running, flexlp.Client(running.address) as client:
             client.solve(problem, time_limit=30)
             peak = running.peak_megabytes()

@@ -120,3 +120,10 @@ SAME_RATE = 1e-6
 """Of the dual: a gain and a loss this close are one rate."""
 RATE_STRAY_VALUE = 1e-3
 """As STRAY_VALUE, in telling whether a column is off its bounds."""
+
+_MOST_TREES, _SIZE_OF_TREES = 8, 2_000_000  # the latter of their matrices together
+
+
+def most_trees(size: int) -> int:
+    """How many solves an integer search keeps at once, by its variables, rows and nonzeros."""
+    return min(max(_SIZE_OF_TREES // size, 2), _MOST_TREES)

@@ -14,7 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flexlp._core.problem.data import Floats
+from flexlp._core.lazy import lazy
+from flexlp._core.problem.data import Floats, Ints
 from flexlp._core.problem.goal import Goal, rounding_of
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import Model
@@ -45,6 +46,8 @@ class Known:
     """Of the rows that have a tolerance."""
     keeps_floors: bool
     """Those of the rows."""
+    merits: list[float]
+    """Of each tier's rows, without the goals."""
     costs: Floats
     """All that a method can judge it by, whatever the goals. Less is better."""
 
@@ -144,11 +147,16 @@ class Record:
         z = np.array([cost @ x for cost in model.costs])
         rounding = np.array([rounding_of(cost, x) for cost in model.costs])
         keeps_floors = model.floored.rows.keeps_floors(plan.memberships, MEMBERSHIP_MARGIN)
-        gains = [memberships.sum(), memberships @ weights, keeps_floors]
-        for tier in (tier[: len(soft)][soft] for tier in model.tiers or [soft]):
-            gains.append(self.merit.of(memberships[tier], weights[tier]) or 0)
+        merits = [self.merit.of(memberships[t], weights[t]) or 0.0 for t in self._tier_rows]
+        gains = [memberships.sum(), memberships @ weights, keeps_floors, *merits]
         costs = np.concatenate([z, [theta], -np.array(gains, float)])
-        return Known(x, z, rounding, theta, memberships, keeps_floors, costs)
+        return Known(x, z, rounding, theta, memberships, keeps_floors, merits, costs)
+
+    @lazy
+    def _tier_rows(self) -> list[Ints]:
+        """Among those that have a tolerance."""
+        soft = self.model.rows.soft
+        return [tier[: len(soft)][soft].nonzero()[0] for tier in self.model.tiers or [soft]]
 
     def _is_refined_by(self, old: Known, new: Known) -> bool:
         """A plan comes again, with less noise, once the rest is solved for its integers."""

@@ -43,6 +43,11 @@ class Bottom(NamedTuple):
         )
         return Duals(duals[:count], -duals[count:])
 
+    def without_program(self) -> Bottom:
+        """A solution holds its whole program until it has been asked what binds."""
+        binding = self.solution.binding()
+        return Bottom(replace(self.solution, binding=lambda: binding), self.source)
+
     def of_tier(self, model: Model) -> Evidence:
         (rows, goals), (columns, binding) = self.duals(model), self.solution.binding()
         duals = np.append(rows, -goals)
@@ -151,7 +156,7 @@ class Region:
                 settled = float(self.rows.shortfalls(plans.known)[tier & ~soft].max())
             plans, least, bottom = plans._lowered(soft, groups, settled, on_bound)
             level, on_bound = max(level, float(least[0])), None
-            bottoms.append(bottom)
+            bottoms.append(bottom.without_program() if tiers else bottom)
         plans.level, plans.bottoms = level, tuple(bottoms)
         return plans
 

@@ -55,13 +55,15 @@ class Standing:
 
     def best_for(self, goals: Sequence[Goal]) -> Known | None:
         ranks, model = {}, self._model
+        with_goals = [t for t, tier in enumerate(model.tiers) if tier[-len(goals) :].any()] or [0]
         for plan in self._allowed:
             if (grades := self._grades(plan, goals)) is not None:
                 memberships = [plan.memberships.sum() + sum(grades.values())]
                 zs = [-plan.z[k] for k in model.order]
                 ties = (zs, memberships)[:: 1 if self._merit.objectives_next else -1]
-                tiers = range(len(model.tiers) or 1)
-                merits = [self._merit_of(plan.memberships, grades, tier) for tier in tiers]
+                merits = list(plan.merits)
+                for tier in with_goals:
+                    merits[tier] = self._merit_of(plan.memberships, grades, tier)
                 ranks[plan] = [*merits, *ties[0], *ties[1]]
         for step in range(len(next(iter(ranks.values()), ()))):
             top = max(rank[step] for rank in ranks.values())

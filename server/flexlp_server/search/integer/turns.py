@@ -18,13 +18,13 @@ import numpy as np
 
 from flexlp_server.lp.program import Cancelled, Infeasible, NumericalFailure, OutOfTime, Unbounded
 from flexlp_server.lp.run import Run
+from flexlp_server.thresholds import most_trees
 
 _PATIENCE, _PATIENCE_SHARE = 1.0, 0.04  # seconds, and of a time limit: doing only what is asked
 _LEAST_TURN, _LEAST_LAST_TURN = 0.1, 1.0  # seconds; the latter if it may then lose its tree
 _TURN_SHARE = 0.1  # of the time that a role has had
 _POLL = 0.05  # seconds
 _GRACE = 0.15  # seconds in which an engine may still stop by itself
-_MOST_ALIVE, _ALIVE_ENTRIES = 8, 2_000_000  # solves, and their matrices' sizes together
 _VERDICTS = (Infeasible, Unbounded, NumericalFailure, OutOfTime, Cancelled)
 
 
@@ -77,7 +77,7 @@ class Turns:
         """What else is worth time beside the task that is waited for, once the search is slow."""
         self._run, self._changed = run, threading.Condition()
         self._slow_from = run.seconds + min(_PATIENCE, _PATIENCE_SHARE * run.time_limit)
-        self._most_alive = min(max(_ALIVE_ENTRIES // size, 2), _MOST_ALIVE)
+        self._most_alive = most_trees(size)
         self._attempts: dict[Hashable, Attempt] = {}
         self._stopping: list[Attempt] = []
         self._done: set[Hashable] = set()

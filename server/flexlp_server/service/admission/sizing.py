@@ -12,9 +12,12 @@ from dataclasses import dataclass
 
 from flexlp._core.errors import InvalidInputError, TooLargeError
 from flexlp._core.wire.protocol import MAX_BATCH_ITEMS
+from flexlp_server.thresholds import most_trees
 
 # Fitted to `make bench ONLY=memory`. A solve that needs more may take what is free.
 _PER_MESSAGE_BYTE, _PER_VARIABLE, _PER_ROW, _PER_NONZERO, _PER_COST = 4, 1000, 1500, 320, 200
+_PER_TIER_CELL = 40  # each tier keeps its plan and its proof: for every variable and row
+_MOST_FOR_TREES = 0.75  # of the memory, so that a search that may stay small need not be alone
 _PER_UNREAD_BYTE = 20  # of names, mostly
 _FEW_FIELDS = 40  # of one message. Beyond its arrays it has only names, which need no counting.
 _TINY = 2000  # variables, rows, nonzeros and costs together
@@ -36,11 +39,14 @@ def require_within(limits: Mapping[str, float], what: str, amount: float) -> Non
         )
 
 
-def require_possible(need: int, most: int) -> None:
-    if need > most:
+def require_possible(sizes: Sizes, most: int, held: int = 0) -> None:
+    if (need := sizes.need + held) > most:
+        cause = f"; its {sizes.tiers:,} different priorities take {megabytes(sizes.of_tiers)}"
         raise TooLargeError(
             f"the request needs about {megabytes(need)} of memory, and the server has "
             f"{megabytes(most)} for it (--max-memory-bytes)"
+            + cause
+            * (need - sizes.of_tiers <= most)
         )
 
 
@@ -61,6 +67,10 @@ class Sizes:
     added_rows: int = 0
     """That soft bounds, capacities and budgets may stand for. Only the worker counts them."""
     added_nonzeros: int = 0
+    tiers: int = 0
+    """The different priorities. Only the worker counts them."""
+    has_integers: bool = False
+    relaxes_integers: bool = False
     message: int = 0
     unread: int = 0
     field: int = 1
@@ -82,6 +92,10 @@ class Sizes:
         return self.elements < _TINY
 
     @property
+    def of_tiers(self) -> int:
+        return _PER_TIER_CELL * self.tiers * (self.variables + self.rows + self.added_rows)
+
+    @property
     def need(self) -> int:
         """Bytes, beyond those of an idle worker."""
         return (
@@ -91,7 +105,18 @@ class Sizes:
             + _PER_ROW * (self.rows + self.products + self.added_rows)
             + _PER_NONZERO * self.added_nonzeros
             + _PER_NONZERO * (self.nonzeros + (_TERM_COPIES - 1) * self.product_terms)
+            + self.of_tiers
         )
+
+    def share(self, most: float) -> int:
+        """Bytes to set aside, of `most`. Each tree of a slow integer search needs as much again.
+
+        A quick one has a single tree, so the others are never a reason to refuse it.
+        """
+        if self.is_tiny or self.relaxes_integers or not self.has_integers:
+            return self.need
+        trees = most_trees(self.variables + self.rows + self.nonzeros)
+        return max(self.need, int(min(trees * self.need, _MOST_FOR_TREES * most)))
 
 
 def sizes_of(
@@ -105,7 +130,7 @@ def sizes_of(
                 sizes.field = number
                 _measure(part, sizes, int(limits["objectives"]))
             elif number == (5 if name.endswith("CurveRequest") else 6):
-                _read_time_limit(part, sizes)
+                _read_options(part, sizes)
         if shared:
             _measure(memoryview(shared), sizes, int(limits["objectives"]))
     except (IndexError, KeyError):
@@ -127,6 +152,8 @@ def _measure(problem: memoryview, sizes: Sizes, most_objectives: int) -> None:
         ):
             if (part, number) == (1, 1):
                 sizes.variables = value if value < 2**31 else 0
+            elif (part, number) == (1, 4):
+                sizes.has_integers |= 1 in bytes(array)
             elif (part, number) == (3, 1):
                 sizes.rows += len(array) // 4
             elif (part, number) == (3, 2):
@@ -135,9 +162,11 @@ def _measure(problem: memoryview, sizes: Sizes, most_objectives: int) -> None:
                 _measure_products(array, sizes)
 
 
-def _read_time_limit(options: memoryview, sizes: Sizes) -> None:
-    for number, content, _ in _fields(options, _FEW_FIELDS, sizes):
-        if number == 2 and len(content) == 8:
+def _read_options(options: memoryview, sizes: Sizes) -> None:
+    for number, content, value in _fields(options, _FEW_FIELDS, sizes):
+        if number == 3:
+            sizes.relaxes_integers = bool(value)
+        elif number == 2 and len(content) == 8:
             sizes.seconds = min(sizes.seconds, *struct.unpack("<d", content))
 
 

@@ -57,7 +57,7 @@ class Group:
             try:
                 sizes = sizes_of(item, self._limits, "flexlp.v1.SolveRequest", self._added)
                 self._sizes[index] = sizes
-                require_possible(sizes.need + self._held, call.gate.allowance.most_for_one)
+                require_possible(sizes, call.gate.allowance.most_for_one, self._held)
                 self._left.append(index)
             except Error as refusal:
                 self._fail(index, refusal)
@@ -97,7 +97,8 @@ class Group:
         parts = [self._items[index] for index in chosen]
         if checkpoint.suffix:
             parts = [memoryview(b"".join([parts[0], checkpoint.suffix]))]
-        tiny, needs = all(each.is_tiny for each in sizes), [each.need for each in sizes]
+        most = call.gate.allowance.most_for_one - self._held
+        tiny, needs = all(each.is_tiny for each in sizes), [each.share(most) for each in sizes]
         call.ticket.need = max(sum(needs) if tiny else max(needs), checkpoint.need)
         order = {
             "rpc": "items",

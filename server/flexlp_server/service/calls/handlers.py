@@ -105,8 +105,8 @@ class Handlers:
         rpc, ticket = call.record["rpc"], call.ticket
         sizes = sizes_of(memoryview(encoded), self._limits, f"flexlp.v1.{rpc}Request")
         call.record.update(sizes.counts)
-        require_possible(sizes.need + len(encoded), self._gate.allowance.most_for_one)
+        require_possible(sizes, most := self._gate.allowance.most_for_one, len(encoded))
         self._gate.hold(ticket, len(encoded))
-        ticket.need, ticket.tiny = sizes.need, sizes.is_tiny and not ticket.streaming
+        ticket.need, ticket.tiny = sizes.share(most), sizes.is_tiny and not ticket.streaming
         order = {"rpc": rpc, "limits": self._limits}
         return Relay(call, order, Checkpoint(sizes.seconds)).frames(encoded)

@@ -63,7 +63,7 @@ class Job:
         self.outcome: Status | None = None
         self._read(request)
         problem, options = problem_of(request), request.options
-        admit(true_sizes(problem, options, len(encoded)))
+        admit(true_sizes(problem, options, self._choices.method, len(encoded)))
         run.time_limit = limits["solve_seconds"]
         if options.HasField("time_limit"):
             run.time_limit = seconds = number(options.time_limit, "options.time_limit")

@@ -25,7 +25,7 @@ from flexlp_server.service import frames
 from flexlp_server.service.admission.sizing import Sizes, require_possible, require_within
 from flexlp_server.service.frames import Note
 from flexlp_server.service.installation import forbid_mixing
-from flexlp_server.service.machine import give_back_memory
+from flexlp_server.service.machine import give_back_memory, resident_bytes
 from flexlp_server.service.worker.jobs import JOBS, Job, SolveJob
 
 _AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
@@ -36,6 +36,7 @@ _SLICE = 0.05  # seconds of a batch's items, after which it gives way
 _STACK_SECONDS = 0.25  # after which tiny items are no longer tried together
 _QUICK = 0.02  # seconds; an order that ends sooner cannot be cancelled, and wakes no other thread
 _LONG = 0.2  # seconds of work after which there may be memory worth giving back
+_GROWTH = 150_000_000  # bytes beyond its share, or its last low, at which freed memory goes back
 # Loaded on first use unless asked for, so that a worker starts sooner.
 _USED_LATER = ("scipy.sparse", "highspy")
 
@@ -48,6 +49,7 @@ class Order:
         self.room = threading.Semaphore(_AHEAD) if note["rpc"] not in _UNSTREAMED else None
         self.cancelled = self.is_answered = False
         self.since = time.monotonic()
+        self._kept_bytes = note.get("need", 0)
         self.answered: list[tuple[Note, bytes]] = []
         """A batch's items that the server has not yet been told of."""
 
@@ -64,6 +66,12 @@ class Order:
         self.run.cancel()
         if self.room:
             self.room.release()
+
+    def keep_to_its_share(self) -> None:
+        """What the solves of an integer search free on their threads can be as much as they use."""
+        if resident_bytes(os.getpid()) > self._kept_bytes + _GROWTH:
+            give_back_memory()
+            self._kept_bytes = max(self.note.get("need", 0), resident_bytes(os.getpid()))
 
     def items(self) -> Iterator[bytes | memoryview]:
         """A batch's requests, made whole: protobuf merges a field that comes twice."""
@@ -179,6 +187,7 @@ class Loop:
     def _tell_of(self, order: Order | None) -> None:
         if not order or time.monotonic() - order.since < _QUICK_TO_TELL or order.cancelled:
             return
+        order.keep_to_its_share()
         if order.room and not order.room.acquire(blocking=False):
             return
         job, progress, plans = order.job, b"", None
@@ -198,7 +207,7 @@ class Loop:
         for what, amount in sizes.counts.items():
             require_within(order.note["limits"], what, amount)
         if sizes.need > order.note["need"]:
-            require_possible(sizes.need, order.note["most_need"])
+            require_possible(sizes, order.note["most_need"])
             self._send({"aside": True, "need": sizes.need, "counts": sizes.counts})
 
     def _responses(self, order: Order) -> Iterator[bytes]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from google.protobuf.unknown_fields import UnknownFieldSet
 
-from flexlp._core.enums import MAX_MIN
+from flexlp._core.enums import MAX_MIN, Method
 from flexlp._core.errors import InvalidInputError, ServerTooOldError
 from flexlp._core.problem.validation import number, share
 from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD
@@ -19,6 +19,9 @@ from flexlp.v1 import service_pb2 as pb
 from flexlp_server.answers import MOST_KEPT, NOTHING_KEPT, Choices, Kept, Options
 from flexlp_server.service.admission.sizing import Sizes
 from flexlp_server.service.frames import Note
+
+# These add up all memberships. `improved` does so only for the rows that its optimum leaves open.
+_SUMS = (Method.TWO_PHASE, Method.ADDITIVE, Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
 
 
 def problem_of(request: Any) -> problem_pb2.Problem:
@@ -55,13 +58,15 @@ def _products_of(problem: problem_pb2.Problem) -> list[problem_pb2.FuzzyProducts
     return [problem.constraints.fuzzy_products, *(o.fuzzy_products for o in problem.objectives)]
 
 
-def true_sizes(problem: problem_pb2.Problem, options: pb.SolverOptions, message: int) -> Sizes:
+def true_sizes(
+    problem: problem_pb2.Problem, options: pb.SolverOptions, method: Method, message: int
+) -> Sizes:
     rows, products = problem.constraints, _products_of(problem)
     terms = sum(len(each.columns) for each in products)
     soft_bounds = max(
         len(problem.variables.lower_tolerance), len(problem.variables.upper_tolerance)
     )
-    pieces = _pieces(rows.preferences) if rows.HasField("preferences") else 0
+    pieces = _pieces(rows.preferences) if method in _SUMS and rows.preferences.shapes else 0
     has_budgets = rows.budgets or options.HasField("budget") or options.HasField("reliability")
     guards = _figures(problem) if has_budgets else 0
     return Sizes(
@@ -75,6 +80,7 @@ def true_sizes(problem: problem_pb2.Problem, options: pb.SolverOptions, message:
         added_nonzeros=soft_bounds
         + len(rows.columns) * bool(rows.capacities)
         + 4 * (pieces + guards),
+        tiers=_tiers(problem),
         message=message,
     )
 
@@ -85,6 +91,11 @@ def _figures(problem: problem_pb2.Problem) -> int:
     numbers = (rows.fuzzy_coefficients, rows.fuzzy_lower, rows.fuzzy_upper, *costs)
     corners = [each.corners for each in numbers] + [each.corners for each in _products_of(problem)]
     return sum(map(len, corners)) // 4
+
+
+def _tiers(problem: problem_pb2.Problem) -> int:
+    priorities = set(problem.constraints.preferences.priorities[:])
+    return len(priorities.union(o.priority for o in problem.objectives) - {0})
 
 
 def _pieces(given: problem_pb2.Preferences) -> int:
