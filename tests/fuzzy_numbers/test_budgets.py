@@ -11,7 +11,7 @@ from flexlp import Fuzzy
 from measures import reading
 from models import netlib
 from support import near, needs_shared
-from test_one_figure import WORST, Listed
+from test_one_figure import WORST, Listed, agreed_result
 
 
 def portfolio():
@@ -96,22 +96,10 @@ def test_answers_agree_with_a_listing_of_the_ways_to_go_wrong(client, seed, meas
             listed.problem(),
             {"measure": measure, "confidence": c, "budget": listed.budget},
         )
-        sweep = client.sweep(problem, steps=2, **terms).collect()
-        for point in sweep.points:
-            best = listed.best(measure, c, point.theta)
-            assert point.objective == (None if best is None else near(best)), problem.to_dict()
-        if not sweep.points[-1].has_plan:
+        if (result := agreed_result(client, listed, problem, **terms)) is None:
             continue
         compared += 1
-        result, decided = client.solve(problem, **terms), client.curve(problem, **terms).decide()
-        assert [result.satisfaction] * 2 == near(
-            [sweep.decision.satisfaction, decided.satisfaction]
-        )
-        assert result.objective == near(listed.best(measure, c, min(result.theta + 1e-9, 1)), 1e-5)
-        for row, found in zip(listed.rows, result.constraints, strict=True):
-            level, x = found.confidence, result.values
-            assert level < 1e-4 or listed.holds(row, measure, level - 1e-4, x)
-            assert level > 1 - 1e-3 or not listed.holds(row, measure, level + 1e-3, x)
+        assert result.satisfaction == near(client.curve(problem, **terms).decide().satisfaction)
         started = client.solve(problem, start=result, **terms)
         assert started.notices == result.notices
 

@@ -205,31 +205,38 @@ class Listed:
         return [min(values((0, 3))), min(values((1, 2))), max(values((1, 2))), max(values((0, 3)))]
 
 
+def agreed_result(client, listed, problem, **terms):
+    """The result, once it and a sweep agree with the listing. None if there is no plan."""
+    measure, c = terms["measure"], terms["confidence"]
+    sweep = client.sweep(problem, steps=2, **terms).collect()
+    for point in sweep.points:
+        best = listed.best(measure, c, point.theta)
+        assert point.objective == (None if best is None else near(best)), problem.to_dict()
+    if not sweep.points[-1].has_plan:
+        return None
+    result = client.solve(problem, **terms)
+    assert result.satisfaction == near(sweep.decision.satisfaction)
+    assert result.objective == near(listed.best(measure, c, min(result.theta + 1e-9, 1)), 1e-5)
+    for row, found in zip(listed.rows, result.constraints, strict=True):
+        level, x = found.confidence, result.values
+        assert level < 1e-4 or listed.holds(row, measure, level - 1e-4, x)
+        assert level > 1 - 1e-3 or not listed.holds(row, measure, level + 1e-3, x)
+    return result
+
+
 @pytest.mark.parametrize("measure", list(flexlp.Measure))
 def test_answers_agree_with_a_listing_of_the_corners(client, seed, measure):
     random, compared = np.random.default_rng(seed), 0
     while compared < 5:
         listed, c = Listed(random), float(random.choice([0, 0.3, 0.5, 0.8, 1]))
-        problem, terms = listed.problem(), {"measure": measure, "confidence": c}
         try:
-            sweep = client.sweep(problem, steps=2, **terms).collect()
+            result = agreed_result(client, listed, listed.problem(), measure=measure, confidence=c)
         except flexlp.InvalidInputError as refusal:
             assert "may take either sign" in str(refusal) and measure != "necessity"
             continue
-        for point in sweep.points:
-            best = listed.best(measure, c, point.theta)
-            assert point.objective == (None if best is None else near(best)), problem.to_dict()
-        if not sweep.points[-1].has_plan:
-            continue
-        compared += 1
-        result = client.solve(problem, **terms)
-        assert result.satisfaction == near(sweep.decision.satisfaction)
-        assert result.objective == near(listed.best(measure, c, min(result.theta + 1e-9, 1)), 1e-5)
-        assert list(result.objectives[0].corners) == near(listed.corners(result.values))
-        for row, found in zip(listed.rows, result.constraints, strict=True):
-            level, x = found.confidence, result.values
-            assert level < 1e-4 or listed.holds(row, measure, level - 1e-4, x)
-            assert level > 1 - 1e-3 or not listed.holds(row, measure, level + 1e-3, x)
+        if result is not None:
+            compared += 1
+            assert list(result.objectives[0].corners) == near(listed.corners(result.values))
 
 
 @pytest.mark.parametrize(
