@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         UnavailableError,
         UnknownNameError,
     )
+    from flexlp._core.problem.shapes import exponential_shape, hyperbolic_shape, logistic_shape
     from flexlp._core.results.explanation import (
         Bottleneck,
         BottleneckFamily,
@@ -60,7 +61,6 @@ if TYPE_CHECKING:
     from flexlp._modelling.figures.fuzzy import Fuzzy
     from flexlp._modelling.problem import Problem
     from flexlp._modelling.repair import Change, Repair
-    from flexlp._modelling.shapes import exponential_shape, hyperbolic_shape, logistic_shape
 
     sum = _total
 
@@ -145,7 +145,7 @@ if not TYPE_CHECKING:
         "_modelling.figures.fuzzy",
         "_modelling.algebra.grids",
         "_modelling.repair",
-        "_modelling.shapes",
+        "_core.problem.shapes",
         "_core.results.front",
         "_core.results.simulation",
         "_files.load",

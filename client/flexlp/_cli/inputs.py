@@ -7,12 +7,8 @@ from argparse import Namespace
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.problem.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
-from flexlp._modelling.editing.set_tolerances import (
-    Softening,
-    bound_change_of,
-    capacity_change_of,
-    change_of,
-)
+from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_change_of, change_of
+from flexlp._modelling.editing.softening import Softening
 from flexlp._modelling.problem import Problem
 
 
@@ -39,7 +35,7 @@ def read_problem(options: Namespace) -> Problem:
         for rows, amount in _named(options.tolerance)
     ]
     for variables, amount in _named(options.bound_tolerance):
-        given: dict[str, object] = {"tolerance": Tolerance.parse(amount, "--bound-tolerance")}
+        given = {"tolerance": Tolerance.parse(amount, "--bound-tolerance")}
         changes.append(bound_change_of(builder, variables, given))
     for rows, amount in _named(options.capacity_tolerance):
         tolerance = Tolerance.parse(amount, "--capacity-tolerance")

@@ -12,12 +12,17 @@ import numpy as np
 from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.problem.data import Floats, ObjectiveData, ProblemData
 from flexlp._core.problem.preferences import NO_PREFERENCE
+from flexlp._core.problem.row_attributes import FLOOR, PRIORITY, ROW_ATTRIBUTES, SHAPE, WEIGHT
 from flexlp._core.problem.soft_limits import with_larger_capacities
 from flexlp._core.problem.validation import SIDE_ROUNDING, share
 from flexlp._core.problem.whole_numbers import whole_if_near
 from flexlp._files.spelling import legal_names
 
 _LONGEST_QUOTE = 200  # some readers limit a line to 510 characters, a comment too
+_WITHOUT = {
+    WEIGHT: " They do not change the best z at a theta.",
+    PRIORITY: " Every row is written at the same theta.",
+}
 
 
 class Column(NamedTuple):
@@ -109,10 +114,10 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
     goal = (objective.aspiration, objective.tolerance, objective.tolerance_percent)
     if any(part is not None for part in goal) or objective.preference != NO_PREFERENCE:
         notices.append("The goal was left out, so the file's optimum is the best z at this theta.")
-    if data.is_weighted:
-        notices.append("The weights were left out. They do not change the best z at a theta.")
-    if data.preferences and data.preferences.priorities.any():
-        notices.append("The priorities were left out: every row is written at the same theta.")
+    for each in ROW_ATTRIBUTES:
+        is_used = data.is_weighted if each is WEIGHT else each.is_used(data)
+        if is_used and each not in (FLOOR, SHAPE):
+            notices.append(f"The {each.plural} were left out.{_WITHOUT.get(each, '')}")
     rows, free = [], []
     for row in _rows(data, theta or 0.0):
         if row.lower == -np.inf and row.upper == np.inf:

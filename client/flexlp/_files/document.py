@@ -14,34 +14,29 @@ from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
 from flexlp._core.problem import validation
 from flexlp._core.problem.data import INFINITE, ObjectiveData, ProblemData
-from flexlp._core.problem.preferences import NO_PREFERENCE, Preference, Preferences
 from flexlp._core.problem.products import Product, Products
 from flexlp._core.problem.provenance import Doubt, Samples
+from flexlp._core.problem.row_attributes import ROW_ATTRIBUTES, said_of_goal, said_of_rows
 from flexlp._core.problem.soft_limits import require_capacities
-from flexlp._core.problem.tolerance import Tolerance, stated_tolerance, with_goal
+from flexlp._core.problem.tolerance import Tolerance, with_goal
 from flexlp._core.problem.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
-from flexlp._core.problem.validation import number, text
-from flexlp._modelling.builder import (
-    Builder,
-    FuzzyRow,
-    FuzzyTerms,
-    SoftBounds,
-    bound_tolerances,
-    with_samples,
-)
-from flexlp._modelling.editing.set_tolerances import Softening, capacity_edit
+from flexlp._core.problem.validation import collected, number, text
+from flexlp._modelling.algebra.terms import Terms
+from flexlp._modelling.builder import Builder, FuzzyTerms, bound_tolerances, with_samples
+from flexlp._modelling.editing.set_tolerances import capacity_edit
+from flexlp._modelling.editing.softening import Softening
 from flexlp._modelling.figures.doubts import doubts_of
 from flexlp._modelling.figures.fuzzy import PRODUCT, Fuzzy, one_number, parts_of, samples_of
-from flexlp._modelling.figures.named import collected
-from flexlp._modelling.figures.sides import SIDES, names_apart
-from flexlp._modelling.stated_preferences import preference_of
+from flexlp._modelling.figures.sides import SIDES
+from flexlp._modelling.rows import Limits, add_terms
+from flexlp._modelling.stated_attributes import goal_with, stated_in
 
-VERSIONS = (1, 2, 3)
 _ADDED_IN = {
-    2: "fuzzy numbers, ranking, confidence and a percentage without an aspiration",
-    3: "priorities, floors, shapes, a problem with no objective, "
-    "tolerances on variables or capacities, budgets, named figures and products",
+    2: ["fuzzy numbers", "ranking", "a percentage without an aspiration"],
+    3: ["no objective", "tolerances on variables or capacities", "named figures", "products"],
 }
+"""Beside the rows' attributes."""
+VERSIONS = range(1, max(*_ADDED_IN, *(attribute.version for attribute in ROW_ATTRIBUTES)) + 1)
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
 _TOP_KEYS = ("version", "variables", "objectives", "constraints", "samples")
 _VARIABLE_KEYS = ("lower", "upper", "integer", *_TOLERANCES)
@@ -53,8 +48,7 @@ _OBJECTIVE_KEYS = (
     "constant",
     "aspiration",
     "tolerance",
-    "weight",
-    *Preference._fields,
+    *(attribute.name for attribute in ROW_ATTRIBUTES if attribute.of_goals),
     "ranking",
 )
 _NAMED_KEYS = ("name", "figure")
@@ -67,10 +61,7 @@ _ROW_KEYS = (
     "upper",
     *_TOLERANCES,
     "capacity_tolerance",
-    "weight",
-    *Preference._fields,
-    "confidence",
-    "budget",
+    *(attribute.name for attribute in ROW_ATTRIBUTES),
 )
 
 
@@ -111,28 +102,25 @@ def read_document(document: Any) -> Builder:
     for objective, terms in objectives:  # only now is the number of variables known
         objective.coefficients.resize(len(reader.columns), refcheck=False)
         objective.coefficients[list(terms)] = list(terms.values())
+    if reader.capacities:  # first, since a floor may need their tolerance
+        changes = [capacity_edit(np.array(rows), by) for by, rows in reader.capacities.items()]
+        Softening(reader.builder, changes).commit()
     data, entries = with_samples(reader.builder.data(), *reader.samples), _get(top, "samples", [])
     doubts = (_doubt(entry, f"samples[{k}]") for k, entry in enumerate(_list(entries, "samples")))
     origins = data.origins._replace(doubts=tuple(doubts))
     data = replace(data, objectives=tuple(o for o, _ in objectives), origins=origins)
     added = (product for o in data.objectives for _, product in o.fuzzy_products.each())
     reader.builder.replace_data(data, added, "objectives")
-    if reader.capacities:
-        changes = [capacity_edit(np.array(rows), by) for by, rows in reader.capacities.items()]
-        Softening(reader.builder, changes).commit()
-    if reader.preferences:  # only now has every row its tolerance
-        each = (reader.preferences.get(i, NO_PREFERENCE) for i in range(reader.builder.row_count))
-        reader.builder.change(preferences=Preferences.of(each).or_none())
     if "version" in top and version < (needed := _lowest_version(reader.builder.data())):
-        raise InvalidInputError(f"version: {_ADDED_IN[needed]} need version {needed}")
+        new = [a.plural for a in ROW_ATTRIBUTES if a.version == needed] + _ADDED_IN.get(needed, [])
+        raise InvalidInputError(f"version: {', '.join(new)} need version {needed}")
     return reader.builder
 
 
 def _lowest_version(data: ProblemData) -> int:
-    later = data.has_products or data.has_soft_limits or data.has_preferences
-    if later or data.budgets is not None or not data.objectives:
-        return 3
-    return 1 if data.is_first_version else 2
+    later = data.has_products or data.has_soft_limits or data.has_preferences or not data.objectives
+    of_rows = [attribute.version for attribute in ROW_ATTRIBUTES if attribute.is_used(data)]
+    return max([3 if later else 1 if data.is_first_version else 2, *of_rows])
 
 
 class _Reader:
@@ -140,7 +128,6 @@ class _Reader:
         self.builder, self._declared = Builder(), variables is not None
         self.columns: dict[str, int] = {}
         self.capacities: dict[Tolerance, list[int]] = {}
-        self.preferences: dict[int, Preference] = {}
         self.samples: list[Samples] = []
         self._objective_names: set[str] = set()
         for name, entry in _mapping({} if variables is None else variables, "variables").items():
@@ -156,7 +143,7 @@ class _Reader:
             for key, value in given.items():
                 Tolerance.parse(value or 0, f"{place}: {key}")  # a list is not one for each
             soft = bound_tolerances([name], *sides, given, place)
-            self._add_variable(name, place, *sides, integer, soft)
+            self._add_variable(name, place, *sides, integer, place, soft)
 
     def objective(self, entry: Any, place: str) -> tuple[ObjectiveData, dict[int, float]]:
         spec = _mapping(entry, place, _OBJECTIVE_KEYS, required=("sense", *_terms_key(entry)))
@@ -172,14 +159,13 @@ class _Reader:
             maximize=is_maximizing(spec["sense"], f"{place}.sense"),
             coefficients=np.zeros(0),
             constant=number(constant, f"{place}.constant"),
-            weight=number(_get(spec, "weight", 1.0), f"{place}.weight", negative=False),
             name=name,
             fuzzy_coefficients=Trapezoids.of(fuzzy.coefficients),
             fuzzy_products=Products.of((0, product) for product in fuzzy.products),
             fuzzy_constant=corners if corners and corners[0] < corners[3] else None,
             ranking=validation.ranking(_get(spec, "ranking", EXPECTED), f"{place}.ranking"),
-            preference=_preference(spec, place),
         )
+        objective = goal_with(objective, stated_in(spec), place)
         goal = (spec.get("aspiration"), spec.get("tolerance"))
         return with_goal(objective, *goal, place), terms
 
@@ -190,13 +176,7 @@ class _Reader:
         if "lower" not in spec and "upper" not in spec:
             raise InvalidInputError(f"{place}: needs lower, upper or both")
         name, (terms, fuzzy) = _name(spec, place), self._expression(spec, place)
-        given = [self._number(spec.get(side), f"{place}: {side}") for side in SIDES]
-        sides, corners = _sides(given, place)
-        rests, of_bound = names_apart(given, place)
-        own = FuzzyRow(fuzzy, corners[0], corners[1], spec.get("confidence"), spec.get("budget"))
-        if of_bound:
-            rests, corners = _sides(rests, place)
-            own = own._replace(lower=corners[0], upper=corners[1], of_bound=of_bound, rests=rests)
+        lower, upper = (self._side(spec.get(side), f"{place}: {side}") for side in SIDES)
         if (capacity := spec.get("capacity_tolerance")) is not None:
             if any(spec.get(key) is not None for key in _TOLERANCES):
                 raise InvalidInputError(
@@ -204,17 +184,9 @@ class _Reader:
                 )
             tolerance = Tolerance.parse(capacity, f"{place}: capacity_tolerance")
             self.capacities.setdefault(tolerance, []).append(self.builder.row_count)
-        if (preference := _preference(spec, place)) is not NO_PREFERENCE:
-            self.preferences[self.builder.row_count] = preference
-        self.builder.add_row(
-            place,
-            name,
-            (terms, terms.values()),
-            (sides[0], sides[1]),
-            {key: spec.get(key) for key in _TOLERANCES},
-            _get(spec, "weight", 1.0),
-            fuzzy=own,
-        )
+        own = Terms(list(terms), list(terms.values()), 0.0, fuzzy, None)
+        add_terms(self.builder, own, Limits(lower, upper, *map(spec.get, _TOLERANCES)), name, place)
+        self.builder.give({a: [a.checked(value, place)] for a, value in stated_in(spec).items()})
 
     def _expression(
         self, spec: Mapping[str, Any], place: str, constants: Sequence[Product] = ()
@@ -250,7 +222,7 @@ class _Reader:
                     raise InvalidInputError(
                         f"{place}: {shown(name)} is not listed under variables{hint}"
                     )
-                self._add_variable(name, place, 0.0, None, False)
+                self._add_variable(name, place, 0.0, None, False, place)
             if type(value) not in (float, int) or not abs(value) < INFINITE:
                 value = self._number(value, at := f"{place}[{shown(name)}]")
                 if parts := parts_of(value):
@@ -266,21 +238,13 @@ class _Reader:
             self.samples.append(samples)
         return _named(value, place)
 
-    def _add_variable(
-        self,
-        name: Any,
-        place: str,
-        lower: Any,
-        upper: Any,
-        integer: bool,
-        soft: Sequence[SoftBounds] = (),
-    ) -> None:
+    def _side(self, value: Any, place: str) -> Any:
+        is_list = isinstance(value, (list, tuple))
+        return Fuzzy(*validation.corners(value, place)) if is_list else _named(value, place)
+
+    def _add_variable(self, name: Any, place: str, *arguments: Any) -> None:
         checked = text(name, f"{place}: a variable's name")
-        self.columns[name] = self.builder.add_variable(checked, lower, upper, integer, place, soft)
-
-
-def _preference(spec: Mapping[str, Any], place: str) -> Preference:
-    return preference_of((spec.get("priority"), spec.get("floor"), spec.get("shape")), place)
+        self.columns[name] = self.builder.add_variable(checked, *arguments)
 
 
 def _doubt(entry: Any, place: str) -> Doubt:
@@ -324,12 +288,6 @@ def _named(value: Any, place: str) -> Any:
     spec = _mapping(value, place, _NAMED_KEYS, required=_NAMED_KEYS)
     name = text(spec["name"], f"{place}.name")
     return Fuzzy(*_corners(spec["figure"], f"{place}.figure"), name=name)
-
-
-def _sides(given: Sequence[Any], place: str) -> tuple[list[Any], list[Corners | None]]:
-    """The expected values of the lower and upper side, and their corners."""
-    lower, upper = _figure(given[0], f"{place}: lower"), _figure(given[1], f"{place}: upper")
-    return [lower[0], upper[0]], [lower[1], upper[1]]
 
 
 def _get(spec: Mapping[str, Any], key: str, default: Any) -> Any:
@@ -393,14 +351,9 @@ def write_document(data: ProblemData) -> dict[str, Any]:
             "sense": "max" if o.maximize else "min",
             "terms": {names[j]: _plain(c) for j, c in sorted(_costs(o).items())},
             **_products(o.fuzzy_products, names).get(0, {}),
-            **_without_defaults(
-                constant=(list(o.fuzzy_constant or ()) or o.constant, 0),
-                aspiration=(o.aspiration, None),
-                tolerance=(stated_tolerance(o), None),
-                weight=(o.weight, 1),
-            ),
-            **_preference_keys(o.preference),
-            **_ranking(o),
+            **_without_defaults(constant=(list(o.fuzzy_constant or ()) or o.constant, 0)),
+            **_plain(said_of_goal(o)),
+            **_without_defaults(ranking=(o.ranking, EXPECTED)),
         }
         for o in data.objectives
     ]
@@ -440,58 +393,30 @@ def _products(products: Products, names: Sequence[str]) -> dict[int, dict[str, A
     return found
 
 
-def _preference_keys(preference: Preference) -> dict[str, Any]:
-    priority, floor, shape = preference
-    keys = _without_defaults(priority=(priority, 0), floor=(floor, 0))
-    return keys | ({"shape": list(map(list, shape))} if shape else {})
-
-
-def _ranking(objective: ObjectiveData) -> dict[str, Any]:
-    ranking = objective.ranking
-    if isinstance(ranking, tuple):
-        return {"ranking": list(map(_plain, ranking))}
-    return _without_defaults(ranking=(ranking, EXPECTED))
-
-
 def _rows(data: ProblemData) -> list[dict[str, Any]]:
     names = data.variable_names.all
     entries = [
         (names[j], _plain(c))
         for j, c in zip(data.columns.tolist(), data.coefficients.tolist(), strict=True)
     ]
-    arrays = (data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights)
     rows: list[dict[str, Any]] = []
     products = _products(data.fuzzy_products, names)
-    for name, (start, end), lower, upper, below, above, weight in zip(
+    for name, (start, end), lower, upper, said in zip(
         data.row_names.all,
         pairwise(data.row_starts.tolist()),
-        *(a.tolist() for a in arrays),
+        data.lower.tolist(),
+        data.upper.tolist(),
+        said_of_rows(data, len(data.lower)),
         strict=True,
     ):
-        sides = _without_defaults(lower=(lower, -math.inf), upper=(upper, math.inf)) or {
-            "upper": None
-        }
-        if len(sides) == 1 or below == above:
-            tolerances = _without_defaults(tolerance=(max(below, above), 0))
-        else:
-            tolerances = _without_defaults(lower_tolerance=(below, 0), upper_tolerance=(above, 0))
-        rest = _without_defaults(weight=(weight, 1))
+        sides = _without_defaults(lower=(lower, -math.inf), upper=(upper, math.inf))
         terms = {"terms": dict(entries[start:end]), **products.get(len(rows), {})}
-        rows.append({"name": name, **terms, **sides, **tolerances, **rest})
-    for i in data.capacities:
-        rows[i]["capacity_tolerance"] = rows[i].pop("tolerance", 0)
+        rows.append({"name": name, **terms, **(sides or {"upper": None}), **_plain(said)})
     for key, corners in data.fuzzy_coefficients.by_key().items():
         rows[key >> 32]["terms"][names[key & 0xFFFFFFFF]] = _plain(corners)
     for side, numbers in (("lower", data.fuzzy_lower), ("upper", data.fuzzy_upper)):
         for i, corners in numbers.by_key().items():
             rows[i][side] = _plain(corners)
-    for field, own in (("confidence", data.confidences), ("budget", data.budgets)):
-        for row, value in zip(rows, () if own is None else own.tolist(), strict=False):
-            row |= {} if math.isnan(value) else {field: _plain(value)}
-    for row, preference in zip(
-        rows, data.preferences.each() if data.preferences else (), strict=False
-    ):
-        row |= _preference_keys(preference)
     return rows
 
 
@@ -500,10 +425,11 @@ def _without_defaults(**values: tuple[Any, Any]) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, list):
-        return list(map(_plain, as_written(value)))
-    if not isinstance(value, float):
-        return value
-    if math.isinf(value):
-        return None
-    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+    """A list is a fuzzy number's corners, and a tuple is any other list."""
+    if isinstance(value, float):
+        if math.isinf(value):
+            return None
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+    if isinstance(value, (list, tuple)):
+        return list(map(_plain, as_written(value) if isinstance(value, list) else value))
+    return {key: _plain(own) for key, own in value.items()} if type(value) is dict else value

@@ -15,7 +15,8 @@ from flexlp._core.problem.tolerance import stated_tolerance
 from flexlp._files.draft import NO_SENSE_NOTICE
 from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
 from flexlp._modelling.builder import Builder
-from flexlp._modelling.editing.set_tolerances import Softening, change_of
+from flexlp._modelling.editing.set_tolerances import change_of
+from flexlp._modelling.editing.softening import Softening
 from flexlp._modelling.problem import Problem
 
 _FORMATS = {

@@ -13,8 +13,8 @@ from flexlp._files.json_format import parse_json
 from flexlp._files.sheets.cells import (
     DELIMITERS,
     LINES_ABOVE_HEADER,
-    Cell,
     Records,
+    faults_in,
     records_of_text,
     split_title,
     title_key,
@@ -126,9 +126,8 @@ def _entries(records: Records, delimiter: str, unit: str) -> Iterator[Entry]:
     numbers = Numbers((cells.get("value", "") for cells in lines.values()), delimiter)
     for line, by_title in lines.items():
         name, value, place = by_title.get("name", ""), by_title.get("value", ""), f"{unit} {line}"
-        for cell in (name, value):
-            if isinstance(cell, Cell) and cell.fault:
-                raise InvalidInputError(f"{place}: cell {cell.address} {cell.fault}")
+        if faults := faults_in((name, value)):
+            raise InvalidInputError(f"{place}: {faults[0]}")
         name = name.removeprefix("'") if delimiter else str(name)  # the mark that keeps it text
         if value and not name:
             raise InvalidInputError(f"{place}: a value has no name")

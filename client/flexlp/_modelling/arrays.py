@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -22,46 +22,40 @@ from flexlp._core.problem.data import (
     with_costs,
     with_sides,
 )
-from flexlp._core.problem.preference_validation import require_tolerances
-from flexlp._core.problem.preferences import Preferences
 from flexlp._core.problem.products import Product, Products
+from flexlp._core.problem.row_attributes import ROW_ATTRIBUTES, WEIGHT, require_tolerances
 from flexlp._core.problem.trapezoids import Trapezoids, cell_keys
 from flexlp._core.problem.validation import (
     checked_trapezoids,
+    collected,
     describe_cell,
     require_length,
     require_one_figure_per_name,
     text,
     validate,
 )
-from flexlp._modelling.algebra.grids import unmasked
 from flexlp._modelling.builder import with_samples
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.families.matching import Axis, is_labelled, label_text
+from flexlp._modelling.figures.corners import floats
 from flexlp._modelling.figures.fuzzy import Fuzzy, gathered, members_of, named_entries, samples_of
-from flexlp._modelling.figures.named import Parts, collected
+from flexlp._modelling.figures.named import Parts
 from flexlp._modelling.figures.sides import SIDES, shared_figures
-from flexlp._modelling.stated_preferences import preferences_of
+from flexlp._modelling.stated_attributes import stated_in, values_for
 
+_PER_VARIABLE = ("c", "variable_lower", "variable_upper", "integer")
+_PER_ROW = ("lower", "upper", "lower_tolerance", "upper_tolerance")
 _MAY_BE_FUZZY = ("A", "c", "lower", "upper")
 
 
-def problem(
-    objective: ObjectiveData | None,
-    table: Any,
-    per_variable: dict[str, Any],
-    per_row: dict[str, Any],
-    names: tuple[Sequence[str] | None, Sequence[str] | None],
-) -> ProblemData:
-    """The dictionaries hold the arguments of `from_arrays` by name."""
-    stated = {"A": table, **per_variable, **per_row}
+def problem(objective: ObjectiveData | None, stated: dict[str, Any]) -> ProblemData:
+    """`stated` holds the arguments of `from_arrays` by name."""
+    attributes = stated_in({each.name: stated[each.plural] for each in ROW_ATTRIBUTES})
     fuzzy = {f: n for f in _MAY_BE_FUZZY if isinstance(n := gathered(stated[f]), Fuzzy)}
     stated |= {field: number.expected for field, number in fuzzy.items()}
-    table, per_variable, per_row = (
-        stated["A"],
-        _same_keys(per_variable, stated),
-        _same_keys(per_row, stated),
-    )
+    table, names = stated["A"], (stated["variable_names"], stated["constraint_names"])
+    per_variable = {field: stated[field] for field in _PER_VARIABLE}
+    per_row = {field: stated[field] for field in (*_PER_ROW, *(a.plural for a in attributes))}
     frame = is_labelled(table) and len(table.axes) == 2
     variables = _axis([("A's columns", table.columns)] if frame else [], per_variable, names[0])
     rows = _axis([("A's rows", table.index)] if frame else [], per_row, names[1])
@@ -101,7 +95,7 @@ def problem(
             upper=read("upper", np.inf),
             lower_tolerance=read("lower_tolerance", 0),
             upper_tolerance=read("upper_tolerance", 0),
-            weights=read("weights", 1),
+            weights=np.ones(m),
             row_names=_names("row", m, row_names, "constraint_names"),
         )
     )
@@ -137,7 +131,14 @@ def problem(
     if any(named.values()):
         data = _with_named_rows(data, named)
         require_one_figure_per_name(data.all_products, "from_arrays")
-    return _with_preferences(data, [given[field] for field in ("priorities", "floors", "shapes")])
+    for attribute in attributes:
+        field, owners = attribute.plural, data.row_names
+        value: Any = read(field, 1) if attribute is WEIGHT else given[field]  # a mask will do
+        family = Family(keys=owners.all) if isinstance(value, Mapping) else Family(shape=(m,))
+        value = value.to_numpy() if is_labelled(value) else value  # already in the rows' order
+        data = attribute.put(data, values_for(family, attribute, value, field, owners.describe))
+    require_tolerances(data)
+    return data
 
 
 def with_named_costs(
@@ -173,22 +174,6 @@ def _rests(named: dict[int, Parts]) -> Trapezoids:
     return Trapezoids(np.array(list(named), np.int64), corners)
 
 
-def _with_preferences(data: ProblemData, given: list[Any]) -> ProblemData:
-    """Any Series among them is already in the rows' order."""
-    rows = data.row_names
-    given = [list(each) if is_labelled(each) else each for each in given]
-    if all(each is None for each in given):
-        return data
-    found = preferences_of(given, Family(keys=rows.all), "rows", rows.describe)
-    data = replace(data, preferences=Preferences.of(found).or_none())
-    require_tolerances(data)
-    return data
-
-
-def _same_keys(some: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
-    return {key: values[key] for key in some}
-
-
 def _cells(corners: list[tuple[Ints, Ints, Floats]]) -> Trapezoids:
     """From a matrix for each corner. They need not have their entries in the same cells."""
     own = [
@@ -214,16 +199,6 @@ def _axis(of_table: list[tuple[str, Any]], vectors: dict[str, Any], names: Any) 
             ordered = [labels[places[name]] if name in places else name for name in names]
             sources.insert(0, ("the names", sys.modules["pandas"].Index(ordered)))
     return Axis(sources)
-
-
-def floats(values: Any, field: str) -> Floats:
-    """A copy, so that the caller's later edits do not reach the problem."""
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError("they are complex")
-        return np.array(unmasked(values), dtype=float)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InvalidInputError(f"{field}: must hold real numbers ({error})") from None
 
 
 def vector(values: Any, field: str, count: int, each: str, default: float) -> Floats:

@@ -13,41 +13,32 @@ import numpy as np
 
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.problem.data import INFINITE, Floats, Ints, Names, ProblemData, compress
-from flexlp._core.problem.preference_validation import require_tolerance, require_tolerances
-from flexlp._core.problem.preferences import NO_PREFERENCE, Preference, Preferences
 from flexlp._core.problem.products import Product, Products
 from flexlp._core.problem.provenance import NO_SAMPLES, Samples, widened
+from flexlp._core.problem.row_attributes import RowAttribute, require_tolerances, with_rows_added
 from flexlp._core.problem.tolerance import Tolerance
 from flexlp._core.problem.trapezoids import Corners, Trapezoids, expected
 from flexlp._core.problem.validation import (
     bounds,
+    collected,
+    crisp_problem,
     number,
+    remember,
     require_all_meeting,
     require_meeting,
     require_sides_meeting,
-    share,
 )
-from flexlp._modelling.cautions import Percentages
-from flexlp._modelling.figures.named import collected, remember
 from flexlp._modelling.tolerances import NO_BOUND, bound_amounts, side_tolerances
 
-_NONE = np.zeros(0)
-EMPTY = ProblemData(
-    variable_names=Names("variable", 0),
-    variable_lower=_NONE,
-    variable_upper=_NONE,
-    integer=np.zeros(0, bool),
-    objectives=(),
-    row_names=Names("row", 0),
-    row_starts=np.zeros(1, np.int32),
-    columns=np.zeros(0, np.int32),
-    coefficients=_NONE,
-    lower=_NONE,
-    upper=_NONE,
-    lower_tolerance=_NONE,
-    upper_tolerance=_NONE,
-    weights=_NONE,
+_NONE, _NO_PLACES = np.zeros(0), np.zeros(0, np.int32)
+EMPTY = crisp_problem(
+    (Names("variable", 0), _NONE, _NONE, np.zeros(0, bool)),
+    (),
+    (Names("row", 0), _NONE, _NONE),
+    (_NO_PLACES, _NO_PLACES, _NONE),
 )
+SoftBounds = Sequence[float]
+"""A variable's lower and upper tolerance, and then the percentages that they were given as."""
 
 
 class FuzzyTerms(NamedTuple):
@@ -58,33 +49,20 @@ class FuzzyTerms(NamedTuple):
     samples: Samples = NO_SAMPLES
 
 
-class SoftBounds(NamedTuple):
-    """A variable's tolerances, and the percentages that they were given as."""
-
-    below: float
-    above: float
-    percent_below: float
-    percent_above: float
-
-
 class FuzzyRow(NamedTuple):
     """What a row has beside its expected values."""
 
     terms: FuzzyTerms
     lower: Corners | None
     upper: Corners | None
-    confidence: Any
-    budget: Any = None
     of_bound: Sequence[Product] = ()
-    """Figures that are part of the sides as a percentage sees them, but are kept as products."""
-    rests: Sequence[Any] = ()
-    """The sides without those."""
+    """Figures that were written in the sides, and are kept as products."""
 
 
 _NO_TOLERANCE = Tolerance(0.0)
 _DEFAULT_BOUNDS = (0.0, math.inf, False)
 CRISP_TERMS = FuzzyTerms({}, ())
-_CRISP = FuzzyRow(CRISP_TERMS, None, None, None)
+_CRISP = FuzzyRow(CRISP_TERMS, None, None)
 
 
 class Builder:
@@ -95,19 +73,18 @@ class Builder:
         self._variables: dict[str, tuple[float, float, bool]] = {}
         self._soft_bounds: dict[int, SoftBounds] = {}
         self._rows: list[tuple[float, ...]] = []
-        """The sides, the tolerances, the weight, and the percentages as in `Origins`."""
+        """The sides, the tolerances, and the percentages as in `Origins`."""
         self._row_names: list[str] = []
         self._taken_row_names: set[str] | None = None
         self._row_sizes: list[int] = []
         self._fuzzy_rows: dict[int, FuzzyRow] = {}
         self._figures: dict[str, Corners] | None = None
         """Every named figure in use, and maybe some that no longer are."""
-        self._preferences: dict[int, Preference] = {}
+        self._attributes: dict[RowAttribute, dict[int, Any]] = {}
         self._columns: list[int] = []
         self._coefficients: list[float] = []
         self.notices = tuple(notices)
         """What was assumed on the way in."""
-        self.percentages: Percentages = {}
         self.written_bounds: dict[tuple[int, str], float] = {}
         """Of the row sides that a constant has moved."""
         self.found_no_rows = False
@@ -116,8 +93,7 @@ class Builder:
     def copy(self, data: ProblemData | None = None) -> Builder:
         """Or a draft with other `data`, which need not be valid until its next `replace_data`."""
         twin = Builder(data or self.data(), self.notices)
-        twin.percentages, twin.written_bounds = dict(self.percentages), dict(self.written_bounds)
-        twin.found_no_rows = self.found_no_rows
+        twin.written_bounds, twin.found_no_rows = dict(self.written_bounds), self.found_no_rows
         return twin
 
     @property
@@ -147,9 +123,7 @@ class Builder:
             if taken:
                 raise InvalidInputError(f"{place}: duplicate name")
             lower, upper = bounds(lower, upper, place)
-            require_meeting(
-                lower, upper, sum(own.below + own.above for own in soft), place, integer
-            )
+            require_meeting(lower, upper, sum(soft[0][:2]) if soft else 0, place, integer)
             added[name] = (lower, upper, integer)
         index = earlier.count + len(added) - 1
         if soft:
@@ -167,7 +141,7 @@ class Builder:
         """Each argument is one value, or an array. Returns the position of the first."""
         old, count = self.data(), len(names)
         lower, upper = many_bounds(names, lower, upper)
-        tolerances = np.array([own.below + own.above for own in soft]) if soft else np.zeros(count)
+        tolerances = np.array([sum(own[:2]) for own in soft]) if soft else np.zeros(count)
         integer = np.broadcast_to(integer, count).astype(bool)
         require_all_meeting(
             lower, upper, tolerances, lambda j: f"variable {shown(names[j])}", integer
@@ -186,9 +160,8 @@ class Builder:
         terms: tuple[Collection[int], Collection[float]],
         sides: tuple[Any, Any],
         tolerances: dict[str, Any],
-        weight: Any,
-        moved: float = 0.0,
-        fuzzy: FuzzyRow = _CRISP,
+        moved: float,
+        fuzzy: FuzzyRow,
     ) -> None:
         """`tolerances` has the keys tolerance, lower_tolerance and upper_tolerance, or some.
 
@@ -196,22 +169,14 @@ class Builder:
         """
         if name and name in self._taken_names():
             raise InvalidInputError(f"{place}: duplicate name {shown(name)}")
-        confidence = fuzzy.confidence
-        if confidence is not None:
-            confidence = share(confidence, f"{place}: confidence", "a confidence")
-        budget = fuzzy.budget
-        if budget is not None:
-            budget = number(budget, f"{place}: budget", negative=False)
         lower, upper = bounds(*sides, place)
-        weight = number(weight, f"{place}: weight", negative=False)
         given = side_tolerances(tolerances, place)
-        amounts, percents, percentages, written = [], [], Percentages(), {}
-        bracketed = 0.0  # a percentage counts the constants in brackets as moved, like any other
-        for product in fuzzy.terms.products:
-            bracketed += expected(product.corners) * product.constant
+        amounts, percents, written = [], [], {}
+        # A percentage counts the constants in brackets as moved, like any other.
+        bracketed, named = _constants(fuzzy.terms.products), _constants(fuzzy.of_bound)
         for side, bound, stated in (("lower", lower, sides[0]), ("upper", upper, sides[1])):
-            key, as_written = f"{side}_tolerance", bound + moved
-            is_moved, bound = bool(moved or (bracketed and bound)), bound - bracketed
+            key, as_written = f"{side}_tolerance", bound - named + moved
+            is_moved, bound = moved or (bracketed and bound != named), bound - named - bracketed
             tolerance = given.get(side, _NO_TOLERANCE)
             if stated is None and tolerance.amount and tolerances.get(key) is not None:
                 raise InvalidInputError(f"{place}: has a {key} but no {side} side")
@@ -219,35 +184,23 @@ class Builder:
             percents.append(tolerance.as_percent if abs(bound) < INFINITE else 0.0)
             if is_moved and stated is not None:
                 written[self.row_count, side] = as_written
-            if tolerance.vanishes_at(bound):
-                percentages[self.row_count, side] = None
-            elif tolerance.percent and amounts[-1] and is_moved:
-                percentages[self.row_count, side] = as_written
-        require_meeting(lower, upper, sum(amounts), place)
+        require_meeting(lower - named, upper - named, sum(amounts), place)
         if fuzzy.of_bound:
-            lower, upper = bounds(fuzzy.rests[0], fuzzy.rests[1], place)
             products = collected([*fuzzy.terms.products, *fuzzy.of_bound], place)
             fuzzy = fuzzy._replace(terms=fuzzy.terms._replace(products=products))
         if fuzzy.terms.products:
             self._admit(fuzzy.terms.products, self._data, place)
-        self.percentages |= percentages
         self.written_bounds |= written
         if fuzzy != _CRISP:
-            self._fuzzy_rows[self.row_count] = fuzzy._replace(confidence=confidence, budget=budget)
-        self._rows.append((lower, upper, *amounts, weight, *percents))
+            self._fuzzy_rows[self.row_count] = fuzzy
+        self._rows.append((lower, upper, *amounts, *percents))
         self._row_names.append(name)
         self._taken_names().add(name)
         self._row_sizes.append(len(terms[0]))
         self._columns.extend(terms[0])
         self._coefficients.extend(terms[1])
 
-    def add_rows(
-        self,
-        names: list[str],
-        terms: tuple[Ints, Ints, Floats],
-        table: Floats,
-        vanished: list[tuple[int, str]],
-    ) -> bool:
+    def add_rows(self, names: list[str], terms: tuple[Ints, Ints, Floats], table: Floats) -> bool:
         """Checked rows: their sizes, columns and values; and a `table` in the order of `_rows`.
 
         Adds nothing, and says so, if a name is taken.
@@ -255,7 +208,6 @@ class Builder:
         new = set(names) - {""}
         if len(new) < sum(map(bool, names)) or not new.isdisjoint(self._taken_names()):
             return False
-        self.percentages |= {(self.row_count + i, side): None for i, side in vanished}
         self._taken_names().update(new)
         self._row_names += names
         self._rows += zip(*table.tolist(), strict=True)
@@ -265,13 +217,23 @@ class Builder:
             pending += added.tolist()
         return True
 
-    def prefer(self, preferences: Sequence[Preference], place_of: Callable[[int], str]) -> None:
-        """Give these to the rows that were added last, one each."""
-        rows = self._rows[len(self._rows) - len(preferences) :]
-        for i, (row, preference) in enumerate(zip(rows, preferences, strict=True)):
-            if not (row[2] or row[3]):
-                require_tolerance(preference, False, place_of(i))
-        self._preferences.update(enumerate(preferences, self.row_count - len(preferences)))
+    def give(
+        self,
+        given: Mapping[RowAttribute, Sequence[Any]],
+        place_of: Callable[[int], str] | None = None,
+    ) -> None:
+        """Checked values, one each, to the rows that were added last.
+
+        Without `place_of`, the tolerances that they need may come with the next `replace_data`.
+        """
+        for attribute, values in given.items():
+            for i, row in enumerate(self._rows[len(self._rows) - len(values) :]):
+                if attribute.needs_tolerance and place_of and not (row[2] or row[3]):
+                    attribute.refuse_on_crisp(values[i], place_of(i))
+        for attribute, values in given.items():
+            if values:
+                own = self._attributes.setdefault(attribute, {})
+                own.update(enumerate(values, self.row_count - len(values)))
 
     @contextmanager
     def all_rows_or_none(self) -> Iterator[None]:
@@ -282,10 +244,7 @@ class Builder:
             del self._rows[rows:], self._row_names[rows:], self._row_sizes[rows:]
             del self._columns[entries:], self._coefficients[entries:]
             self._fuzzy_rows = {i: row for i, row in self._fuzzy_rows.items() if i < first}
-            self.percentages = {key: v for key, v in self.percentages.items() if key[0] < first}
-            self.written_bounds = {
-                key: v for key, v in self.written_bounds.items() if key[0] < first
-            }
+            self.written_bounds = {k: v for k, v in self.written_bounds.items() if k[0] < first}
             self._taken_row_names = None
             raise
 
@@ -367,7 +326,7 @@ class Builder:
             np.array(self._coefficients, float),
             added,
         )
-        fields = ("lower", "upper", "lower_tolerance", "upper_tolerance", "weights")
+        fields = ("lower", "upper", "lower_tolerance", "upper_tolerance")
         table = np.array(self._rows).T
         arrays: dict[str, Any] = {
             field: np.append(getattr(old, field), values)
@@ -376,10 +335,6 @@ class Builder:
         if table[-2:].any():
             percents = np.hstack([widened(old.origins.row_percents, len(old.lower)), table[-2:]])
             arrays["origins"] = old.origins._replace(row_percents=percents)
-        if self._preferences or old.preferences:
-            new = range(len(old.lower), self.row_count)
-            given = Preferences.of(self._preferences.pop(i, NO_PREFERENCE) for i in new)
-            arrays["preferences"] = old.row_preferences.followed_by(given).or_none()
         self._data = replace(
             old,
             row_names=_extended(old.row_names, self._row_names),
@@ -387,10 +342,16 @@ class Builder:
             columns=np.append(old.columns, columns),
             coefficients=np.append(old.coefficients, coefficients),
             **arrays,
+            **with_rows_added(old, added),
         )
         self._rows, self._row_names, self._row_sizes = [], [], []
         self._columns, self._coefficients = [], []
-        if self._fuzzy_rows or old.confidences is not None or old.budgets is not None:
+        while self._attributes:
+            attribute, given = self._attributes.popitem()
+            values = attribute.values(self._data)
+            values[list(given)] = attribute.array(given.values())
+            self._data = attribute.put(self._data, values)
+        if self._fuzzy_rows:
             self._merge_fuzzy_rows()
 
     def _merge_fuzzy_rows(self) -> None:
@@ -403,33 +364,23 @@ class Builder:
         products = Products.of((i, each) for i, row in rows.items() for each in row.terms.products)
         lower = {i: row.lower for i, row in rows.items() if row.lower}
         upper = {i: row.upper for i, row in rows.items() if row.upper}
-        levels = {i: row.confidence for i, row in rows.items() if row.confidence is not None}
-        budgets = {i: row.budget for i, row in rows.items() if row.budget is not None}
-        count = len(data.lower)
         self._data = replace(
             with_samples(data, *(row.terms.samples for row in rows.values())),
             fuzzy_coefficients=data.fuzzy_coefficients.updated(Trapezoids.of(cells)),
             fuzzy_lower=data.fuzzy_lower.updated(Trapezoids.of(lower)),
             fuzzy_upper=data.fuzzy_upper.updated(Trapezoids.of(upper)),
             fuzzy_products=data.fuzzy_products.followed_by(products),
-            confidences=with_own(data.confidences, count, list(levels), list(levels.values())),
-            budgets=with_own(data.budgets, count, list(budgets), list(budgets.values())),
         )
+
+
+def _constants(products: Sequence[Product]) -> float:
+    return sum(expected(each.corners) * each.constant for each in products) if products else 0.0
 
 
 def with_samples(data: ProblemData, *added: Samples) -> ProblemData:
     if not any(added):
         return data
     return replace(data, origins=data.origins._replace(samples=data.origins.samples.union(*added)))
-
-
-def with_own(earlier: Floats | None, count: int, rows: Any, values: Any) -> Floats | None:
-    """The rows' own confidences or budgets, with these changed. NaN is none."""
-    own = np.full(count, np.nan)
-    if earlier is not None:
-        own[: len(earlier)] = earlier
-    own[rows] = values
-    return None if np.isnan(own).all() else own
 
 
 def many_bounds(names: Sequence[str], lower: Any, upper: Any) -> tuple[Floats, Floats]:
@@ -453,22 +404,18 @@ def bound_tolerances(
     """For variables that are about to be added. Each may be one value or many."""
     if all(value is None for value in given.values()):
         return []
-    sides, found, asked = np.transpose(many_bounds(names, lower, upper)), [], False
+    sides, found, asked = np.transpose(many_bounds(names, lower, upper)), list[SoftBounds](), False
     columns = [np.broadcast_to(np.asarray(v, object), len(names)) for v in given.values()]
     for name, (low, high), *values in zip(names, sides[:, :, None], *columns, strict=True):
         own = place if len(names) == 1 else f"variable {shown(name)}"
         tolerances = side_tolerances(dict(zip(given, values, strict=True)), own)
         asked |= any(tolerance.amount for tolerance in tolerances.values())
-        amounts = {
-            s: float(a[0])
-            for s, a in bound_amounts(tolerances, low, high, own, len(names) == 1).items()
-        }
-        percents = {side: tolerances[side].as_percent for side in amounts if amounts[side]}
-        found.append(
-            SoftBounds(
-                *(by.get(side, 0.0) for by in (amounts, percents) for side in ("lower", "upper"))
+        found.append(both := [0.0] * 4)
+        for side, (amount,) in bound_amounts(tolerances, low, high, own, len(names) == 1).items():
+            both[int(side == "upper") :: 2] = (
+                float(amount),
+                tolerances[side].as_percent * bool(amount),
             )
-        )
     if asked and not np.any(found):
         raise InvalidInputError(f"{place}: {NO_BOUND}")
     return found

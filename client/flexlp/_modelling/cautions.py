@@ -9,11 +9,9 @@ import numpy as np
 from flexlp._core.errors import listed
 from flexlp._core.problem.data import Floats, Names, ProblemData
 from flexlp._core.problem.soft_limits import switched_rows
+from flexlp._modelling.builder import Builder
 from flexlp._modelling.figures.doubts import doubt_notices
-
-Percentages = dict[tuple[int, str], float | None]
-"""Row sides whose tolerance is a percentage of a surprising bound: of 0, or of one that was
-written as this other number, before the row's constants moved."""
+from flexlp._modelling.figures.sides import SIDES
 
 _BOUNDS_ADVICE = (
     'To soften the variables\' bounds, use set_tolerance(..., variables="*") or --bound-tolerance.'
@@ -28,28 +26,38 @@ SEVERAL_OBJECTIVES = (
 )
 
 
-def cautions(data: ProblemData, percentages: Percentages, found_no_rows: bool) -> Iterator[str]:
-    if zero := sorted({row for (row, _), written in percentages.items() if written is None}):
+def cautions(builder: Builder) -> Iterator[str]:
+    data, zero = builder.data(), []
+    if has_percents := np.count_nonzero(percents := data.origins.row_percents):
+        sides = np.array([data.moved_side(side) for side in SIDES])
+        amounts = np.array([data.lower_tolerance, data.upper_tolerance])
+        count = percents.shape[1]  # later rows have none
+        at, rows = np.nonzero(percents * (amounts[:, :count] == 0))
+        zero = sorted(set(rows[np.abs(sides[at, rows]) <= _ROUNDING].tolist()))
+    if zero:
         yield (
             "A percentage of a zero bound is zero, so that side stays crisp in "
             f"{listed([data.row_names.all[i] for i in zero])}. "
             "Give an absolute tolerance to soften it."
         ) + _other_ways(data, zero)
     elif (
-        found_no_rows
-        and not (data.soft_rows.any() or data.has_soft_limits)
+        builder.found_no_rows
+        and not (data.is_soft or data.capacities)
         and _has_limiting_bounds(data)
     ):
         yield f"The tolerance found no inequality to soften. {_BOUNDS_ADVICE}"
-    if moved := {key: written for key, written in percentages.items() if written is not None}:
-        (row, side), written = next(iter(moved.items()))
-        names = [data.row_names.all[i] for i in sorted({row for row, _ in moved})]
-        yield (
-            f"A percentage is one of the bound after constants have moved to it, in {listed(names)}"
-            f": of {data.moved_side(side)[row]:g} and not of {written:g}, which gives "
-            f"{getattr(data, f'{side}_tolerance')[row]:g}. Give an amount if you meant another."
-        )
-    yield from _outgrown_percentages(data)
+    if has_percents:
+        written = [(SIDES.index(s), i, bound) for (i, s), bound in builder.written_bounds.items()]
+        moved = [(k, i, b) for k, i, b in written if i < count and percents[k, i] and amounts[k, i]]
+        for k, i, bound in moved[:1]:
+            names = listed([data.row_names.all[row] for row in sorted({m[1] for m in moved})])
+            yield (
+                f"A percentage is one of the bound after constants have moved to it, in {names}: "
+                f"of {sides[k, i]:g} and not of {bound:g}, which gives {amounts[k, i]:g}. "
+                "Give an amount if you meant another."
+            )
+        yield from _outgrown(data.row_names, percents, amounts, sides)
+    yield from _outgrown_bounds_and_goals(data)
     yield from doubt_notices(data)
     if sum(not (o.name or o.preference.priority) for o in data.objectives) > 1:
         yield SEVERAL_OBJECTIVES.format(len(data.objectives))
@@ -60,14 +68,8 @@ def cautions(data: ProblemData, percentages: Percentages, found_no_rows: bool) -
         )
 
 
-def _outgrown_percentages(data: ProblemData) -> Iterator[str]:
-    """A percentage becomes an amount at once, and an edit may then move what it was one of."""
-    rows, variables = data.origins.row_percents, data.origins.bound_percents
-    if np.count_nonzero(rows):
-        sides = [data.moved_side("lower"), data.moved_side("upper")]
-        amounts = np.array([data.lower_tolerance, data.upper_tolerance])
-        yield from _outgrown(data.row_names, rows, amounts, np.array(sides))
-    if np.count_nonzero(variables):
+def _outgrown_bounds_and_goals(data: ProblemData) -> Iterator[str]:
+    if np.count_nonzero(variables := data.origins.bound_percents):
         bounds = np.array([data.variable_lower, data.variable_upper])
         yield from _outgrown(data.variable_names, variables, data.variable_tolerances, bounds)
     if any(o.given_percent for o in data.objectives):
@@ -76,7 +78,7 @@ def _outgrown_percentages(data: ProblemData) -> Iterator[str]:
 
 
 def _outgrown(names: Names, percents: Floats, amounts: Floats, bounds: Floats) -> Iterator[str]:
-    """Each array has a line for each side."""
+    """A percentage becomes an amount at once, and its bound may move later. A line is a side."""
     owners, sides = np.nonzero(percents.T * np.isfinite(bounds.T[: percents.shape[1]]))
     percents, amounts, bounds = (each[sides, owners] for each in (percents, amounts, bounds))
     off = np.abs(percents * np.abs(bounds) / 100 - amounts) > _STILL_FITS * amounts + _ROUNDING

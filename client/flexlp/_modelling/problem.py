@@ -7,7 +7,7 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,7 @@ from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.problem import validation
 from flexlp._core.problem.data import ObjectiveData
+from flexlp._core.problem.shapes import StatedShape
 from flexlp._core.problem.tolerance import with_goal
 from flexlp._core.problem.trapezoids import EXPECTED
 from flexlp._core.problem.validation import check_objective, real, text
@@ -37,9 +38,9 @@ from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import Fuzzy
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.rows import Limits, add_row, add_rows
-from flexlp._modelling.shapes import StatedShape
+from flexlp._modelling.stated_attributes import Stated, goal_with, stated_in
 from flexlp._modelling.stated_plan import StatedPlan
-from flexlp._modelling.stated_preferences import preference_of
+from flexlp._modelling.tolerances import by_keyword
 
 if TYPE_CHECKING:
     from flexlp._calls.client import Client
@@ -48,17 +49,6 @@ if TYPE_CHECKING:
     from flexlp._core.results.result import Progress, Result
     from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve
     from flexlp._modelling.repair import Repair
-
-
-class _Goal(NamedTuple):
-    """Arguments of `maximize` and `minimize`."""
-
-    aspiration: float | None
-    tolerance: float | str | None
-    weight: float
-    priority: int | None
-    floor: float | None
-    shape: StatedShape | None
 
 
 class Problem(Editable):
@@ -97,6 +87,8 @@ class Problem(Editable):
         priorities: Any = None,
         floors: Any = None,
         shapes: Any = None,
+        confidences: Any = None,
+        budgets: Any = None,
         variable_names: Sequence[str] | None = None,
         constraint_names: Sequence[str] | None = None,
         ranking: str | Sequence[float] = EXPECTED,
@@ -106,25 +98,10 @@ class Problem(Editable):
         `A` is dense or scipy.sparse. A scalar stands for every row or variable, and None for no
         bound. `aspiration` and `tolerance` are the goal's. pandas objects are matched by label,
         and give their labels as names. `c`, `A`, `lower` and `upper` may be `Fuzzy`.
-        `priorities`, `floors` and `shapes` are the rows'. If `sense` and `c` are None, there is
-        no objective.
+        `weights`, `priorities`, `floors`, `shapes`, `confidences` and `budgets` are the rows', as
+        in `constrain`. If `sense` and `c` are None, there is no objective.
         """
-        per_variable = {
-            "c": c,
-            "variable_lower": variable_lower,
-            "variable_upper": variable_upper,
-            "integer": integer,
-        }
-        per_row = {
-            "lower": lower,
-            "upper": upper,
-            "lower_tolerance": lower_tolerance,
-            "upper_tolerance": upper_tolerance,
-            "weights": weights,
-            "priorities": priorities,
-            "floors": floors,
-            "shapes": shapes,
-        }
+        arguments = dict(locals())
         objective = None
         if not (sense is c is aspiration is tolerance is None) or constant:
             objective = ObjectiveData(
@@ -134,8 +111,7 @@ class Problem(Editable):
                 ranking=validation.ranking(ranking, "ranking"),
             )
             objective = with_goal(objective, aspiration, tolerance, "objective")
-        names = (variable_names, constraint_names)
-        return cls._of(Builder(arrays.problem(objective, A, per_variable, per_row, names)))
+        return cls._of(Builder(arrays.problem(objective, arguments)))
 
     @classmethod
     def from_model(
@@ -252,8 +228,8 @@ class Problem(Editable):
         it takes the place of the objective of that name, or of all of them if it has none.
         `priority`, `floor` and `shape` are the goal's, and mean what they do in `constrain`.
         """
-        goal = _Goal(aspiration, tolerance, weight, priority, floor, shape)
-        self._add_objective(True, objective, goal, name, ranking, replace)
+        goal, given = (aspiration, tolerance), stated_in(locals())
+        self._add_objective(True, objective, goal, given, name, ranking, replace)
 
     def minimize(
         self,
@@ -270,8 +246,8 @@ class Problem(Editable):
         replace: bool = False,
     ) -> None:
         """Add an objective to minimise. See `maximize`."""
-        goal = _Goal(aspiration, tolerance, weight, priority, floor, shape)
-        self._add_objective(False, objective, goal, name, ranking, replace)
+        goal, given = (aspiration, tolerance), stated_in(locals())
+        self._add_objective(False, objective, goal, given, name, ranking, replace)
 
     def constrain(
         self,
@@ -302,19 +278,18 @@ class Problem(Editable):
         A Series, dict, array or other iterable of those adds many rows, named like `supply[Leeds]`.
         Each other argument may then be an array, or a Series or dict that is matched by label.
         """
-        limits = Limits(
-            lower, upper, tolerance, lower_tolerance, upper_tolerance, weight, confidence, budget
-        )
+        limits = Limits(lower, upper, tolerance, lower_tolerance, upper_tolerance)
         many = not isinstance(row, (Comparison, Expression, str)) and isinstance(row, Iterable)
         add = add_rows if many else add_row
         name = "" if name is None else text(name, "row name")
-        add(self._builder, self._owner, row, limits, (priority, floor, shape), name)
+        add(self._builder, self._owner, row, limits, stated_in(locals()), name)
 
     def read_tolerances(self, path: Any, *, encoding: str | None = None) -> None:
         """Apply a table with the columns `name` and `tolerance` (or one for each side).
 
         It is a CSV or .xlsx file or a DataFrame; or a Series or dict of tolerances by name.
         The columns `priority`, `floor` and `shape` set those, for rows and for goals.
+        `confidence` and `budget` do so for rows.
         """
         from flexlp._files.load import soften
 
@@ -450,8 +425,7 @@ class Problem(Editable):
     @property
     def notices(self) -> tuple[str, ...]:
         """What was worth saying while the problem was read or built. Results repeat them."""
-        builder = self._builder
-        return (*builder.notices, *cautions(self._data, builder.percentages, builder.found_no_rows))
+        return (*self._builder.notices, *cautions(self._builder))
 
     def __getitem__(self, name: str) -> Variable:
         index = self._data.variable_names.index(name)
@@ -481,7 +455,8 @@ class Problem(Editable):
         self,
         maximize: bool,
         source: Any,
-        goal: _Goal,
+        goal: tuple[float | None, float | str | None],
+        given: Stated,
         name: str | None,
         ranking: Any,
         replacing: bool,
@@ -496,13 +471,12 @@ class Problem(Editable):
         objective = dataclasses.replace(
             objective_of(source, self._owner, data.variable_names, place),
             maximize=maximize,
-            weight=real(goal.weight, f"{place}.weight"),
-            preference=preference_of(goal[3:], f"objective {shown(name)}" if name else place),
             name=name,
             ranking=validation.ranking(ranking, f"{place}.ranking"),
         )
         check_objective(objective, place, data.variable_names)
-        objective = with_goal(objective, goal.aspiration, goal.tolerance, place)
+        objective = goal_with(objective, given, f"objective {shown(name)}" if name else place)
+        objective = with_goal(objective, *goal, place)
         objectives = [] if replacing and not name else list(data.objectives)
         k = data.objective_names.positions.get(name) if replacing else None
         if k is None:
@@ -521,8 +495,7 @@ def _binary_upper(name: str, lower: Any, upper: Any) -> float:
 
 
 def _given_tolerances(place: str, binary: bool, *values: Any) -> dict[str, Any]:
-    keys = ("tolerance", "lower_tolerance", "upper_tolerance")
-    given = {key: value for key, value in zip(keys, values, strict=True) if value is not None}
+    given = {key: value for key, value in by_keyword(*values).items() if value is not None}
     if given and binary:
         raise InvalidInputError(f"{place}: a binary variable takes no tolerance")
     return given

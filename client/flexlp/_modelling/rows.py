@@ -9,7 +9,6 @@ import numpy as np
 
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.problem.data import INFINITE
-from flexlp._core.problem.preferences import NO_PREFERENCE
 from flexlp._core.problem.products import Product
 from flexlp._modelling.algebra.expressions import Comparison, Expression, is_number
 from flexlp._modelling.algebra.linear import Linear
@@ -19,38 +18,35 @@ from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import samples_of
 from flexlp._modelling.figures.sides import is_side, names_apart
 from flexlp._modelling.owner import Owner
-from flexlp._modelling.stated_preferences import preference_of, preferences_of
-from flexlp._modelling.tolerances import side_tolerances
+from flexlp._modelling.stated_attributes import Stated, values_for
+from flexlp._modelling.tolerances import by_keyword, side_tolerances
 
 
 class Limits(NamedTuple):
-    """The arguments of `constrain`."""
+    """The arguments of `constrain` that are no attributes."""
 
     lower: Any
     upper: Any
     tolerance: Any
     lower_tolerance: Any
     upper_tolerance: Any
-    weight: Any
-    confidence: Any
-    budget: Any
 
     @property
     def tolerances(self) -> dict[str, Any]:
-        return dict(zip(self._fields[2:5], self[2:5], strict=True))
+        return by_keyword(*self[2:])
 
 
 def add_row(
-    builder: Builder, owner: Owner, row: Any, limits: Limits, preferred: Sequence[Any], name: str
+    builder: Builder, owner: Owner, row: Any, limits: Limits, given: Stated, name: str
 ) -> None:
-    """`preferred` is the priority, the floor and the shape, as they were given."""
     place = _place(name, builder.row_count)
-    if (preference := preference_of(preferred, place)) is NO_PREFERENCE:
+    if not given:
         _add_row(builder, owner, row, limits, name, place)
         return
+    checked = {attribute: [attribute.checked(value, place)] for attribute, value in given.items()}
     with builder.all_rows_or_none():
         _add_row(builder, owner, row, limits, name, place)
-        builder.prefer([preference], lambda _: place)
+        builder.give(checked, lambda _: place)
 
 
 def _place(name: str, position: int) -> str:
@@ -79,35 +75,28 @@ def _add_row(
             f"or upper=; got {shown(row)}{hint}"
         )
     terms = terms_of(expression, owner, place)
-    moved = _constant_on_left(row, terms.constant)
-    sides, corners = _sides((lower, upper), terms, place)
-    rests, of_bound = names_apart((lower, upper), place)
-    if terms.fuzzy_constant and all(map(is_side, sides)) and corners[0] != corners[1]:
+    limits = Limits(lower, upper, *limits[2:])
+    add_terms(builder, terms, limits, name, place, _constant_on_left(row, terms.constant))
+
+
+def add_terms(
+    builder: Builder, terms: Terms, limits: Limits, name: str, place: str, moved: float = 0.0
+) -> None:
+    rests, of_bound = names_apart(limits[:2], place)
+    lower, upper = _sides(rests, terms, place)
+    if terms.fuzzy_constant and is_side(lower[0]) and is_side(upper[0]) and lower != upper:
         # Moved to two different sides, it would be drawn as two figures.
         of_bound.append(Product(terms.fuzzy_constant, {}, 1.0))
-        terms = terms._replace(constant=0.0, fuzzy_constant=None)
-    if of_bound:
-        rests, corners = _sides(rests, terms, place)
-    own, fuzzy = (limits.confidence, limits.budget), terms.fuzzy
-    if samples := samples_of(lower) | samples_of(upper):
+        lower, upper = _sides(rests, terms._replace(constant=0.0, fuzzy_constant=None), place)
+    fuzzy = terms.fuzzy
+    if samples := samples_of(limits.lower) | samples_of(limits.upper):
         fuzzy = fuzzy._replace(samples=fuzzy.samples | samples)
-    builder.add_row(
-        place,
-        name,
-        (terms.columns, terms.values),
-        (sides[0], sides[1]),
-        limits.tolerances,
-        limits.weight,
-        moved,
-        FuzzyRow(fuzzy, corners[0], corners[1], *own, *((of_bound, rests) if of_bound else ())),
-    )
+    own = FuzzyRow(fuzzy, lower[1], upper[1], of_bound or ())
+    builder.add_row(place, name, terms[:2], (lower[0], upper[0]), limits.tolerances, moved, own)
 
 
-def _sides(given: Sequence[Any], terms: Terms, place: str) -> tuple[list[Any], list[Any]]:
-    """The expected values of the lower and upper side, and their corners."""
-    lower = side_of(given[0], terms, f"{place}: lower")
-    upper = side_of(given[1], terms, f"{place}: upper")
-    return [lower[0], upper[0]], [lower[1], upper[1]]
+def _sides(given: Sequence[Any], terms: Terms, place: str) -> tuple[Any, Any]:
+    return side_of(given[0], terms, f"{place}: lower"), side_of(given[1], terms, f"{place}: upper")
 
 
 def _constant_on_left(row: Comparison | Expression, constant: float) -> float:
@@ -118,7 +107,7 @@ def _constant_on_left(row: Comparison | Expression, constant: float) -> float:
 
 
 def add_rows(
-    builder: Builder, owner: Owner, rows: Any, limits: Limits, preferred: Sequence[Any], name: str
+    builder: Builder, owner: Owner, rows: Any, limits: Limits, given: Stated, name: str
 ) -> None:
     family, items = Family.of_members(rows)
     place, fields = f"rows {shown(name)}" if name else "rows", limits._asdict().items()
@@ -129,14 +118,17 @@ def add_rows(
     def place_of(i: int) -> str:
         return _place(names[i], first + i)
 
-    preferences = preferences_of(preferred, family, place, place_of)
+    checked = {
+        each: values_for(family, each, value, f"{place}: {each.name}", place_of).tolist()
+        for each, value in given.items()
+    }
     with builder.all_rows_or_none():
         if not (
             hasattr(items, "linear")
             and _add_at_once(builder, owner, items.linear, items.signs, limits, names)
         ):
             _add_one_by_one(builder, owner, items, limits, names)
-        builder.prefer(preferences, place_of)
+        builder.give(checked, place_of)
     builder.notices += family.notices
 
 
@@ -144,8 +136,6 @@ def _add_one_by_one(
     builder: Builder, owner: Owner, items: Any, limits: Limits, names: list[str]
 ) -> None:
     each = [v.tolist() if isinstance(v, np.ndarray) else [v] * len(names) for v in limits]
-    if isinstance(limits.budget, np.ndarray):  # a Series has NaN for a row without one
-        each[-1] = [None if isinstance(v, float) and np.isnan(v) else v for v in each[-1]]
     for item, name, *own in zip(items, names, *each, strict=True):
         empty = is_number(item) and item == 0 and not isinstance(item, (bool, np.bool_))
         place = _place(name, builder.row_count)
@@ -163,8 +153,7 @@ def _add_at_once(
     """Only plain and faultless rows. The rest go one by one, which also names any fault."""
     stated = [limits.lower, limits.upper]
     compared = signs is not None
-    has_own = limits.confidence is not None or limits.budget is not None
-    if has_own or compared == any(side is not None for side in stated):
+    if compared == any(side is not None for side in stated):
         return False
     if compared:
         if (signs != signs[0]).any():
@@ -173,11 +162,11 @@ def _add_at_once(
     elif linear.constants.any():
         return False
     arrays = {k: v for k, v in limits.tolerances.items() if isinstance(v, np.ndarray)}
-    numbers = [np.asarray(v) for v in (*stated, limits.weight, *arrays.values()) if v is not None]
+    numbers = [np.asarray(v) for v in (*stated, *arrays.values()) if v is not None]
     if any(array.dtype.kind not in "iuf" for array in numbers):
         return False
     given = side_tolerances(limits.tolerances | dict.fromkeys(arrays, 1), "rows")
-    table, vanished = np.zeros((7, len(linear))), []
+    table = np.zeros((6, len(linear)))
     for k, side in enumerate(("lower", "upper")):
         table[k] = (-np.inf, np.inf)[k] if stated[k] is None else stated[k] - linear.constants
         if stated[k] is None and limits[3 + k] is not None:
@@ -185,11 +174,8 @@ def _add_at_once(
         if side in given:
             amounts = arrays.get(f"{side}_tolerance", arrays.get("tolerance", 1))
             table[2 + k] = given[side].of_each(table[k]) * amounts
-            table[5 + k] = given[side].as_percent * np.isfinite(table[k])
-            vanished += [
-                (i, side) for i in np.flatnonzero(given[side].vanishes_at(table[k])).tolist()
-            ]
-    table[4], sizes = limits.weight, np.abs(np.concatenate([linear.values, *table[2:]]))
+            table[4 + k] = given[side].as_percent * np.isfinite(table[k])
+    sizes = np.abs(np.concatenate([linear.values, *table[2:]]))
     finite = np.where(np.isinf(table[:2]) & (table[:2] * [[-1], [1]] > 0), 0, table[:2])
     sound = (
         (sizes < INFINITE).all() and (np.abs(finite) < INFINITE).all() and (table[2:] >= 0).all()
@@ -198,5 +184,5 @@ def _add_at_once(
         linear.owner and owner.has(linear.owner, int(linear.columns.max()))
     )
     return bool(sound and ours and (table[0] <= table[1]).all()) and builder.add_rows(
-        names, (linear.sizes, linear.columns, linear.values), table, vanished
+        names, (linear.sizes, linear.columns, linear.values), table
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from fnmatch import translate
 from typing import Any
 from unicodedata import normalize
@@ -19,7 +20,11 @@ _BOOKKEEPING = ("c_e_ONE_VAR_CONSTANT", "_dummy")
 """The rows by which Pyomo and PuLP write constants. No pattern means them."""
 
 
-def side_tolerances(given: dict[str, Any], place: str) -> dict[str, Tolerance]:
+def by_keyword(tolerance: Any, lower: Any, upper: Any) -> dict[str, Any]:
+    return {"tolerance": tolerance, "lower_tolerance": lower, "upper_tolerance": upper}
+
+
+def side_tolerances(given: Mapping[str, Any], place: str) -> dict[str, Tolerance]:
     """The tolerance of each side that has one, keyed 'lower' and 'upper'."""
     parsed = {
         key: Tolerance.parse(value, f"{place}: {key}")

@@ -199,8 +199,9 @@ class ProblemData:
     def is_first_version(self) -> bool:
         """Whether the first release could state it, in a file or to a server."""
         percentages = any(o.tolerance_percent is not None for o in self.objectives)
-        later = self.has_fuzzy_numbers or self.has_soft_limits or self.has_preferences
-        return bool(self.objectives) and not (percentages or later)
+        later = self.has_fuzzy_numbers or self.capacities or self.has_preferences or percentages
+        optional = any(getattr(self, name) is not None for name in _OPTIONAL_FIELDS)
+        return bool(self.objectives) and not (later or optional)
 
     @property
     def has_preferences(self) -> bool:
@@ -289,6 +290,10 @@ class ProblemData:
             )
             and _same_fields(self, other, but="objectives")
         )
+
+
+_OPTIONAL_FIELDS = [each.name for each in fields(ProblemData) if each.default is None]
+"""All came after the first release."""
 
 
 def _same_fields(first: Any, second: Any, but: str) -> bool:

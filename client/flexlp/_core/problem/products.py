@@ -90,48 +90,37 @@ class Products(NamedTuple):
             yield int(self.rows[k]), product
 
     def take(self, chosen: NDArray[np.bool_]) -> Products:
-        terms = chosen.repeat(self.lengths)
-        return Products(
-            self.rows[chosen],
-            self.corners[:, chosen],
-            self.lengths[chosen],
-            self.columns[terms],
-            self.coefficients[terms],
-            self.constants[chosen],
-            self.names[chosen],
-        )
+        return self._picked(chosen, chosen.repeat(self.lengths))
 
     def at(self, places: _Ints) -> Products:
         """These, in this order and as often as they are listed."""
         lengths = self.lengths[places]
         ends = (self.starts[places + 1] - lengths.cumsum()).repeat(lengths)
-        terms = np.arange(lengths.sum()) + ends
+        return self._picked(places, np.arange(lengths.sum()) + ends)
+
+    def _picked(self, products: NDArray[Any], terms: NDArray[Any]) -> Products:
         return Products(
-            self.rows[places],
-            self.corners[:, places],
-            lengths,
+            self.rows[products],
+            self.corners[:, products],
+            self.lengths[products],
             self.columns[terms],
             self.coefficients[terms],
-            self.constants[places],
-            self.names[places],
+            self.constants[products],
+            self.names[products],
         )
 
-    def collected(self) -> Products:
-        """In the order of their rows, with the brackets of one name in one row added up."""
-        keys = cell_keys(self.rows, self.firsts)
-        _, kept, places = np.unique(keys, return_index=True, return_inverse=True)
-        cells, slots = np.unique(cell_keys(places[self.owners], self.columns), return_inverse=True)
-        values = np.bincount(slots, self.coefficients, len(cells)).astype(float, copy=False)
-        cells, values = cells[values != 0], values[values != 0]
-        return Products(
-            self.rows[kept],
-            self.corners[:, kept],
-            np.bincount(cells >> 32, minlength=len(kept)),
-            cells & 0xFFFFFFFF,
-            values,
-            np.bincount(places, self.constants, len(kept)).astype(float, copy=False),
-            self.names[kept],
-        )
+    def of_rows(self, rows: NDArray[Any]) -> dict[int, list[Product]]:
+        """Those of each of these rows."""
+        found: dict[int, list[Product]] = {i: [] for i in rows.tolist()}
+        for i, product in self.take(np.isin(self.rows, rows)).each():
+            found[i].append(product)
+        return found
+
+    def with_rows(self, rows: Mapping[int, Iterable[Product]]) -> Products:
+        """With these in place of those that their rows have, and all in the order of the rows."""
+        others = self.take(~np.isin(self.rows, list(rows)))
+        both = others.followed_by(Products.of((i, p) for i in rows for p in rows[i]))
+        return both.at(both.rows.argsort(kind="stable"))
 
     def followed_by(self, *others: Products) -> Products:
         return Products._make(map(np.hstack, zip(self, *others, strict=True)))

@@ -166,7 +166,6 @@ def validate(data: ProblemData) -> ProblemData:
         "variables", data.variable_lower, data.variable_upper, variables
     )
     lower, upper = _bounds("constraints", data.lower, data.upper, rows)
-    _check_amounts("constraints.weights", data.weights, rows)
     starts, columns, coefficients = _matrix(data)
     data = replace(
         data,
@@ -300,18 +299,39 @@ def require_one_figure_per_name(parts: Iterable[Products], place: str) -> None:
     named = NO_PRODUCTS.followed_by(*(part.take(part.is_named) for part in parts))
     earlier = named.corners[:, named.firsts]
     for k in np.flatnonzero((named.corners != earlier).any(axis=0))[:1].tolist():
-        raise one_name_for_two(
-            named.names[k], earlier[:, k].tolist(), named.corners[:, k].tolist(), place
+        known = {named.names[k]: earlier[:, k].tolist()}
+        remember(known, named.names[k], named.corners[:, k].tolist(), place)
+
+
+def remember(known: dict[str, Corners], name: str, figure: Corners, place: str) -> None:
+    if known.setdefault(name, figure) != figure:
+        raise InvalidInputError(
+            f"{place}: the figure {shown(name)} is both {as_written(known[name])} and "
+            f"{as_written(figure)}; one name stands for one figure"
         )
 
 
-def one_name_for_two(
-    name: str, first: Iterable[float], second: Iterable[float], place: str
-) -> InvalidInputError:
-    return InvalidInputError(
-        f"{place}: the figure {shown(name)} is both {as_written(first)} and {as_written(second)}; "
-        "one name stands for one figure"
-    )
+def collected(products: Iterable[Product], place: str) -> tuple[Product, ...]:
+    """Of one row or objective: the unnamed ones, and then one for each name that does not cancel.
+
+    They go by name, so that the order in which terms were written makes no difference.
+    """
+    found, known = list[Product](), dict[str, Corners]()
+    brackets, constants = dict[str, dict[int, float]](), dict[str, float]()
+    for product in products:
+        if not (name := product.name):
+            found.append(product)
+            continue
+        remember(known, name, product.corners, place)
+        constants[name] = constants.get(name, 0.0) + product.constant
+        bracket = brackets.setdefault(name, {})
+        for j, value in product.terms.items():
+            bracket[j] = bracket.get(j, 0.0) + value
+    for name in sorted(known):
+        terms = {j: value for j, value in brackets[name].items() if value}
+        if terms or constants[name]:
+            found.append(checked_product(Product(known[name], terms, constants[name], name), place))
+    return tuple(found)
 
 
 def require_indices(field: str, indices: Ints, names: Names) -> None:
@@ -332,10 +352,6 @@ def _require(good: Bools, field: str, values: Floats, names: Names) -> None:
     if np.count_nonzero(good) < len(good):
         position = int(good.argmin())
         _refuse(field, position, names, _fault(float(values[position])))
-
-
-def _check_amounts(field: str, values: Floats, rows: Names) -> None:
-    _require((values >= 0) & (values < INFINITE), field, values, rows)
 
 
 def _check_names(field: str, names: Names) -> None:

@@ -10,7 +10,6 @@ import numpy as np
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.problem import validation
 from flexlp._core.problem.data import (
-    INFINITE,
     Names,
     ObjectiveData,
     ProblemData,
@@ -26,7 +25,7 @@ from flexlp._core.problem.trapezoids import (
     cell_keys,
     expected,
 )
-from flexlp._core.problem.validation import checked_trapezoids, describe_cell, require_length
+from flexlp._core.problem.validation import checked_trapezoids, describe_cell
 from flexlp._core.wire.packed import DOUBLE, INDEX, Unpacker, pack
 from flexlp._core.wire.products import read_products, write_products
 from flexlp.v1 import problem_pb2 as pb
@@ -50,10 +49,6 @@ def write_fuzzy_numbers(data: ProblemData, message: pb.Problem) -> None:
     write(data.fuzzy_lower, rows.fuzzy_lower, _ROWS)
     write(data.fuzzy_upper, rows.fuzzy_upper, _ROWS)
     write_products(data.fuzzy_products, rows.fuzzy_products, in_rows=True)
-    if data.confidences is not None:
-        rows.MergeFromString(pack((rows.CONFIDENCES_FIELD_NUMBER, data.confidences, DOUBLE)))
-    if data.budgets is not None:
-        rows.MergeFromString(pack((rows.BUDGETS_FIELD_NUMBER, data.budgets, DOUBLE)))
     for objective, entry in zip(data.objectives, message.objectives, strict=True):
         write(objective.fuzzy_coefficients, entry.fuzzy_coefficients, _COLUMNS)
         write_products(objective.fuzzy_products, entry.fuzzy_products, in_rows=False)
@@ -84,20 +79,6 @@ def with_fuzzy_numbers(data: ProblemData, message: pb.Problem) -> ProblemData:
             # The crisp side may have been left out, and its tolerance then been taken for none.
             amounts = Unpacker(rows).array(f"{side}_tolerance")
             data = replace(data, **{f"{side}_tolerance": amounts}) if len(amounts) else data  # type: ignore[arg-type]
-    if rows.confidences:
-        levels = Unpacker(rows).array("confidences")
-        require_length("constraints.confidences", len(levels), names.count, "row")
-        for i in np.flatnonzero((levels < 0) | (levels > 1))[:1].tolist():
-            place = f"constraints.confidences[{i}] ({names.describe(i)})"
-            validation.share(float(levels[i]), place, "a confidence")
-        data = replace(data, confidences=levels)
-    if rows.budgets:
-        budgets = Unpacker(rows).array("budgets")
-        require_length("constraints.budgets", len(budgets), names.count, "row")
-        for i in np.flatnonzero((budgets < 0) | (budgets >= INFINITE))[:1].tolist():
-            place = f"constraints.budgets[{i}] ({names.describe(i)})"
-            validation.number(float(budgets[i]), place, negative=False)
-        data = replace(data, budgets=budgets)
     for k, entry in enumerate(message.objectives):
         if (
             entry.HasField("fuzzy_coefficients")

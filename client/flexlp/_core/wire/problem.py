@@ -11,7 +11,7 @@ from flexlp._core.problem.data import Bools, Floats, Names, ObjectiveData, Probl
 from flexlp._core.problem.validation import require_length, row_indices, validate
 from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
 from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
-from flexlp._core.wire.preferences import with_preferences, write_preferences
+from flexlp._core.wire.row_attributes import with_attributes, write_attributes
 from flexlp.v1 import problem_pb2 as pb
 
 _V, _O, _C = pb.Variables, pb.Objective, pb.Constraints
@@ -63,7 +63,6 @@ def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
             (_C.UPPER_FIELD_NUMBER, _unless(np.inf, data.upper), DOUBLE),
             (_C.LOWER_TOLERANCE_FIELD_NUMBER, _unless(0.0, data.lower_tolerance), DOUBLE),
             (_C.UPPER_TOLERANCE_FIELD_NUMBER, _unless(0.0, data.upper_tolerance), DOUBLE),
-            (_C.WEIGHTS_FIELD_NUMBER, _unless(1.0, data.weights), DOUBLE),
         )
     )
     if data.has_fuzzy_numbers:
@@ -78,8 +77,7 @@ def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
         )
     if data.capacities:
         constraints.capacities.extend(data.capacities)
-    if data.has_preferences:
-        write_preferences(data, message)
+    write_attributes(data, message)
 
 
 def _unless(default: float, values: Floats | Bools) -> Floats | Bools:
@@ -126,7 +124,7 @@ def read_problem(message: pb.Problem) -> ProblemData:
             upper=per_row("upper", np.inf),
             lower_tolerance=per_row("lower_tolerance", 0.0),
             upper_tolerance=per_row("upper_tolerance", 0.0),
-            weights=per_row("weights", 1.0),
+            weights=np.ones(m),
             bound_tolerances=soft,
         )
     )
@@ -134,7 +132,7 @@ def read_problem(message: pb.Problem) -> ProblemData:
     if message.constraints.capacities:
         rows = row_indices("constraints.capacities", constraints.array("capacities", INDEX), m)
         data = replace(data, capacities=tuple(rows.tolist()))
-    return with_preferences(data, message)
+    return with_attributes(data, message)
 
 
 def _filled(values: Floats, field: str, count: int, each: str, default: float) -> Floats:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.problem.data import Ints, Names
+from flexlp._core.problem.data import Names, compress
 from flexlp._core.problem.products import Products
 from flexlp._core.problem.trapezoids import cell_keys
 from flexlp._core.problem.validation import (
     checked_products,
+    collected,
     require_indices,
     require_length,
     require_one_figure_per_name,
@@ -67,13 +68,14 @@ def read_products(
     names = np.array(message.names[:] or [""] * count, object)
     require_length(f"{field}.names", len(names), count, "product")
     given = Products(rows, corners.reshape(-1, 4).T, lengths, columns, values, constants, names)
-    _require_distinct(given.owners, columns, field, variables)
-    require_one_figure_per_name([checked_products(given, field)], f"{field}.names")
-    return checked_products(given.collected(), field)
-
-
-def _require_distinct(owners: Ints, columns: Ints, field: str, variables: Names) -> None:
-    keys = np.sort(cell_keys(owners, columns))
+    keys = np.sort(cell_keys(given.owners, columns))
     for key in keys[1:][keys[1:] == keys[:-1]][:1].tolist():
         cause = f"{variables.describe(key & 0xFFFFFFFF)} appears twice"
         raise InvalidInputError(f"{field} (product {key >> 32}): {cause}")
+    require_one_figure_per_name([checked_products(given, field)], f"{field}.names")
+    ends, kept, values = compress(given.owners, columns, values, count)
+    lengths, columns = np.diff(ends).astype(np.int64), kept.astype(np.int64)
+    given = given._replace(lengths=lengths, columns=columns, coefficients=values)
+    uses, counts = np.unique(cell_keys(rows, given.firsts), return_counts=True)
+    repeating = given.of_rows(uses[counts > 1] >> 32)
+    return given.with_rows({i: collected(own, field) for i, own in repeating.items()})

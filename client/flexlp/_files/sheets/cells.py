@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from numbers import Real
 from typing import Any
 
@@ -31,6 +31,10 @@ class Cell(str):
 
 class Number(Cell):
     """A cell that held a number, so that its separators are not in doubt."""
+
+
+def faults_in(cells: Iterable[str]) -> list[str]:
+    return [f"cell {c.address} {c.fault}" for c in cells if isinstance(c, Cell) and c.fault]
 
 
 def cell_of(value: Any) -> Cell:

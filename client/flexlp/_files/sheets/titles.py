@@ -9,7 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from flexlp._core.errors import InvalidInputError, listed, shown
-from flexlp._core.problem.preferences import Preference
+from flexlp._core.problem.row_attributes import BY_NAME, ROW_ATTRIBUTES
 from flexlp._files.sheets.cells import LINES_ABOVE_HEADER, Records, split_title, title_key
 from flexlp._files.sheets.merged_cells import spans
 
@@ -20,12 +20,13 @@ AMOUNTS = (
     "bound_tolerance",
     "capacity_tolerance",
 )
-_COLUMNS = (*AMOUNTS, *Preference._fields)
+_ATTRIBUTES = [attribute.name for attribute in ROW_ATTRIBUTES if attribute.in_sheets]
+_COLUMNS = (*AMOUNTS, *_ATTRIBUTES)
 _OF_RESULTS = "tolerance_used"
 _ONE_MORE_WORD = re.compile(rf"({'|'.join(AMOUNTS)})_([^_]+)")
 _PERCENT = r"(?:%|\uff05|\bper ?cent(?:age)?s?\b|\bpct\b)"
 _ONLY_PERCENT = re.compile(rf"(?i)\W*(?:(?:in|as|as a) )?{_PERCENT}(?: of\b.*|\W*)")
-_LIKELY = re.compile(r"toleran|priorit|(?<![^_])(tol|floors?|shapes?)(?![^_])")
+_LIKELY = re.compile(rf"toleran|priorit|(?<![^_])(tol|({'|'.join(_ATTRIBUTES)})s?)(?![^_])")
 
 
 class Title(NamedTuple):
@@ -40,7 +41,7 @@ class Title(NamedTuple):
         whole, (key, remark) = title_key(text), split_title(text)
         if whole in ("name", *_COLUMNS):
             return Title(whole, "%" if "%" in text else remark * (key == whole), True)
-        if key != _OF_RESULTS and (longer := _ONE_MORE_WORD.fullmatch(key)):
+        if key not in (_OF_RESULTS, *_COLUMNS) and (longer := _ONE_MORE_WORD.fullmatch(key)):
             key, remark = longer[1], f"{longer[2]} {remark or '%' * ('%' in text)}".strip()
         side, _, rest = re.sub(r"\A(\w+)[\s,;]+", r"\1 ", remark).partition(" ")
         if key == "tolerance" and (sided := f"{side.casefold()}_{key}") in AMOUNTS:
@@ -50,6 +51,13 @@ class Title(NamedTuple):
     @property
     def is_percent(self) -> bool:
         return self.key != "shape" and bool(_ONLY_PERCENT.fullmatch(self.remark))
+
+    @property
+    def is_about_another_thing(self) -> bool:
+        """As `budget (EUR)` is, and `budget (%)`, but not `confidence (%)`."""
+        if not ((own := BY_NAME.get(self.key)) and own.is_common_word):
+            return False
+        return bool(self.remark) and not (own.is_share and self.is_percent)
 
 
 class Header(NamedTuple):
@@ -77,7 +85,7 @@ def no_header(records: Iterable[tuple[int, list[str]]], where: str = "") -> Inva
     likely = [text for cells in headers for text in cells if _LIKELY.search(title_key(text))]
     return InvalidInputError(
         "no header line has the columns name and tolerance "
-        f"(or lower_tolerance, upper_tolerance, priority, floor, shape){where}"
+        f"(or lower_tolerance, upper_tolerance, {', '.join(_ATTRIBUTES)}){where}"
         + (f"; give the column {shown(likely[0])} one of those titles" if likely else "")
     )
 
@@ -104,7 +112,7 @@ def columns_of(header: Header, records: Records) -> tuple[dict[str, int], list[s
 
     columns: dict[str, int] = {}
     for key in ("name", *_COLUMNS):
-        named = [at for at, title in titles.items() if title.key == key]
+        named = [at for at, t in titles.items() if t.key == key and not t.is_about_another_thing]
         if len(exact := [at for at in named if titles[at].is_exact]) > 1:
             raise InvalidInputError(f"line {line}: duplicate column {shown(texts[exact[1]])}")
         chosen = exact or list(filter(may_hold_values, named)) or named[:1] * (key == "name")
@@ -130,7 +138,7 @@ def columns_of(header: Header, records: Records) -> tuple[dict[str, int], list[s
             if is_unmet or may_hold_values(at):
                 notices.append(
                     f"The sheet's column {shown(text)} was left out. To be read, a column needs "
-                    "a title such as tolerance, upper_tolerance, priority, floor or shape."
+                    f"a title such as tolerance, upper_tolerance, {', '.join(_ATTRIBUTES)}."
                 )
     return columns, notices
 

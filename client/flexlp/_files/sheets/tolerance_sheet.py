@@ -1,4 +1,4 @@
-"""A tolerance sheet: a table of names with their tolerances, priorities, floors or shapes."""
+"""A tolerance sheet: a table of names with their tolerances and their rows' attributes."""
 
 from __future__ import annotations
 
@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown
 from flexlp._core.problem.data import ProblemData
-from flexlp._core.problem.preferences import Preference
+from flexlp._core.problem.row_attributes import BY_NAME, SHAPE, RowAttribute
 from flexlp._core.problem.tolerance import DECIMAL
 from flexlp._files.sheets.cells import (
     DELIMITERS,
     LINES_ABOVE_HEADER,
     Cell,
     Records,
+    faults_in,
     records_of_pandas,
     records_of_text,
 )
@@ -34,14 +35,9 @@ from flexlp._files.text import (
     text_of,
 )
 from flexlp._modelling.builder import Builder
-from flexlp._modelling.editing.edits import Edit
-from flexlp._modelling.editing.set_preferences import row_preference_change_of
-from flexlp._modelling.editing.set_tolerances import (
-    Softening,
-    bound_change_of,
-    capacity_change_of,
-    change_of,
-)
+from flexlp._modelling.editing.set_attributes import row_attribute_change_of
+from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_change_of, change_of
+from flexlp._modelling.editing.softening import Edit, Softening
 from flexlp._modelling.families.matching import is_labelled
 from flexlp._modelling.tolerances import rows_unless_variables
 
@@ -63,7 +59,7 @@ _CODE_PAGES = (
 
 class _Reading(NamedTuple):
     changes: list[Edit]
-    effect: Softening
+    effect: ProblemData
     notices: list[str]
 
 
@@ -101,7 +97,7 @@ def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> _Reading:
         )
     if not found:
         above = (cells for records in sheets.values() for _, cells in records[:1])
-        fault = next((f"; {fault}" for cells in above for fault in _faults(cells)), "")
+        fault = next((f"; {fault}" for cells in above for fault in faults_in(cells)), "")
         lines = (line for records in sheets.values() for line in records[:LINES_ABOVE_HEADER])
         raise no_header(lines, f" on a visible sheet{fault}")
     unit = f"sheet {shown(found[0])}, line"
@@ -112,12 +108,8 @@ def _read_workbook(builder: Builder, sheets: dict[str, Records]) -> _Reading:
     return reading
 
 
-def _faults(cells: Iterable[str]) -> list[str]:
-    return [f"cell {c.address} {c.fault}" for c in cells if isinstance(c, Cell) and c.fault]
-
-
 def _cautions(titles: list[str], amounts: Iterable[str]) -> Iterator[str]:
-    if faults := _faults(titles):
+    if faults := faults_in(titles):
         yield f"A column of the workbook was left out, since its title in {faults[0]}."
     if doubted := [cell for cell in amounts if isinstance(cell, Cell) and cell.caution]:
         others = f" So were {len(doubted) - 1} more." * (len(doubted) > 1)
@@ -187,7 +179,7 @@ def _read_records(
         filled = {key: at for key, at in columns.items() if cells[at]}
         if not filled and (not name or name.startswith("#")):
             continue
-        if faults := _faults(cells[at] for at in (name_at, *filled.values())):
+        if faults := faults_in(cells[at] for at in (name_at, *filled.values())):
             raise InvalidInputError(f"{place}: {faults[0]}")
         if delimiter:
             _require_whole_shape(place, cells, filled.get("shape"))
@@ -206,26 +198,27 @@ def _read_records(
             if key in in_percent:
                 given[key] = given[key].rstrip("%") + "%"
         changes += _line_changes(builder, rows, given, place)
-    return _Reading(changes, Softening(builder, changes), notices)
+    return _Reading(changes, Softening(builder, changes).outcome(), notices)
 
 
 def _line_changes(builder: Builder, rows: str, given: dict[str, str], place: str) -> Iterator[Edit]:
-    if preferred := {k: _preferred(k, given.pop(k)) for k in Preference._fields if k in given}:
-        yield row_preference_change_of(builder.data(), rows, preferred, place)
+    for attribute in [BY_NAME[key] for key in given if key in BY_NAME]:
+        value = _value(attribute, given.pop(attribute.name))
+        yield row_attribute_change_of(builder.data(), rows, attribute, value, place)
     if bound := given.pop("bound_tolerance", None):
         yield bound_change_of(builder, rows, {"tolerance": bound}, place)
     if capacity := given.pop("capacity_tolerance", None):
         yield capacity_change_of(builder, rows, capacity, place)
     if given:
-        yield change_of(builder, rows, dict(given), place)
+        yield change_of(builder, rows, given, place)
 
 
-def _preferred(key: str, cell: str) -> object:
+def _value(attribute: RowAttribute, cell: str) -> object:
     """As it would be given in Python. Text that is no number stays, for the message."""
-    digits = cell.removesuffix("%") if key == "floor" else cell
+    digits = cell.removesuffix("%") if attribute.is_share else cell
     if digits.casefold() == "none":
         return None
-    if key != "shape" and DECIMAL.fullmatch(digits):
+    if attribute is not SHAPE and DECIMAL.fullmatch(digits):
         return float(digits) / (1 if digits == cell else 100)
     return str(cell).removeprefix("'")
 

@@ -12,6 +12,7 @@ from flexlp._core.problem import validation
 from flexlp._core.problem.data import INFINITE, Floats, Names, ObjectiveData, with_costs
 from flexlp._core.problem.products import Product, Products
 from flexlp._core.problem.trapezoids import Corners, Trapezoids, expected
+from flexlp._core.problem.validation import collected
 from flexlp._modelling import arrays
 from flexlp._modelling.algebra.expressions import (
     Expression,
@@ -23,7 +24,6 @@ from flexlp._modelling.algebra.expressions import (
 from flexlp._modelling.builder import CRISP_TERMS, FuzzyTerms
 from flexlp._modelling.families.matching import by_name, is_labelled
 from flexlp._modelling.figures.fuzzy import Fuzzy, gathered, named_entries, one_number, samples_of
-from flexlp._modelling.figures.named import collected
 from flexlp._modelling.owner import Owner
 
 _CONSTANT = -1

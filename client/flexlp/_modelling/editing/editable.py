@@ -12,26 +12,30 @@ from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.problem import validation
 from flexlp._core.problem.data import Ints, ProblemData
 from flexlp._core.problem.products import Products
+from flexlp._core.problem.row_attributes import (
+    BUDGET,
+    CONFIDENCE,
+    FLOOR,
+    PRIORITY,
+    SHAPE,
+    WEIGHT,
+    RowAttribute,
+)
+from flexlp._core.problem.shapes import StatedShape
 from flexlp._core.problem.tolerance import with_goal
-from flexlp._core.problem.validation import number
 from flexlp._modelling.algebra.expressions import Variable
-from flexlp._modelling.builder import Builder, with_own
+from flexlp._modelling.builder import Builder
 from flexlp._modelling.editing import set_bounds, spreading
-from flexlp._modelling.editing.set_preferences import (
-    goal_preference_change_of,
-    row_preference_change_of,
+from flexlp._modelling.editing.set_attributes import (
+    goal_attribute_change_of,
+    row_attribute_change_of,
 )
-from flexlp._modelling.editing.set_tolerances import (
-    Softening,
-    bound_change_of,
-    capacity_change_of,
-    change_of,
-)
+from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_change_of, change_of
+from flexlp._modelling.editing.softening import Softening
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import spreads
 from flexlp._modelling.owner import Owner
-from flexlp._modelling.shapes import StatedShape
-from flexlp._modelling.tolerances import rows_unless_variables, select, select_rows
+from flexlp._modelling.tolerances import by_keyword, rows_unless_variables, select, select_rows
 
 
 class Editable:
@@ -106,20 +110,14 @@ class Editable:
 
     def set_confidence(self, confidence: float | None, rows: str) -> None:
         """Give the `rows` that match a confidence of their own, or with None take it away."""
-        data = self._data
-        level = np.nan if confidence is None else validation.share(confidence, "confidence", "it")
-        levels = with_own(data.confidences, len(data.lower), select_rows(data, rows), level)
-        self._builder.change(confidences=levels)
+        self._set(CONFIDENCE, confidence, rows)
 
     def set_budget(self, budget: float | None, rows: str) -> None:
         """Say how many figures may go wrong at once in each of the `rows` that match.
 
         It holds whatever the call says. None takes it away.
         """
-        data = self._data
-        own = np.nan if budget is None else number(budget, "budget", negative=False)
-        budgets = with_own(data.budgets, len(data.lower), select_rows(data, rows), own)
-        self._builder.change(budgets=budgets)
+        self._set(BUDGET, budget, rows)
 
     def set_tolerance(
         self,
@@ -134,11 +132,7 @@ class Editable:
 
         `variables` softens their bounds instead, and so does a pattern that matches no row.
         """
-        given: dict[str, object] = {
-            "tolerance": tolerance,
-            "lower_tolerance": lower_tolerance,
-            "upper_tolerance": upper_tolerance,
-        }
+        given = by_keyword(tolerance, lower_tolerance, upper_tolerance)
         builder, changes = self._builder, []
         if variables is not None:
             changes.append(bound_change_of(builder, variables, given))
@@ -160,26 +154,28 @@ class Editable:
 
         `objective` means goals instead, and so does a name or pattern that matches no row.
         """
-        self._prefer({"priority": priority}, rows, objective)
+        self._set(PRIORITY, priority, rows, objective)
 
     def set_floor(
         self, floor: float | None, rows: str | None = None, *, objective: str | None = None
     ) -> None:
         """Set the least membership, as `set_priority`. A pattern passes over crisp parts."""
-        self._prefer({"floor": floor}, rows, objective)
+        self._set(FLOOR, floor, rows, objective)
 
     def set_shape(
         self, shape: StatedShape | None, rows: str | None = None, *, objective: str | None = None
     ) -> None:
         """Bend the membership, as `set_priority`. A pattern passes over crisp parts."""
-        self._prefer({"shape": shape}, rows, objective)
+        self._set(SHAPE, shape, rows, objective)
 
-    def _prefer(self, given: dict[str, object], rows: str | None, objective: str | None) -> None:
+    def _set(
+        self, attribute: RowAttribute, value: Any, rows: str | None, objective: str | None = None
+    ) -> None:
         changes = []
         if objective is not None:
-            changes.append(goal_preference_change_of(self._data, objective, given))
+            changes.append(goal_attribute_change_of(self._data, objective, attribute, value))
         if rows is not None or objective is None:
-            changes.append(row_preference_change_of(self._data, rows, given))
+            changes.append(row_attribute_change_of(self._data, rows, attribute, value))
         Softening(self._builder, changes).commit()
 
     def set_goal(
@@ -211,15 +207,8 @@ class Editable:
 
     def set_weight(self, weight: float, name: str) -> None:
         """Set the weight of the objective so named, or else of the matching rows."""
-        data, weight = self._data, number(weight, f"weight of {shown(name)}", negative=False)
-        if name in data.objective_names.positions:
-            objectives, k = list(data.objectives), data.objective_names.index(name)
-            objectives[k] = dataclasses.replace(objectives[k], weight=weight)
-            self._builder.change(objectives=tuple(objectives))
-        else:
-            weights = data.weights.copy()
-            weights[select_rows(data, name)] = weight
-            self._builder.change(weights=weights)
+        is_goal = name in self._data.objective_names.positions
+        self._set(WEIGHT, weight, *((None, name) if is_goal else (name, None)))
 
     def set_bounds(
         self,
@@ -237,11 +226,7 @@ class Editable:
         that multiplies no variable is part of the row's bound, and is replaced with it.
         Tolerances keep their amounts, unless new ones are given as in `set_tolerance`.
         """
-        given: dict[str, object] = {
-            "tolerance": tolerance,
-            "lower_tolerance": lower_tolerance,
-            "upper_tolerance": upper_tolerance,
-        }
+        given = by_keyword(tolerance, lower_tolerance, upper_tolerance)
         builder, data = self._builder, self._data
         if not isinstance(row, str):
             family, at = self._variables_among(row)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,15 +10,15 @@ import numpy as np
 
 from flexlp._core.errors import InvalidInputError, listed
 from flexlp._core.problem.data import Floats, Ints, ProblemData, rows_multiplied_out
-from flexlp._core.problem.products import Product, Products
+from flexlp._core.problem.products import Product
 from flexlp._core.problem.provenance import widened
 from flexlp._core.problem.trapezoids import Trapezoids, expected
-from flexlp._core.problem.validation import bounds, checked_bound_tolerances
+from flexlp._core.problem.validation import bounds, checked_bound_tolerances, collected
 from flexlp._modelling.builder import Builder, many_bounds, with_samples
-from flexlp._modelling.editing.edits import PATTERN, Edit
-from flexlp._modelling.editing.set_tolerances import Softening, change_of
+from flexlp._modelling.editing.set_tolerances import bound_edit, change_of
+from flexlp._modelling.editing.softening import PATTERN, Softening
 from flexlp._modelling.figures.fuzzy import one_number, parts_of, samples_of
-from flexlp._modelling.figures.named import ZERO, Parts, collected
+from flexlp._modelling.figures.named import ZERO, Parts
 from flexlp._modelling.figures.sides import SIDES, is_side, shared_figures
 from flexlp._modelling.tolerances import NO_BOUND, bound_amounts, side_tolerances
 
@@ -45,7 +44,7 @@ def variable_bounds(
             map(np.any, amounts)
         ):
             raise InvalidInputError(f"{place}: {NO_BOUND}")
-        Softening(draft, [Edit(PATTERN, at, given, place, "bound")]).commit()
+        Softening(draft, [bound_edit(at, given, PATTERN, place)]).commit()
     draft.replace_data(draft.data())
     return draft
 
@@ -67,10 +66,7 @@ def row_sides(
         data = replace(data, origins=data.origins._replace(row_percents=percents))
     draft = builder.copy(with_samples(data, *map(samples_of, sides)))
     for key in ((i, side) for i in rows.tolist() for side in moved):
-        is_still_zero = not getattr(data, key[1])[key[0]] and key not in draft.written_bounds
         draft.written_bounds.pop(key, None)
-        if not is_still_zero:
-            draft.percentages.pop(key, None)
     if any(value is not None for value in tolerances.values()):
         Softening(draft, [change_of(draft, pattern, tolerances)]).commit()
     draft.replace_data(draft.data(), added, place)
@@ -134,25 +130,20 @@ def _with_named_bounds(
     products, named = data.fuzzy_products, {side: parts_of(b) for side, b in moved.items()}
     if not (products.size or any(named.values())):
         return data, [], []
-    touched, by_row = np.isin(products.rows, rows), defaultdict[int, list[Product]](list)
-    for i, product in products.take(touched).each():
-        by_row[i].append(product)
-    now, added = list[tuple[int, Product]](), list[Product]()
+    now, added = dict[int, tuple[Product, ...]](), list[Product]()
     gone, stayed = dict[int, set[str]](), dict[int, set[str]]()
-    for i in rows.tolist():
-        own, place = by_row[i], data.row_names.describe(i)
+    for i, own in products.of_rows(rows).items():
+        place = data.row_names.describe(i)
         earlier = [p for p in own if p.name and not p.terms]
         kept = Parts({p.name: (p.corners, -p.constant) for p in earlier}, ZERO)
         parts = [named.get(side, kept) for side in SIDES if is_side(getattr(data, side)[i])]
         new = shared_figures(parts or [None], place)
         others = [p for p in own if p.terms or (p.constant and not p.name)]
-        now += [(i, product) for product in collected([*others, *new], place)]
+        now[i] = collected([*others, *new], place)
         added += new
         gone[i] = {p.name for p in earlier} - {p.name for p in new}
         stayed[i] = {p.name for p in others if p.constant}
-    products = products.take(~touched).followed_by(Products.of(now))
-    data = replace(data, fuzzy_products=products.at(products.rows.argsort(kind="stable")))
-    notices = []
+    data, notices = replace(data, fuzzy_products=products.with_rows(now)), []
     if found := _found(data, gone):
         notices.append("The new bound of {} takes the place of {}.".format(*found))
     if found := _found(data, stayed):

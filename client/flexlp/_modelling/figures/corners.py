@@ -10,6 +10,8 @@ import numpy as np
 
 from flexlp._core.errors import InvalidInputError, listed
 from flexlp._core.problem import validation
+from flexlp._core.problem.data import Floats
+from flexlp._modelling.algebra.grids import unmasked
 from flexlp._modelling.families.matching import Axis, is_labelled, label_text
 
 
@@ -17,11 +19,14 @@ def dense(corner: Any) -> Any:
     return corner.toarray() if hasattr(corner, "toarray") else np.asarray(corner)
 
 
-def floats(values: Any) -> Any:
+def floats(values: Any, field: str = "Fuzzy: corners") -> Floats:
+    """A copy, so that the caller's later edits do not reach the problem."""
     try:
-        return np.array(values, float)
-    except (TypeError, ValueError) as error:
-        raise InvalidInputError(f"Fuzzy: corners must hold real numbers ({error})") from None
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        return np.array(unmasked(values), dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InvalidInputError(f"{field}: must hold real numbers ({error})") from None
 
 
 def alike(corners: tuple[Any, ...]) -> list[Any]:

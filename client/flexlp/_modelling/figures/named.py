@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from flexlp._core.problem.products import Product
 from flexlp._core.problem.trapezoids import Corners
-from flexlp._core.problem.validation import checked_product, corners, one_name_for_two
+from flexlp._core.problem.validation import corners, remember
 from flexlp._modelling.algebra.expressions import Expression, fuzzy_text
 
 ZERO: Corners = (0.0, 0.0, 0.0, 0.0)
@@ -66,31 +66,3 @@ class Parts(NamedTuple):
 def _plus(total: Iterable[float], figure: Corners, factor: float) -> tuple[float, ...]:
     ordered = figure[::-1] if factor < 0 else figure
     return tuple(a + factor * b for a, b in zip(total, ordered, strict=True))
-
-
-def remember(known: dict[str, Corners], name: str, figure: Corners, place: str) -> None:
-    if known.setdefault(name, figure) != figure:
-        raise one_name_for_two(name, known[name], figure, place)
-
-
-def collected(products: Iterable[Product], place: str) -> tuple[Product, ...]:
-    """Of one row or objective: the unnamed ones, and then one for each name that does not cancel.
-
-    They go by name, so that the order in which terms were written makes no difference.
-    """
-    found, known = list[Product](), dict[str, Corners]()
-    brackets, constants = dict[str, dict[int, float]](), dict[str, float]()
-    for product in products:
-        if not (name := product.name):
-            found.append(product)
-            continue
-        remember(known, name, product.corners, place)
-        constants[name] = constants.get(name, 0.0) + product.constant
-        bracket = brackets.setdefault(name, {})
-        for j, value in product.terms.items():
-            bracket[j] = bracket.get(j, 0.0) + value
-    for name in sorted(known):
-        terms = {j: value for j, value in brackets[name].items() if value}
-        if terms or constants[name]:
-            found.append(checked_product(Product(known[name], terms, constants[name], name), place))
-    return tuple(found)

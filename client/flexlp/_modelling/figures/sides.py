@@ -8,9 +8,10 @@ from typing import Any
 from flexlp._core.errors import InvalidInputError, listed
 from flexlp._core.problem.data import INFINITE
 from flexlp._core.problem.products import Product
+from flexlp._core.problem.validation import collected
 from flexlp._modelling.algebra.expressions import is_number
 from flexlp._modelling.figures.fuzzy import Fuzzy, parts_of
-from flexlp._modelling.figures.named import Parts, collected
+from flexlp._modelling.figures.named import Parts
 
 SIDES = ("lower", "upper")
 

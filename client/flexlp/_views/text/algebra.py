@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from flexlp._core.problem.data import Floats, ObjectiveData, ProblemData
-from flexlp._core.problem.preferences import NO_PREFERENCE, Preference
+from flexlp._core.problem.data import ObjectiveData, ProblemData
+from flexlp._core.problem.preferences import Shape
 from flexlp._core.problem.products import NO_PRODUCTS, Product, Products
-from flexlp._core.problem.tolerance import stated_tolerance
+from flexlp._core.problem.row_attributes import said_of_goal, said_of_rows
 from flexlp._core.problem.trapezoids import Trapezoids, as_written
 from flexlp._views.text.tables import SCREEN, SHOWN, figure, limits, printable, width_of
 
@@ -38,7 +39,7 @@ def sections(data: ProblemData) -> list[tuple[str, list[Entry]]]:
         ("maximize" if objective.maximize else "minimize", [_objective(data, objective, name)])
         for objective, name in zip(data.objectives, data.objective_names.all, strict=True)
     ]
-    rows = [_row(data, i) for i in range(min(len(data.lower), SHOWN))]
+    rows = [_row(data, i, said) for i, said in enumerate(said_of_rows(data, SHOWN))]
     found.append(("subject to", rows + _more(len(data.lower) - SHOWN, "rows")))
     special = np.flatnonzero(
         (data.variable_lower != 0)
@@ -79,16 +80,10 @@ def _objective(data: ProblemData, objective: ObjectiveData, name: str) -> Entry:
         pieces.append(f"+ {_corners(objective.fuzzy_constant)}")
     elif objective.constant:
         pieces.append(_signed(figure(objective.constant)))
-    remark = _remark(
-        aspiration=objective.aspiration,
-        tolerance=stated_tolerance(objective),
-        weight=None if objective.weight == 1 else objective.weight,
-        **_preferred(objective.preference),
-    )
-    return printable(name), pieces, remark
+    return printable(name), pieces, _remark(**said_of_goal(objective))
 
 
-def _row(data: ProblemData, i: int) -> Entry:
+def _row(data: ProblemData, i: int, said: dict[str, Any]) -> Entry:
     entries, fuzzy = slice(data.row_starts[i], data.row_starts[i + 1]), data.fuzzy_coefficients
     values = dict(zip(data.columns[entries].tolist(), data.coefficients[entries], strict=True))
     columns = sorted({*values, *fuzzy.columns[fuzzy.rows == i].tolist()})
@@ -106,38 +101,11 @@ def _row(data: ProblemData, i: int) -> Entry:
         pieces.append(f">= {lower}")
     else:
         pieces = [f"{lower} <="] * math.isfinite(data.lower[i]) + [*pieces, f"<= {upper}"]
-    below, above = data.lower_tolerance[i] or None, data.upper_tolerance[i] or None
-    alike = below == above or math.isinf(data.lower[i]) or math.isinf(data.upper[i])
-    remark = _remark(
-        **(
-            {"capacity_tolerance" if i in data.capacities else "tolerance": below or above}
-            if alike
-            else {"lower_tolerance": below, "upper_tolerance": above}
-        ),
-        weight=None if data.weights[i] == 1 else data.weights[i],
-        **_preferred(data.preferences.take([i]).each()[0] if data.preferences else NO_PREFERENCE),
-        confidence=_own(data.confidences, i),
-        budget=_own(data.budgets, i),
-    )
-    return printable(data.row_names.all[i]), pieces, remark
+    return printable(data.row_names.all[i]), pieces, _remark(**said)
 
 
 def _side(data: ProblemData, number: str, named: Products) -> str:
     return " ".join(_with_products(data, [number], named))
-
-
-def _own(values: Floats | None, i: int) -> float | None:
-    return None if values is None or math.isnan(values[i]) else float(values[i])
-
-
-def _preferred(preference: Preference) -> dict[str, float | str | None]:
-    priority, floor, shape = preference
-    points = " ".join(f"{figure(share)}:{figure(membership)}" for share, membership in shape)
-    return {
-        "priority": priority or None,
-        "floor": floor or None,
-        "shape": f"of {len(shape):,} points" if len(shape) > _POINTS else points or None,
-    }
 
 
 def _variable(data: ProblemData, j: int) -> Entry:
@@ -202,7 +170,15 @@ def _corners(corners: Sequence[float]) -> str:
     return f"({', '.join(map(figure, as_written(corners)))})"
 
 
-def _remark(**parts: float | str | None) -> str:
+def _remark(**parts: float | str | Shape | None) -> str:
     return ", ".join(
-        f"{k.replace('_', ' ')} {figure(v)}" for k, v in parts.items() if v is not None
+        f"{name.replace('_', ' ')} {_shape(value) if isinstance(value, tuple) else figure(value)}"
+        for name, value in parts.items()
+        if value is not None
     )
+
+
+def _shape(shape: Shape) -> str:
+    if len(shape) > _POINTS:
+        return f"of {len(shape):,} points"
+    return " ".join(f"{figure(share)}:{figure(membership)}" for share, membership in shape)

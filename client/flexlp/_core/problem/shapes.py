@@ -1,19 +1,19 @@
-"""The usual membership curves, each stretched to run from (0, 1) to (1, 0), and shapes as text."""
+"""Shapes as people state them: points, text, or a usual curve stretched from (0, 1) to (1, 0)."""
 
 from __future__ import annotations
 
 import inspect
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError, shown, suggestion
 from flexlp._core.problem.data import Floats
-from flexlp._core.problem.preference_validation import checked_shape
 from flexlp._core.problem.preferences import STRAIGHT, Shape
 from flexlp._core.problem.tolerance import DECIMAL
 from flexlp._core.problem.validation import real
@@ -24,6 +24,8 @@ _SHARES = np.arange(20_001) / 20_000
 _WITHIN = 0.00099  # of the curve, on that grid
 _STEEPEST = 100
 _DIGITS = 9  # so that a saved shape can be read
+_MOST_POINTS = 1000
+_ON_THE_LINE = 1e-15
 
 
 def exponential_shape(rate: float = 1.0) -> Shape:
@@ -58,7 +60,34 @@ def stated_shape(value: Any, place: str) -> Shape:
             return _from_text(value.strip())
         except InvalidInputError as error:
             raise InvalidInputError(f"{place}: {str(error).removeprefix(': ')}") from None
-    return checked_shape(value, place)
+    return _checked_points(value, place)
+
+
+def _checked_points(value: Any, place: str) -> Shape:
+    """The ends may be given too. Points that all lie on the straight line are no shape."""
+    if not (_is_list(value) and all(_is_list(point) and len(point) == 2 for point in value)):
+        raise InvalidInputError(
+            f"{place}: must be a list of points (share of the tolerance, membership), such as "
+            f"[(0.5, 0.9)], got {shown(value)}"
+        )
+    points = [(real(share, place), real(membership, place)) for share, membership in value]
+    points = points[points[:1] == [(0, 1)] : -1 if points[-1:] == [(1, 0)] else None]
+    if len(points) > _MOST_POINTS:
+        raise InvalidInputError(
+            f"{place}: has {len(points):,} points, and may have {_MOST_POINTS:,}"
+        )
+    for (u, a), (v, b) in pairwise([(0, 1), *points, (1, 0)]):
+        if not (v - u > _ON_THE_LINE and a - b > _ON_THE_LINE):
+            raise InvalidInputError(
+                f"{place}: must fall strictly from (0, 1) to (1, 0), but goes from "
+                f"({u:g}, {a:g}) to ({v:g}, {b:g})"
+            )
+    return STRAIGHT if all(abs(u + a - 1) <= _ON_THE_LINE for u, a in points) else tuple(points)
+
+
+def _is_list(value: Any) -> bool:
+    is_scalar = getattr(value, "ndim", 1) == 0
+    return hasattr(value, "__len__") and not (is_scalar or isinstance(value, (str, bytes, Mapping)))
 
 
 @lru_cache(maxsize=64)
@@ -78,7 +107,7 @@ def _from_text(text: str) -> Shape:
             "must be points share:membership, such as '0.5:0.9; 0.8:0.3', or a curve, such as "
             f"'logistic' or 'logistic(10; 0.4)', got {shown(text)}"
         ) from None
-    return checked_shape(points, "")
+    return _checked_points(points, "")
 
 
 def _items(text: str) -> list[str]:
