@@ -27,7 +27,7 @@ from flexlp._modelling.editing.set_tolerances import capacity_edit
 from flexlp._modelling.editing.softening import Softening
 from flexlp._modelling.figures.doubts import doubts_of
 from flexlp._modelling.figures.fuzzy import PRODUCT, Fuzzy, one_number, parts_of, samples_of
-from flexlp._modelling.figures.sides import SIDES
+from flexlp._modelling.figures.named_in_sides import SIDES
 from flexlp._modelling.rows import Limits, add_terms
 from flexlp._modelling.stated_attributes import goal_with, stated_in
 

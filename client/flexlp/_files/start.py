@@ -19,7 +19,7 @@ from flexlp._files.sheets.cells import (
     split_title,
     title_key,
 )
-from flexlp._files.sheets.numbers import Numbers
+from flexlp._files.sheets.separators import Numbers
 from flexlp._files.sheets.workbook import sheets_of
 from flexlp._files.solutions import Entry, plan_of, read_gurobi_json, read_pairs, read_solution
 from flexlp._files.text import MAX_BYTES, PathLike, naming, read_bytes, text_of

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from flexlp._core.errors import InvalidInputError, TooLargeError, shown
-from flexlp._files.packing import OPENING_SIZE, PACKINGS, Packing, packing_of
+from flexlp._files.compression import OPENING_SIZE, PACKINGS, Packing, packing_of
 
 MIB = 2**20
 MAX_BYTES = 512 * MIB

@@ -40,7 +40,7 @@ from flexlp._modelling.families.matching import Axis, is_labelled, label_text
 from flexlp._modelling.figures.corners import floats
 from flexlp._modelling.figures.fuzzy import Fuzzy, gathered, members_of, named_entries, samples_of
 from flexlp._modelling.figures.named import Parts
-from flexlp._modelling.figures.sides import SIDES, shared_figures
+from flexlp._modelling.figures.named_in_sides import SIDES, shared_figures
 from flexlp._modelling.stated_attributes import stated_in, values_for
 
 _PER_VARIABLE = ("c", "variable_lower", "variable_upper", "integer")

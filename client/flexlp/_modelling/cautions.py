@@ -11,7 +11,7 @@ from flexlp._core.problem.data import Floats, Names, ProblemData
 from flexlp._core.problem.soft_limits import switched_rows
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.figures.doubts import doubt_notices
-from flexlp._modelling.figures.sides import SIDES
+from flexlp._modelling.figures.named_in_sides import SIDES
 
 _BOUNDS_ADVICE = (
     'To soften the variables\' bounds, use set_tolerance(..., variables="*") or --bound-tolerance.'

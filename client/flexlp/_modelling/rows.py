@@ -16,7 +16,7 @@ from flexlp._modelling.algebra.terms import Terms, side_of, terms_of
 from flexlp._modelling.builder import Builder, FuzzyRow
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import samples_of
-from flexlp._modelling.figures.sides import is_side, names_apart
+from flexlp._modelling.figures.named_in_sides import is_side, names_apart
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.stated_attributes import Stated, values_for
 from flexlp._modelling.tolerances import by_keyword, side_tolerances

@@ -18,7 +18,7 @@ def figure_class(path: PathLike | None) -> Any:
     if path is not None and Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InvalidInputError(f"{path}: a plot is saved as .png, .svg or .pdf")
     optional_import("matplotlib.figure", "matplotlib", "a plot", "plot")
-    from flexlp._views.figure import Figure
+    from flexlp._views.notebook_figure import Figure
 
     return Figure
 

@@ -10,7 +10,7 @@ import numpy as np
 from flexlp._core.errors import shown
 from flexlp._core.problem.data import INFINITE, Floats, Ints, ProblemData
 from flexlp._files.draft import OBJECTIVE, SEVERAL_OBJECTIVES, Draft, fail, refuse_features
-from flexlp._files.lp.doubts import mention_lookalikes, refuse_brackets, settle
+from flexlp._files.lp.ambiguous_words import mention_lookalikes, refuse_brackets, settle
 from flexlp._files.lp.sections import SUMS, Writer, sections_of, writer_of
 from flexlp._files.lp.signed_names import settle_signs
 from flexlp._files.lp.tokens import Tokens

@@ -23,7 +23,7 @@ from flexlp._files.sheets.cells import (
     records_of_text,
 )
 from flexlp._files.sheets.merged_cells import unmerged
-from flexlp._files.sheets.numbers import Numbers
+from flexlp._files.sheets.separators import Numbers
 from flexlp._files.sheets.titles import AMOUNTS, Title, columns_of, header_in, no_header
 from flexlp._files.sheets.workbook import sheets_of
 from flexlp._files.text import (
