@@ -28,8 +28,9 @@ from flexlp._modelling.editing.softening import Softening
 from flexlp._modelling.figures.doubts import doubts_of
 from flexlp._modelling.figures.fuzzy import PRODUCT, Fuzzy, one_number, parts_of, samples_of
 from flexlp._modelling.figures.named_in_sides import SIDES
-from flexlp._modelling.rows import Limits, add_terms
+from flexlp._modelling.rows import add_terms
 from flexlp._modelling.stated_attributes import goal_with, stated_in
+from flexlp._modelling.tolerances import by_keyword
 
 _ADDED_IN = {
     2: ["fuzzy numbers", "ranking", "a percentage without an aspiration"],
@@ -176,7 +177,7 @@ class _Reader:
         if "lower" not in spec and "upper" not in spec:
             raise InvalidInputError(f"{place}: needs lower, upper or both")
         name, (terms, fuzzy) = _name(spec, place), self._expression(spec, place)
-        lower, upper = (self._side(spec.get(side), f"{place}: {side}") for side in SIDES)
+        sides = [self._side(spec.get(side), f"{place}: {side}") for side in SIDES]
         if (capacity := spec.get("capacity_tolerance")) is not None:
             if any(spec.get(key) is not None for key in _TOLERANCES):
                 raise InvalidInputError(
@@ -185,7 +186,7 @@ class _Reader:
             tolerance = Tolerance.parse(capacity, f"{place}: capacity_tolerance")
             self.capacities.setdefault(tolerance, []).append(self.builder.row_count)
         own = Terms(list(terms), list(terms.values()), 0.0, fuzzy, None)
-        add_terms(self.builder, own, Limits(lower, upper, *map(spec.get, _TOLERANCES)), name, place)
+        add_terms(self.builder, own, sides, by_keyword(*map(spec.get, _TOLERANCES)), name, place)
         self.builder.give({a: [a.checked(value, place)] for a, value in stated_in(spec).items()})
 
     def _expression(

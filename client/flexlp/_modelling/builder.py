@@ -16,7 +16,6 @@ from flexlp._core.problem.data import INFINITE, Floats, Ints, Names, ProblemData
 from flexlp._core.problem.products import Product, Products
 from flexlp._core.problem.provenance import NO_SAMPLES, Samples, widened
 from flexlp._core.problem.row_attributes import RowAttribute, require_tolerances, with_rows_added
-from flexlp._core.problem.tolerance import Tolerance
 from flexlp._core.problem.trapezoids import Corners, Trapezoids, expected
 from flexlp._core.problem.validation import (
     bounds,
@@ -59,7 +58,6 @@ class FuzzyRow(NamedTuple):
     """Figures that were written in the sides, and are kept as products."""
 
 
-_NO_TOLERANCE = Tolerance(0.0)
 _DEFAULT_BOUNDS = (0.0, math.inf, False)
 CRISP_TERMS = FuzzyTerms({}, ())
 _CRISP = FuzzyRow(CRISP_TERMS, None, None)
@@ -171,19 +169,19 @@ class Builder:
             raise InvalidInputError(f"{place}: duplicate name {shown(name)}")
         lower, upper = bounds(*sides, place)
         given = side_tolerances(tolerances, place)
-        amounts, percents, written = [], [], {}
+        amounts, percents, written = [0.0, 0.0], [0.0, 0.0], {}
         # A percentage counts the constants in brackets as moved, like any other.
         bracketed, named = _constants(fuzzy.terms.products), _constants(fuzzy.of_bound)
-        for side, bound, stated in (("lower", lower, sides[0]), ("upper", upper, sides[1])):
+        for k, side, bound in ((0, "lower", lower), (1, "upper", upper)):
             key, as_written = f"{side}_tolerance", bound - named + moved
             is_moved, bound = moved or (bracketed and bound != named), bound - named - bracketed
-            tolerance = given.get(side, _NO_TOLERANCE)
-            if stated is None and tolerance.amount and tolerances.get(key) is not None:
-                raise InvalidInputError(f"{place}: has a {key} but no {side} side")
-            amounts.append(number(tolerance.of(bound), f"{place}: {key}"))
-            percents.append(tolerance.as_percent if abs(bound) < INFINITE else 0.0)
-            if is_moved and stated is not None:
+            if is_moved and sides[k] is not None:
                 written[self.row_count, side] = as_written
+            if (tolerance := given.get(side)) and sides[k] is not None:
+                amounts[k] = number(tolerance.of(bound), f"{place}: {key}")
+                percents[k] = tolerance.as_percent if abs(bound) < INFINITE else 0.0
+            elif tolerance and tolerance.amount and tolerances.get(key) is not None:
+                raise InvalidInputError(f"{place}: has a {key} but no {side} side")
         require_meeting(lower - named, upper - named, sum(amounts), place)
         if fuzzy.of_bound:
             products = collected([*fuzzy.terms.products, *fuzzy.of_bound], place)
@@ -227,9 +225,10 @@ class Builder:
         Without `place_of`, the tolerances that they need may come with the next `replace_data`.
         """
         for attribute, values in given.items():
-            for i, row in enumerate(self._rows[len(self._rows) - len(values) :]):
-                if attribute.needs_tolerance and place_of and not (row[2] or row[3]):
-                    attribute.refuse_on_crisp(values[i], place_of(i))
+            if attribute.needs_tolerance and place_of:
+                for i, row in enumerate(self._rows[len(self._rows) - len(values) :]):
+                    if not (row[2] or row[3]):
+                        attribute.refuse_on_crisp(values[i], place_of(i))
         for attribute, values in given.items():
             if values:
                 own = self._attributes.setdefault(attribute, {})
@@ -308,12 +307,12 @@ class Builder:
         self._data = replace(
             old,
             variable_names=_extended(old.variable_names, names),
-            variable_lower=np.append(old.variable_lower, lower),
-            variable_upper=np.append(old.variable_upper, upper),
-            integer=np.append(old.integer, integer),
+            variable_lower=np.concatenate([old.variable_lower, lower]),
+            variable_upper=np.concatenate([old.variable_upper, upper]),
+            integer=np.concatenate([old.integer, integer]),
             bound_tolerances=soft if soft is None else np.pad(soft, ((0, 0), (0, added))),
             objectives=tuple(
-                replace(o, coefficients=np.append(o.coefficients, np.zeros(added)))
+                replace(o, coefficients=np.concatenate([o.coefficients, np.zeros(added)]))
                 for o in old.objectives
             ),
         )
@@ -329,7 +328,7 @@ class Builder:
         fields = ("lower", "upper", "lower_tolerance", "upper_tolerance")
         table = np.array(self._rows).T
         arrays: dict[str, Any] = {
-            field: np.append(getattr(old, field), values)
+            field: np.concatenate([getattr(old, field), values])
             for field, values in zip(fields, table[:-2], strict=True)
         }
         if table[-2:].any():
@@ -338,9 +337,9 @@ class Builder:
         self._data = replace(
             old,
             row_names=_extended(old.row_names, self._row_names),
-            row_starts=np.append(old.row_starts, starts[1:] + old.row_starts[-1]),
-            columns=np.append(old.columns, columns),
-            coefficients=np.append(old.coefficients, coefficients),
+            row_starts=np.concatenate([old.row_starts, starts[1:] + old.row_starts[-1]]),
+            columns=np.concatenate([old.columns, columns]),
+            coefficients=np.concatenate([old.coefficients, coefficients]),
             **arrays,
             **with_rows_added(old, added),
         )

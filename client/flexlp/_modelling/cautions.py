@@ -32,8 +32,8 @@ def cautions(builder: Builder) -> Iterator[str]:
         sides = np.array([data.moved_side(side) for side in SIDES])
         amounts = np.array([data.lower_tolerance, data.upper_tolerance])
         count = percents.shape[1]  # later rows have none
-        at, rows = np.nonzero(percents * (amounts[:, :count] == 0))
-        zero = sorted(set(rows[np.abs(sides[at, rows]) <= _ROUNDING].tolist()))
+        if np.count_nonzero(vanished := (amounts[:, :count] == 0) * percents):
+            zero = np.flatnonzero((vanished * (abs(sides[:, :count]) <= _ROUNDING)).any(0)).tolist()
     if zero:
         yield (
             "A percentage of a zero bound is zero, so that side stays crisp in "

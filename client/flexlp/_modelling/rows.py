@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from flexlp._modelling.figures.named_in_sides import is_side, names_apart
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.stated_attributes import Stated, values_for
 from flexlp._modelling.tolerances import by_keyword, side_tolerances
+
+_UNGUARDED = nullcontext()
 
 
 class Limits(NamedTuple):
@@ -40,13 +43,12 @@ def add_row(
     builder: Builder, owner: Owner, row: Any, limits: Limits, given: Stated, name: str
 ) -> None:
     place = _place(name, builder.row_count)
-    if not given:
-        _add_row(builder, owner, row, limits, name, place)
-        return
     checked = {attribute: [attribute.checked(value, place)] for attribute, value in given.items()}
-    with builder.all_rows_or_none():
+    may_fail = given and any(attribute.needs_tolerance for attribute in given)
+    with builder.all_rows_or_none() if may_fail else _UNGUARDED:
         _add_row(builder, owner, row, limits, name, place)
-        builder.give(checked, lambda _: place)
+        if given:
+            builder.give(checked, lambda _: place)
 
 
 def _place(name: str, position: int) -> str:
@@ -75,24 +77,30 @@ def _add_row(
             f"or upper=; got {shown(row)}{hint}"
         )
     terms = terms_of(expression, owner, place)
-    limits = Limits(lower, upper, *limits[2:])
-    add_terms(builder, terms, limits, name, place, _constant_on_left(row, terms.constant))
+    moved = _constant_on_left(row, terms.constant)
+    add_terms(builder, terms, (lower, upper), limits.tolerances, name, place, moved)
 
 
 def add_terms(
-    builder: Builder, terms: Terms, limits: Limits, name: str, place: str, moved: float = 0.0
+    builder: Builder,
+    terms: Terms,
+    sides: Sequence[Any],
+    tolerances: dict[str, Any],
+    name: str,
+    place: str,
+    moved: float = 0.0,
 ) -> None:
-    rests, of_bound = names_apart(limits[:2], place)
+    rests, of_bound = names_apart(sides, place)
     lower, upper = _sides(rests, terms, place)
     if terms.fuzzy_constant and is_side(lower[0]) and is_side(upper[0]) and lower != upper:
         # Moved to two different sides, it would be drawn as two figures.
         of_bound.append(Product(terms.fuzzy_constant, {}, 1.0))
         lower, upper = _sides(rests, terms._replace(constant=0.0, fuzzy_constant=None), place)
     fuzzy = terms.fuzzy
-    if samples := samples_of(limits.lower) | samples_of(limits.upper):
+    if samples := samples_of(sides[0]) | samples_of(sides[1]):
         fuzzy = fuzzy._replace(samples=fuzzy.samples | samples)
     own = FuzzyRow(fuzzy, lower[1], upper[1], of_bound or ())
-    builder.add_row(place, name, terms[:2], (lower[0], upper[0]), limits.tolerances, moved, own)
+    builder.add_row(place, name, terms[:2], (lower[0], upper[0]), tolerances, moved, own)
 
 
 def _sides(given: Sequence[Any], terms: Terms, place: str) -> tuple[Any, Any]:

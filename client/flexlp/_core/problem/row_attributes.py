@@ -95,7 +95,7 @@ class RowAttribute:
         return (own := self.stored(data)) is not None and bool(np.count_nonzero(self.differ(own)))
 
     def put(self, data: ProblemData, values: Values) -> ProblemData:
-        is_needed = not self.optional or self.differ(values).any()
+        is_needed = not self.optional or np.count_nonzero(self.differ(values))
         changed: dict[str, Any] = {self.plural: values if is_needed else None}
         return replace(data, **changed)
 
@@ -170,7 +170,7 @@ _NEED_TOLERANCE = tuple(attribute for attribute in ROW_ATTRIBUTES if attribute.n
 def with_rows_added(data: ProblemData, count: int) -> dict[str, Any]:
     """The fields that hold attributes, for so many more rows that have none."""
     fields: dict[str, Any] = {
-        attribute.plural: np.append(own, [attribute.default] * count)
+        attribute.plural: np.concatenate([own, np.full(count, attribute.default)])
         for attribute in ROW_ATTRIBUTES
         if attribute not in PREFERENCES and (own := attribute.stored(data)) is not None
     }

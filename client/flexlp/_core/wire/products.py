@@ -77,5 +77,7 @@ def read_products(
     lengths, columns = np.diff(ends).astype(np.int64), kept.astype(np.int64)
     given = given._replace(lengths=lengths, columns=columns, coefficients=values)
     uses, counts = np.unique(cell_keys(rows, given.firsts), return_counts=True)
+    if len(uses) == count:
+        return given.at(rows.argsort(kind="stable"))
     repeating = given.of_rows(uses[counts > 1] >> 32)
     return given.with_rows({i: collected(own, field) for i, own in repeating.items()})

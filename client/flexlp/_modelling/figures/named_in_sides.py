@@ -22,7 +22,7 @@ def is_side(bound: Any) -> bool:
 
 def names_apart(sides: Sequence[Any], place: str) -> tuple[list[Any], list[Product]]:
     """The lower and upper side without their named figures, and those as the row's products."""
-    parts = [parts_of(side) for side in sides]
+    parts = parts_of(sides[0]), parts_of(sides[1])
     if not any(parts):
         return list(sides), []
     rests = [Fuzzy(*own.rest) if own else side for own, side in zip(parts, sides, strict=True)]
