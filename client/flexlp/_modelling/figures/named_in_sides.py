@@ -8,9 +8,10 @@ from typing import Any
 from flexlp._core.errors import InvalidInputError, listed
 from flexlp._core.problem.data import INFINITE
 from flexlp._core.problem.products import Product
+from flexlp._core.problem.validation import collected
 from flexlp._modelling.algebra.expressions import is_number
 from flexlp._modelling.figures.fuzzy import Fuzzy, parts_of
-from flexlp._modelling.figures.named import Parts, collected
+from flexlp._modelling.figures.named import Parts
 
 SIDES = ("lower", "upper")
 
@@ -21,7 +22,7 @@ def is_side(bound: Any) -> bool:
 
 def names_apart(sides: Sequence[Any], place: str) -> tuple[list[Any], list[Product]]:
     """The lower and upper side without their named figures, and those as the row's products."""
-    parts = [parts_of(side) for side in sides]
+    parts = parts_of(sides[0]), parts_of(sides[1])
     if not any(parts):
         return list(sides), []
     rests = [Fuzzy(*own.rest) if own else side for own, side in zip(parts, sides, strict=True)]
