@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from statistics import geometric_mean
 
 import flexlp
-from flexlp._core.problem.data import Names, ProblemData
 from flexlp._modelling.builder import Builder
 from flexlp_server.reductions.chain import Chain
 from flexlp_server.reductions.link import Setting
@@ -56,9 +54,3 @@ def confidences() -> None:
     rows.append(["geometric mean", geometric_mean(costs), geometric_mean(gains), "", ""])
     header = ["model", "times the crisp solve", "sweep, times as fast", "levels with a plan"]
     show([*header, "answers"], rows)
-
-
-def _unnamed(data: ProblemData) -> ProblemData:
-    """A row's twin has its name, which no request may repeat."""
-    rows, variables = Names("row", len(data.lower)), Names("variable", len(data.integer))
-    return replace(data, row_names=rows, variable_names=variables)

@@ -38,11 +38,17 @@ def unweighted(problem):
     return flexlp.Problem.from_dict(stated)
 
 
+def has_mixed_magnitudes(problem):
+    sizes = np.abs(problem._data.coefficients)
+    return bool(((sizes < 0.01) | (sizes > 100)).any())
+
+
 def test_random_problems_get_the_answers_that_they_get_alone(client, seed):
     random = np.random.default_rng(seed)
     problems = [unweighted(random_problem(random)) for _ in range(260)]
-    # One without an optimum sends its whole group to be solved alone, so those come last.
-    pairs = sorted(((p, client.solve(p)) for p in problems), key=lambda pair: not pair[1].has_plan)
+    # One that is wide or has no optimum sends its whole group to be solved alone: those come last.
+    pairs = [(p, client.solve(p)) for p in problems]
+    pairs.sort(key=lambda pair: not pair[1].has_plan or has_mixed_magnitudes(pair[0]))
     results = together(client, [problem for problem, _ in pairs])
     assert stacked(results) > 10
     for (problem, alone), result in zip(pairs, results, strict=True):

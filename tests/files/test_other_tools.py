@@ -24,7 +24,7 @@ def load(tmp_path, text, name="m.lp", **options):
 def test_random_models_are_read_back(client, tmp_path, seed, write, suffix):
     random, path, refused = np.random.default_rng(seed), tmp_path / f"m{suffix}", 0
     for _ in range(15):
-        model = random_model(random)
+        model = random_model(random, kind="decimals" if write is by_ortools else None)  # 6 digits
         constant = write(model, path)
         try:
             problem = flexlp.load(path)

@@ -120,11 +120,11 @@ def test_after_each_thing_that_solves_taking_turns_find(monkeypatch, seed, metho
     for kind in KINDS:
         problem, run = choice(random, kind), answers.Run()
         choices = answers.Choices(flexlp.Method(method))
-        request = answers.Request(problem._data, answers.Options(), choices, run)
+        request = answers.OnePlan(answers.Asked(problem._data, answers.Options(), choices, run))
         seen.clear()
         run.resume()
         with np.errstate(all="ignore"):
-            result = request.solve()
+            (result,) = request.answer()
         open_ranges += Truth(problem, method).check([*seen, result])
     assert open_ranges > 3
 
@@ -180,5 +180,6 @@ def test_an_optimum_that_fails_its_check_leaves_no_lesser_plan_as_optimal(monkey
     monkeypatch.setattr(Record, "add", add)
     terms = answers.Options(start=np.zeros(9))
     with np.errstate(all="ignore"):
-        result = answers.Request(problem._data, terms, answers.DECISION, run).solve()
+        asked = answers.Asked(problem._data, terms, answers.DECISION, run)
+        (result,) = answers.OnePlan(asked).answer()
     assert result.status == "numerical_failure" and result.has_plan

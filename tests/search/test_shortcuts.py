@@ -100,8 +100,8 @@ def test_a_sweeps_far_end_on_a_lent_core_agrees_with_one_core(monkeypatch, seed)
         run = answers.Run()
         run.cores = cores
         run.resume()
-        request = answers.Request(problem._data, answers.Options(), answers.DECISION, run)
-        *runs, ending = request.sweep(np.linspace(0, 1, 81).tolist(), True)
+        asked = answers.Asked(problem._data, answers.Options(), answers.DECISION, run)
+        *runs, ending = answers.Sweep(asked, np.linspace(0, 1, 81).tolist(), True).answer()
         return [p.objective for points in runs for p in points], figures(ending.decision)
 
     highspy.Highs.resetGlobalScheduler(True)  # another test may have left it with more threads

@@ -25,7 +25,7 @@ from flexlp._core.wire.results import optional, read_point, read_result
 from flexlp._modelling.cautions import SEVERAL_OBJECTIVES
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.repair import Repair, changes_of
-from flexlp._modelling.tolerances import select_rows
+from flexlp._modelling.selection import select_rows
 from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
 

@@ -14,7 +14,7 @@ from flexlp._core.problem.validation import number, real, require_length
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.wire.options import write_start
 from flexlp._modelling.adapters import adapter_for, library_of
-from flexlp._modelling.adapters.starts import plan_held_by
+from flexlp._modelling.adapters.carried_start import plan_held_by
 from flexlp._modelling.families.matching import is_labelled
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.stated_plan import Aliases, StatedPlan, position_of, variables_in
@@ -48,7 +48,7 @@ class Start:
 def given_values(given: Any, argument: str) -> StatedPlan | Floats:
     """By name, or else in order. Errors name the `argument`."""
     if isinstance(given, (str, os.PathLike)):
-        from flexlp._files.start import read_start
+        from flexlp._files.saved_plan import read_start
 
         return read_start(given)
     if isinstance(given, StatedPlan):

@@ -44,7 +44,7 @@ def _client(options: Namespace) -> Client:
 def _call_options(options: Namespace) -> dict[str, Any]:
     given = {key: getattr(options, key, None) for key in (*sent_options(SolveOptions), "timeout")}
     if options.start is not None:
-        from flexlp._files.start import read_start
+        from flexlp._files.saved_plan import read_start
 
         given["start"] = read_start(options.start, options.encoding)
     return {key: value for key, value in given.items() if value is not None}
@@ -134,7 +134,7 @@ def simulate(options: Namespace) -> int:
 
 
 def _simulate_saved(options: Namespace) -> int:
-    from flexlp._files.start import read_start
+    from flexlp._files.saved_plan import read_start
 
     unused: dict[str, object] = {"method": "improved", "start": None}
     unused |= dict.fromkeys(("range", "no_explain", "no_efficient"), False)

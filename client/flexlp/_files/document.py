@@ -29,8 +29,8 @@ from flexlp._modelling.figures.doubts import doubts_of
 from flexlp._modelling.figures.fuzzy import PRODUCT, Fuzzy, one_number, parts_of, samples_of
 from flexlp._modelling.figures.named_in_sides import SIDES
 from flexlp._modelling.rows import add_terms
+from flexlp._modelling.selection import by_keyword
 from flexlp._modelling.stated_attributes import goal_with, stated_in
-from flexlp._modelling.tolerances import by_keyword
 
 _ADDED_IN = {
     2: ["fuzzy numbers", "ranking", "a percentage without an aspiration"],

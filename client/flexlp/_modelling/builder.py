@@ -27,7 +27,7 @@ from flexlp._core.problem.validation import (
     require_meeting,
     require_sides_meeting,
 )
-from flexlp._modelling.tolerances import NO_BOUND, bound_amounts, side_tolerances
+from flexlp._modelling.selection import NO_BOUND, bound_amounts, side_tolerances
 
 _NONE, _NO_PLACES = np.zeros(0), np.zeros(0, np.int32)
 EMPTY = crisp_problem(

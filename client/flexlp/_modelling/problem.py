@@ -26,7 +26,7 @@ from flexlp._core.problem.validation import check_objective, real, text
 from flexlp._core.results.simulation import Simulation
 from flexlp._modelling import arrays
 from flexlp._modelling.adapters import adapter_for
-from flexlp._modelling.adapters.starts import carried_start
+from flexlp._modelling.adapters.carried_start import carried_start
 from flexlp._modelling.algebra.expressions import Comparison, Expression, Variable
 from flexlp._modelling.algebra.grids import grid
 from flexlp._modelling.algebra.linear import Linear
@@ -38,9 +38,9 @@ from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import Fuzzy
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.rows import Limits, add_row, add_rows
+from flexlp._modelling.selection import by_keyword
 from flexlp._modelling.stated_attributes import Stated, goal_with, stated_in
 from flexlp._modelling.stated_plan import StatedPlan
-from flexlp._modelling.tolerances import by_keyword
 
 if TYPE_CHECKING:
     from flexlp._calls.client import Client

@@ -19,8 +19,8 @@ from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import samples_of
 from flexlp._modelling.figures.named_in_sides import is_side, names_apart
 from flexlp._modelling.owner import Owner
+from flexlp._modelling.selection import by_keyword, side_tolerances
 from flexlp._modelling.stated_attributes import Stated, values_for
-from flexlp._modelling.tolerances import by_keyword, side_tolerances
 
 _UNGUARDED = nullcontext()
 

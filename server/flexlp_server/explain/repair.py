@@ -40,7 +40,7 @@ def least_moves(
     model: Model, effort: Effort, moves: Moves, notices: list[str]
 ) -> tuple[Status, Floats]:
     """Raises Infeasible if they are not enough, and OutOfTime if none were found in time."""
-    rows, n, count = model.rows, len(model.lower), len(moves.costs)
+    rows, n, count = model.floored_rows, len(model.lower), len(moves.costs)
     program = Program(
         np.append(np.zeros(n), moves.costs),
         np.append(model.lower, np.zeros(count)),
@@ -109,14 +109,14 @@ def _solved(program: Program, effort: Effort, on_solution: Callable[[Floats], bo
 
 
 def _moved(model: Model, moves: Moves, amounts: Floats) -> Model:
-    rows = model.rows
+    rows = model.floored_rows
     shifts = np.bincount(moves.rows, moves.signs * amounts[moves.columns], len(rows.lower))
     return model.with_rows(replace(rows, lower=rows.lower + shifts, upper=rows.upper + shifts))
 
 
 def _require_a_plan(model: Model, effort: Effort, notices: list[str]) -> None:
     """Moves too small to tell from rounding must not pass for none where a solve finds no plan."""
-    rows, cost = model.rows, np.zeros(len(model.lower))
+    rows, cost = model.floored_rows, np.zeros(len(model.lower))
     limits = (model.lower, model.upper, rows.matrix, *rows.limits(1.0))
     try:
         solve_program(Program(cost, *limits, integer=model.integer, margin=rows.margin), effort)

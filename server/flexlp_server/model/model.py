@@ -63,7 +63,7 @@ def tiers_of(data: ProblemData) -> list[Bools]:
 class Model:
     """Here every z is minimised and has no constant, which would only cost it digits.
 
-    `rows` leaves the floors out, as automatic goals do. `floored` and `rows_with` keep them.
+    `rows` leaves the floors out, as automatic goals do. `floored_rows` and `rows_with` keep them.
     """
 
     tiers: Sequence[Bools] = ()
@@ -89,7 +89,7 @@ class Model:
             for o, sign, unit in zip(data.objectives, self.signs, self.units, strict=True)
         ]
         matrix = Matrix(data.row_starts, data.columns, data.coefficients, len(self.lower))
-        self.rows = self._floored_rows = Rows(
+        self.rows = self.floored_rows = Rows(
             matrix, data.lower, data.upper, data.lower_tolerance, data.upper_tolerance, data.weights
         )
         if not has_integers:
@@ -128,14 +128,9 @@ class Model:
     def is_plain(self) -> bool:
         return self.has_one_level and not self.has_shapes
 
-    @property
-    def floored(self) -> Model:
-        """The one whose `rows` keep their floors."""
-        return self if self.rows is self._floored_rows else self.with_rows(self._floored_rows)
-
     def with_rows(self, rows: Rows) -> Model:
         other = copy(self)
-        other.rows = other._floored_rows = rows
+        other.rows = other.floored_rows = rows
         vars(other).pop("is_crisp", None)
         return other
 
@@ -211,7 +206,7 @@ class Model:
 
     def rows_with(self, goals: Sequence[Goal], rows: Rows | None = None) -> Rows:
         """The rows with their floors, or these, followed by each goal as one more row."""
-        rows, count, preferences = rows or self._floored_rows, len(goals), None
+        rows, count, preferences = rows or self.floored_rows, len(goals), None
         if not self.is_plain:
             of_goals = Preferences.of(Preference(0, goal.floor, goal.shape) for goal in goals)
             of_rows = rows.preferences or Preferences.none(len(rows.lower))

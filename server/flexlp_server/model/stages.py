@@ -37,7 +37,7 @@ def stages(model: Model, goals: Sequence[Goal], x: Floats, theta: float) -> Iter
         level = float(shortfalls[tier].max()) if model.tiers else theta
         levels[tier] = level
         below = np.where(tier, max(level - PROVED_LEVEL, 0.0), levels)
-        own, all_parts = model.floored.rows, rows.straight(below, levels)
+        own, all_parts = model.floored_rows, rows.straight(below, levels)
         lines = zip(all_parts.upper[count:], all_parts.upper_tolerance[count:], strict=True)
         plain = model.with_rows(own.straight(below[:count], levels[:count]))
         plain.tiers, plain.has_floors, plain.has_shapes = (), False, False

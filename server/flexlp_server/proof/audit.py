@@ -23,12 +23,12 @@ from flexlp_server.thresholds import (
 
 
 class Audit:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, *, floors: bool = False) -> None:
+        self._model, self._rows = model, model.floored_rows if floors else model.rows
 
     def plan(self, x: Floats, theta: float | Floats) -> Plan:
         """`x` as a plan that uses at most a share `theta` of any tolerance, or NumericalFailure."""
-        model, rows = self._model, self._model.rows
+        model, rows = self._model, self._rows
         x = np.minimum(np.maximum(x, model.lower), model.upper) + 0.0
         stated = activities = counted = rows.matrix.dot(x)
         if model.integer is not None:

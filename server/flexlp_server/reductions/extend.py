@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from flexlp._core.problem.data import Floats, Ints, Names, ProblemData, compress
+from flexlp._core.problem.row_attributes import PREFERENCES, ROW_ATTRIBUTES
 from flexlp_server.reductions.link import Reduced
 from flexlp_server.reductions.origin import NOBODY, Origin
 
@@ -111,16 +112,12 @@ def _with_rows(data: ProblemData, like: Ints, *sides: Floats) -> ProblemData:
     keys = ("lower", "upper", "lower_tolerance", "upper_tolerance")
     longer = {key: np.append(getattr(data, key), new) for key, new in zip(keys, sides, strict=True)}
     sources = np.append(np.arange(len(data.lower)), like)
-
-    def inherited(values: Floats | None, otherwise: float) -> Any:
-        return None if values is None else np.append(values, otherwise)[sources]
-
+    for attribute in ROW_ATTRIBUTES:
+        if attribute not in PREFERENCES and (values := attribute.stored(data)) is not None:
+            longer[attribute.plural] = np.append(values, attribute.default)[sources]
     return replace(
         data,
         row_names=_unnamed(data.row_names, len(like)),
-        weights=inherited(data.weights, 1.0),
-        confidences=inherited(data.confidences, np.nan),
-        budgets=inherited(data.budgets, np.nan),
         preferences=data.preferences and data.preferences.take(sources).only(sources != NOBODY),
         **longer,  # type: ignore[arg-type]
     )

@@ -146,7 +146,7 @@ class Record:
         theta *= theta > SAME_THETA
         z = np.array([cost @ x for cost in model.costs])
         rounding = np.array([rounding_of(cost, x) for cost in model.costs])
-        keeps_floors = model.floored.rows.keeps_floors(plan.memberships, MEMBERSHIP_MARGIN)
+        keeps_floors = model.floored_rows.keeps_floors(plan.memberships, MEMBERSHIP_MARGIN)
         merits = [self.merit.of(memberships[t], weights[t]) or 0.0 for t in self._tier_rows]
         gains = [memberships.sum(), memberships @ weights, keeps_floors, *merits]
         costs = np.concatenate([z, [theta], -np.array(gains, float)])

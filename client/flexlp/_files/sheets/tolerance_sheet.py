@@ -39,7 +39,7 @@ from flexlp._modelling.editing.set_attributes import row_attribute_change_of
 from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.editing.softening import Edit, Softening
 from flexlp._modelling.families.matching import is_labelled
-from flexlp._modelling.tolerances import rows_unless_variables
+from flexlp._modelling.selection import rows_unless_variables
 
 _CODE_PAGES = (
     "cp1252",

@@ -35,7 +35,7 @@ from flexlp._modelling.editing.softening import Softening
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import spreads
 from flexlp._modelling.owner import Owner
-from flexlp._modelling.tolerances import by_keyword, rows_unless_variables, select, select_rows
+from flexlp._modelling.selection import by_keyword, rows_unless_variables, select, select_rows
 
 
 class Editable:

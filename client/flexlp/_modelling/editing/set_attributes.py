@@ -11,7 +11,7 @@ from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, sho
 from flexlp._core.problem.data import Bools, Ints, Names, ProblemData
 from flexlp._core.problem.row_attributes import RowAttribute
 from flexlp._modelling.editing.softening import NAME, PATTERN, Edit, Softening, particularity_of
-from flexlp._modelling.tolerances import named, select, select_rows
+from flexlp._modelling.selection import named, select, select_rows
 
 
 def row_attribute_change_of(

@@ -20,7 +20,7 @@ from flexlp._modelling.editing.softening import PATTERN, Softening
 from flexlp._modelling.figures.fuzzy import one_number, parts_of, samples_of
 from flexlp._modelling.figures.named import ZERO, Parts
 from flexlp._modelling.figures.named_in_sides import SIDES, is_side, shared_figures
-from flexlp._modelling.tolerances import NO_BOUND, bound_amounts, side_tolerances
+from flexlp._modelling.selection import NO_BOUND, bound_amounts, side_tolerances
 
 
 def variable_bounds(

@@ -15,7 +15,7 @@ from flexlp._core.problem.validation import number
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.editing.softening import NAME, Edit, Softening, particularity_of
 from flexlp._modelling.figures.named_in_sides import SIDES
-from flexlp._modelling.tolerances import (
+from flexlp._modelling.selection import (
     NO_BOUND,
     bound_amounts,
     rows_unless_variables,

@@ -13,7 +13,7 @@ from flexlp._core.problem.data import Names, ProblemData
 from flexlp._core.problem.provenance import widened
 from flexlp._core.problem.row_attributes import RowAttribute, Values
 from flexlp._modelling.builder import Builder
-from flexlp._modelling.tolerances import named
+from flexlp._modelling.selection import named
 
 BLANKET, PATTERN, NAME = range(3)
 

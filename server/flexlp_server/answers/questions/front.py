@@ -18,7 +18,7 @@ from flexlp_server.answers.options import DECISION
 from flexlp_server.answers.questions.question import Asked, Ending, PointQuestion
 from flexlp_server.answers.trial.statement import NO_OPTIMUM, Statement
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
-from flexlp_server.model.model import Model
+from flexlp_server.model.rows import Rows
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.begin import begin
 from flexlp_server.search.continuous.front import breakpoints
@@ -111,7 +111,7 @@ def _spots(search: Search, plane: Plane, asked: FrontAsked) -> Iterator[Spot]:
 
 
 def _keeping_floors(plans: Region) -> Region:
-    own = plans.model.floored.rows.limits(plans.level)
+    own = plans.model.floored_rows.limits(plans.level)
     given = (plans.row_lower, plans.row_upper)
     lower, upper = (np.append(new, old[len(new) :]) for new, old in zip(own, given, strict=True))
     return replace(plans, row_lower=lower, row_upper=upper)
@@ -127,7 +127,7 @@ def _point(search: Search, spot: Spot, theta: float) -> FrontPoint:
         objectives=(first, second),
         gap=spot.gap,
         _data=model.data,
-        _plan=Audit(model.floored).plan(spot.x, theta),
+        _plan=Audit(model, floors=True).plan(spot.x, theta),
     )
 
 
@@ -159,16 +159,19 @@ def _end(search: Search, theta: float, reason: Exception | None) -> Result:
 def _least_theta(search: Search) -> float:
     """At which the rows allow a plan that keeps their floors."""
 
-    def least(model: Model) -> float:
-        with closing(begin(Record(model, search.record.merit), search.effort)) as fresh:
+    model = search.model
+
+    def least(rows: Rows) -> float:
+        record = Record(model.with_rows(rows), search.record.merit)
+        with closing(begin(record, search.effort)) as fresh:
             return fresh.tightest().level
 
     try:
-        return least(search.model.floored)
+        return least(model.floored_rows)
     except Infeasible:
-        if search.model.floored is search.model:
+        if not model.has_floors:
             raise
-    least(search.model)  # which raises if the rows themselves are to blame
+    least(model.rows)  # which raises if the rows themselves are to blame
     raise FloorsConflict
 
 

@@ -45,7 +45,7 @@ class Repair(Question[Repaired]):
             yield Repaired(Status.NUMERICAL_FAILURE, [], notices or [FAILURE_NOTICE])
 
     def _least_changes(self, notices: list[str]) -> Repaired:
-        model = model_of(self._data, self._options).floored
+        model = model_of(self._data, self._options)
         sides, moves = _moves(model, self._rows)
         status, amounts = least_moves(model, self._effort, moves, notices)
         changes = [

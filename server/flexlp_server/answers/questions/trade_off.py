@@ -61,7 +61,7 @@ class Curve(_TradeOff):
         status, ends = Status.OPTIMAL, list[float]()
         try:
             search = (trial := self._begin()).search
-            if (model := search.model).floored is not model:
+            if (model := search.model).floored_rows is not model.rows:
                 optima = (search.optimum(0, tight=tight) for tight in (True, False))
                 ends = [model.stated(0, optimum.reached[0]) for optimum in optima]
             for point in map(trial.restored_point, search.curve(*self._wanted)):

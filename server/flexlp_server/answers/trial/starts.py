@@ -23,7 +23,7 @@ def start_from(search: Search, x: Floats, chain: Chain) -> str | None:
     whole = x if model.integer is None else np.where(model.integer[:n], x.round(), x)
     nearest = np.clip(whole, model.lower[:n], model.upper[:n])
     outside = np.flatnonzero(np.abs(nearest - x) > START_ROUNDING * (1 + np.abs(x)))
-    x, floored = chain.start(nearest), model.floored.rows
+    x, floored = chain.start(nearest), model.floored_rows
     if not (len(outside) or len(missing)) and search.record.add(x, 1.0):
         kept = floored.keeps_floors(1 - floored.shortfalls(x), MEMBERSHIP_MARGIN)
         return None if kept else "The start is only a hint: it does not keep every floor."

@@ -115,7 +115,7 @@ class Statement:
     def _with_plan(
         self, x: Floats, level: float, status: Status, notices: Sequence[str] = (), **fields: Any
     ) -> Result:
-        model, audit = self._model, Audit(self._model.floored)
+        model, audit = self._model, Audit(self._model, floors=True)
         plan = audit.plan(x, level)
         grades = audit.goal_memberships(plan.values, self._goals, level)
         figures = [

@@ -31,8 +31,8 @@ class PieceSearch(ProgramSearch):
         return self.model.z(0, self.payoff[-1].x) if self.payoff else None
 
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
-        model, warm = self.model.floored, Warm()
-        bends = model.rows.bends
+        model, warm = self.model, Warm()
+        bends = model.floored_rows.bends
         for piece, run in groupby(thetas, lambda t: bends[1:-1].searchsorted(t, "right")):
             first, last = bends[piece : piece + 2].tolist()
             given, done = list(run), 0
@@ -45,11 +45,11 @@ class PieceSearch(ProgramSearch):
     def curve(self, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
         """Half of the error is for the pieces, and half for leaving out the bends between them."""
         points = self._points(max_error / 2, plans, after)
-        return thinned(points, self.model.floored.rows, max_error / 2) if max_error else points
+        return thinned(points, self.model.floored_rows, max_error / 2) if max_error else points
 
     def _points(self, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
         """Every bend is one, since z(θ) is convex only within a piece."""
-        model, warm = self.model.floored, Warm()
+        model, warm = self.model, Warm()
         for first, last in pairwise(
             self._bends_from(self._least_level() if after is None else after)
         ):
@@ -61,28 +61,28 @@ class PieceSearch(ProgramSearch):
                     yield _on_the_whole(model, point, theta, width)
 
     def _bends_from(self, theta: float) -> list[float]:
-        bends = self.model.floored.rows.bends
+        bends = self.model.floored_rows.bends
         return bends[bends[1:-1].searchsorted(theta + SAME_THETA, "right") :].tolist()  # type: ignore[no-any-return]
 
     def _least_level(self) -> float:
         """At which the rows allow a plan that keeps their floors."""
         level = self.tightest().level
-        if self.model.floored is not self.model:
+        if self.model.floored_rows is not self.model.rows:
             try:
-                level = self.region(self.model.floored.rows, 1.0).fairest().level
+                level = self.region(self.model.floored_rows, 1.0).fairest().level
             except Infeasible:
                 raise FloorsConflict from None
         return level + SAME_LEVEL
 
     def _walk(self, first: float, last: float, warm: Warm) -> Walk:
-        piece = self.model.with_rows(self.model.floored.rows.stretched(first, last))
+        piece = self.model.with_rows(self.model.floored_rows.stretched(first, last))
         return Walk(Record(piece, self.record.merit), self.effort, warm)
 
 
 def _on_the_whole(model: Model, point: Point, theta: float, width: float) -> Point:
     """A point of a piece of this width, as the point at `theta`."""
     try:
-        plan = point._plan and Audit(model).plan(point.values, theta)
+        plan = point._plan and Audit(model, floors=True).plan(point.values, theta)
     except NumericalFailure:
         return Point(theta=theta, status=Status.NUMERICAL_FAILURE, _data=model.data)
     return replace(point, theta=theta, slope=point.slope and point.slope / width, _plan=plan)

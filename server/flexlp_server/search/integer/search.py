@@ -88,8 +88,9 @@ class IntegerSearch(Search):
         """That no integer plan is better is the engine's word."""
 
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
-        if (floored := self.model.floored) is not self.model:
-            yield from self._sweep_of(Record(floored, self.record.merit), thetas, plans)
+        if (rows := self.model.floored_rows) is not self.model.rows:
+            own = Record(self.model.with_rows(rows), self.record.merit)
+            yield from self._sweep_of(own, thetas, plans)
             return
         close_enough, self._close_enough = self._close_enough, 0.0  # it is for the decision
         yield from sweep(self, self._scout, thetas, plans)
