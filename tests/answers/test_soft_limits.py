@@ -130,9 +130,9 @@ def test_a_percentage_names_the_call_for_what_it_left_crisp():
 def test_a_capacity_that_an_edit_spoilt_is_neither_saved_nor_solved(client):
     p = sites()
     p.set_capacity_tolerance("10%")
-    p.spread_coefficients("5%")
+    p.set_bounds(p.variable_names[int(p._data.integer.argmax())], upper=5)
     for call in (flexlp.Problem.to_dict, client.solve):
-        with pytest.raises(flexlp.InvalidInputError, match=r"cap\[A\].*fuzzy numbers"):
+        with pytest.raises(flexlp.InvalidInputError, match=r"cap\[A\].*is no switched capacity"):
             call(p)
 
 
@@ -165,7 +165,6 @@ def test_sheets_and_flags(tmp_path):
         (lambda p: p.variables("y", 2, upper=3, tolerance=[1, -1]), r"y\[1\]"),
         (lambda p: p.set_tolerance(1, variables="mak"), "no variable matches"),
         (lambda p: p.set_capacity_tolerance("5%", "market"), "'market': is no switched capacity"),
-        (lambda p: p.spread_coefficients("5%") or p.copy().set_capacity_tolerance(1), "fuzzy"),
     ],
 )
 def test_slips_are_named_and_change_nothing(slip, message):

@@ -256,8 +256,12 @@ def test_a_conflict_says_at_which_confidence_it_ends(client):
         ("jimenez", {"confidence": 1.5}, r"confidence: it must be in \[0, 1\]"),
         ("jimenez", {"confidence": "maxmin"}, "or max-min, got 'maxmin'"),
         ("jimenez", {"measure": "credibilty"}, "did you mean 'credibility'"),
-        ("jimenez", {"method": "additive", "confidence": "max-min"}, "additive need not"),
-        ("lai-hwang", {"confidence": "max-min"}, "each one's aspiration"),
+        (
+            "jimenez",
+            {"method": "additive", "confidence": "max-min"},
+            "max-min does not go with additive",
+        ),
+        ("lai-hwang", {"confidence": "max-min"}, "lack an aspiration"),
         ("compensatory", {"method": "compensatory", "gamma": -1}, "gamma"),
     ],
 )

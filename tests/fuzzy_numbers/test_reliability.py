@@ -192,5 +192,5 @@ def test_only_a_solve_takes_it(server):
     write_problem(stocks()._data, request.strict_problem)
     with grpc.insecure_channel(server.address) as channel:
         sweep = service_pb2_grpc.FuzzyLpServiceStub(channel).Sweep(request)
-        with pytest.raises(grpc.RpcError, match="reliability: only a solve"):
+        with pytest.raises(grpc.RpcError, match="reliability does not go with a sweep"):
             next(sweep)

@@ -53,9 +53,9 @@ def built(limits, gains, start=0):
     p = Problem()
     bounds = {name: each for name, each in limits.items() if each.way == "bound"}
     x = [
-        p.variable(name, start, own.upper, upper_tolerance=own.tolerance)
+        p.variable(name, lower=start, upper=own.upper, upper_tolerance=own.tolerance)
         if (own := bounds.get(name))
-        else p.variable(name, start)
+        else p.variable(name, lower=start)
         for name in ("x0", "x1", "x2")
     ]
     if gains:
@@ -102,7 +102,7 @@ def test_a_limit_explains_alike_however_it_is_written(client, seed):
         assert (own.status, own.satisfaction) == (rows.status, near(rows.satisfaction))
         if own.has_plan:
             ours, theirs = (
-                {(b.name, b.side): (b.gain, b.loss) for b in r.explanation.bottlenecks}
+                {(b.name, b.side): [b.gain, b.loss] for b in r.explanation.bottlenecks}
                 for r in (own, rows)
             )
             assert ours.keys() == theirs.keys()

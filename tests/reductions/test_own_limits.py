@@ -89,7 +89,7 @@ def test_the_satisfaction_range_is_of_the_first_tier_that_is_listed(client):
     p.constrain(x <= 10, priority=1)
     p.constrain(x >= 12, tolerance=4, priority=2)
     result = client.solve(p)
-    assert [result.tiers, result.satisfaction_range] == near([(1, 0.5), (1, 1)])
+    assert [*result.tiers, *result.satisfaction_range] == near([1, 0.5, 1, 1])
 
 
 @pytest.mark.parametrize("name", [None, "figure"])

@@ -86,7 +86,7 @@ def capacity_edit(
     rows: Ints, by: Tolerance, particularity: int = NAME, place: str = "rows"
 ) -> Edit:
     def make(draft: Softening) -> None:
-        amounts = by.of_each(draft.data.coefficients[require_capacities(draft.data, rows)])
+        amounts = by.of_each(require_capacities(draft.data, rows).sizes)
         number(amounts.max(), f"{place}: capacity_tolerance")
         draft.capacities[rows], draft.row_percents[:, rows] = amounts > 0, 0.0
         draft.row_amounts[:, rows] = amounts * np.isfinite(draft.sides[:, rows])

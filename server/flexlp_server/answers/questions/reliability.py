@@ -93,8 +93,8 @@ class ReliablePlan(Question[Result]):
             result = self._with_reliability(handed.result)
             if (result.reliability or 0.0) + (result.reliability_error or 0.0) >= self._target:
                 return self._noted(replace(result, notices=()))
-        tried = filter(None, [*self._tried, self._handed])
-        chosen = self._reliable or max(tried, key=lambda t: (t.share, -t.caution))
+            self._tried.insert(0, handed._replace(result=result))
+        chosen = self._reliable or max(self._tried, key=lambda t: (t.share, -t.caution))
         if chosen.share < self._target:
             return self._without_a_plan(chosen)
         return self._noted(self._with_reliability(self._completed(chosen).result))
