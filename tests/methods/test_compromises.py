@@ -46,7 +46,7 @@ def test_goals_that_are_out_of_reach_only_together(client):
 
 def test_a_sweep_takes_one_objective(client):
     for call in (client.curve, lambda problem: list(client.sweep(problem))):
-        with pytest.raises(flexlp.InvalidInputError, match="takes one objective, got 2"):
+        with pytest.raises(flexlp.InvalidInputError, match="does not go with several objectives"):
             call(case("zimmermann-1978"))
 
 

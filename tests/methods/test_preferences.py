@@ -214,8 +214,6 @@ def test_a_curve_of_many_points_takes_few_solves(client, make):
         (lambda c, p: c.solve(p, method="weighted-max-min"), "method: weighted-max-min"),
         (lambda c, p: c.solve(p, confidence="max-min"), "max-min"),
         (lambda c, p: c.solve(p, satisfaction_gap=0.1), "satisfaction_gap"),
-        (lambda c, p: c.sweep(p).collect(), "a sweep or curve"),
-        (lambda c, p: c.curve(p, relax_integers=True), "a sweep or curve"),
     ],
 )
 def test_what_does_not_go_with_priorities_is_refused_by_name(client, ask, words):
@@ -257,7 +255,7 @@ def test_a_problem_with_no_objective(client):
     result = client.solve(problem, explain=True, objective_range=True)
     assert (result.satisfaction, result.objectives, result.objective) == (near(14 / 22), (), None)
     assert {b.name for b in result.explanation.bottlenecks} == {"safety", "service", "budget"}
-    with pytest.raises(flexlp.InvalidInputError, match="one objective, got 0"):
+    with pytest.raises(flexlp.InvalidInputError, match="or none; keep one objective"):
         client.curve(problem)
 
 

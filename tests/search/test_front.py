@@ -179,7 +179,7 @@ def test_fuzzy_numbers_and_soft_bounds(client):
 def test_bad_input_is_refused_by_name(client):
     two = case("zimmermann-1978")
     for problem, given, message in (
-        (case("safi-5.1"), {}, "objectives: a front takes two objectives, got 1"),
+        (case("safi-5.1"), {}, "objectives: a front does not go with more or fewer than two"),
         (two, {"theta": 2}, "theta: "),
         (two, {"theta": "half"}, "theta: "),
         (two, {"steps": 0}, "steps: "),

@@ -132,8 +132,8 @@ def test_relaxing_is_explicit(client):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda c, p: c.solve(p, "leximin"), "leximin does not take integer"),
-        (lambda c, p: c.solve(p, engine="glop"), "glop cannot solve integer"),
+        (lambda c, p: c.solve(p, "leximin"), "leximin does not go with integer"),
+        (lambda c, p: c.solve(p, engine="glop"), "glop does not go with integer"),
         (lambda c, p: c.curve(p), "no exact curve"),
     ],
 )
