@@ -23,7 +23,7 @@ from flexlp_server.search.begin import begin
 from flexlp_server.search.record import Record
 from flexlp_server.search.search import Search
 from harness import Rivals, differs, race, server, show, verdict
-from models import MID_SIZE, SHARED, Arrays, netlib
+from models import MID_SIZE, SHARED, Arrays, netlib, planning
 
 THETAS = [step / 100 for step in range(101)]
 
@@ -135,6 +135,24 @@ def sweeps() -> None:
         ["model", "solves", "flexlp ms", "warm ms", "times as fast", "as the cold loop", "answers"],
         rows,
     )
+
+
+def curves() -> None:
+    """Exact ones with plans. The last model is a production plan of 3,600 variables."""
+    rows, ratios, production = [], [], planning(100, 12)
+    models = _models() | {"production": (production, flexlp.Problem.from_arrays(**production))}
+    with server() as running, flexlp.Client(running.address) as client:
+        for name, (arrays, problem) in models.items():
+            t, answers = race(
+                {"ours": partial(client.curve, problem), "one": partial(peers.one_lp, arrays)}, 3
+            )
+            curve, truth = answers["ours"], peers.warm_sweep(arrays, THETAS[::10])
+            agree = not any(map(differs, [curve.at(t).objective for t in THETAS[::10]], truth))
+            ratios.append(t["ours"] / t["one"])
+            counts = (len(curve.points), curve.decision.solves, f"{1000 * t['ours']:.0f}")
+            rows.append([name, *counts, ratios[-1], "same" if agree else "DIFFER"])
+    rows.insert(-1, ["geometric mean", "", "", "", geometric_mean(ratios[:-1]), ""])
+    show(["model", "points", "solves", "flexlp ms", "times one cold LP", "answers"], rows)
 
 
 def two_at_once() -> None:

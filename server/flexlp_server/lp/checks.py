@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 
 from flexlp._core.problem.data import Bools, Floats
-from flexlp_server.lp.program import Program
+from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.program import Program, Solution
+from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.thresholds import (
     CAREFUL_DUAL,
     DUST,
@@ -16,6 +21,39 @@ from flexlp_server.lp.thresholds import (
     ROUNDING,
     SMALL_COST_OPTIMALITY,
 )
+
+
+@dataclass
+class Checker:
+    program: Program
+    """As scaled."""
+    scaling: Scaling
+    effort: Effort
+
+    def solution(self, claimed: Floats, duals: Floats) -> Solution | None:
+        """In the unscaled program's terms, if the duals prove it optimal."""
+        p, scaling = self.program, self.scaling
+        x = np.minimum(np.maximum(claimed, p.lower), p.upper)
+        activities = p.matrix.dot(x)
+        reduced = p.cost - p.matrix.transposed_dot(duals)
+        # Before clipping, the objective is exactly the bound that the duals prove.
+        objective = float(p.cost @ claimed) / scaling.cost + p.offset
+        if not (
+            abs(objective + reduced @ reduced) < np.inf
+            and is_feasible(p, x, activities)
+            and is_optimal(p, x, activities, duals, reduced)
+        ):
+            return None
+        binding = partial(nonzero_duals, p, duals, reduced, self.effort.careful)
+        if not scaling.needed and scaling.cost == 1:
+            return Solution(x, objective, duals, reduced, binding)
+        return Solution(
+            x * scaling.columns,
+            objective,
+            duals * scaling.rows / scaling.cost,
+            reduced / scaling.columns / scaling.cost,
+            binding,
+        )
 
 
 def is_feasible(p: Program, x: Floats, activities: Floats) -> bool:

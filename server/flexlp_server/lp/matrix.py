@@ -54,6 +54,14 @@ class Matrix:
         return self.scipy.T
 
     @lazy
+    def columns_and_slacks(self) -> Matrix:
+        """[A, -I] turned over, so that each of its columns is a row here."""
+        height, slacks = self.height, np.arange(self.height)
+        rows, columns = np.append(self.columns, self.width + slacks), np.append(self.rows, slacks)
+        values = np.append(self.values, -np.ones(height))
+        return Matrix.from_entries(rows, columns, values, self.width + height, height)
+
+    @lazy
     def absolute(self) -> Matrix:
         return self.with_values(np.abs(self.values))
 

@@ -124,16 +124,18 @@ class Scaling:
         return self._last[1:]
 
     def apply_to_cost(self, cost: Floats) -> Floats:
+        self.cost = self.factor_for_cost(cost)
+        return cost * self.columns * self.cost
+
+    def factor_for_cost(self, cost: Floats) -> float:
         """Make the typical cost about 1, or larger where the smallest would drown in tolerances."""
         cost = cost * self.columns
-        self.cost = 1.0
         if _moderate(cost):
-            return cost
+            return 1.0
         sizes = np.abs(cost[cost != 0])
         lifted = min(COST_LEAST / float(sizes.min()), COST_MOST / float(sizes.max()))
         factor = min(max(1 / _low_median(sizes), lifted), EXTREME / float(sizes.max()))
-        self.cost = _power_of_two_near(factor)
-        return cost * self.cost
+        return _power_of_two_near(factor)
 
 
 def _low_median(values: Floats) -> float:

@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from flexlp._core.problem.data import Floats
 from flexlp_server.lp import certificates, checks
+from flexlp_server.lp.checks import Checker
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.engines.backend import Answer, Backend, Claim
 from flexlp_server.lp.engines.strategy import load, settings_for
+from flexlp_server.lp.pivots.basis import Vertex
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution, Unbounded
 from flexlp_server.lp.scaling import Scaling
 from flexlp_server.lp.thresholds import (
@@ -42,6 +43,7 @@ class Solver:
         self._scaling = Scaling(program, near)
         self._program = self._scaling.apply(program)
         self._backend: Backend | None = None
+        self._answer = Answer(Claim.NOTHING)
 
     def reload(self, program: Program, effort: Effort) -> bool:
         """Go on with another program, from this one's basis if it can. Says whether so."""
@@ -140,6 +142,18 @@ class Solver:
             return self._optimum(prove_infeasible, True)
         return None
 
+    def vertex(self) -> tuple[Checker, Vertex]:
+        """Of the solution just found, for our own pivots. NumericalFailure if there is none."""
+        p, backend, (_, x, duals, _) = self._program, self._backend, self._answer
+        if not backend or x is None or duals is None or not len(p.matrix.values):
+            raise NumericalFailure
+        values = np.append(x, p.matrix.dot(x))
+        if (basic := backend.basic(p, values, duals)) is None:
+            raise NumericalFailure
+        return Checker(p.with_own_bounds(), copy(self._scaling), self._effort), Vertex(
+            basic, values
+        )
+
     def meets_rows(self, x: Floats) -> bool:
         """Whether `x` passes the check on the rows that an engine's solution must pass."""
         x = x / self._scaling.columns
@@ -162,29 +176,9 @@ class Solver:
             yield self._backend
 
     def _checked(self, answer: Answer) -> Solution | None:
-        p, scaling, duals = self._program, self._scaling, answer.duals
-        assert answer.x is not None and duals is not None
-        x = np.minimum(np.maximum(answer.x, p.lower), p.upper)
-        activities = p.matrix.dot(x)
-        reduced = p.cost - p.matrix.transposed_dot(duals)
-        # Before clipping, the objective is exactly the bound that the duals prove.
-        objective = float(p.cost @ answer.x) / scaling.cost + p.offset
-        if not (
-            abs(objective + reduced @ reduced) < np.inf
-            and checks.is_feasible(p, x, activities)
-            and checks.is_optimal(p, x, activities, duals, reduced)
-        ):
-            return None
-        binding = partial(checks.nonzero_duals, p, duals, reduced, self._effort.careful)
-        if not scaling.needed and scaling.cost == 1:
-            return Solution(x, objective, duals, reduced, binding)
-        return Solution(
-            x * scaling.columns,
-            objective,
-            duals * scaling.rows / scaling.cost,
-            reduced / scaling.columns / scaling.cost,
-            binding,
-        )
+        assert answer.x is not None and answer.duals is not None
+        self._answer = answer
+        return Checker(self._program, self._scaling, self._effort).solution(answer.x, answer.duals)
 
     def _refactored(self, backend: Backend) -> Solution | None:
         if not backend.refactor():

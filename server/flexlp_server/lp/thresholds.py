@@ -60,6 +60,15 @@ CAREFUL_DUAL = 1e-12
 CERTIFICATE_ROUNDING = 1e-12
 """Of the terms of a proof of infeasibility or of a ray."""
 
+# Our own pivots.
+
+LEAST_PIVOT = 1e-9
+"""A smaller entry of the tableau is taken for rounding."""
+PIVOT_OVERSHOOT = 1e-10
+"""By which a value may pass its bound, or a rate 0, for the sake of a larger pivot."""
+PIVOT_AGREEMENT = 1e-6
+"""Of a pivot: if its row and its column differ by more, the factors are not to be trusted."""
+
 # The margin of a row, in the user's units.
 
 ROW_MARGIN = 1e-7

@@ -16,6 +16,7 @@ from flexlp._core.refusals import Call
 from flexlp._core.results.result import FrontPoint, ObjectiveResult, Point, Result
 from flexlp_server.answers.options import DECISION
 from flexlp_server.answers.questions.question import Asked, Ending, PointQuestion
+from flexlp_server.answers.questions.runs import in_runs
 from flexlp_server.answers.trial.statement import NO_OPTIMUM, Statement
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime
 from flexlp_server.model.rows import Rows
@@ -27,7 +28,6 @@ from flexlp_server.search.record import Record
 from flexlp_server.search.region import Region
 from flexlp_server.search.search import FloorsConflict, Search
 
-_RUN_SECONDS, _RUN_NUMBERS = 0.05, 100_000  # after which quick points are sent together
 _SAMPLED = (
     "These are the best plans under {} even limits on {}. The front may have other points between "
     "them, which more steps would find."
@@ -64,19 +64,12 @@ def _runs(
 ) -> Generator[list[Point], None, Result]:
     """Of points. It returns the end, which has no plan."""
     model, run = search.model, search.run
-    plane, sent_at, run.step = Plane(model, asked.after), 0.0, "front"
-    room = _RUN_NUMBERS // (len(model.lower) + 3 * len(model.rows.lower)) if asked.plans else np.inf
-    points: list[Point] = []
-    reason = None
+    plane, reason, run.step = Plane(model, asked.after), None, "front"
+    points = _points(search, plane, asked, restore)
     try:
-        for point in _points(search, plane, asked, restore):
-            points.append(point)
-            if model.has_integers or len(points) >= room or run.seconds > sent_at + _RUN_SECONDS:
-                yield points
-                points, sent_at = [], run.seconds
+        yield from ([point] for point in points) if model.has_integers else in_runs(points, run)
     except NO_OPTIMUM as failure:
         reason = copy(failure)  # without its traceback, which would hold the solver in memory
-    yield from filter(None, [points])
     with closing(search):
         end = _end(search, asked.theta, reason)
     notices = [_SAMPLED.format(asked.steps + 1, model.data.objective_names.describe(1))]

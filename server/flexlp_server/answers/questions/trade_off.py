@@ -12,6 +12,7 @@ from flexlp._core.enums import Status
 from flexlp._core.refusals import Call
 from flexlp._core.results.result import Point, Result
 from flexlp_server.answers.questions.question import Asked, Ending, PointQuestion
+from flexlp_server.answers.questions.runs import in_runs
 from flexlp_server.answers.trial.statement import amended
 from flexlp_server.answers.trial.trial import Trial
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Unbounded
@@ -26,6 +27,12 @@ class _TradeOff(PointQuestion):
         if decision.status is Status.TIME_LIMIT and not self._has_integers:
             raise OutOfTime
         return amended(decision, self._run, *self._notices)
+
+
+def _proved(point: Point) -> Point:
+    if point.status is not Status.OPTIMAL:
+        raise NumericalFailure
+    return point
 
 
 class Sweep(_TradeOff):
@@ -64,10 +71,8 @@ class Curve(_TradeOff):
             if (model := search.model).floored_rows is not model.rows:
                 optima = (search.optimum(0, tight=tight) for tight in (True, False))
                 ends = [model.stated(0, optimum.reached[0]) for optimum in optima]
-            for point in map(trial.restored_point, search.curve(*self._wanted)):
-                if point.status is not Status.OPTIMAL:
-                    raise NumericalFailure
-                yield [point]
+            points = map(trial.restored_point, search.curve(*self._wanted))
+            yield from in_runs(map(_proved, points), self._run)
         except FloorsConflict:
             status = Status.INFEASIBLE
         except (Infeasible, Unbounded, NumericalFailure) as reason:

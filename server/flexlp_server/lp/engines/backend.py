@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import Literal, NamedTuple, Protocol
 
 from flexlp._core.enums import Engine
-from flexlp._core.problem.data import Floats
+from flexlp._core.problem.data import Floats, Ints
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
@@ -73,6 +73,9 @@ class Backend(Protocol):
 
     def refactor(self) -> bool:
         """Drop the rounding that earlier programs have left in the engine, if there is any."""
+
+    def basic(self, p: Program, values: Floats, duals: Floats) -> Ints | None:
+        """The last solution's basic variables, where rows follow columns, if the engine can tell."""
 
     def drift(self, column: int) -> Floats | None:
         """How the last solution moves per unit of a fixed column, if the engine can tell."""

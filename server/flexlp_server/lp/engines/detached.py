@@ -44,6 +44,9 @@ class Detached:
     def refactor(self) -> bool:
         return False
 
+    def basic(self, p: Program, values: Floats, duals: Floats) -> None:
+        """Our own factorisation of a huge program could not be interrupted either."""
+
     def drift(self, column: int) -> None:
         """Not passed on: two solves on a piece tell the same."""
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from flexlp._core.problem.data import Floats
+from flexlp._core.problem.data import Floats, Ints
 from flexlp._core.wire.packed import Unpacker
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.engines.backend import Answer, Claim, Setting, iteration_limit
 from flexlp_server.lp.program import Program
 from flexlp_server.lp.run import Run
-from flexlp_server.lp.thresholds import GLOP_FINEST_DUAL, GLOP_FINEST_PRIMAL
+from flexlp_server.lp.thresholds import FEASIBILITY, GLOP_FINEST_DUAL, GLOP_FINEST_PRIMAL
 
 _Solver = pywraplp.Solver
 _TINY = 120  # entries, rows and columns, up to which a loop is quicker than going through scipy
@@ -109,6 +109,24 @@ class Glop:
 
     def refactor(self) -> bool:
         return False
+
+    def basic(self, p: Program, values: Floats, duals: Floats) -> Ints | None:
+        """The wrapper tells of one variable at a time, so it is asked only where there is doubt."""
+        lower, upper = np.append(p.lower, p.row_lower), np.append(p.upper, p.row_upper)
+        rates, n = np.append(p.cost - p.matrix.transposed_dot(duals), duals), p.matrix.width
+        room = np.minimum(values - lower, upper - values)
+        is_basic = (room > FEASIBILITY * (1 + np.abs(values))) & ((room < np.inf) | (values != 0))
+        numbers = np.arange(p.matrix.height) if self._loaded is None else self._loaded.cumsum() - 1
+        if self._loaded is not None:
+            is_basic[n:] |= ~self._loaded
+        doubtful = np.flatnonzero(~is_basic & (np.abs(rates) <= FEASIBILITY))
+        solver, rows = self._solver, numbers[doubtful[doubtful >= n] - n].tolist()
+        parts = [
+            *map(solver.variable, doubtful[doubtful < n].tolist()),
+            *map(solver.constraint, rows),
+        ]
+        is_basic[doubtful] = [part.basis_status() == _Solver.BASIC for part in parts]
+        return np.flatnonzero(is_basic)
 
     def drift(self, column: int) -> None:
         """The wrapper does not expose GLOP's factorisation."""

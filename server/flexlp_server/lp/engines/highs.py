@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from flexlp._core.problem.data import Floats
+from flexlp._core.problem.data import Floats, Ints
 from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.engines.backend import Answer, Claim, Setting, iteration_limit
 from flexlp_server.lp.program import Program
@@ -184,6 +184,11 @@ class Highs:
         # Exact edge weights for a given basis take longer than the pivots that are left.
         self._set(simplex_dual_edge_weight_strategy=_DEVEX)
         return bool(basis.valid and self._highs.setBasis(basis) == highspy.HighsStatus.kOk)
+
+    def basic(self, p: Program, values: Floats, duals: Floats) -> Ints | None:
+        status, basic = self._highs.getBasicVariables()
+        is_known = status == highspy.HighsStatus.kOk
+        return np.where(basic < 0, p.matrix.width - 1 - basic, basic) if is_known else None
 
     def drift(self, column: int) -> Floats | None:
         status, basic = self._highs.getBasicVariables()

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import NoReturn
 
 import numpy as np
 
@@ -57,6 +58,10 @@ class ExactSolver(Solver):
     def set_cost(self, cost: Floats) -> None:
         super().set_cost(cost)
         self._given = replace(self._given, cost=cost)
+
+    def vertex(self) -> NoReturn:
+        """Pivots in floating point would undo its exactness."""
+        raise NumericalFailure
 
     def drift(self, column: int) -> None:
         """The engine's basis need not be the exact one."""

@@ -1,4 +1,8 @@
-"""Every breakpoint of z(θ): solve where two tangents meet, and recurse on both sides."""
+"""Every breakpoint of z(θ), a piece after another.
+
+Where two points are not on one piece, solve where their tangents meet, and recurse on both sides.
+A coarse curve is all found that way.
+"""
 
 from __future__ import annotations
 
@@ -12,33 +16,28 @@ from flexlp_server.thresholds import BREAKPOINT_NOISES, SAME_THETA
 
 def curve(walk: Walk, max_error: float, plans: bool, after: float | None) -> Iterator[Point]:
     """Raises Infeasible or Unbounded where there is no curve. `after` resumes a broken stream."""
-    checker = Sweeper(walk, plans)
-    first, last = walk.tightest(), walk.loosest()
-    error = max(
-        max_error / walk.model.units[0],
-        BREAKPOINT_NOISES * (first.noise + last.noise) + SAME_THETA * (first.z - last.z),
-    )
-    start = first if after is None else walk.at(after)
-    slope = 0.0
-    for left, right in _pieces(walk, start, last, error):
+    checker, slope = Sweeper(walk, plans), 0.0
+    start = walk.tightest() if after is None else walk.at(after)
+    for left, right in _pieces(walk, start, max_error / walk.model.units[0]):
         slope = min((right.z - left.z) / (right.theta - left.theta), 0.0)
         if after is None or left.theta > after + SAME_THETA:
             yield checker.checked(left, left.theta, slope)
     if after is None or after < 1:
-        yield checker.checked(last, 1.0, slope)
+        yield checker.checked(walk.loosest(), 1.0, slope)
 
 
-def _pieces(
-    walk: Walk, start: Tangent, end: Tangent, error: float
-) -> Iterator[tuple[Tangent, Tangent]]:
-    """Chords within `error` of z, left to right, each as long as the tangents can vouch for."""
+def _pieces(walk: Walk, start: Tangent, max_error: float) -> Iterator[tuple[Tangent, Tangent]]:
+    """Chords within the error of z, left to right, each as long as the tangents can vouch for."""
     if start.theta >= 1:
         return
-    anchor = left = start
-    ahead = [end]
+    first, anchor, left = walk.tightest(), start, start
+    ahead = [walk.loosest()] if max_error or walk.model.is_crisp else []
     corners: list[tuple[float, float]] = []  # the lowest that z can be between anchor and left
-    while ahead:
-        right = ahead[-1]
+    while left.theta < 1:
+        ahead = ahead or [walk.beyond(left)]
+        right, last = ahead[-1], ahead[0]
+        noise = BREAKPOINT_NOISES * (first.noise + last.noise) + SAME_THETA * (first.z - last.z)
+        error = max(max_error, noise)
         theta, gap = _meeting(left, right)
         if gap > error and right.theta - left.theta > 4 * SAME_THETA:
             ahead.append(

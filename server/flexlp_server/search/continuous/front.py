@@ -1,19 +1,22 @@
-"""Every breakpoint of a front: push out the chord of two plans, and recurse on both sides."""
+"""Every breakpoint of a front, a pivot after another.
+
+Where our pivots cannot go on, the engine pushes out the chord of two plans, on both sides in turn.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from contextlib import suppress
 
 import numpy as np
 
 from flexlp._core.problem.data import Floats
-from flexlp_server.lp.program import Solution
+from flexlp_server.lp.pivots.tilt import tilted
+from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.lp.solve import solver_for
-from flexlp_server.lp.thresholds import OPTIMALITY
 from flexlp_server.search.front import Plane, Spot
 from flexlp_server.search.region import Region
-from flexlp_server.thresholds import CARRIED_NOISE, CLEAR_DUAL
+from flexlp_server.thresholds import CARRIED_NOISE
 
 
 def breakpoints(plans: Region, plane: Plane) -> Iterator[Spot]:
@@ -35,13 +38,6 @@ def breakpoints(plans: Region, plane: Plane) -> Iterator[Spot]:
         yield bends[-1]
 
 
-class _Proof(NamedTuple):
-    """That a plan is best under these weights: the duals of the columns and rows that can move."""
-
-    weights: Floats
-    rates: Floats
-
-
 def _boundary(plans: Region, plane: Plane) -> Iterator[Spot]:
     """Plans with none beyond the chord of two neighbours. The ends may have lost a tie.
 
@@ -49,49 +45,29 @@ def _boundary(plans: Region, plane: Plane) -> Iterator[Spot]:
     """
     solver, sizes = solver_for(plans.program(plane.costs[1]), plans.effort), np.abs(plane.costs)
     largest = sizes.max(axis=1)
-    moves = np.append(plans.lower < plans.upper, plans.row_lower < plans.row_upper)
 
-    def proved(solution: Solution, weights: Floats) -> tuple[Spot, _Proof]:
-        rates = np.append(solution.reduced_costs, solution.duals)
-        counted = moves & np.concatenate(solution.binding())
-        return plane.spot(solution.x), _Proof(weights, rates * counted)
-
-    def best(weights: Floats) -> tuple[Spot, _Proof]:
+    def best(weights: Floats) -> Spot:
         weights = weights / (weights @ largest or 1.0)
         cost = weights @ plane.costs
         cost[np.abs(cost) <= CARRIED_NOISE * (weights @ sizes)] = 0.0  # or it would set the scale
         solver.set_cost(cost)
-        return proved(solver.solve(feasible=True), weights)
+        return plane.spot(solver.solve(feasible=True).x)
 
-    ahead = [proved(solver.solve(), np.array([0.0, 1.0]))]
-    (left, own), behind = best(np.array([1.0, 0.0])), None
-    yield left
+    ahead = [plane.spot(solver.solve().x)]
+    yield (left := best(np.array([1.0, 0.0])))
+    with suppress(NumericalFailure):
+        for x, weights in tilted(*solver.vertex(), plane.costs):
+            right = plane.spot(x)
+            if weights @ (left.z - right.z - left.noise - right.noise) > 0:  # it skipped a piece
+                break
+            yield (left := right)
     while ahead:
-        right, chord = ahead[-1][0], None
-        if left.is_left_of(right) and right.is_below(left) and not plane.was_sent(right):
-            weights = _normal(left, right)
-            if not (chord := behind and _extended(behind, own, weights)):
-                found, chord = best(weights)
-                if _bulges(left, found, right):
-                    ahead.append((found, chord))
-                    continue
-        (left, own), behind = ahead.pop(), chord
-        yield left
-
-
-def _extended(first: _Proof, second: _Proof, weights: Floats) -> _Proof | None:
-    """Two proofs of one plan, carried on to other weights, if no dual changes its sign on the way.
-
-    Duals are linear in the weights, so this saves the solve that would find nothing new.
-    """
-    (a, b), (c, d), (u, v) = first.weights.tolist(), second.weights.tolist(), weights.tolist()
-    if (area := a * d - b * c) <= CLEAR_DUAL * (a * d + b * c):
-        return None
-    back, on = first.rates * ((u * d - v * c) / area), second.rates * ((a * v - b * u) / area)
-    rates = back + on
-    rates[np.abs(rates) <= OPTIMALITY * (np.abs(back) + np.abs(on))] = 0.0
-    flips = np.count_nonzero(rates * (first.rates + second.rates) < 0)
-    return None if flips else _Proof(weights, rates)
+        right = ahead[-1]
+        is_open = left.is_left_of(right) and right.is_below(left) and not plane.was_sent(right)
+        if is_open and _bulges(left, found := best(_normal(left, right)), right):
+            ahead.append(found)
+        else:
+            yield (left := ahead.pop())
 
 
 def _normal(left: Spot, right: Spot) -> Floats:

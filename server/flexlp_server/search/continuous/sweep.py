@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from flexlp._core.enums import Status
@@ -18,16 +17,12 @@ from flexlp_server.thresholds import MOST_EXACT_CELLS, SAME_THETA, SLOPE_PROBES
 _MOST_NUMBERS, _MOST_POINTS = 120_000, 64  # in one run of points
 _LONG = 1.0  # seconds still to go, from which a second core pays
 _MOST_HELD = 4_000_000  # numbers in the points that wait for their turn
-_LONGEST_WAIT = 0.04  # seconds; a message costs as much as a quick solve
+_LONGEST_WAIT = 0.02  # seconds; a message costs as much as a quick solve
 
 
 class Sweeper:
-    """Solves only where the line through its last two plans stops being feasible."""
-
     def __init__(self, walk: Walk, plans: bool) -> None:
         self._walk, self._plans, self._audit = walk, plans, Audit(walk.model)
-        self._last: Tangent | None = None
-        self._line: tuple[Tangent, Tangent] | None = None
 
     def runs(self, thetas: Sequence[float]) -> Iterator[list[Point]]:
         """Points wait for a solve only if it should be quick."""
@@ -39,7 +34,7 @@ class Sweeper:
         try:
             for position, theta in enumerate(thetas):
                 run.remaining()
-                point = (far_end and far_end.take(position)) or self.without_solving(theta)
+                point = far_end.take(position) if far_end else None
                 is_due = point is None and run.seconds + solve_seconds >= due
                 if known and (is_due or len(known) >= longest):
                     yield known
@@ -50,7 +45,7 @@ class Sweeper:
                     is_long = position and solve_seconds * (len(thetas) - position) > _LONG
                     if is_long and run.cores > 1 and not far_end and (twin := self._walk.twin()):
                         far_end = FarEnd(
-                            Sweeper(twin, self._plans)._next, thetas, _MOST_HELD // numbers, run
+                            Sweeper(twin, self._plans).point, thetas, _MOST_HELD // numbers, run
                         )
                         far_end.start()
                 known.append(point)
@@ -61,16 +56,6 @@ class Sweeper:
             if far_end:
                 far_end.stop()
         yield from filter(None, [known])
-
-    def _next(self, theta: float) -> Point:
-        return self.without_solving(theta) or self.point(theta)
-
-    def without_solving(self, theta: float) -> Point | None:
-        if self._line and theta > (walk := self._walk).tightest().theta:
-            with suppress(NumericalFailure):
-                if guess := walk.extended(*self._line, theta):
-                    return self.checked(guess, theta, guess.slope)
-        return None
 
     def point(self, theta: float) -> Point:
         try:
@@ -104,7 +89,7 @@ class Sweeper:
         theta_min = walk.tightest().theta
         if self._is_below_theta_min(theta):
             raise Infeasible
-        tangent = self._remember(walk.at(theta))
+        tangent = walk.step_to(theta)
         if (
             theta_min < 1
             and (theta >= 1 or theta <= theta_min + SAME_THETA)
@@ -113,22 +98,11 @@ class Sweeper:
             return self.checked(tangent, theta, self._inner_slope(tangent, theta_min))
         return self.checked(tangent, theta, tangent.slope)
 
-    def _remember(self, tangent: Tangent) -> Tangent:
-        last, self._last, self._line = self._last, tangent, None
-        if last and last.theta != tangent.theta and tangent.passes_through(last):
-            self._line = (tangent, last)
-        if neighbour := self._walk.neighbour(tangent):
-            self._line = (tangent, neighbour)
-        return tangent
-
     def _inner_slope(self, end: Tangent, theta_min: float) -> float:
         """At an end of the curve the duals may give the slope of a piece outside it."""
         for step in SLOPE_PROBES:
             inward = (1 - theta_min) * (-step if end.theta >= 1 else step)
-            if self._line and self._line[0] is end and self.without_solving(end.theta + inward):
-                return end.slope
-            self._last = end
-            probe = self._remember(self._walk.at(end.theta + inward))
+            probe = self._walk.step_to(end.theta + inward)
             if probe.passes_through(end):
                 break
         return probe.slope

@@ -1,7 +1,8 @@
 """z(θ) for one continuous objective, from one program with θ as a column.
 
 θ is fixed by its bounds, so its reduced cost is the slope of z, and the next θ is a few pivots
-away. z is convex and never rises; each solve gives a tangent that lies below it everywhere.
+away. z is convex and never rises; each optimum gives a tangent that lies below it everywhere.
+An engine finds the first, and our own pivots go on from it where they are quicker.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ import numpy as np
 from flexlp._core.problem.data import Floats
 from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.pivots.pivoter import Pivoter
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
 from flexlp_server.lp.solve import solver_for
 from flexlp_server.lp.solver import Solver
@@ -32,6 +34,7 @@ from flexlp_server.thresholds import (
     GOAL_NOISES,
     LAST_DIGITS,
     OVERSHOOT,
+    SAME_THETA,
     SOLVE_NOISE,
     THETA_MIN_NUDGES,
     THETA_ROUNDING,
@@ -40,6 +43,7 @@ from flexlp_server.thresholds import (
 _AIM_POINTS = 10_001
 _MOST_NEWTON_STEPS = 200
 _LIKELY_ON_ONE_PIECE = 0.02  # of θ: a step for which the last plan is carried on before solving
+_FIRST_STRETCH = 0.005  # of θ, that the engine takes where our pivots cannot go on
 
 
 @dataclass
@@ -78,6 +82,9 @@ class Walk:
         self._tightest: Tangent | None = None
         self._loosest: Tangent | None = None
         self._latest: Tangent | None = None
+        """Where the engine stands."""
+        self._pivoter, self._stretch = Pivoter(self._column), _FIRST_STRETCH
+        self._last_found: Tangent | None = None
         self._last_falling: Tangent | None = None
         self._verdict: Infeasible | Unbounded | None = None
         self._theta, self._retreated = 0.0, False
@@ -121,19 +128,49 @@ class Walk:
         except Unbounded:  # z is bounded everywhere or nowhere
             raise NumericalFailure from None
 
-    def along(self, proof: Tangent, other: Tangent, theta: float) -> Tangent:
-        """The plan at `theta` on the line through two plans that lie on `proof`'s tangent.
+    def step_to(self, theta: float) -> Tangent:
+        """As `at`, for one of many steps. Whether the plan meets the rows is left to the caller."""
+        if self.tightest().theta < theta < 1:
+            self._take_over()
+            last = self._last_found
+            if (pivoted := self._pivoter.move_to(theta)) is False and last:
+                x = self._pivoter.unchecked()[:-1]
+                x = np.minimum(np.maximum(x, self.model.lower), self.model.upper)
+                if point := self._on_tangent(last, theta, x):
+                    return point
+            if pivoted is not None and (solution := self._pivoter.solution()):
+                return self._found(theta, solution)
+        return self.at(theta)
 
-        It is optimal wherever it is feasible, which it is between the two.
-        """
+    def beyond(self, point: Tangent) -> Tangent:
+        """The end of the piece after `point`, or where our pivots fail, some way further on."""
+        pivoter = self._pivoter
+        if not (pivoter.is_ready or self._latest is point or self.effort.exact):
+            self._solve(point.theta, feasible=True)
+        self._take_over()
+        is_there = pivoter.move_to(point.theta) is not None
+        theta = pivoter.move_to_next_bend(1.0, SAME_THETA) if is_there else None
+        if theta is None or not (solution := pivoter.solution()):
+            self._stretch *= 2
+            return self.at(1.0 if self.effort.exact else point.theta + self._stretch)
+        found = self._found(theta, solution)
+        if theta == 1:
+            self._loosest = self._loosest or self._recorded(found)
+        return found
+
+    def _take_over(self) -> None:
+        if self._latest and not self._pivoter.is_ready:
+            self._pivoter.take_over(self._solver)
+
+    def _along(self, proof: Tangent, other: Tangent, theta: float) -> Tangent:
+        """The plan at `theta` between two plans that lie on `proof`'s tangent, and so optimal."""
         x = proof.x + (theta - proof.theta) / (other.theta - proof.theta) * (other.x - proof.x)
         return replace(proof, theta=theta, z=self.model.z(0, x), x=x)
 
-    def extended(self, proof: Tangent, other: Tangent, theta: float) -> Tangent | None:
-        """`along`, beyond the two plans. A feasible plan on a tangent is optimal."""
-        guess = self.along(proof, other, theta)
-        on_tangent = abs(proof.height_of(guess)) <= EXTENSION_NOISES * proof.noise
-        return guess if on_tangent and self._is_feasible(guess) else None
+    def _on_tangent(self, proof: Tangent, theta: float, x: Floats) -> Tangent | None:
+        """A plan that is on a tangent is optimal, if it is feasible."""
+        point = Tangent(theta, self.model.z(0, x), proof.slope, x, proof.noise, proof.solution)
+        return point if abs(proof.height_of(point)) <= EXTENSION_NOISES * proof.noise else None
 
     def _is_feasible(self, point: Tangent) -> bool:
         """For a plan that no solve has checked. Only rounding may take it outside its bounds."""
@@ -147,21 +184,13 @@ class Walk:
                 return False
         return self._solver.meets_rows(np.concatenate([inside, [point.theta]]))
 
-    def neighbour(self, point: Tangent) -> Tangent | None:
-        """A second plan for `along`, where the engine knows how the plan just found moves."""
-        drift = self._solver.drift(self._column) if point is self._latest else None
-        if drift is None:
-            return None
-        return replace(
-            point, theta=point.theta + 1, z=point.z + point.slope, x=point.x + drift[:-1]
-        )
-
     def twin(self) -> Walk | None:
         """One that can go its own way from here, where the engine can hand its basis on."""
         twin, solver = copy(self), None if self._warm or self.effort.exact else self._solver.twin()
         if solver is None:
             return None
         twin._solver, twin._lines, twin._latest = solver, [], None
+        twin._pivoter = Pivoter(self._column)
         return twin
 
     def duals(self, point: Tangent) -> Floats:
@@ -264,13 +293,15 @@ class Walk:
         end = self._loosest
         if end and theta < 1:
             if point.passes_through(end):
-                return self.along(point, end, theta)
+                return self._along(point, end, theta)
             if end.passes_through(point):
-                return self.along(end, point, theta)
+                return self._along(end, point, theta)
         last = self._latest
         near = last and theta < 1 and abs(theta - last.theta) < _LIKELY_ON_ONE_PIECE
-        if last and near and (other := self.neighbour(last)):
-            return self.extended(last, other, theta) or self.at(theta)
+        if last and near and (drift := self._solver.drift(self._column)) is not None:
+            guess = self._on_tangent(last, theta, last.x + (theta - last.theta) * drift[:-1])
+            if guess and self._is_feasible(guess):
+                return guess
         return self.at(theta)
 
     def _recorded(self, point: Tangent) -> Tangent:
@@ -297,6 +328,9 @@ class Walk:
     def _solve(
         self, theta: float, *, feasible: bool = False, prove_infeasible: bool = True
     ) -> Tangent:
+        is_there = feasible and self._pivoter.move_to(theta) is not None
+        if is_there and (solution := self._pivoter.solution()):
+            return self._found(theta, solution)
         stride = abs(theta - self._theta)
         if self._warm:
             job = "loose" if theta == 1 else "between" if self._tightest else "tight"
@@ -305,13 +339,17 @@ class Walk:
         self._solver.set_column_bounds(self._column, theta, theta, stride)
         self._theta, self._latest = theta, None
         solution = self._solver.solve(feasible=feasible, prove_infeasible=prove_infeasible)
+        self._latest = self._found(theta, solution)
+        return self._latest
+
+    def _found(self, theta: float, solution: Solution) -> Tangent:
         x, slope = solution.x[:-1], min(float(solution.reduced_costs[-1]), 0.0)
         self._lines.append((theta, solution.objective, slope))
         noise = (DATA_NOISE if solution.exact else SOLVE_NOISE) * self.model.z_terms(0, x)
-        self._latest = Tangent(theta, solution.objective, slope, x, noise, solution)
+        self._last_found = point = Tangent(theta, solution.objective, slope, x, noise, solution)
         if slope < -noise and (not self._last_falling or slope > self._last_falling.slope):
-            self._last_falling = self._latest
-        return self._latest
+            self._last_falling = point
+        return point
 
     def _find_tightest(self) -> Tangent:
         self.theta_min = 0.0

@@ -38,7 +38,7 @@ _QUICK = 0.02  # seconds; an order that ends sooner cannot be cancelled, and wak
 _LONG = 0.2  # seconds of work after which there may be memory worth giving back
 _GROWTH = 150_000_000  # bytes beyond its share, or its last low, at which freed memory goes back
 # Loaded on first use unless asked for, so that a worker starts sooner.
-_USED_LATER = ("scipy.sparse", "highspy")
+_USED_LATER = ("scipy.sparse.linalg", "highspy")
 
 
 class Order:
