@@ -134,7 +134,7 @@ def test_relaxing_is_explicit(client):
     [
         (lambda c, p: c.solve(p, "leximin"), "leximin does not go with integer"),
         (lambda c, p: c.solve(p, engine="glop"), "glop does not go with integer"),
-        (lambda c, p: c.curve(p), "no exact curve"),
+        (lambda c, p: c.curve(p), "curve does not go with integer"),
     ],
 )
 def test_what_has_no_meaning_is_refused(client, call, message):
