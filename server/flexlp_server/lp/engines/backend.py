@@ -75,7 +75,7 @@ class Backend(Protocol):
         """Drop the rounding that earlier programs have left in the engine, if there is any."""
 
     def basic(self, p: Program, values: Floats, duals: Floats) -> Ints | None:
-        """The last solution's basic variables, where rows follow columns, if the engine can tell."""
+        """The last basis, if the engine can tell. The rows are numbered after the columns."""
 
     def drift(self, column: int) -> Floats | None:
         """How the last solution moves per unit of a fixed column, if the engine can tell."""

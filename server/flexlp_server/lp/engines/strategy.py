@@ -80,6 +80,11 @@ def settings_for(p: Program, effort: Effort, single_use: bool) -> list[Setting]:
     return sorted(settings, key=lambda s: s.tolerance) if effort.careful else settings
 
 
+def is_solved_afresh(p: Program) -> bool:
+    """Whether it is large enough for interior point, and yet small enough to be loaded twice."""
+    return p.matrix.height > _MANY_ROWS and p.matrix.size <= _HUGE
+
+
 def _trial_work(p: Program) -> float:
     """Size does not tell which method suits a large model, but a short trial of simplex does.
 

@@ -123,7 +123,7 @@ class Basis:
 
 
 def _first(candidates: Ints, times: Floats, speeds: Floats) -> tuple[int, float]:
-    """Harris's rule: of those that are first within a tolerance, the fastest. -1 if none ever is."""
+    """Harris's rule: the fastest of those that are first within a tolerance, or else -1."""
     if not len(times) or not (latest := (times + PIVOT_OVERSHOOT / speeds).min()) < np.inf:
         return -1, np.inf
     at = (speeds * (times <= max(latest, 0.0))).argmax()

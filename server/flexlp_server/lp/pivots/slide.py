@@ -24,9 +24,11 @@ class Slide:
         self._basis = Basis(p, vertex, p.cost[None])
         self._marks: list[tuple[float, Vertex]] = []
         self._mark_every, self._marked_at = _MARK_EVERY, -_MARK_EVERY
+        self._block: tuple[float, int, float] | None = None
+        """Which way this basis was followed, and the place and the value at which it ends."""
         if column in vertex.basic:
             self._push_out()
-        self._drift = self._new_drift()
+        self._find_drift()
 
     @property
     def pivots(self) -> int:
@@ -64,17 +66,19 @@ class Slide:
     def _stride(self, target: float) -> int | None:
         """As far as this basis goes. Returns the place that blocks it, unless it has arrived."""
         basis, way = self._basis, 1.0 if target >= self.at else -1.0
-        moves = self._drift if way > 0 else -self._drift
-        place, length = basis.first_blocked(moves)
-        arrives = length >= abs(target - self.at)
-        if length := min(length, abs(target - self.at)):
-            basis.levels += length * moves
-            self.at = target if arrives else self.at + way * length
+        if not self._block or self._block[0] != way:
+            place, length = basis.first_blocked(self._drift if way > 0 else -self._drift)
+            self._block = way, place, self.at + way * length
+        _, place, end = self._block
+        arrives = way * (end - target) >= 0
+        if step := (target if arrives else end) - self.at:
+            basis.levels += step * self._drift
+            self.at = target if arrives else end
             basis.fix(self._column, self.at / self._unit)
         return None if arrives else place
 
     def _pivot(self, place: int, target: float, limit: int) -> None:
-        basis, drift = self._basis, self._drift
+        basis, drift, self._block = self._basis, self._drift, None
         if basis.pivots >= limit:  # which also ends any cycle
             raise NumericalFailure
         self._checker.effort.run.remaining()
@@ -105,13 +109,13 @@ class Slide:
                 return basis.exchange(place, entering, row, basis.column(entering), False, 0.0)
         raise NumericalFailure
 
-    def _new_drift(self) -> Floats:
+    def _find_drift(self) -> None:
         """How the levels move with the column."""
-        return self._basis.column(self._column) / -self._unit
+        self._drift, self._block = self._basis.column(self._column) / -self._unit, None
 
     def _refresh(self) -> None:
         self._basis.refresh()
-        self._drift = self._new_drift()
+        self._find_drift()
 
     def _mark(self) -> None:
         if self.pivots >= self._marked_at + self._mark_every:
@@ -127,4 +131,4 @@ class Slide:
             self.at, vertex = self._marks[max(there - 1, 0)]
             self._basis.fix(self._column, self.at / self._unit)
             self._basis.go_to(vertex)
-            self._drift = self._new_drift()
+            self._find_drift()

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,7 @@ import numpy as np
 from flexlp._core.problem.data import Floats
 from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.engines.strategy import is_solved_afresh
 from flexlp_server.lp.pivots.pivoter import Pivoter
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
 from flexlp_server.lp.solve import solver_for
@@ -354,14 +356,14 @@ class Walk:
     def _find_tightest(self) -> Tangent:
         self.theta_min = 0.0
         if not (warm := self._warm) or not warm.theta_min:
-            with suppress(Infeasible, NumericalFailure):
+            with suppress(Infeasible, NumericalFailure), self._loose_end_meanwhile():
                 return self._solve(0.0, prove_infeasible=False)
             if warm:  # that basis has gone far in vain
                 del warm.solvers["tight"]
                 self._solvers["spent"] = self._solvers.pop("tight")
         self.theta_min = None
         try:
-            self._loosest = self._recorded(self._solve(1.0))
+            self._loosest = self._loosest or self._recorded(self._solve(1.0))
         except Unbounded:
             self.theta_min = self._least_theta()
             raise
@@ -382,6 +384,29 @@ class Walk:
                     least + nudge, feasible=True, prove_infeasible=nudge >= CARRIED_NOISE
                 )
         raise NumericalFailure
+
+    @contextmanager
+    def _loose_end_meanwhile(self) -> Iterator[None]:
+        """On a lent core, where the step there would cost about as much as a fresh start."""
+        model, effort = self.model, self.effort
+        is_wanted = model.needs_best and not (model.is_crisp or effort.many_steps or self._warm)
+        if not (is_wanted and effort.run.cores > 1 and is_solved_afresh(self._program)):
+            yield
+            return
+
+        def solve() -> Solution:
+            np.seterr(all="ignore")
+            solver = Solver(self._program, effort)
+            solver.set_column_bounds(self._column, 1.0, 1.0, 1.0)
+            return solver.solve(prove_infeasible=False)
+
+        with ThreadPoolExecutor(1) as thread:
+            loose = thread.submit(solve)
+            try:
+                yield
+            finally:
+                if not loose.exception():
+                    self._loosest = self._recorded(self._found(1.0, loose.result()))
 
     def _least_theta(self) -> float:
         theta_alone = np.zeros(self._column + 1)
