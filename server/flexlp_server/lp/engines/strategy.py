@@ -80,7 +80,7 @@ def settings_for(p: Program, effort: Effort, single_use: bool) -> list[Setting]:
     return sorted(settings, key=lambda s: s.tolerance) if effort.careful else settings
 
 
-def is_solved_afresh(p: Program) -> bool:
+def may_be_solved_twice(p: Program) -> bool:
     """Whether it is large enough for interior point, and yet small enough to be loaded twice."""
     return p.matrix.height > _MANY_ROWS and p.matrix.size <= _HUGE
 

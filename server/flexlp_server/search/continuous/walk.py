@@ -8,6 +8,7 @@ An engine finds the first, and our own pivots go on from it where they are quick
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -16,10 +17,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from flexlp._core.enums import Engine
 from flexlp._core.problem.data import Floats
 from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.effort import Effort
-from flexlp_server.lp.engines.strategy import is_solved_afresh
+from flexlp_server.lp.engines.strategy import may_be_solved_twice
 from flexlp_server.lp.pivots.pivoter import Pivoter
 from flexlp_server.lp.program import Infeasible, NumericalFailure, OutOfTime, Solution, Unbounded
 from flexlp_server.lp.solve import solver_for
@@ -45,6 +47,7 @@ from flexlp_server.thresholds import (
 _AIM_POINTS = 10_001
 _MOST_NEWTON_STEPS = 200
 _LIKELY_ON_ONE_PIECE = 0.02  # of θ: a step for which the last plan is carried on before solving
+_POLL = 0.01  # seconds
 _FIRST_STRETCH = 0.005  # of θ, that the engine takes where our pivots cannot go on
 
 
@@ -387,16 +390,19 @@ class Walk:
 
     @contextmanager
     def _loose_end_meanwhile(self) -> Iterator[None]:
-        """On a lent core, where the step there would cost about as much as a fresh start."""
-        model, effort = self.model, self.effort
+        """On a lent core, once interior point has taken over and any step is a fresh start."""
+        model, effort, is_over = self.model, self.effort, threading.Event()
         is_wanted = model.needs_best and not (model.is_crisp or effort.many_steps or self._warm)
-        if not (is_wanted and effort.run.cores > 1 and is_solved_afresh(self._program)):
+        if not (is_wanted and may_be_solved_twice(self._program)):
             yield
             return
 
-        def solve() -> Solution:
+        def solve() -> Solution | None:
             np.seterr(all="ignore")
-            solver = Solver(self._program, effort)
+            while not (effort.run.cores > 1 and self._solver.pivots_are_dear):
+                if is_over.wait(_POLL):
+                    return None
+            solver = Solver(self._program, replace(effort, engine=Engine.HIGHS))
             solver.set_column_bounds(self._column, 1.0, 1.0, 1.0)
             return solver.solve(prove_infeasible=False)
 
@@ -405,8 +411,9 @@ class Walk:
             try:
                 yield
             finally:
-                if not loose.exception():
-                    self._loosest = self._recorded(self._found(1.0, loose.result()))
+                is_over.set()
+                if not loose.exception() and (solution := loose.result()):
+                    self._loosest = self._recorded(self._found(1.0, solution))
 
     def _least_theta(self) -> float:
         theta_alone = np.zeros(self._column + 1)
