@@ -48,7 +48,7 @@ def _doubts(samples: Samples) -> tuple[Doubt, ...]:
     found, tables = [], defaultdict[int, list[Sample]](list)
     counts = {sample: int(np.count_nonzero(~np.isnan(sample.values))) for sample in samples}
     if short := [sample for sample in samples if counts[sample] < _ENOUGH_VALUES]:
-        found.append(Doubt(_data(short), values=min(counts.values())))
+        found.append(Doubt(_labels_of(short), values=min(counts.values())))
     for sample in samples:
         if np.nanmin(sample.values) < np.nanmax(sample.values):
             tables[len(sample.values)].append(sample)  # columns may have been given one by one
@@ -58,7 +58,7 @@ def _doubts(samples: Samples) -> tuple[Doubt, ...]:
     return tuple(found)
 
 
-def _data(samples: Sequence[Sample]) -> tuple[str, ...]:
+def _labels_of(samples: Sequence[Sample]) -> tuple[str, ...]:
     return tuple(sorted({sample.label for sample in samples} - {""}))
 
 
@@ -72,7 +72,7 @@ def _moving_together(samples: list[Sample]) -> Doubt | None:
     inflation, variance = (scores.sum(axis=0) ** 2).sum() / k, 2 / (9 * np.median(freedoms))
     by_chance = (1 - variance + deviations(1 - _FALSE_ALARMS) * variance**0.5) ** 3
     if inflation > max(by_chance, _LEAST_INFLATION):
-        return Doubt(_data(samples), correlation=round(float(inflation - 1) / (k - 1), 2))
+        return Doubt(_labels_of(samples), correlation=round(float(inflation - 1) / (k - 1), 2))
     limits = deviations(1 - _FALSE_ALARMS / (k * (k - 1))) / np.sqrt(freedoms)
     limits, strongest = np.maximum(limits, _LEAST_CORRELATION), np.zeros(k)
     for first in range(0, k, _BLOCK):
@@ -83,7 +83,7 @@ def _moving_together(samples: list[Sample]) -> Doubt | None:
         strongest[own] = pairs[own - first, np.abs(pairs).argmax(axis=1)]
     if not (linked := [samples[j] for j in np.flatnonzero(strongest)]):
         return None
-    return Doubt(_data(linked), correlation=round(float(max(sorted(strongest), key=abs)), 2))
+    return Doubt(_labels_of(linked), correlation=round(float(max(sorted(strongest), key=abs)), 2))
 
 
 def _ranks(values: Floats) -> tuple[Floats, int]:
