@@ -1,6 +1,7 @@
-"""Integer models that planners bring, which HiGHS does not finish in half a minute.
+"""Integer models that planners bring, as the arguments of `flexlp.Problem.from_arrays`.
 
-Each returns the arguments of `flexlp.Problem.from_arrays`. All minimise, with the automatic goal.
+HiGHS does not finish `roster`, `lots` or `projects` in half a minute. It takes under a second for
+`ward` and `shifts`, if it is asked the right way.
 """
 
 from __future__ import annotations
@@ -125,3 +126,53 @@ def projects(seed: int, count: int = 250, budgets: int = 30) -> Arrays:
     return r.model(
         -(use.mean(0) + 500 * rng.random(count)).round(), np.ones(count), np.ones(count, bool)
     )
+
+
+def ward(seed: int, nurses: int = 14, days: int = 14) -> Arrays:
+    """No objective, and four priorities: cover, workload, nights and weekends, and days off."""
+    rng, r, priorities = np.random.default_rng(seed), _Rows(), []
+    x = np.arange(nurses * days * 3).reshape(nurses, days, 3)
+
+    def add(columns: Any, priority: int | None = None, **sides: Any) -> None:
+        r.add(columns, 1, **sides)
+        priorities.append(priority)
+
+    for d in range(days):
+        add(x[:, d, 0], 1, lower=round(nurses / 14 * (4 + (d % 7 < 3))), soft=2)
+        add(x[:, d, 1], 1, lower=round(nurses / 14 * 4), soft=2)
+        add(x[:, d, 2], lower=round(nurses / 14 * 2))
+    for n in range(nurses):
+        for d in range(days):
+            add(x[n, d], upper=1)
+            if d + 1 < days:
+                add([x[n, d, 2], x[n, d + 1, 0], x[n, d + 1, 1]], upper=1)
+            if d + 5 < days:
+                add(x[n, d : d + 6], upper=5)
+        add(x[n], 2, upper=9 * days // 14, soft=2)
+        add(x[n, :, 2], 3, upper=days // 7, soft=2)
+        add(x[n, np.arange(days) % 7 > 4], 3, upper=days // 7, soft=2)
+        add(x[n, rng.choice(days, 3, replace=False)], 4, upper=0, soft=3)
+    return r.model(np.zeros(x.size), np.ones(x.size), np.ones(x.size, bool)) | {
+        "sense": None,
+        "c": None,
+        "priorities": priorities,
+    }
+
+
+def shifts(shape: Any) -> Arrays:
+    """Five-hour shifts round the clock, with this shape on every hour and a floor on one."""
+    # fmt: off
+    cost = [111, 118, 97, 124, 128, 105, 90, 94, 113, 111, 127, 111,
+            107, 123, 113, 94, 103, 128, 117, 118, 99, 93, 114, 123]
+    need = [14, 12, 20, 13, 14, 18, 27, 22, 25, 24, 18, 23,
+            12, 15, 21, 21, 18, 29, 13, 23, 28, 12, 16, 11]
+    give = [1.4, 2, 4, 2.6, 2, 3.6, 5.4, 2.2, 2, 4.8, 1.8, 4.6,
+            2, 3, 2, 2.1, 3.6, 5.8, 2, 2, 2, 2, 2, 1.1]
+    # fmt: on
+    r = _Rows()
+    for hour in range(24):
+        r.add((hour - np.arange(5)) % 24, 1, lower=need[hour], soft=give[hour])
+    return r.model(cost, np.full(24, INF), np.ones(24, bool)) | {
+        "shapes": [shape] * 24,
+        "floors": 0.7 * (np.arange(24) == 2),
+    }

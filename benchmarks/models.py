@@ -49,7 +49,7 @@ def netlib(file: str, recipe: str) -> Arrays:
         "upper_tolerance": tolerance(upper),
         "variable_lower": np.array(lp.col_lower_),
         "variable_upper": np.array(lp.col_upper_),
-    }
+    } | ({"integer": np.array(lp.integrality_, int) > 0} if lp.integrality_ else {})
 
 
 def planning(products: int, periods: int, resources: int = 30, seed: int = 0) -> Arrays:

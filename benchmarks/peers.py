@@ -171,13 +171,14 @@ def cold_sweep(a: Arrays, thetas: Sequence[float]) -> list[float | None]:
     return [_z(a, on_highspy(*_at(a, theta))) for theta in thetas]
 
 
-def with_integers(integer: Any, seconds: float) -> Lp:
-    """highspy at its default gap, for at most so long. Columns beyond `integer` are continuous."""
+def with_integers(integer: Any, seconds: float, gap: float = 1e-4) -> Lp:
+    """highspy, by default at its own gap. Columns beyond `integer` are continuous."""
 
     def solve(*lp: Any) -> Any:
         highs, columns = _highs(*lp), np.flatnonzero(integer).astype(np.int32)
         highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
         highs.setOptionValue("time_limit", seconds)
+        highs.setOptionValue("mip_rel_gap", gap)
         return _plan(highs)
 
     return solve

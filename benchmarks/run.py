@@ -21,6 +21,7 @@ import objectives
 import planners
 import reading
 import small
+import whole
 from models import SHARED
 
 SECTIONS: dict[str, Callable[[], None]] = {
@@ -33,6 +34,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "two-at-once": mid_size.two_at_once,
     "scenarios": planners.scenarios,
     "integers": planners.integers,
+    "rosters": whole.rosters,
+    "miplib": whole.public_models,
     "time-limits": anytime.time_limits,
     "hard": planners.hard,
     "fuzzy-numbers": fuzzy_numbers.confidences,
@@ -51,9 +54,10 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "reading": reading.files,
     "engines": engines.compare,
 }
-_NEED_NETLIB = {
+_NEED_SHARED = {
     "scenarios",
     "hard",
+    "miplib",
     "fuzzy-numbers",
     "front",
     "solves",
@@ -78,8 +82,8 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {packages}")
     for name in chosen:
         print(f"\n## {name}\n", flush=True)
-        if name in _NEED_NETLIB and not SHARED.is_dir():
-            print("Skipped: the Netlib models are not in ../shared.")
+        if name in _NEED_SHARED and not SHARED.is_dir():
+            print("Skipped: the public models are not in ../shared.")
         else:
             SECTIONS[name]()
 

@@ -70,6 +70,8 @@ JUST_BELOW = 2e-7
 """No integer plan this far below a θ proves it least, as closely as branch and bound on θ would."""
 ON_THE_LINE = 1e-8
 """Of the goal's tolerance: a z this near the goal's limit has no room left."""
+CLEAR_STEP = 1e-4
+"""Between two levels: a sum of levels then tells how many rows are at the higher."""
 CLEAR_TOLERANCE = 1e-3
 """Of the terms of z: with a smaller tolerance, an integer solve for z says too little about θ."""
 

@@ -34,7 +34,6 @@ _INTEGERS, _TIERS, _MAX_MIN = "integer variables", "priorities", "max-min"
 _BOTH_GIVEN = "both a confidence and a budget"
 _NOT_ONE, _NOT_TWO = "several objectives, or none", "more or fewer than two objectives"
 _OPEN_GOALS = "several objectives that lack an aspiration"
-_INTEGER_GAP = "satisfaction_gap with integer variables"
 _BY_WEIGHTS = (Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
 
 _HAS: dict[str, Callable[[ProblemData, Mapping[str, Any]], object]] = {
@@ -46,9 +45,6 @@ _HAS: dict[str, Callable[[ProblemData, Mapping[str, Any]], object]] = {
     _NOT_TWO: lambda data, _: len(data.objectives) != 2,
     _OPEN_GOALS: lambda data, _: (
         len(data.objectives) > 1 and any(o.aspiration is None for o in data.objectives)
-    ),
-    _INTEGER_GAP: lambda data, options: (
-        options.get("satisfaction_gap") and _HAS[_INTEGERS](data, options)
     ),
     "confidence": lambda _, options: options.get("confidence") is not None,
     "glop": lambda _, options: options.get("engine") == Engine.GLOP,
@@ -78,20 +74,8 @@ REFUSALS = (
     ),
     Refusal("objectives", (Call.SWEEP, Call.CURVE), (_NOT_ONE,), "keep one objective"),
     Refusal("objectives", (Call.FRONT,), (_NOT_TWO,), "keep two objectives"),
-    Refusal(
-        "method",
-        (Method.LEXIMIN, *_BY_WEIGHTS),
-        (_TIERS,),
-        "choose improved, two-phase or additive",
-    ),
-    Refusal(
-        "method",
-        (Method.LEXIMIN,),
-        (_INTEGERS,),
-        "choose two-phase or additive, or set relax_integers",
-    ),
+    Refusal("method", _BY_WEIGHTS, (_TIERS,), "choose improved, two-phase, leximin or additive"),
     Refusal("options.satisfaction_gap", ("satisfaction_gap",), (Call.FRONT,), "give gap"),
-    Refusal("options.satisfaction_gap", (_INTEGER_GAP,), (_TIERS,), "give gap or time_limit"),
     Refusal(
         "variables.integer", (Call.CURVE,), (_INTEGERS,), "sweep a grid, or set relax_integers"
     ),

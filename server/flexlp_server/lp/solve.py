@@ -43,14 +43,7 @@ def solve_program(
 def as_good_as(p: Program, best: Solution) -> Program:
     """The solutions of `p` that are optimal too. Integers have no duals to hold, and get a row."""
     if p.integer is not None:
-        assert p.margin is not None
-        return replace(
-            p,
-            matrix=p.matrix.with_rows(Matrix.from_dense(p.cost[None])),
-            row_lower=np.append(p.row_lower, -np.inf),
-            row_upper=np.append(p.row_upper, p.cost @ best.x),
-            margin=np.append(p.margin, KEPT_INTEGER_OPTIMUM),
-        )
+        return no_worse_than(p, best.x)
     (columns, rows), activities = best.binding(), p.matrix.dot(best.x)
     return replace(
         p,
@@ -58,6 +51,17 @@ def as_good_as(p: Program, best: Solution) -> Program:
         upper=np.where(columns, best.x, p.upper),
         row_lower=np.where(rows, activities, p.row_lower),
         row_upper=np.where(rows, activities, p.row_upper),
+    )
+
+
+def no_worse_than(p: Program, x: Floats) -> Program:
+    assert p.margin is not None
+    return replace(
+        p,
+        matrix=p.matrix.with_rows(Matrix.from_dense(p.cost[None])),
+        row_lower=np.append(p.row_lower, -np.inf),
+        row_upper=np.append(p.row_upper, p.cost @ x),
+        margin=np.append(p.margin, KEPT_INTEGER_OPTIMUM),
     )
 
 

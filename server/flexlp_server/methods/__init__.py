@@ -32,7 +32,7 @@ def definition(method: Method, efficient: bool, gamma: float) -> Definition:
         case Method.TWO_PHASE:
             return Definition(Merit(), two_phase)
         case Method.LEXIMIN:
-            return Definition(Merit(), leximin)
+            return Definition(Merit(is_leximin=True), leximin)
         case Method.ADDITIVE:
             return Definition(Additive())
         case Method.COMPENSATORY:

@@ -92,6 +92,33 @@ def with_excess_columns(
     return Measured(program, shares, known)
 
 
+def with_excess_over(levels: Measured, parts: Bools, level: float, count: int = 0) -> Measured:
+    """With a cost of count * t + Σ max(figure - t, 0) over these parts, in an integer program.
+
+    t starts at `level`, and stays there if `count` is 0.
+    """
+    p, figures, start = levels
+    assert p.integer is not None and p.margin is not None and start is not None
+    own, none = figures.take_rows(np.flatnonzero(parts)), np.zeros(0, np.int64)
+    size, each = own.height, np.arange(own.height)
+    links = own.with_columns(
+        size + 1, np.tile(each, 2), np.append(each, np.full(size, size)), -np.ones(2 * size)
+    )
+    program = replace(
+        p,
+        cost=np.concatenate([np.zeros(len(start)), np.ones(size), [count]]),
+        lower=np.concatenate([p.lower, np.zeros(size), [0.0 if count else level]]),
+        upper=np.concatenate([p.upper, np.full(size, np.inf), [level]]),
+        matrix=p.matrix.with_columns(size + 1, none, none, np.zeros(0)).with_rows(links),
+        row_lower=np.append(p.row_lower, np.full(size, -np.inf)),
+        row_upper=np.append(p.row_upper, np.zeros(size)),
+        integer=np.append(p.integer, np.zeros(size + 1, bool)),
+        margin=np.append(p.margin, np.full(size, MEMBERSHIP_MARGIN)),
+    )
+    start = np.concatenate([start, np.maximum(own.dot(start) - level, 0.0), [level]])
+    return Measured(program, figures.with_columns(size + 1, none, none, np.zeros(0)), start)
+
+
 def with_levels(shares: Measured, shapes: Shapes) -> Measured:
     """From shares of the tolerances to levels, for a program in which a lower level is no worse.
 

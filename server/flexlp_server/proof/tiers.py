@@ -35,7 +35,9 @@ def are_least_levels(
     """
     shortfalls, no_goals = model.rows_with(goals).shortfalls(x), np.zeros(len(goals))
     held, fixed = np.zeros(len(shortfalls), bool), np.zeros(len(x), bool)
-    for tier, stage, found in zip(model.tiers, stages(model, goals, x, 1.0), evidence, strict=True):
+    for tier, stage, found in zip(
+        model.tiers, stages(model, goals, x, 1.0), evidence, strict=False
+    ):
         rows = stage.model.rows_with(stage.goals)
         activities, duals = rows.matrix.dot(x), Duals(found.duals, no_goals)
         face = stage.model.with_rows(

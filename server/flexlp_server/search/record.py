@@ -18,6 +18,7 @@ from flexlp._core.lazy import lazy
 from flexlp._core.problem.data import Floats, Ints
 from flexlp._core.problem.goal import Goal, rounding_of
 from flexlp_server.lp.program import NumericalFailure
+from flexlp_server.model.levels import Levels
 from flexlp_server.model.model import Model
 from flexlp_server.proof.audit import Audit
 from flexlp_server.search.merit import Merit
@@ -87,6 +88,7 @@ class Record:
 
     def bound_z(self, k: int, theta: float, z: float) -> None:
         """No plan at `theta`, and so none below it, beats `z` in objective k."""
+        theta = self.levels.reach(theta) if self.levels else theta
         with self.lock:
             if z > self.z_bound(theta, k):
                 kept = [bound for bound in self._bounds[k] if bound[0] > theta or bound[1] > z]
@@ -95,12 +97,22 @@ class Record:
                 self.bound_theta_min(theta)
 
     def bound_theta_min(self, theta: float) -> None:
+        theta = self.levels.raised(theta) if self.levels else theta
         with self.lock:
             self.theta_min_bound = max(self.theta_min_bound, theta)
 
     def bound_merit(self, most: float) -> None:
         with self.lock:
             self.merit_bound = min(self.merit_bound, most)
+
+    @lazy
+    def levels(self) -> Levels | None:
+        """Of the rows, if they move in steps."""
+        model = self.model
+        if model.integer is None or model.is_crisp:
+            return None
+        levels = Levels(model.rows, model.rows.soft, model.integer)
+        return levels if levels.are_stepped else None
 
     @property
     def plans(self) -> list[Known]:
@@ -149,6 +161,8 @@ class Record:
         keeps_floors = model.floored_rows.keeps_floors(plan.memberships, MEMBERSHIP_MARGIN)
         merits = [self.merit.of(memberships[t], weights[t]) or 0.0 for t in self._tier_rows]
         gains = [memberships.sum(), memberships @ weights, keeps_floors, *merits]
+        if self.merit.is_leximin and model.has_integers:  # an LP's rounds only ever improve
+            gains += [each for t in self._tier_rows for each in np.sort(memberships[t])]
         costs = np.concatenate([z, [theta], -np.array(gains, float)])
         return Known(x, z, rounding, theta, memberships, keeps_floors, merits, costs)
 

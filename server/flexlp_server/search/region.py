@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from flexlp._core.problem.data import Bools, Floats, Ints
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Program, Solution
 from flexlp_server.lp.rank import has_independent_columns
-from flexlp_server.lp.solve import as_good_as, solve_program
+from flexlp_server.lp.solve import as_good_as, no_worse_than, solve_program
 from flexlp_server.model.model import Model
 from flexlp_server.model.programs import with_excess_columns, with_level_columns, with_levels
 from flexlp_server.model.rows import Rows
@@ -81,6 +81,8 @@ class Region:
     """The widest gap of the integer solves behind these plans, if any stopped short."""
     bottoms: tuple[Bottom, ...] = ()
     """Why `level`, or each tier's, can be no lower, where it was minimised."""
+    tier: Bools | bool = True
+    """The rows that later steps are to raise."""
 
     @property
     def model(self) -> Model:
@@ -95,7 +97,13 @@ class Region:
         """The fuzzy rows whose membership may still differ between plans."""
         rows = self.rows
         may_fall_short = (self.row_lower < rows.lower) | (self.row_upper > rows.upper)
-        return rows.soft & may_fall_short & (self.row_lower < self.row_upper)
+        return rows.soft & self.tier & may_fall_short & (self.row_lower < self.row_upper)
+
+    def within(self, levels: Floats) -> Self:
+        """The plans in which no row is above its level."""
+        lower, upper = self.rows.limits(levels)
+        lower, upper = np.maximum(self.row_lower, lower), np.minimum(self.row_upper, upper)
+        return replace(self, row_lower=lower, row_upper=upper)
 
     def is_fully_satisfied(self) -> bool:
         """Whether the known plan meets every unsettled row, so that none can do better."""
@@ -195,6 +203,8 @@ class Region:
             )
             program.cost[n:], program.lower[n:], program.bounded = 1.0, down_to, True
             program.integer, program.margin = self.model.with_integers(count), rows.margin[source]
+            if program.integer is not None and start is not None:
+                program.upper[n:] = start[n:]  # which makes the engine's cuts stronger
             solution = self.solve(program, start, tell)
             x, below = solution.x[:n], (pieces > 0) & (solution.x[n:] <= bends[pieces] + SAME_THETA)
             if not np.count_nonzero(below):
@@ -209,16 +219,21 @@ class Region:
         return held.face(x, solution, source), least, Bottom(solution, source)
 
     def most_satisfying(
-        self, weights: Sequence[Floats] = (), on_bound: OnBound | None = None, shaped: bool = True
+        self,
+        weights: Sequence[Floats] = (),
+        on_bound: OnBound | None = None,
+        shaped: bool = True,
+        kept: int = 0,
     ) -> Region:
         """The same plans, knowing one with the largest sum of memberships, by each weights in turn.
 
-        Unless `shaped`, it adds up the unused shares of the tolerances.
+        Unless `shaped`, it adds up the unused shares of the tolerances. The first `kept` sums
+        only stay as large as the known plan's.
         """
         if self.known is not None and (self._is_one_plan() or self.is_fully_satisfied()):
             return self
         soft = self.unsettled() & (sum(weights) > 0 if weights else True)
-        return self.least_shortfall(soft, 0.0, weights, on_bound, shaped)
+        return self.least_shortfall(soft, 0.0, weights, on_bound, shaped, kept)
 
     def efficient(self) -> Region:
         """Knowing one in which no row could be better satisfied for free. It needs no integers."""
@@ -232,6 +247,7 @@ class Region:
         weights: Sequence[Floats] = (),
         on_bound: OnBound | None = None,
         shaped: bool = False,
+        kept: int = 0,
     ) -> Region:
         """Knowing a plan with the least sum of these rows' shortfalls beyond `down_to`."""
         rows, plans, solution = self.rows, self, None
@@ -239,7 +255,10 @@ class Region:
         if shaped and rows.preferences:
             measured = with_levels(measured, rows.preferences.shapes)
         program, shortfalls, start = measured
-        for each in weights or [np.ones(len(soft))]:
+        for each in weights[:kept]:
+            assert start is not None
+            program = no_worse_than(replace(program, cost=shortfalls.transposed_dot(each)), start)
+        for each in weights[kept:] or [np.ones(len(soft))]:
             if solution:
                 program, start, on_bound = as_good_as(program, solution), solution.x, None
             program.cost = shortfalls.transposed_dot(each)

@@ -24,6 +24,10 @@ class Score(Merit):
         """Knowing a plan of the best score. `on_bound` is told what no plan's is above."""
         raise NotImplementedError
 
+    def best_in_tier(self, plans: Region, number: int, on_bound: OnBound) -> Region:
+        """The same for one tier, with no loss to the known plan's earlier ones."""
+        return best_by(self, plans, on_bound)
+
 
 def best_by(merit: Merit, plans: Region, on_bound: OnBound) -> Region:
     if isinstance(merit, Score):

@@ -183,9 +183,12 @@ class Search(ABC):
     def _plans_to_score(self) -> Region:
         return self.plans_within_goals()
 
+    def _best_by(self, merit: Merit, plans: Region) -> Region:
+        return best_by(merit, plans, partial(self.bound_merit, merit, self.goals()))
+
     def _greatest(self, merit: Merit, plans: Region) -> Region:
         try:
-            return best_by(merit, plans, partial(self.bound_merit, merit, self.goals()))
+            return self._best_by(merit, plans)
         except Infeasible:
             self.tightest()  # which raises if the rows themselves are to blame
             if self.model.has_floors:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -61,10 +62,10 @@ class Standing:
                 memberships = [plan.memberships.sum() + sum(grades.values())]
                 zs = [-plan.z[k] for k in model.order]
                 ties = (zs, memberships)[:: 1 if self._merit.objectives_next else -1]
-                merits = list(plan.merits)
-                for tier in with_goals:
-                    merits[tier] = self._merit_of(plan.memberships, grades, tier)
-                ranks[plan] = [*merits, *ties[0], *ties[1]]
+                merits = [[merit] for merit in plan.merits]
+                for tier in range(len(merits)) if self._merit.is_leximin else with_goals:
+                    merits[tier] = self._merit.ranks(*self._parts(plan.memberships, grades, tier))
+                ranks[plan] = [*chain(*merits), *ties[0], *ties[1]]
         for step in range(len(next(iter(ranks.values()), ()))):
             top = max(rank[step] for rank in ranks.values())
             ranks = {p: r for p, r in ranks.items() if r[step] >= top - SAME_LEVEL * abs(top)}
@@ -141,7 +142,14 @@ class Standing:
             return None
         return {k: 1 - min(share, 1.0) for k, share in enumerate(shares) if goals[k].tolerance}
 
-    def _merit_of(self, of_rows: Floats, of_goals: dict[int, float], tier: int = 0) -> float:
+    def _merit_of(self, of_rows: Floats, of_goals: dict[int, float]) -> float:
+        """Of the first tier."""
+        return self._merit.of(*self._parts(of_rows, of_goals, 0)) or 0.0
+
+    def _parts(
+        self, of_rows: Floats, of_goals: dict[int, float], tier: int
+    ) -> tuple[Floats, Floats]:
+        """The tier's memberships and weights."""
         rows, objectives, tiers = self._model.rows, self._model.objectives, self._model.tiers
         weights = np.append(rows.weights[rows.soft], [objectives[k].weight for k in of_goals])
         memberships = np.append(of_rows, list(of_goals.values()))
@@ -149,4 +157,4 @@ class Standing:
             graded = np.isin(np.arange(len(objectives)), list(of_goals))
             counted = tiers[tier][np.append(rows.soft, graded)]
             memberships, weights = memberships[counted], weights[counted]
-        return self._merit.of(memberships, weights) or 0.0
+        return memberships, weights

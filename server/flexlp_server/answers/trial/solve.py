@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import ExitStack, suppress
 from copy import copy
 from dataclasses import replace
@@ -107,9 +108,13 @@ def _found(search: Search, choices: Choices) -> Result:
 
 
 def _require_bounded(search: Search) -> None:
-    """Stopping early must not hide it. With a plan in hand, the relaxation tells."""
+    """Stopping early must not hide it. With a plan in hand, the relaxation tells.
+
+    The goals' rows keep every other objective from worsening without limit, so one that only an
+    earlier priority bounds counts as bounded.
+    """
     model = search.model
     for k, cost in enumerate(model.costs):
-        if not search.record.z_bounds(k):
+        if all(z == math.inf for _, z in search.record.z_bounds(k)):
             plans = search.region(model.rows_with(Standing(search.record).goals.stated), 1.0)
             solve_program(replace(plans.program(cost), integer=None, feasible=True), search.effort)

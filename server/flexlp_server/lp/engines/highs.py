@@ -31,6 +31,7 @@ _CLAIMS = {
 }
 _DUAL, _PRIMAL, _DEVEX = 1, 4, 1
 _FEW_INTEGERS = 80  # with so few, branching finds plans sooner than heuristics that solve sub-MIPs
+_SMALL, _TIME_FOR_A_PROOF = 15_000, 60.0  # size and seconds: such a proof is sooner without them
 _LEAST_PATIENCE = 0.03  # seconds
 _SHORT_STRIDE = 0.05  # a few pivots
 _LONGEST_STRIDE = 0.08  # at first, the longest that is tried by pivoting
@@ -94,7 +95,10 @@ class Highs:
             self._set(mip_abs_gap=INTEGER_GAP, mip_feasibility_tolerance=setting.tolerance)
         if setting.nodes:
             self._set(mip_max_nodes=setting.nodes)
-        if p.integer is not None and np.count_nonzero(p.integer) <= _FEW_INTEGERS:
+        is_lean = self._integer and p.matrix.size <= _SMALL and p.cost.any()
+        if is_lean := is_lean and min(run.time_limit, self._seconds) >= _TIME_FOR_A_PROOF:
+            self._set(mip_heuristic_run_feasibility_jump=False, mip_pscost_minreliable=2)
+        if is_lean or (p.integer is not None and np.count_nonzero(p.integer) <= _FEW_INTEGERS):
             self._set(
                 mip_heuristic_run_rins=False,
                 mip_heuristic_run_rens=False,

@@ -21,6 +21,7 @@ from flexlp_server.lp.effort import Effort, Listener
 from flexlp_server.lp.fixing import remainder, sum_rounding, without_fixed
 from flexlp_server.lp.integer.big_m import BigM
 from flexlp_server.lp.integer.proposal import Proposal, proposals
+from flexlp_server.lp.lattice import rounded_inward
 from flexlp_server.lp.program import (
     Cancelled,
     Infeasible,
@@ -162,7 +163,7 @@ class _Search:
         if free.integer is None:
             self._complete(p.lower, prove=True)
             raise Infeasible  # nothing else is left here
-        tame = BigM(BigM(free).tightened(self._value)).relaxed()
+        tame = BigM(BigM(rounded_inward(free)).tightened(self._value)).relaxed()
         hint = self._best[~fixed] if is_root and self._best is not None else None
 
         def whole(part: Floats) -> Floats:

@@ -82,6 +82,8 @@ class ProgramSearch(Search):
         model, goals = self.model, self.goals()
         if model.tiers:
             evidence = [bottom.of_tier(model) for bottom in self.max_min().plans.bottoms]
+            if self.record.merit.is_leximin:  # it holds the later tiers to more than a level
+                del evidence[1:]
             is_proved = are_least_levels(model, goals, x, evidence)
         else:
             model, goals, theta = last_stage(model, goals, x, theta)

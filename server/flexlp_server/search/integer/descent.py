@@ -1,72 +1,132 @@
-"""λ* for one objective with integers, without the program that minimises θ.
+"""A tier's least level, without the program that minimises it.
 
-That program has a weak relaxation, and is far slower than solving for z at a fixed θ. So fix the
-integers of a good plan, find the least θ at which they meet the goal, and solve for z there.
-z never worsens as θ rises: if it lands on the goal's line, no smaller θ can meet the goal.
+That program has a weak relaxation, and is far slower than a solve at a fixed level. Rows with few
+levels are tried at those. With a goal, z never worsens as θ rises, so the least level lies between
+θ and the goal's level at z(θ): each solve narrows it from both sides.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
-from flexlp._core.problem.data import Floats
+from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.program import Infeasible
-from flexlp_server.search.integer.scout import crossing, neighbours
-from flexlp_server.search.integer.tasks import Tasks
-from flexlp_server.search.region import Region, widest
-from flexlp_server.search.search import MaxMin, Search
+from flexlp_server.search.integer.tier import Tier
+from flexlp_server.search.integer.turns import Task, Turns
+from flexlp_server.search.record import Known
+from flexlp_server.search.standing import shortfall
 from flexlp_server.thresholds import CLEAR_TOLERANCE, JUST_BELOW, ON_THE_LINE, SAME_LEVEL
 
-_MOST_ROUNDS = 4  # more means that it creeps from jump to jump
+HALFWAY = 0.5
+_MOST_ROUNDS, _MOST_MIXED_ROUNDS = 12, 6  # more means that it creeps from jump to jump
+_ASTRAY = 0.1  # of θ: a solve this far outside what is still open is given up
 
 
-def descend(search: Search, tasks: Tasks, aim: float | None) -> MaxMin | None:
-    """`aim` is the θ of a solve that is under way. None where this does not settle it."""
-    model, record, (goal,) = search.model, search.record, search.goals()
-    if np.all(model.integer):  # nothing could move once they were fixed
-        return None
-    if goal.tolerance <= CLEAR_TOLERANCE * model.z_terms(0, search.optimum(0).plan):
-        return None
+def neighbours(plans: Sequence[Known], goal: Goal) -> list[Known]:
+    """The best plans on either side of where z meets the goal, as far as there are any."""
+    meeting = (plan for plan in plans if plan.z[0] <= goal.limit(plan.theta))
+    right = min(meeting, key=lambda plan: (plan.theta, plan.z[0]), default=None)
+    lefts = (plan for plan in plans if not right or plan.theta < right.theta)
+    return list(filter(None, (min(lefts, key=lambda plan: plan.z[0], default=None), right)))
 
-    def has_room(x: Floats, theta: float) -> bool:
-        return goal.limit(theta) - model.z(0, x) > ON_THE_LINE * goal.tolerance
 
-    def lower_than(theta: float, x: Floats) -> Region | None:
-        with suppress(Infeasible):
-            found = tasks.with_integers_of(x, [goal])
-            return found if found.level < theta else None
-        return None
+def crossing(plans: Sequence[Known], goal: Goal, lowest: float) -> float:
+    """A θ above `lowest` at which to look for a better plan: where their line meets the goal."""
+    best = min([1.0, *(max(p.theta, shortfall(goal, p.z[0], p.rounding[0])) for p in plans)])
+    near = [(p.theta, float(p.z[0]) - goal.limit(p.theta)) for p in neighbours(plans, goal)]
+    theta = (max([lowest, *(at for at, miss in near if miss > 0)]) + best) / 2
+    if len(near) == 2:
+        (left, above), (right, below) = near
+        theta = left + (right - left) * above / (above - below)
+    just_below = max(float(best) - JUST_BELOW, 0.0)
+    return min(theta, just_below) if theta > lowest + JUST_BELOW else just_below
 
-    if search.payoff:  # first, integers that suit the crossing
-        least = search.payoff[1].theta
-        search.best_at(max(crossing(record.plans, goal, least) if aim is None else aim, least))
-    starts = filter(None, (lower_than(np.inf, plan.x) for plan in neighbours(record.plans, goal)))
-    best = min(starts, key=lambda region: region.level, default=None)
-    leading: Region | None = None  # the best plans at that level, once known
-    for _ in range(_MOST_ROUNDS):
+
+class Descent:
+    def __init__(self, tier: Tier, turns: Turns) -> None:
+        self._tier, self._turns = tier, turns
+        self._is_mixed = not (tier.k is None or tier.levels.are_stepped)
+        self._is_mixed &= not np.all(tier.model.integer)
+        self._tried: list[float] = []
+        self._settled: set[bytes] = set()
+        self._passed = 0.0
+        """No plan is below this level, if solves that stop within a gap are taken as exact."""
+
+    def is_settled(self, aim: float | None) -> bool:
+        """Whether it has made the tier's best plan so. `aim` is the θ of a solve under way."""
+        tier, before = self._tier, np.inf
+        for _ in range(_MOST_MIXED_ROUNDS if self._is_mixed else _MOST_ROUNDS):
+            (best, merit), least = tier.best(), 1 - tier.most
+            if best and not self._is_clear(best):
+                return False
+            if (level := 1 - merit) <= max(least, self._passed) + JUST_BELOW + SAME_LEVEL:
+                if level > least + JUST_BELOW + SAME_LEVEL:
+                    tier.tasks.note_gap()
+                return True
+            thetas = self._next(best, least, level, level < before, aim)
+            if not thetas or thetas[0] in self._tried:
+                return False
+            self._try(*thetas)
+            before = level
+        return False
+
+    def _is_clear(self, best: Known) -> bool:
+        tier = self._tier
+        return tier.k is None or (
+            tier.goals[tier.k].tolerance > CLEAR_TOLERANCE * tier.model.z_terms(tier.k, best.x)
+        )
+
+    def _next(
+        self, best: Known | None, least: float, level: float, has_fallen: bool, aim: float | None
+    ) -> list[float]:
+        """Where to solve, and where else if a core is spare."""
+        tier, levels = self._tier, self._tier.levels
+        if tier.k is None:
+            theta = levels.to_try(least, level)
+            return [] if theta is None else [theta]
+        goal, below = tier.goals[tier.k], levels.below(min(level, 1.0))
+        if not self._tried and aim is not None and least <= levels.reach(aim) and aim < level:
+            return [levels.at_most(aim)]
         if best is None:
-            return None
-        theta, gap = best.level, None
-        is_least = theta <= (search.theta_min or 0.0) + JUST_BELOW
-        if not is_least and (leading or has_room(best.plan, theta)):  # z may jump here
-            try:
-                below = search.best_at(theta - JUST_BELOW)
-            except Infeasible:
-                pass
-            else:
-                if model.z(0, below.plan) <= goal.limit(theta):
-                    best, leading = lower_than(theta - JUST_BELOW / 2, below.plan), None
-                    continue
-                gap = below.gap
-            is_least = True
-        leading = leading or search.best_at(theta)
-        if is_least or not has_room(leading.plan, theta):
-            plans = search.region(model.rows_with([goal]), theta)
-            plans = replace(plans, known=leading.plan, gap=widest(gap, leading.gap))
-            return MaxMin(plans, plans.at_optimum(0, leading.plan))
-        if lower := lower_than(theta - SAME_LEVEL, leading.plan):
-            best, leading = lower, None
-    return None
+            return [levels.at_most(1.0 if self._tried else HALFWAY)]
+        if self._is_mixed and self._tried:
+            # On the goal's line, a solve at the level itself proves it. With room, z may jump.
+            has_room = shortfall(goal, best.z[tier.k]) < level - ON_THE_LINE
+            return [below if has_room or level in self._tried else level]
+        across = levels.at_most(crossing(tier.points(), goal, least))
+        if across < least or across in self._tried or (self._tried and not has_fallen):
+            return [below]
+        return [across] if self._is_mixed else [across, below]
+
+    def _try(self, theta: float, *beside: float) -> None:
+        tier, tasks = self._tier, [self._probe(each) for each in (theta, *beside)]
+        self._tried.append(theta)
+        self._turns.beside = lambda: tasks
+        try:
+            with suppress(Infeasible):
+                self._turns.result(tasks[0])
+        finally:
+            self._turns.beside = list
+        if tier.k is None:
+            return
+        goal, found = tier.goals[tier.k], tier.best_at(theta)
+        if found and tier.tasks.allows_gaps and not self._is_astray(theta):
+            passed = min(tier.levels.reach(theta), shortfall(goal, found.z[0]))
+            self._passed = max(self._passed, passed)
+        for plan in neighbours(tier.points(), goal) if self._is_mixed and tier.is_open() else ():
+            if (integers := plan.x[tier.model.integer].tobytes()) not in self._settled:
+                self._settled.add(integers)
+                with suppress(Infeasible):
+                    tier.settle(plan.x)
+
+    def _probe(self, theta: float) -> Task:
+        task = self._tier.probe(theta)
+        return task._replace(is_needed=lambda: task.is_needed() and not self._is_astray(theta))
+
+    def _is_astray(self, theta: float) -> bool:
+        tier = self._tier
+        is_low = tier.levels.reach(theta) < 1 - tier.most - _ASTRAY
+        return is_low or theta > 1 - tier.best()[1] + _ASTRAY or not tier.is_open()

@@ -7,10 +7,11 @@ together, and so is a good plan for the goal as it stands. Each gets time as its
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +19,12 @@ import numpy as np
 from flexlp._core.problem.data import Floats
 from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.program import Infeasible
+from flexlp_server.search.integer.descent import HALFWAY, crossing, neighbours
 from flexlp_server.search.integer.neighbourhoods import Neighbourhoods, Place
-from flexlp_server.search.integer.tasks import Tasks
+from flexlp_server.search.integer.tier import Tier, Tiers
 from flexlp_server.search.integer.turns import Task, Turns
-from flexlp_server.search.merit import Merit
-from flexlp_server.search.record import Known, Record
-from flexlp_server.search.scoring import best_by
-from flexlp_server.search.standing import Standing, shortfall
+from flexlp_server.search.record import Known
+from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import JUST_BELOW
 
 _LEAST_WEIGHT = 0.15
@@ -35,6 +35,7 @@ _HEAD_START = 2.0  # seconds, for a step that already has the true goals
 _LEAST_STAY, _STAY_SHARE = 1.0, 0.1  # seconds, and of the time so far: before an aim is moved
 _ROOT_SECONDS = 1.0  # for a solve to find a plan that is worth searching near
 _SETTLE_EVERY = 0.7  # seconds
+_MOST_TIERS = 8  # that are worked on at once
 _MOST_POINTS = 24  # of a sweep, that are worked on at once
 
 
@@ -45,36 +46,10 @@ class Wish(NamedTuple):
     near: Place | None = None
 
 
-def neighbours(plans: Sequence[Known], goal: Goal) -> list[Known]:
-    """The best plans on either side of where z meets the goal, as far as there are any."""
-    meeting = (plan for plan in plans if plan.z[0] <= goal.limit(plan.theta))
-    right = min(meeting, key=lambda plan: (plan.theta, plan.z[0]), default=None)
-    lefts = (plan for plan in plans if not right or plan.theta < right.theta)
-    return list(filter(None, (min(lefts, key=lambda plan: plan.z[0], default=None), right)))
-
-
-def crossing(plans: Sequence[Known], goal: Goal, lowest: float) -> float:
-    """A θ above `lowest` at which to look for a better plan: where their line meets the goal."""
-    best = min([1.0, *(max(p.theta, shortfall(goal, p.z[0], p.rounding[0])) for p in plans)])
-    near = [(p.theta, float(p.z[0]) - goal.limit(p.theta)) for p in neighbours(plans, goal)]
-    theta = (max([lowest, *(at for at, miss in near if miss > 0)]) + best) / 2
-    if len(near) == 2:
-        (left, above), (right, below) = near
-        theta = left + (right - left) * above / (above - below)
-    just_below = max(float(best) - JUST_BELOW, 0.0)
-    return min(theta, just_below) if theta > lowest + JUST_BELOW else just_below
-
-
 class Scout:
-    def __init__(
-        self,
-        record: Record,
-        tasks: Tasks,
-        turns: Turns,
-        bound_merit: Callable[[Merit, Sequence[Goal], float], None],
-    ) -> None:
-        self._record, self._model, self._tasks, self._turns = record, record.model, tasks, turns
-        self._bound_merit = bound_merit
+    def __init__(self, tiers: Tiers, turns: Turns) -> None:
+        record = self._record = tiers.record
+        self._model, self._tasks, self._tiers, self._turns = record.model, tiers.tasks, tiers, turns
         self._neighbourhoods = Neighbourhoods(record)
         self.hint: Floats | None = None
         self.points: Sequence[float] = ()
@@ -82,21 +57,37 @@ class Scout:
         self._probing: Task | None = None
         self._probed_below = math.inf
         self._settling: tuple[Task, float] | None = None
-        self._aim: Task | None = None
-        self._aimed_at: list[float] = []
+        self._aims: dict[int, tuple[Task, list[float]]] = {}
+        """By tier: the last search for a good plan, and where it was made."""
 
     @property
     def aim(self) -> float | None:
         """The θ at which it last looked for a good plan."""
-        return self._aimed_at[0] if len(self._aimed_at) == 1 else None
+        return self._aims[0][1][0] if self._aims and self._follows_z else None
 
-    def tasks(self, standing: Standing, wanted: Task, seconds: float) -> Iterator[Task]:
+    @property
+    def _follows_z(self) -> bool:
+        model = self._model
+        return len(model.costs) == 1 and self._record.merit.is_satisfaction and model.has_one_level
+
+    def first_tasks(self) -> Iterator[Task]:
+        """What an automatic goal and the step after it will ask for, and need not wait for."""
+        model, tasks = self._model, self._tasks
+        for theta in [1.0] * (not model.is_crisp) + [0.0] * (model.needs_worst or model.is_crisp):
+            for k in range(len(model.costs)):
+                if model.needs_worst or model.objectives[k].aspiration is None:
+                    yield tasks.best_at(theta, k)
+        if self._follows_z and not model.is_crisp:
+            yield self._kept(tasks.best_at(HALFWAY)._replace(role="aim"), [HALFWAY], [1.0], 0.0)
+
+    def tasks(self, standing: Standing, wanted: Task, seconds: float, gap: float) -> Iterator[Task]:
+        """`gap` is the doubt that may be left in a tier."""
         record, tasks = self._record, self._tasks
         if self.hint is not None:
             yield tasks.nearest(self.hint, 0.5)
         wishes = [*self._ends(), *self._sweep()]
-        if not standing.is_merit_proved:
-            wishes += self._plan(standing, wanted, seconds)
+        if self._model.tiers or not standing.is_merit_proved:
+            wishes += self._plan(standing, wanted, seconds, gap)
         widest = max((wish.width for wish in wishes if wish.width < math.inf), default=0.0) or 1.0
         places = []
         for task, width, near in (wish for wish in wishes if wish.width):
@@ -144,26 +135,20 @@ class Scout:
         for theta in self.points[:: -(-len(self.points) // _MOST_POINTS) or 1]:
             yield self._wish(theta, 0, ("z", theta, 0), _END_WEIGHT)
 
-    def _plan(self, standing: Standing, wanted: Task, seconds: float) -> Iterator[Wish]:
+    def _plan(self, standing: Standing, wanted: Task, seconds: float, gap: float) -> Iterator[Wish]:
         """A better plan for the goals as they stand."""
-        model, merit, goals = self._model, self._record.merit, standing.goals.stated
+        model, goals = self._model, standing.goals.stated
         is_stated = bool(standing.plans) and standing.goals.are_reached
         is_stated &= not model.needs_worst or any(goal.tolerance for goal in goals)
         if model.is_crisp and len(goals) == 1:
             return
-        if is_stated and not (len(goals) == 1 and merit.is_satisfaction and model.has_one_level):
-            aim = Task(("merit", *goals), partial(self._by_merit, goals), "aim")
-            sizes = [goal.tolerance or 1.0 for goal in goals for _ in (0, 1)]
-            aim = self._kept(aim, [g.limit(t) for g in goals for t in (0, 1)], sizes, seconds)
-            near = None
-            if best := standing.best:
-                plans = self._tasks.region(model.rows_with(goals), 1.0, best.x)
-                near = Place("aim", 1.0, best.x, plans, lambda some: best_by(merit, some, float))
-            # Once the goals are proved, the method itself is at it.
-            yield Wish(aim._replace(is_needed=lambda: not self._record.goals), math.inf, near)
+        if (is_stated or self._record.goals) and not self._follows_z:
+            yield from islice(self._by_tiers(standing, wanted, seconds, gap), _MOST_TIERS)
             return
+        if self._record.goals and not standing.best:
+            yield Wish(self._tiers.get(self._record.goals, 0, None).program(), math.inf)
         sides = neighbours(standing.plans, goals[0]) if is_stated else []
-        theta = crossing(standing.plans, goals[0], standing.least_level) if is_stated else 0.5
+        theta = crossing(standing.plans, goals[0], standing.least_level) if is_stated else HALFWAY
         nearest = min(sides, key=lambda plan: abs(plan.theta - theta), default=None)
         if is_mixed := not np.all(model.integer):
             # The other variables follow θ, so one solve serves the thetas around it, and a better z
@@ -181,13 +166,40 @@ class Scout:
         if is_mixed and sides:
             yield Wish(self._settle(sides, goals, seconds), math.inf)
 
+    def _by_tiers(
+        self, standing: Standing, wanted: Task, seconds: float, gap: float
+    ) -> Iterator[Wish]:
+        """Later tiers do not wait for the proof of earlier ones, and build on their best plan."""
+        best, goals = standing.best, self._record.goals or standing.goals.stated
+        ends = [goal.limit(theta) for goal in goals for theta in (0, 1)]
+        sizes = [1.0, *(goal.tolerance or 1.0 for goal in goals for _ in (0, 1))]
+        for number in range(len(self._tiers) if best else 1):
+            tier = self._tiers.get(goals, number, best.x if best else None)
+            evens, theta = self._record.merit.is_leximin and number > 0, 1.0
+            tier.tell_record()
+            if best and tier.can_be_probed:
+                theta = _aim_in(tier, gap)
+            aim = tier.probe(theta) if best and tier.can_be_probed else tier.program(evens)
+            if not aim.is_needed():
+                continue
+            if aim.key != wanted.key:
+                aim = aim._replace(role=tier.role)
+                aim = self._kept(aim, [theta, *ends], sizes, seconds, number)
+            near = None
+            if best:
+                solve = partial(tier.best_among, on_bound=float, evens=evens)
+                near = Place(tier.role, 1.0, best.x, tier.plans(best.x), solve)
+            yield Wish(aim, math.inf, near)
+
     def _settle(self, plans: Sequence[Known], goals: Sequence[Goal], seconds: float) -> Task:
         """Move these plans' other variables to where z meets the goal."""
+
+        tier = self._tiers.get(self._record.goals or goals, 0, None)
 
         def work() -> None:
             for plan in plans:
                 with suppress(Infeasible):
-                    self._tasks.with_integers_of(plan.x, goals)
+                    tier.settle(plan.x)
 
         last, since = self._settling or (None, -math.inf)
         if last is None or (self._turns.is_done(last.key) and seconds > since + _SETTLE_EVERY):
@@ -200,21 +212,25 @@ class Scout:
             self._settling = last, since if self._turns.is_done(key) else seconds
         return last
 
-    def _kept(self, aim: Task, place: list[float], sizes: list[float], seconds: float) -> Task:
+    def _kept(
+        self, aim: Task, place: list[float], sizes: list[float], seconds: float, tier: int = 0
+    ) -> Task:
         """The last aim instead, if it has not had its time or the new one is nearly the same."""
-        last, turns = self._aim, self._turns
-        if last and not turns.is_done(last.key) and len(place) == len(self._aimed_at):
-            moved = np.abs(np.subtract(place, self._aimed_at) / sizes).max() > _SAME_AIM
+        (last, before), turns = self._aims.get(tier, (None, [])), self._turns
+        if last and last.role == aim.role and not turns.is_done(last.key) and last.is_needed():
+            moved = np.abs(np.subtract(place, before) / sizes).max() > _SAME_AIM
             had = turns.seconds_on(last.key)
             if had and (not moved or had < max(_LEAST_STAY, _STAY_SHARE * seconds)):
                 return last
-        self._aim, self._aimed_at = aim, place
+        self._aims[tier] = aim, place
         return aim
 
-    def _by_merit(self, goals: Sequence[Goal]) -> None:
-        merit, best = self._record.merit, Standing(self._record).best_for(goals)
-        plans = self._tasks.region(self._model.rows_with(goals), 1.0, best.x if best else None)
-        best_by(merit, plans, partial(self._bound_merit, merit, goals))
+
+def _aim_in(tier: Tier, gap: float) -> float:
+    """A level at which a better plan may well be, and without one the tier is settled."""
+    if tier.k is None:
+        return tier.levels.below(1 - tier.best()[1] - gap)
+    return crossing(tier.points(), tier.goals[tier.k], 1 - tier.most)
 
 
 def _is_near(theta: float, key: Hashable) -> bool:

@@ -15,10 +15,11 @@ from flexlp._core.results.result import Point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
 from flexlp_server.model.rows import Rows
-from flexlp_server.search.integer.descent import descend
+from flexlp_server.search.integer.descent import Descent
 from flexlp_server.search.integer.scout import Scout
 from flexlp_server.search.integer.sweep import sweep
 from flexlp_server.search.integer.tasks import Tasks
+from flexlp_server.search.integer.tier import Tier, Tiers
 from flexlp_server.search.integer.turns import Task, Turns
 from flexlp_server.search.merit import Merit
 from flexlp_server.search.record import Record
@@ -35,7 +36,8 @@ class IntegerSearch(Search):
         super().__init__(record, effort, plain)
         self._turns = Turns(self.run, self.model.rows.matrix.size)
         self._tasks = Tasks(record, effort, self._turns)
-        self._scout = Scout(record, self._tasks, self._turns, self.bound_merit)
+        self._tiers = Tiers(record, self._tasks, self.bound_merit)
+        self._scout = Scout(self._tiers, self._turns)
         self._turns.others, self._close_enough = self._others, close_enough
         self._theta_min: float | None = None
 
@@ -57,7 +59,7 @@ class IntegerSearch(Search):
     def tightest(self) -> Region:
         if self.theta_min is None:
             with suppress(Infeasible, Unbounded, NumericalFailure):
-                self._turns.result(self._tasks.any_at(0.0))
+                self._try_levels()
             self._turns.result(self._tasks.theta_min())
             least, bound = self.record.least_theta, self.record.theta_min_bound
             if not self.record.plans or least * (1 - self.effort.gap) > bound + PROVED_LEVEL:
@@ -78,6 +80,14 @@ class IntegerSearch(Search):
             raise NumericalFailure  # the solve's own plan has failed the check
         plans.gap = self._gap_of(self.model.z(k, plans.plan), bound) if self.effort.gap else None
         return plans.at_optimum(k, plans.plan)
+
+    def goals(self) -> list[Goal]:
+        if self.known_goals is None:
+            self._turns.beside = self._scout.first_tasks
+        try:
+            return super().goals()
+        finally:
+            self._turns.beside = list
 
     def plans_within_goals(self) -> Region:
         goals = self.goals()
@@ -116,6 +126,17 @@ class IntegerSearch(Search):
         effort = replace(self.effort, careful=True)
         return type(self)(self.record, effort, plain, self._close_enough)
 
+    def _try_levels(self) -> None:
+        """For θ_min: 0, and then the others if they are few."""
+        record, tried = self.record, set[float]()
+        theta: float | None = 0.0
+        while theta is not None and theta not in tried:
+            tried.add(theta)
+            with suppress(Infeasible):
+                self._turns.result(self._tasks.any_at(theta))
+            found = record.least_theta if record.plans else math.inf
+            theta = record.levels.to_try(record.theta_min_bound, found) if record.levels else None
+
     def _gap_of(self, z: float, bound: float) -> float | None:
         if z - bound <= SAME_LEVEL * abs(z):
             return None
@@ -124,31 +145,53 @@ class IntegerSearch(Search):
 
     def _others(self, wanted: Task) -> Iterable[Task]:
         standing = Standing(self.record)
-        low, high = standing.range
-        if (
-            self._close_enough
-            and standing.best
-            and standing.goals.are_reached
-            and high - low <= self._close_enough
-        ):
+        if self._close_enough and all(gap <= self._close_enough for gap in self._doubts(standing)):
             raise CloseEnough
-        return self._scout.tasks(standing, wanted, self.run.seconds)
+        return self._scout.tasks(standing, wanted, self.run.seconds, self._close_enough)
 
-    def _greatest(self, merit: Merit, plans: Region) -> Region:
-        """Solves for z at one θ or another may prove λ* long before the program for it does."""
+    def _doubts(self, standing: Standing) -> Iterator[float]:
+        """By how much each tier of the best plan may fall short."""
+        if not (standing.best and standing.goals.are_reached):
+            yield math.inf
+            return
+        yield standing.range[1] - standing.range[0]
+        goals = self.record.goals or standing.goals.stated
+        for number in range(1, len(self._tiers)):
+            yield self._tiers.get(goals, number, standing.best.x).doubt(standing)
 
-        def is_needed() -> bool:
-            is_own = merit.is_satisfaction and self.record.merit.is_satisfaction
-            is_own &= not self.model.tiers  # the record can prove only the first
-            return not (is_own and self.record.goals and Standing(self.record).is_merit_proved)
+    def _best_by(self, merit: Merit, plans: Region) -> Region:
+        own = self.record.merit
+        is_own = merit is own or (merit.is_satisfaction and own.is_satisfaction)
+        if not is_own or (own.is_leximin and not merit.is_leximin):  # for an objective range
+            work = partial(super()._best_by, merit, plans)
+            found: Region = self._turns.result(Task(object(), work))
+            return found
+        for number in range(len(self._tiers)):
+            tier = self._tiers.get(self.goals(), number, plans.known)
+            if not (number and merit.is_leximin):
+                plans = self._best_in(tier)
+            if merit.is_leximin:
+                self._turns.result(tier.program(evens=True, start=plans.plan))
+                x = (tier.found(evens=True) or plans).plan
+                plans = tier.plans(x, tier.level_of(x))
+        return plans
 
-        work = partial(super()._greatest, merit, plans)
-        found: Region | None = self._turns.result(Task(object(), work, is_needed=is_needed))
-        if found is None:
-            standing = Standing(self.record)
-            assert standing.best
-            return self.region(plans.rows, 1 - max(standing.satisfaction, 0.0), standing.best.x)
-        return found
+    def _best_in(self, tier: Tier) -> Region:
+        """Solves at one level or another may settle it long before its own program would."""
+        is_settled = False
+        if tier.can_be_probed and not self.plain:
+            with suppress(Unbounded, NumericalFailure):
+                is_settled = Descent(tier, self._turns).is_settled(self._scout.aim)
+        if not is_settled:
+            self._turns.result(tier.program())
+        if found := None if is_settled else tier.found(evens=False):
+            x, level = found.plan, tier.level_of(found.plan)
+        else:
+            best, merit = tier.best()
+            assert best
+            x, level = best.x, min(1 - merit, 1.0)
+            tier.tell_record()
+        return tier.plans(x, level if self.record.merit.is_satisfaction else 1.0)
 
     def _max_min_by_shortcut(self, goals: Sequence[Goal]) -> MaxMin | None:
         if len(goals) > 1 or not self.model.has_one_level:
@@ -156,7 +199,8 @@ class IntegerSearch(Search):
         if self.payoff and not goals[0].tolerance:
             best = self.optimum(0, tight=True)  # tolerances gain nothing
             return MaxMin(best, best)
-        if goals[0].tolerance:
-            with suppress(Unbounded, NumericalFailure):
-                return descend(self, self._tasks, self._scout.aim)
-        return None
+        plans = leading = self._greatest(Merit(), self.plans_within_goals())
+        if not self._tasks.width(theta := plans.level):  # z(θ) was found on the way
+            leading = plans.at_optimum(0, self.best_at(theta).plan)
+        plans.gap = self.gap or None
+        return MaxMin(plans, leading)

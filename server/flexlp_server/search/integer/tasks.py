@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -30,6 +29,14 @@ class Tasks:
         self._model = model = record.model
         self._rows = model.rows_with([Goal(np.inf, 0.0)] * len(model.objectives), model.rows)
         self.gaps: list[float] = []
+
+    @property
+    def allows_gaps(self) -> bool:
+        return bool(self._effort.gap)
+
+    def note_gap(self) -> None:
+        """A step has rested on solves that stopped within the gap allowed."""
+        self.gaps += [self._effort.gap] * (not self.gaps)
 
     def region(self, rows: Rows, level: float, known: Floats | None = None) -> IntegerRegion:
         model, rows = self._model, self._rows if rows is self._model.rows else rows
@@ -61,6 +68,9 @@ class Tasks:
         return float(width) if (width := best.z[k] - bound) > allowed else 0.0
 
     def best_at(self, theta: float, k: int = 0) -> Task:
+        if levels := self._record.levels:
+            theta = levels.at_most(theta)
+
         def work() -> Region:
             try:
                 return self.at(theta, k).best(k, partial(self._record.bound_z, k, theta))
@@ -87,12 +97,6 @@ class Tasks:
         return Task(
             "theta_min", work, "theta_min", is_needed=lambda: not self._record.is_theta_min_proved
         )
-
-    def with_integers_of(self, x: Floats, goals: Sequence[Goal]) -> Region:
-        """The least θ at which they meet the goals, and the best z there. Or Infeasible."""
-        assert self._model.integer is not None
-        plans = self.region(self._model.rows_with(goals), 1.0)
-        return plans.with_fixed(self._model.integer, x).fairest().best(0)
 
     def nearest(self, hint: Floats, theta: float) -> Task:
         """A good plan whose integers differ little from those that the hint gives."""

@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Future
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from flexlp_server.thresholds import most_trees
 _PATIENCE, _PATIENCE_SHARE = 1.0, 0.04  # seconds, and of a time limit: doing only what is asked
 _LEAST_TURN, _LEAST_LAST_TURN = 0.1, 1.0  # seconds; the latter if it may then lose its tree
 _TURN_SHARE = 0.1  # of the time that a role has had
+_TINY = 64  # rows, columns and entries, whose solve is over as soon as a thread has started
 _POLL = 0.05  # seconds
 _GRACE = 0.15  # seconds in which an engine may still stop by itself
 _VERDICTS = (Infeasible, Unbounded, NumericalFailure, OutOfTime, Cancelled)
@@ -75,6 +77,9 @@ class Turns:
     def __init__(self, run: Run, size: int) -> None:
         self.others: Callable[[Task], Iterable[Task]] = lambda _: ()
         """What else is worth time beside the task that is waited for, once the search is slow."""
+        self.beside: Callable[[], Iterable[Task]] = list
+        """Until then, what is likely to be wanted next. It runs only on cores that are spare."""
+        self._is_tiny = size < _TINY
         self._run, self._changed = run, threading.Condition()
         self._slow_from = run.seconds + min(_PATIENCE, _PATIENCE_SHARE * run.time_limit)
         self._most_alive = most_trees(size)
@@ -183,6 +188,11 @@ class Turns:
             tasks |= {
                 t.key: t for t in self.others(wanted) if t.key not in self._done and t.is_needed()
             }
+        elif self._run.cores > 1 and not self._is_tiny:
+            spare = (
+                t for t in self.beside() if t.key not in {*self._done, *tasks} and t.is_needed()
+            )
+            tasks |= {t.key: t for t in islice(spare, self._run.cores - 1)}
         for key in self._attempts.keys() - tasks.keys():
             self._stop(key)
         return list(tasks.values())

@@ -1,7 +1,7 @@
 """Who is admitted, and who gets a worker next.
 
 Callers take turns. One more worker than `--workers` runs tiny solves, for a moment each, so that
-they need not wait for long ones. A slow peer holds nobody up. A long call may use the cores of
+they need not wait for long ones. A slow peer holds nobody up. A call may use the cores of
 idle workers, within its own process.
 """
 
@@ -247,14 +247,17 @@ class Gate:
         self._lend()
 
     def _lend(self) -> None:
-        """Share idle workers' cores among the calls that have proved long, or take them back."""
+        """Share idle workers' cores among the calls, or take them back. Long calls come first."""
         now, idle = time.monotonic(), self.workers - len(self._running) - bool(self._express)
-        long = [
-            t.worker for t in self._running if t.worker and now - (t.working_since or now) > _MOMENT
-        ]
         idle = 0 if self._waiting else max(idle, 0)
-        for place, worker in enumerate(long):
-            worker.allow(1 + (idle + place) // len(long))
+        long = [t for t in self._running if now - (t.working_since or now) > _MOMENT]
+        served = long or list(self._running)
+        shares = {ticket: (idle + place) // len(served) for place, ticket in enumerate(served)}
+        for ticket in self._running:
+            if ticket.worker and ticket.working_since:
+                ticket.worker.allow(1 + shares.get(ticket, 0))
+            elif ticket.worker:  # its order will say so
+                ticket.worker.cores = 1 + shares.get(ticket, 0)
 
     def _pause(self, ticket: Ticket) -> None:
         """End its turn. A worker that it still has waits with it."""

@@ -100,7 +100,7 @@ class Relay:
                 return
             ticket.working_since, sent = time.monotonic(), True
             worker.due = ticket.working_since + max(checkpoint.left, 0.0) + overrun
-            worker.send(self._note(), *parts)
+            worker.send(self._note() | {"cores": worker.cores}, *parts)
             while last is None:
                 note, payload = worker.receive()
                 tally = note.get("tally", tally)

@@ -45,6 +45,7 @@ class Order:
     def __init__(self, note: Note, payload: bytes) -> None:
         self.note, self.payload = note, payload
         self.run = Run()
+        self.run.cores = note.get("cores", 1)
         self.job: Job | None = None
         self.room = threading.Semaphore(_AHEAD) if note["rpc"] not in _UNSTREAMED else None
         self.cancelled = self.is_answered = False
