@@ -22,7 +22,6 @@ OPTIONS = {
     "max-min": {"confidence": "max-min"},
     "both a confidence and a budget": {"confidence": 1, "budget": 1},
     "satisfaction_gap": {"satisfaction_gap": 0.1},
-    "satisfaction_gap with integer variables": {"satisfaction_gap": 0.1},
     "glop": {"engine": "glop"},
     **{method: {"method": method} for method in flexlp.Method},
 }

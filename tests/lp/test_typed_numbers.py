@@ -52,7 +52,7 @@ def batches(moved=0, **limits):
     return p
 
 
-@pytest.mark.parametrize("method", [m for m in flexlp.Method if m != "leximin"])
+@pytest.mark.parametrize("method", list(flexlp.Method))
 def test_six_batches_meet_both_orders_exactly(client, method):
     result = client.solve(batches(tolerance=2), method)
     assert (result.status, result.objective) == ("optimal", near(30))

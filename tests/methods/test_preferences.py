@@ -115,12 +115,30 @@ def test_sums_of_any_shapes_are_exact(client, seed, method):
             assert own.sum() == near(parts.greatest_sum(np.ones(len(own)), levels), 1e-5)
 
 
+def test_leximin_settles_each_tier_before_the_next(client, seed):
+    random, solved = np.random.default_rng([seed, 11]), 0
+    for _ in range(30):
+        problem = with_preferences(random, objectives=int(random.integers(3)))
+        result, parts = checked(client, problem, method="leximin")
+        if result is None:
+            continue
+        own, kept, solved = parts.memberships(result.values), np.ones(len(parts.A)), solved + 1
+        for tier in parts.tiers:  # no part can rise unless an earlier or a worse one falls
+            for i in np.flatnonzero(tier & (own < 1 - 1e-3)):
+                held = np.where(own <= own[i] + 1e-6, 1 - own, 1 - own[i] - 1e-4)
+                held[i] -= 1e-4
+                assert not parts.has_plan(np.where(tier, held, kept))
+            kept[tier] = 1 - own[tier]
+    assert solved >= 3
+
+
 RANKS = {
     "improved": lambda p, x, m: [
         *(m[t].min() for t in p.tiers),
         *(-p.costs[k] @ x for k in p.order),
     ],
     "two-phase": lambda p, x, m: [*(m[t].min() for t in p.tiers), m.sum()],
+    "leximin": lambda p, x, m: [each for t in p.tiers for each in sorted(m[t])],
     "additive": lambda p, x, m: [p.weights[t] @ m[t] for t in p.tiers],
     "compensatory": lambda p, x, m: [
         m.min(initial=1) + (p.weights * p.soft) @ m / (p.weights @ p.soft or 1)
@@ -209,11 +227,9 @@ def test_a_curve_of_many_points_takes_few_solves(client, make):
 @pytest.mark.parametrize(
     ("ask", "words"),
     [
-        (lambda c, p: c.solve(p, method="leximin"), "method: leximin"),
         (lambda c, p: c.solve(p, method="compensatory"), "method: compensatory"),
         (lambda c, p: c.solve(p, method="weighted-max-min"), "method: weighted-max-min"),
         (lambda c, p: c.solve(p, confidence="max-min"), "max-min"),
-        (lambda c, p: c.solve(p, satisfaction_gap=0.1), "satisfaction_gap"),
     ],
 )
 def test_what_does_not_go_with_priorities_is_refused_by_name(client, ask, words):

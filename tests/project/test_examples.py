@@ -47,6 +47,22 @@ def test_scripts(shared_server, tmp_path, name, printed):
     assert all(words in output for words in printed), output
 
 
+def test_the_roster_is_a_grid_that_shares_the_extra_shifts(shared_server, tmp_path):
+    days, *grid, _, tiers = run("roster.py", tmp_path).splitlines()
+    shifts = np.array([line.split()[1:8] for line in grid])
+    assert days.split()[:7] == [
+        "Mon",
+        "Tue",
+        "Wed",
+        "Thu",
+        "Fri",
+        "Sat",
+        "Sun",
+    ] and shifts.shape == (7, 7)
+    assert [(shifts == each).sum(axis=0).tolist() for each in "ELN"] == [[2] * 7, [2] * 7, [1] * 7]
+    assert (shifts != ".").sum(axis=1).tolist() == [5] * 7 and "hours 0.5, nights 1" in tiers
+
+
 def test_the_plants_go_from_infeasible_to_a_page(shared_server, tmp_path):
     lines = run("plants.py", tmp_path).splitlines()
     assert lines[0] == "infeasible" and lines[3].split() == ["budget", "raise", "60", "500", "560"]

@@ -86,6 +86,22 @@ def test_stopping_at_a_satisfaction_gap_hides_no_unbounded_objective(client):
     assert client.solve(problem, satisfaction_gap=0.2).status == "unbounded"
 
 
+@pytest.mark.parametrize("method", ["improved", "additive"])
+def test_a_satisfaction_gap_holds_in_each_tier(client, method):
+    """The last objective has no limit but for the one before it, which is no cause to fail."""
+    a, gap = knapsack(0.1, 150, 10), 0.2
+    goal = {"aspiration": 0.56 * a["c"].sum(), "tolerance": 0.05 * a["c"].sum()}
+    problem = hard(priorities=[1] * 5 + [2] * 4 + [None], **goal)
+    spare = problem.variable("spare")
+    problem.minimize(spare, name="waste", aspiration=5, tolerance=1, priority=1)
+    problem.maximize(spare, name="reserve", aspiration=1, tolerance=1, priority=2)
+    result = client.solve(problem, method, satisfaction_gap=gap)
+    relaxed = client.solve(problem, method, relax_integers=True)
+    assert result.status == "optimal" and min(result.tiers[:2]) >= 1 - gap
+    if method == "improved":
+        assert result.tiers[2] >= relaxed.tiers[2] - gap - 0.05  # what whole numbers may cost
+
+
 def test_a_gap_on_z_states_the_range_that_it_leaves(client):
     result = client.solve(hard(), gap=0.2, efficient=False)
     (low, high), relaxed = result.satisfaction_range, client.solve(hard(), relax_integers=True)

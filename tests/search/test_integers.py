@@ -26,7 +26,10 @@ from support import (
 
 
 def compare_with_enumeration(client, problem):
-    every, methods = Enumeration(problem), ("zimmermann", "improved", "two-phase", "additive")
+    every, methods = (
+        Enumeration(problem),
+        ("zimmermann", "improved", "two-phase", "additive", "leximin"),
+    )
     a, results = every.arrays, {method: client.solve(problem, method) for method in methods}
     if every.needed.min() > 1:
         assert {result.cause for result in results.values()} == {"rows_conflict"}
@@ -48,6 +51,8 @@ def compare_with_enumeration(client, problem):
     assert [o.value for o in results["improved"].objectives] == near(every.signs * zs)
     assert graded(a, results["improved"])[0].sum() == near(-lost)
     assert graded(a, results["two-phase"])[0].sum() == near(sums.max())
+    evenest = max(np.sort(grades[top][:, fuzzy]).round(9).tolist())
+    assert sorted(graded(a, results["leximin"])[0]) == near(evenest)
     weights = np.array([*a["weights"], *goal_weights])[fuzzy]
     assert np.dot(*graded(a, results["additive"])) == near(
         (grades[within][:, fuzzy] @ weights).max()
@@ -132,7 +137,6 @@ def test_relaxing_is_explicit(client):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda c, p: c.solve(p, "leximin"), "leximin does not go with integer"),
         (lambda c, p: c.solve(p, engine="glop"), "glop does not go with integer"),
         (lambda c, p: c.curve(p), "curve does not go with integer"),
     ],
@@ -142,9 +146,9 @@ def test_what_has_no_meaning_is_refused(client, call, message):
         call(client, case("integer-trucks"))
 
 
-def test_compare_says_what_it_leaves_out(server):
+def test_compare_takes_leximin_too(server):
     done = command("compare", CASES / "integer-trucks.json", "--server", server.address)
-    assert done.returncode == 0 and "leximin is left out" in done.stdout
+    assert done.returncode == 0 and done.stdout.split()[3] == "leximin"
 
 
 def knapsack(tolerance):

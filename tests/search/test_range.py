@@ -140,7 +140,7 @@ def test_a_plan_that_the_true_goal_may_rule_out_guarantees_no_score():
 
 
 def test_a_later_step_that_runs_out_leaves_the_range_closed(counting):
-    problem = choice(np.random.default_rng(1), "automatic")
+    problem = choice(np.random.default_rng(1), "two objectives")
     whole = counting.solve(problem)
     cut = (counting.solve(problem, time_limit=50 + n / 1000) for n in range(1, whole.solves))
     closed = [r.notices[0] for r in cut if r.satisfaction_range == whole.satisfaction_range]

@@ -38,9 +38,9 @@ def test_tiers_are_in_every_view(client, tmp_path):
 
 def test_compare_leaves_out_a_method_that_refuses_priorities(server, tmp_path):
     shop(goal={"priority": 1}, floor=0.25).save(tmp_path / "p.json")
-    done = command("compare", tmp_path / "p.json", "--server", server.address)
-    assert done.returncode == 0 and "leximin is left out" in done.stdout
-    assert ["tier", "1", *["0.75"] * 4] in map(str.split, done.stdout.splitlines())
+    done = command("compare", tmp_path / "p.json", "--gamma", 0.5, "--server", server.address)
+    assert done.returncode == 0 and "compensatory is left out" in done.stdout
+    assert ["tier", "1", *["0.75"] * 5] in map(str.split, done.stdout.splitlines())
 
 
 def test_floors_that_conflict_are_named(client, tmp_path):

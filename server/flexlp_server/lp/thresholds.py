@@ -40,6 +40,8 @@ INTEGER_TOLERANCE, INTEGER_LOOSE_TOLERANCE = 1e-8, 1e-7
 """Branch and bound at the usual tolerance cuts off optima, so that is only its second try."""
 INTEGER_GAP = 1e-9
 """At which branch and bound stops."""
+TIME_FOR_A_PROOF = 60.0
+"""Seconds. Under a shorter limit, good plans early count for more than a quick proof."""
 ENGINE_INFINITY = 1e30
 """Above any number that scaling can make of a valid one."""
 

@@ -21,6 +21,7 @@ from flexlp_server.lp.thresholds import (
     HIGHS_COST_MAGNIFIER,
     HIGHS_FINEST,
     INTEGER_GAP,
+    TIME_FOR_A_PROOF,
 )
 
 _Status, _Callback = highspy.HighsModelStatus, highspy.cb.HighsCallbackType
@@ -31,7 +32,7 @@ _CLAIMS = {
 }
 _DUAL, _PRIMAL, _DEVEX = 1, 4, 1
 _FEW_INTEGERS = 80  # with so few, branching finds plans sooner than heuristics that solve sub-MIPs
-_SMALL, _TIME_FOR_A_PROOF = 15_000, 60.0  # size and seconds: such a proof is sooner without them
+_SMALL = 15_000  # the size up to which a proof, too, comes sooner without them
 _LEAST_PATIENCE = 0.03  # seconds
 _SHORT_STRIDE = 0.05  # a few pivots
 _LONGEST_STRIDE = 0.08  # at first, the longest that is tried by pivoting
@@ -95,8 +96,9 @@ class Highs:
             self._set(mip_abs_gap=INTEGER_GAP, mip_feasibility_tolerance=setting.tolerance)
         if setting.nodes:
             self._set(mip_max_nodes=setting.nodes)
-        is_lean = self._integer and p.matrix.size <= _SMALL and p.cost.any()
-        if is_lean := is_lean and min(run.time_limit, self._seconds) >= _TIME_FOR_A_PROOF:
+        is_lean = self._integer and p.matrix.size <= _SMALL and bool(p.cost.any())
+        is_lean &= min(run.time_limit, self._seconds) >= TIME_FOR_A_PROOF
+        if is_lean:
             self._set(mip_heuristic_run_feasibility_jump=False, mip_pscost_minreliable=2)
         if is_lean or (p.integer is not None and np.count_nonzero(p.integer) <= _FEW_INTEGERS):
             self._set(

@@ -21,7 +21,8 @@ from flexlp_server.search.standing import shortfall
 from flexlp_server.thresholds import CLEAR_TOLERANCE, JUST_BELOW, ON_THE_LINE, SAME_LEVEL
 
 HALFWAY = 0.5
-_MOST_ROUNDS, _MOST_MIXED_ROUNDS = 12, 6  # more means that it creeps from jump to jump
+_MOST_ROUNDS = 12  # enough for any few levels
+_MOST_MIXED_ROUNDS, _MOST_FINE_ROUNDS = 6, 3  # more means that it creeps from jump to jump
 _ASTRAY = 0.1  # of θ: a solve this far outside what is still open is given up
 
 
@@ -50,6 +51,8 @@ class Descent:
         self._tier, self._turns = tier, turns
         self._is_mixed = not (tier.k is None or tier.levels.are_stepped)
         self._is_mixed &= not np.all(tier.model.integer)
+        self._is_fine = not (self._is_mixed or tier.levels.few)
+        """z jumps at many levels, and the tier's own program may pass them sooner."""
         self._tried: list[float] = []
         self._settled: set[bytes] = set()
         self._passed = 0.0
@@ -58,7 +61,8 @@ class Descent:
     def is_settled(self, aim: float | None) -> bool:
         """Whether it has made the tier's best plan so. `aim` is the θ of a solve under way."""
         tier, before = self._tier, np.inf
-        for _ in range(_MOST_MIXED_ROUNDS if self._is_mixed else _MOST_ROUNDS):
+        rounds = _MOST_FINE_ROUNDS if self._is_fine else _MOST_ROUNDS
+        for left in range(_MOST_MIXED_ROUNDS if self._is_mixed else rounds, -1, -1):
             (best, merit), least = tier.best(), 1 - tier.most
             if best and not self._is_clear(best):
                 return False
@@ -66,10 +70,10 @@ class Descent:
                 if level > least + JUST_BELOW + SAME_LEVEL:
                     tier.tasks.note_gap()
                 return True
-            thetas = self._next(best, least, level, level < before, aim)
-            if not thetas or thetas[0] in self._tried:
-                return False
-            self._try(*thetas)
+            theta = self._next(best, least, level, level < before, aim)
+            if not left or theta is None or theta in self._tried:
+                break
+            self._try(theta, races=self._is_fine and bool(self._tried))
             before = level
         return False
 
@@ -81,33 +85,32 @@ class Descent:
 
     def _next(
         self, best: Known | None, least: float, level: float, has_fallen: bool, aim: float | None
-    ) -> list[float]:
-        """Where to solve, and where else if a core is spare."""
+    ) -> float | None:
         tier, levels = self._tier, self._tier.levels
         if tier.k is None:
-            theta = levels.to_try(least, level)
-            return [] if theta is None else [theta]
+            return levels.to_try(least, level)
         goal, below = tier.goals[tier.k], levels.below(min(level, 1.0))
         if not self._tried and aim is not None and least <= levels.reach(aim) and aim < level:
-            return [levels.at_most(aim)]
+            return levels.at_most(aim)
         if best is None:
-            return [levels.at_most(1.0 if self._tried else HALFWAY)]
+            return levels.at_most(1.0 if self._tried else HALFWAY)
         if self._is_mixed and self._tried:
             # On the goal's line, a solve at the level itself proves it. With room, z may jump.
             has_room = shortfall(goal, best.z[tier.k]) < level - ON_THE_LINE
-            return [below if has_room or level in self._tried else level]
+            return below if has_room or level in self._tried else level
         across = levels.at_most(crossing(tier.points(), goal, least))
         if across < least or across in self._tried or (self._tried and not has_fallen):
-            return [below]
-        return [across] if self._is_mixed else [across, below]
+            return below
+        return across
 
-    def _try(self, theta: float, *beside: float) -> None:
-        tier, tasks = self._tier, [self._probe(each) for each in (theta, *beside)]
+    def _try(self, theta: float, races: bool) -> None:
+        """If it `races`, a spare core runs the tier's own program meanwhile."""
+        tier = self._tier
         self._tried.append(theta)
-        self._turns.beside = lambda: tasks
+        self._turns.beside = lambda: [tier.program()] * races
         try:
             with suppress(Infeasible):
-                self._turns.result(tasks[0])
+                self._turns.result(self._probe(theta))
         finally:
             self._turns.beside = list
         if tier.k is None:

@@ -64,6 +64,11 @@ class IntegerRegion(Region):
     def any_plan(self) -> Region:
         return super().any_plan() if self.known is None else self
 
+    def best(self, k: int, on_bound: OnBound | None = None) -> Region:
+        if self.known is None or on_bound or self.model.costs[k].any():
+            return super().best(k, on_bound)
+        return self.at_optimum(k, self.known)
+
     def at_optimum(self, k: int, x: Floats) -> Region:
         narrowed = super().at_optimum(k, x)
         narrowed.row_upper = self.row_upper.copy()

@@ -19,6 +19,7 @@ import numpy as np
 from flexlp._core.problem.data import Floats
 from flexlp._core.problem.goal import Goal
 from flexlp_server.lp.program import Infeasible
+from flexlp_server.lp.thresholds import TIME_FOR_A_PROOF
 from flexlp_server.search.integer.descent import HALFWAY, crossing, neighbours
 from flexlp_server.search.integer.neighbourhoods import Neighbourhoods, Place
 from flexlp_server.search.integer.tier import Tier, Tiers
@@ -34,6 +35,7 @@ _NEAR_AIM = 0.03  # of θ: a solve this near will do in its place
 _HEAD_START = 2.0  # seconds, for a step that already has the true goals
 _LEAST_STAY, _STAY_SHARE = 1.0, 0.1  # seconds, and of the time so far: before an aim is moved
 _ROOT_SECONDS = 1.0  # for a solve to find a plan that is worth searching near
+_PROOF_FIRST = 3.0  # seconds without neighbourhoods, where there is time for a proof
 _SETTLE_EVERY = 0.7  # seconds
 _MOST_TIERS = 8  # that are worked on at once
 _MOST_POINTS = 24  # of a sweep, that are worked on at once
@@ -47,7 +49,8 @@ class Wish(NamedTuple):
 
 
 class Scout:
-    def __init__(self, tiers: Tiers, turns: Turns) -> None:
+    def __init__(self, tiers: Tiers, turns: Turns, time_limit: float) -> None:
+        self._near_from = _PROOF_FIRST * (time_limit >= TIME_FOR_A_PROOF)
         record = self._record = tiers.record
         self._model, self._tasks, self._tiers, self._turns = record.model, tiers.tasks, tiers, turns
         self._neighbourhoods = Neighbourhoods(record)
@@ -95,7 +98,8 @@ class Scout:
             if near and (self._turns.has_had(_ROOT_SECONDS, task) or task is wanted):
                 places.append(replace(near, role=task.role, weight=weight))
             yield task._replace(weight=weight)
-        yield from filter(None, [self._neighbourhoods.task(places, seconds)])
+        if seconds >= self._near_from:
+            yield from filter(None, [self._neighbourhoods.task(places, seconds)])
         if self._model.needs_worst and not record.is_theta_min_proved:
             yield self._probe()
 
@@ -145,8 +149,10 @@ class Scout:
         if (is_stated or self._record.goals) and not self._follows_z:
             yield from islice(self._by_tiers(standing, wanted, seconds, gap), _MOST_TIERS)
             return
-        if self._record.goals and not standing.best:
-            yield Wish(self._tiers.get(self._record.goals, 0, None).program(), math.inf)
+        if self._record.goals:
+            program = self._tiers.get(self._record.goals, 0, None).program()
+            if not standing.best or self._turns.seconds_on(program.key):
+                yield Wish(program, math.inf)
         sides = neighbours(standing.plans, goals[0]) if is_stated else []
         theta = crossing(standing.plans, goals[0], standing.least_level) if is_stated else HALFWAY
         nearest = min(sides, key=lambda plan: abs(plan.theta - theta), default=None)

@@ -37,7 +37,7 @@ class IntegerSearch(Search):
         self._turns = Turns(self.run, self.model.rows.matrix.size)
         self._tasks = Tasks(record, effort, self._turns)
         self._tiers = Tiers(record, self._tasks, self.bound_merit)
-        self._scout = Scout(self._tiers, self._turns)
+        self._scout = Scout(self._tiers, self._turns, self.run.time_limit)
         self._turns.others, self._close_enough = self._others, close_enough
         self._theta_min: float | None = None
 

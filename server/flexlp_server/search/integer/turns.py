@@ -113,7 +113,8 @@ class Turns:
         with self._changed:
             try:
                 while not ((own := self._attempts.get(task.key)) and own.outcome.done()):
-                    if not (own and own.has_turn) and not task.is_needed():
+                    has_news = any(a.outcome.done() for a in self._attempts.values())
+                    if (has_news or not (own and own.has_turn)) and not task.is_needed():
                         return None
                     left = self._run.remaining()
                     self._deal(task, left)
