@@ -9,7 +9,7 @@ wishes = {"Ada": [5, 6], "Ben": [5, 6], "Cleo": [4, 5, 6], "Dev": [0, 1], "Eli":
 EARLY, LATE, NIGHT = range(3)
 
 p = flexlp.Problem()
-works = p.variables("works", len(nurses), len(days), len(need), binary=True)
+works = p.variables("works", (len(nurses), len(days), len(need)), binary=True)
 p.constrain(works.sum(axis=2) <= 1, name="one_shift")
 p.constrain(works[:, :-1, NIGHT] + works[:, 1:, EARLY] + works[:, 1:, LATE] <= 1, name="rest")
 for s, (shift, count) in enumerate(need.items()):

@@ -80,7 +80,8 @@ class Levels:
         """The most steps that each side allows."""
         limits = self._sides + self._given.allowed(theta) * self._tolerances
         rounding = LAST_DIGITS * (np.abs(self._sides) + self._tolerances)
-        return np.floor((limits + rounding) / self._steps)
+        steps: Floats = np.floor((limits + rounding) / self._steps)
+        return steps
 
     def _levels(self, steps: Floats) -> Floats:
         return self._given.shapes.levels((steps * self._steps - self._sides) / self._tolerances)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import struct
 import time
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -32,7 +33,8 @@ _CLAIMS = {
 }
 _DUAL, _PRIMAL, _DEVEX = 1, 4, 1
 _FEW_INTEGERS = 80  # with so few, branching finds plans sooner than heuristics that solve sub-MIPs
-_SMALL = 15_000  # the size up to which a proof, too, comes sooner without them
+_SUB_MIPS = [f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")]
+_SMALL, _LEAN_SECONDS = 15_000, 0.6  # a program of this size is often proved so soon without them
 _LEAST_PATIENCE = 0.03  # seconds
 _SHORT_STRIDE = 0.05  # a few pivots
 _LONGEST_STRIDE = 0.08  # at first, the longest that is tried by pivoting
@@ -51,6 +53,7 @@ class _Watch:
 
     def __init__(self, run: Run, listener: Listener | None) -> None:
         self.run, self._listener, self._bound = run, listener, -math.inf
+        self.once_slow: Callable[[], None] | None = None
 
     def __call__(self, kind: int, _: str, progress: Any, orders: Any, __: object) -> None:
         listener, goes_on = self._listener, True
@@ -58,6 +61,9 @@ class _Watch:
             if listener:
                 listener.on_solution(np.array(progress.mip_solution))
             return
+        if self.once_slow and progress.running_time > _LEAN_SECONDS:
+            self.once_slow()
+            self.once_slow = None
         if listener and kind == int(_Callback.kCallbackMipInterrupt):
             if self._bound < (bound := progress.mip_dual_bound) < math.inf:
                 self._bound = bound
@@ -96,16 +102,13 @@ class Highs:
             self._set(mip_abs_gap=INTEGER_GAP, mip_feasibility_tolerance=setting.tolerance)
         if setting.nodes:
             self._set(mip_max_nodes=setting.nodes)
-        is_lean = self._integer and p.matrix.size <= _SMALL and bool(p.cost.any())
-        is_lean &= min(run.time_limit, self._seconds) >= TIME_FOR_A_PROOF
-        if is_lean:
+        self._is_lean = self._integer and p.matrix.size <= _SMALL and bool(p.cost.any())
+        self._is_lean &= min(run.time_limit, self._seconds) >= TIME_FOR_A_PROOF
+        self._wants_sub_mips = p.integer is None or np.count_nonzero(p.integer) > _FEW_INTEGERS
+        if self._is_lean:
             self._set(mip_heuristic_run_feasibility_jump=False, mip_pscost_minreliable=2)
-        if is_lean or (p.integer is not None and np.count_nonzero(p.integer) <= _FEW_INTEGERS):
-            self._set(
-                mip_heuristic_run_rins=False,
-                mip_heuristic_run_rens=False,
-                mip_heuristic_run_root_reduced_cost=False,
-            )
+        if self._is_lean or not self._wants_sub_mips:
+            self._set(**dict.fromkeys(_SUB_MIPS, False))
         self._algorithm: str = setting.algorithm
         self._stride, self._longest_stride, self._size = (
             0.0,
@@ -215,7 +218,12 @@ class Highs:
         highs, run = self._highs, effort.run
         started = time.monotonic()
         if self._integer:
-            status = self._run(run, mip_rel_gap=max(effort.gap, INTEGER_GAP))
+            if self._is_lean and self._wants_sub_mips:  # HiGHS reads its options as it goes
+                self._watch.once_slow = lambda: self._set(**dict.fromkeys(_SUB_MIPS, True))
+            try:
+                status = self._run(run, mip_rel_gap=max(effort.gap, INTEGER_GAP))
+            finally:
+                self._watch.once_slow = None
         else:
             status = self._run_continuous(run)
         self._cold_seconds = self._cold_seconds or time.monotonic() - started

@@ -61,7 +61,9 @@ class Descent:
     def is_settled(self, aim: float | None) -> bool:
         """Whether it has made the tier's best plan so. `aim` is the θ of a solve under way."""
         tier, before = self._tier, np.inf
-        rounds = _MOST_FINE_ROUNDS if self._is_fine else _MOST_ROUNDS
+        rounds = (
+            _MOST_FINE_ROUNDS if self._is_fine and not self._turns.has_spare_core else _MOST_ROUNDS
+        )
         for left in range(_MOST_MIXED_ROUNDS if self._is_mixed else rounds, -1, -1):
             (best, merit), least = tier.best(), 1 - tier.most
             if best and not self._is_clear(best):
@@ -73,7 +75,8 @@ class Descent:
             theta = self._next(best, least, level, level < before, aim)
             if not left or theta is None or theta in self._tried:
                 break
-            self._try(theta, races=self._is_fine and bool(self._tried))
+            creeps = len(self._tried) > self._is_mixed and not tier.levels.few
+            self._try(theta, races=creeps)
             before = level
         return False
 
@@ -90,7 +93,7 @@ class Descent:
         if tier.k is None:
             return levels.to_try(least, level)
         goal, below = tier.goals[tier.k], levels.below(min(level, 1.0))
-        if not self._tried and aim is not None and least <= levels.reach(aim) and aim < level:
+        if not self._tried and aim is not None and not self._is_astray(aim):
             return levels.at_most(aim)
         if best is None:
             return levels.at_most(1.0 if self._tried else HALFWAY)
@@ -111,11 +114,13 @@ class Descent:
         try:
             with suppress(Infeasible):
                 self._turns.result(self._probe(theta))
+            if tier.k is not None:
+                self._learn_from(theta, tier.goals[tier.k])
         finally:
             self._turns.beside = list
-        if tier.k is None:
-            return
-        goal, found = tier.goals[tier.k], tier.best_at(theta)
+
+    def _learn_from(self, theta: float, goal: Goal) -> None:
+        tier, found = self._tier, self._tier.best_at(theta)
         if found and tier.tasks.allows_gaps and not self._is_astray(theta):
             passed = min(tier.levels.reach(theta), shortfall(goal, found.z[0]))
             self._passed = max(self._passed, passed)

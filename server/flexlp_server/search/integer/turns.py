@@ -95,6 +95,10 @@ class Turns:
         solves = (a for a in list(self._attempts.values()) if a.task.seconds == math.inf)
         return [attempt.gap for attempt in solves if attempt.gap < math.inf]
 
+    @property
+    def has_spare_core(self) -> bool:
+        return self._run.cores > 1 and not self._is_tiny
+
     def is_done(self, key: Hashable) -> bool:
         return key in self._done
 
@@ -189,7 +193,7 @@ class Turns:
             tasks |= {
                 t.key: t for t in self.others(wanted) if t.key not in self._done and t.is_needed()
             }
-        elif self._run.cores > 1 and not self._is_tiny:
+        elif self.has_spare_core:
             spare = (
                 t for t in self.beside() if t.key not in {*self._done, *tasks} and t.is_needed()
             )
