@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Future
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from flexlp_server.thresholds import most_trees
 _PATIENCE, _PATIENCE_SHARE = 1.0, 0.04  # seconds, and of a time limit: doing only what is asked
 _LEAST_TURN, _LEAST_LAST_TURN = 0.1, 1.0  # seconds; the latter if it may then lose its tree
 _TURN_SHARE = 0.1  # of the time that a role has had
+_TINY = 64  # rows, columns and entries, whose solve is over as soon as a thread has started
 _POLL = 0.05  # seconds
 _GRACE = 0.15  # seconds in which an engine may still stop by itself
 _VERDICTS = (Infeasible, Unbounded, NumericalFailure, OutOfTime, Cancelled)
@@ -75,6 +77,9 @@ class Turns:
     def __init__(self, run: Run, size: int) -> None:
         self.others: Callable[[Task], Iterable[Task]] = lambda _: ()
         """What else is worth time beside the task that is waited for, once the search is slow."""
+        self.beside: Callable[[], Iterable[Task]] = list
+        """Until then, what is likely to be wanted next. It runs only on cores that are spare."""
+        self._is_tiny = size < _TINY
         self._run, self._changed = run, threading.Condition()
         self._slow_from = run.seconds + min(_PATIENCE, _PATIENCE_SHARE * run.time_limit)
         self._most_alive = most_trees(size)
@@ -89,6 +94,10 @@ class Turns:
     def gaps(self) -> list[float]:
         solves = (a for a in list(self._attempts.values()) if a.task.seconds == math.inf)
         return [attempt.gap for attempt in solves if attempt.gap < math.inf]
+
+    @property
+    def has_spare_core(self) -> bool:
+        return self._run.cores > 1 and not self._is_tiny
 
     def is_done(self, key: Hashable) -> bool:
         return key in self._done
@@ -108,7 +117,8 @@ class Turns:
         with self._changed:
             try:
                 while not ((own := self._attempts.get(task.key)) and own.outcome.done()):
-                    if not (own and own.has_turn) and not task.is_needed():
+                    has_news = any(a.outcome.done() for a in self._attempts.values())
+                    if (has_news or not (own and own.has_turn)) and not task.is_needed():
                         return None
                     left = self._run.remaining()
                     self._deal(task, left)
@@ -183,6 +193,11 @@ class Turns:
             tasks |= {
                 t.key: t for t in self.others(wanted) if t.key not in self._done and t.is_needed()
             }
+        elif self.has_spare_core:
+            spare = (
+                t for t in self.beside() if t.key not in {*self._done, *tasks} and t.is_needed()
+            )
+            tasks |= {t.key: t for t in islice(spare, self._run.cores - 1)}
         for key in self._attempts.keys() - tasks.keys():
             self._stop(key)
         return list(tasks.values())
