@@ -5,12 +5,14 @@ The engine pivots several times as fast, but each of its solves first costs abou
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from flexlp._core.problem.data import Floats
+from flexlp_server.lp.checks import Checker
+from flexlp_server.lp.pivots.basis import Vertex
 from flexlp_server.lp.pivots.slide import Slide
 from flexlp_server.lp.program import NumericalFailure, Solution
-from flexlp_server.lp.solver import Solver
 
 _WORTH_A_SOLVE, _FIRST_CREDIT = 10, 30  # pivots
 _MOST_IDLE = 300  # pivots for one piece; more are a stall, or a cycle
@@ -29,12 +31,12 @@ class Pivoter:
     def is_ready(self) -> bool:
         return self._slide is not None
 
-    def take_over(self, solver: Solver) -> None:
-        """From the solution that it has just found, unless it is still its turn."""
+    def take_over(self, vertex: Callable[[], tuple[Checker, Vertex]]) -> None:
+        """From the engine's last solution, unless it is still the engine's turn."""
         self._pause -= 1
         if self._pause < 0:
             try:
-                self._slide, self._credit = Slide(*solver.vertex(), self._column), _FIRST_CREDIT
+                self._slide, self._credit = Slide(*vertex(), self._column), _FIRST_CREDIT
             except NumericalFailure:
                 self._give_up()
 

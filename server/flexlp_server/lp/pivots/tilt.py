@@ -31,7 +31,7 @@ def tilted(checker: Checker, vertex: Vertex, costs: Floats) -> Iterator[tuple[Fl
         cost[np.abs(cost) <= ROUNDING * (weights @ sizes)] = 0.0  # where the two cancel
         own = replace(checker, program=replace(p, cost=cost))
         found = own.solution(basis.values[:n], weights @ basis.rates[:, n:])
-        return found and found.x
+        return found.x if found else None
 
     while True:
         checker.effort.run.remaining()

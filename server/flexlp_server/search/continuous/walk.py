@@ -165,7 +165,7 @@ class Walk:
 
     def _take_over(self) -> None:
         if self._latest and not self._pivoter.is_ready:
-            self._pivoter.take_over(self._solver)
+            self._pivoter.take_over(self._solver.vertex)
 
     def _along(self, proof: Tangent, other: Tangent, theta: float) -> Tangent:
         """The plan at `theta` between two plans that lie on `proof`'s tangent, and so optimal."""
