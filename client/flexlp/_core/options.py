@@ -45,6 +45,9 @@ class CallOptions(TypedDict, total=False):
         float,
         Option(0.0, "width of the satisfaction's range at which to stop", float, "G", recent=True),
     ]
+    reproducible: Annotated[
+        bool, Option(False, "the same plan every time, at some cost in speed", bool, recent=True)
+    ]
     start: Annotated[Any, Option(None, "an earlier result, a dict by name, or an array")]
     timeout: Annotated[float | None, Option(None, "seconds for the whole call, with retries")]
     metadata: Annotated[Mapping[str, str] | None, Option(None, "gRPC headers, such as traceparent")]

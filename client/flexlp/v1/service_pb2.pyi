@@ -8,8 +8,38 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class InfoRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class InfoResponse(_message.Message):
+    __slots__ = ("version", "engines", "limits", "features")
+    class EnginesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class LimitsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    ENGINES_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    FEATURES_FIELD_NUMBER: _ClassVar[int]
+    version: str
+    engines: _containers.ScalarMap[str, str]
+    limits: _containers.ScalarMap[str, float]
+    features: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, version: _Optional[str] = ..., engines: _Optional[_Mapping[str, str]] = ..., limits: _Optional[_Mapping[str, float]] = ..., features: _Optional[_Iterable[str]] = ...) -> None: ...
+
 class SolverOptions(_message.Message):
-    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "start", "resume", "budget", "reliability")
+    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "start", "resume", "budget", "reliability", "reproducible")
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     RELAX_INTEGERS_FIELD_NUMBER: _ClassVar[int]
@@ -22,6 +52,7 @@ class SolverOptions(_message.Message):
     RESUME_FIELD_NUMBER: _ClassVar[int]
     BUDGET_FIELD_NUMBER: _ClassVar[int]
     RELIABILITY_FIELD_NUMBER: _ClassVar[int]
+    REPRODUCIBLE_FIELD_NUMBER: _ClassVar[int]
     engine: _result_pb2.Engine
     time_limit: float
     relax_integers: bool
@@ -34,7 +65,8 @@ class SolverOptions(_message.Message):
     resume: Resume
     budget: float
     reliability: float
-    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., start: _Optional[_Union[Start, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ...) -> None: ...
+    reproducible: bool
+    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., start: _Optional[_Union[Start, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ..., reproducible: _Optional[bool] = ...) -> None: ...
 
 class Start(_message.Message):
     __slots__ = ("values",)

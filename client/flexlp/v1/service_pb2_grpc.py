@@ -95,6 +95,11 @@ class FuzzyLpServiceStub:
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SolveManyRequest.SerializeToString,
                 response_deserializer=flexlp_dot_v1_dot_service__pb2.SolveManyResponse.FromString,
                 _registered_method=True)
+        self.Info = channel.unary_unary(
+                '/flexlp.v1.FuzzyLpService/Info',
+                request_serializer=flexlp_dot_v1_dot_service__pb2.InfoRequest.SerializeToString,
+                response_deserializer=flexlp_dot_v1_dot_service__pb2.InfoResponse.FromString,
+                _registered_method=True)
 
 
 class FuzzyLpServiceServicer:
@@ -179,6 +184,13 @@ class FuzzyLpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Info(self, request, context):
+        """Says what this server is and what it allows. It never waits for a worker.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_FuzzyLpServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -221,6 +233,11 @@ def add_FuzzyLpServiceServicer_to_server(servicer, server):
                     servicer.SolveMany,
                     request_deserializer=flexlp_dot_v1_dot_service__pb2.SolveManyRequest.FromString,
                     response_serializer=flexlp_dot_v1_dot_service__pb2.SolveManyResponse.SerializeToString,
+            ),
+            'Info': grpc.unary_unary_rpc_method_handler(
+                    servicer.Info,
+                    request_deserializer=flexlp_dot_v1_dot_service__pb2.InfoRequest.FromString,
+                    response_serializer=flexlp_dot_v1_dot_service__pb2.InfoResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -460,6 +477,33 @@ class FuzzyLpService:
             '/flexlp.v1.FuzzyLpService/SolveMany',
             flexlp_dot_v1_dot_service__pb2.SolveManyRequest.SerializeToString,
             flexlp_dot_v1_dot_service__pb2.SolveManyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Info(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/flexlp.v1.FuzzyLpService/Info',
+            flexlp_dot_v1_dot_service__pb2.InfoRequest.SerializeToString,
+            flexlp_dot_v1_dot_service__pb2.InfoResponse.FromString,
             options,
             channel_credentials,
             insecure,

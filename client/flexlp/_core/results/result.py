@@ -97,6 +97,10 @@ class Result(WithPlan, Shown):
     """
     reliability_error: float | None = None
     """The true share is within this of `reliability`, 95 times in 100."""
+    request_id: str | None = None
+    """The id under which the server logged the call."""
+    server_version: str | None = None
+    """None, like `request_id`, from a server before 0.2.0."""
 
     @property
     def objective(self) -> float | None:
@@ -178,6 +182,8 @@ class Result(WithPlan, Shown):
             "reliability",
             "reliability_error",
             "variable_price_directions",
+            "request_id",
+            "server_version",
         )
         document = {
             **{key: strict(getattr(self, key)) for key in head},

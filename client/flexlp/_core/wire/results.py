@@ -160,6 +160,8 @@ def read_result(message: pb.Result, data: ProblemData, notices: tuple[str, ...] 
         budget=optional(message, "budget"),
         reliability=optional(message, "reliability"),
         reliability_error=optional(message, "reliability_error"),
+        request_id=message.request_id or None,
+        server_version=message.server_version or None,
         _data=data,
         _plan=_read_plan(message),
     )

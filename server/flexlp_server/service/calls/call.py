@@ -121,6 +121,6 @@ class Call:
             queue_seconds=self.ticket.queued_seconds,
             seconds=time.monotonic() - self._started,
         )
-        self.telemetry.call_ended(self.record)
+        self.telemetry.call_ended(self.record, self._headers)
         if isinstance(failure, Exception):
             self._context.abort(grpc.StatusCode[code], message)

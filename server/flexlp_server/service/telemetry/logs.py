@@ -60,7 +60,7 @@ class Telemetry:
         fields.update(event=event, level=level, timestamp=timestamp)
         self.writer.put(line)
 
-    def call_ended(self, record: dict[str, Any]) -> None:
+    def call_ended(self, record: dict[str, Any], headers: dict[str, Any]) -> None:
         if self.metrics:
             self.metrics.call_ended(record)
         level = "info"

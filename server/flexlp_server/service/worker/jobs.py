@@ -14,6 +14,7 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.lazy import lazy
 from flexlp._core.problem.validation import number, row_indices, share
 from flexlp._core.results.result import Point, Progress, Result
+from flexlp._core.version import __version__
 from flexlp._core.wire.enums import SIDE, STATUS
 from flexlp._core.wire.options import resuming
 from flexlp._core.wire.packed import INDEX, Unpacker
@@ -48,6 +49,7 @@ class Job:
             raise not_a_message(self.kind.DESCRIPTOR.full_name) from None
         self.run = run
         self._limits = limits = order["limits"]
+        self._request_id: str = order["id"]
         self._choices, self.points, self.done = DECISION, 0, False
         self.outcome: Status | None = None
         self._read(request)
@@ -94,6 +96,8 @@ class Job:
             else (Progress("first plan", self.run.seconds), Kept())
         )
         message = self._news.message(*now)
+        if message.HasField("best"):
+            message.best.request_id, message.best.server_version = self._request_id, __version__
         plans = (
             resuming(self.kind, message.resume.SerializeToString())
             if message.resume.plans
@@ -119,7 +123,11 @@ class Job:
 
     def _end_with(self, result: Result, message: result_pb2.Result) -> None:
         self.outcome, self.done = result.status, True
+        self._write(result, message)
+
+    def _write(self, result: Result, message: result_pb2.Result) -> None:
         write_result(result, message)
+        message.request_id, message.server_version = self._request_id, __version__
 
     def _holding(self, points: Sequence[Point], response: Any) -> Any:
         self.points += len(points)
@@ -274,7 +282,7 @@ class ConfidenceJob(Job):
         for result in self._ask(answers.ConfidenceSweep, self._levels):
             self.points += 1
             response = pb.SweepConfidenceResponse(last=self.points == len(self._levels))
-            (self._end_with if response.last else write_result)(result, response.result)
+            (self._end_with if response.last else self._write)(result, response.result)
             yield response
 
 
