@@ -9,7 +9,7 @@ from statistics import geometric_mean
 import flexlp
 import peers
 from harness import Rivals, differs, race, server, show
-from models import MID_SIZE, Arrays, facilities, netlib, scenarios_of
+from models import MID_SIZE, Arrays, facilities, netlib, planning, scenarios_of
 
 _HARD = ("d2q06c", "pilot", "greenbea", "greenbeb", "pilot87")
 _PEER_GAP = 1e-4
@@ -50,6 +50,31 @@ def scenarios() -> None:
             rows.append([name, *times, gains[-1], "DIFFER" if unlike else "same"])
     rows.append(["geometric mean", "", "", geometric_mean(gains), ""])
     show(["model", "flexlp ms", "warm ms", "times as fast", "answers"], rows)
+
+
+def reproducible() -> None:
+    """What `reproducible=True` costs."""
+    a = netlib("netlib/scfxm3.mps.gz", "inequalities")
+    build, rows = flexlp.Problem.from_arrays, []
+    jobs = {
+        "one LP": [build(**a)],
+        "20 scenarios of it": [build(**each) for each in _within_the_peers_reach(a)],
+        "300 tiny problems": [build(**each) for each in scenarios_of(planning(1, 2, 3), 300)],
+        "integers": [build(**facilities(15, 40))],
+    }
+    with server() as running, flexlp.Client(running.address) as client:
+
+        def solved(problems: list[flexlp.Problem], is_same: bool) -> object:
+            if len(problems) == 1:
+                return client.solve(problems[0], reproducible=is_same)
+            return list(client.solve_many(problems, reproducible=is_same))
+
+        for name, problems in jobs.items():
+            t, _ = race(
+                {str(is_same): partial(solved, problems, is_same) for is_same in (False, True)}, 3
+            )
+            rows.append([name, 1000 * t["False"], t["True"] / t["False"]])
+    show(["job", "usual ms", "reproducible, times as long"], rows)
 
 
 def integers() -> None:

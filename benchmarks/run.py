@@ -33,6 +33,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "lent-core": planners.long_sweeps,
     "two-at-once": mid_size.two_at_once,
     "scenarios": planners.scenarios,
+    "reproducible": planners.reproducible,
     "integers": planners.integers,
     "rosters": whole.rosters,
     "miplib": whole.public_models,
@@ -56,6 +57,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
 }
 _NEED_SHARED = {
     "scenarios",
+    "reproducible",
     "hard",
     "miplib",
     "fuzzy-numbers",

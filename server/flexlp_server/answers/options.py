@@ -39,6 +39,7 @@ class Options(Setting):
     crashes: int = 0
     """How often an engine has ended its process on this request."""
     reliability: float | None = None
+    reproducible: bool = False
     reads_quantile: bool = True
     """The caller can be told of that measure without having asked for it."""
 

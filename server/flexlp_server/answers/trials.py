@@ -55,7 +55,8 @@ class Trials:
         A turn that is too short for any plan is wasted, so the next ones are longer.
         """
         run = self._effort.run
-        turn = max(run.left / turns, self._least_turn) if self._has_integers else run.left
+        is_shared = self._has_integers and not run.reproducible
+        turn = max(run.left / turns, self._least_turn) if is_shared else run.left
         with run.limited_to(turn):
             result = trial.solve()
         if result.status is Status.TIME_LIMIT and not result.has_plan:

@@ -24,14 +24,25 @@ class Run:
         self.cancelled = False
         self.interrupts: set[Callable[[], object]] = set()
         """Each stops a solver that is running now and needs telling."""
-        self.cores = 1
-        """That it may use now. The server lends idle ones, and takes them back."""
+        self._cores = 1
+        """The server lends idle ones, and takes them back."""
+        self.reproducible = False
+        """No clock and no other request may bear on which plan is found."""
         self.abandoned = False
         """An engine is still running on a thread, so the process should end after this request."""
         self.step = ""
         """What is being found."""
         self._spent = 0.0
         self._since: float | None = None
+
+    @property
+    def cores(self) -> int:
+        """That it may use now."""
+        return 1 if self.reproducible else self._cores
+
+    @cores.setter
+    def cores(self, count: int) -> None:
+        self._cores = count
 
     def resume(self) -> None:
         self._since = time.monotonic()

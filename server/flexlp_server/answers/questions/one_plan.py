@@ -9,7 +9,6 @@ from flexlp._core.refusals import Call
 from flexlp._core.results.result import Result
 from flexlp_server.answers.questions.confidence_search import with_end_of_conflict
 from flexlp_server.answers.questions.question import Question
-from flexlp_server.answers.trial.solve import at_the_time_limit
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
 
 _NO_CONFIDENCE = "Time ran out in the search for the confidence, so another may be right."
@@ -24,8 +23,7 @@ class OnePlan(Question[Result]):
         except NumericalFailure:
             yield self._nearest_trial.failure(NumericalFailure())
         except OutOfTime:
-            trial = self._nearest_trial
-            result = trial.restored(at_the_time_limit(trial.search, self._choices.method))
+            result = self._nearest_trial.cut_short()
             yield replace(result, notices=(_NO_CONFIDENCE, *result.notices))
         else:
             yield with_end_of_conflict(trial, trial.solve())

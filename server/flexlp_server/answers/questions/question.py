@@ -16,6 +16,7 @@ from flexlp_server.answers.questions.confidence_search import ConfidenceSearch
 from flexlp_server.answers.trial.trial import Trial
 from flexlp_server.answers.trials import Trials
 from flexlp_server.lp.effort import Effort
+from flexlp_server.lp.engines.strategy import MOST_CRASHES
 from flexlp_server.lp.run import Run
 from flexlp_server.search.continuous.warm import Warm
 
@@ -48,7 +49,10 @@ class Question(Generic[Part]):
         if why := refusal(self.call, self._choices.method, data, vars(options)):
             raise InvalidInputError(why)
         self._has_integers = has_integers(data, options.relax_integers)
-        self._effort = Effort(self._run, options.engine, crashes=options.crashes, gap=options.gap)
+        self._run.reproducible, crashes = options.reproducible, options.crashes
+        if options.reproducible:  # its worker may have been lost through no fault of the engine's
+            self._warm, crashes = None, crashes if crashes >= MOST_CRASHES else max(crashes - 2, 0)
+        self._effort = Effort(self._run, options.engine, crashes=crashes, gap=options.gap)
         self._trial: Trial | None = None
         self._confidences: ConfidenceSearch | None = None
 

@@ -131,7 +131,10 @@ class ReliablePlan(Question[Result]):
             return None
         with suppress(InvalidInputError):
             options = replace(
-                self._options_at(caution or 0.0), resumed=Kept(plans[-1:]), start=None
+                self._options_at(caution or 0.0),
+                resumed=Kept(plans[-1:]),
+                start=None,
+                reproducible=False,
             )
             if found := Trial(self._data, options, self._choices, self._effort).so_far():
                 if caution is None:  # then no setting can be said to give it

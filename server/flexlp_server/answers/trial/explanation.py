@@ -20,7 +20,7 @@ _LEAST_SECONDS = 10.0
 
 
 def seconds_to_explain(run: Run) -> float:
-    return max(_LEAST_SECONDS, 2 * run.seconds)
+    return run.left if run.reproducible else max(_LEAST_SECONDS, 2 * run.seconds)
 
 
 def with_explanation(

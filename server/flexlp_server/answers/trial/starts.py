@@ -42,7 +42,7 @@ def start_from(search: Search, x: Floats, chain: Chain) -> str | None:
 def resume_from(record: Record, kept: Kept, chain: Chain) -> None:
     for values in kept.plans:
         record.add(chain.start(values), 1.0)
-    record.was_goal_reached = kept.has_goal
+    record.was_goal_reached |= kept.has_goal
 
 
 def room_for_plans(variables: int) -> int:

@@ -9,9 +9,9 @@ from functools import partial
 from flexlp._core.enums import Status
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.results.result import Point, Result
-from flexlp_server.answers.options import Choices, Kept, Options
+from flexlp_server.answers.options import NOTHING_KEPT, Choices, Kept, Options
 from flexlp_server.answers.trial.measures import with_measures
-from flexlp_server.answers.trial.solve import solve
+from flexlp_server.answers.trial.solve import at_the_time_limit, solve
 from flexlp_server.answers.trial.starts import kept_of, resume_from, start_from
 from flexlp_server.answers.trial.statement import FAILURE_NOTICE, Statement, amended, without_plan
 from flexlp_server.lp.effort import Effort
@@ -49,7 +49,9 @@ class Trial:
         model = Model(chain.plain, options.relax_integers, chain.origin)
         record = Record(model, choices.definition.merit)
         self.search: Search = begin(record, effort, warm, options.satisfaction_gap)
-        resume_from(record, options.resumed, chain)
+        self._held_back = options.resumed if options.reproducible else NOTHING_KEPT
+        """Plans that would steer the search, and so only stand in if it is cut short."""
+        resume_from(record, NOTHING_KEPT if options.reproducible else options.resumed, chain)
         hint = options.start is not None and start_from(self.search, options.start, chain)
         self._notices = [hint] if hint else []
 
@@ -58,7 +60,15 @@ class Trial:
         if choices.objective_range and any(cost[ours].any() for cost in self.search.model.costs):
             choices, notices = replace(choices, objective_range=False), [_NO_RANGE]
         reduce = partial(model_of, options=self.options)
-        return self.restored(solve(self.search, choices, reduce), *notices)
+        result = solve(self.search, choices, reduce)
+        if result.status is Status.TIME_LIMIT and self._held_back.plans:
+            return self.cut_short(*notices)
+        return self.restored(result, *notices)
+
+    def cut_short(self, *notices: str) -> Result:
+        held_back, self._held_back = self._held_back, NOTHING_KEPT
+        resume_from(self.search.record, held_back, self._chain)
+        return self.restored(at_the_time_limit(self.search, self.choices.method), *notices)
 
     def failure(self, reason: Exception) -> Result:
         return self.restored(Statement(self.search, self.choices.method).failure(reason))
@@ -66,6 +76,8 @@ class Trial:
     def so_far(self) -> Result | None:
         """The best plan. Safe from another thread."""
         search = self.search
+        if self._held_back.plans:  # the caller has one that may well be better
+            return None
         with suppress(NumericalFailure):
             best = Statement(search, self.choices.method).so_far(
                 Status.TIME_LIMIT, _UNFINISHED, Standing(search.record), search.open_gaps
@@ -75,6 +87,8 @@ class Trial:
         return None
 
     def kept(self, everything: bool = False) -> Kept:
+        if self._held_back.plans:
+            return self._held_back
         return kept_of(Standing(self.search.record), len(self._chain.given.integer), everything)
 
     def restored(self, result: Result, *notices: str) -> Result:

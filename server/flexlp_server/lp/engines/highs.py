@@ -103,7 +103,9 @@ class Highs:
         if setting.nodes:
             self._set(mip_max_nodes=setting.nodes)
         self._is_lean = self._integer and p.matrix.size <= _SMALL and bool(p.cost.any())
-        self._is_lean &= min(run.time_limit, self._seconds) >= TIME_FOR_A_PROOF
+        self._is_lean &= (
+            min(run.time_limit, self._seconds) >= TIME_FOR_A_PROOF and not run.reproducible
+        )
         self._wants_sub_mips = p.integer is None or np.count_nonzero(p.integer) > _FEW_INTEGERS
         if self._is_lean:
             self._set(mip_heuristic_run_feasibility_jump=False, mip_pscost_minreliable=2)
@@ -167,7 +169,8 @@ class Highs:
         if self._refused or self._magnifier != 1:
             return False
         self._cost, self._stride = new.cost, _LEAST_STRIDE
-        self._patience = _LEAST_PATIENCE + (self._cold_seconds or 0.0)
+        patience = _LEAST_PATIENCE + (self._cold_seconds or 0.0)
+        self._patience = run.time_limit if run.reproducible else patience
         if not new.matrix.equals(old.matrix):
             return self._load_with(new, highs.getBasis())
         moved = np.flatnonzero((new.lower != old.lower) | (new.upper != old.upper))

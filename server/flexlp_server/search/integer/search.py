@@ -24,9 +24,11 @@ from flexlp_server.search.integer.turns import Task, Turns
 from flexlp_server.search.merit import Merit
 from flexlp_server.search.record import Record
 from flexlp_server.search.region import Region
-from flexlp_server.search.search import CloseEnough, MaxMin, Search
+from flexlp_server.search.search import CloseEnough, GoalOutOfReach, MaxMin, Search
 from flexlp_server.search.standing import Standing
 from flexlp_server.thresholds import KEPT_OBJECTIVE, PROVED_LEVEL, SAME_LEVEL
+
+_ROUNDS_OF_GAPS = [0.03 / 3**k for k in range(8)]
 
 
 class IntegerSearch(Search):
@@ -83,6 +85,8 @@ class IntegerSearch(Search):
 
     def goals(self) -> list[Goal]:
         if self.known_goals is None:
+            if self._close_enough and self.run.reproducible:
+                self._narrow_in_rounds()
             self._turns.beside = self._scout.first_tasks
         try:
             return super().goals()
@@ -145,9 +149,24 @@ class IntegerSearch(Search):
 
     def _others(self, wanted: Task) -> Iterable[Task]:
         standing = Standing(self.record)
-        if self._close_enough and all(gap <= self._close_enough for gap in self._doubts(standing)):
+        if self._close_enough and self._is_within(self._close_enough, standing):
             raise CloseEnough
         return self._scout.tasks(standing, wanted, self.run.seconds, self._close_enough)
+
+    def _narrow_in_rounds(self) -> None:
+        """With no clock to share the work by, each round solves to a smaller gap than the last."""
+        for gap in (gap for gap in _ROUNDS_OF_GAPS if gap > self.effort.gap):
+            with closing(IntegerSearch(self.record, replace(self.effort, gap=gap))) as rough:
+                try:
+                    (rough.max_min if self.record.merit.is_satisfaction else rough.best_score)()
+                except (Infeasible, Unbounded, GoalOutOfReach, NumericalFailure):
+                    return
+            if rough._is_within(self._close_enough, Standing(self.record)):
+                self._tasks.gaps += rough._tasks.gaps
+                raise CloseEnough
+
+    def _is_within(self, allowed: float, standing: Standing) -> bool:
+        return all(gap <= allowed for gap in self._doubts(standing))
 
     def _doubts(self, standing: Standing) -> Iterator[float]:
         """By how much each tier of the best plan may fall short."""

@@ -82,6 +82,7 @@ class Turns:
         self._is_tiny = size < _TINY
         self._run, self._changed = run, threading.Condition()
         self._slow_from = run.seconds + min(_PATIENCE, _PATIENCE_SHARE * run.time_limit)
+        self._slow_from = math.inf if run.reproducible else self._slow_from
         self._most_alive = most_trees(size)
         self._attempts: dict[Hashable, Attempt] = {}
         self._stopping: list[Attempt] = []
@@ -212,7 +213,7 @@ class Turns:
             self._stop(min(spare, key=lambda attempt: attempt.seconds).task.key)
         attempt = self._attempts.setdefault(task.key, Attempt(task, self._changed))
         attempt.task, attempt.has_turn, attempt.counted_until = task, True, time.monotonic()
-        attempt.turn_ends = attempt.counted_until + seconds
+        attempt.turn_ends = math.inf if self._run.reproducible else attempt.counted_until + seconds
         if attempt.ident is None:
             attempt.start()
         self._changed.notify_all()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -143,7 +144,10 @@ class Job:
         return steps
 
     def _grid(self, request: Any, field: str, what: str) -> Sequence[float]:
-        """The thetas or confidences that are yet to be sent."""
+        """The thetas or confidences that are yet to be sent.
+
+        A reproducible stream starts again instead, since each point bears on the next.
+        """
         if given := getattr(request, field):
             if request.HasField("steps"):
                 raise InvalidInputError(f"steps: give steps or {field}, not both")
@@ -155,7 +159,13 @@ class Job:
         if not 0 <= request.skip <= len(grid):
             raise InvalidInputError(f"skip: must be from 0 to {len(grid)}, got {request.skip}")
         self._skip: int = request.skip
-        return grid[request.skip :]
+        self._repeated = request.skip * request.options.reproducible
+        return grid[request.skip - self._repeated :]
+
+    def _unsent(self, parts: Sequence[Part]) -> Sequence[Part]:
+        dropped = min(self._repeated, len(parts))
+        self._repeated -= dropped
+        return parts[dropped:]
 
 
 class SolveJob(Job):
@@ -215,8 +225,8 @@ class SweepJob(Job):
         for found in self._ask(answers.Sweep, self._thetas, self._plans):
             if isinstance(found, Ending):
                 self._end_with(found.decision, (last := pb.SweepResponse()).decision)
-            else:
-                yield self._holding(found, pb.SweepResponse())
+            elif points := self._unsent(found):
+                yield self._holding(points, pb.SweepResponse())
         yield last
 
 
@@ -232,15 +242,16 @@ class CurveJob(Job):
         return pb.CurveRequest(after_theta=self._after).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        for found in self._ask(answers.Curve, self._max_error, self._plans, self._after):
+        after = None if self._options.reproducible else self._after
+        for found in self._ask(answers.Curve, self._max_error, self._plans, after):
             if isinstance(found, Ending):
                 last = pb.CurveResponse(follows=self._after)
                 last.end.status = STATUS.number[found.status]
                 last.end.ends_without_floors.extend(found.ends_without_floors)
                 self._end_with(found.decision, last.end.decision)
-            else:
-                response = self._holding(found, pb.CurveResponse(follows=self._after))
-                self._after = found[-1].theta
+            elif points := [p for p in found if self._after is None or p.theta > self._after]:
+                response = self._holding(points, pb.CurveResponse(follows=self._after))
+                self._after = points[-1].theta
                 yield response
         yield last
 
@@ -251,7 +262,8 @@ class FrontJob(Job):
     def _read(self, request: pb.FrontRequest) -> None:
         self._after = number(request.after, "after") if request.HasField("after") else None
         theta, plans = share(request.theta, "theta"), not request.omit_plans
-        self._asked = answers.FrontAsked(theta, self._steps(request), plans, self._after)
+        after = None if request.options.reproducible else self._after
+        self._asked = answers.FrontAsked(theta, self._steps(request), plans, after)
 
     def _rest(self) -> bytes:
         return pb.FrontRequest(after=self._after).SerializeToString()
@@ -260,11 +272,15 @@ class FrontJob(Job):
         for found in self._ask(answers.Front, self._asked):
             if isinstance(found, Ending):
                 self._end_with(found.decision, (last := pb.FrontResponse(follows=self._after)).end)
-            else:
-                response = self._holding(found, pb.FrontResponse(follows=self._after))
+            elif points := list(filter(self._is_unsent, found)):
+                response = self._holding(points, pb.FrontResponse(follows=self._after))
                 self._after = response.points[-1].objectives[1]
                 yield response
         yield last
+
+    def _is_unsent(self, point: Any) -> bool:
+        better = 1 if self._data.objectives[1].maximize else -1
+        return self._after is None or bool(better * (point.objectives[1] - self._after) > 0)
 
 
 class ConfidenceJob(Job):
@@ -272,16 +288,19 @@ class ConfidenceJob(Job):
 
     def _read(self, request: pb.SweepConfidenceRequest) -> None:
         self._choices, self._levels = choices_of(request), self._grid(request, "levels", "a level")
-        if not self._levels:
+        if len(self._levels) == self._repeated:
             raise InvalidInputError("skip: leaves no level")
 
     def _rest(self) -> bytes:
         return pb.SweepConfidenceRequest(skip=self._skip + self.points).SerializeToString()
 
     def responses(self) -> Iterator[Message]:
-        for result in self._ask(answers.ConfidenceSweep, self._levels):
+        count = len(self._levels) - self._repeated
+        for result in islice(
+            self._ask(answers.ConfidenceSweep, self._levels), self._repeated, None
+        ):
             self.points += 1
-            response = pb.SweepConfidenceResponse(last=self.points == len(self._levels))
+            response = pb.SweepConfidenceResponse(last=self.points == count)
             (self._end_with if response.last else self._write)(result, response.result)
             yield response
 

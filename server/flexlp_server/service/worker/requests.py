@@ -139,6 +139,7 @@ def options_of(options: pb.SolverOptions, variables: int, order: Note) -> Option
         reads_quantile=order["reads_quantile"],
         budget=None if budget is None else number(budget, "options.budget", negative=False),
         reliability=reliability,
+        reproducible=options.reproducible,
     )
 
 
