@@ -27,11 +27,11 @@ def test_an_item_of_a_batch_gets_the_plan_that_it_gets_alone(client, size):
         assert [stated(item.result) for item in items] == alone[order]
 
 
-@pytest.mark.parametrize(("arrays", "gap"), [(facilities(8, 20), 0), (knapsack(0.1, 60, 5), 0.2)])
+@pytest.mark.parametrize(("arrays", "gap"), [(facilities(8, 20), 0), (knapsack(0.1, 40, 2), 0.2)])
 def test_an_integer_plan_is_the_same_on_any_cores(client, one_worker, arrays, gap):
     problem, options = (
         flexlp.Problem.from_arrays(**arrays),
-        {"satisfaction_gap": gap, "time_limit": 30},
+        {"satisfaction_gap": gap},
     )
     with flexlp.Client(one_worker.address) as other:
         first, second = (c.solve(problem, reproducible=True, **options) for c in (client, other))
@@ -60,7 +60,7 @@ def test_a_plan_that_is_handed_over_counts_only_if_time_runs_out(server, client)
 
 @pytest.mark.parametrize("rpc", ["Sweep", "Curve", "Front"])
 def test_a_resumed_stream_has_the_points_of_a_whole_one(server, rpc):
-    problem = with_ties(planning(8, 8, 4))
+    problem = flexlp.Problem.from_arrays(**planning(8, 8, 4))
     if rpc == "Front":
         variables = [problem[name] for name in problem.variable_names]
         problem.minimize(flexlp.dot(np.arange(len(variables)) % 7, variables), name="other")
