@@ -69,13 +69,17 @@ def patched_workers(folder, code):
     return {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.getenv("PYTHONPATH")]))}
 
 
-def metric(server, name, **labels):
+def scrape(server, containing=""):
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with opener.open(f"http://{server.started['metrics_address']}/metrics", timeout=10) as page:
         lines = page.read().decode().splitlines(keepends=True)
     # Tests poll this, and parsing the whole page costs more than fetching it.
-    families = text_string_to_metric_families("".join(line for line in lines if name in line))
-    samples = [sample for family in families for sample in family.samples]
+    families = text_string_to_metric_families("".join(line for line in lines if containing in line))
+    return [sample for family in families for sample in family.samples]
+
+
+def metric(server, name, **labels):
+    samples = scrape(server, name)
     return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
 
 

@@ -106,6 +106,7 @@ def test_reflection_describes_the_service(server):
         "SweepConfidence",
         "Repair",
         "SolveMany",
+        "Info",
     ]
 
 
@@ -120,7 +121,7 @@ def test_reflection_needs_the_token():
 
 
 def test_every_setting_is_documented():
-    page = (ROOT / "docs/operations.md").read_text()
+    page = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("operations", "monitoring"))
     flags = {
         name: "--" + name.removeprefix("FLEXLP_").lower().replace("_", "-") for name in VARIABLES
     }

@@ -12,6 +12,9 @@ from flexlp._core import errors
 from flexlp._core.wire.protocol import REASONS
 
 Note = dict[str, Any]
+Phase = tuple[str, int, int]
+"""A part of a call, for its trace: a name, and its start and end in nanoseconds of Unix time."""
+MOST_PHASES = 128
 _HEADER = struct.Struct("<IQ")
 _REASON_OF = {kind: reason for reason, (_, kind) in REASONS.items()}
 _LONGEST_MESSAGE = 600  # characters; gRPC may drop trailers above 8 KB, and escapes can be long

@@ -114,6 +114,9 @@ class Settings:
     metrics_listen: str | None = _setting(
         None, _host_and_port, "HOST:PORT", "serve Prometheus metrics"
     )
+    capture_dir: str | None = _setting(
+        None, _path, "FOLDER", "keep the requests that meet a fault, for flexlp replay"
+    )
     log_format: str = _setting(
         "auto",
         _one_of("auto", "json", "console"),

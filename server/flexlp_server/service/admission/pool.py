@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import signal
 import subprocess
 import threading
 import time
@@ -14,6 +15,7 @@ from flexlp_server.service import frames
 from flexlp_server.service.frames import Note
 from flexlp_server.service.installation import CHANGED, has_changed
 from flexlp_server.service.machine import signals_withheld, widen
+from flexlp_server.service.telemetry.recorder import Recorder
 
 WORKER_BYTES = 120 * 2**20
 """An idle worker, with every library loaded."""
@@ -22,6 +24,8 @@ _PARKED_SECONDS = 10.0  # for which a stream that nobody reads keeps its worker
 _NOBODY = "ended"
 _GRACE = 0.2  # seconds in which a cancelled engine may stop by itself, which keeps its process
 _REST = 1.0  # seconds for which the core of one that did not is left free, unless a call needs it
+_LAST_BREATH = 1.0  # seconds from the closing of its pipe to its exit code
+_SIGNALS = {-number: number.name for number in signal.Signals}
 
 
 class Worker:
@@ -29,11 +33,14 @@ class Worker:
 
     def __init__(self, preload: bool = False) -> None:
         python, variables = interpreter()
+        self._recorder = Recorder()
         with signals_withheld():
             self._process = subprocess.Popen(
                 [python, "-P", "-m", "flexlp_server.service.worker", *["--preload"] * preload],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
+                stderr=self._recorder.file,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 start_new_session=True,  # a signal to the server's group is for the server
                 env={"OPENBLAS_NUM_THREADS": "1", **os.environ, **variables},  # one core each
             )
@@ -66,6 +73,9 @@ class Worker:
             try:
                 self.receive()
             finally:
+                if printed := self._recorder.printed():
+                    with suppress(OSError):
+                        os.write(2, printed)
                 if has_changed():
                     self.kill()
                     raise UnavailableError(CHANGED)
@@ -105,8 +115,16 @@ class Worker:
     def has_ended(self) -> bool:
         return self._process.poll() is not None
 
+    def last_moment(self) -> Note:
+        """Once it has ended: how, and where in its work."""
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(_LAST_BREATH)
+        code = self._process.returncode
+        ending: Note = {"signal": _SIGNALS[code]} if code in _SIGNALS else {"exit_code": code}
+        return ending | self._recorder.last_moment()
+
     def close(self) -> None:
-        for pipe in (self._orders, self._answers):
+        for pipe in (self._orders, self._answers, self._recorder.file):
             with suppress(OSError):
                 pipe.close()
 

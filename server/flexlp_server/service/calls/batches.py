@@ -19,6 +19,7 @@ from flexlp_server.service.admission.sizing import Sizes, parts_of, require_poss
 from flexlp_server.service.calls.call import Call
 from flexlp_server.service.calls.relay import QUIET_SECONDS, Checkpoint, Relay
 from flexlp_server.service.frames import PROGRESS_FIELD, Note, Relayed
+from flexlp_server.service.telemetry.captures import fault_in
 
 _ORDER_BYTES = 2**20  # a worker may not get to them all, and the rest are sent again
 _ORDER_ITEMS = 64
@@ -47,6 +48,7 @@ class Group:
         """Of the first item that is left, if its worker was lost."""
         self._sizes: dict[int, Sizes] = {}
         self._left = deque[int]()
+        self._captured = set[int]()
 
     def responses(self) -> Generator[bytes, None, None]:
         """One, unless the caller wants progress."""
@@ -114,7 +116,7 @@ class Group:
                 for note, payload in frames:
                     if note.get("items"):
                         relay.checkpoint = Checkpoint(max(each.seconds for each in sizes))
-                    yield self._take(note, payload)
+                    yield self._take(relay, note, payload)
         except (TooLargeError, ServerError) as failure:
             self._singly, self._checkpoint = True, None
             if len(chosen) == 1:
@@ -126,8 +128,18 @@ class Group:
             self._checkpoint = (
                 relay.checkpoint if len(chosen) == 1 or relay.checkpoint.rest else None
             )
+            if relay.fault and self._checkpoint and self._left:
+                self._capture(relay, self._left[0], relay.fault)
 
-    def _take(self, note: Note, payload: bytes) -> bytes:
+    def _capture(self, relay: Relay, index: int, cause: str) -> None:
+        """As a request of its own."""
+        if index not in self._captured:
+            self._captured.add(index)
+            shared = delimited(self._sizes[index].field, self._added) if self._added else b""
+            order = relay.note() | {"rpc": "Solve"}
+            self._call.telemetry.capture(cause, order, self._items[index], shared)
+
+    def _take(self, relay: Relay, note: Note, payload: bytes) -> bytes:
         """Keep a frame's outcomes, and return the rest of it."""
         ends = list(accumulate(note.get("sizes", ()), initial=0))
         self._held += ends[-1]
@@ -135,6 +147,9 @@ class Group:
             index = self._left.popleft()
             self._outcomes[index] = payload[start:end]
             self._call.count(item["tally"])
+            self._call.telemetry.add_phases(self._call.record, item["tally"].get("phases", ()))
+            if self._call.telemetry.captures and (cause := fault_in(item)):
+                self._capture(relay, index, cause)
             if "failure" in item:
                 self._fail(index, Relayed(item["failure"]))
         return payload[ends[-1] :]

@@ -9,7 +9,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from contextlib import closing
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import grpc
@@ -25,6 +25,7 @@ from flexlp_server.service.calls.call import Call
 from flexlp_server.service.calls.relay import Checkpoint, Frames, Relay
 from flexlp_server.service.frames import PROGRESS_FIELD
 from flexlp_server.service.settings import Settings
+from flexlp_server.service.telemetry.captures import Captures
 from flexlp_server.service.telemetry.logs import Telemetry
 
 Requests = Iterator[bytes]
@@ -38,6 +39,8 @@ class Handlers:
         self._gate, self._intake, self._tokens, self._telemetry = gate, intake, tokens, telemetry
         self._limits = {what: getattr(settings, f"max_{what}") for what in _LIMITS}
         self._certificates = bool(settings.tls_client_ca)
+        self._settings = settings
+        telemetry.captures = Captures(settings.capture_dir) if settings.capture_dir else None
 
     def table(self) -> dict[str, Any]:
         streams = grpc.stream_stream_rpc_method_handler
@@ -50,7 +53,21 @@ class Handlers:
             "SweepConfidence": streams(partial(self._stream, "SweepConfidence")),
             "Repair": streams(partial(self._stream, "Repair")),
             "SolveMany": streams(self._solve_many),
+            "Info": grpc.stream_unary_rpc_method_handler(self._info),
         }
+
+    def _info(self, requests: Requests, context: grpc.ServicerContext) -> bytes:
+        """It takes no place at the gate, so a server that is full still answers."""
+        with Call("Info", context, self._gate, self._telemetry):
+            headers: dict[str, Any] = dict(context.invocation_metadata())
+            self._tokens.check(headers.get("authorization", ""))
+            return self._about
+
+    @cached_property
+    def _about(self) -> bytes:
+        from flexlp_server.service.calls.info import info  # the server starts sooner without it
+
+        return info(self._settings, self._gate.allowance)
 
     def _solve(self, requests: Requests, context: grpc.ServicerContext) -> bytes:
         with Call("Solve", context, self._gate, self._telemetry) as call:

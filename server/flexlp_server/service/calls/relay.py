@@ -11,6 +11,7 @@ from flexlp._core.errors import Error, ServerError
 from flexlp_server.service.admission.pool import Worker
 from flexlp_server.service.calls.call import Call
 from flexlp_server.service.frames import Note, Relayed
+from flexlp_server.service.telemetry.captures import fault_in
 
 Frames = Generator[tuple[Note, bytes], None, None]
 
@@ -19,6 +20,7 @@ QUIET_SECONDS = 1.0
 _MOST_CRASHES = 5  # the last attempt calls no engine
 _OVERRUN, _OVERRUN_PER_BYTE = 2.5, 5e-9  # seconds past a time limit; the latter of memory needed
 _LONGEST_START = 60.0  # seconds, after which a new worker counts as hung
+_NOTABLE_WAIT = 1_000_000  # nanoseconds for a further turn, from which a trace shows it
 _QUEUED = b"\x0a\x0bfree worker"  # a Progress with this step
 
 
@@ -52,9 +54,13 @@ class Relay:
 
     def __init__(self, call: Call, order: Note, checkpoint: Checkpoint) -> None:
         self._call, self._order, self.checkpoint = call, order, checkpoint
+        self.fault: str | None = None
+        """The first that makes the work at hand worth capturing."""
+        self._request: bytes | None = None
 
     def frames(self, request: bytes) -> Frames:
         """To the last, before which the worker is given back."""
+        self._request = request
         while True:
             with closing(self.attempt([request, self.checkpoint.suffix])) as attempt:
                 for note, payload in attempt:
@@ -81,6 +87,14 @@ class Relay:
             raise ServerError("the server's workers keep ending; its log may say why")
 
     def _turn(self) -> Generator[tuple[Note, bytes], None, Worker]:
+        call, since, is_first = self._call, time.time_ns(), not self._call.ticket.worker
+        try:
+            return (yield from self._wait_for_worker())
+        finally:
+            if (now := time.time_ns()) > since + _NOTABLE_WAIT or is_first:
+                call.telemetry.add_phases(call.record, [("queue", since, now)])
+
+    def _wait_for_worker(self) -> Generator[tuple[Note, bytes], None, Worker]:
         call = self._call
         while not (
             worker := call.gate.acquire(call.ticket, QUIET_SECONDS if call.wants_progress else -1)
@@ -100,7 +114,7 @@ class Relay:
                 return
             ticket.working_since, sent = time.monotonic(), True
             worker.due = ticket.working_since + max(checkpoint.left, 0.0) + overrun
-            worker.send(self._note() | {"cores": worker.cores}, *parts)
+            worker.send(self.note() | {"cores": worker.cores}, *parts)
             while last is None:
                 note, payload = worker.receive()
                 tally = note.get("tally", tally)
@@ -127,34 +141,49 @@ class Relay:
             last = _drained(worker)
             tally = last[0].get("tally", tally) if last else tally
             raise
+        except Exception:
+            self._on_fault("internal-error")
+            raise
         finally:
             worker.due, done = None, last is not None and not last[0]["retiring"]
             call.gate.release(ticket, done or (worker.ready and not sent))
             if tally and not (last and "items" in last[0]):
                 call.count(tally)
+                call.telemetry.add_phases(call.record, tally.get("phases", ()))
+                if cause := fault_in(last[0] if last else {"tally": tally}):
+                    self._on_fault(cause)
         if last:
             yield last
 
-    def _note(self) -> Note:
+    def note(self) -> Note:
+        """All that a worker is told beside the request."""
         call, checkpoint = self._call, self.checkpoint
         return self._order | {
             "id": call.id,
             "reads_quantile": call.reads_quantile,
+            "traced": call.telemetry.traces is not None,
             "crashes": checkpoint.crashes,
             "overdue": checkpoint.left <= 0,
             "need": call.ticket.need,
             "most_need": call.gate.allowance.most_for_one - call.ticket.held,
         }
 
+    def _on_fault(self, cause: str) -> None:
+        if not self.fault and self._request is not None:
+            self._call.telemetry.capture(cause, self.note(), self._request)
+        self.fault = self.fault or cause
+
     def _lost(self, worker: Worker) -> None:
         has_hung = worker.due is not None and time.monotonic() > worker.due
+        telemetry, request_id = self._call.telemetry, self._call.id
         if not worker.ready and (has_hung or not worker.killed):
             self.checkpoint.failed_starts += 1
-            self._call.telemetry.log("warning", "worker did not start", request_id=self._call.id)
+            telemetry.worker_failed("did not start", request_id=request_id)
         elif has_hung or not worker.killed:
             self.checkpoint.crashes += 1
-            event = "worker hung" if has_hung else "worker lost"
-            self._call.telemetry.log("warning", event, request_id=self._call.id)
+            kind = "hung" if has_hung else "lost"
+            telemetry.worker_failed(kind, request_id=request_id, **worker.last_moment())
+            self._on_fault("hang" if has_hung else "crash")
         if has_hung:  # the next one has only to state the best plan
             self.checkpoint.left = 0.0
             self.checkpoint.hangs += 1

@@ -1,1 +1,1 @@
-"""Logs and metrics."""
+"""Logs, metrics, traces, and what is kept of a fault."""

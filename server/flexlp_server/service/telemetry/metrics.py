@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 from prometheus_client import Counter, Gauge, Histogram, start_http_server
 from prometheus_client.core import REGISTRY, CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from flexlp._core.enums import Method
+from flexlp._core.version import __version__
+from flexlp._core.wire.protocol import REASONS
+from flexlp.v1 import service_pb2 as pb
 from flexlp_server.service.admission.gate import Gate
 from flexlp_server.service.frames import Note
 from flexlp_server.service.telemetry.log_writer import LogWriter
@@ -53,7 +58,25 @@ class Metrics:
                 "flexlp_certificate_expiry_seconds", "When it expires, as Unix time"
             ).set_function(expiry)
         self._reloads = Counter("flexlp_reloads", "Of tokens and certificates", ["what", "outcome"])
+        self._worker_faults = Counter("flexlp_worker_faults", "Crashes and the like", ["kind"])
+        Gauge("flexlp_build_info", "Always 1", ["version"]).labels(__version__).set(1)
         REGISTRY.register(_Readings(gate, writer))
+        self._start_at_zero()
+
+    def _start_at_zero(self) -> None:
+        """Prometheus sees no increase in a series that is born at 1."""
+        (service,) = pb.DESCRIPTOR.services_by_name.values()
+        for rpc in service.methods_by_name:
+            self._calls.labels(rpc, "OK", "")
+            for reason in ("internal", "busy", "unauthenticated"):
+                self._calls.labels(rpc, REASONS[reason][0], reason)
+        for method in Method:
+            self._problems.labels(method.value, "numerical_failure")
+        for labels in product(("tokens", "certificates"), ("ok", "failed")):
+            self._reloads.labels(*labels)
+        for kind in ("lost", "hung", "did not start"):
+            self._worker_faults.labels(kind)
+        self._failed_items.labels("internal")
 
     @staticmethod
     def serve(host: str, port: int) -> int:
@@ -71,6 +94,9 @@ class Metrics:
             self._unproved.inc(tally["unproved"])
         if tally["solves"]:
             self._solves.labels(tally["engine"]).inc(tally["solves"])
+
+    def worker_failed(self, kind: str) -> None:
+        self._worker_faults.labels(kind).inc()
 
     def reloaded(self, what: str, outcome: str) -> None:
         self._reloads.labels(what, outcome).inc()

@@ -13,20 +13,22 @@ from functools import partial
 from importlib import import_module
 from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 import numpy as np
 
 from flexlp._core.errors import CancelledError, DeadlineExceededError
 from flexlp._core.wire.fields import delimited
 from flexlp.v1 import service_pb2 as pb
-from flexlp_server.answers import BatchMemory, Cancelled, OutOfTime, Run
+from flexlp_server.answers import BatchMemory, Cancelled, OutOfTime
 from flexlp_server.service import frames
 from flexlp_server.service.admission.sizing import Sizes, require_possible, require_within
 from flexlp_server.service.frames import Note
 from flexlp_server.service.installation import forbid_mixing
 from flexlp_server.service.machine import give_back_memory, resident_bytes
+from flexlp_server.service.telemetry.recorder import start_recording
 from flexlp_server.service.worker.jobs import JOBS, Job, SolveJob
+from flexlp_server.service.worker.watched_run import WatchedRun
 
 _AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
 _UNSTREAMED = ("Solve", "items", "forget")
@@ -44,7 +46,7 @@ _USED_LATER = ("scipy.sparse.linalg", "highspy")
 class Order:
     def __init__(self, note: Note, payload: bytes) -> None:
         self.note, self.payload = note, payload
-        self.run = Run()
+        self.run = WatchedRun()
         self.run.cores = note.get("cores", 1)
         self.job: Job | None = None
         self.room = threading.Semaphore(_AHEAD) if note["rpc"] not in _UNSTREAMED else None
@@ -85,7 +87,9 @@ class Order:
     def tally(self) -> Note:
         job, run = self.job, self.run
         seconds = run.seconds - (job.earlier_seconds if job else 0.0)
-        tally = {"solves": run.solves, "seconds": seconds, "engine": run.last_engine.value}
+        tally: Note = {"solves": run.solves, "seconds": seconds, "engine": run.last_engine.value}
+        if self.note.get("traced"):
+            tally["phases"] = run.phases()
         return tally | {"unproved": run.unproved} | (job.tally() if job else {})
 
     def standing(self) -> Note:
@@ -239,8 +243,8 @@ class Loop:
             if not self._memory or self._memory.owner != order.note["owner"]:
                 self._memory = BatchMemory(order.note["owner"])
             job = ahead.pop(position, None)
-            order.run = run = job.run if job else Run()
-            run.cancelled = order.cancelled
+            order.run = run = cast(WatchedRun, job.run) if job else WatchedRun()
+            run.cancelled, unproved_in_stack = order.cancelled, run.unproved
             try:
                 order.job = job = job or SolveJob(request, order.note, run, admit)
                 job.start_from(self._memory)
@@ -248,11 +252,12 @@ class Loop:
                 # An outcome has its result in the same field as a SolveResponse.
                 (outcome,) = (response.SerializeToString() for response in job.responses())
                 outcome = delimited(pb.SolveManyResponse.OUTCOMES_FIELD_NUMBER, outcome)
-                item = {"tally": order.tally()}
+                item: Note = {"tally": order.tally()}
                 self._memory.learn(item["tally"]["outcome"] == "optimal")
             except Exception as failure:
                 self._memory, outcome = None, b""
                 item = {"tally": order.tally(), "failure": _described(failure, order)}
+            item["unproved_in_stack"] = unproved_in_stack  # which may be other items'
             with self._writing:
                 order.job = None
                 order.answered.append((item, outcome))
@@ -265,7 +270,7 @@ def _stacked(order: Order, admit: Callable[[Sizes], None]) -> dict[int, SolveJob
     jobs = {}
     for position, request in enumerate(order.items()):
         with suppress(Exception):  # it fails again in its turn
-            jobs[position] = SolveJob(request, order.note, Run(), admit)
+            jobs[position] = SolveJob(request, order.note, WatchedRun(), admit)
     order.run.time_limit = _STACK_SECONDS
     with suppress(Cancelled):
         SolveJob.solve_stacked(list(jobs.values()), order.run)
@@ -285,6 +290,7 @@ def main() -> None:
     orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for module in _USED_LATER if "--preload" in sys.argv else ():
         import_module(module)
+    start_recording()
     for descriptor in (0, 1, 2):
         os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
     with suppress(OSError):  # if the kernel must kill something, let it be a worker
