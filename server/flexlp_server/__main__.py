@@ -29,6 +29,7 @@ def main(arguments: Sequence[str]) -> int:
     try:
         settings = read_settings(arguments, os.environ)
         telemetry.configure(settings.log_format, settings.log_level)
+        telemetry.start_tracing(os.environ)
         from flexlp_server.service.serve import serve
 
         serve(settings, telemetry, stop, hurry, reread)
@@ -42,6 +43,8 @@ def main(arguments: Sequence[str]) -> int:
         traceback.print_exc()
         return 1
     finally:
+        if telemetry.traces:
+            telemetry.traces.flush(_LAST_LINES)
         telemetry.writer.flush(_LAST_LINES)
     return 0
 

@@ -8,6 +8,7 @@ from inspect import isawaitable
 from typing import Self, Unpack
 
 from flexlp._calls.batch import groups
+from flexlp._calls.info import ServerInfo, ask_async
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
@@ -169,6 +170,10 @@ class AsyncClient(AsyncConnection):
             streams,
             *self._terms(options),
         )
+
+    async def info(self, *, timeout: float | None = None) -> ServerInfo:
+        """See `Client.info`."""
+        return await ask_async(self, {"timeout": timeout})
 
     async def close(self) -> None:
         """Cancel the calls in flight, and stop the private server if there is one."""

@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from typing import Self, Unpack
 
 from flexlp._calls.batch import groups
+from flexlp._calls.info import ServerInfo, ask
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
@@ -189,6 +190,10 @@ class Client(BlockingConnection):
             streams,
             *self._terms(options),
         )
+
+    def info(self, *, timeout: float | None = None) -> ServerInfo:
+        """The server's version, engines, limits and features. It never waits for a worker."""
+        return ask(self, {"timeout": timeout})
 
     def close(self) -> None:
         """Cancel the calls in flight, and stop the private server if there is one."""

@@ -126,6 +126,11 @@ def parser() -> argparse.ArgumentParser:
         metavar="T",
         help="for .lp and .mps: the share of each tolerance to use",
     )
+    info = commands.add_parser("info", help="Show a server's version, engines and limits.")
+    info.add_argument("--json", action="store_true", help="print JSON, with the features")
+    _server_arguments(info)
+    replay = commands.add_parser("replay", help="Run again a request that a server captured.")
+    replay.add_argument("file", metavar="FILE", help="from the server's --capture-dir")
     commands.add_parser("serve", help="Run the server.", add_help=False)
     return top
 
@@ -165,8 +170,12 @@ def _solver_arguments(command: argparse.ArgumentParser, options: type) -> None:
         metavar="FILE",
         help="a saved result, a solver's solution file, or a sheet of names and values",
     )
-    group.add_argument("--timeout", type=float, metavar="S", help="seconds to wait for the answer")
+    _server_arguments(command)
+
+
+def _server_arguments(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("the server")
+    group.add_argument("--timeout", type=float, metavar="S", help="seconds to wait for the answer")
     group.add_argument(
         "--server", metavar="ADDRESS", help="default: FLEXLP_SERVER, else a private server"
     )

@@ -14,6 +14,7 @@ from typing import Any
 from flexlp._calls.client import Client
 from flexlp._calls.simulate import Simulator
 from flexlp._cli.arguments import sent_options
+from flexlp._cli.diagnosis import replay, show_info
 from flexlp._cli.exit_codes import SOLVED, exit_code
 from flexlp._cli.inputs import read_problem
 from flexlp._cli.outputs import check_outputs, outputs, write_outputs
@@ -311,6 +312,11 @@ def convert(options: Namespace) -> int:
     return SOLVED
 
 
+def info(options: Namespace) -> int:
+    with _client(options) as client:
+        return show_info(client.info(timeout=options.timeout), options.json)
+
+
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": solve,
     "simulate": simulate,
@@ -320,4 +326,6 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "repair": repair,
     "compare": compare,
     "convert": convert,
+    "info": info,
+    "replay": replay,
 }
