@@ -138,10 +138,12 @@ def test_a_terminal_gets_a_log_without_colorama(tmp_path):
     """As on Windows."""
     env = os.environ | patched_workers(tmp_path, "pass")
     (tmp_path / "sitecustomize.py").write_text(
-        "import sys\n"
+        "import importlib, sys\n"
         "if 'flexlp_server' in sys.orig_argv:\n"
-        "    import structlog.dev as dev\n"
-        "    dev._IS_WINDOWS, dev.colorama = True, None\n"
+        "    import structlog.dev\n"
+        "    sys.modules['colorama'], real, sys.platform = None, sys.platform, 'win32'\n"
+        "    importlib.reload(structlog.dev)\n"
+        "    sys.platform = real\n"
     )
     screen, terminal = pty.openpty()
     command = [BIN / "flexlp", "serve", "--listen", "127.0.0.1:0"]

@@ -12,10 +12,10 @@ from contextlib import suppress
 from flexlp._core.errors import Error, UnavailableError
 from flexlp._core.interpreter import interpreter
 from flexlp_server.service import frames
+from flexlp_server.service.admission.recorder import Recorder
 from flexlp_server.service.frames import Note
 from flexlp_server.service.installation import CHANGED, has_changed
 from flexlp_server.service.machine import signals_withheld, widen
-from flexlp_server.service.telemetry.recorder import Recorder
 
 WORKER_BYTES = 120 * 2**20
 """An idle worker, with every library loaded."""

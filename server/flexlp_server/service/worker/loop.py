@@ -22,11 +22,11 @@ from flexlp._core.wire.fields import delimited
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server.answers import BatchMemory, Cancelled, OutOfTime
 from flexlp_server.service import frames
+from flexlp_server.service.admission.recorder import start_recording
 from flexlp_server.service.admission.sizing import Sizes, require_possible, require_within
 from flexlp_server.service.frames import Note
 from flexlp_server.service.installation import forbid_mixing
 from flexlp_server.service.machine import give_back_memory, resident_bytes
-from flexlp_server.service.telemetry.recorder import start_recording
 from flexlp_server.service.worker.jobs import JOBS, Job, SolveJob
 from flexlp_server.service.worker.watched_run import WatchedRun
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from flexlp._core.enums import Engine
 from flexlp_server.answers import Run
+from flexlp_server.service.admission.recorder import record
 from flexlp_server.service.frames import MOST_PHASES, Phase
-from flexlp_server.service.telemetry.recorder import record
 
 _FIRST_STEP = "first plan"
 
