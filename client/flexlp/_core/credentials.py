@@ -13,6 +13,7 @@ from flexlp._core.errors import InvalidInputError, shown
 
 File = str | os.PathLike[str] | None
 HEADER_TEXT = re.compile(r"[\x20-\x7e]*")
+_TERMS = re.compile(r"(^|\s+)(name|workers)=.*")  # a token may itself hold spaces
 
 
 def read_secret(path: str | os.PathLike[str], what: str) -> bytes:
@@ -22,7 +23,13 @@ def read_secret(path: str | os.PathLike[str], what: str) -> bytes:
         raise InvalidInputError(f"{what}: cannot read {path}: {error.strerror}") from None
 
 
-def read_tokens(token: str | None, token_file: File) -> list[str]:
+class TokenLine(NamedTuple):
+    token: str
+    terms: str
+    """What follows it in a file, for the server: `name=nightly workers=2`."""
+
+
+def read_tokens(token: str | None, token_file: File) -> list[TokenLine]:
     """The token given, or those in the file, one per line."""
     if token is not None and token_file:
         raise InvalidInputError("give a token or a token file, not both")
@@ -30,8 +37,11 @@ def read_tokens(token: str | None, token_file: File) -> list[str]:
         token = read_secret(token_file, "token file").decode("utf-8-sig", errors="replace")
     if token is None:
         return []
-    tokens = [line.strip() for line in token.splitlines() if line.strip()]
-    if not tokens or not all(HEADER_TEXT.fullmatch(t) for t in tokens):
+    tokens = []
+    for line in filter(None, map(str.strip, token.splitlines())):
+        terms = _TERMS.search(line) if token_file else None
+        tokens.append(TokenLine(line[: terms.start()], terms[0]) if terms else TokenLine(line, ""))
+    if not tokens or not all(t.token and HEADER_TEXT.fullmatch(t.token) for t in tokens):
         raise InvalidInputError("token: must be printable ASCII, and not empty")
     return tokens
 

@@ -12,6 +12,8 @@ REQUEST_ID_KEY = "x-request-id"
 PROGRESS_KEY = "flexlp-progress"
 QUANTILE_KEY = "flexlp-reads-quantile"
 """From a caller that knows this measure, so that a reliability may choose it."""
+PASS_ON_KEY = "flexlp-pass-on"
+"""From a caller that has other replicas to try, and back from one that has no free worker."""
 MAX_MESSAGE_BYTES = 256 * 2**20
 MAX_BATCH_ITEMS = 1000
 KEEPALIVE = [
