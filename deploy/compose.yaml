@@ -1,5 +1,5 @@
 # Two replicas behind Envoy, on localhost:8443.
-# Put tls.crt, tls.key and tokens in deploy/secrets first, readable by user 10001.
+# Put tokens, tls/tls.crt and tls/tls.key in deploy/secrets first, readable by user 10001.
 name: flexlp
 
 services:
@@ -25,10 +25,10 @@ services:
     image: envoyproxy/envoy:v1.40.2
     user: "10001:10001"
     command: [-c, /etc/envoy/envoy.yaml, --disable-hot-restart]
-    volumes: ["./envoy.yaml:/etc/envoy/envoy.yaml:ro"]
-    secrets:
-      - {source: certificate, target: /etc/flexlp/tls/tls.crt}
-      - {source: key, target: /etc/flexlp/tls/tls.key}
+    volumes:
+      - ./envoy.yaml:/etc/envoy/envoy.yaml:ro
+      - ./certificate.yaml:/etc/envoy/certificate.yaml:ro
+      - ./secrets/tls:/etc/flexlp/tls:ro  # the folder, so that a renewal shows
     networks: [default, replicas]
     ports: ["127.0.0.1:8443:8443"]
     cap_drop: [ALL]
@@ -40,5 +40,3 @@ networks:
 
 secrets:
   tokens: {file: secrets/tokens}
-  certificate: {file: secrets/tls.crt}
-  key: {file: secrets/tls.key}

@@ -6,7 +6,7 @@ resources:
   - kubernetes/envoy.yaml
 configMapGenerator:
   - name: flexlp-envoy
-    files: [envoy.yaml, drain.sh]
+    files: [envoy.yaml, certificate.yaml, drain.sh]
 images:
   - name: flexlp  # add newName for your registry
     newTag: 0.2.0

@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -50,6 +51,11 @@ def command(*arguments, env=None, **options):
         timeout=120,
         **options,
     )
+
+
+def tool(name):
+    found = shutil.which(name, path=BIN) or shutil.which(name)
+    return found or pytest.skip(f"{name} is not installed")
 
 
 def type_errors(file):

@@ -9,6 +9,7 @@ spec:
   template:
     metadata:
       labels: {app.kubernetes.io/name: flexlp-envoy}
+      annotations: {prometheus.io/scrape: "true", prometheus.io/port: "9902"}
     spec:
       automountServiceAccountToken: false
       terminationGracePeriodSeconds: 85  # the script's delay, as long a drain as a replica's, and a margin
@@ -24,6 +25,7 @@ spec:
                  --drain-strategy, immediate, --drain-time-s, "1"]
           ports:
             - {name: grpc, containerPort: 8443}
+            - {name: metrics, containerPort: 9902}
           readinessProbe:
             tcpSocket: {port: 8443}
           lifecycle:

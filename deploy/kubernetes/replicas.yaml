@@ -5,6 +5,7 @@ metadata:
 spec:
   selector:
     matchLabels: {app.kubernetes.io/name: flexlp}
+  minReadySeconds: 10  # Envoy looks for new replicas every 5 s, and an old one must outlast that
   strategy:
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
   template:

@@ -93,6 +93,34 @@ def test_a_drain_has_a_limit():
         server.process.terminate()
         assert server.process.wait(20) == 0
         assert future.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+    (cut,) = [line for line in server.log if line["event"] == "call cut off"]
+    assert (cut["rpc"], cut["level"]) == ("Solve", "warning") and cut["request_id"]
+
+
+def test_ctrl_c_drains_where_the_command_waits_for_its_server_as_on_windows():
+    script = (
+        "import os, sys, types, flexlp._cli.main as cli\n"
+        "cli.os = types.SimpleNamespace(**vars(os) | {'name': 'nt'})\n"
+        "sys.exit(cli.main('serve --listen 127.0.0.1:0 --drain-delay-seconds 0.4'.split()))"
+    )
+    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    with subprocess.Popen([sys.executable, "-c", script], **options) as process:
+        assert "listening" in process.stderr.readline()
+        os.killpg(process.pid, signal.SIGINT)
+        assert "stopped" in process.stderr.readlines()[-1] and process.wait(20) == 0
+
+
+def test_grpc_prints_nothing_where_children_are_forked_as_on_macos(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import subprocess; subprocess._USE_VFORK = False")
+    script = (
+        "import flexlp, loads\n"
+        "with flexlp.Client() as client, client.sweep(loads.unbounded_wide(), 3000) as points:\n"
+        "    next(points), client.solve(loads.unbounded_wide())\n"
+    )
+    env = {key: value for key, value in os.environ.items() if key != "GRPC_VERBOSITY"}
+    env["PYTHONPATH"] = os.pathsep.join([str(tmp_path), *sys.path])
+    done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, timeout=60)
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_calls_outlive_the_age_of_their_connection():

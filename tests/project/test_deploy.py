@@ -2,19 +2,14 @@
 
 import itertools
 import shutil
-import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
-import grpc
-import pytest
 import yaml
 
 import flexlp
 from flexlp_server.service.settings import VARIABLES, read_settings
 from service_support import (
-    health,
     make_certificates,
     metric,
     scenario,
@@ -22,17 +17,8 @@ from service_support import (
     watched_server,
     wide_problem,
 )
-from support import BIN, ROOT, near, wait_for
-
-DEPLOY = ROOT / "deploy"
-
-
-def tool(name):
-    return (
-        shutil.which(name, path=BIN)
-        or shutil.which(name)
-        or pytest.skip(f"{name} is not installed")
-    )
+from shipped_envoy import DEPLOY, envoy
+from support import ROOT, near, tool, wait_for
 
 
 def succeeds(*arguments, **options):
@@ -41,62 +27,13 @@ def succeeds(*arguments, **options):
     return done.stdout
 
 
-@contextmanager
-def envoy(folder, replicas):
-    """Real Envoy on the shipped config. Only addresses and the certificate's paths are replaced."""
-    text = (
-        (DEPLOY / "envoy.yaml").read_text().replace("/etc/flexlp/tls/tls", str(folder / "server"))
-    )
-    config = yaml.safe_load(text)
-    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
-        port, admin = a.getsockname()[1], b.getsockname()[1]
-
-    def at(number):
-        return {"socket_address": {"address": "127.0.0.1", "port_value": int(number)}}
-
-    resources = config["static_resources"]
-    resources["listeners"][0]["address"], config["admin"]["address"] = at(port), at(admin)
-    resources["clusters"][0]["load_assignment"]["endpoints"][0]["lb_endpoints"] = [
-        {"endpoint": {"address": at(replica.address.split(":")[1])}} for replica in replicas
-    ]
-    (folder / "envoy.yaml").write_text(yaml.safe_dump(config))
-    arguments = [
-        tool("envoy"),
-        "-c",
-        folder / "envoy.yaml",
-        "--disable-hot-restart",
-        "--concurrency",
-        "1",
-        *("--drain-strategy", "immediate", "--drain-time-s", "1"),
-        "-l",
-        "error",
-    ]
-    with subprocess.Popen(arguments) as process:
-
-        def ready():
-            assert process.poll() is None
-            try:
-                return health(
-                    f"localhost:{port}",
-                    grpc.ssl_channel_credentials((folder / "ca.crt").read_bytes()),
-                )
-            except grpc.RpcError:
-                return False
-
-        try:
-            wait_for(ready, 60)
-            yield f"localhost:{port}", admin, process
-        finally:
-            process.kill()
-
-
 def test_every_answer_comes_once_when_a_replica_behind_envoy_is_killed(tmp_path):
     keys, env = make_certificates(tmp_path), {"FLEXLP_TOKEN": "t"}
     with (
         watched_server(env=env) as a,
         watched_server(env=env) as b,
-        envoy(keys, [a, b]) as (address, *_),
-        flexlp.Client(address, ca_file=keys / "ca.crt", token="t") as client,
+        envoy(keys, [a, b]) as proxy,
+        flexlp.Client(proxy.address, ca_file=keys / "ca.crt", token="t") as client,
     ):
         sweep = client.sweep(wide_problem(), steps=2000)
         points = [(p.theta, p.objective) for p in itertools.islice(sweep, 10)]
@@ -122,14 +59,14 @@ def test_envoy_drains_its_calls_before_it_stops(tmp_path):
     keys = make_certificates(tmp_path)
     with (
         watched_server() as replica,
-        envoy(keys, [replica]) as (address, admin, process),
-        flexlp.Client(address, ca_file=keys / "ca.crt", retries=0) as client,
+        envoy(keys, [replica]) as proxy,
+        flexlp.Client(proxy.address, ca_file=keys / "ca.crt", retries=0) as client,
         ThreadPoolExecutor() as pool,
     ):
         answer = pool.submit(client.solve, slow_problem(), time_limit=4)
         wait_for(lambda: metric(replica, "flexlp_workers_busy"))
-        succeeds("bash", DEPLOY / "drain.sh", str(admin), "0")
-        process.terminate()
+        succeeds("bash", DEPLOY / "drain.sh", str(proxy.admin), "0")
+        proxy.process.terminate()
         assert answer.result().status == "time_limit"
 
 

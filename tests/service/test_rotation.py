@@ -1,5 +1,6 @@
 """Tokens and certificates change while the server runs."""
 
+import codecs
 import shutil
 import signal
 from contextlib import suppress
@@ -7,6 +8,8 @@ from contextlib import suppress
 import pytest
 
 import flexlp
+from flexlp_server.service.access import Identity
+from flexlp_server.service.settings import Settings
 from service_support import make_certificates, metric, scenario, watched_server, wide_problem
 from support import wait_for
 
@@ -80,3 +83,23 @@ def test_a_mounted_secret_is_followed_by_itself(tmp_path, two_sets):
         wait_for(lambda: logged(server, "reloaded"))
         assert is_served(server, **trusting(new)) and not is_served(server, **trusting(old))
         assert sum(1 for _ in sweep) == 300
+
+
+def test_files_with_a_byte_order_mark_are_served(tmp_path, two_sets):
+    old, new = two_sets
+    live = shutil.copytree(old, tmp_path / "live")
+    flags = ("--tls-cert", live / "server.crt", "--tls-key", live / "server.key")
+    with watched_server("--listen", "localhost:0", *flags) as server:
+        for name in ("server.crt", "server.key"):
+            (live / name).write_bytes(codecs.BOM_UTF8 + (new / name).read_bytes())
+        server.process.send_signal(signal.SIGHUP)
+        wait_for(lambda: logged(server, "reloaded"))
+        assert is_served(server, ca_file=new / "ca.crt")
+
+
+def test_a_key_that_openssl_reads_and_grpc_does_not_is_refused(tmp_path, two_sets):
+    keys = shutil.copytree(two_sets[0], tmp_path / "keys")
+    identity = Identity(Settings(tls_cert=f"{keys}/server.crt", tls_key=f"{keys}/server.key"))
+    (keys / "server.key").write_bytes(b"\0\n" + (keys / "server.key").read_bytes())
+    with pytest.raises(flexlp.InvalidInputError, match="gRPC cannot use"):
+        identity.read()

@@ -6,12 +6,13 @@ import atexit
 import gc
 import io
 import os
+import signal
 import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 
-from flexlp._calls.transport.private_server import server_command, start_early
+from flexlp._calls.transport.private_server import NO_FORK_HANDLERS, server_command, start_early
 from flexlp._cli.arguments import parser
 from flexlp._cli.exit_codes import BAD_INPUT, FAULT, INTERRUPTED, PIPE_CLOSED
 from flexlp._cli.printing import failing_last, silence
@@ -29,7 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if arguments[:1] == ["serve"]:
             command = server_command("flexlp_server")
+            os.environ.update(NO_FORK_HANDLERS)
             if os.name == "nt":  # where exec would return to the shell at once
+                signal.signal(signal.SIGINT, lambda *_: None)  # the server gets it too, and drains
                 return subprocess.call([*command, *arguments[1:]])
             os.execv(command[0], [*command, *arguments[1:]])
         options = parser().parse_args(arguments)

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import hashlib
 import hmac
-from typing import Any
+import math
+import re
+from codecs import BOM_UTF8
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import grpc
 
 from flexlp._core.credentials import UNUSABLE_KEY, Certificate, check_pem, read_secret, read_tokens
 from flexlp._core.errors import AuthenticationError, InvalidInputError
 from flexlp_server.service.settings import Settings
+
+_TERM = re.compile(r"name=[A-Za-z][\w.-]{0,63}|workers=[1-9][0-9]*", re.ASCII)
 
 
 class Identity:
@@ -37,7 +43,7 @@ class Identity:
 
         def contents() -> list[bytes]:
             return [
-                read_secret(f, flag) if f else b""
+                read_secret(f, flag).replace(BOM_UTF8, b"") if f else b""
                 for f, flag in zip(self.files, flags, strict=True)
             ]
 
@@ -50,10 +56,27 @@ class Identity:
             raise InvalidInputError(f"--tls-cert: {self.files[1]} {UNUSABLE_KEY}")
         if new and new.lapse and old and not old.lapse:
             raise InvalidInputError(f"--tls-cert: {self.files[1]} {new.lapse}")
+        if not _grpc_accepts(key, chain, authority):
+            files = ", ".join(filter(None, self.files))
+            raise InvalidInputError(f"TLS: gRPC cannot use {files}: write them as plain PEM")
         self.certificate = new
         self._configuration = grpc.ssl_server_certificate_configuration(
             [(key, chain)], authority or None
         )
+
+
+def _grpc_accepts(key: bytes, chain: bytes, authority: bytes) -> bool:
+    """It is stricter than OpenSSL, and a running server keeps its old certificate in silence.
+    Only binding a port tells, so a server without services does that for a moment."""
+    trial = grpc.server(ThreadPoolExecutor(1))
+    credentials = grpc.ssl_server_credentials([(key, chain)], authority or None, bool(authority))
+    try:
+        trial.add_secure_port("127.0.0.1:0", credentials)
+    except RuntimeError:
+        return False
+    trial.start()  # or stopping would not free the port
+    trial.stop(0).wait()
+    return True
 
 
 def certificate_name(context: grpc.ServicerContext) -> str:
@@ -61,6 +84,13 @@ def certificate_name(context: grpc.ServicerContext) -> str:
     peer = context.auth_context()
     names = [*peer.get("x509_common_name", ()), *peer.get("x509_subject_alternative_name", ()), b""]
     return "certificate:" + ascii(names[0].decode(errors="replace")[:100])[1:-1]
+
+
+class Holder(NamedTuple):
+    """Of a token. Tokens with one name have one holder."""
+
+    name: str = ""
+    most_workers: float = math.inf
 
 
 class Tokens:
@@ -72,18 +102,37 @@ class Tokens:
 
     def read(self) -> None:
         """Raises, and changes nothing, unless the file has tokens."""
-        self._digests = [_digest(token) for token in read_tokens(self._token, self.files[0])]
+        known, named = [], dict[str, Holder]()
+        for place, line in enumerate(read_tokens(self._token, self.files[0]), 1):
+            holder = _holder(line.terms, place)
+            if named.setdefault(holder.name, holder) != holder:
+                raise InvalidInputError(
+                    f"token file: token {place}: tokens with one name need the same workers="
+                )
+            known.append((_digest(line.token), holder))
+        self._known = known
 
-    def check(self, authorization: str) -> str:
-        """The token's name in the log, which is its place among the tokens."""
-        if not self._digests:
-            return ""
+    def check(self, authorization: str) -> Holder:
+        if not (known := self._known):
+            return Holder()
         scheme, _, token = authorization.partition(" ")
         offered = _digest(token.strip())
-        matches = [hmac.compare_digest(offered, digest) for digest in self._digests]
-        if scheme.lower() != "bearer" or not any(matches):
+        matches = [holder for digest, holder in known if hmac.compare_digest(offered, digest)]
+        if scheme.lower() != "bearer" or not matches:
             raise AuthenticationError("a valid bearer token is required")
-        return f"token:{matches.index(True) + 1}"
+        return matches[0]
+
+
+def _holder(terms: str, place: int) -> Holder:
+    """Without a name, it goes by its place. An error quotes nothing, since that may be secret."""
+    words = terms.split()
+    given = dict(word.split("=") for word in words if _TERM.fullmatch(word))
+    if len(given) < len(words):
+        raise InvalidInputError(
+            f"token file: token {place}: expected TOKEN name=NAME workers=N, where NAME is a "
+            "letter and up to 63 letters, digits, '.', '_' or '-', and N is at least 1"
+        )
+    return Holder(f"token:{given.get('name', place)}", float(given.get("workers", math.inf)))
 
 
 def _digest(token: str) -> bytes:

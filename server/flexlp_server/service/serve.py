@@ -83,10 +83,12 @@ def serve(
     log("info", "draining")
     hurry.wait(settings.drain_delay_seconds)
     unfinished = server.gate.drain(settings.drain_seconds, hurry)
+    for ticket in unfinished:
+        log("warning", "call cut off", **ticket.label)
     stopped = [each.stop(0 if unfinished else _LAST_WORDS) for each in servers]
     server.gate.close()
     stopped[0].wait(_LAST_WORDS)
-    log("info", "stopped", unfinished=unfinished)
+    log("info", "stopped", unfinished=len(unfinished))
 
 
 def _look_after(

@@ -65,7 +65,7 @@ class AsyncConnection(Connection):
                 raise failure
             failure = UnavailableError(f"the call to {stub.address} was cut off")
         error = self._error(failure, stub)
-        if self._can_mend(error, attempts, so_far):
+        if self._can_mend(failure, error, attempts, so_far):
             return
         if self._needs_diagnosis(error, attempts):
             error = await asyncio.to_thread(self._diagnosed, error, stub, attempts)

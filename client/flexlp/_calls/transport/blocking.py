@@ -9,7 +9,9 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
-from functools import cache
+from contextlib import suppress
+from contextvars import copy_context
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -33,6 +35,15 @@ def _yield_to_gevent() -> None:
     import_module("grpc.experimental.gevent").init_gevent()
 
 
+def _cancel(responses: Any) -> None:
+    """An interceptor may hide the call in a generator. gRPC cancels it once that lets it go."""
+    if hasattr(responses, "cancel"):
+        responses.cancel()
+    else:
+        with suppress(ValueError):  # another thread is reading it
+            responses.close()
+
+
 class BlockingConnection(Connection):
     _grpc = grpc
 
@@ -52,7 +63,7 @@ class BlockingConnection(Connection):
         self, failure: Exception, stub: Stub, attempts: Attempts, so_far: SoFar | None = None
     ) -> None:
         error = self._error(failure, stub)
-        if self._can_mend(error, attempts, so_far):
+        if self._can_mend(failure, error, attempts, so_far):
             return
         if self._needs_diagnosis(error, attempts):
             error = self._diagnosed(error, stub, attempts)
@@ -83,7 +94,7 @@ class BlockingConnection(Connection):
                 headers = self._headers(metadata, attempts)
                 responses = getattr(stub, call.rpc)(request, attempts.remaining(), headers)
                 try:
-                    with ended_at_exit(responses.cancel):
+                    with ended_at_exit(partial(_cancel, responses)):
                         for response in responses:
                             attempts.made_progress()
                             yield from call.read(response)
@@ -186,9 +197,8 @@ def run_batch(
     with ended_at_exit(close):
         for count, group in enumerate(groups):
             if count < streams:  # daemons, or a script that leaves a batch would wait for its items
-                threading.Thread(
-                    target=serve, args=(lanes[count],), name="flexlp-batch", daemon=True
-                ).start()
+                in_callers_trace = partial(copy_context().run, serve, lanes[count])
+                threading.Thread(target=in_callers_trace, name="flexlp-batch", daemon=True).start()
             pending.append((group, Future()))
             waiting.put(pending[-1])
             last = group.input_failure

@@ -12,7 +12,7 @@ from typing import Any
 from flexlp._calls.so_far import SoFar
 from flexlp._calls.transport.private_server import PrivateServer, private_server
 from flexlp._calls.transport.replicas import Replicas, Stub, channel_options
-from flexlp._calls.transport.retry import Attempts, check_timeout, translate
+from flexlp._calls.transport.retry import Attempts, check_timeout, translate, was_passed_on
 from flexlp._calls.transport.security import (
     Bearer,
     Metadata,
@@ -23,6 +23,7 @@ from flexlp._calls.transport.security import (
 from flexlp._core.credentials import File
 from flexlp._core.errors import (
     AuthenticationError,
+    BusyError,
     CancelledError,
     DeadlineExceededError,
     Error,
@@ -63,7 +64,8 @@ class Connection:
     ) -> None:
         """Connect to `address`, else to FLEXLP_SERVER, else to a private server started here.
 
-        Several addresses, as a list or separated by commas, are replicas that take turns.
+        Several addresses, as a list or separated by commas, are replicas: a call goes to
+        one with a free worker.
         `ca_file` turns TLS on; `cert_file` and `key_file` make it mutual. `retries` is how often
         in a row a busy or unreachable server is asked again.
         """
@@ -114,10 +116,16 @@ class Connection:
     def _headers(self, metadata: Metadata, attempts: Attempts, *, streams: bool = True) -> Metadata:
         """Of one attempt."""
         attempts.authorization = self._bearer.header
-        return metadata + attempts.authorization + _READS_QUANTILE + _WANTS_PROGRESS * streams
+        metadata += attempts.authorization + attempts.passing_header()
+        return metadata + _READS_QUANTILE + _WANTS_PROGRESS * streams
 
-    def _can_mend(self, error: Error, attempts: Attempts, so_far: SoFar | None) -> bool:
+    def _can_mend(
+        self, failure: Exception, error: Error, attempts: Attempts, so_far: SoFar | None
+    ) -> bool:
         """Whether the same call will now be different, and is worth making at once."""
+        if isinstance(error, BusyError) and was_passed_on(failure):
+            attempts.passed_on()
+            return True
         if isinstance(error, ServerTooOldError):
             return bool(so_far and so_far.forget())
         refused = isinstance(error, AuthenticationError)

@@ -18,6 +18,8 @@ from importlib.util import find_spec
 from flexlp._core.errors import MissingDependencyError, UnavailableError
 from flexlp._core.interpreter import interpreter
 
+NO_FORK_HANDLERS = {"GRPC_ENABLE_FORK_SUPPORT": "0"}
+"""For a server. Where starting a worker takes a real fork, as on macOS, gRPC's would print."""
 # A socket's path is short, and gRPC reads it as a list of URIs.
 _USABLE_PATH = re.compile(r"/[\w./+-]{1,92}", re.ASCII)
 
@@ -69,7 +71,7 @@ class PrivateServer:
             [python, *self._command[1:], str(os.getpid()), *filter(None, [self._folder])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **variables, "FLEXLP_TOKEN": self.token or ""},
+            env={**os.environ, **variables, **NO_FORK_HANDLERS, "FLEXLP_TOKEN": self.token or ""},
             start_new_session=True,  # Ctrl-C is for the parent to act on
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )

@@ -10,7 +10,7 @@ import grpc
 
 from flexlp._core import errors
 from flexlp._core.problem.validation import number
-from flexlp._core.wire.protocol import REASON_KEY, REASONS, REQUEST_ID_KEY
+from flexlp._core.wire.protocol import PASS_ON_KEY, REASON_KEY, REASONS, REQUEST_ID_KEY
 
 _Code = grpc.StatusCode
 _FIRST_DELAY, _LONGEST_DELAY = 0.05, 2.0
@@ -61,6 +61,11 @@ def translate(failure: Any, address: str) -> errors.Error:
     return error
 
 
+def was_passed_on(failure: Any) -> bool:
+    trailers = None if isinstance(failure, errors.Error) else failure.trailing_metadata()
+    return any(key == PASS_ON_KEY for key, _ in trailers or ())
+
+
 def check_timeout(timeout: float | None) -> float | None:
     if timeout is None or timeout == float("inf"):
         return None
@@ -72,6 +77,7 @@ class Attempts:
 
     def __init__(self, retries: int, addresses: int, timeout: float | None) -> None:
         self._retries, self._addresses, self._failures = retries, addresses, 0
+        self._passes = 0
         self.authorization: tuple[tuple[str, str], ...] = ()
         """The header that the last attempt sent."""
         self._deadline = None if timeout is None else time.monotonic() + timeout
@@ -88,6 +94,15 @@ class Attempts:
         failures = self._failures + 1
         last = failures // self._addresses > self._retries
         return last or (failures, self._addresses) == (2, 1)
+
+    def passing_header(self) -> tuple[tuple[str, str], ...]:
+        """It counts from 1 at the last replica of the first round, where the call may wait."""
+        waits = max(self._passes + 2 - self._addresses, 0)
+        return ((PASS_ON_KEY, str(waits)),) if self._addresses > 1 else ()
+
+    def passed_on(self) -> None:
+        """That is a way of queueing, and uses no retry."""
+        self._passes, self._failures = self._passes + 1, 0
 
     def made_progress(self) -> None:
         self._failures = 0

@@ -45,7 +45,7 @@ class Bearer:
 
     def _read(self) -> Metadata:
         tokens = read_tokens(self._token, self._file)
-        return tuple(("authorization", f"Bearer {token}") for token in tokens[:1])
+        return tuple(("authorization", f"Bearer {line.token}") for line in tokens[:1])
 
 
 def checked_metadata(metadata: Mapping[str, str] | None) -> Metadata:

@@ -13,7 +13,9 @@ from collections import Counter
 from collections.abc import Callable, Collection
 
 from flexlp._core.errors import BusyError, CancelledError, Error, UnavailableError
+from flexlp_server.service.access import Holder
 from flexlp_server.service.admission.allowance import MemoryAllowance
+from flexlp_server.service.admission.passing import Stay
 from flexlp_server.service.admission.pool import WORKER_BYTES, Pool, Worker
 
 POLL = 0.02
@@ -29,7 +31,12 @@ class Ticket:
 
     def __init__(self, streaming: bool, end_call: Callable[[], object]) -> None:
         self.streaming, self.end_call = streaming, end_call
-        self.caller = ""
+        self.caller, self.holder = "", Holder()
+        self.label: dict[str, str] = {}
+        """What names it in the log."""
+        self.stay: Stay | None = None
+        """Set while it may be passed on to another replica."""
+        self.waiting_since, self.is_passed_on = 0.0, False
         self.ended: Error | None = None
         """Why the call must stop."""
         self.between_items = False
@@ -115,6 +122,7 @@ class Gate:
         """Wait for a turn, unless the call still has one and has not outstayed it.
 
         After `seconds` it returns None, and the call keeps its place in the queue.
+        A call that may be passed on is, once its stay is over.
         """
         with self._lock:
             start = time.monotonic()
@@ -127,9 +135,11 @@ class Gate:
                 return ticket.worker
             if ticket not in self._waiting:
                 self._pause(ticket)
-                self._waiting[ticket] = None
+                self._waiting[ticket], ticket.waiting_since = None, start
                 ticket.woken.acquire()
                 self._dispatch()
+                if ticket.stay and self._lasting(start) >= self.workers:
+                    self._pass_on(start)  # else a worker may be free before the next tick
         if is_woken := ticket.woken.acquire(timeout=seconds):
             ticket.woken.release()
         ticket.idle_this_turn = 0.0
@@ -181,9 +191,9 @@ class Gate:
                 express.tiny = False
                 express.worker.interrupt()
             self._dispatch()
+            self._pass_on(now)
             self._lend()
-            lasting = sum(now - (t.working_since or now) > _PATIENCE for t in self._running)
-            if not self.draining and (lasting >= self.workers or not self.pool.workers):
+            if not self.draining and (self._lasting(now) >= self.workers or not self.pool.workers):
                 self.pool.keep_one_ready(now)
 
     def measure(self) -> list[Worker]:
@@ -193,20 +203,34 @@ class Gate:
         self.allowance.measure(workers)
         return workers
 
-    def drain(self, seconds: float, hurry: threading.Event) -> int:
-        """Refuse new calls, and wait for the others. Returns how many did not finish."""
+    def drain(self, seconds: float, hurry: threading.Event) -> list[Ticket]:
+        """Refuse new calls, and wait for the others. Returns those that did not finish."""
         deadline, self.draining = time.monotonic() + seconds, True
         while self._admitted and time.monotonic() < deadline and not hurry.wait(POLL):
             with self._lock:
                 for ticket in [t for t in self._streams if t.between_items]:
                     self._evict(ticket, UnavailableError("the server is shutting down"))
-        return len(self._admitted)
+        with self._lock:
+            return list(self._admitted)
 
     def close(self) -> None:
         with self._lock:
             self.draining = True
             for worker in self.pool.workers:
                 worker.kill(UnavailableError("the server is shutting down"))
+
+    def _lasting(self, now: float) -> int:
+        return sum(now - (t.working_since or now) > _PATIENCE for t in self._running)
+
+    def _pass_on(self, now: float) -> None:
+        for ticket in list(self._waiting):
+            if ticket.stay and now >= ticket.waiting_since + ticket.stay.seconds:
+                ticket.is_passed_on = True
+                self._stop(ticket, BusyError("the server is busy: no worker is free for this call"))
+
+    def _is_at_cap(self, holder: Holder) -> bool:
+        working = (t for t in (*self._running, self._express) if t)
+        return sum(t.holder.name == holder.name for t in working) >= holder.most_workers
 
     def _dispatch(self) -> None:
         if not self._waiting:
@@ -216,12 +240,17 @@ class Gate:
             self._running.add(express)
             self._express = None
 
-        def precedence(ticket: Ticket) -> tuple[int, float]:
-            return turns[ticket.caller], self._last_turns.get(ticket.caller, 0.0)
+        def precedence(ticket: Ticket) -> tuple[int, float, float]:
+            since = ticket.waiting_since - (ticket.stay.waited_elsewhere if ticket.stay else 0.0)
+            return turns[ticket.caller], self._last_turns.get(ticket.caller, 0.0), since
 
         for ticket in sorted(self._waiting, key=precedence):
             ordinary = len(self._running) < self.workers
-            if not ordinary and (self._express or not ticket.tiny):
+            # The extra worker is only for a moment, so another replica's free one is better.
+            is_looking = ticket.stay and not ticket.stay.seconds
+            if not ordinary and (self._express or not ticket.tiny or is_looking):
+                continue
+            if self._is_at_cap(ticket.holder):
                 continue
             kept_for_tiny = WORKER_BYTES if ordinary and not self._express else 0
             if WORKER_BYTES + ticket.need + kept_for_tiny <= self.pool.free:
@@ -243,6 +272,7 @@ class Gate:
             self._express = ticket
         self._last_turns[ticket.caller] = time.monotonic()
         del self._waiting[ticket]
+        ticket.stay = None
         ticket.woken.release()
         self._lend()
 

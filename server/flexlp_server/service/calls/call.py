@@ -13,6 +13,7 @@ import grpc
 
 from flexlp._core.errors import CancelledError
 from flexlp._core.wire.protocol import (
+    PASS_ON_KEY,
     PROGRESS_KEY,
     QUANTILE_KEY,
     REASON_KEY,
@@ -22,11 +23,13 @@ from flexlp._core.wire.protocol import (
 from flexlp_server.service.access import Tokens, certificate_name
 from flexlp_server.service.admission.gate import Gate, Ticket
 from flexlp_server.service.admission.intake import Intake
+from flexlp_server.service.admission.passing import Stay
 from flexlp_server.service.frames import Note, described
 from flexlp_server.service.telemetry.logs import Telemetry
 
 _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 _TRACEPARENT = re.compile(r"[0-9a-f]{2}-([0-9a-f]{32})-[0-9a-f]{16}-.*")
+_LABEL = ("rpc", "request_id", "caller", "trace_id")
 _CLOCK_SKEW = 0.05  # seconds; a client cancels at its deadline a little before ours passes
 
 
@@ -41,6 +44,7 @@ class Call:
         self.id = offered if _REQUEST_ID.fullmatch(offered) else f"{random.getrandbits(64):016x}"
         self.ticket = Ticket(rpc not in ("Solve", "Watch", "Repair"), context.cancel)
         self.wants_progress = rpc == "Watch" or (rpc != "Solve" and PROGRESS_KEY in self._headers)
+        self._has_received = False
         self.reads_quantile = QUANTILE_KEY in self._headers
         self.record: dict[str, Any] = {
             "rpc": rpc,
@@ -54,12 +58,11 @@ class Call:
             self.record["trace_id"] = trace[1]
 
     def admit(self, tokens: Tokens, certificates: bool) -> None:
-        names = [
-            certificate_name(self._context) if certificates else "",
-            tokens.check(self._headers.get("authorization", "")),
-        ]
+        self.ticket.holder = holder = tokens.check(self._headers.get("authorization", ""))
+        names = [certificate_name(self._context) if certificates else "", holder.name]
         if caller := " ".join(filter(None, names)):
             self.record["caller"] = self.ticket.caller = caller
+        self.ticket.label = {key: self.record[key] for key in _LABEL if key in self.record}
         self.gate.admit(self.ticket)
         gate, ticket = self.gate, self.ticket
         # gRPC calls this on a deadline, a cancellation, a lost client, and a normal end too.
@@ -75,7 +78,10 @@ class Call:
             raise ticket.ended
         if encoded is None and not self._context.is_active():
             raise CancelledError("the call was cancelled")
-        self.record["request_bytes"] += len(encoded or b"")
+        size = len(encoded or b"")
+        ticket.stay = Stay.asked_by(self._headers, size, is_first=not self._has_received)
+        self._has_received = True
+        self.record["request_bytes"] += size
         return encoded
 
     def count(self, tally: Note) -> None:
@@ -112,6 +118,9 @@ class Call:
                 code, self.record["reason"] = "DEADLINE_EXCEEDED", "deadline"
             if reason != "cancelled":
                 trailers.append((REASON_KEY, reason))
+            if self.ticket.is_passed_on:
+                self.record["reason"] = "passed-on"  # no refusal, so nothing to warn of
+                trailers.append((PASS_ON_KEY, "1"))
             # Its frames hold the request, and the ticket may hold it in turn.
             traceback.clear_frames(failure.__traceback__)
             failure.__traceback__ = None
