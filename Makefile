@@ -40,6 +40,7 @@ bench: compiled
 
 soak: compiled
 	$(BIN)/python benchmarks/soak.py
+	PYTHONPATH=tests $(BIN)/python benchmarks/soak_replicas.py
 
 fuzz: $(VENV)/.test
 	$(BIN)/python tests/files/fuzz.py $(or $(CASES),100000) $(or $(SEED),0)
