@@ -113,9 +113,10 @@ def test_ctrl_c_drains_where_the_command_waits_for_its_server_as_on_windows():
 def test_grpc_prints_nothing_where_children_are_forked_as_on_macos(tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import subprocess; subprocess._USE_VFORK = False")
     script = (
-        "import flexlp, loads\n"
+        "import flexlp, loads, flexlp._calls.transport.private_server as private\n"
+        "private._AVOIDS_FORK = True\n"
         "with flexlp.Client() as client, client.sweep(loads.unbounded_wide(), 3000) as points:\n"
-        "    next(points), client.solve(loads.unbounded_wide())\n"
+        "    next(points), client.solve(loads.unbounded_wide()), flexlp.Client().close()\n"
     )
     env = {key: value for key, value in os.environ.items() if key != "GRPC_VERBOSITY"}
     env["PYTHONPATH"] = os.pathsep.join([str(tmp_path), *sys.path])

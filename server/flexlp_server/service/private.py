@@ -46,6 +46,8 @@ def _serve(folder: str | None) -> str:
 
 def main(parent: int, folder: str | None = None) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    if hasattr(os, "setsid") and os.getsid(0) != os.getpid():
+        os.setsid()  # away from Ctrl-C, where the parent could not see to that
     made = None
     try:
         if folder:

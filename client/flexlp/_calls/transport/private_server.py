@@ -20,6 +20,8 @@ from flexlp._core.interpreter import interpreter
 
 NO_FORK_HANDLERS = {"GRPC_ENABLE_FORK_SUPPORT": "0"}
 """For a server. Where starting a worker takes a real fork, as on macOS, gRPC's would print."""
+# There either option makes Popen fork, which gRPC remarks on if another client has a call open.
+_AVOIDS_FORK = sys.platform == "darwin"
 # A socket's path is short, and gRPC reads it as a list of URIs.
 _USABLE_PATH = re.compile(r"/[\w./+-]{1,92}", re.ASCII)
 
@@ -72,7 +74,8 @@ class PrivateServer:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **variables, **NO_FORK_HANDLERS, "FLEXLP_TOKEN": self.token or ""},
-            start_new_session=True,  # Ctrl-C is for the parent to act on
+            start_new_session=not _AVOIDS_FORK,  # Ctrl-C is for the parent to act on
+            close_fds=not _AVOIDS_FORK,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.close = weakref.finalize(self, _stop, self._process, self._folder, os.getpid())
