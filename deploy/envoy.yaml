@@ -112,6 +112,7 @@ static_resources:
       least_request_lb_config: {choice_count: 3}
       common_lb_config:
         healthy_panic_threshold: {value: 0}  # never spend the retries on replicas that are gone
+        update_merge_window: 0s  # else a replica that turns healthy is left idle for a second
       circuit_breakers:
         thresholds: [{max_retries: 1024}]  # each call that waits for a worker is one
       typed_extension_protocol_options:
