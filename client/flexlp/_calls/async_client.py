@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import asyncio
+import os
 from collections.abc import AsyncGenerator, Callable, Iterable
 from contextlib import aclosing, suppress
 from inspect import isawaitable
 from typing import Self, Unpack
 
 from flexlp._calls.batch import groups
+from flexlp._calls.checkpoint import Checkpoint
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
@@ -21,6 +24,7 @@ from flexlp._calls.requests import (
 )
 from flexlp._calls.streams import AsyncConfidenceSweep, AsyncFrontStream, AsyncSweep
 from flexlp._calls.transport.asynchronous import AsyncConnection, run_batch
+from flexlp._core.enums import MethodName
 from flexlp._core.errors import ServerTooOldError
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
@@ -39,22 +43,40 @@ class AsyncClient(AsyncConnection):
     async def solve(
         self,
         problem: Problem,
-        method: str = "improved",
+        method: MethodName = "improved",
         *,
         on_progress: Callable[[Progress], object] | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
         **options: Unpack[SolveOptions],
     ) -> Result:
         """See `Client.solve`. `on_progress` may be a coroutine function."""
-        if on_progress is not None or may_take_long(problem, options):
+        if checkpoint is not None:
             watch = WatchCall(problem, method, options)
-            with suppress(ServerTooOldError), watch.so_far.kept_on_failure():
-                async with aclosing(self._stream(watch, *self._terms(options))) as stream:
-                    async for progress in stream:
-                        if on_progress is not None and isawaitable(told := on_progress(progress)):
-                            await told
-                return watch.result
+            with Checkpoint(checkpoint, watch) as file:
+                await self._watch(watch, options, on_progress, file)
+            return file.result
+        if on_progress is not None or may_take_long(problem, options):
+            with suppress(ServerTooOldError):
+                return await self._watch(WatchCall(problem, method, options), options, on_progress)
         call = SolveCall.of(problem, solve_template(method, options))
         return await self._solve(call, *self._terms(options))
+
+    async def _watch(
+        self,
+        watch: WatchCall,
+        options: SolveOptions,
+        on_progress: Callable[[Progress], object] | None,
+        file: Checkpoint | None = None,
+    ) -> Result:
+        stream = self._stream(watch, *self._terms(options))
+        with watch.so_far.kept_on_failure():
+            async with aclosing(stream):
+                async for progress in stream:
+                    if file and file.is_due:
+                        await asyncio.to_thread(file.save)
+                    if on_progress is not None and isawaitable(told := on_progress(progress)):
+                        await told
+        return watch.result
 
     @taking(LevelOptions)
     def sweep(
@@ -130,7 +152,7 @@ class AsyncClient(AsyncConnection):
     def sweep_confidence(
         self,
         problem: Problem,
-        method: str = "improved",
+        method: MethodName = "improved",
         *,
         steps: int | None = None,
         levels: Iterable[float] | None = None,
@@ -156,7 +178,7 @@ class AsyncClient(AsyncConnection):
     def solve_many(
         self,
         problems: Iterable[Problem],
-        method: str = "improved",
+        method: MethodName = "improved",
         *,
         streams: int = 4,
         **options: Unpack[SolveOptions],

@@ -89,7 +89,8 @@ class Group:
             if outcome.HasField("result"):
                 self.answered.append(BatchItem(index, result=call.result(outcome.result)))
             else:
-                self._fail(index, error_for(outcome.error.reason, outcome.error.message))
+                error = outcome.error
+                self._fail(index, error_for(error.reason, error.message, error.details))
         if not is_last:
             index, call = next(iter(self.calls.items()))
             self._so_far.setdefault(index, SoFar(call.data, call.notices)).read(message.progress)

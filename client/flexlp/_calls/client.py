@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing, suppress
 from typing import Self, Unpack
 
 from flexlp._calls.batch import groups
+from flexlp._calls.checkpoint import Checkpoint
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
@@ -20,6 +22,7 @@ from flexlp._calls.requests import (
 )
 from flexlp._calls.streams import ConfidenceSweep, FrontStream, Sweep
 from flexlp._calls.transport.blocking import BlockingConnection, run_batch
+from flexlp._core.enums import MethodName
 from flexlp._core.errors import ServerTooOldError
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
@@ -50,27 +53,44 @@ class Client(BlockingConnection):
     def solve(
         self,
         problem: Problem,
-        method: str = "improved",
+        method: MethodName = "improved",
         *,
         on_progress: Callable[[Progress], object] | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
         **options: Unpack[SolveOptions],
     ) -> Result:
         """One plan. `efficient` is the last step of "improved"; `explain` adds the causes.
 
         `on_progress` is called a few times a second. If it raises, the solve is cancelled.
         An error or a KeyboardInterrupt that ends the call has the best plan so far as `best`.
+        `checkpoint` is a file from which the same call carries on, if this one breaks off.
         """
-        if on_progress is not None or may_take_long(problem, options):
+        if checkpoint is not None:
             watch = WatchCall(problem, method, options)
-            stream = self._stream(watch, *self._terms(options))
-            # The first release can still solve in silence.
-            with suppress(ServerTooOldError), watch.so_far.kept_on_failure(), closing(stream):
-                for progress in stream:
-                    if on_progress is not None:
-                        on_progress(progress)
-                return watch.result
+            with Checkpoint(checkpoint, watch) as file:
+                self._watch(watch, options, on_progress, file)
+            return file.result
+        if on_progress is not None or may_take_long(problem, options):
+            with suppress(ServerTooOldError):  # the first release can still solve in silence
+                return self._watch(WatchCall(problem, method, options), options, on_progress)
         call = SolveCall.of(problem, solve_template(method, options))
         return self._solve(call, *self._terms(options))
+
+    def _watch(
+        self,
+        watch: WatchCall,
+        options: SolveOptions,
+        on_progress: Callable[[Progress], object] | None,
+        file: Checkpoint | None = None,
+    ) -> Result:
+        stream = self._stream(watch, *self._terms(options))
+        with watch.so_far.kept_on_failure(), closing(stream):
+            for progress in stream:
+                if file and file.is_due:
+                    file.save()
+                if on_progress is not None:
+                    on_progress(progress)
+        return watch.result
 
     @taking(LevelOptions)
     def sweep(
@@ -147,7 +167,7 @@ class Client(BlockingConnection):
     def sweep_confidence(
         self,
         problem: Problem,
-        method: str = "improved",
+        method: MethodName = "improved",
         *,
         steps: int | None = None,
         levels: Iterable[float] | None = None,
@@ -172,7 +192,7 @@ class Client(BlockingConnection):
     def solve_many(
         self,
         problems: Iterable[Problem],
-        method: str = "improved",
+        method: MethodName = "improved",
         *,
         streams: int = 4,
         **options: Unpack[SolveOptions],

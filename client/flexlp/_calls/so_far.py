@@ -32,6 +32,15 @@ class SoFar:
         step = message.step or "first plan"
         return Progress(step, self._seconds, optional(message, "gap"), self.best)
 
+    @property
+    def state(self) -> tuple[bytes, float]:
+        """All that resuming needs: an encoded Resume, and the seconds of work."""
+        return self._plans, self._seconds
+
+    @state.setter
+    def state(self, state: tuple[bytes, float]) -> None:
+        self._plans, self._seconds = state
+
     def forget(self) -> bool:
         """For a server that is too old to resume. Says whether that changes the request."""
         had, self._plans, self._seconds = bool(self._plans or self._seconds), b"", 0.0

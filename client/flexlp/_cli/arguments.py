@@ -51,6 +51,9 @@ def parser() -> argparse.ArgumentParser:
     for each in (solve, simulate):
         each.add_argument("--range", action="store_true", help="also give the objective range")
         each.add_argument("--no-explain", action="store_true", help="skip the search for causes")
+        each.add_argument(
+            "--checkpoint", metavar="FILE", help="the same command carries on from this file"
+        )
 
     sweep = command("sweep", "Stream the trade-off between strictness and the objective.")
     grid = sweep.add_mutually_exclusive_group()

@@ -87,6 +87,7 @@ def _solved(options: Namespace, problem: Problem, show_best: Callable[[Result], 
             objective_range=options.range,
             explain=not options.no_explain,
             on_progress=progress.on_progress,
+            checkpoint=options.checkpoint,
             **_call_options(options),
         )
 
@@ -136,7 +137,7 @@ def simulate(options: Namespace) -> int:
 def _simulate_saved(options: Namespace) -> int:
     from flexlp._files.saved_plan import read_start
 
-    unused: dict[str, object] = {"method": "improved", "start": None}
+    unused: dict[str, object] = {"method": "improved", "start": None, "checkpoint": None}
     unused |= dict.fromkeys(("range", "no_explain", "no_efficient"), False)
     unused |= {n: False if o.kind is bool else None for n, o in sent_options(SolveOptions).items()}
     for name, default in unused.items():

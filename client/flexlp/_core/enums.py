@@ -1,7 +1,7 @@
 """The SDK's string enums. Each member is named as in the proto, without its prefix."""
 
 from enum import StrEnum
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from flexlp._core.errors import InvalidInputError, shown, suggestion
 
@@ -19,6 +19,21 @@ class Method(StrEnum):
     ADDITIVE = "additive"
     COMPENSATORY = "compensatory"
     WEIGHTED_MAX_MIN = "weighted-max-min"
+
+
+MethodName = (
+    Method
+    | Literal[
+        "improved",
+        "zimmermann",
+        "two-phase",
+        "leximin",
+        "additive",
+        "compensatory",
+        "weighted-max-min",
+    ]
+)
+"""So that a type checker finds a misspelling."""
 
 
 class Measure(StrEnum):

@@ -5,8 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from flexlp._core.violations import Violation, violation_in
 
 if TYPE_CHECKING:
     from flexlp._core.results.result import Result
@@ -25,6 +28,11 @@ class Error(Exception):
     """The id under which the server logged the call, if it got that far."""
     best: Result | None = None
     """The best checked plan that the call had received when it ended."""
+
+    @cached_property
+    def violations(self) -> tuple[Violation, ...]:
+        """Of bad input: up to twenty faults, each with `field`, `index`, `name`, `description`."""
+        return (violation_in(str(self)),) if isinstance(self, InvalidInputError) else ()
 
 
 class InvalidInputError(Error, ValueError):

@@ -9,11 +9,21 @@ from dataclasses import replace
 from typing import Any
 
 from flexlp._core.enums import is_maximizing
-from flexlp._core.errors import InvalidInputError, listed
+from flexlp._core.errors import InvalidInputError, TooLargeError, listed
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.tolerance import stated_tolerance
 from flexlp._files.draft import NO_SENSE_NOTICE
-from flexlp._files.text import MAX_BYTES, MAX_YAML_BYTES, format_of, naming, read_text
+from flexlp._files.text import (
+    MAX_BYTES,
+    MAX_YAML_BYTES,
+    MIB,
+    File,
+    format_of,
+    is_open,
+    name_of,
+    naming,
+    read_text,
+)
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.editing.set_tolerances import change_of
 from flexlp._modelling.editing.softening import Softening
@@ -36,7 +46,7 @@ _COMMENTS = {"mps": rb"^\*.*|^NAME.*", "lp": rb"\\.*", "yaml": rb"^[ \t]*#.*|[ \
 
 
 def load(
-    path: str | os.PathLike[str],
+    path: File,
     *,
     sense: str | None = None,
     tolerance: float | str | None = None,
@@ -47,6 +57,7 @@ def load(
 ) -> Problem:
     """Read a JSON, YAML, MPS or LP file, also as .gz, .bz2 or .xz, and apply what is given to it.
 
+    `path` may be a file object, binary or text. Without a telling name, its contents decide.
     `tolerance` softens every inequality. `tolerances` then sets single rows, from a mapping of
     names or patterns, a CSV or .xlsx sheet, a Series or a DataFrame.
     `encoding` is for files in a legacy code page.
@@ -120,12 +131,16 @@ def _of_gurobis_ranges(data: ProblemData) -> list[str]:
     ] * bool(ranges)
 
 
-def _read(path: str | os.PathLike[str], encoding: str | None) -> Problem:
-    kind = _FORMATS.get(format_of(path)[0], "")
+def _read(path: File, encoding: str | None) -> Problem:
+    kind = _FORMATS.get(format_of(name_of(path))[0], "")
     text = read_text(
         path, encoding, MAX_YAML_BYTES if kind == "yaml" else MAX_BYTES, _COMMENTS.get(kind)
     )
     kind = kind or next((k for k, opening in _OPENINGS.items() if re.match(opening, text)), "")
+    if not kind and is_open(path):  # it cannot be renamed, and YAML has no opening of its own
+        if len(text) > MAX_YAML_BYTES:
+            raise TooLargeError(f"the file is larger than YAML's {MAX_YAML_BYTES // MIB} MiB")
+        kind = "yaml"
     if kind in ("json", "yaml"):
         from flexlp._files.document import read_document
         from flexlp._files.json_format import parse_json

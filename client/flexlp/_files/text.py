@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
 
 from flexlp._core.errors import InvalidInputError, TooLargeError, shown
 from flexlp._files.compression import OPENING_SIZE, PACKINGS, Packing, packing_of
@@ -30,6 +31,18 @@ _MARKS = (
 _DECLARED = re.compile(rb"(?:\\|\*|#)\s*ENCODING\s*=\s*([\w-]+)", re.IGNORECASE)  # as CPLEX writes
 
 PathLike = str | os.PathLike[str]
+File = PathLike | IO[bytes] | IO[str]
+
+
+def name_of(file: File) -> str:
+    """A path, or the name that a file object has."""
+    name = file if isinstance(file, (str, bytes, os.PathLike)) else getattr(file, "name", None)
+    return os.fsdecode(name) if isinstance(name, (str, bytes, os.PathLike)) else "<file>"
+
+
+def is_open(file: object) -> bool:
+    """Whether it is a file object. Some kinds of path can read and write too."""
+    return not isinstance(file, os.PathLike) and (hasattr(file, "read") or hasattr(file, "write"))
 
 
 class NotUtf8Error(InvalidInputError):
@@ -39,14 +52,16 @@ class NotUtf8Error(InvalidInputError):
 
 
 @contextmanager
-def naming(path: PathLike) -> Iterator[None]:
+def naming(path: File) -> Iterator[None]:
     """Put the file's name before any complaint about it."""
     try:
         yield
     except (InvalidInputError, TooLargeError) as error:
-        raise type(error)(f"{os.fspath(path)}: {error}") from None
+        named = type(error)(f"{name_of(path)}: {error}")
+        named.violations = error.violations
+        raise named from None
     except OSError as error:
-        raise InvalidInputError(f"{os.fspath(path)}: {error.strerror or error}") from None
+        raise InvalidInputError(f"{name_of(path)}: {error.strerror or error}") from None
 
 
 def format_of(path: PathLike) -> tuple[str, Packing | None]:
@@ -60,9 +75,7 @@ def most_unpacked(size: int) -> int:
     return max(size * _MAX_EXPANSION, _ALWAYS_ALLOWED)
 
 
-def read_text(
-    path: PathLike, encoding: str | None, limit: int, comments: bytes | None = None
-) -> str:
+def read_text(path: File, encoding: str | None, limit: int, comments: bytes | None = None) -> str:
     return text_of(read_bytes(path, limit), encoding, comments)
 
 
@@ -84,12 +97,25 @@ def _only_ascii(match: re.Match[bytes]) -> bytes:
     return match[0].decode("ascii", "ignore").encode()
 
 
-def read_bytes(path: PathLike, limit: int) -> bytes:
-    with open(path, "rb") as file:
-        size = os.fstat(file.fileno()).st_size
-        too_large = TooLargeError(
-            f"the file is larger than the limit of {limit // MIB} MiB for its format"
-        )
+@contextmanager
+def _opened(path: Any, limit: int, too_large: Exception) -> Iterator[tuple[Any, int]]:
+    """Something that can be peeked at, and its size. A caller's file object stays open."""
+    if is_open(path):
+        try:
+            content = _read_up_to(path, limit, too_large)
+        except ValueError as error:  # it is closed, or its own encoding does not fit
+            raise InvalidInputError(str(error)) from None
+        yield io.BufferedReader(io.BytesIO(content)), len(content)
+    else:
+        with open(path, "rb") as file:
+            yield file, os.fstat(file.fileno()).st_size
+
+
+def read_bytes(path: File, limit: int) -> bytes:
+    too_large = TooLargeError(
+        f"the file is larger than the limit of {limit // MIB} MiB for its format"
+    )
+    with _opened(path, limit, too_large) as (file, size):
         if size > limit:
             raise too_large
         if not (packing := packing_of(file.peek(OPENING_SIZE))):
@@ -103,9 +129,11 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
             return _read_up_to(unpacked, min(allowed, limit), too_large)
 
 
-def _read_up_to(file: IO[bytes], limit: int, too_large: Exception) -> bytes:
+def _read_up_to(file: IO[Any], limit: int, too_large: Exception) -> bytes:
     chunks, size = [], 0
     while chunk := file.read(4 * MIB):
+        if isinstance(chunk, str):  # the mark overrules any other encoding
+            chunk = chunk.encode("utf-8" if size else "utf-8-sig")
         chunks.append(chunk)
         size += len(chunk)
         if size > limit:
@@ -162,17 +190,33 @@ def _declared(content: bytes) -> str | None:
     return match[1].decode()
 
 
-def write_bytes(path: PathLike, content: bytes) -> None:
-    """Replace the file only once the whole of it is written."""
+def _write_into(file: Any, content: bytes) -> None:
+    if hasattr(file, "buffer"):  # the content states its own encoding, whatever the file's is
+        file.flush()
+        file.buffer.write(content)
+    else:
+        is_text = isinstance(file, io.TextIOBase) or hasattr(file, "encoding")
+        file.write(content.decode("utf-8-sig") if is_text else content)
+
+
+def write_bytes(path: File, content: bytes, *, durable: bool = False) -> None:
+    """Replace the file only once the whole of it is written; if `durable`, once it is on disk."""
     with naming(path):
-        target = Path(path)
+        if is_open(path):
+            _write_into(path, content)
+            return
+        target = Path(cast(PathLike, path))
         if target.exists() and not target.is_file():  # a pipe or a device
             target.write_bytes(content)
             return
         target = target.resolve()
         draft = target.with_name(f".{os.urandom(6).hex()}.tmp")
         try:
-            draft.write_bytes(content)
+            with draft.open("wb") as file:
+                file.write(content)
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)

@@ -7,12 +7,12 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Unpack, overload
+from typing import TYPE_CHECKING, Any, Protocol, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flexlp._core.enums import is_maximizing
+from flexlp._core.enums import MethodName, is_maximizing
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.keywords import taking
@@ -28,7 +28,7 @@ from flexlp._modelling import arrays
 from flexlp._modelling.adapters import adapter_for
 from flexlp._modelling.adapters.carried_start import carried_start
 from flexlp._modelling.algebra.expressions import Comparison, Expression, Variable
-from flexlp._modelling.algebra.grids import grid
+from flexlp._modelling.algebra.grids import Grid, grid
 from flexlp._modelling.algebra.linear import Linear
 from flexlp._modelling.algebra.terms import objective_of
 from flexlp._modelling.builder import Builder, bound_tolerances
@@ -43,12 +43,32 @@ from flexlp._modelling.stated_attributes import Stated, goal_with, stated_in
 from flexlp._modelling.stated_plan import StatedPlan
 
 if TYPE_CHECKING:
+    import pandas
+
     from flexlp._calls.client import Client
     from flexlp._calls.streams import ConfidenceSweep, Sweep
     from flexlp._core.results.front import Front
     from flexlp._core.results.result import Progress, Result
     from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve
     from flexlp._modelling.repair import Repair
+
+
+_Key = TypeVar("_Key")
+
+
+class _PandasIndex(Protocol):
+    @property
+    def nlevels(self) -> int: ...
+
+
+class _OfVariables(TypedDict, total=False):
+    lower: Any
+    upper: Any
+    integer: Any
+    binary: bool
+    tolerance: Any
+    lower_tolerance: Any
+    upper_tolerance: Any
 
 
 class Problem(Editable):
@@ -170,6 +190,21 @@ class Problem(Editable):
         )
         return Variable(self._owner, index, name)
 
+    @overload
+    def variables(
+        self,
+        name: str,
+        index: int | np.integer[Any] | tuple[int, ...],
+        **given: Unpack[_OfVariables],
+    ) -> Grid: ...
+    @overload
+    def variables(
+        self, name: str, index: _PandasIndex, **given: Unpack[_OfVariables]
+    ) -> pandas.Series[Any]: ...
+    @overload
+    def variables(
+        self, name: str, index: Iterable[_Key], **given: Unpack[_OfVariables]
+    ) -> dict[_Key, Variable]: ...
     def variables(
         self,
         name: str,
@@ -298,13 +333,16 @@ class Problem(Editable):
     @taking(SolveOptions)
     def solve(
         self,
-        method: str = "improved",
+        method: MethodName = "improved",
         *,
         on_progress: Callable[[Progress], object] | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
         **options: Unpack[SolveOptions],
     ) -> Result:
         """`Client.solve`, on a client that all problems share."""
-        return _client().solve(self, method, on_progress=on_progress, **options)
+        return _client().solve(
+            self, method, on_progress=on_progress, checkpoint=checkpoint, **options
+        )
 
     @taking(LevelOptions)
     def sweep(
@@ -340,7 +378,7 @@ class Problem(Editable):
     @taking(MethodOptions)
     def sweep_confidence(
         self,
-        method: str = "improved",
+        method: MethodName = "improved",
         *,
         steps: int | None = None,
         levels: Iterable[float] | None = None,

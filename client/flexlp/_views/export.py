@@ -9,13 +9,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from flexlp._core.errors import InvalidInputError, optional_import
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.results.front import Front
 from flexlp._core.results.result import Point, Result
 from flexlp._core.results.simulation import SHARES, Simulation
 from flexlp._core.results.trade_off import ConfidenceTradeOff
-from flexlp._files.text import PathLike, write_bytes
+from flexlp._files.text import File, is_open, name_of, write_bytes
 from flexlp._views.capacities import Capacities
 from flexlp._views.tables import (
     CAUTION,
@@ -46,17 +48,18 @@ def result_table(result: Result) -> Table:
         ("objective", o.name, o.value, o.membership, None, o.aspiration, o.tolerance)
         for o in result.objectives
     ]
-    capacities, rows = Capacities(result._data), result._data.row_names.all
+    rows = result._data.row_names.all
+    capacities = Capacities(result._data) if result._has_problem else None
     if result.has_plan:
-        soft, used = (
-            result.variable_memberships,
-            result._data.bound_memberships(result.values)[1],
-        )
+        soft, used = result.variable_memberships, np.full(len(result.values), None)
+        if capacities:
+            used = result._data.bound_memberships(result.values)[1]
         lines += [
             ("variable", name, value, *((soft[name], amount) if name in soft else ()))
             for (name, value), amount in zip(result.variables.items(), used.tolist(), strict=True)
         ]
-        arrays = (capacities.stated(result).activities, result.memberships, result.tolerance_used)
+        activities = (capacities.stated(result) if capacities else result).activities
+        arrays = (activities, result.memberships, result.tolerance_used)
         lines += [
             ("constraint", *row) for row in zip(rows, *(a.tolist() for a in arrays), strict=True)
         ]
@@ -77,7 +80,10 @@ def result_table(result: Result) -> Table:
     if plan := result._plan:
         keys = [("constraint", name) for name in rows]
         keys += [("variable", name) for name in result._data.variable_names.all]
-        for key, column in plan.price_columns(capacities.prices(plan)).items():
+        prices = (
+            capacities.prices(plan) if capacities else np.append(plan.prices, plan.variable_prices)
+        )
+        for key, column in plan.price_columns(prices).items():
             cells: dict[Any, float] = dict(zip(keys, column.tolist(), strict=True))
             lines = [(*line, cells.get(tuple(line[:2]))) for line in _padded(lines, len(header))]
             header.append(key)
@@ -159,14 +165,14 @@ def _padded(lines: Iterable[Sequence[Any]], width: int) -> Iterator[Sequence[Any
     return ([*line, *[None] * (width - len(line))] for line in lines)
 
 
-def check_csv_name(path: PathLike) -> None:
+def check_csv_name(path: File) -> None:
     """Another program would take the file for what its name says."""
-    if (suffix := Path(path).suffix.lower()) in _OTHER_FORMATS:
+    if not is_open(path) and (suffix := Path(name_of(path)).suffix.lower()) in _OTHER_FORMATS:
         other = "; --xlsx and to_excel write a workbook" * (suffix == ".xlsx")
         raise InvalidInputError(f"{path}: this would be CSV and not {suffix}; name it .csv{other}")
 
 
-def write_csv(path: PathLike, table: Table) -> None:
+def write_csv(path: File, table: Table) -> None:
     check_csv_name(path)
     text = io.StringIO()
     # Quoting all text keeps a name in one cell where a spreadsheet splits at semicolons too.

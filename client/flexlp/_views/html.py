@@ -88,7 +88,7 @@ def result_html(result: Result, most: int) -> str:
         table("Objectives", worded(tables.objective_table(result)), most),
         table("Payoff", tables.payoff_table(result), most),
     ]
-    if advice := explained(result, tables.as_read(result)):
+    if result._has_problem and (advice := explained(result, tables.as_read(result))):
         listing = table(advice.opening, Table(advice.header, advice.lines), most, rounded=False)
         parts += [listing, paragraph(advice.closing)]
     if result.has_plan:

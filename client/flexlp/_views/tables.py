@@ -86,7 +86,12 @@ def goal_columns(data: ProblemData) -> dict[str, list[Any]]:
 
 
 def variable_table(answer: WithPlan) -> Table:
-    data, plan, extras = answer._data, answer._require_plan(), {}
+    data, plan, extras = answer._data, answer._require_plan(), dict[str, Any]()
+    if not answer._has_problem:
+        if soft := answer.variable_memberships:
+            extras["membership"] = [soft.get(name, 1.0) for name in data.variable_names.all]
+        prices = plan.price_columns(plan.variable_prices)
+        return Table.of(name=data.variable_names.all, value=answer.values, **extras, **prices)
     if data.bound_tolerances is not None:
         keys = ("lower_tolerance", "upper_tolerance", "tolerance_used", "membership")
         columns = (*data.bound_tolerances, *data.bound_memberships(answer.values)[::-1])
@@ -102,7 +107,16 @@ def variable_table(answer: WithPlan) -> Table:
 
 
 def constraint_table(answer: WithPlan) -> Table:
-    data, plan = as_read(answer), answer._require_plan()
+    plan = answer._require_plan()
+    if not answer._has_problem:
+        return Table.of(
+            name=answer._data.row_names.all,
+            activity=plan.activities,
+            tolerance_used=plan.tolerance_used,
+            membership=plan.memberships,
+            **plan.row_extras,
+        )
+    data = as_read(answer)
     capacities = Capacities(data)
     rows, extras = capacities.stated(answer), plan.row_extras
     if "price_direction" in extras:
@@ -128,7 +142,7 @@ def objective_table(result: Result) -> Table:
         [*(getattr(o, key) for key in keys), *(o.range or [None] * 2), *(o.corners or [None] * 4)]
         for o in result.objectives
     ]
-    columns = goal_columns(result._data)
+    columns = goal_columns(result._data) if result._has_problem else {}
     lines = [[*line, *(cells[k] for cells in columns.values())] for k, line in enumerate(lines)]
     return Table([*keys, "range_worst", "range_best", *CORNERS, *columns], lines).filled()
 
@@ -270,7 +284,7 @@ def tables_of(answer: Answer) -> dict[str, Table]:
         if answer.has_plan:
             tables |= {"Variables": variable_table(answer), "Constraints": constraint_table(answer)}
         tables["Payoff"] = payoff_table(answer)
-        if advice := explained(answer, as_read(answer)):
+        if answer._has_problem and (advice := explained(answer, as_read(answer))):
             tables["Explanation"] = Table(advice.header, advice.lines)
     return {title: table for title, table in tables.items() if table.lines}
 

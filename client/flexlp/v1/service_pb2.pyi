@@ -319,14 +319,16 @@ class SolveManyRequest(_message.Message):
     def __init__(self, items: _Optional[_Iterable[_Union[SolveRequest, _Mapping]]] = ..., shared: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., use_shared: _Optional[bool] = ...) -> None: ...
 
 class ItemError(_message.Message):
-    __slots__ = ("code", "reason", "message")
+    __slots__ = ("code", "reason", "message", "details")
     CODE_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    DETAILS_FIELD_NUMBER: _ClassVar[int]
     code: int
     reason: str
     message: str
-    def __init__(self, code: _Optional[int] = ..., reason: _Optional[str] = ..., message: _Optional[str] = ...) -> None: ...
+    details: bytes
+    def __init__(self, code: _Optional[int] = ..., reason: _Optional[str] = ..., message: _Optional[str] = ..., details: _Optional[bytes] = ...) -> None: ...
 
 class ItemOutcome(_message.Message):
     __slots__ = ("result", "error")

@@ -283,7 +283,8 @@ class ProblemData:
     @lazy
     def entry_rows(self) -> Ints:
         """The row of each matrix entry."""
-        return np.arange(len(self.lower)).repeat(self.row_starts[1:] - self.row_starts[:-1])
+        rows = np.arange(len(self.lower), dtype=np.int64)  # numpy 1 on Windows would take 32 bits
+        return rows.repeat(self.row_starts[1:] - self.row_starts[:-1])
 
     @lazy
     def soft_rows(self) -> Bools:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -32,6 +33,7 @@ from flexlp._core.problem.trapezoids import (
     as_written,
 )
 from flexlp._core.problem.whole_numbers import whole_if_near
+from flexlp._core.violations import MOST_VIOLATIONS, Violation
 
 SIDE_ROUNDING = 1e-15
 """Of two sides' size: by this, tolerances typed as decimals may fail to meet."""
@@ -154,19 +156,53 @@ def require_length(field: str, found: int, expected: int, each: str) -> None:
         )
 
 
+class _Faults(list[InvalidInputError]):
+    """Each block that it guards may fail without hiding the faults of the next."""
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        if is_fault := isinstance(error, InvalidInputError):
+            self.append(error)
+        return is_fault
+
+    def raise_first(self) -> None:
+        if self:
+            every = (violation for error in self for violation in error.violations)
+            self[0].violations = tuple(islice(every, MOST_VIOLATIONS))
+            try:
+                raise self[0]
+            finally:
+                self.clear()  # or the traceback would hold the problem in a cycle
+
+
 def validate(data: ProblemData) -> ProblemData:
     """`data` with huge bounds made infinite and the matrix sorted, or InvalidInputError."""
-    variables, rows = data.variable_names, data.row_names
-    _check_names("variables.names", variables)
-    _check_names("constraints.names", rows)
-    _check_names("objectives.name", data.objective_names)
+    variables, rows, faults = data.variable_names, data.row_names, _Faults()
+    for field, names in (
+        ("variables.names", variables),
+        ("constraints.names", rows),
+        ("objectives.name", data.objective_names),
+    ):
+        if names.given:
+            require_length(field, len(names.given), names.count, names.kind)
+            with faults:
+                _require_distinct(field, names)
     for k, objective in enumerate(data.objectives):
-        check_objective(objective, f"objectives[{k}]", variables)
+        with faults:
+            check_objective(objective, f"objectives[{k}]", variables)
     variable_lower, variable_upper = _bounds(
-        "variables", data.variable_lower, data.variable_upper, variables
+        "variables", data.variable_lower, data.variable_upper, variables, faults
     )
-    lower, upper = _bounds("constraints", data.lower, data.upper, rows)
-    starts, columns, coefficients = _matrix(data)
+    lower, upper = _bounds("constraints", data.lower, data.upper, rows, faults)
+    with faults:
+        starts, columns, coefficients = _matrix(data)
+    with faults:
+        lower_tolerance = _tolerances("lower", data.lower_tolerance, lower, rows)
+    with faults:
+        upper_tolerance = _tolerances("upper", data.upper_tolerance, upper, rows)
+    faults.raise_first()
     data = replace(
         data,
         variable_lower=variable_lower,
@@ -176,8 +212,8 @@ def validate(data: ProblemData) -> ProblemData:
         coefficients=coefficients,
         lower=lower,
         upper=upper,
-        lower_tolerance=_tolerances("lower", data.lower_tolerance, lower, rows),
-        upper_tolerance=_tolerances("upper", data.upper_tolerance, upper, rows),
+        lower_tolerance=lower_tolerance,
+        upper_tolerance=upper_tolerance,
     )
     if data.bound_tolerances is not None:
         data = replace(data, bound_tolerances=checked_bound_tolerances(data))
@@ -344,31 +380,44 @@ def describe_cell(data: ProblemData, key: int) -> str:
     return f"{data.row_names.describe(key >> 32)}, {data.variable_names.describe(key & 0xFFFFFFFF)}"
 
 
-def _refuse(field: str, position: int, names: Names, cause: str) -> NoReturn:
-    raise InvalidInputError(f"{field}[{position}] ({names.describe(position)}): {cause}")
+def _refuse(field: str, names: Names, faults: Iterable[tuple[int, int, str]]) -> NoReturn:
+    """Each fault is a position in the field, the position of its owner's name, and a cause."""
+    found = list(islice(faults, MOST_VIOLATIONS))
+    position, owner, cause = found[0]
+    error = InvalidInputError(f"{field}[{position}] ({names.describe(owner)}): {cause}")
+    error.violations = tuple(Violation(field, at, names.all[i], why) for at, i, why in found)
+    raise error
+
+
+def _first(marked: Bools) -> list[int]:
+    return list(map(int, np.flatnonzero(marked)[:MOST_VIOLATIONS]))
 
 
 def _require(good: Bools, field: str, values: Floats, names: Names) -> None:
     if np.count_nonzero(good) < len(good):
-        position = int(good.argmin())
-        _refuse(field, position, names, _fault(float(values[position])))
+        _refuse(field, names, ((i, i, _fault(float(values[i]))) for i in _first(~good)))
 
 
-def _check_names(field: str, names: Names) -> None:
-    if not names.given:
-        return
-    require_length(field, len(names.given), names.count, names.kind)
+def _require_distinct(field: str, names: Names) -> None:
     if len(set(names.given)) == names.count:
         return
     first: dict[str, int] = {}
-    for position, name in enumerate(names.given):
-        if name and first.setdefault(name, position) != position:
-            _refuse(field, position, names, f"duplicate name, already used at index {first[name]}")
+    repeats = (
+        (i, i, f"duplicate name, already used at index {first[name]}")
+        for i, name in enumerate(names.given)
+        if name and first.setdefault(name, i) != i
+    )
+    if found := list(islice(repeats, MOST_VIOLATIONS)):
+        _refuse(field, names, found)
 
 
-def _bounds(group: str, lower: Floats, upper: Floats, names: Names) -> tuple[Floats, Floats]:
-    _require(lower < INFINITE, f"{group}.lower", lower, names)
-    _require(upper > -INFINITE, f"{group}.upper", upper, names)
+def _bounds(
+    group: str, lower: Floats, upper: Floats, names: Names, faults: _Faults
+) -> tuple[Floats, Floats]:
+    with faults:
+        _require(lower < INFINITE, f"{group}.lower", lower, names)
+    with faults:
+        _require(upper > -INFINITE, f"{group}.upper", upper, names)
     return np.where(lower > -INFINITE, lower, -np.inf), np.where(upper < INFINITE, upper, np.inf)
 
 
@@ -411,13 +460,12 @@ def _matrix(data: ProblemData) -> tuple[Any, Any, Floats]:
         )
     falling = starts[1:] < starts[:-1]
     if np.count_nonzero(falling):
-        _refuse(
-            "constraints.row_starts", int(falling.argmax()), data.row_names, "ends before it starts"
-        )
+        faults = ((i, i, "ends before it starts") for i in _first(falling))
+        _refuse("constraints.row_starts", data.row_names, faults)
 
-    def refuse(field: str, entry: int, cause: str) -> NoReturn:
-        row = data.row_names.describe(int(data.entry_rows[entry]))
-        raise InvalidInputError(f"constraints.{field}[{entry}] ({row}): {cause}")
+    def refuse(field: str, entries: list[int], cause: Callable[[int], str]) -> NoReturn:
+        faults = ((k, int(data.entry_rows[k]), cause(k)) for k in entries)
+        _refuse(f"constraints.{field}", data.row_names, faults)
 
     def variable(entry: int) -> str:
         return data.variable_names.describe(int(columns[entry]))
@@ -425,20 +473,22 @@ def _matrix(data: ProblemData) -> tuple[Any, Any, Floats]:
     count = data.variable_names.count
     outside = (columns < 0) | (columns >= count)
     if np.count_nonzero(outside):
-        entry = int(outside.argmax())
-        refuse("columns", entry, f"variable index {columns[entry]} is out of range [0, {count})")
+        beyond = f"is out of range [0, {count})"
+        refuse("columns", _first(outside), lambda k: f"variable index {columns[k]} {beyond}")
     finite = np.abs(values) < INFINITE
     if np.count_nonzero(finite) < len(values):
-        entry = int(finite.argmin())
-        cause = _fault(float(values[entry]))
-        refuse("coefficients", entry, f"the coefficient of {variable(entry)} {cause}")
+        refuse(
+            "coefficients",
+            _first(~finite),
+            lambda k: f"the coefficient of {variable(k)} {_fault(float(values[k]))}",
+        )
     keys = data.entry_rows << 32 | columns
     if np.count_nonzero(keys[1:] <= keys[:-1]):
         order = keys.argsort(kind="stable")
         repeated = np.flatnonzero(np.diff(keys[order]) == 0)
         if len(repeated):
-            entry = int(order[repeated[0] + 1])
-            refuse("columns", entry, f"{variable(entry)} appears twice")
+            entries = order[repeated[:MOST_VIOLATIONS] + 1].tolist()
+            refuse("columns", entries, lambda k: f"{variable(k)} appears twice")
     elif np.count_nonzero(values) == len(values):
         return starts, columns, values
     return compress(data.entry_rows, columns, values, data.row_names.count)

@@ -13,8 +13,8 @@ from typing import Any, ClassVar, overload
 import numpy as np
 
 from flexlp._core.enums import Status
-from flexlp._core.errors import NoPlanError
-from flexlp._core.problem.data import Floats, ProblemData
+from flexlp._core.errors import InvalidInputError, NoPlanError
+from flexlp._core.problem.data import Floats, Names, ProblemData
 
 
 class Evaluable:
@@ -116,6 +116,24 @@ class _Rows(tuple[ConstraintResult, ...]):
         return (wider(*vars(row).values()) for row in rows)
 
 
+@dataclass(frozen=True)
+class NamesOnly:
+    """Stands for the problem of a result that was read back without it, and refuses the rest."""
+
+    variable_names: Names
+    row_names: Names
+    objective_names: Names
+    variable_memberships: dict[str, float]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # pickle and copy ask for these
+            raise AttributeError(name)
+        raise InvalidInputError(
+            "problem: this needs the problem, which a stored result does not hold; "
+            "read it with Result.from_dict(document, problem)"
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class WithPlan:
     status: Status
@@ -125,6 +143,10 @@ class WithPlan:
     @property
     def has_plan(self) -> bool:
         return self._plan is not None
+
+    @property
+    def _has_problem(self) -> bool:
+        return isinstance(self._data, ProblemData)
 
     @property
     def values(self) -> Floats:
@@ -154,7 +176,10 @@ class WithPlan:
     @property
     def variable_memberships(self) -> dict[str, float]:
         """Of each variable that has a soft bound, by name."""
-        data = self._data
+        data: ProblemData | NamesOnly = self._data
+        if isinstance(data, NamesOnly):
+            self._require_plan()
+            return dict(data.variable_memberships)
         grades, soft = data.bound_memberships(self.values)[0], np.flatnonzero(data.soft_bounds)
         return {data.variable_names.all[j]: float(grades[j]) for j in soft.tolist()}
 
@@ -222,6 +247,12 @@ class WithPlan:
         table, names = constraint_table(self), self._data.row_names
         return frame_of(table) if family is None else family_frame(table, names, family)
 
+    @property
+    def _has_soft_bounds(self) -> bool:
+        if self._has_problem:
+            return self._data.bound_tolerances is not None
+        return bool(self.variable_memberships)
+
     def _rows(self) -> list[tuple[str, float, float, float]]:
         arrays = (self.activities, self.memberships, self.tolerance_used)
         return list(zip(self._data.row_names.all, *(a.tolist() for a in arrays), strict=True))
@@ -242,7 +273,7 @@ class WithPlan:
             for row, value in zip(rows, values.tolist(), strict=True):
                 row[key] = value
         document = {"variables": self.variables, "constraints": rows}
-        if self._data.bound_tolerances is not None:
+        if self._has_soft_bounds:
             document["variable_memberships"] = self.variable_memberships
         return document
 

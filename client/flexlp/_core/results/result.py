@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import IO, Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexlp._core.enums import Cause, Engine, Measure, Method
-from flexlp._core.errors import Error
+from flexlp._core.errors import Error, InvalidInputError, shown
 from flexlp._core.figures.reading import Reading
 from flexlp._core.lazy import lazy
-from flexlp._core.problem.data import Floats, Ints
+from flexlp._core.problem.data import Floats, Ints, ProblemData
 from flexlp._core.results.explanation import Explanation
 from flexlp._core.results.plan import WithPlan, strict, summary
 from flexlp._core.results.shown import Shown
 
 _Number = TypeVar("_Number", bound=np.generic)
+
+
+class _Problem(Protocol):
+    @property
+    def _data(self) -> ProblemData: ...
 
 
 class ObjectiveRange(NamedTuple):
@@ -207,7 +212,17 @@ class Result(WithPlan, Shown):
                 family["members"] = [member["name"] for member in family["members"]]
         return document
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
+    @staticmethod
+    def from_dict(document: Mapping[str, Any], problem: _Problem | None = None) -> Result:
+        """Read back what `to_dict` wrote. Limits, slacks and the report need the `problem` too."""
+        from flexlp._core.results.stored import read_stored
+
+        data = getattr(problem, "_data", None)
+        if problem is not None and not isinstance(data, ProblemData):
+            raise InvalidInputError(f"problem: must be a flexlp.Problem, got {shown(problem)}")
+        return read_stored(document, data)
+
+    def to_csv(self, path: str | os.PathLike[str] | IO[bytes] | IO[str]) -> None:
         """Write the status, then one line per objective, variable and row."""
         from flexlp._views.export import result_table, write_csv
 

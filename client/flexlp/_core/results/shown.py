@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any, cast
+from typing import IO, Any, cast
 
 
 class Shown:
@@ -13,7 +13,7 @@ class Shown:
 
         write_workbook(path, cast(Any, self))
 
-    def report(self, path: str | os.PathLike[str]) -> None:
+    def report(self, path: str | os.PathLike[str] | IO[bytes] | IO[str]) -> None:
         """Write one self-contained page of HTML. That of a curve has sliders for the goal."""
         from flexlp._views.report.page import write_report
 

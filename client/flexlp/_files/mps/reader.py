@@ -86,7 +86,7 @@ class _Pairs:
         except KeyError as unknown:
             (name,) = unknown.args
             fail(lines[names.index(name)], f"no row is named {shown(name)}{suggestion(name, rows)}")
-        keys = (owners << 32) + at
+        keys = (owners.astype(np.int64) << 32) + at
         order = keys.argsort(kind="stable")
         if (repeated := order[1:][np.diff(keys[order]) == 0]).size:
             fail(lines[repeated.min()], f"duplicate entry for row {shown(names[repeated.min()])}")

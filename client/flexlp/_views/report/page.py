@@ -8,18 +8,18 @@ from importlib.resources import files
 from pathlib import Path
 
 from flexlp._core.errors import InvalidInputError
-from flexlp._files.text import PathLike, write_bytes
+from flexlp._files.text import File, is_open, name_of, write_bytes
 from flexlp._views.html import text
 from flexlp._views.report.layout import layout_of
 from flexlp._views.tables import Answer
 
 
-def check_report_name(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in (".html", ".htm"):
+def check_report_name(path: File) -> None:
+    if not is_open(path) and Path(name_of(path)).suffix.lower() not in (".html", ".htm"):
         raise InvalidInputError(f"{path}: a report is saved as .html")
 
 
-def write_report(path: PathLike, answer: Answer) -> None:
+def write_report(path: File, answer: Answer) -> None:
     check_report_name(path)
     title, body, scripts = layout_of(answer)
     policy, script = "default-src 'none'; style-src 'unsafe-inline'", ""
