@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from flexlp._core import errors
+from flexlp._core.wire.bad_request import write_details
 from flexlp._core.wire.protocol import REASONS
 
 Note = dict[str, Any]
@@ -46,7 +47,9 @@ def described(failure: BaseException, request_id: str) -> Note:
     if isinstance(failure, MemoryError):
         failure = errors.TooLargeError("the server has too little memory for this request")
     if isinstance(failure, errors.Error) and type(failure) in _REASON_OF:
-        return {"reason": _REASON_OF[type(failure)], "message": str(failure)[:_LONGEST_MESSAGE]}
+        message = str(failure)[:_LONGEST_MESSAGE]
+        details = write_details(message, failure.violations)
+        return {"reason": _REASON_OF[type(failure)], "message": message, "details": details}
     # The exception's own text could quote the problem, so only its type and place are logged.
     frames = traceback.extract_tb(failure.__traceback__)
     return {

@@ -10,6 +10,7 @@ import grpc
 
 from flexlp._core import errors
 from flexlp._core.problem.validation import number
+from flexlp._core.wire.bad_request import DETAILS_KEY, read_details
 from flexlp._core.wire.protocol import REASON_KEY, REASONS, REQUEST_ID_KEY
 
 _Code = grpc.StatusCode
@@ -36,10 +37,12 @@ _TOO_OLD = "the server is too old for this problem, method, option or call: upgr
 _EARLIER_RELEASES = ("problem: is required", "method: unknown method", "measure: unknown measure")
 
 
-def error_for(reason: str, message: str) -> errors.Error:
+def error_for(reason: str, message: str, details: bytes = b"") -> errors.Error:
     if reason == "invalid-input" and message.startswith(_EARLIER_RELEASES):
         return errors.ServerTooOldError(_TOO_OLD)
-    return (REASONS[reason][1] if reason in REASONS else errors.ServerError)(message)
+    error = (REASONS[reason][1] if reason in REASONS else errors.ServerError)(message)
+    error.violations = read_details(details) or error.violations
+    return error
 
 
 def translate(failure: Any, address: str) -> errors.Error:
@@ -48,7 +51,7 @@ def translate(failure: Any, address: str) -> errors.Error:
     trailers = dict(iter(failure.trailing_metadata() or ()))
     details = failure.details() or failure.code().name
     if REASON_KEY in trailers:
-        error = error_for(trailers[REASON_KEY], details)
+        error = error_for(trailers[REASON_KEY], details, trailers.get(DETAILS_KEY, b""))
     elif failure.code() is _Code.UNIMPLEMENTED:
         error = errors.ServerTooOldError(_TOO_OLD)
     elif "Concurrent RPC limit" in details:

@@ -18,7 +18,7 @@ from flexlp._core.wire.protocol import REASONS
 from flexlp_server.service.admission.sizing import Sizes, parts_of, require_possible, sizes_of
 from flexlp_server.service.calls.call import Call
 from flexlp_server.service.calls.relay import QUIET_SECONDS, Checkpoint, Relay
-from flexlp_server.service.frames import PROGRESS_FIELD, Note, Relayed
+from flexlp_server.service.frames import PROGRESS_FIELD, Note, Relayed, described
 
 _ORDER_BYTES = 2**20  # a worker may not get to them all, and the rest are sent again
 _ORDER_ITEMS = 64
@@ -145,6 +145,7 @@ class Group:
         reason, message = self._call.explain(failure)
         code = grpc.StatusCode[REASONS[reason][0]].value[0]
         outcome = pb.ItemOutcome(error=pb.ItemError(code=code, reason=reason, message=message))
+        outcome.error.details = described(failure, self._call.id).get("details", b"")
         self._outcomes[index] = pb.SolveManyResponse(outcomes=[outcome]).SerializeToString()
         self._call.record["failed_items"] += 1
         if metrics := self._call.telemetry.metrics:

@@ -12,6 +12,7 @@ from typing import Any
 import grpc
 
 from flexlp._core.errors import CancelledError
+from flexlp._core.wire.bad_request import DETAILS_KEY
 from flexlp._core.wire.protocol import (
     PROGRESS_KEY,
     QUANTILE_KEY,
@@ -112,6 +113,8 @@ class Call:
                 code, self.record["reason"] = "DEADLINE_EXCEEDED", "deadline"
             if reason != "cancelled":
                 trailers.append((REASON_KEY, reason))
+            if details := described(failure, self.id).get("details"):
+                trailers.append((DETAILS_KEY, details))
             # Its frames hold the request, and the ticket may hold it in turn.
             traceback.clear_frames(failure.__traceback__)
             failure.__traceback__ = None
