@@ -191,7 +191,7 @@ class Problem(Editable):
         return Variable(self._owner, index, name)
 
     @overload
-    def variables(
+    def variables(  # type: ignore[overload-overlap]  # a tuple of counts is a shape
         self,
         name: str,
         index: int | np.integer[Any] | tuple[int, ...],
