@@ -35,7 +35,10 @@ def test_progress_has_the_best_checked_plan(client):
 
 def test_a_quick_solve_gives_the_same_result(client):
     plain, watched = (client.solve(case("safi-5.3"), on_progress=f) for f in (None, print))
-    assert watched.to_dict() | {"seconds": 0} == plain.to_dict() | {"seconds": 0}
+    assert watched.to_dict() | {"seconds": 0, "request_id": 0} == plain.to_dict() | {
+        "seconds": 0,
+        "request_id": 0,
+    }
 
 
 def test_a_callback_that_raises_ends_the_solve(server):

@@ -28,7 +28,10 @@ def test_the_declared_defaults_are_the_servers(client):
     problem = case("safi-5.3")
     problem.spread_coefficients("10%")
     results = [client.solve(problem, "compensatory", **given).to_dict() for given in ({}, defaults)]
-    assert results[0] | {"seconds": 0} == results[1] | {"seconds": 0}
+    assert results[0] | {"seconds": 0, "request_id": 0} == results[1] | {
+        "seconds": 0,
+        "request_id": 0,
+    }
 
 
 def test_a_keyword_of_another_call_or_a_slip_is_refused(client):

@@ -74,7 +74,7 @@ def test_the_declared_defaults_are_the_real_ones(client):
         (case("safi-5.1"), {}),
     ):
         found, plain = (client.solve(problem, **base | given).to_dict() for base in (declared, {}))
-        assert found | {"seconds": 0} == plain | {"seconds": 0}
+        assert found | {"seconds": 0, "request_id": 0} == plain | {"seconds": 0, "request_id": 0}
 
 
 def test_a_notice_says_when_there_is_nothing_to_draw(client):

@@ -12,6 +12,7 @@ from typing import Any
 import grpc
 
 from flexlp._core.errors import CancelledError
+from flexlp._core.wire.bad_request import DETAILS_KEY
 from flexlp._core.wire.protocol import (
     PASS_ON_KEY,
     PROGRESS_KEY,
@@ -121,6 +122,8 @@ class Call:
             if self.ticket.is_passed_on:
                 self.record["reason"] = "passed-on"  # no refusal, so nothing to warn of
                 trailers.append((PASS_ON_KEY, "1"))
+            if details := described(failure, self.id).get("details"):
+                trailers.append((DETAILS_KEY, details))
             # Its frames hold the request, and the ticket may hold it in turn.
             traceback.clear_frames(failure.__traceback__)
             failure.__traceback__ = None
