@@ -13,7 +13,7 @@ import numpy as np
 
 import flexlp
 import peers
-from flexlp_server.answers import DECISION
+from flexlp_server.answers import DECISION, Options
 from flexlp_server.answers.trial.prices import with_prices
 from flexlp_server.answers.trial.solve import solve
 from flexlp_server.lp.effort import Effort
@@ -82,14 +82,16 @@ def proof() -> None:
 
         def solved(problem: flexlp.Problem = problem) -> Search:
             search = begin(Record(Model(problem._data), DECISION.definition.merit), Effort(Run()))
-            solve(search, DECISION, Model)
+            solve(search, DECISION, Model, Options())
             return search
 
         search = solved()
         plans = search.max_min().plans
         parts: dict[str, Callable[[], object]] = {
             "proof": partial(search.prove, plans.plan, plans.level),
-            "prices": partial(with_prices, search, solve(search, DECISION, Model), False),
+            "prices": partial(
+                with_prices, search, solve(search, DECISION, Model, Options()), False
+            ),
         }
         t, _ = race({"solve": solved, **parts}, 5)
         shares.append([100 * t[part] / t["solve"] for part in parts])

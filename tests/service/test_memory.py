@@ -122,12 +122,12 @@ def test_what_does_not_fit_now_is_busy():
 GREEDY = """
 import time
 from flexlp_server.answers.trial import trial
-def solve(search, choices, reduce, usual=trial.solve):
+def solve(search, choices, *more, usual=trial.solve):
     hoard = []
     while choices.explain and len(hoard) < 150:
         hoard.append(b"x" * 10_000_000)
         time.sleep(0.01)
-    return usual(search, choices, reduce)
+    return usual(search, choices, *more)
 trial.solve = solve
 """
 

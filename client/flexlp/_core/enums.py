@@ -71,6 +71,7 @@ class Cause(StrEnum):
     GOAL_OUT_OF_REACH = "goal_out_of_reach"
     FLOORS_CONFLICT = "floors_conflict"
     RELIABILITY_OUT_OF_REACH = "reliability_out_of_reach"
+    TOO_FEW_EXCEPTIONS = "too_few_exceptions"
 
 
 class Side(StrEnum):

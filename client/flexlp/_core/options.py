@@ -17,7 +17,7 @@ from flexlp._core.enums import MAX_MIN, Engine, Measure
 class Option:
     default: Any
     help: str
-    kind: type[bool] | type[float] | type[StrEnum] | None = None
+    kind: type[bool] | type[int] | type[float] | type[StrEnum] | None = None
     """How the value is checked, sent and read from a flag. None for one that the client keeps."""
     metavar: str | None = None
     word: str | None = None
@@ -59,6 +59,9 @@ class CallOptions(TypedDict, total=False):
         float | None,
         Option(None, "how many of a row's figures may go wrong at once", float, "G", recent=True),
     ]
+    exceptions: Annotated[
+        int | None, Option(None, "how many limits may use their tolerance", int, "K", recent=True)
+    ]
 
 
 class LevelOptions(CallOptions, total=False):
@@ -86,6 +89,12 @@ class SolveOptions(LevelOptions, MethodOptions, total=False):
     reliability: Annotated[
         float | None,
         Option(None, "share of random draws in which the plan must hold", float, "R", recent=True),
+    ]
+    theta: Annotated[
+        float | None, Option(None, "solve at this share of the tolerances", float, "T", recent=True)
+    ]
+    ranges: Annotated[
+        bool, Option(False, "also give the ranges of prices and costs", bool, recent=True)
     ]
 
 

@@ -31,6 +31,8 @@ class Refusal(NamedTuple):
 
 
 _INTEGERS, _TIERS, _MAX_MIN = "integer variables", "priorities", "max-min"
+_NO_OBJECTIVE = "a problem without an objective"
+_NOT_A_SOLVE = tuple(call for call in Call if call is not Call.SOLVE)
 _BOTH_GIVEN = "both a confidence and a budget"
 _NOT_ONE, _NOT_TWO = "several objectives, or none", "more or fewer than two objectives"
 _OPEN_GOALS = "several objectives that lack an aspiration"
@@ -47,6 +49,12 @@ _HAS: dict[str, Callable[[ProblemData, Mapping[str, Any]], object]] = {
         len(data.objectives) > 1 and any(o.aspiration is None for o in data.objectives)
     ),
     "confidence": lambda _, options: options.get("confidence") is not None,
+    "exceptions": lambda _, options: options.get("exceptions"),
+    "near": lambda _, options: options.get("earlier") is not None,
+    "ranges": lambda _, options: options.get("ranges"),
+    "theta": lambda _, options: options.get("theta") is not None,
+    _NO_OBJECTIVE: lambda data, _: not data.objectives,
+    "tolerance costs": lambda data, _: data.has_tolerance_costs,
     "glop": lambda _, options: options.get("engine") == Engine.GLOP,
     "reliability": lambda _, options: options.get("reliability"),
     "satisfaction_gap": lambda _, options: options.get("satisfaction_gap"),
@@ -56,7 +64,7 @@ REFUSALS = (
     Refusal(
         "options.reliability",
         ("reliability",),
-        tuple(call for call in Call if call is not Call.SOLVE),
+        _NOT_A_SOLVE,
         "solve for it, and pass on the result's measure, confidence and budget",
     ),
     Refusal(
@@ -82,11 +90,29 @@ REFUSALS = (
     Refusal(
         "options.engine", ("glop",), (_INTEGERS,), "choose auto or highs, or set relax_integers"
     ),
+    Refusal("options", ("theta", "near", "ranges"), _NOT_A_SOLVE, "ask for a solve"),
+    Refusal(
+        "options.theta",
+        ("theta",),
+        (*(method for method in Method if method is not Method.IMPROVED), _MAX_MIN),
+        "leave one of them out",
+    ),
+    Refusal(
+        "options.near", ("near",), ("reliability",), "solve for it first, and pass on its setting"
+    ),
+    Refusal(
+        "options.exceptions",
+        ("exceptions",),
+        (Call.CURVE, Call.REPAIR, "glop"),
+        "use a solve, a sweep or a front, on auto or highs",
+    ),
+    Refusal("objectives", ("tolerance costs", "ranges"), (_NO_OBJECTIVE,), "add an objective"),
 )
 
 
 def has_integers(data: ProblemData, are_relaxed: object) -> bool:
-    return not are_relaxed and bool(np.count_nonzero(data.integer))
+    free = data.integer if data.frozen is None else data.integer & ~data.is_frozen
+    return not are_relaxed and bool(np.count_nonzero(free))
 
 
 def refusal(call: Call, method: str, data: ProblemData, options: Mapping[str, Any]) -> str | None:

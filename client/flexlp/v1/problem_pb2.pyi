@@ -36,7 +36,7 @@ class Problem(_message.Message):
     def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ...) -> None: ...
 
 class Variables(_message.Message):
-    __slots__ = ("count", "lower", "upper", "integer", "names", "lower_tolerance", "upper_tolerance")
+    __slots__ = ("count", "lower", "upper", "integer", "names", "lower_tolerance", "upper_tolerance", "tolerance_costs", "frozen")
     COUNT_FIELD_NUMBER: _ClassVar[int]
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
@@ -44,6 +44,8 @@ class Variables(_message.Message):
     NAMES_FIELD_NUMBER: _ClassVar[int]
     LOWER_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     UPPER_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_COSTS_FIELD_NUMBER: _ClassVar[int]
+    FROZEN_FIELD_NUMBER: _ClassVar[int]
     count: int
     lower: _containers.RepeatedScalarFieldContainer[float]
     upper: _containers.RepeatedScalarFieldContainer[float]
@@ -51,7 +53,9 @@ class Variables(_message.Message):
     names: _containers.RepeatedScalarFieldContainer[str]
     lower_tolerance: _containers.RepeatedScalarFieldContainer[float]
     upper_tolerance: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, count: _Optional[int] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., names: _Optional[_Iterable[str]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ...) -> None: ...
+    tolerance_costs: _containers.RepeatedScalarFieldContainer[float]
+    frozen: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, count: _Optional[int] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., names: _Optional[_Iterable[str]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., tolerance_costs: _Optional[_Iterable[float]] = ..., frozen: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class FuzzyNumbers(_message.Message):
     __slots__ = ("rows", "columns", "corners")
@@ -138,7 +142,7 @@ class Objective(_message.Message):
     def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ..., tolerance_percent: _Optional[float] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_constant: _Optional[_Iterable[float]] = ..., ranking: _Optional[_Union[Ranking, str]] = ..., ranking_weights: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., priority: _Optional[int] = ..., floor: _Optional[float] = ..., shape: _Optional[_Union[Shape, _Mapping]] = ...) -> None: ...
 
 class Constraints(_message.Message):
-    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names", "fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper", "confidences", "fuzzy_products", "capacities", "preferences", "budgets")
+    __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names", "fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper", "confidences", "fuzzy_products", "capacities", "preferences", "budgets", "tolerance_costs")
     ROW_STARTS_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
@@ -156,6 +160,7 @@ class Constraints(_message.Message):
     CAPACITIES_FIELD_NUMBER: _ClassVar[int]
     PREFERENCES_FIELD_NUMBER: _ClassVar[int]
     BUDGETS_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_COSTS_FIELD_NUMBER: _ClassVar[int]
     row_starts: _containers.RepeatedScalarFieldContainer[int]
     columns: _containers.RepeatedScalarFieldContainer[int]
     coefficients: _containers.RepeatedScalarFieldContainer[float]
@@ -173,4 +178,5 @@ class Constraints(_message.Message):
     capacities: _containers.RepeatedScalarFieldContainer[int]
     preferences: Preferences
     budgets: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_lower: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_upper: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., confidences: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., capacities: _Optional[_Iterable[int]] = ..., preferences: _Optional[_Union[Preferences, _Mapping]] = ..., budgets: _Optional[_Iterable[float]] = ...) -> None: ...
+    tolerance_costs: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, row_starts: _Optional[_Iterable[int]] = ..., columns: _Optional[_Iterable[int]] = ..., coefficients: _Optional[_Iterable[float]] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., weights: _Optional[_Iterable[float]] = ..., names: _Optional[_Iterable[str]] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_lower: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_upper: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., confidences: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., capacities: _Optional[_Iterable[int]] = ..., preferences: _Optional[_Union[Preferences, _Mapping]] = ..., budgets: _Optional[_Iterable[float]] = ..., tolerance_costs: _Optional[_Iterable[float]] = ...) -> None: ...

@@ -49,6 +49,7 @@ class Cause(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     CAUSE_GOAL_OUT_OF_REACH: _ClassVar[Cause]
     CAUSE_FLOORS_CONFLICT: _ClassVar[Cause]
     CAUSE_RELIABILITY_OUT_OF_REACH: _ClassVar[Cause]
+    CAUSE_TOO_FEW_EXCEPTIONS: _ClassVar[Cause]
 
 class Side(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -83,12 +84,13 @@ CAUSE_ROWS_CONFLICT: Cause
 CAUSE_GOAL_OUT_OF_REACH: Cause
 CAUSE_FLOORS_CONFLICT: Cause
 CAUSE_RELIABILITY_OUT_OF_REACH: Cause
+CAUSE_TOO_FEW_EXCEPTIONS: Cause
 SIDE_UNSPECIFIED: Side
 SIDE_LOWER: Side
 SIDE_UPPER: Side
 
 class Plan(_message.Message):
-    __slots__ = ("values", "activities", "memberships", "tolerance_used", "confidences", "prices", "variable_prices", "price_directions", "variable_price_directions")
+    __slots__ = ("values", "activities", "memberships", "tolerance_used", "confidences", "prices", "variable_prices", "price_directions", "variable_price_directions", "price_ranges", "cost_ranges")
     VALUES_FIELD_NUMBER: _ClassVar[int]
     ACTIVITIES_FIELD_NUMBER: _ClassVar[int]
     MEMBERSHIPS_FIELD_NUMBER: _ClassVar[int]
@@ -98,6 +100,8 @@ class Plan(_message.Message):
     VARIABLE_PRICES_FIELD_NUMBER: _ClassVar[int]
     PRICE_DIRECTIONS_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_PRICE_DIRECTIONS_FIELD_NUMBER: _ClassVar[int]
+    PRICE_RANGES_FIELD_NUMBER: _ClassVar[int]
+    COST_RANGES_FIELD_NUMBER: _ClassVar[int]
     values: _containers.RepeatedScalarFieldContainer[float]
     activities: _containers.RepeatedScalarFieldContainer[float]
     memberships: _containers.RepeatedScalarFieldContainer[float]
@@ -107,7 +111,9 @@ class Plan(_message.Message):
     variable_prices: _containers.RepeatedScalarFieldContainer[float]
     price_directions: _containers.RepeatedScalarFieldContainer[int]
     variable_price_directions: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ..., confidences: _Optional[_Iterable[float]] = ..., prices: _Optional[_Iterable[float]] = ..., variable_prices: _Optional[_Iterable[float]] = ..., price_directions: _Optional[_Iterable[int]] = ..., variable_price_directions: _Optional[_Iterable[int]] = ...) -> None: ...
+    price_ranges: _containers.RepeatedScalarFieldContainer[float]
+    cost_ranges: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ..., activities: _Optional[_Iterable[float]] = ..., memberships: _Optional[_Iterable[float]] = ..., tolerance_used: _Optional[_Iterable[float]] = ..., confidences: _Optional[_Iterable[float]] = ..., prices: _Optional[_Iterable[float]] = ..., variable_prices: _Optional[_Iterable[float]] = ..., price_directions: _Optional[_Iterable[int]] = ..., variable_price_directions: _Optional[_Iterable[int]] = ..., price_ranges: _Optional[_Iterable[float]] = ..., cost_ranges: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ObjectiveResult(_message.Message):
     __slots__ = ("value", "membership", "aspiration", "tolerance", "best_possible", "range_worst", "range_best", "corners")
@@ -214,7 +220,7 @@ class Explanation(_message.Message):
     def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ..., families: _Optional[_Iterable[_Union[BottleneckFamily, _Mapping]]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range", "tightest_objective", "tiers", "budget", "reliability", "reliability_error", "request_id", "server_version")
+    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range", "tightest_objective", "tiers", "budget", "reliability", "reliability_error", "request_id", "server_version", "tolerance_cost", "distance")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_FIELD_NUMBER: _ClassVar[int]
@@ -241,6 +247,8 @@ class Result(_message.Message):
     RELIABILITY_ERROR_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     SERVER_VERSION_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_COST_FIELD_NUMBER: _ClassVar[int]
+    DISTANCE_FIELD_NUMBER: _ClassVar[int]
     status: Status
     method: Method
     satisfaction: float
@@ -267,7 +275,9 @@ class Result(_message.Message):
     reliability_error: float
     request_id: str
     server_version: str
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ..., satisfaction_range: _Optional[_Iterable[float]] = ..., tightest_objective: _Optional[float] = ..., tiers: _Optional[_Iterable[float]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ..., reliability_error: _Optional[float] = ..., request_id: _Optional[str] = ..., server_version: _Optional[str] = ...) -> None: ...
+    tolerance_cost: float
+    distance: float
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ..., satisfaction_range: _Optional[_Iterable[float]] = ..., tightest_objective: _Optional[float] = ..., tiers: _Optional[_Iterable[float]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ..., reliability_error: _Optional[float] = ..., request_id: _Optional[str] = ..., server_version: _Optional[str] = ..., tolerance_cost: _Optional[float] = ..., distance: _Optional[float] = ...) -> None: ...
 
 class Point(_message.Message):
     __slots__ = ("theta", "status", "objective", "slope", "plan", "gap", "objectives")

@@ -40,6 +40,11 @@ class Options(Setting):
     """How often an engine has ended its process on this request."""
     reliability: float | None = None
     reproducible: bool = False
+    earlier: Floats | None = None
+    """The plan to be near, with NaN where it gives no value."""
+    within: float = 0.0
+    within_is_percent: bool = False
+    ranges: bool = False
     reads_quantile: bool = True
     """The caller can be told of that measure without having asked for it."""
 

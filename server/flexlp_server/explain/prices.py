@@ -38,14 +38,17 @@ def solved_duals(
     model: Model, effort: Effort, goals: Sequence[Goal], x: Floats, theta: float
 ) -> Duals:
     """By an LP of their own, in which any other goals keep their limits at `theta`."""
-    fixed, count = model.with_integers_at(x), len(model.rows.lower)
+    count = len(model.rows.lower)
     if model.integer is not None and model.integer.all():  # nothing is left to move
         return Duals(np.zeros(count), np.eye(len(goals))[0])
+    duals = solve_program(price_program(model, goals, x, theta), effort, x).duals
+    return Duals(duals[:count], np.append(1.0, -duals[count + 1 :]))
+
+
+def price_program(model: Model, goals: Sequence[Goal], x: Floats, theta: float) -> Program:
+    fixed = model.with_integers_at(x)
     rows = fixed.rows_with(goals)
     lower, upper = rows.limits(theta)
-    upper[count] = np.inf
-    program = Program(
-        model.costs[0], fixed.lower, fixed.upper, rows.matrix, lower, upper, margin=rows.margin
-    )
-    duals = solve_program(program, effort, x).duals
-    return Duals(duals[:count], np.append(1.0, -duals[count + 1 :]))
+    upper[len(model.rows.lower)] = np.inf
+    limits = (fixed.lower, fixed.upper, rows.matrix, lower, upper)
+    return Program(model.costs[0], *limits, margin=rows.margin)

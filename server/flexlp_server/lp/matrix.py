@@ -98,6 +98,9 @@ class Matrix:
             return np.bincount(self.rows, self.values * x[self.columns], self.height)  # type: ignore[return-value]
         return self.scipy @ x  # type: ignore[no-any-return]
 
+    def dot_many(self, lines: Floats) -> Floats:
+        return (self.scipy @ lines.T).T  # type: ignore[no-any-return]
+
     def transposed_dot(self, y: Floats) -> Floats:
         if 0 < len(self.values) <= _FEW_ENTRIES:
             return np.bincount(self.columns, self.values * y[self.rows], self.width)  # type: ignore[return-value]

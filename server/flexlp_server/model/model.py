@@ -78,8 +78,14 @@ class Model:
         if has_integers:
             self.lower = whole_if_near(self.lower, data.integer)
             self.upper = whole_if_near(self.upper, data.integer)
-        self.relaxed = has_integers and relax_integers
-        self.integer = data.integer if has_integers and not relax_integers else None
+        self.integer = data.integer if has_integers else None
+        self.relaxed = False
+        if has_integers and relax_integers:  # the user's, and not those that a link has added
+            ours = data.integer & (np.arange(len(data.integer)) >= len(self.origin.given.integer))
+            self.integer, self.relaxed = (
+                ours if ours.any() else None,
+                bool((ours != data.integer).any()),
+            )
         self.objectives, self.is_weighted = data.objectives, data.is_weighted
         self.signs = [-1.0 if objective.maximize else 1.0 for objective in data.objectives]
         self.units = list(map(_unit_of, data.objectives))

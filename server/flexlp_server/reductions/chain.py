@@ -9,17 +9,33 @@ import numpy as np
 from flexlp._core.problem.data import Floats, ProblemData
 from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import Point, Result
-from flexlp_server.reductions.budgets import Budgets
+from flexlp_server.reductions.at_level import AtLevel
 from flexlp_server.reductions.capacities import Capacities
-from flexlp_server.reductions.fuzzy_numbers import FuzzyNumbers
+from flexlp_server.reductions.exceptions import Exceptions
+from flexlp_server.reductions.frozen import Frozen
 from flexlp_server.reductions.link import Link, Reduced, Setting
+from flexlp_server.reductions.near import Nearest
 from flexlp_server.reductions.no_objective import NoObjective
 from flexlp_server.reductions.origin import Origin
+from flexlp_server.reductions.reading.budgets import Budgets
+from flexlp_server.reductions.reading.fuzzy_numbers import FuzzyNumbers
 from flexlp_server.reductions.soft_bounds import SoftBounds
-from flexlp_server.thresholds import TIGHT
+from flexlp_server.reductions.tolerance_costs import ToleranceCosts
+from flexlp_server.thresholds import START_ROUNDING, TIGHT
 
-_LINKS: tuple[type[Link], ...] = (SoftBounds, NoObjective, FuzzyNumbers, Budgets, Capacities)
-_RAISINGS = 2  # since one column of ours may rest on another
+_LINKS: tuple[type[Link], ...] = (
+    Frozen,
+    SoftBounds,
+    NoObjective,
+    FuzzyNumbers,
+    Budgets,
+    ToleranceCosts,
+    Exceptions,
+    Capacities,
+    AtLevel,
+    Nearest,
+)
+_RAISINGS = 3  # since one column of ours may rest on another
 
 
 class Chain:
@@ -46,7 +62,7 @@ class Chain:
             sides = np.where(data.coefficients > 0, data.lower[rows], data.upper[rows])
             needs, rises = (sides - activities[rows]) / data.coefficients, np.zeros(len(x))
             np.fmax.at(rises, data.columns[ours], needs[ours])
-            x = x + rises
+            x = x + np.where(data.integer, np.ceil(rises - START_ROUNDING), rises)
         return x
 
     def point_back(self, point: Point) -> Point:
@@ -72,4 +88,5 @@ class Chain:
         whole = net * (np.abs(net) > TIGHT * sizes)
         prices = np.where(origin.equalities, whole, np.copysign(sizes, net))
         of_rows, of_variables = np.split(prices, [origin.first_bound])
-        return replace(plan, prices=of_rows, variable_prices=of_variables)
+        ranges = {"price_ranges": plain.price_ranges, "cost_ranges": plain.cost_ranges}
+        return replace(plan, prices=of_rows, variable_prices=of_variables, **ranges)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flexlp._core.problem.data import Floats, Ints, Names, ProblemData, compress
+from flexlp._core.problem.data import Bools, Floats, Ints, Names, ProblemData, compress
 from flexlp._core.problem.row_attributes import PREFERENCES, ROW_ATTRIBUTES
 from flexlp_server.reductions.link import Reduced
 from flexlp_server.reductions.origin import NOBODY, Origin
@@ -23,15 +23,21 @@ class Extension:
         self._before, data = before, before.data
         self._entries = [entries or (data.entry_rows, data.columns, data.coefficients)]
         self._height, self._width = len(data.lower), len(data.integer)
+        self._first_copy = before.origin.first_copy
         self._rows: list[tuple[Any, ...]] = []
         self._columns: list[tuple[Any, ...]] = []
 
     def columns(
-        self, count: int, *costs: Floats, lower: _Each = 0.0, upper: _Each = np.inf
+        self,
+        count: int,
+        *costs: Floats,
+        lower: _Each = 0.0,
+        upper: _Each = np.inf,
+        integer: bool = False,
     ) -> Ints:
-        """Continuous ones of our own, with their costs in the first objectives."""
+        """Our own, with their costs in the first objectives."""
         free = [0.0] * (len(self._before.data.objectives) - len(costs))
-        self._columns.append(_spread(count, NOBODY, lower, upper, *costs, *free))
+        self._columns.append(_spread(count, NOBODY, lower, upper, integer, *costs, *free))
         self._width += count
         return np.arange(self._width - count, self._width)
 
@@ -39,6 +45,14 @@ class Extension:
         """One more for the limit of each of these rows, with its weight and its preferences."""
         limits = self._before.origin.of_rows[rows]
         return self._new_rows(limits, limits if holds_sides else NOBODY, rows, **sides)
+
+    def copies_of(self, rows: Ints, **sides: _Each) -> Ints:
+        """Hard ones that repeat these rows' sides, and so move with their limits."""
+        limits, self._first_copy = (
+            self._before.origin.of_rows[rows],
+            min(self._first_copy, self._height),
+        )
+        return self._new_rows(limits, limits, NOBODY, **sides)
 
     def rows_of_bounds(self, columns: Ints, **sides: _Each) -> Ints:
         limits = self._before.origin.of_columns[columns]
@@ -81,7 +95,7 @@ class Extension:
         starts, cells, values = compress(places, cells, values, self._height)
         return self._before._replace(
             data=replace(data, row_starts=starts, columns=cells, coefficients=values),
-            origin=Origin(origin.given, of_rows, of_sides, of_columns),
+            origin=Origin(origin.given, of_rows, of_sides, of_columns, self._first_copy),
         )
 
 
@@ -93,14 +107,16 @@ def _unnamed(names: Names, more: int) -> Names:
     return Names(names.kind, names.count + more, names.given and names.given + ("",) * more)
 
 
-def _with_columns(data: ProblemData, lower: Floats, upper: Floats, *costs: Floats) -> ProblemData:
-    assert data.bound_tolerances is None, "soft bounds are the first link"
+def _with_columns(
+    data: ProblemData, lower: Floats, upper: Floats, integer: Bools, *costs: Floats
+) -> ProblemData:
+    assert data.bound_tolerances is None, "soft bounds come before any link that adds columns"
     return replace(
         data,
         variable_names=_unnamed(data.variable_names, len(lower)),
         variable_lower=np.append(data.variable_lower, lower),
         variable_upper=np.append(data.variable_upper, upper),
-        integer=np.append(data.integer, np.zeros(len(lower), bool)),
+        integer=np.append(data.integer, integer),
         objectives=tuple(
             replace(objective, coefficients=np.append(objective.coefficients, more))
             for objective, more in zip(data.objectives, costs, strict=True)

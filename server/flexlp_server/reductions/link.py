@@ -15,6 +15,18 @@ from flexlp._core.results.result import Result
 from flexlp_server.reductions.origin import Origin
 
 
+class Near(NamedTuple):
+    earlier: Floats
+    """With NaN where it gives no value."""
+    best: Result
+    """The method's own."""
+    within: float
+    is_percent: bool
+
+    def distance_of(self, x: Floats) -> float:
+        return float(np.nansum(np.abs(x[: len(self.earlier)] - self.earlier)))
+
+
 @dataclass(frozen=True)
 class Setting:
     """The options that say which plain problem a problem stands for. None is the default."""
@@ -22,6 +34,13 @@ class Setting:
     measure: Measure | None = None
     confidence: float | str | None = None
     budget: float | None = None
+    exceptions: int | None = None
+    counts_exceptions: bool = False
+    """Each adds 1 to the first objective."""
+    theta: float | None = None
+    efficient: bool = True
+    """At a theta, whether to go on to use less of the tolerances."""
+    near: Near | None = None
 
     @property
     def reads_fuzzy_numbers(self) -> bool:

@@ -6,6 +6,8 @@ user's rows and variables keep their places, and all that is added follows them.
 
 from __future__ import annotations
 
+import sys
+
 import numpy as np
 
 from flexlp._core.lazy import lazy
@@ -23,7 +25,10 @@ class Origin:
         added_rows: Ints = _NONE,
         added_sides: Ints = _NONE,
         added_columns: Ints = _NONE,
+        first_copy: int | None = None,
     ) -> None:
+        self.first_copy = sys.maxsize if first_copy is None else first_copy
+        """Rows from here on only repeat sides that earlier ones hold."""
         self.given, self.added = given, (added_rows, added_sides, added_columns)
 
     @property
@@ -59,14 +64,17 @@ class Origin:
     def equalities(self) -> Bools:
         """The limits that move as a whole."""
         given = self.given
-        return np.append(given.equalities, given.variable_lower == given.variable_upper)
+        return np.append(
+            given.equalities, (given.variable_lower == given.variable_upper) | given.is_frozen
+        )
 
     @lazy
     def tolerances(self) -> Floats:
         """Of the limits' lower sides, and below them of the upper ones."""
         given = self.given
         of_rows = np.array([given.lower_tolerance, given.upper_tolerance])
-        return np.hstack([of_rows, given.variable_tolerances])
+        is_open = ~np.append(given.settled_rows, given.is_frozen)
+        return np.hstack([of_rows, given.variable_tolerances]) * is_open
 
     def sums(self, limits: Ints, values: Floats | Bools) -> Floats:
         """For each limit, of the values that belong to it."""

@@ -17,6 +17,7 @@ from flexlp._core.problem.goal import Ends, Goal, rounding_of
 from flexlp._core.results.result import Point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Unbounded
+from flexlp_server.lp.solver import Solver
 from flexlp_server.model.rows import Rows
 from flexlp_server.proof.duality import Duals, Unproved
 from flexlp_server.search.goal_bracket import GoalBracket, Payoff
@@ -110,6 +111,10 @@ class Search(ABC):
 
     def duals_at(self, x: Floats, theta: float) -> Duals | None:
         """Of the first objective, if the proof that λ* is 1 - theta has them already."""
+        return None
+
+    def solver_at(self, x: Floats) -> tuple[Solver, Ints] | None:
+        """One that is set to the first objective at λ* and near its optimum, and its rows' own."""
         return None
 
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:

@@ -143,6 +143,12 @@ class ProblemData:
     """Of the rows. None if no row has any."""
     budgets: Floats | None = None
     """Each row's own, or NaN."""
+    tolerance_costs: Floats | None = None
+    """Of the rows, for each unit of a tolerance that is used. None if all are 0."""
+    bound_tolerance_costs: Floats | None = None
+    """The same of the variables' bounds."""
+    frozen: Floats | None = None
+    """The value that each variable is fixed at, or NaN. None if none is."""
     origins: Origins = field(default=Origins(), compare=False)
 
     @lazy
@@ -214,7 +220,9 @@ class ProblemData:
         """Whether the rows, bounds and goals that have a tolerance differ in their priorities."""
         if not self.has_preferences:
             return False
-        of_rows = np.unique(self.row_preferences.priorities[self.soft_rows]).tolist()
+        of_rows = np.unique(
+            self.row_preferences.priorities[self.soft_rows & ~self.settled_rows]
+        ).tolist()
         of_goals = (o.preference.priority for o in self.objectives if o.is_soft)
         return len({*of_rows, *of_goals, *[0] * (self.bound_tolerances is not None)}) > 1
 

@@ -161,6 +161,9 @@ ROW_ATTRIBUTES = (
     ),
     CONFIDENCE := _reading("confidence", "confidences", check=_share, version=2, is_share=True),
     BUDGET := _reading("budget", "budgets", check=_amount, version=3),
+    TOLERANCE_COST := RowAttribute(
+        "tolerance_cost", "tolerance_costs", 0.0, _amount, version=4, needs_tolerance=True
+    ),
 )
 BY_NAME = {attribute.name: attribute for attribute in ROW_ATTRIBUTES}
 PREFERENCES = tuple(BY_NAME[name] for name in Preference._fields)

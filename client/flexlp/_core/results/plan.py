@@ -47,6 +47,9 @@ class Plan:
 
     Users see the size and the direction apart. They are empty where they are not known.
     """
+    price_ranges: Floats = field(default_factory=_none)
+    cost_ranges: Floats = field(default_factory=_none)
+    """The low and the high end for each row, and for each variable, if they were asked for."""
 
     has_directions: ClassVar[bool] = True
 

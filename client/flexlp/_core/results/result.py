@@ -102,6 +102,10 @@ class Result(WithPlan, Shown):
     """
     reliability_error: float | None = None
     """The true share is within this of `reliability`, 95 times in 100."""
+    tolerance_cost: float | None = None
+    """With tolerance costs: what the plan pays for them. The first objective is net of it."""
+    distance: float | None = None
+    """With `near`: the sum of the differences from the earlier plan."""
     request_id: str | None = None
     """The id under which the server logged the call."""
     server_version: str | None = None

@@ -12,13 +12,14 @@ from flexlp._core.enums import choose
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.options import SolveOptions, declared
 from flexlp._core.problem.data import INFINITE, Floats
-from flexlp._core.problem.validation import number, real, require_length
+from flexlp._core.problem.validation import number, real, require_length, whole_number
 from flexlp._core.wire.enums import CODES
 from flexlp._core.wire.fields import delimited
 from flexlp._core.wire.packed import DOUBLE, Unpacker, pack
 from flexlp.v1 import service_pb2 as pb
 
 _OPTIONS = declared(SolveOptions)
+_LARGEST_INT = 2**31 - 1
 _SHARED = frozenset(pb.SolverOptions.DESCRIPTOR.fields_by_name)
 
 
@@ -39,6 +40,8 @@ def write_options(options: Mapping[str, Any], request: Any) -> bool:
             name, value = f"{name}_{value.replace('-', '_')}", True
         elif issubclass(option.kind, StrEnum):
             value = CODES[option.kind].number[choose(option.kind, value)]
+        elif option.kind is int:
+            value = min(whole_number(value, name, 0), _LARGEST_INT)
         else:
             value = bool(value) if option.kind is bool else real(value, name)
         setattr(target, name, value)

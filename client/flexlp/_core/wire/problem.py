@@ -9,12 +9,14 @@ import numpy as np
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.problem.data import Bools, Floats, Names, ObjectiveData, ProblemData
 from flexlp._core.problem.validation import require_length, row_indices, validate
+from flexlp._core.problem.variable_attributes import with_bound_costs, with_frozen
 from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
 from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
 from flexlp._core.wire.row_attributes import with_attributes, write_attributes
 from flexlp.v1 import problem_pb2 as pb
 
 _V, _O, _C = pb.Variables, pb.Objective, pb.Constraints
+_OF_VARIABLES = (_V.TOLERANCE_COSTS_FIELD_NUMBER, _V.FROZEN_FIELD_NUMBER)
 _WORTH_LEAVING_OUT = 100  # entries
 
 
@@ -77,6 +79,11 @@ def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
         )
     if data.capacities:
         constraints.capacities.extend(data.capacities)
+    for number, values in zip(
+        _OF_VARIABLES, (data.bound_tolerance_costs, data.frozen), strict=True
+    ):
+        if values is not None:
+            variables.MergeFromString(pack((number, values, DOUBLE)))
     write_attributes(data, message)
 
 
@@ -132,6 +139,10 @@ def read_problem(message: pb.Problem) -> ProblemData:
     if message.constraints.capacities:
         rows = row_indices("constraints.capacities", constraints.array("capacities", INDEX), m)
         data = replace(data, capacities=tuple(rows.tolist()))
+    if message.variables.tolerance_costs:
+        data = with_bound_costs(data, per_variable("tolerance_costs", 0.0))
+    if message.variables.frozen:
+        data = with_frozen(data, per_variable("frozen", np.nan))
     return with_attributes(data, message)
 
 

@@ -48,7 +48,8 @@ def _write_plan(plan: Plan | None, message: pb.Plan) -> None:
         if name in _DIRECTIONS and len(array):
             fields.append((_NUMBERS[_DIRECTIONS[name]], np.sign(array), INDEX))
             array = np.abs(array)
-        fields.append((_NUMBERS[name], array, DOUBLE))
+        if len(array):
+            fields.append((_NUMBERS[name], array, DOUBLE))
     message.MergeFromString(pack(*fields))
 
 
@@ -110,6 +111,8 @@ def write_result(result: Result, message: pb.Result) -> None:
             "budget",
             "reliability",
             "reliability_error",
+            "tolerance_cost",
+            "distance",
         ),
     )
     _write_plan(result._plan, message.plan)
@@ -160,6 +163,8 @@ def read_result(message: pb.Result, data: ProblemData, notices: tuple[str, ...] 
         budget=optional(message, "budget"),
         reliability=optional(message, "reliability"),
         reliability_error=optional(message, "reliability_error"),
+        tolerance_cost=optional(message, "tolerance_cost"),
+        distance=optional(message, "distance"),
         request_id=message.request_id or None,
         server_version=message.server_version or None,
         _data=data,

@@ -8,7 +8,14 @@ from dataclasses import replace
 from flexlp._core.refusals import Call
 from flexlp._core.results.result import Result
 from flexlp_server.answers.questions.confidence_search import with_end_of_conflict
+from flexlp_server.answers.questions.exceptions import with_exceptions_told
+from flexlp_server.answers.questions.nearest import (
+    FIRST_SOLVE_SHARE,
+    nearest_trial,
+    with_nearest_plan,
+)
 from flexlp_server.answers.questions.question import Question
+from flexlp_server.answers.trial.trial import Trial
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
 
 _NO_CONFIDENCE = "Time ran out in the search for the confidence, so another may be right."
@@ -26,4 +33,15 @@ class OnePlan(Question[Result]):
             result = self._nearest_trial.cut_short()
             yield replace(result, notices=(_NO_CONFIDENCE, *result.notices))
         else:
-            yield with_end_of_conflict(trial, trial.solve())
+            yield self._solved(trial)
+
+    def _solved(self, trial: Trial) -> Result:
+        run, is_near = self._run, self._options.earlier is not None
+        with run.limited_to(
+            run.left * (FIRST_SOLVE_SHARE if is_near and self._has_integers else 1)
+        ):
+            result = trial.solve()
+        if is_near and result.has_plan:
+            self._trial = second = nearest_trial(trial, result)
+            result = with_nearest_plan(trial, result, second)
+        return with_end_of_conflict(trial, with_exceptions_told(trial, result))

@@ -48,7 +48,9 @@ class Question(Generic[Part]):
         data, options = self._data, self._options
         if why := refusal(self.call, self._choices.method, data, vars(options)):
             raise InvalidInputError(why)
-        self._has_integers = has_integers(data, options.relax_integers)
+        self._has_integers = has_integers(data, options.relax_integers) or bool(options.exceptions)
+        if options.theta is not None:
+            self._options = replace(options, efficient=self._choices.efficient)
         self._run.reproducible, crashes = options.reproducible, options.crashes
         if options.reproducible:  # its worker may have been lost through no fault of the engine's
             self._warm, crashes = None, crashes if crashes >= MOST_CRASHES else max(crashes - 2, 0)

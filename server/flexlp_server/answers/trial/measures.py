@@ -16,17 +16,27 @@ def with_measures(result: Result, merit: Merit) -> Result:
     data = result._data
     if not result.has_plan or (merit.is_satisfaction and not data.has_preferences):
         return result
-    bounds, goals = list(result.variable_memberships.values()), data.objectives
-    ones, of_goals = np.ones(len(bounds), int), [o.membership or 0.0 for o in result.objectives]
-    memberships = np.r_[result.memberships, bounds, of_goals]
+    goals, is_open = data.objectives, data.soft_bounds & ~data.is_frozen
+    bounds, soft_rows = (
+        data.bound_memberships(result.values)[0][is_open],
+        data.soft_rows & ~data.settled_rows,
+    )
+    ones, of_goals = (
+        np.ones(len(bounds), int),
+        [
+            float(bool(result.satisfaction)) if o.membership is None else o.membership
+            for o in result.objectives
+        ],
+    )
+    memberships = np.r_[np.where(data.settled_rows, 1.0, result.memberships), bounds, of_goals]
     priorities = np.r_[
         data.row_preferences.priorities, 0 * ones, [o.preference.priority for o in goals]
     ].astype(int)
-    soft = np.r_[data.soft_rows, ones, [o.is_soft for o in goals]] > 0
+    soft = np.r_[soft_rows, ones, [o.is_soft for o in goals]] > 0
     first = priorities == min(np.unique(priorities[soft]).tolist(), key=rank, default=0)
     ends, score, levels = result.satisfaction_range, None, list[float]()
     if not merit.is_satisfaction:
-        graded = np.r_[data.soft_rows, ones, [o.tolerance or 0 for o in result.objectives]] > 0
+        graded = np.r_[soft_rows, ones, [o.tolerance or 0 for o in result.objectives]] > 0
         weights = np.r_[data.weights, ones, [o.weight for o in goals]]
         value = merit.of(memberships[graded & first], weights[graded & first])
         ends = ends or (None if value is None else (value, value))

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from flexlp._core.enums import Method, Status
 from flexlp._core.results.result import Result
-from flexlp_server.answers.options import Choices
+from flexlp_server.answers.options import Choices, Options
 from flexlp_server.answers.trial.explanation import with_explanation
 from flexlp_server.answers.trial.objective_range import with_objective_range
-from flexlp_server.answers.trial.prices import with_prices
+from flexlp_server.answers.trial.prices import with_prices, with_ranges
 from flexlp_server.answers.trial.statement import NO_OPTIMUM, Statement
 from flexlp_server.explain.conflict import Reduce
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
@@ -21,7 +21,7 @@ from flexlp_server.search.search import CloseEnough, FloorsConflict, Search
 from flexlp_server.search.standing import Standing
 
 
-def solve(search: Search, choices: Choices, reduce: Reduce) -> Result:
+def solve(search: Search, choices: Choices, reduce: Reduce, options: Options) -> Result:
     with ExitStack() as searches:
         method, reason, result = choices.method, None, None
         try:
@@ -49,7 +49,8 @@ def solve(search: Search, choices: Choices, reduce: Reduce) -> Result:
                 result = _despite_failure(search, method) or result
         search.run.step = "range and explanation"
         if result.status is Status.OPTIMAL:
-            result = with_prices(search, result, may_solve=choices.explain)
+            result = with_prices(search, result, choices.explain or options.theta is not None)
+            result = with_ranges(search, result) if options.ranges else result
         if choices.objective_range and result.status in (Status.OPTIMAL, Status.UNBOUNDED):
             result = with_objective_range(search, result)
         is_cheap = isinstance(reason, FloorsConflict) and search.model.is_small

@@ -174,7 +174,8 @@ class Statement:
         if model.relaxed:
             notices.append("Integer variables were treated as continuous, as asked.")
         is_crisp = model.is_crisp and len(names) == 1 and not objectives[0].tolerance
-        if is_crisp and not model.origin.given.has_fuzzy_numbers:
+        given = model.origin.given
+        if is_crisp and not (given.has_fuzzy_numbers or given.is_soft):
             notices.append("No row or goal has a tolerance, so this is an ordinary crisp problem.")
         table = [
             PayoffRow(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 from flexlp._core.enums import Status
 from flexlp._core.problem.data import ProblemData
@@ -26,8 +25,8 @@ from flexlp_server.search.standing import Standing
 
 _UNFINISHED = "This is the best plan so far. It has been checked, but not proved best."
 _NO_RANGE = (
-    "There is no objective range: a budget guards the objective, or what a fuzzy cost multiplies "
-    "may take either sign."
+    "There is no objective range: a budget or a tolerance cost bears on the objective, what a fuzzy "
+    "cost multiplies may take either sign, or theta is given."
 )
 
 
@@ -46,6 +45,7 @@ class Trial:
         warm: Warm | None = None,
     ) -> None:
         self.options, self.choices, self._chain = options, choices, (chain := Chain(data, options))
+        self.data = data
         model = Model(chain.plain, options.relax_integers, chain.origin)
         record = Record(model, choices.definition.merit)
         self.search: Search = begin(record, effort, warm, options.satisfaction_gap)
@@ -53,17 +53,21 @@ class Trial:
         """Plans that would steer the search, and so only stand in if it is cut short."""
         resume_from(record, NOTHING_KEPT if options.reproducible else options.resumed, chain)
         hint = options.start is not None and start_from(self.search, options.start, chain)
-        self._notices = [hint] if hint else []
+        self._notices = [hint] if hint and not options.near else []
 
     def solve(self) -> Result:
         choices, notices, ours = self.choices, [], slice(len(self._chain.given.integer), None)
-        if choices.objective_range and any(cost[ours].any() for cost in self.search.model.costs):
+        is_ours = (cost[ours].any() for cost in self.search.model.costs)
+        if choices.objective_range and (self.options.theta is not None or any(is_ours)):
             choices, notices = replace(choices, objective_range=False), [_NO_RANGE]
-        reduce = partial(model_of, options=self.options)
-        result = solve(self.search, choices, reduce)
+        result = solve(self.search, choices, self._reduced, self.options)
         if result.status is Status.TIME_LIMIT and self._held_back.plans:
             return self.cut_short(*notices)
         return self.restored(result, *notices)
+
+    def _reduced(self, data: ProblemData) -> Model:
+        """With its tolerances, even where this trial is at one theta."""
+        return model_of(data, replace(self.options, theta=None))
 
     def cut_short(self, *notices: str) -> Result:
         held_back, self._held_back = self._held_back, NOTHING_KEPT

@@ -19,7 +19,7 @@ class _Inverse:
         self._inverse = np.linalg.inv(transposed.dense().T)
 
     def solve(self, b: Floats, trans: str = "N") -> Floats:
-        return self._inverse @ b if trans == "N" else b @ self._inverse
+        return (self._inverse if trans == "N" else self._inverse.T) @ b
 
 
 def _factorised(transposed: Matrix) -> Any:
@@ -57,6 +57,11 @@ class Factor:
         if k := self._count:
             found -= self._chain[:k, :k] @ found[self._rows[:k]] @ self._columns[:k]
         return found
+
+    def solve_many(self, lines: Floats, transposed: bool = False) -> Floats:
+        """Each line by itself, before any pivot."""
+        assert not self._count
+        return self._first.solve(lines.T, "T" if transposed else "N").T  # type: ignore[no-any-return]
 
     def solve_transposed(self, b: Floats) -> Floats:
         return self._transposed(b.copy(), self._columns[: self._count] @ b)

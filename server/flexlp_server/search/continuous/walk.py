@@ -189,6 +189,12 @@ class Walk:
                 return False
         return self._solver.meets_rows(np.concatenate([inside, [point.theta]]))
 
+    def solver_at(self, theta: float) -> Solver:
+        """For the caller to solve with."""
+        self._solver.set_column_bounds(self._column, theta, theta, abs(theta - self._theta))
+        self._theta, self._latest = theta, None
+        return self._solver
+
     def twin(self) -> Walk | None:
         """One that can go its own way from here, where the engine can hand its basis on."""
         twin, solver = copy(self), None if self._warm or self.effort.exact else self._solver.twin()

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from flexlp._core.lazy import lazy
-from flexlp._core.problem.data import Floats
+from flexlp._core.problem.data import Floats, Ints
 from flexlp._core.problem.goal import Goal
 from flexlp._core.results.result import Point
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Unbounded
+from flexlp_server.lp.solver import Solver
 from flexlp_server.proof.duality import Duals, Unproved, line_of
 from flexlp_server.search.continuous.curve import curve
 from flexlp_server.search.continuous.program_search import ProgramSearch
@@ -77,6 +78,11 @@ class WalkSearch(ProgramSearch):
         if self._crossing:
             return Duals(self.walk.duals(self._crossing), np.ones(1))
         return super().duals_at(x, theta)
+
+    def solver_at(self, x: Floats) -> tuple[Solver, Ints] | None:
+        if not self._crossing or not self.record.merit.is_satisfaction or self.effort.exact:
+            return None
+        return self.walk.solver_at(self._crossing.theta), self.walk.source
 
     def sweep(self, thetas: Sequence[float], plans: bool) -> Iterator[list[Point]]:
         return Sweeper(self.walk, plans).runs(thetas)

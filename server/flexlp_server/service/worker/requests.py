@@ -9,7 +9,7 @@ from google.protobuf.unknown_fields import UnknownFieldSet
 
 from flexlp._core.enums import MAX_MIN, Method
 from flexlp._core.errors import InvalidInputError, ServerTooOldError
-from flexlp._core.problem.validation import number, share
+from flexlp._core.problem.validation import number, share, whole_number
 from flexlp._core.wire.enums import ENGINE, MEASURE, METHOD
 from flexlp._core.wire.options import read_start
 from flexlp._core.wire.packed import INDEX, Unpacker
@@ -41,6 +41,7 @@ def problem_of(request: Any) -> problem_pb2.Problem:
         request,
         request.options,
         request.options.start,
+        request.options.near,
         strict,
         strict.variables,
         strict.constraints,
@@ -124,6 +125,9 @@ def options_of(options: pb.SolverOptions, variables: int, order: Note) -> Option
         if (caution := optional(resume, "caution")) is not None and not abs(caution) <= 1:
             raise InvalidInputError(f"options.resume.caution: must be from -1 to 1, got {caution}")
         kept = Kept(list(plans), resume.has_goal, caution)
+    exceptions, theta, near = (optional(options, name) for name in ("exceptions", "theta", "near"))
+    if options.within and near is None:
+        raise InvalidInputError("options.within: is an allowance for near, which is not given")
     return Options(
         relax_integers=options.relax_integers,
         measure=MEASURE.member(options.measure) if options.measure else None,
@@ -140,6 +144,14 @@ def options_of(options: pb.SolverOptions, variables: int, order: Note) -> Option
         budget=None if budget is None else number(budget, "options.budget", negative=False),
         reliability=reliability,
         reproducible=options.reproducible,
+        exceptions=None
+        if exceptions is None
+        else whole_number(exceptions, "options.exceptions", 0),
+        theta=None if theta is None else share(theta, "options.theta", "it"),
+        earlier=None if near is None else read_start(near, "options.near", variables),
+        within=number(options.within, "options.within", negative=False),
+        within_is_percent=options.within_percent,
+        ranges=options.ranges,
     )
 
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from flexlp._core.figures.reading import Reading
-from flexlp._core.problem.preferences import level_at, share_at
 from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.reductions.link import Link, Reduced, Setting
-from flexlp_server.reductions.reading_notices import reading_notices
-from flexlp_server.reductions.sides import crisp
+from flexlp_server.reductions.reading.notices import reading_notices
+from flexlp_server.reductions.reading.sides import crisp
+from flexlp_server.reductions.revalue import revalued, with_least_membership
 from flexlp_server.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN, NEARLY_MET, ROUNDINGS
 
 
@@ -47,16 +47,12 @@ class FuzzyNumbers(Link):
                 budget=reading.budget,
                 notices=(*result.notices, *reading_notices(reading)),
             )
-        if (plan := result._plan) is None:
+        if not result.has_plan:
             return result
-        objectives = result.objectives
         if self._is_stated:
-            objectives = tuple(_objective(k, o, plan, reading) for k, o in enumerate(objectives))
-        goals = [o.membership or 0.0 for o in objectives]  # None where time ran out before a goal
-        least = min([float(plan.memberships.min(initial=1.0)), *goals])
-        ends = result.satisfaction_range
-        ends = (least, least) if ends == (result.satisfaction,) * 2 else ends
-        return replace(result, objectives=objectives, satisfaction=least, satisfaction_range=ends)
+            objectives = (_objective(k, result, reading) for k in range(len(result.objectives)))
+            result = replace(result, objectives=tuple(objectives))
+        return with_least_membership(result)
 
 
 def _checked(ordinary: Plan, theta: float, reading: Reading) -> Plan:
@@ -77,14 +73,9 @@ def _checked(ordinary: Plan, theta: float, reading: Reading) -> Plan:
     )
 
 
-def _objective(k: int, found: ObjectiveResult, plan: Plan, reading: Reading) -> ObjectiveResult:
-    given = reading.data.objectives[k]
-    value, membership = reading.value(given, plan.values), found.membership
-    if membership is not None and found.value is not None and found.tolerance:
-        # Where a method left our columns in z slack, the plan is better than it seemed.
-        gain = (value - found.value) * (1 if given.maximize else -1) / found.tolerance
-        if gain > MEMBERSHIP_MARGIN:
-            shape = given.preference.shape
-            membership = 1 - level_at(shape, max(share_at(shape, 1 - membership) - gain, 0.0))
-    corners = reading.objective_corners(given, plan.values)
-    return replace(found, value=value, membership=membership, corners=corners)
+def _objective(k: int, result: Result, reading: Reading) -> ObjectiveResult:
+    given, x = reading.data.objectives[k], result.values
+    paid = 0.0 if k else (result.tolerance_cost or 0.0) * (-1 if given.maximize else 1)
+    a, b, c, d = (corner + paid for corner in reading.objective_corners(given, x))
+    found = revalued(result.objectives[k], given, reading.value(given, x) + paid)
+    return replace(found, corners=(a, b, c, d))

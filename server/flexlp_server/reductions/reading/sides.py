@@ -18,10 +18,10 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.figures.reading import Reading
 from flexlp._core.problem.data import Bools, Floats, Ints, ObjectiveData
 from flexlp._core.problem.trapezoids import NONE, cell_keys
-from flexlp_server.reductions.brackets import Brackets
 from flexlp_server.reductions.extend import Entries, Extension
 from flexlp_server.reductions.link import Reduced
 from flexlp_server.reductions.origin import Origin
+from flexlp_server.reductions.reading.brackets import Brackets
 from flexlp_server.thresholds import DATA_NOISE
 
 

@@ -1,0 +1,35 @@
+"""What a variable may have beside its bounds and tolerances, checked as it is put on."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from flexlp._core.errors import InvalidInputError
+from flexlp._core.problem.data import INFINITE, Floats, ProblemData
+from flexlp._core.problem.row_attributes import TOLERANCE_COST
+from flexlp._core.problem.validation import number
+
+_NEARLY_WHOLE = 1e-6  # as solvers leave an integer
+
+
+def with_bound_costs(data: ProblemData, costs: Floats) -> ProblemData:
+    place_of = data.variable_names.describe
+    TOLERANCE_COST.require_all(costs, costs != 0, lambda j: f"{place_of(j)}: tolerance_cost")
+    for j in np.flatnonzero((costs != 0) & ~data.soft_bounds)[:1].tolist():
+        TOLERANCE_COST.refuse_on_crisp(costs[j], place_of(j))
+    return replace(data, bound_tolerance_costs=costs if costs.any() else None)
+
+
+def with_frozen(data: ProblemData, values: Floats) -> ProblemData:
+    """NaN leaves a variable free."""
+    place_of = data.variable_names.describe
+    for j in np.flatnonzero(np.abs(values) >= INFINITE)[:1].tolist():
+        number(values[j], f"{place_of(j)}: frozen")
+    for j in np.flatnonzero(data.integer & (np.abs(values - values.round()) > _NEARLY_WHOLE))[:1]:
+        raise InvalidInputError(
+            f"{place_of(j)}: is an integer, and cannot be frozen at {values[j]:g}"
+        )
+    values = np.where(data.integer, values.round(), values) + 0.0
+    return replace(data, frozen=None if np.isnan(values).all() else values)
