@@ -58,6 +58,8 @@ def test_the_json_keys(client):
             "reliability",
             "reliability_error",
             "variable_price_directions",
+            "request_id",
+            "server_version",
         ),
     ]
     assert document["objectives"] == [

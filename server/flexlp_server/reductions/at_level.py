@@ -31,7 +31,7 @@ class AtLevel(Link):
         held = more.done(**self._crisp())
         if not (self.setting.efficient and len(misses)):
             return held
-        return self._with_objective(held, np.bincount(misses, shares), first=False)
+        return self._with_objective(held, np.bincount(misses, shares).astype(float), first=False)
 
     def _held_at(self, levels: Floats | float) -> tuple[Extension, Ints, Ints, Floats]:
         """With each miss's row, its column, and the share of the tolerance that 1 of it is."""
@@ -40,7 +40,7 @@ class AtLevel(Link):
         is_upper, rows = np.nonzero((tolerances > 0) & np.isfinite([data.lower, data.upper]))
         own = tolerances[is_upper, rows]
         misses = more.columns(len(rows), upper=data.row_preferences.allowed(levels)[rows] * own)
-        more.put(rows, misses, 1.0 - 2 * is_upper)
+        more.put(rows, misses, np.where(is_upper, -1.0, 1.0))
         return more, rows, misses, 1 / own
 
     def _crisp(self) -> dict[str, object]:

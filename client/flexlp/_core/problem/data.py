@@ -207,7 +207,43 @@ class ProblemData:
         percentages = any(o.tolerance_percent is not None for o in self.objectives)
         later = self.has_fuzzy_numbers or self.capacities or self.has_preferences or percentages
         optional = any(getattr(self, name) is not None for name in _OPTIONAL_FIELDS)
+        later = later or self.has_tolerance_costs or self.frozen is not None
         return bool(self.objectives) and not (later or optional)
+
+    @property
+    def has_tolerance_costs(self) -> bool:
+        return self.tolerance_costs is not None or self.bound_tolerance_costs is not None
+
+    @property
+    def limit_tolerance_costs(self) -> Floats:
+        """Of the rows, and then of the variables' bounds."""
+        parts = (self.tolerance_costs, self.lower), (self.bound_tolerance_costs, self.integer)
+        return np.concatenate([np.zeros(len(of)) if own is None else own for own, of in parts])
+
+    @property
+    def is_frozen(self) -> Bools:
+        return np.zeros(len(self.integer), bool) if self.frozen is None else ~np.isnan(self.frozen)
+
+    @lazy
+    def settled_rows(self) -> Bools:
+        """Those that have variables, and only frozen ones."""
+        if self.frozen is None:
+            return np.zeros(len(self.lower), bool)
+        cells, products = self.fuzzy_coefficients, self.fuzzy_products
+        rows = np.concatenate([self.entry_rows, cells.rows, products.rows[products.owners]])
+        frozen = self.is_frozen[np.concatenate([self.columns, cells.columns, products.columns])]
+        held, free = (
+            np.bincount(rows[own], minlength=len(self.lower)) for own in (frozen, ~frozen)
+        )
+        return (held > 0) & (free == 0)
+
+    @property
+    def expected_costs(self) -> Floats:
+        """Of the first objective."""
+        first = self.objectives[0]
+        return (
+            objective_multiplied_out(first) if first.fuzzy_products.size else first
+        ).coefficients
 
     @property
     def has_preferences(self) -> bool:

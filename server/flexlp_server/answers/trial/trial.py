@@ -25,8 +25,8 @@ from flexlp_server.search.standing import Standing
 
 _UNFINISHED = "This is the best plan so far. It has been checked, but not proved best."
 _NO_RANGE = (
-    "There is no objective range: a budget or a tolerance cost bears on the objective, what a fuzzy "
-    "cost multiplies may take either sign, or theta is given."
+    "There is no objective range: a budget or a tolerance cost bears on the objective, what a "
+    "fuzzy cost multiplies may take either sign, or theta is given."
 )
 
 

@@ -32,7 +32,8 @@ class Ranging:
         activities, rates = basis.values[p.matrix.width :], basis.rates[0, p.matrix.width :]
         rooms = np.array([activities - p.row_lower, p.row_upper - activities]).clip(0) / scales
         nearest, worth = np.full((2, count + 1), np.inf), np.zeros(count + 1)
-        np.minimum.at(nearest, (slice(None), owners), rooms)
+        for side in (0, 1):
+            np.minimum.at(nearest[side], owners, rooms[side])
         np.add.at(worth, owners, rates * scales)
         is_upper = np.where(nearest[0] == nearest[1], worth <= 0, nearest[1] < nearest[0])
         moves = (owners >= 0) & (np.isfinite(rooms[1 * is_upper[owners], np.arange(len(owners))]))
@@ -72,7 +73,7 @@ class Ranging:
             speeds = columns.dot_many(basis.factor.solve_many(units, transposed=True))
             found[:, basis.basic[places]] = _reach(speeds, least[resting], most[resting])
         found[:, self._p.lower == self._p.upper] = _ANY
-        return found / self._scaling.columns / self._scaling.cost
+        return np.asarray(found / self._scaling.columns / self._scaling.cost)
 
     def _blocks(self, items: Ints, width: int) -> Iterator[Ints]:
         size = max(_BLOCK // width, 1)
