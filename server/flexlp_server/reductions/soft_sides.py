@@ -9,6 +9,7 @@ from flexlp_server.lp.matrix import Matrix
 from flexlp_server.reductions.extend import Extension
 from flexlp_server.reductions.link import Reduced
 from flexlp_server.reductions.origin import NOBODY
+from flexlp_server.thresholds import LAST_DIGITS
 
 
 class SoftSides:
@@ -42,5 +43,7 @@ class SoftSides:
     def misses(self, x: Floats) -> Floats:
         """By limit, of its side that is missed by more."""
         misses = np.zeros(len(self.limits))
-        np.maximum.at(misses, self._places, self._outward * (self._matrix.dot(x) - self._sides))
+        beyond = self._outward * (self._matrix.dot(x) - self._sides)
+        is_real = beyond > LAST_DIGITS * self._matrix.absolute.dot(np.abs(x))
+        np.maximum.at(misses, self._places, beyond * is_real)
         return misses

@@ -207,7 +207,6 @@ class ProblemData:
         percentages = any(o.tolerance_percent is not None for o in self.objectives)
         later = self.has_fuzzy_numbers or self.capacities or self.has_preferences or percentages
         optional = any(getattr(self, name) is not None for name in _OPTIONAL_FIELDS)
-        later = later or self.has_tolerance_costs or self.frozen is not None
         return bool(self.objectives) and not (later or optional)
 
     @property
@@ -235,7 +234,7 @@ class ProblemData:
         held, free = (
             np.bincount(rows[own], minlength=len(self.lower)) for own in (frozen, ~frozen)
         )
-        return (held > 0) & (free == 0)
+        return np.asarray((held > 0) & (free == 0))
 
     @property
     def expected_costs(self) -> Floats:

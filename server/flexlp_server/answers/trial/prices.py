@@ -46,9 +46,9 @@ def with_ranges(search: Search, result: Result) -> Result:
             program = price_program(plain, goals, plan.values, theta)
             solver, source = Solver(program, search.effort), np.arange(program.matrix.height)
         count = len(model.rows.lower)
-        duals = (
-            np.bincount(source, solver.solve(feasible=True).duals, count + len(model.costs)) + 0.0
-        )
+        duals = np.bincount(
+            source, solver.solve(feasible=True).duals, count + len(model.costs)
+        ).astype(float)
         plan = priced(plan, model, Duals(duals[:count], np.append(1.0, -duals[count + 1 :])))
         return amended(result, run, _plan=ranged(plan, model, solver, source))
     return amended(result, run, "There are no ranges: no basis could be had in the time.")
