@@ -165,7 +165,7 @@ def groups(
                 group.answered.append(BatchItem(index, error=error))
             else:
                 most_bytes = _SCENARIO_GROUP_BYTES if matrix else _GROUP_BYTES
-                if np.count_nonzero(data.integer):
+                if np.count_nonzero(data.integer) or template.request.options.exceptions:
                     most_bytes = _INTEGER_GROUP_BYTES
                 if group.calls and (group.size + size > most_bytes or matrix is not group.matrix):
                     yield group

@@ -45,6 +45,7 @@ class Client(BlockingConnection):
     - `gap`: the relative gap at which an integer solve may stop.
     - `satisfaction_gap`: the width of `satisfaction_range` at which an integer search may stop.
     - `start`: a result, a file, a model, a dict or an array. An allowed one is never made worse.
+    - `exceptions`: how many limits may use their tolerance.
     - `relax_integers`: treat integer variables as continuous.
     - `metadata`: gRPC headers, such as `traceparent`.
     - `measure`, `confidence`: how fuzzy numbers are read.
@@ -61,6 +62,10 @@ class Client(BlockingConnection):
         **options: Unpack[SolveOptions],
     ) -> Result:
         """One plan. `efficient` is the last step of "improved"; `explain` adds the causes.
+
+        `theta` solves at that share of the tolerances. `ranges` adds those of prices and costs.
+        `near` takes what `start` takes, and returns the nearest plan among those that are as
+        good, or whose objectives are worse by at most `within`, such as 5 or "1%".
 
         `on_progress` is called a few times a second. If it raises, the solve is cancelled.
         An error or a KeyboardInterrupt that ends the call has the best plan so far as `best`.

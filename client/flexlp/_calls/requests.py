@@ -6,15 +6,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
-import numpy as np
-
 from flexlp._calls.so_far import SoFar
-from flexlp._calls.start import Start
+from flexlp._calls.start import Near, Start
 from flexlp._core.enums import Method, Status, choose
 from flexlp._core.errors import Error, InvalidInputError, TooLargeError, UnavailableError, shown
 from flexlp._core.options import CallOptions, LevelOptions, MethodOptions
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.validation import real, whole_number
+from flexlp._core.refusals import has_integers
 from flexlp._core.results.front import Front
 from flexlp._core.results.result import FrontPoint, Point, Progress, Result
 from flexlp._core.results.trade_off import Curve, TradeOff
@@ -40,12 +39,18 @@ class Template(NamedTuple):
 
     request: Any
     start: Start
+    near: Near
 
     @staticmethod
     def of(request: Any, options: CallOptions) -> Template:
         if write_options(options, request):
             request.strict_problem.SetInParent()
-        return Template(request, Start(options.get("start")))
+        near = Near(options.get("near"), options.get("within"))
+        return Template(request, Start(options.get("start")), near)
+
+    def write_plans(self, problem: Problem, request: Any) -> tuple[str, ...]:
+        """Those that the options give, matched to this problem. Returns the notices."""
+        return self.start.write(problem, request) + self.near.write(problem, request)
 
 
 def solve_template(method: str, options: MethodOptions, kind: Any = pb.SolveRequest) -> Template:
@@ -64,9 +69,12 @@ def _place(data: ProblemData, request: Any) -> Any:
 def may_take_long(problem: Problem, options: CallOptions) -> bool:
     """Whether a solve is worth a stream, on which its best plan so far can come."""
     data = data_of(problem)
-    is_whole = not options.get("relax_integers") and bool(np.count_nonzero(data.integer))
-    terms = len(data.columns) + len(data.fuzzy_products.columns)
-    return is_whole or terms + len(data.integer) + len(data.lower) > _QUICK_SIZE
+    is_whole = has_integers(data, options.get("relax_integers")) or bool(options.get("exceptions"))
+    size = (
+        len(data.columns) + len(data.fuzzy_products.columns) + len(data.integer) + len(data.lower)
+    )
+    is_doubled = data.has_tolerance_costs or options.get("near") is not None
+    return is_whole or size * (1 + is_doubled) > _QUICK_SIZE
 
 
 def data_of(problem: Problem) -> ProblemData:
@@ -87,7 +95,7 @@ class SolveCall:
     def of(problem: Problem, template: Template, *, matrix: bool = True) -> SolveCall:
         data, request = data_of(problem), pb.SolveRequest()
         request.CopyFrom(template.request)
-        notices = problem.notices + template.start.write(problem, request)
+        notices = problem.notices + template.write_plans(problem, request)
         (write_problem if matrix else write_all_but_matrix)(data, _place(data, request))
         field = request.DESCRIPTOR.fields_by_name[
             "strict_problem" if request.HasField("strict_problem") else "problem"
@@ -108,7 +116,7 @@ class StreamCall(Generic[Item]):
 
     def __init__(self, problem: Problem, template: Template) -> None:
         self._data, request = data_of(problem), template.request
-        self._notices = problem.notices + template.start.write(problem, request)
+        self._notices = problem.notices + template.write_plans(problem, request)
         self._request = request
         write_problem(self._data, _place(self._data, request))
         self.received, self.ended = 0, False
@@ -333,7 +341,8 @@ class FrontCall(StreamCall[FrontPoint]):
     ) -> None:
         request = pb.FrontRequest(theta=real(theta, "theta"), omit_plans=not plans)
         _write_grid(request, steps, None, "")
-        self._relaxed = bool(options.get("relax_integers"))
+        is_whole = has_integers(data_of(problem), options.get("relax_integers"))
+        self._mixes = not (is_whole or options.get("exceptions"))
         super().__init__(problem, Template.of(request, options))
         self._notices = tuple(n for n in self._notices if n != SEVERAL_OBJECTIVES.format(2))
 
@@ -357,5 +366,5 @@ class FrontCall(StreamCall[FrontPoint]):
         return self._end
 
     def collected(self, points: Iterable[FrontPoint]) -> Front:
-        mixes = self._relaxed or not self._data.integer.any()
-        return Front(points=tuple(points), theta=self._request.theta, _end=self.end, _mixes=mixes)
+        theta = self._request.theta
+        return Front(points=tuple(points), theta=theta, _end=self.end, _mixes=self._mixes)

@@ -10,6 +10,7 @@ import numpy as np
 
 from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.problem.data import INFINITE, Floats, Names
+from flexlp._core.problem.tolerance import Tolerance
 from flexlp._core.problem.validation import number, real, require_length
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.wire.options import write_start
@@ -43,6 +44,31 @@ class Start:
         if self._given is not None:  # a model's own is no reason to turn down an older server
             request.strict_problem.SetInParent()
         return tuple(notices)
+
+
+class Near:
+    """The earlier plan that a new one is to be near, and by how much that may be worse."""
+
+    def __init__(self, given: Any, within: Any) -> None:
+        if given is None and within is not None:
+            raise InvalidInputError("within: is an allowance for near, which is not given")
+        self._given = None if given is None else given_values(given, "near")
+        self._within = None if within is None else Tolerance.parse(within, "within")
+
+    def write(self, problem: Problem, request: Any) -> tuple[str, ...]:
+        """Returns the notices."""
+        if self._given is None:
+            return ()
+        values, gone = matched(self._given, problem._data.variable_names, "near")
+        if np.isnan(values).all():
+            raise InvalidInputError("near: the plan has no value for any variable")
+        options = request.options
+        write_start(values, options.near)
+        if self._within:
+            options.within, options.within_percent = self._within.amount, self._within.percent
+        request.strict_problem.SetInParent()
+        notice = "The earlier plan names {}, which the problem does not have."
+        return (notice.format(listed(gone)),) if gone else ()
 
 
 def given_values(given: Any, argument: str) -> StatedPlan | Floats:

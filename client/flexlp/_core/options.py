@@ -93,6 +93,10 @@ class SolveOptions(LevelOptions, MethodOptions, total=False):
     theta: Annotated[
         float | None, Option(None, "solve at this share of the tolerances", float, "T", recent=True)
     ]
+    near: Annotated[Any, Option(None, "of the plans as good, take the nearest to this `start`")]
+    within: Annotated[
+        float | str | None, Option(None, "how much worse a nearer plan may be, such as 5 or 1%")
+    ]
     ranges: Annotated[
         bool, Option(False, "also give the ranges of prices and costs", bool, recent=True)
     ]

@@ -50,12 +50,12 @@ _MAY_BE_FUZZY = ("A", "c", "lower", "upper")
 
 def problem(objective: ObjectiveData | None, stated: dict[str, Any]) -> ProblemData:
     """`stated` holds the arguments of `from_arrays` by name."""
-    attributes = stated_in({each.name: stated[each.plural] for each in ROW_ATTRIBUTES})
+    attributes = stated_in({each.name: stated[each.in_arrays] for each in ROW_ATTRIBUTES})
     fuzzy = {f: n for f in _MAY_BE_FUZZY if isinstance(n := gathered(stated[f]), Fuzzy)}
     stated |= {field: number.expected for field, number in fuzzy.items()}
     table, names = stated["A"], (stated["variable_names"], stated["constraint_names"])
     per_variable = {field: stated[field] for field in _PER_VARIABLE}
-    per_row = {field: stated[field] for field in (*_PER_ROW, *(a.plural for a in attributes))}
+    per_row = {field: stated[field] for field in (*_PER_ROW, *(a.in_arrays for a in attributes))}
     frame = is_labelled(table) and len(table.axes) == 2
     variables = _axis([("A's columns", table.columns)] if frame else [], per_variable, names[0])
     rows = _axis([("A's rows", table.index)] if frame else [], per_row, names[1])
@@ -132,7 +132,7 @@ def problem(objective: ObjectiveData | None, stated: dict[str, Any]) -> ProblemD
         data = _with_named_rows(data, named)
         require_one_figure_per_name(data.all_products, "from_arrays")
     for attribute in attributes:
-        field, owners = attribute.plural, data.row_names
+        field, owners = attribute.in_arrays, data.row_names
         value: Any = read(field, 1) if attribute is WEIGHT else given[field]  # a mask will do
         family = Family(keys=owners.all) if isinstance(value, Mapping) else Family(shape=(m,))
         value = value.to_numpy() if is_labelled(value) else value  # already in the rows' order

@@ -15,7 +15,12 @@ from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.problem.data import INFINITE, Floats, Ints, Names, ProblemData, compress
 from flexlp._core.problem.products import Product, Products
 from flexlp._core.problem.provenance import NO_SAMPLES, Samples, widened
-from flexlp._core.problem.row_attributes import RowAttribute, require_tolerances, with_rows_added
+from flexlp._core.problem.row_attributes import (
+    TOLERANCE_COST,
+    RowAttribute,
+    require_tolerances,
+    with_rows_added,
+)
 from flexlp._core.problem.trapezoids import Corners, Trapezoids, expected
 from flexlp._core.problem.validation import (
     bounds,
@@ -27,6 +32,7 @@ from flexlp._core.problem.validation import (
     require_meeting,
     require_sides_meeting,
 )
+from flexlp._core.problem.variable_attributes import with_bound_costs
 from flexlp._modelling.selection import NO_BOUND, bound_amounts, side_tolerances
 
 _NONE, _NO_PLACES = np.zeros(0), np.zeros(0, np.int32)
@@ -37,7 +43,7 @@ EMPTY = crisp_problem(
     (_NO_PLACES, _NO_PLACES, _NONE),
 )
 SoftBounds = Sequence[float]
-"""A variable's lower and upper tolerance, and then the percentages that they were given as."""
+"""A variable's lower and upper tolerance, the percentages that they were given as, and any cost."""
 
 
 class FuzzyTerms(NamedTuple):
@@ -294,9 +300,13 @@ class Builder:
         data, added, self._soft_bounds = self._data, self._soft_bounds, {}
         percents = widened(data.origins.bound_percents, len(data.integer))
         table = np.vstack([data.variable_tolerances, percents])
-        table[:, list(added)] = np.transpose(list(added.values()))
+        table[:, list(added)] = np.transpose([own[:4] for own in added.values()])
         origins = data.origins._replace(bound_percents=table[2:])
         self._data = replace(data, bound_tolerances=table[:2], origins=origins)
+        if priced := {j: own[4] for j, own in added.items() if own[4:]}:
+            costs = data.limit_tolerance_costs[len(data.lower) :]
+            costs[list(priced)] = list(priced.values())
+            self._data = with_bound_costs(self._data, costs)
 
     def _merge_variables(self) -> None:
         added, self._variables = self._variables, {}
@@ -304,6 +314,7 @@ class Builder:
 
     def _append_variables(self, names: list[str], lower: Any, upper: Any, integer: Any) -> None:
         old, added, soft = self._data, len(names), self._data.bound_tolerances
+        costs, frozen = old.bound_tolerance_costs, old.frozen
         self._data = replace(
             old,
             variable_names=_extended(old.variable_names, names),
@@ -311,6 +322,8 @@ class Builder:
             variable_upper=np.concatenate([old.variable_upper, upper]),
             integer=np.concatenate([old.integer, integer]),
             bound_tolerances=soft if soft is None else np.pad(soft, ((0, 0), (0, added))),
+            bound_tolerance_costs=costs if costs is None else np.pad(costs, (0, added)),
+            frozen=frozen if frozen is None else np.append(frozen, np.full(added, np.nan)),
             objectives=tuple(
                 replace(o, coefficients=np.concatenate([o.coefficients, np.zeros(added)]))
                 for o in old.objectives
@@ -418,6 +431,17 @@ def bound_tolerances(
     if asked and not np.any(found):
         raise InvalidInputError(f"{place}: {NO_BOUND}")
     return found
+
+
+def with_bound_cost(
+    names: Sequence[str], soft: Sequence[SoftBounds], costs: Sequence[float]
+) -> list[SoftBounds]:
+    """What `bound_tolerances` gave, with a checked cost for each variable."""
+    soft = soft or [(0.0,) * 4] * len(names)
+    for name, own, cost in zip(names, soft, costs, strict=True):
+        if not any(own):
+            TOLERANCE_COST.refuse_on_crisp(cost, f"variable {shown(name)}")
+    return [(*own, cost) for own, cost in zip(soft, costs, strict=True)]
 
 
 def _extended(names: Names, added: list[str]) -> Names:

@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flexlp._core.enums import MethodName, is_maximizing
-from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.keywords import taking
 from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.problem import validation
 from flexlp._core.problem.data import ObjectiveData
+from flexlp._core.problem.row_attributes import TOLERANCE_COST
 from flexlp._core.problem.shapes import StatedShape
 from flexlp._core.problem.tolerance import with_goal
 from flexlp._core.problem.trapezoids import EXPECTED
@@ -31,15 +32,16 @@ from flexlp._modelling.algebra.expressions import Comparison, Expression, Variab
 from flexlp._modelling.algebra.grids import Grid, grid
 from flexlp._modelling.algebra.linear import Linear
 from flexlp._modelling.algebra.terms import objective_of
-from flexlp._modelling.builder import Builder, bound_tolerances
+from flexlp._modelling.builder import Builder, bound_tolerances, with_bound_cost
 from flexlp._modelling.cautions import cautions
 from flexlp._modelling.editing.editable import Editable
+from flexlp._modelling.editing.freezing import frozen_at
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import Fuzzy
 from flexlp._modelling.owner import Owner
 from flexlp._modelling.rows import Limits, add_row, add_rows
 from flexlp._modelling.selection import by_keyword
-from flexlp._modelling.stated_attributes import Stated, goal_with, stated_in
+from flexlp._modelling.stated_attributes import Stated, goal_with, stated_in, values_for
 from flexlp._modelling.stated_plan import StatedPlan
 
 if TYPE_CHECKING:
@@ -69,6 +71,7 @@ class _OfVariables(TypedDict, total=False):
     tolerance: Any
     lower_tolerance: Any
     upper_tolerance: Any
+    tolerance_cost: Any
 
 
 class Problem(Editable):
@@ -109,6 +112,7 @@ class Problem(Editable):
         shapes: Any = None,
         confidences: Any = None,
         budgets: Any = None,
+        tolerance_cost: Any = None,
         variable_names: Sequence[str] | None = None,
         constraint_names: Sequence[str] | None = None,
         ranking: str | Sequence[float] = EXPECTED,
@@ -118,8 +122,8 @@ class Problem(Editable):
         `A` is dense or scipy.sparse. A scalar stands for every row or variable, and None for no
         bound. `aspiration` and `tolerance` are the goal's. pandas objects are matched by label,
         and give their labels as names. `c`, `A`, `lower` and `upper` may be `Fuzzy`.
-        `weights`, `priorities`, `floors`, `shapes`, `confidences` and `budgets` are the rows', as
-        in `constrain`. If `sense` and `c` are None, there is no objective.
+        `weights`, `priorities`, `floors`, `shapes`, `confidences`, `budgets` and `tolerance_cost`
+        are the rows', as in `constrain`. If `sense` and `c` are None, there is no objective.
         """
         arguments = dict(locals())
         objective = None
@@ -171,10 +175,12 @@ class Problem(Editable):
         tolerance: float | str | None = None,
         lower_tolerance: float | str | None = None,
         upper_tolerance: float | str | None = None,
+        tolerance_cost: float | None = None,
     ) -> Variable:
         """Add a variable. None is no bound; `binary` is an integer between 0 and 1.
 
         `tolerance` softens each bound but one of 0, which takes its own side's tolerance.
+        `tolerance_cost` is as in `constrain`.
         """
         if not (type(name) is str and name.isascii() and name):
             name = text(name, "variable name")
@@ -185,6 +191,9 @@ class Problem(Editable):
             place = f"variable {shown(name)}"
             given = _given_tolerances(place, binary, tolerance, lower_tolerance, upper_tolerance)
             amounts = bound_tolerances([name], lower, upper, given, place)
+        if tolerance_cost is not None:
+            cost = TOLERANCE_COST.checked(tolerance_cost, f"variable {shown(name)}")
+            amounts = with_bound_cost([name], amounts, [cost])
         index = self._builder.add_variable(
             name, lower, upper, bool(integer or binary), soft=amounts
         )
@@ -217,6 +226,7 @@ class Problem(Editable):
         tolerance: Any = None,
         lower_tolerance: Any = None,
         upper_tolerance: Any = None,
+        tolerance_cost: Any = None,
     ) -> Any:
         """Add a variable for each label, named like `ship[Leeds,York]`.
 
@@ -232,6 +242,15 @@ class Problem(Editable):
         each = {field: family.matched(value, f"{place}: {field}") for field, value in given.items()}
         lower, upper, integer = (each.pop(field) for field in ("lower", "upper", "integer"))
         amounts = bound_tolerances(names, lower, upper, each, place)
+        if tolerance_cost is not None:
+            costs = values_for(
+                family,
+                TOLERANCE_COST,
+                tolerance_cost,
+                f"{place}: tolerance_cost",
+                lambda j: f"variable {shown(names[j])}",
+            )
+            amounts = with_bound_cost(names, amounts, costs.tolist())
         first = self._builder.add_variables(names, lower, upper, integer, amounts)
         self._builder.notices += family.notices
         if family.index is None:
@@ -293,6 +312,7 @@ class Problem(Editable):
         tolerance: Any = None,
         lower_tolerance: Any = None,
         upper_tolerance: Any = None,
+        tolerance_cost: Any = None,
         weight: Any = 1.0,
         priority: Any = None,
         floor: Any = None,
@@ -304,6 +324,7 @@ class Problem(Editable):
         """Add a row: a comparison such as `x + y <= 10`, or an expression with `lower`/`upper`.
 
         `tolerance` softens each side that the row has. Without one the row is crisp.
+        Each unit of it that the plan uses worsens the first objective by `tolerance_cost`.
         Rows of `priority` 1 are satisfied first, and those without one last. `floor` is the least
         membership that the row may have. `shape` bends it through points (share of the tolerance,
         membership), such as `[(0.5, 0.9)]`.
@@ -318,6 +339,22 @@ class Problem(Editable):
         add = add_rows if many else add_row
         name = "" if name is None else text(name, "row name")
         add(self._builder, self._owner, row, limits, stated_in(locals()), name)
+
+    def freeze(self, plan: Any, variables: str | None = None) -> None:
+        """Fix variables at a plan's values: all that it gives, or those of this name or pattern.
+
+        The plan is a result, a dict, a Series, or anything else that `start` takes. None frees
+        them again. A row of frozen variables alone is settled, and no longer limits the plan.
+        """
+        from flexlp._calls.start import given_values, matched
+
+        values, gone = None, list[str]()
+        if plan is not None:
+            given = given_values(plan, "freeze")
+            values, gone = matched(given, self._data.variable_names, "freeze")
+        self._builder.replace_data(frozen_at(self._data, values, variables))
+        if gone and variables is None:
+            self._notify([f"The problem does not have {listed(gone)}, so that is not frozen."])
 
     def read_tolerances(self, path: Any, *, encoding: str | None = None) -> None:
         """Apply a table with the columns `name` and `tolerance` (or one for each side).

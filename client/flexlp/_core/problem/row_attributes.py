@@ -31,7 +31,7 @@ class RowAttribute:
     name: str
     """The keyword of `constrain`, the key in a file, and the title in a sheet."""
     plural: str
-    """The keyword of `from_arrays`, and the field of `ProblemData` and of the proto."""
+    """The field of `ProblemData` and of the proto."""
     default: Any
     """What is stored for a row without it. The other values have its type."""
     check: Callable[[Any, str], Any]
@@ -48,6 +48,11 @@ class RowAttribute:
     in_sheets: bool = True
     is_common_word: bool = False
     """A sheet's title with a remark, such as `budget (EUR)`, is then about something else."""
+
+    @property
+    def in_arrays(self) -> str:
+        """The keyword of `from_arrays`, where all that is about tolerances is in the singular."""
+        return self.name if "tolerance" in self.name else self.plural
 
     def checked(self, value: Any, place: str) -> Any:
         """`place` is the row's or the goal's."""
@@ -213,3 +218,6 @@ def require_tolerances(data: ProblemData) -> None:
         if (own := attribute.stored(data)) is not None:
             for i in np.flatnonzero(attribute.differ(own) & ~data.soft_rows)[:1].tolist():
                 attribute.refuse_on_crisp(own[i], data.row_names.describe(i))
+    if (costs := data.bound_tolerance_costs) is not None:
+        for j in np.flatnonzero((costs != 0) & ~data.soft_bounds)[:1].tolist():
+            TOLERANCE_COST.refuse_on_crisp(costs[j], data.variable_names.describe(j))

@@ -8,7 +8,7 @@ import numpy as np
 
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.problem.data import INFINITE, Floats, ProblemData
-from flexlp._core.problem.row_attributes import TOLERANCE_COST
+from flexlp._core.problem.row_attributes import TOLERANCE_COST, require_tolerances
 from flexlp._core.problem.validation import number
 
 _NEARLY_WHOLE = 1e-6  # as solvers leave an integer
@@ -17,9 +17,8 @@ _NEARLY_WHOLE = 1e-6  # as solvers leave an integer
 def with_bound_costs(data: ProblemData, costs: Floats) -> ProblemData:
     place_of = data.variable_names.describe
     TOLERANCE_COST.require_all(costs, costs != 0, lambda j: f"{place_of(j)}: tolerance_cost")
-    for j in np.flatnonzero((costs != 0) & ~data.soft_bounds)[:1].tolist():
-        TOLERANCE_COST.refuse_on_crisp(costs[j], place_of(j))
-    return replace(data, bound_tolerance_costs=costs if costs.any() else None)
+    require_tolerances(data := replace(data, bound_tolerance_costs=costs if costs.any() else None))
+    return data
 
 
 def with_frozen(data: ProblemData, values: Floats) -> ProblemData:

@@ -100,6 +100,11 @@ class ConstraintResult:
         """1 if raising the row's bound earns the price, -1 if lowering it does, and else 0."""
         return vars(self).get("_price_direction")
 
+    @property
+    def price_range(self) -> tuple[float, float] | None:
+        """With `ranges=True`: the lowest and the highest bound at which the price holds."""
+        return vars(self).get("_price_range")
+
 
 class _Rows(tuple[ConstraintResult, ...]):
     """A data frame of these has their prices and confidences too.
@@ -187,11 +192,20 @@ class WithPlan:
         return {data.variable_names.all[j]: float(grades[j]) for j in soft.tolist()}
 
     @cached_property
+    def cost_ranges(self) -> dict[str, tuple[float, float]] | None:
+        """With `ranges=True`: each variable's lowest and highest cost at which the plan is best."""
+        if not (self._plan and len(ends := self._plan.cost_ranges)):
+            return None
+        return dict(zip(self._data.variable_names.all, _pairs(ends), strict=True))
+
+    @cached_property
     def constraints(self) -> tuple[ConstraintResult, ...]:
         rows = _Rows(ConstraintResult(*row) for row in self._rows())
         for key, values in self._require_plan().row_extras.items():
             for row, value in zip(rows, values.tolist(), strict=True):
                 vars(row)[f"_{key}"] = value
+        for row, ends in zip(rows, _pairs(self._require_plan().price_ranges), strict=False):
+            vars(row)["_price_range"] = ends
         return rows
 
     def constraint(self, name: str) -> ConstraintResult:
@@ -275,10 +289,18 @@ class WithPlan:
         for key, values in self._plan.row_extras.items():
             for row, value in zip(rows, values.tolist(), strict=True):
                 row[key] = value
+        for row, ends in zip(rows, _pairs(self._plan.price_ranges), strict=False):
+            row["price_range"] = strict(ends)
         document = {"variables": self.variables, "constraints": rows}
+        if self.cost_ranges:
+            document["cost_ranges"] = strict(self.cost_ranges)
         if self._has_soft_bounds:
             document["variable_memberships"] = self.variable_memberships
         return document
+
+
+def _pairs(ends: Floats) -> list[tuple[float, float]]:
+    return list(zip(ends[::2].tolist(), ends[1::2].tolist(), strict=True))
 
 
 def strict(value: Any) -> Any:

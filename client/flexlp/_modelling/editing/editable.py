@@ -18,6 +18,7 @@ from flexlp._core.problem.row_attributes import (
     FLOOR,
     PRIORITY,
     SHAPE,
+    TOLERANCE_COST,
     WEIGHT,
     RowAttribute,
 )
@@ -27,6 +28,7 @@ from flexlp._modelling.algebra.expressions import Variable
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.editing import set_bounds, spreading
 from flexlp._modelling.editing.set_attributes import (
+    bound_cost_change_of,
     goal_attribute_change_of,
     row_attribute_change_of,
 )
@@ -146,6 +148,21 @@ class Editable:
         A percentage is one of the capacity. A closed site stays closed.
         """
         Softening(self._builder, [capacity_change_of(self._builder, rows, tolerance)]).commit()
+
+    def set_tolerance_cost(
+        self, cost: float | None, rows: str | None = None, *, variables: str | None = None
+    ) -> None:
+        """Charge the first objective for each unit of tolerance used. None makes it free again.
+
+        It is for every soft row, capacity and bound, or for the `rows` with this name or pattern.
+        `variables` means their bounds instead, and so does a pattern that matches no row.
+        """
+        changes = []
+        if variables is not None:
+            changes.append(bound_cost_change_of(self._data, variables, cost))
+        if rows is not None or variables is None:
+            changes.append(row_attribute_change_of(self._data, rows, TOLERANCE_COST, cost))
+        Softening(self._builder, changes).commit()
 
     def set_priority(
         self, priority: int | None, rows: str | None = None, *, objective: str | None = None

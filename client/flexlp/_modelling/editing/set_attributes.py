@@ -9,15 +9,26 @@ import numpy as np
 
 from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown
 from flexlp._core.problem.data import Bools, Ints, Names, ProblemData
-from flexlp._core.problem.row_attributes import RowAttribute
-from flexlp._modelling.editing.softening import NAME, PATTERN, Edit, Softening, particularity_of
-from flexlp._modelling.selection import named, select, select_rows
+from flexlp._core.problem.row_attributes import TOLERANCE_COST, RowAttribute
+from flexlp._modelling.editing.softening import (
+    BLANKET,
+    NAME,
+    PATTERN,
+    Edit,
+    Softening,
+    particularity_of,
+)
+from flexlp._modelling.selection import named, rows_unless_variables, select, select_rows
 
 
 def row_attribute_change_of(
     data: ProblemData, rows: str | None, attribute: RowAttribute, value: Any, place: str = ""
 ) -> Edit:
-    """A name or a pattern that is no row's may be a goal's."""
+    """A name or a pattern that is no row's may be a goal's, or for a cost a variable's."""
+    if attribute is TOLERANCE_COST and rows is None:
+        return _cost_of_every_limit(value, place or "every limit")
+    if attribute is TOLERANCE_COST and rows and rows_unless_variables(data, rows) is None:
+        return bound_cost_change_of(data, rows, value, place)
     names, goals, name = data.row_names, data.objective_names, str(rows)
     is_goal = rows is not None and named(goals, name) is not None and named(names, name) is None
     if is_goal and attribute.of_goals:
@@ -45,6 +56,23 @@ def goal_attribute_change_of(
 ) -> Edit:
     names, place = data.objective_names, place or f"objective {shown(objectives)}"
     return _edit(attribute, value, names, objectives, select(names, objectives), place)
+
+
+def bound_cost_change_of(data: ProblemData, variables: str, cost: Any, place: str = "") -> Edit:
+    names, place = data.variable_names, place or f"variable {shown(variables)}"
+    return _edit(TOLERANCE_COST, cost, names, variables, select(names, variables), place)
+
+
+def _cost_of_every_limit(value: Any, place: str) -> Edit:
+    cost = TOLERANCE_COST.checked(value, place)
+
+    def make(draft: Softening) -> None:
+        rows, bounds = draft.row_amounts.any(axis=0), draft.bound_amounts.any(axis=0)
+        if cost and not (rows.any() or bounds.any()):
+            raise InvalidInputError(f"{place}: none has a tolerance for a {TOLERANCE_COST.name}")
+        draft.attributes[TOLERANCE_COST], draft.bound_costs = cost * rows, cost * bounds
+
+    return Edit(BLANKET, make, after_tolerances=True)
 
 
 def _edit(
@@ -76,4 +104,9 @@ def _edit(
         for k in reached(np.array([goals[k].is_soft for k in chosen]), draft.notices):
             goals[k] = attribute.put_on_goal(goals[k], value)
 
-    return Edit(particularity, on_rows if names.kind == "row" else on_goals, after_tolerances=True)
+    def on_bounds(draft: Softening) -> None:
+        soft = draft.bound_amounts[:, chosen].sum(axis=0) > 0
+        draft.bound_costs[reached(soft, draft.notices)] = value
+
+    make = {"row": on_rows, "objective": on_goals, "variable": on_bounds}[names.kind]
+    return Edit(particularity, make, after_tolerances=True)

@@ -44,6 +44,7 @@ class Softening:
         self.row_percents = widened(data.origins.row_percents, len(data.lower))
         self.bound_amounts = data.variable_tolerances.copy()
         self.bound_percents = widened(data.origins.bound_percents, len(data.integer))
+        self.bound_costs = data.limit_tolerance_costs[len(data.lower) :]
         self.capacities = np.zeros(len(data.lower), bool)
         self.capacities[list(data.capacities)] = True
         self.attributes: dict[RowAttribute, Values] = {}
@@ -62,6 +63,7 @@ class Softening:
             lower_tolerance=self.row_amounts[0],
             upper_tolerance=self.row_amounts[1],
             bound_tolerances=self.bound_amounts if self.bound_amounts.any() else None,
+            bound_tolerance_costs=self.bound_costs if self.bound_costs.any() else None,
             capacities=tuple(np.flatnonzero(self.capacities).tolist()),
             origins=self.data.origins._replace(
                 row_percents=self.row_percents, bound_percents=self.bound_percents

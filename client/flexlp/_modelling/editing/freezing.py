@@ -1,0 +1,27 @@
+"""Fixing variables at the values of an earlier plan."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flexlp._core.errors import InvalidInputError, listed
+from flexlp._core.problem.data import Floats, ProblemData
+from flexlp._core.problem.variable_attributes import with_frozen
+from flexlp._modelling.selection import select
+
+
+def frozen_at(data: ProblemData, values: Floats | None, pattern: str | None) -> ProblemData:
+    """`values` has NaN where the plan gives none. None frees the variables again."""
+    names = data.variable_names
+    chosen = np.arange(names.count) if pattern is None else select(names, pattern)
+    if values is not None:
+        is_missing = np.isnan(values[chosen])
+        if pattern is None and is_missing.all():
+            raise InvalidInputError("freeze: the plan has no value for any variable")
+        if pattern is not None and is_missing.any():
+            missing = listed([names.all[j] for j in chosen[is_missing].tolist()])
+            raise InvalidInputError(f"freeze: the plan has no value for {missing}")
+        chosen = chosen[~is_missing]
+    frozen = np.full(names.count, np.nan) if data.frozen is None else data.frozen.copy()
+    frozen[chosen] = np.nan if values is None else values[chosen]
+    return with_frozen(data, frozen)
