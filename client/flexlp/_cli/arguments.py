@@ -104,16 +104,13 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument(
             "--no-efficient", action="store_true", help="do not go on to use less of the tolerances"
         )
-    for each, options in (
-        (solve, SolveOptions),
-        (simulate, SolveOptions),
-        (sweep, LevelOptions),
-        (front, LevelOptions),
-        (caution, MethodOptions),
-        (compare, SolveOptions),
-        (repair, LevelOptions),
-    ):
-        _solver_arguments(each, options)
+    _solver_arguments(solve, SolveOptions)
+    _solver_arguments(simulate, SolveOptions)
+    _solver_arguments(sweep, LevelOptions)
+    _solver_arguments(front, LevelOptions)
+    _solver_arguments(caution, MethodOptions)
+    _solver_arguments(compare, SolveOptions, without="theta")
+    _solver_arguments(repair, LevelOptions, without="exceptions")
     for each in (solve, simulate, sweep, front, caution):
         each.add_argument("--csv", metavar="OUT", help="also write a table")
         each.add_argument("--xlsx", metavar="OUT", help="also write a workbook")
@@ -148,6 +145,8 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
         ("--tolerance", "[ROWS=]T", "as 5 or 10%%: for every inequality, or a name or pattern"),
         ("--bound-tolerance", "[VARIABLES=]T", "the same for variables' bounds other than 0"),
         ("--capacity-tolerance", "[ROWS=]T", "the same for capacities such as x <= 100 * open"),
+        ("--tolerance-cost", "[LIMITS=]C", "of each unit used: for every soft limit, or these"),
+        ("--freeze", "[VARIABLES=]FILE", "fix them as in this plan, which is as for --start"),
         ("--tolerances", "SHEET", "CSV or .xlsx with the columns name and tolerance"),
         ("--aspiration", "[OBJECTIVE=]Z", "the value that fully meets the goal"),
         ("--weight", "NAME=W", "of an objective, or of rows by name or pattern"),
@@ -161,18 +160,27 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
     group.add_argument("--encoding", metavar="NAME", help="code page of files that are not Unicode")
 
 
-def _solver_arguments(command: argparse.ArgumentParser, options: type) -> None:
+def _solver_arguments(command: argparse.ArgumentParser, options: type, without: str = "") -> None:
     command.add_argument(
         "--json", action="store_true", help="print JSON; a sweep prints one line per point"
     )
     command.add_argument("--all", action="store_true", help="show every row and variable")
     group = command.add_argument_group("the solver")
-    _option_flags(group, sent_options(options))
+    flags = {name: option for name, option in sent_options(options).items() if name != without}
+    _option_flags(group, flags)
+    command.set_defaults(call_options=(*flags, "within", "timeout"))
     group.add_argument(
         "--start",
         metavar="FILE",
         help="a saved result, a solver's solution file, or a sheet of names and values",
     )
+    if "near" in declared(options):
+        group.add_argument(
+            "--near", metavar="FILE", help="of the plans as good, take the nearest to this one"
+        )
+        group.add_argument(
+            "--within", metavar="W", help="how much worse a nearer plan may be, such as 5 or 1%%"
+        )
     _server_arguments(command)
 
 
@@ -204,7 +212,7 @@ def _option_flags(group: Any, options: dict[str, Option]) -> None:
         if kind is bool:
             group.add_argument(flag, action="store_true", help=help)
             continue
-        read: Any = partial(_number_or, option.word) if option.word else float
+        read: Any = partial(_number_or, option.word) if option.word else kind
         if kind and issubclass(kind, StrEnum):  # the SDK's refusal suggests a spelling
             read, help = str, f"{help}: {', '.join(kind)}"
         help += f" (default: {option.default})" * (option.default is not None)

@@ -16,7 +16,7 @@ from flexlp._calls.simulate import Simulator
 from flexlp._cli.arguments import sent_options
 from flexlp._cli.diagnosis import replay, show_info
 from flexlp._cli.exit_codes import SOLVED, exit_code
-from flexlp._cli.inputs import read_problem
+from flexlp._cli.inputs import call_options, read_problem
 from flexlp._cli.outputs import check_outputs, outputs, write_outputs
 from flexlp._cli.progress import SolveProgress, SweepProgress
 from flexlp._core.enums import Method, Status
@@ -42,22 +42,13 @@ def _client(options: Namespace) -> Client:
     return Client(options.server, retries=5, **{key: getattr(options, key) for key in keys})
 
 
-def _call_options(options: Namespace) -> dict[str, Any]:
-    given = {key: getattr(options, key, None) for key in (*sent_options(SolveOptions), "timeout")}
-    if options.start is not None:
-        from flexlp._files.saved_plan import read_start
-
-        given["start"] = read_start(options.start, options.encoding)
-    return {key: value for key, value in given.items() if value is not None}
-
-
 def _explained(options: Namespace, problem: Problem, curve: Curve) -> Curve:
     """For the report's "What to loosen first". A curve's own decision has no explanation."""
     if not curve.points and curve.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
         return curve
     try:
         with _client(options) as client:
-            result = client.solve(problem, explain=True, **_call_options(options))
+            result = client.solve(problem, explain=True, **call_options(options))
     except Error as error:
         print(f"flexlp: the report has no explanation: {error}", file=sys.stderr)
         return curve
@@ -89,7 +80,7 @@ def _solved(options: Namespace, problem: Problem, show_best: Callable[[Result], 
             explain=not options.no_explain,
             on_progress=progress.on_progress,
             checkpoint=options.checkpoint,
-            **_call_options(options),
+            **call_options(options),
         )
 
 
@@ -139,6 +130,7 @@ def _simulate_saved(options: Namespace) -> int:
     from flexlp._files.saved_plan import read_start
 
     unused: dict[str, object] = {"method": "improved", "start": None, "checkpoint": None}
+    unused |= dict.fromkeys(("near", "within"))
     unused |= dict.fromkeys(("range", "no_explain", "no_efficient"), False)
     unused |= {n: False if o.kind is bool else None for n, o in sent_options(SolveOptions).items()}
     for name, default in unused.items():
@@ -177,11 +169,11 @@ def sweep(options: Namespace) -> int:
         total = None
         if options.exact or options.max_error is not None:
             stream = client.stream_curve(
-                problem, max_error=options.max_error, plans=plans, **_call_options(options)
+                problem, max_error=options.max_error, plans=plans, **call_options(options)
             )
         else:
             stream = client.sweep(
-                problem, options.steps, thetas=options.thetas, plans=plans, **_call_options(options)
+                problem, options.steps, thetas=options.thetas, plans=plans, **call_options(options)
             )
             total = len(options.thetas) if options.thetas else (options.steps or 10) + 1
         kept = []
@@ -210,7 +202,7 @@ def front(options: Namespace) -> int:
     with _client(options) as client:
         problem, plans = read_problem(options), not options.no_plans
         stream = client.stream_front(
-            problem, options.theta, steps=options.steps, plans=plans, **_call_options(options)
+            problem, options.theta, steps=options.steps, plans=plans, **call_options(options)
         )
         view, kept, count = FrontTable(problem._data, plans, options.all), [], 0
         with stream, SweepProgress(None, has_bar=False) as progress:
@@ -239,7 +231,7 @@ def sweep_confidence(options: Namespace) -> int:
             steps=options.steps,
             levels=options.levels,
             efficient=not options.no_efficient,
-            **_call_options(options),
+            **call_options(options),
         )
         view, total = (
             ConfidenceTable(problem._data, is_simulated),
@@ -274,7 +266,7 @@ def repair(options: Namespace) -> int:
     from flexlp._views.text.repair import describe
 
     with _client(options) as client:
-        found = client.repair(read_problem(options), options.rows, **_call_options(options))
+        found = client.repair(read_problem(options), options.rows, **call_options(options))
     print(_json(found.to_dict()) if options.json else describe(found, options.all))
     if options.save and (found.changes or found.status is Status.OPTIMAL):
         found.problem.save(options.save)
@@ -284,7 +276,7 @@ def repair(options: Namespace) -> int:
 def compare(options: Namespace) -> int:
     with _client(options) as client:
         problem = read_problem(options)
-        data, given = problem._data, _call_options(options)
+        data, given = problem._data, call_options(options)
         results, left_out = list[Result](), list[str]()
         for method in (*_COMPARED, *_SCORED * (data.is_weighted or options.gamma is not None)):
             ranged = method is Method.ZIMMERMANN and bool(data.objectives)

@@ -1,15 +1,20 @@
-"""The problem that a command's file and flags describe."""
+"""The problem and the call's options that a command's file and flags describe."""
 
 from __future__ import annotations
 
+import os
 from argparse import Namespace
+from typing import Any
 
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.problem.row_attributes import TOLERANCE_COST
 from flexlp._core.problem.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
+from flexlp._modelling.editing.set_attributes import row_attribute_change_of
 from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.editing.softening import Softening
 from flexlp._modelling.problem import Problem
+from flexlp._modelling.stated_plan import StatedPlan
 
 
 def read_problem(options: Namespace) -> Problem:
@@ -40,6 +45,9 @@ def read_problem(options: Namespace) -> Problem:
     for rows, amount in _named(options.capacity_tolerance):
         tolerance = Tolerance.parse(amount, "--capacity-tolerance")
         changes.append(capacity_change_of(builder, rows, tolerance))
+    for limits, cost in _named(options.tolerance_cost):
+        value = TOLERANCE_COST.check(_number(cost, "--tolerance-cost"), "--tolerance-cost")
+        changes.append(row_attribute_change_of(builder.data(), limits, TOLERANCE_COST, value))
     for sheet in options.tolerances:
         from flexlp._files.sheets.tolerance_sheet import read_sheet
 
@@ -49,7 +57,25 @@ def read_problem(options: Namespace) -> Problem:
         if name is None:
             raise InvalidInputError(f"--weight: expected NAME=W, got {shown(value)}")
         problem.set_weight(_number(value, "--weight"), name)
+    for text in options.freeze:
+        variables, path = (None, text) if os.path.isfile(text) else _named([text])[0]
+        problem.freeze(_plan_in(path, options), variables)
     return problem
+
+
+def call_options(options: Namespace) -> dict[str, Any]:
+    """Those that are given, by the SDK's keywords."""
+    given = {key: getattr(options, key, None) for key in options.call_options}
+    for key in ("start", "near"):
+        if (path := getattr(options, key, None)) is not None:
+            given[key] = _plan_in(path, options)
+    return {key: value for key, value in given.items() if value is not None}
+
+
+def _plan_in(path: str, options: Namespace) -> StatedPlan:
+    from flexlp._files.saved_plan import read_start
+
+    return read_start(path, options.encoding)
 
 
 def _named(values: list[str]) -> list[tuple[str | None, str]]:
