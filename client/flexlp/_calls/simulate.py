@@ -9,7 +9,7 @@ import numpy as np
 
 from flexlp._calls.start import given_values, matched
 from flexlp._calls.streams import ConfidenceSweep
-from flexlp._core.errors import InvalidInputError, NoPlanError, listed
+from flexlp._core.errors import InvalidInputError, NoPlanError, listed, shown
 from flexlp._core.figures.monte_carlo import simulate
 from flexlp._core.figures.uses import Figures
 from flexlp._core.problem.data import Bools, Floats, Names, ProblemData
@@ -48,7 +48,7 @@ class Simulator:
         simulation = simulate(data, x, self._draws, self._seed)
         gone = f"The plan names {listed(unknown)}, which the problem does not have."
         notices = [*[gone] * bool(unknown), *_of_plan(data, x), *_of_figures(data, simulation)]
-        notices += doubt_notices(data)
+        notices += [*_of_costs_and_past(data, simulation), *doubt_notices(data)]
         if self._draws < _ENOUGH_DRAWS and data.objectives:
             notices.append(
                 f"With fewer than {_ENOUGH_DRAWS} draws, an objective's sampling errors may be "
@@ -89,9 +89,12 @@ def _of_plan(data: ProblemData, x: Floats) -> list[str]:
     """What no draw can mend, and the shares leave out."""
     below, above = data.variable_tolerances
     slack = _ROUNDING * (1 + np.abs(x))
+    is_under = (x < data.variable_lower - slack) & (below == 0)
+    is_over = (x > data.variable_upper + slack) & (above == 0)
+    frozen = x if data.frozen is None else data.frozen
     faults = {
-        "is outside the bounds of": ((x < data.variable_lower - slack) & (below == 0))
-        | ((x > data.variable_upper + slack) & (above == 0)),
+        "is outside the bounds of": (is_under | is_over) & ~data.is_frozen,
+        "departs from the frozen value of": np.abs(x - frozen) > slack,
         "has no whole number for": data.integer & (np.abs(x - x.round()) > _ROUNDING),
     }
     return [
@@ -101,11 +104,24 @@ def _of_plan(data: ProblemData, x: Floats) -> list[str]:
     ]
 
 
+def _of_costs_and_past(data: ProblemData, simulation: Simulation) -> list[str]:
+    notices = []
+    if data.has_tolerance_costs and data.objectives:
+        notices.append(
+            f"In each draw, {shown(data.objective_names.all[0])} is net of the cost of the "
+            "tolerances used. A miss beyond a tolerance costs nothing more."
+        )
+    past = simulation._past and [r for r in simulation.constraints if r.name in simulation._past]
+    if broken := [row.name for row in past if row.holds < 1]:
+        notices.append(f"What is settled does not count against the reliability: {listed(broken)}.")
+    return notices
+
+
 def _of_figures(data: ProblemData, simulation: Simulation) -> list[str]:
     if not Figures.of(data).distinct:
         return ["The problem has no fuzzy figures, so every draw is the same."]
     never = simulation._shares[1, : len(data.lower)] == 0
-    exact = data.equalities & ~data.soft_rows & has_fuzzy_figures(data) & never
+    exact = data.equalities & ~data.soft_rows & has_fuzzy_figures(data) & never & ~data.settled_rows
     return [
         "An equality with fuzzy numbers holds in no draw. Give a tolerance to "
         f"{_names(data.row_names, exact)}, or use an inequality."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,18 @@ import numpy as np
 from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.problem.data import Floats, ObjectiveData, ProblemData
 from flexlp._core.problem.preferences import NO_PREFERENCE
-from flexlp._core.problem.row_attributes import FLOOR, PRIORITY, ROW_ATTRIBUTES, SHAPE, WEIGHT
+from flexlp._core.problem.row_attributes import (
+    FLOOR,
+    PRIORITY,
+    ROW_ATTRIBUTES,
+    SHAPE,
+    TOLERANCE_COST,
+    WEIGHT,
+)
 from flexlp._core.problem.soft_limits import with_larger_capacities
 from flexlp._core.problem.validation import SIDE_ROUNDING, share
 from flexlp._core.problem.whole_numbers import whole_if_near
+from flexlp._core.results.standing import past_limits
 from flexlp._files.spelling import legal_names
 
 _LONGEST_QUOTE = 200  # some readers limit a line to 510 characters, a comment too
@@ -108,6 +117,7 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
         data = replace(
             data, objectives=(ObjectiveData(False, np.zeros(len(data.integer)), name=name),)
         )
+    settled, data = data.settled_rows, _with_frozen_fixed(data, notices)
     (objective,) = data.objectives
     fields = (objective.coefficients, *_bounds(data, theta or 0.0, notices), data.integer)
     columns = list(map(Column, data.variable_names.all, *(each.tolist() for each in fields)))
@@ -116,10 +126,10 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
         notices.append("The goal was left out, so the file's optimum is the best z at this theta.")
     for each in ROW_ATTRIBUTES:
         is_used = data.is_weighted if each is WEIGHT else each.is_used(data)
-        if is_used and each not in (FLOOR, SHAPE):
+        if is_used and each not in (FLOOR, SHAPE, TOLERANCE_COST):
             notices.append(f"The {each.plural} were left out.{_WITHOUT.get(each, '')}")
     rows, free = [], []
-    for row in _rows(data, theta or 0.0):
+    for row in compress(_rows(data, theta or 0.0), ~settled):
         if row.lower == -np.inf and row.upper == np.inf:
             free.append(row.name)
         else:
@@ -128,10 +138,68 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
         notices.append(f"Rows without a side limit nothing, and were left out: {listed(free)}.")
     (name,) = data.objective_names.all
     model = CrispModel(theta, objective.maximize, name, objective.constant, columns, rows, notices)
+    _add_tolerance_costs(model, data)
     model.split_rows(
         lambda row: row.lower > row.upper, "At this theta some rows' sides still cross"
     )
     return model
+
+
+def _with_frozen_fixed(data: ProblemData, notices: list[str]) -> ProblemData:
+    """What they and their settled rows pay for tolerances becomes part of the constant."""
+    if data.frozen is None:
+        return data
+    x, is_frozen, settled = np.nan_to_num(data.frozen), data.is_frozen, data.settled_rows
+    activities = np.bincount(data.entry_rows, data.coefficients * x[data.columns], len(settled))
+    used = np.append(data.row_memberships(activities)[1], data.bound_memberships(x)[1])
+    costs, is_past = data.limit_tolerance_costs, past_limits(data)
+    (objective,), paid = data.objectives, float(costs @ (used * is_past))
+    constant = objective.constant + (-paid if objective.maximize else paid)
+    notices.append("Frozen variables are fixed by their bounds.")
+    if names := list(compress(data.row_names.all, settled)):
+        notices.append(f"Settled rows limit nothing, and were left out: {listed(names)}.")
+    row_costs, bound_costs = np.split(costs * ~is_past, [len(settled)])
+    return replace(
+        data,
+        variable_lower=np.where(is_frozen, x, data.variable_lower),
+        variable_upper=np.where(is_frozen, x, data.variable_upper),
+        bound_tolerances=data.variable_tolerances * ~is_frozen,
+        tolerance_costs=row_costs,
+        bound_tolerance_costs=bound_costs,
+        objectives=(replace(objective, constant=constant),),
+    )
+
+
+def _add_tolerance_costs(model: CrispModel, data: ProblemData) -> None:
+    """A limit with a cost gets a column that is at least its miss on either side."""
+    costs, count = data.limit_tolerance_costs, len(data.lower)
+    if not costs.any():
+        return
+    names = [*data.row_names.all, *data.variable_names.all]
+    lower = np.append(data.lower, data.variable_lower).tolist()
+    upper = np.append(data.upper, data.variable_upper).tolist()
+    below, above = np.hstack(
+        [[data.lower_tolerance, data.upper_tolerance], data.variable_tolerances]
+    )
+    taken, priced = {model.objective, *names}, np.flatnonzero(costs).tolist()
+    for k in priced:
+        columns, values = [k - count], [1.0]
+        if k < count:
+            entries = slice(*data.row_starts[k : k + 2])
+            columns, values = data.columns[entries].tolist(), data.coefficients[entries].tolist()
+        columns.append(len(model.columns))
+        cost = costs.item(k) * (-1 if model.maximize else 1)
+        model.columns.append(Column(unused(f"{names[k]}_used", taken), cost, 0.0, np.inf, False))
+        if below[k] and lower[k] > -np.inf:
+            name = unused(f"{names[k]}_under", taken)
+            model.rows.append(Row(name, lower[k], np.inf, columns, [*values, 1.0]))
+        if above[k] and upper[k] < np.inf:
+            name = unused(f"{names[k]}_over", taken)
+            model.rows.append(Row(name, -np.inf, upper[k], columns, [*values, -1.0]))
+    model.notices.append(
+        "To pay for its tolerance, each of these got a variable ending in _used, and a row ending "
+        f"in _over or _under: {listed([names[k] for k in priced])}."
+    )
 
 
 def _moved_out(lower: Floats, upper: Floats, below: Floats, above: Floats) -> Floats:
@@ -173,6 +241,8 @@ def _require_writable(data: ProblemData, theta: float | None) -> None:
             "the format cannot hold fuzzy numbers, or their names, confidences, budgets and "
             "rankings; save the problem as .json or .yaml"
         )
+    if data.has_tolerance_costs and not data.objectives:
+        raise InvalidInputError("tolerance costs need an objective to be paid from; add one")
     if not data.variable_names.count:
         raise InvalidInputError("the problem has no variables")
     if theta is None and data.is_soft:

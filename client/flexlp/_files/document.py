@@ -16,11 +16,21 @@ from flexlp._core.problem import validation
 from flexlp._core.problem.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.problem.products import Product, Products
 from flexlp._core.problem.provenance import Doubt, Samples
-from flexlp._core.problem.row_attributes import ROW_ATTRIBUTES, said_of_goal, said_of_rows
+from flexlp._core.problem.row_attributes import (
+    ROW_ATTRIBUTES,
+    TOLERANCE_COST,
+    said_of_goal,
+    said_of_rows,
+)
 from flexlp._core.problem.soft_limits import require_capacities
 from flexlp._core.problem.tolerance import Tolerance, with_goal
 from flexlp._core.problem.trapezoids import EXPECTED, Corners, Trapezoids, as_written, expected
 from flexlp._core.problem.validation import collected, number, text
+from flexlp._core.problem.variable_attributes import (
+    said_of_variables,
+    with_bound_costs,
+    with_frozen,
+)
 from flexlp._modelling.algebra.terms import Terms
 from flexlp._modelling.builder import Builder, FuzzyTerms, bound_tolerances, with_samples
 from flexlp._modelling.editing.set_tolerances import capacity_edit
@@ -35,12 +45,13 @@ from flexlp._modelling.stated_attributes import goal_with, stated_in
 _ADDED_IN = {
     2: ["fuzzy numbers", "ranking", "a percentage without an aspiration"],
     3: ["no objective", "tolerances on variables or capacities", "named figures", "products"],
+    4: ["frozen variables"],
 }
 """Beside the rows' attributes."""
 VERSIONS = range(1, max(*_ADDED_IN, *(attribute.version for attribute in ROW_ATTRIBUTES)) + 1)
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
 _TOP_KEYS = ("version", "variables", "objectives", "constraints", "samples")
-_VARIABLE_KEYS = ("lower", "upper", "integer", *_TOLERANCES)
+_VARIABLE_KEYS = ("lower", "upper", "integer", *_TOLERANCES, "tolerance_cost", "frozen")
 _OBJECTIVE_KEYS = (
     "name",
     "sense",
@@ -110,6 +121,8 @@ def read_document(document: Any) -> Builder:
     doubts = (_doubt(entry, f"samples[{k}]") for k, entry in enumerate(_list(entries, "samples")))
     origins = data.origins._replace(doubts=tuple(doubts))
     data = replace(data, objectives=tuple(o for o, _ in objectives), origins=origins)
+    if reader.declared:
+        data = with_frozen(with_bound_costs(data, np.array(reader.costs)), np.array(reader.frozen))
     added = (product for o in data.objectives for _, product in o.fuzzy_products.each())
     reader.builder.replace_data(data, added, "objectives")
     if "version" in top and version < (needed := _lowest_version(reader.builder.data())):
@@ -121,15 +134,18 @@ def read_document(document: Any) -> Builder:
 def _lowest_version(data: ProblemData) -> int:
     later = data.has_products or data.has_soft_limits or data.has_preferences or not data.objectives
     of_rows = [attribute.version for attribute in ROW_ATTRIBUTES if attribute.is_used(data)]
-    return max([3 if later else 1 if data.is_first_version else 2, *of_rows])
+    of_variables = [4] * (data.frozen is not None or data.bound_tolerance_costs is not None)
+    return max([3 if later else 1 if data.is_first_version else 2, *of_rows, *of_variables])
 
 
 class _Reader:
     def __init__(self, variables: Any) -> None:
-        self.builder, self._declared = Builder(), variables is not None
+        self.builder, self.declared = Builder(), variables is not None
         self.columns: dict[str, int] = {}
         self.capacities: dict[Tolerance, list[int]] = {}
         self.samples: list[Samples] = []
+        self.costs: list[float] = []
+        self.frozen: list[float] = []
         self._objective_names: set[str] = set()
         for name, entry in _mapping({} if variables is None else variables, "variables").items():
             place = f"variables[{shown(name)}]"
@@ -145,6 +161,9 @@ class _Reader:
                 Tolerance.parse(value or 0, f"{place}: {key}")  # a list is not one for each
             soft = bound_tolerances([name], *sides, given, place)
             self._add_variable(name, place, *sides, integer, place, soft)
+            self.costs.append(TOLERANCE_COST.checked(spec.get("tolerance_cost"), place))
+            value = spec.get("frozen")
+            self.frozen.append(math.nan if value is None else number(value, f"{place}: frozen"))
 
     def objective(self, entry: Any, place: str) -> tuple[ObjectiveData, dict[int, float]]:
         spec = _mapping(entry, place, _OBJECTIVE_KEYS, required=("sense", *_terms_key(entry)))
@@ -218,7 +237,7 @@ class _Reader:
         named: list[Product] = []
         for name, value in _mapping(given, place).items():
             if name not in self.columns:
-                if self._declared:
+                if self.declared:
                     hint = suggestion(str(name), self.columns)
                     raise InvalidInputError(
                         f"{place}: {shown(name)} is not listed under variables{hint}"
@@ -341,11 +360,8 @@ def write_document(data: ProblemData) -> dict[str, Any]:
         name: _without_defaults(lower=(lower, 0), upper=(upper, math.inf), integer=(integer, False))
         for name, lower, upper, integer in bounds
     }
-    for j in np.flatnonzero(data.soft_bounds).tolist():
-        below, above = data.variable_tolerances[:, j].tolist()
-        variables[names[j]] |= _without_defaults(
-            lower_tolerance=(below, 0), upper_tolerance=(above, 0)
-        )
+    for j, said in said_of_variables(data).items():
+        variables[names[j]] |= _plain(said)
     objectives = [
         {
             **_without_defaults(name=(o.name, "")),

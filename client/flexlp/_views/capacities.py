@@ -61,6 +61,15 @@ class Capacities:
             return plan.variable_prices
         return np.append(plan.prices * self.signs, plan.variable_prices)
 
+    def price_ranges(self, answer: WithPlan) -> Floats:
+        """The low ends and below them the high ones, of each limit as shown."""
+        data, ranges = self._data, answer._require_plan().price_ranges.reshape(-1, 2).T.copy()
+        if ranges.size and (chosen := self.is_capacity).any():
+            bounds = np.where(self.signs < 0, data.lower, data.upper)[chosen]
+            moves = np.sort(self.signs[chosen] * (ranges[:, chosen] - bounds), axis=0)
+            ranges[:, chosen] = self.stated(answer).upper[chosen] + moves
+        return ranges
+
     def side(self, name: str, side: Side) -> Side:
         """What this side of a row is shown as."""
         return Side.UPPER if self.is_capacity[self._data.row_names.index(name)] else side

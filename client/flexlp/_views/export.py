@@ -22,7 +22,9 @@ from flexlp._views.capacities import Capacities
 from flexlp._views.tables import (
     CAUTION,
     CORNERS,
+    REPLANNING,
     caution_columns,
+    limit_columns,
     open_ends,
     simulated_objectives,
     simulated_rows,
@@ -67,7 +69,11 @@ def result_table(result: Result) -> Table:
         lines.append(("score", None, result.score))
     lines += [(kind, None, end) for kind, end in open_ends(result)]
     lines += [("tier", str(k), level) for k, level in enumerate(result.tiers, 1)]
-    lines += [(key, None, value) for key in CAUTION if (value := getattr(result, key)) is not None]
+    lines += [
+        (key, None, value)
+        for key in (*CAUTION, *REPLANNING)
+        if (value := getattr(result, key)) is not None
+    ]
     if result.measure:
         width, blank = len(header), (None,) * 4
         lines = list(map(tuple, _padded(lines, width)))
@@ -83,8 +89,14 @@ def result_table(result: Result) -> Table:
         prices = (
             capacities.prices(plan) if capacities else np.append(plan.prices, plan.variable_prices)
         )
-        for key, column in plan.price_columns(prices).items():
-            cells: dict[Any, float] = dict(zip(keys, column.tolist(), strict=True))
+        columns: dict[str, dict[Any, float]] = {
+            key: dict(zip(keys, column.tolist(), strict=True))
+            for key, column in plan.price_columns(prices).items()
+        }
+        for of_rows, own in ((True, keys[: len(rows)]), (False, keys[len(rows) :])):
+            for key, column in limit_columns(result, of_rows=of_rows).items():
+                columns.setdefault(key, {}).update(zip(own, column.tolist(), strict=True))
+        for key, cells in columns.items():
             lines = [(*line, cells.get(tuple(line[:2]))) for line in _padded(lines, len(header))]
             header.append(key)
     return header, _padded(lines, len(header))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from flexlp._core.problem.data import Names
+from flexlp._core.problem.data import Names, ProblemData
 from flexlp._core.problem.family_members import families_of
 from flexlp._core.results.front import Front
 from flexlp._core.results.result import Result
@@ -28,6 +28,7 @@ _RESERVED = (
 class _Family(NamedTuple):
     name: str
     size: int
+    data: ProblemData
     among: Names
     source: str
     """The title of the table that has its lines."""
@@ -36,7 +37,7 @@ class _Family(NamedTuple):
 def family_sheets(answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
     """They have no `name` column, so that whoever reads the workbook back finds each name once."""
     families = _families(answer, tables)
-    largest = set(sorted(families, key=lambda family: -family.size)[:_MOST_SHEETS])
+    largest = sorted(families, key=lambda family: -family.size)[:_MOST_SHEETS]
     taken = {title.casefold() for title in (*_RESERVED, *tables)}
     sheets, contents = {}, []
     for family in families:
@@ -44,7 +45,9 @@ def family_sheets(answer: Answer, tables: dict[str, Table]) -> dict[str, Table]:
         if family in largest:
             title = _free_title(family.name, taken)
             taken.add(title.casefold())
-            sheets[title] = family_table(tables[family.source], family.among, family.name)
+            sheets[title] = family_table(
+                tables[family.source], family.data, family.among, family.name
+            )
         else:
             notice = f"Only the {_MOST_SHEETS} largest families get a sheet. See {family.source}."
         contents.append((family.name, family.among.kind, family.size, title, notice))
@@ -63,7 +66,7 @@ def _families(answer: Answer, tables: dict[str, Table]) -> list[_Family]:
     else:
         data = (answer.decision if isinstance(answer, TradeOff) else answer.results[0])._data
     return [
-        _Family(name, size, names, source)
+        _Family(name, size, data, names, source)
         for names, sources in (
             (data.variable_names, ("Variables", "Values")),
             (data.row_names, ("Constraints", "Memberships")),

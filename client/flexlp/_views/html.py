@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.results.front import Front
 from flexlp._core.results.result import Result
@@ -18,7 +20,7 @@ from flexlp._views.text import front as front_text
 from flexlp._views.text import simulation as simulation_text
 from flexlp._views.text.algebra import sections
 from flexlp._views.text.explanation import explained
-from flexlp._views.text.result import GAINED_BY, MOVES, headline, reliability_of
+from flexlp._views.text.result import GAINED_BY, MOVES, headline, reliability_of, remarks
 from flexlp._views.text.tables import SHOWN, figure, printable, tidy
 
 _NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"  # or a notebook typesets names with a $
@@ -84,6 +86,7 @@ def result_html(result: Result, most: int) -> str:
     parts = [
         f"<p><strong>{text(headline(result))}</strong> ({result.method} method)</p>",
         paragraph(reliability_of(result)),
+        *map(paragraph, remarks(result)),
         notes(result.notices),
         table("Objectives", worded(tables.objective_table(result)), most),
         table("Payoff", tables.payoff_table(result), most),
@@ -93,8 +96,9 @@ def result_html(result: Result, most: int) -> str:
         parts += [listing, paragraph(advice.closing)]
     if result.has_plan:
         rows, variables = tables.constraint_table(result), tables.variable_table(result)
-        grade = rows.header.index("membership")
-        rows = rows._replace(lines=sorted(rows.lines, key=lambda line: round(line[grade], 9)))
+        is_settled = result._standing.is_past[: len(rows.lines)]
+        order = np.lexsort((result.memberships.round(9), is_settled))
+        rows = rows._replace(lines=[rows.lines[i] for i in order.tolist()])
         if len(variables.lines) > SHOWN:
             variables = variables._replace(
                 lines=sorted(variables.lines, key=lambda v: not tidy(v[1]))
@@ -168,6 +172,8 @@ def worded(content: Table) -> Table:
         at = content.header.index("price_direction")
         header[at] = GAINED_BY
         lines = [[*line[:at], MOVES.get(line[at]), *line[at + 1 :]] for line in lines]
+    for at in [k for k, name in enumerate(content.header) if name in tables.PAST]:
+        lines = [[*line[:at], "yes" if line[at] else None, *line[at + 1 :]] for line in lines]
     return Table(header, lines)
 
 

@@ -203,9 +203,13 @@ def _draw_floors(axes: Any, result: Result, bars: Sequence[str], goals: int) -> 
 def _row_bars(result: Result) -> tuple[list[tuple[str, float]], str]:
     """A bar for each fuzzy row. Of many, those that tie share one, family by family."""
     data, grades = result._data, result.memberships
-    fuzzy = np.flatnonzero(data.soft_rows)
+    fuzzy = np.flatnonzero(data.soft_rows & ~data.settled_rows)
     bars = [(data.row_names.all[i], float(grades[i])) for i in fuzzy]
-    bars += [(bound_name(name), grade) for name, grade in result.variable_memberships.items()]
+    grades, names = data.bound_memberships(result.values)[0], data.variable_names.all
+    bars += [
+        (bound_name(names[j]), grades[j])
+        for j in np.flatnonzero(data.soft_bounds & ~data.is_frozen)
+    ]
     bars.sort(key=lambda bar: round(bar[1], 9))
     if len(bars) <= MOST_BARS:
         return bars, ""

@@ -15,6 +15,7 @@ from flexlp._core.results.front import Front
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.result import Point, Result
 from flexlp._core.results.simulation import QUANTILES, SHARES, Simulation
+from flexlp._core.results.standing import Standing
 from flexlp._core.results.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views.capacities import Capacities
 from flexlp._views.text.explanation import explained
@@ -22,6 +23,9 @@ from flexlp._views.text.explanation import explained
 Answer = Result | TradeOff | ConfidenceTradeOff | Front | Simulation
 CORNERS = ("corner1", "corner2", "corner3", "corner4")
 CAUTION = ("budget", "reliability", "reliability_error")
+REPLANNING = ("tolerance_cost", "distance")
+PAST = ("settled", "frozen")
+"""The columns that mark such a row, and such a variable, with 1."""
 
 
 class Table(NamedTuple):
@@ -65,7 +69,7 @@ def has_floors(data: ProblemData) -> bool:
 
 def least_floor(data: ProblemData) -> float:
     """The membership that every soft limit keeps at any θ."""
-    floors = data.row_preferences.floors[data.soft_rows]
+    floors = data.row_preferences.floors[data.soft_rows & ~data.settled_rows]
     return float(floors.min()) if len(floors) and data.bound_tolerances is None else 0.0
 
 
@@ -85,13 +89,35 @@ def goal_columns(data: ProblemData) -> dict[str, list[Any]]:
     return preference_columns(Preferences.of(o.preference for o in data.objectives))
 
 
+def limit_columns(answer: WithPlan, *, of_rows: bool) -> dict[str, Any]:
+    """What costs, frozen variables and ranges add for the rows, or else for the variables."""
+    data, plan, count = answer._data, answer._require_plan(), len(answer.activities)
+    paid, is_past = (
+        answer._standing if isinstance(answer, Result) else Standing.of(data, plan, None)
+    )
+    own, columns = slice(count) if of_rows else slice(count, None), dict[str, Any]()
+    if answer._has_problem and (costs := data.limit_tolerance_costs[own]).any():
+        columns["tolerance_cost"] = costs
+    if paid is not None and (columns or paid[own].any()):
+        columns["paid"] = paid[own]
+    if is_past[own].any():
+        columns[PAST[not of_rows]] = is_past[own].astype(int)
+    ranges = (plan.price_ranges if of_rows else plan.cost_ranges).reshape(-1, 2).T
+    if ranges.size:
+        if of_rows and answer._has_problem:
+            ranges = Capacities(data).price_ranges(answer)
+        kind = "price_range" if of_rows else "cost_range"
+        columns |= {f"{kind}_low": ranges[0], f"{kind}_high": ranges[1]}
+    return columns
+
+
 def variable_table(answer: WithPlan) -> Table:
     data, plan, extras = answer._data, answer._require_plan(), dict[str, Any]()
+    last = plan.price_columns(plan.variable_prices) | limit_columns(answer, of_rows=False)
     if not answer._has_problem:
         if soft := answer.variable_memberships:
             extras["membership"] = [soft.get(name, 1.0) for name in data.variable_names.all]
-        prices = plan.price_columns(plan.variable_prices)
-        return Table.of(name=data.variable_names.all, value=answer.values, **extras, **prices)
+        return Table.of(name=data.variable_names.all, value=answer.values, **extras, **last)
     if data.bound_tolerances is not None:
         keys = ("lower_tolerance", "upper_tolerance", "tolerance_used", "membership")
         columns = (*data.bound_tolerances, *data.bound_memberships(answer.values)[::-1])
@@ -102,7 +128,7 @@ def variable_table(answer: WithPlan) -> Table:
         lower=data.variable_lower,
         upper=data.variable_upper,
         **extras,
-        **plan.price_columns(plan.variable_prices),
+        **last,
     )
 
 
@@ -115,6 +141,7 @@ def constraint_table(answer: WithPlan) -> Table:
             tolerance_used=plan.tolerance_used,
             membership=plan.memberships,
             **plan.row_extras,
+            **limit_columns(answer, of_rows=True),
         )
     data = as_read(answer)
     capacities = Capacities(data)
@@ -133,6 +160,7 @@ def constraint_table(answer: WithPlan) -> Table:
         membership=plan.memberships,
         **extras,
         **preference_columns(data.preferences),
+        **limit_columns(answer, of_rows=True),
     )
 
 
@@ -155,7 +183,7 @@ def open_ends(result: Result) -> list[tuple[str, float]]:
 
 def summary_table(result: Result) -> Table:
     keys = ("status", "cause", "method", "satisfaction", "theta_min", "score", "gap", "measure")
-    lines = [(key, getattr(result, key)) for key in (*keys, "confidence", *CAUTION)]
+    lines = [(key, getattr(result, key)) for key in (*keys, "confidence", *CAUTION, *REPLANNING)]
     lines += open_ends(result) + [(f"tier {k}", level) for k, level in enumerate(result.tiers, 1)]
     lines += [("sensitive", "yes")] * result.sensitive + [("notice", n) for n in result.notices]
     return Table(["item", "value"], [line for line in lines if line[1] is not None])

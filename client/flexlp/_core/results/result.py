@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import IO, Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -17,8 +18,9 @@ from flexlp._core.figures.reading import Reading
 from flexlp._core.lazy import lazy
 from flexlp._core.problem.data import Floats, Ints, ProblemData
 from flexlp._core.results.explanation import Explanation
-from flexlp._core.results.plan import WithPlan, strict, summary
+from flexlp._core.results.plan import Plan, WithPlan, strict, summary
 from flexlp._core.results.shown import Shown
+from flexlp._core.results.standing import Standing
 
 _Number = TypeVar("_Number", bound=np.generic)
 
@@ -110,6 +112,8 @@ class Result(WithPlan, Shown):
     """The id under which the server logged the call."""
     server_version: str | None = None
     """None, like `request_id`, from a server before 0.2.0."""
+    _stored_standing: Standing | None = None
+    """Of one that was read back without its problem."""
 
     @property
     def objective(self) -> float | None:
@@ -166,6 +170,10 @@ class Result(WithPlan, Shown):
             return None
         return Reading(self._data, self.measure, self.confidence or 0.0, self.budget)
 
+    @lazy
+    def _standing(self) -> Standing:
+        return self._stored_standing or Standing.of(self._data, self._require_plan(), self._reading)
+
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, where an infinite number is None."""
         head = ("status", "method", "satisfaction", "theta", "objectives")
@@ -199,6 +207,8 @@ class Result(WithPlan, Shown):
             **self._plan_dict(),
             **{key: strict(getattr(self, key)) for key in tail},
         }
+        if self._plan:
+            self._add_limits(document, self._plan)
         for entry, objective in zip(document["objectives"], self.objectives, strict=True):
             entry["range"] = objective.range and strict(objective.range._asdict())
             if self.measure is None:
@@ -215,6 +225,30 @@ class Result(WithPlan, Shown):
             for family in document["explanation"]["families"]:
                 family["members"] = [member["name"] for member in family["members"]]
         return document
+
+    def _add_limits(self, document: dict[str, Any], plan: Plan) -> None:
+        """The keys that only costs, frozen variables, `near` and `ranges` bring."""
+        rows, names = document["constraints"], self._data.variable_names.all
+        (paid, is_past), count = self._standing, len(rows)
+        for i in np.flatnonzero(is_past[:count]).tolist():
+            rows[i]["settled"] = True
+        for row, ends in zip(rows, plan.price_ranges.reshape(-1, 2).tolist(), strict=False):
+            row["price_range"] = strict(ends)
+        more: dict[str, Any] = {
+            "tolerance_cost": self.tolerance_cost,
+            "distance": self.distance,
+            "frozen": list(compress(names, is_past[count:].tolist())) or None,
+        }
+        if paid is not None:
+            for row, amount in zip(rows, paid.tolist(), strict=False):
+                row["paid"] = amount
+            more["variables_paid"] = {
+                names[j]: paid.item(count + j) for j in np.flatnonzero(paid[count:]).tolist()
+            }
+        if len(plan.cost_ranges):
+            ranges = plan.cost_ranges.reshape(-1, 2).tolist()
+            more["cost_ranges"] = dict(zip(names, ranges, strict=True))
+        document |= {key: strict(value) for key, value in more.items() if value is not None}
 
     @staticmethod
     def from_dict(document: Mapping[str, Any], problem: _Problem | None = None) -> Result:
@@ -260,6 +294,8 @@ class Result(WithPlan, Shown):
             score=self.score,
             objective=None if several else self.objective,
             objectives=f"({values})" if several else None,
+            tolerance_cost=self.tolerance_cost,
+            distance=self.distance,
             satisfaction_range=open_range(self.satisfaction_range),
             gap=self.gap or None,
             sensitive=self.sensitive or None,

@@ -96,6 +96,8 @@ class Simulation(Shown):
     _shares: Floats
     """A column for each row, and last for all at once: holds, and below it within tolerance."""
     _is_sampled: Bools
+    _past: frozenset[str] = frozenset()
+    """The settled rows and frozen bounds, which "all at once" leaves out."""
     notices: tuple[str, ...] = ()
     _variables: dict[str, float] = field(default_factory=dict)
     """The plan."""

@@ -25,6 +25,7 @@ from flexlp._core.results.explanation import (
 )
 from flexlp._core.results.plan import NamesOnly, Plan, UndirectedPlan
 from flexlp._core.results.result import ObjectiveRange, ObjectiveResult, PayoffRow, Result
+from flexlp._core.results.standing import Standing
 
 Document = Mapping[str, Any]
 _Made = TypeVar("_Made")
@@ -86,7 +87,22 @@ def _result(document: Document, data: ProblemData | None) -> Result:
         explanation=None if explanation is None else _explanation(explanation),
         _data=data or NamesOnly(variables, row_names, objectives, memberships),
         _plan=_plan(document, variables, [by_name[n] for n in row_names.all]) if values else None,
+        _stored_standing=None if data else _standing(document, variables, rows),
     )
+
+
+def _standing(document: Document, variables: Names, rows: list[Document]) -> Standing:
+    frozen, paid = set(document.get("frozen") or ()), document.get("variables_paid")
+    is_past = [*(bool(row.get("settled")) for row in rows), *(n in frozen for n in variables.all)]
+    if paid is not None:
+        amounts = [*(row["paid"] for row in rows), *(paid.get(n, 0.0) for n in variables.all)]
+        paid = np.array([real(amount, "paid") for amount in amounts])
+    return Standing(paid, np.array(is_past, bool))
+
+
+def _ranges(pairs: list[Any], key: str) -> Floats:
+    ends = [(_number(low, key, -math.inf), _number(high, key, math.inf)) for low, high in pairs]
+    return np.array(ends, float).ravel()
 
 
 def _names(kind: str, stored: list[str], own: Names | None) -> Names:
@@ -110,6 +126,7 @@ def _plan(document: Document, variables: Names, rows: list[Document]) -> Plan:
     prices, variable_prices = of_rows("price", optional=True), of_variables("variable_prices")
     if len(directions := of_variables("variable_price_directions")):
         prices, variable_prices = prices * of_rows("price_direction"), variable_prices * directions
+    costs = document.get("cost_ranges")
     return (UndirectedPlan if len(variable_prices) > len(directions) else Plan)(
         of_variables("variables"),
         of_rows("activity"),
@@ -118,6 +135,8 @@ def _plan(document: Document, variables: Names, rows: list[Document]) -> Plan:
         of_rows("confidence", optional=True),
         prices,
         variable_prices,
+        _ranges([row["price_range"] for row in rows] if costs else [], "price_range"),
+        _ranges([costs[name] for name in variables.all] if costs else [], "cost_ranges"),
     )
 
 

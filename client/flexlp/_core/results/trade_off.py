@@ -31,6 +31,7 @@ from flexlp._core.results.plan import Plan, strict, summary
 from flexlp._core.results.result import ObjectiveResult, Point, Result, notices_of
 from flexlp._core.results.shown import Shown
 from flexlp._core.results.simulation import Simulation
+from flexlp._core.results.standing import Standing, open_memberships
 
 _ROUNDING = 1e-12  # of θ and of z
 _OFF_THE_CURVE = 1e-6  # of the span of z: more than a decision's own error
@@ -123,17 +124,31 @@ class Curve(TradeOff):
         def mix(first: Any, second: Any) -> Any:
             return first + weight * (second - first)
 
-        plan = None
-        if left.has_plan and self.decision._reading:
-            plan = self.decision._reading.assess(mix(left.values, right.values))[0]
-        elif left.has_plan:
-            activities = mix(left.activities, right.activities)
-            plan = Plan(
-                mix(left.values, right.values), activities, *self._data.row_memberships(activities)
-            )
-        return replace(
-            left, theta=theta, objective=mix(left.objective, right.objective), _plan=plan
+        point = replace(left, theta=theta, objective=mix(left.objective, right.objective))
+        if not left._plan:
+            return point
+        values, activities = mix(left.values, right.values), mix(left.activities, right.activities)
+        if reading := self.decision._reading:
+            plan = reading.assess(values)[0]
+        else:
+            plan = Plan(values, activities, *data.row_memberships(activities))
+        if (settled := data.settled_rows).any():  # a hard one may be broken
+            plan = replace(plan, memberships=np.where(settled, left.memberships, plan.memberships))
+        point = replace(point, _plan=plan)
+        if not (self._is_coarse and data.has_tolerance_costs):
+            return point
+        # Across a bend that was left out, the mix may pay less than its neighbours do on average.
+        saved = mix(self._paid(left), self._paid(right)) - cast(float, self._paid(point))
+        sign = 1 if data.objectives[0].maximize else -1
+        return replace(point, objective=point.objective + sign * saved)
+
+    def _paid(self, point: Point) -> float | None:
+        paid = (
+            Standing.of(self._data, point._plan, self.decision._reading).paid
+            if point._plan
+            else None
         )
+        return None if paid is None else float(paid.sum())
 
     def decide(
         self, *, aspiration: float | None = None, tolerance: float | str | None = None
@@ -160,7 +175,8 @@ class Curve(TradeOff):
         if not (self.points or self._ends_without_floors):
             return replace(result, cause=self.decision.cause, notices=self.decision.notices)
         constant = objective.constant
-        is_linear = not (given.has_fuzzy_costs or (reading and reading.is_budgeted(given)))
+        is_budgeted = reading and reading.is_budgeted(given)
+        is_linear = not (given.has_fuzzy_costs or is_budgeted or self._data.has_tolerance_costs)
 
         def z(point: Point) -> float:
             """From the plan where there is one, since a large constant costs z digits."""
@@ -203,13 +219,12 @@ class Curve(TradeOff):
             )
         point = self.at(theta)
         membership = goal.membership(z(point))
-        rows = 1.0 - theta
-        if point.has_plan:
-            rows = min(
-                [point.memberships.min(initial=1.0).item(), *point.variable_memberships.values()]
-            )
+        rows, paid = 1.0 - theta, self._paid(point)
+        if point._plan:
+            rows = open_memberships(self._data, point._plan).min(initial=1.0).item()
         if reading and point.has_plan:
-            used = replace(used, corners=reading.objective_corners(given, point.values))
+            corners = reading.objective_corners(given, point.values)
+            used = replace(used, corners=tuple(corner + sign * (paid or 0.0) for corner in corners))
         extended = aspiration is None and tolerance is None and self.theta_min
         doubts = [n for n in self.decision.notices if n.startswith(SENSITIVE_NOTICE[:20])]
         return replace(
@@ -219,6 +234,7 @@ class Curve(TradeOff):
             objectives=(replace(used, value=point.objective, membership=membership),),
             notices=(*doubts, *[THETA_MIN_NOTICE.format(self.theta_min or 0)] * bool(extended)),
             sensitive=self.decision.sensitive,
+            tolerance_cost=paid,
             _plan=point._plan,
         )
 

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -25,6 +25,11 @@ if TYPE_CHECKING:
 
 _new = object.__new__  # a large model makes millions of nodes, and __init__ would double the cost
 _SHOWN_TERMS = 8
+NO_QUOTIENT = (
+    "dividing by an expression is not linear. Multiply a ratio out: protein / total >= 0.18 is "
+    "protein >= 0.18 * total, if total is positive. A tolerance on that row is an amount of "
+    "protein, and not in per cent"
+)
 COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 
 
@@ -106,12 +111,15 @@ class Expression(Evaluable):
 
     def __truediv__(self, divisor: float) -> Expression:
         if isinstance(divisor, Expression):
-            raise InvalidInputError("dividing by an expression is not linear")
+            return divisor.__rtruediv__(self)
         return (
             self * (1 / float(divisor))
             if is_number(divisor)
             else self._each(divisor, operator.truediv)
         )
+
+    def __rtruediv__(self, _: object) -> NoReturn:
+        raise InvalidInputError(NO_QUOTIENT)
 
     def __neg__(self) -> Expression:
         return self * -1.0

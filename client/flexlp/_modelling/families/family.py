@@ -84,6 +84,13 @@ class Family:
     def names(self, name: str) -> list[str]:
         return [f"{name}[{label}]" for label in self.labels]
 
+    @property
+    def index_names(self) -> tuple[str, ...]:
+        """Of each level, where any has one. An empty text is none."""
+        given = () if self.index is None else self.index.names
+        names = tuple(name if isinstance(name, str) else "" for name in given)
+        return names if any(names) else ()
+
     def matched(self, value: Any, place: str) -> Any:
         """One value for all as it is, and otherwise an array with one for each member."""
         if isinstance(value, Fuzzy):

@@ -16,7 +16,13 @@ import numpy as np
 import pandas as pd
 
 from flexlp._core.errors import InvalidInputError, listed, shown
-from flexlp._modelling.algebra.expressions import COMPARISONS, Comparison, Expression, is_number
+from flexlp._modelling.algebra.expressions import (
+    COMPARISONS,
+    NO_QUOTIENT,
+    Comparison,
+    Expression,
+    is_number,
+)
 from flexlp._modelling.algebra.grids import (
     boxed,
     grid,
@@ -227,6 +233,9 @@ class ExpressionArray(pd.api.extensions.ExtensionArray):  # type: ignore[misc]
     def __truediv__(self, other: Any) -> Any:
         return self._apply(other, _quotient, operator.truediv)
 
+    def __rtruediv__(self, _: Any) -> Any:
+        raise InvalidInputError(NO_QUOTIENT)
+
     def _compare(self, other: Any, symbol: str) -> Any:
         def quick(left: Linear, right: Linear) -> ExpressionArray:
             return ExpressionArray(left.minus(right), np.full(len(left), symbol, _SIGN))
@@ -251,7 +260,6 @@ class ExpressionArray(pd.api.extensions.ExtensionArray):  # type: ignore[misc]
     __ne__ = refusal("!=")
     __abs__ = refusal("abs")
     __pow__ = __rpow__ = refusal("a power")
-    __rtruediv__ = refusal("dividing by an expression")
     __floordiv__ = __rfloordiv__ = refusal("a whole-number division")
     __mod__ = __rmod__ = __divmod__ = __rdivmod__ = refusal("a remainder")
     __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __invert__ = refusal("logic")
@@ -265,13 +273,13 @@ class ExpressionArray(pd.api.extensions.ExtensionArray):  # type: ignore[misc]
 
 def _product(left: Linear, right: Linear) -> Linear:
     if len(right.columns) and len(left.columns):
-        raise InvalidInputError("a product or quotient of two expressions is not linear")
+        raise InvalidInputError("a product of two expressions is not linear")
     return right.times(left.constants) if len(right.columns) else left.times(right.constants)
 
 
 def _quotient(left: Linear, right: Linear) -> Linear:
     if len(right.columns):
-        raise InvalidInputError("a product or quotient of two expressions is not linear")
+        raise InvalidInputError(NO_QUOTIENT)
     with np.errstate(divide="ignore"):  # an infinite coefficient is refused by name, if it is used
         return _product(left, replace(right, constants=1 / right.constants))
 

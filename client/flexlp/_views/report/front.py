@@ -23,7 +23,8 @@ def front_summary(front: Front) -> str:
     lead = f"Each plan here gives up some of one objective for the other: {', and '.join(changes)}."
     if len(front.points) == 1:
         lead = "One plan is best for both objectives." if front.status is Status.OPTIMAL else ""
-    rows = f"Every limit is at least {percent(1 - front.theta)} satisfied."
+    which = "limit" + " that is not settled" * (front._end._data.frozen is not None)
+    rows = f"Every {which} is at least {percent(1 - front.theta)} satisfied."
     doubt = "The search did not finish. These plans hold, but there may be better ones, or others."
     return (
         f'<p class="lead">{text(lead)}</p>'

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 from flexlp._core.results.front import Front
@@ -29,7 +31,7 @@ from flexlp._views.report.levels import level_pictures, levels_summary
 from flexlp._views.report.loosen import cause, what_to_loosen
 from flexlp._views.report.numbers import embedded, result_numbers
 from flexlp._views.report.simulation import simulation_cards, simulation_lead, simulation_notes
-from flexlp._views.report.summary import fuzzy_reading, summary, title_of
+from flexlp._views.report.summary import frozen_part, fuzzy_reading, net_of_costs, summary, title_of
 from flexlp._views.tables import Answer, Table
 from flexlp._views.text.explanation import explained
 from flexlp._views.text.result import headline
@@ -90,7 +92,7 @@ def _curve(curve: Curve) -> Layout:
     decision, has_plans = curve.decision, curve.points[0].has_plan
     loosen = what_to_loosen(decision, _OWN_GOAL) if decision.explanation else ""
     body = (
-        summary(decision, curve.points)
+        summary(decision if has_plans else replace(decision, tolerance_cost=None), curve.points)
         + _columns(
             f'<section class="card">{curve_picture(curve)}</section>{controls(curve)}',
             _STRETCHED * has_plans + loosen + CHANGES,
@@ -99,6 +101,7 @@ def _curve(curve: Curve) -> Layout:
         + notes(decision.notices)
         + _without_scripts(result_html(decision, SHOWN))
         + _LISTINGS * has_plans
+        + _settled(curve.points[0])
         + _workings(decision, curve.points, f"How it was solved, at {_OWN_GOAL}")
         + embedded(decision, curve_numbers(curve))
     )
@@ -114,11 +117,14 @@ def _front(front: Front) -> Layout:
     points = table("", tables.front_table(front), _MOST_LINES)
     body = (
         front_summary(front)
+        + net_of_costs(end, always=True)
+        + paragraph(frozen_part(end._data))
         + paragraph(fuzzy_reading(end))
         + _columns(front_picture(front) + front_controls(front), CHANGES + _STRETCHED * has_plans)
         + notes(front.notices)
         + _without_scripts(front_html(front, SHOWN))
         + _LISTINGS * has_plans
+        + _settled(front.points[0])
         + f'<section id="workings"><h2>The whole front</h2>{_fold("Points", points)}</section>'
         + embedded(end, front_numbers(front))
     )
@@ -186,6 +192,15 @@ def _without_scripts(instead: str) -> str:
 
 def _fold(name: str, content: str) -> str:
     return f'<details><summary><b>{name}</b></summary><div class="wide">{content}</div></details>'
+
+
+def _settled(point: Point) -> str:
+    """They are the same at every point, so the listings that move leave them out."""
+    if not (point.has_plan and point._data.settled_rows.any()):
+        return ""
+    rows = worded(tables.constraint_table(point))
+    rows = rows._replace(lines=list(compress(rows.lines, point._data.settled_rows)))
+    return _fold("Settled limits", table("", rows, _MOST_LINES))
 
 
 def _workings(result: Result, points: Sequence[Point], title: str = "How it was solved") -> str:

@@ -16,6 +16,7 @@ from flexlp._core.problem.preferences import Shape
 from flexlp._core.problem.soft_limits import bound_name, has_fuzzy_figures
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.result import Result
+from flexlp._core.results.standing import Standing, past_limits
 from flexlp._views import tables
 from flexlp._views.capacities import Capacities
 from flexlp._views.html import worded
@@ -26,6 +27,7 @@ _OUTWARD = np.array([[-1.0], [1.0]])  # of a lower side, and of an upper
 
 def embedded(answer: Result, numbers: dict[str, Any]) -> str:
     shared = {"dust": SOLVER_DUST, "isRough": answer._data.has_fuzzy_numbers}
+    shared["hasPast"] = answer._data.frozen is not None
     content = json.dumps(shared | numbers, allow_nan=False, separators=(",", ":"))
     content = content.replace("<", "\\u003c")
     return f'<script id="numbers" type="application/json">{content}</script>'
@@ -46,11 +48,13 @@ def plan_numbers(end: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
     values, names = np.array([plan.values for plan in plans]), end._data.variable_names.all
     order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
     limits = _Limits(end, plans)
+    paid, is_past = Standing.of(end._data, plans[0]._require_plan(), end._reading)
     return {
         "variables": named([names[j] for j in order]),
         "values": packed(values[:, order]),
         **limits.soft(),
         "hard": limits.hard(),
+        "spent": 0.0 if paid is None else float(paid[is_past].sum()),
     }
 
 
@@ -65,7 +69,7 @@ def named(names: Sequence[str]) -> list[dict[str, Any]]:
 
 
 class _Limits:
-    """The sides of the rows and then of the soft bounds, at each of several plans."""
+    """The sides of the rows and then of the soft bounds, at several plans. Past ones are left out."""
 
     def __init__(self, decision: Result, plans: Sequence[WithPlan]) -> None:
         data, reading = tables.as_read(decision), decision._reading
@@ -85,6 +89,9 @@ class _Limits:
         self._tolerances = np.hstack(
             [[rows.lower_tolerance, rows.upper_tolerance], data.variable_tolerances[:, soft]]
         )
+        own_limits = np.append(np.ones(len(data.lower), bool), data.soft_bounds)
+        self._is_past = past_limits(data)[own_limits]
+        self._costs = data.limit_tolerance_costs[own_limits]
         bounds = (bound_name(data.variable_names.all[j]) for j in soft.tolist())
         self._captions = named([*data.row_names.all, *bounds])
 
@@ -92,6 +99,8 @@ class _Limits:
         """Each side that has a tolerance, and by how much each plan misses it."""
         shapes = self._data.row_preferences.shapes
         kinds = {i: {"shape": kind} for i, kind in enumerate(shapes.numbers.tolist()) if kind}
+        for i in np.flatnonzero(self._costs).tolist():
+            kinds.setdefault(i, {})["cost"] = self._costs[i]
         return {
             "shapes": list(map(knots, shapes.kinds)),
             **self._sides(self._tolerances > 0, kinds, self._misses),
@@ -107,7 +116,7 @@ class _Limits:
         return self._sides(chosen, {i: {"isEqual": True} for i in equal.tolist()}, misses)
 
     def _sides(self, chosen: Bools, extras: dict[int, Any], misses: Floats) -> dict[str, Any]:
-        rows, sides = np.nonzero((chosen & np.isfinite(self._limits[0])).T)
+        rows, sides = np.nonzero((chosen & np.isfinite(self._limits[0]) & ~self._is_past).T)
         return {
             "sides": [
                 self._captions[i]

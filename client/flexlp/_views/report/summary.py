@@ -11,6 +11,7 @@ from flexlp._core.results.result import Point, Result, rounded_outwards
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.words import amount, percent, subject
 from flexlp._views.tables import is_bent
+from flexlp._views.text.explanation import MORE_EXCEPTIONS, is_theta_too_low
 from flexlp._views.text.shares import share_text
 from flexlp._views.text.tables import tidy
 
@@ -31,6 +32,10 @@ _WITHOUT_PLAN: dict[Cause | Status, tuple[str, str]] = {
     Cause.RELIABILITY_OUT_OF_REACH: (
         "The reliability is out of reach",
         "The limits allow plans, but none was found that holds as often as was asked.",
+    ),
+    Cause.TOO_FEW_EXCEPTIONS: (
+        "There are too few exceptions",
+        f"The limits allow plans, but each stretches more of them than may be. {MORE_EXCEPTIONS}",
     ),
     Status.INFEASIBLE: ("There is no plan", "The problem is infeasible."),
     Status.UNBOUNDED: (
@@ -75,12 +80,41 @@ def summary(result: Result, points: Sequence[Point], simulated: str = "") -> str
         gain, standing = _gain(result, points), _standing(result)
     return (
         f'<p id="gain" class="lead">{text(gain)}</p>{simulated}'
+        + net_of_costs(result)
         + f'<p id="standing">{text(standing)}</p>'
+        + paragraph(_distance(result))
+        + paragraph(frozen_part(result._data))
         + paragraph(_tiers(result))
         + paragraph(fuzzy_reading(result))
         + paragraph(_reliability(result))
         + "".join(f'<p class="caveat">{text(words)}</p>' for words in _caveats(result))
     )
+
+
+def net_of_costs(result: Result, always: bool = False) -> str:
+    """plans.js fills in the amount for the plan that it shows."""
+    if not result._data.has_tolerance_costs or not (always or result.satisfaction is not None):
+        return ""
+    paid = "what is" if result.tolerance_cost is None else amount(tidy(result.tolerance_cost))
+    name = text(subject(result._data.objective_names.all[0]))
+    return f'<p>{name} is net of <span id="paid">{paid}</span> paid for tolerances.</p>'
+
+
+def frozen_part(data: ProblemData) -> str:
+    frozen, settled = int(data.is_frozen.sum()), int(data.settled_rows.sum())
+    words = f"Frozen: {frozen:,} of {len(data.integer):,} variables." * bool(frozen)
+    rows = (
+        f"{settled:,} limits, which no longer count"
+        if settled > 1
+        else "1 limit, which no longer counts"
+    )
+    return words + f" That settles {rows}." * bool(settled)
+
+
+def _distance(result: Result) -> str:
+    if result.distance is None:
+        return ""
+    return f"Its values differ from the earlier plan's by {amount(tidy(result.distance))} in all."
 
 
 def baseline_of(result: Result, points: Sequence[Point] = ()) -> Baseline | None:
@@ -108,8 +142,10 @@ def automatic_end(result: Result) -> Baseline | None:
 
 
 def has_goals(result: Result) -> bool:
-    """Whether all that it needs were known when the search ended."""
-    return all(goal.membership is not None for goal in result.objectives)
+    """Whether all that it needs were known when the search ended. One at a theta needs none."""
+    ends = result.satisfaction_range
+    is_at_theta = result.theta_min is None and ends is not None and ends[0] == ends[1]
+    return is_at_theta or all(goal.membership is not None for goal in result.objectives)
 
 
 def forced_stretch(data: ProblemData, theta_min: float) -> str:
@@ -121,6 +157,11 @@ def forced_stretch(data: ProblemData, theta_min: float) -> str:
 
 
 def _without_plan(result: Result) -> tuple[str, str]:
+    if is_theta_too_low(result):
+        return (
+            "No plan at this level",
+            "The limits allow no plan with so little of their tolerances.",
+        )
     return _WITHOUT_PLAN.get(result.cause or result.status, ("There is no plan", ""))
 
 

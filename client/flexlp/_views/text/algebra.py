@@ -13,6 +13,7 @@ from flexlp._core.problem.preferences import Shape
 from flexlp._core.problem.products import NO_PRODUCTS, Product, Products
 from flexlp._core.problem.row_attributes import said_of_goal, said_of_rows
 from flexlp._core.problem.trapezoids import Trapezoids, as_written
+from flexlp._core.problem.variable_attributes import said_of_variables
 from flexlp._views.text.tables import SCREEN, SHOWN, figure, limits, printable, width_of
 
 _TERMS = 8
@@ -46,8 +47,10 @@ def sections(data: ProblemData) -> list[tuple[str, list[Entry]]]:
         | np.isfinite(data.variable_upper)
         | data.integer
         | data.soft_bounds
+        | data.is_frozen
     ).tolist()
-    variables = [_variable(data, j) for j in special[:SHOWN]]
+    said = said_of_variables(data)
+    variables = [_variable(data, j, said.get(j, {})) for j in special[:SHOWN]]
     variables += _more(len(special) - SHOWN, "variables with bounds or whole values")
     if len(special) < len(data.integer):
         variables.append(("", [f"every {'other ' * bool(special)}variable >= 0"], ""))
@@ -101,19 +104,23 @@ def _row(data: ProblemData, i: int, said: dict[str, Any]) -> Entry:
         pieces.append(f">= {lower}")
     else:
         pieces = [f"{lower} <="] * math.isfinite(data.lower[i]) + [*pieces, f"<= {upper}"]
-    return printable(data.row_names.all[i]), pieces, _remark(**said)
+    remarks = [_remark(**said), "settled" * bool(data.settled_rows[i])]
+    return printable(data.row_names.all[i]), pieces, ", ".join(filter(None, remarks))
 
 
 def _side(data: ProblemData, number: str, named: Products) -> str:
     return " ".join(_with_products(data, [number], named))
 
 
-def _variable(data: ProblemData, j: int) -> Entry:
+def _variable(data: ProblemData, j: int, said: dict[str, float]) -> Entry:
     name = printable(data.variable_names.all[j])
     bounds = limits(data.variable_lower[j], data.variable_upper[j])
-    below, above = data.variable_tolerances[:, j]
-    soft = _remark(lower_tolerance=below or None, upper_tolerance=above or None)
-    remark = ", ".join(filter(None, ["integer" * bool(data.integer[j]), soft]))
+    remark = ", ".join(
+        filter(
+            None,
+            ["integer" * bool(data.integer[j]), _remark(**said).replace("frozen", "frozen at")],
+        )
+    )
     return "", [name, "from " * (" to " in bounds) + bounds], remark
 
 

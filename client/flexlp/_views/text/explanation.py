@@ -16,6 +16,7 @@ from flexlp._views.text.tables import SHOWN, Cell, figure, more, printable, tabl
 
 _BOTTLENECKS, _FAMILIES, _LARGEST = 10, 6, 3
 LATER_TIERS = "The gains are those of {}. Later tiers, and so the satisfaction, may fall."
+MORE_EXCEPTIONS = "Allow more exceptions, or move one of the limits for good."
 _MET_IN_FULL = 1 - 1e-9
 _RATES = ("loosen by", "gain per unit", "")
 
@@ -35,7 +36,14 @@ def explained(result: Result, data: ProblemData) -> Advice | None:
     if explanation.conflict and result.cause is Cause.FLOORS_CONFLICT:
         return _floors(explanation.conflict, data, result.objectives)
     if explanation.conflict:
-        return _conflict(explanation.conflict, data)
+        found = _conflict(explanation.conflict, data)
+        if is_theta_too_low(result):
+            opening = "At this theta, no plan meets these limits together."
+            return found._replace(opening=opening, closing="Raise theta, or change a limit.")
+        if result.cause is Cause.TOO_FEW_EXCEPTIONS:
+            opening = "With so few exceptions, no plan meets these limits together."
+            return found._replace(opening=opening, closing="")
+        return found
     if explanation.growth:
         return Advice(
             "These variables can move together without limit:",
@@ -54,6 +62,13 @@ def explained(result: Result, data: ProblemData) -> Advice | None:
             shown=_BOTTLENECKS,
         )
     return None
+
+
+def is_theta_too_low(result: Result) -> bool:
+    """Only its notice tells that the rows were taken at a theta that the user chose."""
+    return result.cause is Cause.ROWS_CONFLICT and any(
+        "allow no plan at theta" in notice for notice in result.notices[:1]
+    )
 
 
 def rated_tier(result: Result) -> str:

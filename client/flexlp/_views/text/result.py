@@ -7,13 +7,14 @@ from itertools import zip_longest
 
 import numpy as np
 
-from flexlp._core.enums import Method
+from flexlp._core.enums import Cause, Method
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.soft_limits import bound_name
 from flexlp._core.results.result import Result, notices_of, open_range
+from flexlp._core.results.standing import open_memberships
 from flexlp._views.capacities import Capacities
 from flexlp._views.tables import as_read, goal_columns, preference_columns
-from flexlp._views.text.explanation import advice
+from flexlp._views.text.explanation import MORE_EXCEPTIONS, advice
 from flexlp._views.text.shares import share_text
 from flexlp._views.text.tables import (
     SHOWN,
@@ -30,7 +31,7 @@ from flexlp._views.text.tables import (
 GAINED_BY, MOVES = "gained by", {1: "raising", -1: "lowering"}
 """A price's direction."""
 _PRICES = 5
-_EXCEEDED, _BINDING, _SLACK = "uses tolerance", "binding", ""
+_SETTLED, _EXCEEDED, _BINDING, _SLACK = "settled", "uses tolerance", "binding", ""
 
 
 def headline(result: Result) -> str:
@@ -68,6 +69,17 @@ def reliability_of(result: Result) -> str:
     return f"Reliability {share} in fresh draws{', at that chosen setting' * bool(result.measure)}."
 
 
+def remarks(result: Result) -> list[str]:
+    """On what was paid, on the distance, and on having too few exceptions."""
+    said = [MORE_EXCEPTIONS] * (result.cause is Cause.TOO_FEW_EXCEPTIONS)
+    if (paid := result.tolerance_cost) is not None:
+        name = printable(result.objectives[0].name)
+        said.append(f"The value of {name} is net of {figure(tidy(paid))} paid for tolerances.")
+    if result.distance is not None:
+        said.append(f"The distance from the earlier plan is {figure(tidy(result.distance))}.")
+    return said
+
+
 def notes(notices: Sequence[str]) -> str:
     return "\n".join(f"Note: {printable(notice)}" for notice in notices)
 
@@ -77,7 +89,7 @@ def describe(result: Result, everything: bool) -> str:
     solves = f"{result.solves} solve{'s' * (result.solves != 1)}"
     work = f"{result.method} method, {solves} on {result.engine} in {result.seconds:.3f} s"
     parts = [
-        "\n".join(filter(None, (headline(result), reliability_of(result), work))),
+        "\n".join(filter(None, (headline(result), reliability_of(result), *remarks(result), work))),
         notes(result.notices),
         _objectives(result, data),
         _corners(result),
@@ -87,6 +99,7 @@ def describe(result: Result, everything: bool) -> str:
     if result.has_plan:
         parts += [_rows(result, data, everything), _bounds(result, data, everything)]
         parts += [_variables(result, everything), _prices(result, data, everything)]
+        parts += [_ranges(result, everything)]
     return "\n\n".join(part for part in parts if part)
 
 
@@ -123,15 +136,23 @@ def _payoff(result: Result) -> str:
 
 
 def _rows(result: Result, data: ProblemData, everything: bool) -> str:
-    """Least satisfied first, then binding inequalities, then equalities and the slack ones."""
+    """Least satisfied first, then binding inequalities, then equalities and the slack ones.
+
+    Settled rows come last.
+    """
     activities, memberships = result.activities, result.memberships
     if not len(activities):
         return ""
     distance = np.minimum(np.abs(activities - data.lower), np.abs(activities - data.upper))
     exceeded = memberships < 1 - 1e-9
     binding = distance <= 1e-9 * (1 + np.abs(activities))
-    order = np.lexsort((~data.soft_rows, data.lower == data.upper, ~binding, memberships.round(9)))
+    settled, paid = data.settled_rows, result._standing.paid
+    order = np.lexsort(
+        (~data.soft_rows, data.lower == data.upper, ~binding, memberships.round(9), settled)
+    )
     chosen, stated = order if everything else order[:SHOWN], preference_columns(data.preferences)
+    if paid is not None and data.tolerance_costs is not None:
+        stated["paid"] = list(map(tidy, paid.tolist()))
     shown = Capacities(data).stated(result)
     rows: list[list[Cell]] = [
         [
@@ -142,7 +163,13 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
             tidy(memberships[i]),
             *result._require_plan().confidences[i : i + 1],
             *(cells[i] for cells in stated.values()),
-            _EXCEEDED if exceeded[i] else _BINDING if binding[i] else _SLACK,
+            _SETTLED
+            if settled[i]
+            else _EXCEEDED
+            if exceeded[i]
+            else _BINDING
+            if binding[i]
+            else _SLACK,
         ]
         for i in chosen.tolist()
     ]
@@ -156,23 +183,30 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
         *stated,
         "",
     ]
-    return table(header, rows, more(len(order) - len(chosen), "rows"), spare=1)
+    return table(header, rows, more(len(order) - len(chosen), "rows"), spare=int(not settled.any()))
 
 
 def _bounds(result: Result, data: ProblemData, everything: bool) -> str:
     """The soft ones, least satisfied first."""
-    (grades, used), soft = data.bound_memberships(result.values), np.flatnonzero(data.soft_bounds)
-    order = soft[np.argsort(grades[soft].round(9), kind="stable")]
+    grades, used = data.bound_memberships(result.values)
+    soft, paid = np.flatnonzero(data.soft_bounds), result._standing.paid
+    columns = {"value": result.values, "tolerance used": used, "membership": grades}
+    if paid is not None and data.bound_tolerance_costs is not None:
+        columns["paid"] = paid[len(data.lower) :]
+    is_frozen = data.is_frozen
+    order = soft[np.lexsort((grades[soft].round(9), is_frozen[soft]))]
     lines: list[list[Cell]] = [
         [
             data.variable_names.all[j],
             limits(data.variable_lower[j], data.variable_upper[j]),
-            *(tidy(column[j]) for column in (result.values, used, grades)),
+            *(tidy(column[j]) for column in columns.values()),
+            "frozen" * bool(is_frozen[j]),
         ]
         for j in (order if everything else order[:SHOWN]).tolist()
     ]
-    header = ["variable", "bounds", "value", "tolerance used", "membership"]
-    return table(header, lines, more(len(order) - len(lines), "soft bounds")) if lines else ""
+    header = ["variable", "bounds", *columns, ""]
+    hidden = more(len(order) - len(lines), "soft bounds")
+    return table(header, lines, hidden, spare=int(not is_frozen.any())) if lines else ""
 
 
 def _variables(result: Result, everything: bool) -> str:
@@ -184,9 +218,42 @@ def _variables(result: Result, everything: bool) -> str:
     hidden = more(
         len(order) - len(chosen), f"variables, {max(count - len(chosen), 0):,} of them nonzero"
     )
-    return table(
-        ["variable", "value"], [[names[j], tidy(values[j])] for j in chosen.tolist()], hidden
-    )
+    is_frozen = result._data.is_frozen
+    lines: list[list[Cell]] = [
+        [names[j], tidy(values[j]), "frozen" * bool(is_frozen[j])] for j in chosen.tolist()
+    ]
+    return table(["variable", "value", ""], lines, hidden, spare=int(not is_frozen.any()))
+
+
+def _ranges(result: Result, everything: bool) -> str:
+    """Of the rows that have a price first. What is past has no range to speak of."""
+    data, plan = result._data, result._require_plan()
+    if not len(plan.cost_ranges):
+        return ""
+    parts = []
+    for header, names, ends, is_past, is_idle in (
+        (
+            ["row", "price holds for a bound from", "to"],
+            data.row_names,
+            Capacities(data).price_ranges(result).T,
+            data.settled_rows,
+            plan.prices == 0,
+        ),
+        (
+            ["variable", "plan stays best for a cost from", "to"],
+            data.variable_names,
+            plan.cost_ranges.reshape(-1, 2),
+            data.is_frozen,
+            np.abs(plan.values) < SOLVER_DUST,
+        ),
+    ):
+        order = np.argsort(is_idle, kind="stable")
+        order = order[~is_past[order]]
+        lines = [
+            [names.all[k], *map(tidy, ends[k])] for k in order[: None if everything else SHOWN]
+        ]
+        parts += [table(header, lines, more(len(order) - len(lines), "ranges"))] * bool(lines)
+    return "\n\n".join(parts)
 
 
 def _prices(result: Result, data: ProblemData, everything: bool) -> str:
@@ -197,6 +264,7 @@ def _prices(result: Result, data: ProblemData, everything: bool) -> str:
     signed = Capacities(data).prices(plan)
     prices, soft = np.abs(signed), np.append(data.soft_rows, data.soft_bounds)
     unused = np.append(np.zeros(count, bool), (result.values == 0) & ~data.soft_bounds)
+    unused |= result._standing.is_past
     equal = np.append(data.equalities, data.variable_lower == data.variable_upper)
     order = np.lexsort((-prices, equal, unused, ~soft))
     order = (
@@ -236,15 +304,14 @@ def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool)
 
     def membership_sum(result: Result) -> float | None:
         goals = sum(o.membership or 0.0 for o in result.objectives if o.tolerance)
-        if not result.has_plan:
-            return None
-        bounds = sum(result.variable_memberships.values())
-        return float(result.memberships[data.soft_rows].sum()) + bounds + goals
+        return float(open_memberships(data, result._plan).sum()) + goals if result._plan else None
 
     names = data.objective_names.all
     rows = [
         row("status", [r.status for r in results]),
         *(row(name, [r.objectives[k].value for r in results]) for k, name in enumerate(names)),
+        *[row("paid for tolerances", [r.tolerance_cost for r in results])]
+        * data.has_tolerance_costs,
         *_cautions(results),
         row("satisfaction", [r.satisfaction for r in results]),
         *(
@@ -257,7 +324,8 @@ def side_by_side(results: Sequence[Result], data: ProblemData, everything: bool)
             for k, name in enumerate(names)
         ),
     ]
-    fuzzy, planned = np.flatnonzero(data.soft_rows), [r for r in results if r.has_plan]
+    fuzzy = np.flatnonzero(data.soft_rows & ~data.settled_rows)
+    planned = [r for r in results if r.has_plan]
     hidden = ""
     if planned:
         if len(fuzzy) > SHOWN and not everything:  # the rows on which the methods differ most

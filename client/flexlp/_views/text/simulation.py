@@ -44,14 +44,17 @@ def key_of_levels(levels: ConfidenceTradeOff) -> list[str]:
 
 
 def count_broken(simulation: Simulation) -> int:
-    return sum(row.holds < 1 for row in simulation.constraints)
+    return sum(row.holds < 1 and row.name not in simulation._past for row in simulation.constraints)
 
 
 def worst_first(simulation: Simulation, most: int) -> list[SimulatedConstraint]:
     """So many of the rows, by how often they break. The least reliable is never left out."""
-    rows = sorted(simulation.constraints, key=lambda row: (row.holds, row.within_tolerance))
+    past = simulation._past
+    rows = sorted(
+        simulation.constraints, key=lambda r: (r.name in past, r.holds, r.within_tolerance)
+    )
     if 0 < most < len(rows):
-        least_reliable = min(rows, key=lambda row: row.within_tolerance)
+        least_reliable = min(rows, key=lambda row: (row.name in past, row.within_tolerance))
         if least_reliable not in rows[:most]:
             rows[most - 1] = least_reliable
     return rows[:most]
@@ -61,7 +64,9 @@ def worst_rows(simulation: Simulation, most: int | None) -> tuple[Table, str]:
     """And a count of the rest. Of more than `most`, only rows that broke are listed."""
     count, broken = len(simulation.constraints), count_broken(simulation)
     shown = worst_first(simulation, count if most is None or count <= most else min(broken, most))
-    lines = [[row.name, *shares_of(row)] for row in shown]
+    lines = [
+        [row.name + " (settled)" * (row.name in simulation._past), *shares_of(row)] for row in shown
+    ]
     rest, hidden = "", count - len(shown)
     if hidden:
         others = f"{broken - len(shown):,}" if broken > len(shown) else "none"

@@ -65,12 +65,13 @@ function drawPlan(mix, openingMix, objectives) {
   const uses = usesOf(missesAt(mix), limitsAt(mix));
   const rows = uses.map((use) => {
     const membership = numbers.shapes.length > 1 ? 1 - use.level : null;
-    const cells = [boundOf(use), activityOf(use), use.tolerance, `${(100 * use.share).toFixed(1)}%`, membership];
+    const cells = [boundOf(use), activityOf(use), use.tolerance, `${(100 * use.share).toFixed(1)}%`, membership, paidFor([use])];
     return { ...use, marked: isStretched(use), cells };
   });
+  if (byId("paid")) byId("paid").textContent = amount(tidy(numbers.spent + paidFor(uses)));
   drawStretched(uses);
   drawChanges(variables, objectives);
   listVariables(["value", "change"], variables);
-  listRows(["bound", "activity", "tolerance", "used", "membership"], rows);
+  listRows(["bound", "activity", "tolerance", "used", "membership", "paid"], rows);
   listHardRows(["bound", "activity", "slack"], hardRows(mix));
 }

@@ -13,27 +13,32 @@ const shareAt = (shape, level) => along(shape, 1, level);
 
 // Each row, on the side where it uses more of its tolerance. Those that use most come first.
 function usesOf(misses, limits) {
-  const uses = new Map();
+  const [uses, greatest] = [new Map(), new Map()];
   misses.forEach((miss, k) => {
     const side = numbers.sides[k];
     const reach = miss / side.tolerance;
+    greatest.set(side.name, Math.max(greatest.get(side.name) ?? 0, miss));
     if (!(uses.get(side.name)?.reach >= reach)) {
       const share = clamp(reach, 0, 1);
       uses.set(side.name, { ...side, limit: limits[k], miss, reach, share, level: levelAt(numbers.shapes[side.shape ?? 0], share) });
     }
   });
+  for (const use of uses.values()) use.greatestMiss = greatest.get(use.name);
   const rank = (use) => Math.round(use.share / UNSTRETCHED);
   return [...uses.values()].sort((a, b) => rank(b) - rank(a) || b.miss - a.miss);
 }
 
 const isStretched = (use) => use.share > UNSTRETCHED;
 const activityOf = (use) => use.limit + use.sign * use.miss;
+const paidFor = (uses) => uses.reduce((sum, use) => sum + (use.cost ?? 0) * use.greatestMiss, 0);
 
 function stretchedEntry(family, members, size) {
   const [worst] = members;
   const alone = members.length === 1;
   const way = worst.sign > 0 ? "over its limit" : "short of its target";
-  const words = `${amount(worst.miss)} ${way} of ${amount(worst.limit)}`;
+  const paid = paidFor(members);
+  const cost = !paid ? "" : alone ? `, which costs ${amount(paid)}` : `. Together they cost ${amount(paid)}`;
+  const words = `${amount(worst.miss)} ${way} of ${amount(worst.limit)}${cost}`;
   const bar = make("div", "bar", make("i"));
   bar.firstChild.style.width = `${100 * worst.share}%`;
   const name = make("b", "", alone ? worst.name : family, alone ? "" : make("span", "", ` ${whole(members.length)} of ${whole(size)}`));
@@ -43,7 +48,7 @@ function stretchedEntry(family, members, size) {
 
 function drawStretched(uses) {
   const stretched = uses.filter(isStretched);
-  const none = numbers.isRough ? "None, at this reading of the rough figures." : "None: the plan keeps every limit.";
+  const none = numbers.isRough ? "None, at this reading of the rough figures." : `None: the plan keeps every limit${numbers.hasPast ? " that is not settled" : ""}.`;
   if (!stretched.length) return byId("stretched").replaceChildren(make("p", "", none));
   const all = new Map(byFamily(uses));
   const families = byFamily(stretched);
