@@ -32,3 +32,15 @@ def with_frozen(data: ProblemData, values: Floats) -> ProblemData:
         )
     values = np.where(data.integer, values.round(), values) + 0.0
     return replace(data, frozen=None if np.isnan(values).all() else values)
+
+
+def said_of_variables(data: ProblemData) -> dict[int, dict[str, float]]:
+    """By position and keyword: the tolerances, their cost and the frozen value that each has."""
+    said: dict[int, dict[str, float]] = {}
+    keys = ("lower_tolerance", "upper_tolerance", "tolerance_cost", "frozen")
+    columns = (*data.variable_tolerances, data.bound_tolerance_costs, data.frozen)
+    for key, values in zip(keys, columns, strict=True):
+        if values is not None:
+            for j in np.flatnonzero(data.is_frozen if key == "frozen" else values).tolist():
+                said.setdefault(j, {})[key] = values.item(j)
+    return said
