@@ -104,6 +104,11 @@ class Builder:
     def row_count(self) -> int:
         return self._data.row_names.count + len(self._rows)
 
+    def name_index(self, kind: str, family: str, parts: tuple[str, ...]) -> None:
+        if parts:
+            known = (*self._data.origins.index_names, (kind, family, parts))
+            self._data = replace(self._data, origins=self._data.origins._replace(index_names=known))
+
     def soften_bounds(self, first: int, amounts: Sequence[SoftBounds]) -> None:
         """Of the variables from this one on, as `bound_tolerances` gives them."""
         self._soft_bounds |= {j: own for j, own in enumerate(amounts, first) if any(own)}

@@ -253,6 +253,7 @@ class Problem(Editable):
             amounts = with_bound_cost(names, amounts, costs.tolist())
         first = self._builder.add_variables(names, lower, upper, integer, amounts)
         self._builder.notices += family.notices
+        self._builder.name_index("variable", name, family.index_names)
         if family.index is None:
             made = (Variable(owner, j, each) for j, each in enumerate(names, first))
             return grid(family.holding(np.fromiter(made, object, len(names))))

@@ -138,6 +138,7 @@ def add_rows(
             _add_one_by_one(builder, owner, items, limits, names)
         builder.give(checked, place_of)
     builder.notices += family.notices
+    builder.name_index("row", name, family.index_names)
 
 
 def _add_one_by_one(

@@ -41,6 +41,8 @@ class Origins(NamedTuple):
     """Behind the rows' figures. An objective has its own."""
     doubts: tuple[Doubt, ...] = ()
     """As a file stated them, since it does not hold the samples."""
+    index_names: tuple[tuple[str, str, tuple[str, ...]], ...] = ()
+    """For tables: a family's kind and name, and what the parts of its index were called."""
 
 
 def widened(percents: _Floats, count: int) -> _Floats:

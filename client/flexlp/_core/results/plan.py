@@ -251,7 +251,7 @@ class WithPlan:
         from flexlp._views.tables import frame_of, variable_table
 
         table, names = variable_table(self), self._data.variable_names
-        return frame_of(table) if family is None else family_frame(table, names, family)
+        return frame_of(table) if family is None else family_frame(table, self._data, names, family)
 
     def constraint_table(self, family: str | None = None) -> Any:
         """A DataFrame of each row's limits, activity, slack and membership. Needs pandas.
@@ -262,7 +262,7 @@ class WithPlan:
         from flexlp._views.tables import constraint_table, frame_of
 
         table, names = constraint_table(self), self._data.row_names
-        return frame_of(table) if family is None else family_frame(table, names, family)
+        return frame_of(table) if family is None else family_frame(table, self._data, names, family)
 
     @property
     def _has_soft_bounds(self) -> bool:
