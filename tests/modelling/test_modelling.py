@@ -168,7 +168,7 @@ GOAL = '"objectives": [{"sense": "max", "terms": {"x": 1}}]'
         ("{\n\n" + GOAL + ",}", "line 3, column"),
         ("[]", "top level: must be a mapping"),
         ("{}", "'objectives' is missing"),
-        ('{"version": 4, "future": 1}', "reads versions 1 to 3, got 4"),
+        ('{"version": 5, "future": 1}', "reads versions 1 to 4, got 5"),
         ('{GOAL, "constraint": []}', "unknown key 'constraint'; did you mean 'constraints'"),
         ('{GOAL, "variables": {"xx": {}}}', r"objectives\[0\].terms: 'x' is not listed.*'xx'"),
         ('{GOAL, "variables": {"x": {"integer": 1}}}', "must be true or false"),

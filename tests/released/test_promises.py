@@ -71,10 +71,21 @@ def every_key_of_version_3():
     return p
 
 
+def every_key_of_version_4():
+    p = flexlp.Problem()
+    x, y = p.variable("x", upper=8, tolerance=2), p.variable("y", integer=True)
+    p.maximize(3 * x + y)
+    p.constrain(x + y <= 10, tolerance=4, tolerance_cost=1.5, name="hours")
+    p.set_tolerance_cost(0.5, "x")
+    p.freeze({"y": 0})
+    return p
+
+
 VERSIONS = {
     "version-1": every_key,
     "version-2": every_key_of_version_2,
     "version-3": every_key_of_version_3,
+    "version-4": every_key_of_version_4,
 }
 
 

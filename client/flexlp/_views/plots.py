@@ -205,9 +205,9 @@ def _row_bars(result: Result) -> tuple[list[tuple[str, float]], str]:
     data, grades = result._data, result.memberships
     fuzzy = np.flatnonzero(data.soft_rows & ~data.settled_rows)
     bars = [(data.row_names.all[i], float(grades[i])) for i in fuzzy]
-    grades, names = data.bound_memberships(result.values)[0], data.variable_names.all
+    of_bounds, names = data.bound_memberships(result.values)[0], data.variable_names.all
     bars += [
-        (bound_name(names[j]), grades[j])
+        (bound_name(names[j]), of_bounds[j])
         for j in np.flatnonzero(data.soft_bounds & ~data.is_frozen)
     ]
     bars.sort(key=lambda bar: round(bar[1], 9))

@@ -101,7 +101,7 @@ def _bound_names(data: ProblemData) -> Iterator[str]:
 
 
 def _at_the_middles(data: ProblemData, x: Floats) -> tuple[Floats, Floats]:
-    """By limit: a row's miss, or an objective signed so that more is worse; and a row's rounding."""
+    """By limit: a row's miss, or an objective signed so that more is worse; and its rounding."""
     likeliest = Reading(replace(data, budgets=None), Measure.NECESSITY, 0.0, budget=0.0)
     _, misses, rounding = likeliest.assess(x)
     cores = [likeliest.objective_corners(objective, x)[1:3] for objective in data.objectives]

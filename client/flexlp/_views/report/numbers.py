@@ -69,7 +69,7 @@ def named(names: Sequence[str]) -> list[dict[str, Any]]:
 
 
 class _Limits:
-    """The sides of the rows and then of the soft bounds, at several plans. Past ones are left out."""
+    """The sides of the rows and then of the soft bounds, at several plans, but for past ones."""
 
     def __init__(self, decision: Result, plans: Sequence[WithPlan]) -> None:
         data, reading = tables.as_read(decision), decision._reading
