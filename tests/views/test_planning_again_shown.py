@@ -76,7 +76,7 @@ def test_a_simulation_is_net_of_costs_and_leaves_out_what_is_settled(client):
 
 def test_a_sheet_prices_rows_bounds_and_capacities(tmp_path):
     (tmp_path / "s.csv").write_text(
-        "name,capacity_tolerance,tolerance_cost\nhours,,2\ny,,3\nsite,5,0.5\n"
+        "name,capacity_tolerance,tolerance_cost,bound_tolerance\nhours,,2\ny,,3,7\nsite,5,0.5\n"
     )
     p = plant()
     p.read_tolerances(tmp_path / "s.csv")

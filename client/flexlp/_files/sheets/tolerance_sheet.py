@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from flexlp._core.errors import InvalidInputError, UnknownNameError, listed, shown
 from flexlp._core.problem.data import ProblemData
-from flexlp._core.problem.row_attributes import BY_NAME, SHAPE, RowAttribute
+from flexlp._core.problem.row_attributes import BY_NAME, SHAPE, TOLERANCE_COST, RowAttribute
 from flexlp._core.problem.tolerance import DECIMAL
 from flexlp._files.sheets.cells import (
     DELIMITERS,
@@ -35,7 +35,7 @@ from flexlp._files.text import (
     text_of,
 )
 from flexlp._modelling.builder import Builder
-from flexlp._modelling.editing.set_attributes import row_attribute_change_of
+from flexlp._modelling.editing.set_attributes import bound_cost_change_of, row_attribute_change_of
 from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.editing.softening import Edit, Softening
 from flexlp._modelling.families.matching import is_labelled
@@ -202,6 +202,9 @@ def _read_records(
 
 
 def _line_changes(builder: Builder, rows: str, given: dict[str, str], place: str) -> Iterator[Edit]:
+    is_of_bound = [key for key in given if key in AMOUNTS] == ["bound_tolerance"]
+    if is_of_bound and (cost := given.pop(TOLERANCE_COST.name, None)):  # a row may share its name
+        yield bound_cost_change_of(builder.data(), rows, _value(TOLERANCE_COST, cost), place)
     for attribute in [BY_NAME[key] for key in given if key in BY_NAME]:
         value = _value(attribute, given.pop(attribute.name))
         yield row_attribute_change_of(builder.data(), rows, attribute, value, place)
