@@ -285,7 +285,11 @@ class ReliablePlan(Question[Result]):
         setting = f"{result.measure} {result.confidence:.4g}"
         setting += "" if result.budget is None else f" with a budget of {result.budget:.4g}"
         rows = sorted(simulation.constraints, key=lambda row: row.within_tolerance)
-        broken = [row.name for row in rows if row.within_tolerance < 1]
+        broken = [
+            row.name
+            for row in rows
+            if row.within_tolerance < 1 and row.name not in simulation._past
+        ]
         if self._has_met(Status.INFEASIBLE):
             remedy = "More caution leaves no plan."
         elif result.measure not in (Measure.NECESSITY, Measure.QUANTILE) or result.confidence != 1:
