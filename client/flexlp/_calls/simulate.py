@@ -111,7 +111,7 @@ def _of_costs_and_past(data: ProblemData, simulation: Simulation) -> list[str]:
             f"In each draw, {shown(data.objective_names.all[0])} is net of the cost of the "
             "tolerances used. A miss beyond a tolerance costs nothing more."
         )
-    past = simulation._past and [r for r in simulation.constraints if r.name in simulation._past]
+    past = map(simulation.constraint, sorted(simulation._past))
     if broken := [row.name for row in past if row.holds < 1]:
         notices.append(f"What is settled does not count against the reliability: {listed(broken)}.")
     return notices

@@ -151,7 +151,9 @@ def _with_frozen_fixed(data: ProblemData, notices: list[str]) -> ProblemData:
         return data
     x, is_frozen, settled = np.nan_to_num(data.frozen), data.is_frozen, data.settled_rows
     activities = np.bincount(data.entry_rows, data.coefficients * x[data.columns], len(settled))
-    used = np.append(data.row_memberships(activities)[1], data.bound_memberships(x)[1])
+    used = np.append(
+        data.row_memberships(activities.astype(float))[1], data.bound_memberships(x)[1]
+    )
     costs, is_past = data.limit_tolerance_costs, past_limits(data)
     (objective,), paid = data.objectives, float(costs @ (used * is_past))
     constant = objective.constant + (-paid if objective.maximize else paid)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from flexlp._core.figures.draws import Draws
-from flexlp._core.problem.data import Floats, ProblemData
+from flexlp._core.problem.data import Floats, Ints, ProblemData
 
 
 class DrawnCosts:
@@ -16,7 +16,7 @@ class DrawnCosts:
         costs, m = data.limit_tolerance_costs, len(data.lower)
         self._of_bounds = float(costs[m:] @ data.bound_memberships(x)[1])
         rows = np.flatnonzero(costs[:m])
-        self.limits = (2 * rows[:, None] + [0, 1]).ravel()
+        self.limits: Ints = np.column_stack([2 * rows, 2 * rows + 1]).ravel()
         self._costs = costs[rows]
         self._misses, self._tolerances = misses[self.limits], tolerances[self.limits]
 
@@ -25,4 +25,4 @@ class DrawnCosts:
         misses, is_drawn = np.tile(self._misses, (len(block), 1)), np.isin(self.limits, sums.limits)
         misses[:, is_drawn] += block[:, np.searchsorted(sums.limits, self.limits[is_drawn])]
         used = misses.clip(0, self._tolerances)
-        return self._of_bounds + np.maximum(used[:, ::2], used[:, 1::2]) @ self._costs
+        return np.asarray(self._of_bounds + np.maximum(used[:, ::2], used[:, 1::2]) @ self._costs)
