@@ -11,7 +11,7 @@ from typing import Any
 from flexlp._core.errors import InvalidInputError, optional_import
 from flexlp._files.text import PathLike, write_bytes
 from flexlp._views.family_sheets import family_sheets
-from flexlp._views.tables import Answer, tables_of
+from flexlp._views.tables import Answer, Table, tables_of
 from flexlp._views.text.tables import printable, width_of
 
 _MOST_LINES, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's own
@@ -28,8 +28,12 @@ def excel_library(path: PathLike) -> Any:
 
 
 def write_workbook(path: PathLike, answer: Answer) -> None:
-    openpyxl, tables = excel_library(path), tables_of(answer)
-    tables |= family_sheets(answer, tables)
+    tables = tables_of(answer)
+    write_sheets(path, tables | family_sheets(answer, tables))
+
+
+def write_sheets(path: PathLike, tables: dict[str, Table]) -> None:
+    openpyxl = excel_library(path)
     for title, table in tables.items():
         longest = max(
             len(c)

@@ -199,5 +199,5 @@ def data_frame(table: Table) -> Any:
         list(table[1]), columns=table[0]
     )
     return frame.astype(
-        {title: float for title in table[0] if title not in ("kind", "name", "status")}
+        {title: float for title in table[0] if title not in ("kind", "name", "family", "status")}
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 from flexlp._core.errors import InvalidInputError
 from flexlp._files.text import File, is_open, name_of, write_bytes
 from flexlp._views.html import text
-from flexlp._views.report.layout import layout_of
+from flexlp._views.report.layout import Layout, layout_of
 from flexlp._views.tables import Answer
 
 
@@ -20,8 +20,12 @@ def check_report_name(path: File) -> None:
 
 
 def write_report(path: File, answer: Answer) -> None:
+    write_page(path, layout_of(answer))
+
+
+def write_page(path: File, layout: Layout) -> None:
     check_report_name(path)
-    title, body, scripts = layout_of(answer)
+    title, body, scripts = layout
     policy, script = "default-src 'none'; style-src 'unsafe-inline'", ""
     if code := "".join(map(_resource, scripts)):
         digest = base64.b64encode(hashlib.sha256(code.encode()).digest()).decode()
