@@ -25,6 +25,7 @@ from flexlp._calls.requests import (
 )
 from flexlp._calls.streams import AsyncConfidenceSweep, AsyncFrontStream, AsyncSweep
 from flexlp._calls.transport.asynchronous import AsyncConnection, run_batch
+from flexlp._calls.what_if import AsyncWhatIfStream, Scenarios, Values
 from flexlp._core.enums import MethodName
 from flexlp._core.errors import ServerTooOldError
 from flexlp._core.keywords import taking
@@ -191,6 +192,25 @@ class AsyncClient(AsyncConnection):
             groups(problems, template, self._require_room_for, streams),
             streams,
             *self._terms(options),
+        )
+
+    @taking(SolveOptions)
+    def what_if(
+        self,
+        problem: Problem,
+        method: MethodName = "improved",
+        *,
+        bounds: str | None = None,
+        costs: str | None = None,
+        figure: str | None = None,
+        by: Values | None = None,
+        to: Values | None = None,
+        **options: Unpack[SolveOptions],
+    ) -> AsyncWhatIfStream:
+        """See `Client.what_if`."""
+        scenarios = Scenarios(problem, locals())
+        return AsyncWhatIfStream(
+            scenarios, self.solve_many(scenarios, method, streams=1, **options)
         )
 
     async def info(self, *, timeout: float | None = None) -> ServerInfo:

@@ -23,6 +23,7 @@ from flexlp._calls.requests import (
 )
 from flexlp._calls.streams import ConfidenceSweep, FrontStream, Sweep
 from flexlp._calls.transport.blocking import BlockingConnection, run_batch
+from flexlp._calls.what_if import Scenarios, Values, WhatIfStream
 from flexlp._core.enums import MethodName
 from flexlp._core.errors import ServerTooOldError
 from flexlp._core.keywords import taking
@@ -215,6 +216,27 @@ class Client(BlockingConnection):
             streams,
             *self._terms(options),
         )
+
+    @taking(SolveOptions)
+    def what_if(
+        self,
+        problem: Problem,
+        method: MethodName = "improved",
+        *,
+        bounds: str | None = None,
+        costs: str | None = None,
+        figure: str | None = None,
+        by: Values | None = None,
+        to: Values | None = None,
+        **options: Unpack[SolveOptions],
+    ) -> WhatIfStream:
+        """Stream the results as `bounds`, `costs` or a named `figure` move `by` or `to` values.
+
+        `bounds` names rows, or else variables, and `costs` variables of the first objective.
+        `by` takes amounts or percentages. `time_limit` is for each value.
+        """
+        scenarios = Scenarios(problem, locals())
+        return WhatIfStream(scenarios, self.solve_many(scenarios, method, streams=1, **options))
 
     def info(self, *, timeout: float | None = None) -> ServerInfo:
         """The server's version, engines, limits and features. It never waits for a worker."""

@@ -92,13 +92,26 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--draws", type=int, metavar="N", help="how many (default: 10000)")
         each.add_argument("--seed", type=int, metavar="S", help="of the draws (default: 0)")
 
+    what_if = command("what-if", "Stream the results as bounds, costs or a named figure move.")
+    moved, way = (what_if.add_mutually_exclusive_group(required=True) for _ in range(2))
+    moved.add_argument("--bounds", metavar="ROWS", help="a name or pattern of rows, or variables")
+    moved.add_argument("--costs", metavar="VARIABLES", help="in the first objective")
+    moved.add_argument("--figure", metavar="NAME", help="a named figure")
+    way.add_argument("--by", metavar="A,A,...", help="amounts, or percentages such as -10%%,10%%")
+    way.add_argument("--to", metavar="V,V,...", help="values")
+    diff = commands.add_parser("diff", help="Show what changed between two saved results.")
+    diff.add_argument("before", metavar="BEFORE", help="what solve --json printed")
+    diff.add_argument("after", metavar="AFTER", help="the same, of the later plan")
+    diff.add_argument("--json", action="store_true", help="print JSON")
+    diff.add_argument("--all", action="store_true", help="show every change")
+
     compare = command("compare", "Solve with several methods, and show them side by side.")
     repair = command("repair", "Find the least change to conflicting rows that leaves a plan.")
     repair.add_argument(
         "--rows", metavar="ROWS", action="append", help="a name or pattern of rows that may move"
     )
     repair.add_argument("--save", metavar="OUT", help="write the repaired problem: .json or .yaml")
-    for each in (solve, simulate, caution):
+    for each in (solve, simulate, caution, what_if):
         methods = f"{', '.join(Method)} (default: improved)"
         each.add_argument("--method", default="improved", metavar="M", help=methods)
         each.add_argument(
@@ -115,7 +128,8 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--csv", metavar="OUT", help="also write a table")
         each.add_argument("--xlsx", metavar="OUT", help="also write a workbook")
         each.add_argument("--report", metavar="OUT", help="also write a page of HTML")
-        each.add_argument("--plot", metavar="OUT", help="also draw a .png, .svg or .pdf")
+        if each is not diff:
+            each.add_argument("--plot", metavar="OUT", help="also draw a .png, .svg or .pdf")
     convert = command("convert", "Write a problem, with the tolerances given, in another format.")
     convert.add_argument(
         "output", metavar="OUT", help=".json, .yaml, .lp or .mps; .gz, .bz2 or .xz may follow"

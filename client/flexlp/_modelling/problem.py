@@ -49,6 +49,7 @@ if TYPE_CHECKING:
 
     from flexlp._calls.client import Client
     from flexlp._calls.streams import ConfidenceSweep, Sweep
+    from flexlp._calls.what_if import Values, WhatIfStream
     from flexlp._core.results.front import Front
     from flexlp._core.results.result import Progress, Result
     from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve
@@ -430,6 +431,23 @@ class Problem(Editable):
     ) -> Repair:
         """`Client.repair`, on the shared client."""
         return _client().repair(self, rows, **options)
+
+    @taking(SolveOptions)
+    def what_if(
+        self,
+        method: MethodName = "improved",
+        *,
+        bounds: str | None = None,
+        costs: str | None = None,
+        figure: str | None = None,
+        by: Values | None = None,
+        to: Values | None = None,
+        **options: Unpack[SolveOptions],
+    ) -> WhatIfStream:
+        """`Client.what_if`, on the shared client."""
+        return _client().what_if(
+            self, method, bounds=bounds, costs=costs, figure=figure, by=by, to=to, **options
+        )
 
     def copy(self) -> Problem:
         """An independent problem, cheap to make. It accepts the variables that this one has."""

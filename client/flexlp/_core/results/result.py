@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import IO, Any, NamedTuple, Protocol, TypeVar
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,9 @@ from flexlp._core.problem.data import Floats, Ints, ProblemData
 from flexlp._core.results.explanation import Explanation
 from flexlp._core.results.plan import WithPlan, strict, summary
 from flexlp._core.results.shown import Shown
+
+if TYPE_CHECKING:
+    from flexlp._core.results.diff import Diff
 
 _Number = TypeVar("_Number", bound=np.generic)
 
@@ -225,6 +228,12 @@ class Result(WithPlan, Shown):
         if problem is not None and not isinstance(data, ProblemData):
             raise InvalidInputError(f"problem: must be a flexlp.Problem, got {shown(problem)}")
         return read_stored(document, data)
+
+    def diff(self, last: Result) -> Diff:
+        """What changed since `last`, in the objectives, the stretched limits and the plan."""
+        from flexlp._core.results.diff import diff_of
+
+        return diff_of(last, self)
 
     def to_csv(self, path: str | os.PathLike[str] | IO[bytes] | IO[str]) -> None:
         """Write the status, then one line per objective, variable and row."""
