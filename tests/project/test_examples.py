@@ -72,6 +72,14 @@ def test_the_plants_go_from_infeasible_to_a_page(shared_server, tmp_path):
     assert "cap[Leeds,summer]" in (tmp_path / "plants.html").read_text()
 
 
+def test_planning_again_ends_in_a_page_of_what_changed(shared_server, tmp_path):
+    first, _, moves, *_ = run("planning_again.py", tmp_path).splitlines()
+    assert first.startswith("5 limits are stretched")
+    near, afresh = (float(word) for word in moves.split() if word.isdigit())
+    page = (tmp_path / "what-changed.html").read_text()
+    assert 0 < near < afresh and "make[York,3]" in page and "make[York,1]" not in page
+
+
 def test_the_diet_goes_from_a_workbook_to_a_workbook(shared_server, tmp_path):
     assert "status=optimal" in run("diet.py", tmp_path)
     header, *rows = openpyxl.load_workbook(tmp_path / "diet-plan.xlsx")["Constraints"].values

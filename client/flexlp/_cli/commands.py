@@ -23,9 +23,10 @@ from flexlp._core.enums import Method, Status
 from flexlp._core.errors import Error, InvalidInputError
 from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.options import SolveOptions
-from flexlp._core.results.result import Result
+from flexlp._core.results.result import Result, notices_of
 from flexlp._core.results.simulation import Simulation
 from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve
+from flexlp._core.results.what_if import WhatIf
 from flexlp._modelling.problem import Problem
 from flexlp._views.text import simulation as simulation_text
 from flexlp._views.text.front import FrontTable
@@ -262,6 +263,43 @@ def sweep_confidence(options: Namespace) -> int:
     return exit_code(statuses - {Status.INFEASIBLE} or statuses)
 
 
+def what_if(options: Namespace) -> int:
+    from flexlp._views.changes.what_if import figures, header, text_line
+
+    check_outputs(options)
+    asked = {key: getattr(options, key) for key in ("bounds", "costs", "figure")}
+    asked |= {key: v.split(",") for key in ("by", "to") if (v := getattr(options, key)) is not None}
+    asked |= {"efficient": not options.no_efficient, **_call_options(options)}
+    problem, results = read_problem(options), []
+    with _client(options) as client, client.what_if(problem, options.method, **asked) as stream:
+        question = stream._question
+        titles = header(question, problem.objective_names)
+        for position, result in enumerate(stream):
+            results.append(result)
+            if options.json:
+                print(_json(question.entry(position, result), None))
+                continue
+            if not position:
+                print(text_line(titles, titles))
+            print(text_line(titles, figures(question.amounts[position], result)))
+    if not options.json and (notices := notices_of(results)):
+        print(f"\n{notes(notices)}")
+    write_outputs(options, WhatIf(question, tuple(results)))
+    statuses = {result.status for result in results}
+    return exit_code(statuses - {Status.INFEASIBLE, Status.UNBOUNDED} or statuses)
+
+
+def diff(options: Namespace) -> int:
+    from flexlp._files.saved_result import read_result
+
+    check_outputs(options)
+    before, after = read_result(options.before), read_result(options.after)
+    found = after.diff(before)
+    print(_json(found.to_dict()) if options.json else found._view().text(options.all))
+    write_outputs(options, found)
+    return SOLVED
+
+
 def repair(options: Namespace) -> int:
     from flexlp._views.text.repair import describe
 
@@ -316,6 +354,8 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "sweep": sweep,
     "front": front,
     "sweep-confidence": sweep_confidence,
+    "what-if": what_if,
+    "diff": diff,
     "repair": repair,
     "compare": compare,
     "convert": convert,

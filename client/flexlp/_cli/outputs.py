@@ -7,8 +7,10 @@ from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from flexlp._core.errors import Error, InvalidInputError, NoPlanError
+from flexlp._core.results.tabled import Tabled
 from flexlp._views.tables import Answer
 
 
@@ -19,7 +21,8 @@ def outputs(options: Namespace) -> list[str]:
 
 def check_outputs(options: Namespace) -> None:
     """Before the solve, so that a slip in a path does not cost its answer."""
-    read = (options.file, *options.tolerances, getattr(options, "plan", None))
+    read = [getattr(options, key, None) for key in ("file", "plan", "before", "after")]
+    read += getattr(options, "tolerances", ())
     inputs = {Path(path).resolve() for path in read if path}
     for path in outputs(options):
         if not Path(path).parent.is_dir():
@@ -38,21 +41,21 @@ def check_outputs(options: Namespace) -> None:
         from flexlp._views.report.page import check_report_name
 
         check_report_name(options.report)
-    if options.plot:
+    if getattr(options, "plot", None):
         from flexlp._views.drawing import figure_class
 
         figure_class(options.plot)
 
 
 def write_outputs(
-    options: Namespace, answer: Answer, for_report: Callable[[], Answer] | None = None
+    options: Namespace, answer: Answer | Tabled, for_report: Callable[[], Answer] | None = None
 ) -> None:
     """One that cannot be written does not cost the others."""
     writers: list[tuple[str | None, Callable[[str], object]]] = [
         (options.csv, answer.to_csv),
         (options.xlsx, answer.to_excel),
         (options.report, lambda path: (for_report() if for_report else answer).report(path)),
-        (options.plot, partial(_plot, answer)),
+        (getattr(options, "plot", None), partial(_plot, answer)),
     ]
     failures = []
     for path, write in writers:
@@ -65,7 +68,7 @@ def write_outputs(
         raise failures[0]
 
 
-def _plot(answer: Answer, path: str) -> None:
+def _plot(answer: Any, path: str) -> None:
     try:
         answer.plot(path)
     except NoPlanError as error:
