@@ -124,7 +124,8 @@ def parser() -> argparse.ArgumentParser:
     _solver_arguments(caution, MethodOptions)
     _solver_arguments(compare, SolveOptions, without="theta")
     _solver_arguments(repair, LevelOptions, without="exceptions")
-    for each in (solve, simulate, sweep, front, caution):
+    _solver_arguments(what_if, SolveOptions)
+    for each in (solve, simulate, sweep, front, caution, what_if, diff):
         each.add_argument("--csv", metavar="OUT", help="also write a table")
         each.add_argument("--xlsx", metavar="OUT", help="also write a workbook")
         each.add_argument("--report", metavar="OUT", help="also write a page of HTML")
