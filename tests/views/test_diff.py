@@ -28,12 +28,9 @@ def pair(client):
 def test_only_changes_are_listed_by_name_and_largest_first(pair):
     before, after = pair
     found = after.diff(before)
-    assert [(v.name, v.before, v.after) for v in found.variables] == [
-        ("make[b]", 9, pytest.approx(12.5)),
-        ("make[gone]", 2, None),
-        ("make[a]", 1.5, 1),
-        ("make[<new>]", None, 0),
-    ]
+    expected = [("b", 9, 12.5), ("gone", 2, None), ("a", 1.5, 1), ("<new>", None, 0)]
+    for v, (key, *ends) in zip(found.variables, expected, strict=True):
+        assert (v.name, v.before, v.after) == pytest.approx((f"make[{key}]", *ends))
     assert (found.constraints[0].name, found.constraints[0].change) == pytest.approx(
         ("cap[b]", 2.5)
     )

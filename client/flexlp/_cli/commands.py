@@ -269,7 +269,7 @@ def what_if(options: Namespace) -> int:
     check_outputs(options)
     asked = {key: getattr(options, key) for key in ("bounds", "costs", "figure")}
     asked |= {key: v.split(",") for key in ("by", "to") if (v := getattr(options, key)) is not None}
-    asked |= {"efficient": not options.no_efficient, **_call_options(options)}
+    asked |= {"efficient": not options.no_efficient, **call_options(options)}
     problem, results = read_problem(options), []
     with _client(options) as client, client.what_if(problem, options.method, **asked) as stream:
         question = stream._question

@@ -11,6 +11,7 @@ import numpy as np
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
 from flexlp._core.problem.data import Floats, Ints, ProblemData
 from flexlp._core.problem.products import Products
+from flexlp._core.problem.provenance import Origins
 from flexlp._core.problem.trapezoids import Trapezoids, expected
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.editing import set_bounds
@@ -35,9 +36,15 @@ Edit = Callable[[Move], Builder]
 
 def of_bounds(builder: Builder, pattern: str, way: str) -> Edit:
     """`way` is by, to, or % for a move by percentages."""
-    rows = rows_unless_variables(builder.data(), pattern)
+    # Tolerances keep their amounts by definition, so no notice need say that they were percentages.
+    data, unstated = builder.data(), Origins()
+    origins = data.origins._replace(
+        row_percents=unstated.row_percents, bound_percents=unstated.bound_percents
+    )
+    builder = builder.copy(replace(data, origins=origins))
+    rows = rows_unless_variables(data, pattern)
     if rows is None:
-        return _of_variable_bounds(builder, select(builder.data().variable_names, pattern), way)
+        return _of_variable_bounds(builder, select(data.variable_names, pattern), way)
     return _of_rows(builder, pattern, rows, way)
 
 

@@ -70,7 +70,7 @@ class DiffView(View):
     def layout(self) -> Layout:
         diff, body = self.diff, f'<p class="lead">{text(self._lead())}</p>'
         if overall := (*diff.objectives, *diff.summary):
-            body += f'<section class="card"><h2>Overall</h2>{wide(_lines(overall))}</section>'
+            body += f'<section class="card"><h2>Overall</h2>{_listed(overall)}</section>'
         for key, title in _TITLES.items():
             if changes := diff._parts[key]:
                 body += f'<section class="card"><h2>{title}</h2>{_folded(changes)}</section>'
@@ -111,6 +111,13 @@ def _lines(changes: Sequence[Difference]) -> Table:
     return Table(["name", *_FIGURES], lines)
 
 
+def _listed(changes: Sequence[Difference]) -> str:
+    """The change comes first, where a narrow screen shows it."""
+    header, lines = _lines(changes)
+    titles, *cells = ([name, change, *ends] for name, *ends, change in (header, *lines))
+    return wide(Table(titles, cells))
+
+
 def _totals(families: dict[str, list[Difference]]) -> Table:
     lines = [(name, len(members), moved(members)) for name, members in families.items()]
     return Table(["family", "changed", "moved"], lines)
@@ -122,10 +129,10 @@ def _folded(changes: tuple[Difference, ...]) -> str:
     families = list(by_family(tuple(e for e in changes if e.family != e.name)).items())
     folds = [
         f"<details{' open' * (k < _OPEN_FAMILIES and len(members) < MOST_LINES)}>"
-        f"<summary><b>{text(name)}</b>: {len(members):,} changed, by "
-        f"{amount(moved(members))} in all</summary>{wide(_lines(members))}</details>"
+        f"<summary><b>{text(name)}</b> {len(members):,} changed, by "
+        f"{amount(moved(members))} in all</summary>{_listed(members)}</details>"
         for k, (name, members) in enumerate(families[:_MOST_FAMILIES])
     ]
     if (hidden := len(families) - _MOST_FAMILIES) > 0:
         folds.append(paragraph(f"... and {hidden:,} more families, which the workbook holds"))
-    return wide(_lines(alone)) * bool(alone) + "".join(folds)
+    return _listed(alone) * bool(alone) + "".join(folds)

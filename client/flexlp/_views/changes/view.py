@@ -28,10 +28,12 @@ class View(ABC):
     def layout(self) -> Layout: ...
 
     def write_csv(self, path: File) -> None:
-        write_csv(path, self.table())
+        header, lines = self.table()
+        write_csv(path, (list(header), lines))
 
     def frame(self) -> Any:
-        return data_frame(self.table())
+        header, lines = self.table()
+        return data_frame((list(header), lines))
 
     def write_workbook(self, path: PathLike) -> None:
         write_sheets(path, self.sheets())
