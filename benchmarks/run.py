@@ -19,6 +19,7 @@ import memory
 import mid_size
 import objectives
 import planners
+import ranges
 import reading
 import small
 import whole
@@ -34,6 +35,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "two-at-once": mid_size.two_at_once,
     "scenarios": planners.scenarios,
     "reproducible": planners.reproducible,
+    "ranges": ranges.ranges,
     "integers": planners.integers,
     "rosters": whole.rosters,
     "miplib": whole.public_models,

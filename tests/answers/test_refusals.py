@@ -22,9 +22,14 @@ OPTIONS = {
     "max-min": {"confidence": "max-min"},
     "both a confidence and a budget": {"confidence": 1, "budget": 1},
     "satisfaction_gap": {"satisfaction_gap": 0.1},
+    "theta": {"theta": 0.5},
+    "near": {"near": {"x": 1}},
+    "ranges": {"ranges": True},
+    "exceptions": {"exceptions": 1},
     "glop": {"engine": "glop"},
     **{method: {"method": method} for method in flexlp.Method},
 }
+ONLY_OF_A_SOLVE = ("reliability", "theta", "near", "ranges")
 
 
 def problem(features):
@@ -32,7 +37,10 @@ def problem(features):
     x = p.variable("x", integer="integer" in words)
     p.constrain(x <= 10, tolerance=4, priority=1 if "priorities" in words else None)
     p.constrain(x <= 11, tolerance=1)
-    p.maximize(x)
+    if "tolerance costs" in features:
+        p.set_tolerance_cost(1)
+    if "without an objective" not in words:
+        p.maximize(x)
     if "several" in words or (Call.FRONT in features and "two" not in words):
         p.minimize(2 * x, name="other")
     return p
@@ -50,7 +58,7 @@ def test_the_docs_list_them_all():
 def test_the_server_refuses_each_by_name(client):
     for pair in ((a, b) for r in REFUSALS for a in r.these for b in r.with_those):
         call = next((each for each in pair if isinstance(each, Call)), Call.SOLVE)
-        if call is Call.CONFIDENCE_SWEEP or (call is not Call.SOLVE and "reliability" in pair):
+        if call is Call.CONFIDENCE_SWEEP or (call is not Call.SOLVE and pair[0] in ONLY_OF_A_SOLVE):
             continue  # the SDK has no such argument
         options = {k: v for each in pair for k, v in OPTIONS.get(each, {}).items()}
         message = re.escape("{} does not go with {}; ".format(*pair))

@@ -35,7 +35,7 @@ def test_every_way_of_stating_one_agrees(attribute):
     p, edited = by_hand(**{name: value}), by_hand()
     getattr(edited, f"set_{name}")(value, "b")
     assert p == edited and p != by_hand()
-    assert p == by_arrays(**{attribute.plural: [None if attribute.optional else 1, value]})
+    assert p == by_arrays(**{attribute.in_arrays: [None if attribute.optional else 1, value]})
     assert p == Problem.from_dict(p.to_dict()) and p.to_dict()["version"] == attribute.version
     assert f"{name.replace('_', ' ')} {value})" in str(p)
     write_problem(p._data, message := problem_pb2.Problem())

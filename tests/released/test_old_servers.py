@@ -47,6 +47,24 @@ def test_sides_that_cross_are_refused(release):
         client.solve(p)
 
 
+def test_all_that_plans_again_is_refused(release):
+    plain = flexlp.Problem()
+    plain.maximize(x := plain.variable("x", upper=9, tolerance=0))
+    plain.constrain(x <= 4, tolerance=1)
+    priced, bounded, frozen = (plain.copy() for _ in range(3))
+    priced.set_tolerance_cost(2)
+    bounded.variable("y", upper=1, tolerance=1, tolerance_cost=2)
+    frozen.freeze({"x": 1})
+    options = [{"exceptions": 0}, {"theta": 0}, {"ranges": True}, {"near": [1], "within": "1%"}]
+    requests = [(p, {}) for p in (priced, bounded, frozen)] + [(plain, o) for o in options]
+    with Server(env=release) as old, flexlp.Client(old.address) as client:
+        for problem, given in requests:
+            with pytest.raises(flexlp.ServerTooOldError, match="too old"):
+                client.solve(problem, **given)
+            (item,) = client.solve_many([problem], **given)
+            assert isinstance(item.error, flexlp.ServerTooOldError)
+
+
 @before_version_3
 @pytest.mark.parametrize("option", [{"start": [20, 5] + [0] * 600}, {"satisfaction_gap": 0.1}])
 def test_newer_options_are_refused_and_not_ignored(release, option):

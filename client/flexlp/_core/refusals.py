@@ -100,6 +100,7 @@ REFUSALS = (
     Refusal(
         "options.near", ("near",), ("reliability",), "solve for it first, and pass on its setting"
     ),
+    Refusal("options.ranges", ("ranges",), ("near",), "ask for them in a solve of their own"),
     Refusal(
         "options.exceptions",
         ("exceptions",),

@@ -35,7 +35,7 @@ from flexlp._modelling.algebra.terms import objective_of
 from flexlp._modelling.builder import Builder, bound_tolerances, with_bound_cost
 from flexlp._modelling.cautions import cautions
 from flexlp._modelling.editing.editable import Editable
-from flexlp._modelling.editing.freezing import frozen_at
+from flexlp._modelling.editing.freezing import by_variable, frozen_at
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import Fuzzy
 from flexlp._modelling.owner import Owner
@@ -350,8 +350,10 @@ class Problem(Editable):
 
         values, gone = None, list[str]()
         if plan is not None:
-            given = given_values(plan, "freeze")
-            values, gone = matched(given, self._data.variable_names, "freeze")
+            names = self._data.variable_names
+            values, gone = matched(
+                given_values(by_variable(plan, names), "freeze"), names, "freeze"
+            )
         self._builder.replace_data(frozen_at(self._data, values, variables))
         if gone and variables is None:
             self._notify([f"The problem does not have {listed(gone)}, so that is not frozen."])

@@ -23,7 +23,16 @@ class BatchMemory:
             return None
         arrays = (data.row_starts, data.columns, data.coefficients)
         added = (data.capacities, data.has_soft_limits and data.soft_bounds.tobytes())
-        matrix = (options, len(data.integer), added, *map(np.ndarray.tobytes, arrays))
+        priced = data.has_tolerance_costs and (data.limit_tolerance_costs > 0).tobytes()
+        frozen = data.frozen is not None and data.is_frozen.tobytes()
+        matrix = (
+            options,
+            len(data.integer),
+            added,
+            priced,
+            frozen,
+            *map(np.ndarray.tobytes, arrays),
+        )
         alike = self._matrix is None or matrix == self._matrix
         self._matrix, self._warm = matrix, (self._warm or Warm()) if alike else None
         return self._warm and self._warm.if_promising()

@@ -20,6 +20,8 @@ from flexlp_server.reductions.extend import Extension
 from flexlp_server.reductions.link import Link, Reduced, Setting
 from flexlp_server.thresholds import LAST_DIGITS
 
+_JUST_MISSED = 1e-7  # of a crisp goal
+
 
 class AtLevel(Link):
     @staticmethod
@@ -28,7 +30,7 @@ class AtLevel(Link):
 
     def reduced(self) -> Reduced:
         more, _, misses, shares = self._held_at(self.setting.theta or 0.0)
-        held = more.done(**self._crisp())
+        held = self._crisp(more)
         if not (self.setting.efficient and len(misses)):
             return held
         return self._with_objective(held, np.bincount(misses, shares).astype(float), first=False)
@@ -40,14 +42,29 @@ class AtLevel(Link):
         is_upper, rows = np.nonzero((tolerances > 0) & np.isfinite([data.lower, data.upper]))
         own = tolerances[is_upper, rows]
         misses = more.columns(len(rows), upper=data.row_preferences.allowed(levels)[rows] * own)
-        more.put(rows, misses, np.where(is_upper, -1.0, 1.0))
+        holders = np.where(is_upper, rows, self._rows_of_lower_sides(more)[rows])
+        more.put(holders, misses, np.where(is_upper, -1.0, 1.0))
         return more, rows, misses, 1 / own
 
-    def _crisp(self) -> dict[str, object]:
+    def _rows_of_lower_sides(self, more: Extension) -> Ints:
+        """One that is above its upper side cannot share a crisp row with it."""
         data = self.before.data
-        none, objectives = np.zeros(len(data.lower)), tuple(map(_never_binding, data.objectives))
-        tolerances = {"lower_tolerance": none, "upper_tolerance": none}
-        return {**tolerances, "weights": none + 1, "preferences": None, "objectives": objectives}
+        is_crossed, rows = data.lower > data.upper, np.arange(len(data.lower))
+        rows[is_crossed] = more.rows_like(rows[is_crossed], lower=data.lower[is_crossed])
+        copied = is_crossed[data.entry_rows]
+        more.put(rows[data.entry_rows[copied]], data.columns[copied], data.coefficients[copied])
+        return rows
+
+    def _crisp(self, more: Extension) -> Reduced:
+        data, none = self.before.data, np.zeros(len(self.before.data.lower))
+        return more.done(
+            lower=np.where(data.lower > data.upper, -np.inf, data.lower),
+            lower_tolerance=none,
+            upper_tolerance=none,
+            weights=none + 1,
+            preferences=None,
+            objectives=tuple(map(_never_binding, data.objectives)),
+        )
 
     def _with_objective(self, held: Reduced, costs: Floats, first: bool) -> Reduced:
         """One of ours, which is listed last and comes `first` or last."""
@@ -98,9 +115,6 @@ class AtLevel(Link):
         grade = Goal(0.0, tolerance or 0.0).preferring(given.preference).membership(miss)
         grade *= bool(tolerance) or miss <= _JUST_MISSED * max(abs(aspiration), 1.0)
         return ObjectiveResult(found.name, found.value, grade, aspiration, tolerance)
-
-
-_JUST_MISSED = 1e-7  # of a crisp goal
 
 
 def _never_binding(objective: ObjectiveData) -> ObjectiveData:

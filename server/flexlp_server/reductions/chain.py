@@ -35,7 +35,7 @@ _LINKS: tuple[type[Link], ...] = (
     AtLevel,
     Nearest,
 )
-_RAISINGS = 3  # since one column of ours may rest on another
+_RAISINGS = 4  # since one column of ours may rest on another
 
 
 class Chain:

@@ -22,6 +22,8 @@ class Near(NamedTuple):
     """The method's own."""
     within: float
     is_percent: bool
+    slack: float = 0.0
+    """Of what is to be kept: by which rounding may have put it out of reach."""
 
     def distance_of(self, x: Floats) -> float:
         return float(np.nansum(np.abs(x[: len(self.earlier)] - self.earlier)))

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from flexlp._core.enums import Method
-from flexlp._core.problem.data import Floats
+from flexlp._core.problem.data import Floats, Ints
 from flexlp._core.problem.goal import Goal
+from flexlp._core.problem.preferences import eases
 from flexlp._core.results.result import Result
 from flexlp_server.reductions.at_level import AtLevel
 from flexlp_server.reductions.extend import Extension
 from flexlp_server.reductions.link import Near, Reduced, Setting
-from flexlp_server.thresholds import CARRIED_NOISE
 
 
 class Nearest(AtLevel):
@@ -27,17 +27,12 @@ class Nearest(AtLevel):
         return self.setting.near
 
     def reduced(self) -> Reduced:
-        near, data, owners = self._near, self.before.data, self.before.origin.of_rows
-        own = 1 - self._memberships()
-        is_free = (data.row_preferences.shapes.numbers == 0) & (near.best.method is Method.IMPROVED)
-        more, rows, misses, shares = self._held_at(
-            np.where(is_free, self._levels(own)[owners], own[owners])
-        )
-        if (free := is_free[rows]).any():  # these may trade among themselves
-            total = own[owners[np.unique(rows[free])]].sum() * (1 + CARRIED_NOISE)
-            more.put(
-                more.definitions(1, upper=total).repeat(free.sum()), misses[free], shares[free]
-            )
+        near, owners, own = self._near, self.before.origin.of_rows, 1 - self._memberships()
+        may_trade = near.best.method is Method.IMPROVED
+        levels = self._levels(own) if may_trade else own
+        more, rows, misses, shares = self._held_at(levels[owners])
+        if may_trade and len(rows):
+            self._keep_sum(more, own, rows, misses, shares)
         for k in range(len(near.best.objectives)):
             self._keep_objective(more, k)
         given = np.flatnonzero(~np.isnan(near.earlier))
@@ -45,9 +40,35 @@ class Nearest(AtLevel):
         moves = more.columns(2 * len(given))
         more.put(ties, given, 1.0)
         more.put(np.tile(ties, 2), moves, np.repeat([-1.0, 1.0], len(given)))
-        held = more.done(**self._crisp())
+        held = self._crisp(more)
         distance = np.bincount(moves, minlength=len(held.data.integer)).astype(float)
         return self._with_objective(held, distance, first=True)
+
+    def _keep_sum(
+        self, more: Extension, own: Floats, rows: Ints, misses: Ints, shares: Floats
+    ) -> None:
+        """Of the limits' levels. Each limit's largest share is split into its shape's pieces."""
+        limits, firsts, places = np.unique(
+            self.before.origin.of_rows[rows], return_index=True, return_inverse=True
+        )
+        owners, starts, ends, slopes = self.before.data.row_preferences.shapes.pieces(rows[firsts])
+        pieces = more.columns(len(owners), upper=ends - starts)
+        covers, counts = more.definitions(len(rows), upper=0.0), np.bincount(owners)[places]
+        steps = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
+        more.put(covers, misses, shares)
+        more.put(
+            covers.repeat(counts), pieces[owners.searchsorted(places).repeat(counts) + steps], -1.0
+        )
+        total = more.definitions(1, upper=own[limits].sum() * (1 + self._near.slack))
+        more.put(total.repeat(len(pieces)), pieces, slopes)
+        # Where a membership eases, a binary column opens each piece once the one before is full.
+        is_gated = np.isin(owners[1:], owners[1:][eases(owners, slopes)]) & (np.diff(owners) == 0)
+        earlier = np.flatnonzero(is_gated)
+        gates = more.columns(len(earlier), upper=1.0, integer=True)
+        for at, sign in ((earlier, -1.0), (earlier + 1, 1.0)):
+            gated = more.definitions(len(at), upper=0.0)
+            more.put(gated, pieces[at], sign)
+            more.put(gated, gates, -sign * (ends - starts)[at])
 
     def _memberships(self) -> Floats:
         """By limit, in the method's own plan."""
@@ -82,7 +103,7 @@ class Nearest(AtLevel):
             worse = min(worse, max(goal.limit(1.0) - sign * value, 0.0))
         columns = np.flatnonzero(given.coefficients)
         most = sign * (value - given.constant)
-        row = more.definitions(1, upper=most + worse + CARRIED_NOISE * abs(most))
+        row = more.definitions(1, upper=most + worse + self._near.slack * abs(most))
         more.put(row.repeat(len(columns)), columns, sign * given.coefficients[columns])
 
     def _goal(self, k: int) -> tuple[float | None, float | None]:

@@ -2,12 +2,25 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError, listed
-from flexlp._core.problem.data import Floats, ProblemData
+from flexlp._core.problem.data import Floats, Names, ProblemData
 from flexlp._core.problem.variable_attributes import with_frozen
+from flexlp._modelling.families.family import Family
+from flexlp._modelling.families.matching import is_labelled
 from flexlp._modelling.selection import select
+
+
+def by_variable(plan: Any, names: Names) -> Any:
+    """A Series that is named for a family, as `result[make]` is, has its members' labels."""
+    if is_labelled(plan) and plan.ndim == 1 and isinstance(plan.name, str):
+        members = Family.of_index(plan.index, "freeze").names(plan.name)
+        if not names.positions.keys().isdisjoint(members):
+            return dict(zip(members, plan, strict=True))
+    return plan
 
 
 def frozen_at(data: ProblemData, values: Floats | None, pattern: str | None) -> ProblemData:

@@ -12,6 +12,7 @@ from flexlp._core.refusals import Call
 from flexlp._core.results.result import Progress, Result
 from flexlp_server.answers.options import Kept
 from flexlp_server.answers.questions.confidence_search import with_end_of_conflict
+from flexlp_server.answers.questions.exceptions import with_exceptions_told
 from flexlp_server.answers.questions.question import Asked, Question
 from flexlp_server.lp.program import OutOfTime
 from flexlp_server.reductions.chain import Chain
@@ -77,6 +78,8 @@ class ConfidenceSweep(Question[Result]):
         result = self._keeper.solve(trial, turns)
         if result.status is Status.TIME_LIMIT and not self._has_integers:
             raise OutOfTime
+        if result.status is not Status.TIME_LIMIT:
+            result = with_exceptions_told(trial, result)
         if result.status is Status.INFEASIBLE and not self._is_explained:
             result, self._is_explained = with_end_of_conflict(trial, result), True
         if earlier := self._results.get(position):

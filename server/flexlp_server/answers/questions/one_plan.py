@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from flexlp._core.enums import Status
 from flexlp._core.refusals import Call
 from flexlp._core.results.result import Result
 from flexlp_server.answers.questions.confidence_search import with_end_of_conflict
 from flexlp_server.answers.questions.exceptions import with_exceptions_told
 from flexlp_server.answers.questions.nearest import (
     FIRST_SOLVE_SHARE,
-    nearest_trial,
+    nearest_trials,
     with_nearest_plan,
 )
 from flexlp_server.answers.questions.question import Question
@@ -42,6 +43,9 @@ class OnePlan(Question[Result]):
         ):
             result = trial.solve()
         if is_near and result.has_plan:
-            self._trial = second = nearest_trial(trial, result)
-            result = with_nearest_plan(trial, result, second)
+            for second in nearest_trials(trial, result):
+                self._trial = second
+                if (found := second.solve()).status in (Status.OPTIMAL, Status.TIME_LIMIT):
+                    break
+            result = with_nearest_plan(trial, result, second, found)
         return with_end_of_conflict(trial, with_exceptions_told(trial, result))

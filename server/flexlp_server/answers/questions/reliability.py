@@ -24,6 +24,7 @@ from flexlp._core.results.result import Progress, Result
 from flexlp._core.results.simulation import Simulation, share_range
 from flexlp_server.answers.options import NOTHING_KEPT, Kept, Options
 from flexlp_server.answers.questions.confidence_search import with_end_of_conflict
+from flexlp_server.answers.questions.exceptions import with_exceptions_told
 from flexlp_server.answers.questions.question import Asked, Question
 from flexlp_server.answers.trial.statement import amended, without_plan
 from flexlp_server.answers.trial.trial import Trial
@@ -208,7 +209,8 @@ class ReliablePlan(Question[Result]):
         trial = self._keeper.begin(caution, self._data, self._options_at(caution), choices)
         with run.limited_to(run.left - 2 * self._simulation_seconds):
             result = self._keeper.solve(trial, turns)
-            result = with_end_of_conflict(trial, result) if is_last else result
+            if is_last:
+                result = with_end_of_conflict(trial, with_exceptions_told(trial, result))
         is_cut_short = result.status is Status.TIME_LIMIT
         self._is_late |= is_cut_short
         # An LP that is cut short has some plan, but not the one that its setting gives.
@@ -241,6 +243,7 @@ class ReliablePlan(Question[Result]):
     def _completed(self, tried: _Tried) -> _Tried:
         """With what else was asked for, and with the time that is left for its proof."""
         asks_more = self._choices.explain or self._choices.objective_range
+        asks_more |= self._options.exceptions is not None
         if not asks_more and tried.result.status is Status.OPTIMAL:
             return tried
         again = self._attempt(tried.caution, 1, is_last=True)

@@ -70,6 +70,7 @@ def true_sizes(
     pieces = _pieces(rows.preferences) if method in _SUMS and rows.preferences.shapes else 0
     has_budgets = rows.budgets or options.HasField("budget") or options.HasField("reliability")
     guards = _figures(problem) if has_budgets else 0
+    more_rows, more_nonzeros = _for_misses_and_moves(problem, options, soft_bounds)
     return Sizes(
         variables=problem.variables.count,
         rows=max(len(rows.row_starts) - 1, 0),
@@ -77,13 +78,27 @@ def true_sizes(
         objectives=len(problem.objectives),
         products=sum(len(each.corners) // 4 for each in products),
         product_terms=terms,
-        added_rows=soft_bounds + len(rows.capacities) + pieces + 2 * guards,
+        added_rows=soft_bounds + len(rows.capacities) + pieces + 2 * guards + more_rows,
         added_nonzeros=soft_bounds
         + len(rows.columns) * bool(rows.capacities)
-        + 4 * (pieces + guards),
+        + 4 * (pieces + guards)
+        + more_nonzeros,
         tiers=_tiers(problem),
         message=message,
     )
+
+
+def _for_misses_and_moves(
+    problem: problem_pb2.Problem, options: pb.SolverOptions, soft_bounds: int
+) -> tuple[int, int]:
+    """The rows and nonzeros of costs, exceptions, a theta and `near`. A column counts as a row."""
+    rows, variables = problem.constraints, problem.variables
+    limits, is_near = len(rows.row_starts) + soft_bounds, options.HasField("near")
+    is_priced = bool(rows.tolerance_costs or variables.tolerance_costs)
+    copies = is_priced + options.HasField("exceptions") + is_near  # the first solve's model stays
+    added = limits * (2 * copies + options.HasField("theta") + 2 * is_near)
+    added += 4 * variables.count * is_near
+    return added, added + copies * len(rows.columns)
 
 
 def _figures(problem: problem_pb2.Problem) -> int:
