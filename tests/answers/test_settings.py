@@ -75,3 +75,32 @@ def test_levels_that_get_no_turn_still_get_a_plan(counting):
     results = list(counting.sweep_confidence(problem, levels=np.linspace(1, 0, 40), time_limit=6))
     assert [result.has_plan for result in results] == [True] * 40
     assert results[-1].status == "time_limit" and results[-1].objective >= results[0].objective
+
+
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_nearest_plan_that_is_cut_short_is_never_called_optimal(counting, integer):
+    p, earlier = rough(integer=integer), np.zeros(8)
+    p.set_tolerance("10%")
+    p.set_tolerance_cost(0.1)
+    options = {"near": earlier, "within": "20%"}
+    full = counting.solve(p, **options)
+    cut = [counting.solve(p, time_limit=k, **options) for k in range(1, full.solves + 1)]
+    assert full.status == "optimal" and any(r.has_plan and r.status == "time_limit" for r in cut)
+    for r in cut:
+        assert r.distance == (near(r.values.sum()) if r.has_plan else None)
+        assert r.status == "time_limit" or (r.status, r.distance) == (
+            "optimal",
+            near(full.distance),
+        )
+
+
+def test_a_successor_pays_for_the_plan_that_it_is_handed(server, client):
+    p = rough(integer=True)
+    p.set_tolerance("30%")
+    p.set_tolerance_cost(0.1)
+    first = client.solve(p, theta=1, exceptions=1)
+    resume = {"plans": [{"values": first.values}]}
+    options = {"exceptions": 1, "theta": 1, "near": {"values": [0] * 8}}
+    (r,) = taken_over(server, "Watch", p, resume, options=options)
+    assert (r.status, list(r.plan.values)) == (result_pb2.STATUS_TIME_LIMIT, first.values.tolist())
+    assert [r.tolerance_cost, r.distance] == near([first.tolerance_cost, first.values.sum()])

@@ -58,16 +58,17 @@ def ends_of(interval, now):
 
 def test_ranges_hold_at_their_ends_and_without_ties_no_further(client, seed):
     for k in range(6):
-        case = Case(seed, k, 2, plain=(plain := k < 2))
+        case = Case(seed, k, 2, plain=k < 3)
         r = client.solve(case.problem(), ranges=True, theta=0.4 if k % 2 else None, **case.reading)
         theta, x = 0.4 if k % 2 else r.theta, r.values
+        is_exact = k in (0, 2)  # at a given theta, a bend at the tolerance's start ends them too
         for i, row in enumerate(r.constraints[:M]):
             sides = [side for side in (case.lower, case.upper) if np.isfinite(side[i])]
             if len({side[i] for side in sides}) > 1:
                 continue
             now = sides[0][i]
             for end, way in ends_of(row.price_range, now):
-                for step in {0, 0.05 * way * plain}:
+                for step in {0, 0.05 * way * is_exact}:
                     for side in sides:
                         side[i] = end + step
                     promised = r.objective + row.price * row.price_direction * (end + step - now)
@@ -77,7 +78,7 @@ def test_ranges_hold_at_their_ends_and_without_ties_no_further(client, seed):
         for j in range(N):
             now = case.c[j]
             for end, way in ends_of(r.cost_ranges[f"x[{j}]"], now):
-                for step in {0, 0.05 * way * plain}:
+                for step in {0, 0.05 * way * is_exact}:
                     case.c[j] = end + step
                     is_best = case.z(theta, whole_at=x) == near(case.value(x), 1e-7)
                     assert is_best == (not step), (k, j)
