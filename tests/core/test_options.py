@@ -20,6 +20,7 @@ def test_every_sent_option_has_its_field():
         "confidence_max_min",
         "start",
         "resume",
+        *("near", "within", "within_percent"),  # as `start`, they are written for each problem
     }
 
 

@@ -24,7 +24,7 @@ from flexlp._core.problem.row_attributes import (
 from flexlp._core.problem.soft_limits import with_larger_capacities
 from flexlp._core.problem.validation import SIDE_ROUNDING, share
 from flexlp._core.problem.whole_numbers import whole_if_near
-from flexlp._core.results.standing import past_limits
+from flexlp._core.results.ledger import past_limits
 from flexlp._files.spelling import legal_names
 
 _LONGEST_QUOTE = 200  # some readers limit a line to 510 characters, a comment too

@@ -96,7 +96,7 @@ def result_html(result: Result, most: int) -> str:
         parts += [listing, paragraph(advice.closing)]
     if result.has_plan:
         rows, variables = tables.constraint_table(result), tables.variable_table(result)
-        is_settled = result._standing.is_past[: len(rows.lines)]
+        is_settled = result._ledger.is_past[: len(rows.lines)]
         order = np.lexsort((result.memberships.round(9), is_settled))
         rows = rows._replace(lines=[rows.lines[i] for i in order.tolist()])
         if len(variables.lines) > SHOWN:

@@ -15,7 +15,7 @@ from flexlp._core.results.front import Front
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.result import Point, Result
 from flexlp._core.results.simulation import QUANTILES, SHARES, Simulation
-from flexlp._core.results.standing import Standing
+from flexlp._core.results.ledger import Ledger
 from flexlp._core.results.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views.capacities import Capacities
 from flexlp._views.text.explanation import explained
@@ -93,7 +93,7 @@ def limit_columns(answer: WithPlan, *, of_rows: bool) -> dict[str, Any]:
     """What costs, frozen variables and ranges add for the rows, or else for the variables."""
     data, plan, count = answer._data, answer._require_plan(), len(answer.activities)
     paid, is_past = (
-        answer._standing if isinstance(answer, Result) else Standing.of(data, plan, None)
+        answer._ledger if isinstance(answer, Result) else Ledger.of(data, plan, None)
     )
     own, columns = slice(count) if of_rows else slice(count, None), dict[str, Any]()
     if answer._has_problem and (costs := data.limit_tolerance_costs[own]).any():

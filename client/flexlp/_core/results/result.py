@@ -20,7 +20,7 @@ from flexlp._core.problem.data import Floats, Ints, ProblemData
 from flexlp._core.results.explanation import Explanation
 from flexlp._core.results.plan import Plan, WithPlan, strict, summary
 from flexlp._core.results.shown import Shown
-from flexlp._core.results.standing import Standing
+from flexlp._core.results.ledger import Ledger
 
 if TYPE_CHECKING:
     from flexlp._core.results.diff import Diff
@@ -115,7 +115,7 @@ class Result(WithPlan, Shown):
     """The id under which the server logged the call."""
     server_version: str | None = None
     """None, like `request_id`, from a server before 0.2.0."""
-    _stored_standing: Standing | None = None
+    _stored_standing: Ledger | None = None
     """Of one that was read back without its problem."""
 
     @property
@@ -174,8 +174,8 @@ class Result(WithPlan, Shown):
         return Reading(self._data, self.measure, self.confidence or 0.0, self.budget)
 
     @lazy
-    def _standing(self) -> Standing:
-        return self._stored_standing or Standing.of(self._data, self._require_plan(), self._reading)
+    def _ledger(self) -> Ledger:
+        return self._stored_standing or Ledger.of(self._data, self._require_plan(), self._reading)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, where an infinite number is None."""
@@ -232,7 +232,7 @@ class Result(WithPlan, Shown):
     def _add_limits(self, document: dict[str, Any], plan: Plan) -> None:
         """The keys that only costs, frozen variables, `near` and `ranges` bring."""
         rows, names = document["constraints"], self._data.variable_names.all
-        (paid, is_past), count = self._standing, len(rows)
+        (paid, is_past), count = self._ledger, len(rows)
         for i in np.flatnonzero(is_past[:count]).tolist():
             rows[i]["settled"] = True
         for row, ends in zip(rows, plan.price_ranges.reshape(-1, 2).tolist(), strict=False):

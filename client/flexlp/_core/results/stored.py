@@ -25,7 +25,7 @@ from flexlp._core.results.explanation import (
 )
 from flexlp._core.results.plan import NamesOnly, Plan, UndirectedPlan
 from flexlp._core.results.result import ObjectiveRange, ObjectiveResult, PayoffRow, Result
-from flexlp._core.results.standing import Standing
+from flexlp._core.results.ledger import Ledger
 
 Document = Mapping[str, Any]
 _Made = TypeVar("_Made")
@@ -87,17 +87,17 @@ def _result(document: Document, data: ProblemData | None) -> Result:
         explanation=None if explanation is None else _explanation(explanation),
         _data=data or NamesOnly(variables, row_names, objectives, memberships),
         _plan=_plan(document, variables, [by_name[n] for n in row_names.all]) if values else None,
-        _stored_standing=None if data else _standing(document, variables, rows),
+        _stored_standing=None if data else _ledger(document, variables, rows),
     )
 
 
-def _standing(document: Document, variables: Names, rows: list[Document]) -> Standing:
+def _ledger(document: Document, variables: Names, rows: list[Document]) -> Ledger:
     frozen, paid = set(document.get("frozen") or ()), document.get("variables_paid")
     is_past = [*(bool(row.get("settled")) for row in rows), *(n in frozen for n in variables.all)]
     if paid is not None:
         amounts = [*(row["paid"] for row in rows), *(paid.get(n, 0.0) for n in variables.all)]
         paid = np.array([real(amount, "paid") for amount in amounts])
-    return Standing(paid, np.array(is_past, bool))
+    return Ledger(paid, np.array(is_past, bool))
 
 
 def _ranges(pairs: list[Any], key: str) -> Floats:

@@ -16,7 +16,7 @@ from flexlp._core.problem.preferences import Shape
 from flexlp._core.problem.soft_limits import bound_name, has_fuzzy_figures
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.result import Result
-from flexlp._core.results.standing import Standing, past_limits
+from flexlp._core.results.ledger import Ledger, past_limits
 from flexlp._views import tables
 from flexlp._views.capacities import Capacities
 from flexlp._views.html import worded
@@ -48,7 +48,7 @@ def plan_numbers(end: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
     values, names = np.array([plan.values for plan in plans]), end._data.variable_names.all
     order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
     limits = _Limits(end, plans)
-    paid, is_past = Standing.of(end._data, plans[0]._require_plan(), end._reading)
+    paid, is_past = Ledger.of(end._data, plans[0]._require_plan(), end._reading)
     return {
         "variables": named([names[j] for j in order]),
         "values": packed(values[:, order]),

@@ -77,7 +77,7 @@ def summary(result: Result, points: Sequence[Point], simulated: str = "") -> str
     if result.satisfaction is None:
         gain, standing = _without_plan(result)[1], _shortfalls(result)
     else:
-        gain, standing = _gain(result, points), _standing(result)
+        gain, standing = _gain(result, points), _ledger(result)
     return (
         f'<p id="gain" class="lead">{text(gain)}</p>{simulated}'
         + net_of_costs(result)
@@ -211,7 +211,7 @@ def _against_goal(result: Result) -> str:
     return f"That {verb} {goal} by {amount(abs(change))}."
 
 
-def _standing(result: Result) -> str:
+def _ledger(result: Result) -> str:
     if not has_goals(result) or result.satisfaction is None:
         return "The goal was not yet known, so the plan has no satisfaction."
     if result._data.has_fuzzy_numbers:

@@ -11,7 +11,7 @@ from flexlp._core.enums import Cause, Method
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.soft_limits import bound_name
 from flexlp._core.results.result import Result, notices_of, open_range
-from flexlp._core.results.standing import open_memberships
+from flexlp._core.results.ledger import open_memberships
 from flexlp._views.capacities import Capacities
 from flexlp._views.tables import as_read, goal_columns, preference_columns
 from flexlp._views.text.explanation import MORE_EXCEPTIONS, advice
@@ -146,7 +146,7 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
     distance = np.minimum(np.abs(activities - data.lower), np.abs(activities - data.upper))
     exceeded = memberships < 1 - 1e-9
     binding = distance <= 1e-9 * (1 + np.abs(activities))
-    settled, paid = data.settled_rows, result._standing.paid
+    settled, paid = data.settled_rows, result._ledger.paid
     order = np.lexsort(
         (~data.soft_rows, data.lower == data.upper, ~binding, memberships.round(9), settled)
     )
@@ -189,7 +189,7 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
 def _bounds(result: Result, data: ProblemData, everything: bool) -> str:
     """The soft ones, least satisfied first."""
     grades, used = data.bound_memberships(result.values)
-    soft, paid = np.flatnonzero(data.soft_bounds), result._standing.paid
+    soft, paid = np.flatnonzero(data.soft_bounds), result._ledger.paid
     columns = {"value": result.values, "tolerance used": used, "membership": grades}
     if paid is not None and data.bound_tolerance_costs is not None:
         columns["paid"] = paid[len(data.lower) :]
@@ -264,7 +264,7 @@ def _prices(result: Result, data: ProblemData, everything: bool) -> str:
     signed = Capacities(data).prices(plan)
     prices, soft = np.abs(signed), np.append(data.soft_rows, data.soft_bounds)
     unused = np.append(np.zeros(count, bool), (result.values == 0) & ~data.soft_bounds)
-    unused |= result._standing.is_past
+    unused |= result._ledger.is_past
     equal = np.append(data.equalities, data.variable_lower == data.variable_upper)
     order = np.lexsort((-prices, equal, unused, ~soft))
     order = (

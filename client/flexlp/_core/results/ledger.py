@@ -11,7 +11,7 @@ from flexlp._core.problem.data import Bools, Floats, ProblemData
 from flexlp._core.results.plan import Plan
 
 
-class Standing(NamedTuple):
+class Ledger(NamedTuple):
     """Of the rows, and then of the variables' bounds."""
 
     paid: Floats | None
@@ -20,10 +20,10 @@ class Standing(NamedTuple):
     """A settled row, or a frozen variable."""
 
     @staticmethod
-    def of(data: ProblemData, plan: Plan, reading: Reading | None) -> Standing:
+    def of(data: ProblemData, plan: Plan, reading: Reading | None) -> Ledger:
         is_past = past_limits(data)
         if not data.has_tolerance_costs:
-            return Standing(None, is_past)
+            return Ledger(None, is_past)
         x, rows = plan.values, plan.activities
         of_rows = reading.assess(x)[1] if reading else [data.lower - rows, rows - data.upper]
         misses = np.hstack([of_rows, [data.variable_lower - x, x - data.variable_upper]])
@@ -31,7 +31,7 @@ class Standing(NamedTuple):
         # A limit that is missed on both sides pays for the greater miss.
         misses_both = (misses > 0).all(axis=0) & (used > 0) & ~is_past
         used = np.where(misses_both, misses.max(axis=0), used)
-        return Standing(data.limit_tolerance_costs * used, is_past)
+        return Ledger(data.limit_tolerance_costs * used, is_past)
 
 
 def past_limits(data: ProblemData) -> Bools:
