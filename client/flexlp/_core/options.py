@@ -62,6 +62,11 @@ class CallOptions(TypedDict, total=False):
     exceptions: Annotated[
         int | None, Option(None, "how many limits may use their tolerance", int, "K", recent=True)
     ]
+    draws: Annotated[
+        int | None,
+        Option(None, "scenarios to draw for later variables (200)", int, "N", recent=True),
+    ]
+    seed: Annotated[int | None, Option(None, "for those draws (0)", int, "N", recent=True)]
 
 
 class LevelOptions(CallOptions, total=False):

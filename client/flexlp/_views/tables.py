@@ -12,10 +12,10 @@ from flexlp._core.errors import optional_import
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.preferences import Preferences
 from flexlp._core.results.front import Front
+from flexlp._core.results.ledger import Ledger
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.result import Point, Result
 from flexlp._core.results.simulation import QUANTILES, SHARES, Simulation
-from flexlp._core.results.ledger import Ledger
 from flexlp._core.results.trade_off import ConfidenceTradeOff, TradeOff
 from flexlp._views.capacities import Capacities
 from flexlp._views.text.explanation import explained
@@ -92,9 +92,7 @@ def goal_columns(data: ProblemData) -> dict[str, list[Any]]:
 def limit_columns(answer: WithPlan, *, of_rows: bool) -> dict[str, Any]:
     """What costs, frozen variables and ranges add for the rows, or else for the variables."""
     data, plan, count = answer._data, answer._require_plan(), len(answer.activities)
-    paid, is_past = (
-        answer._ledger if isinstance(answer, Result) else Ledger.of(data, plan, None)
-    )
+    paid, is_past = answer._ledger if isinstance(answer, Result) else Ledger.of(data, plan, None)
     own, columns = slice(count) if of_rows else slice(count, None), dict[str, Any]()
     if answer._has_problem and (costs := data.limit_tolerance_costs[own]).any():
         columns["tolerance_cost"] = costs

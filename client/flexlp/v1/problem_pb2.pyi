@@ -26,17 +26,29 @@ SENSE_MINIMIZE: Sense
 SENSE_MAXIMIZE: Sense
 
 class Problem(_message.Message):
-    __slots__ = ("variables", "objectives", "constraints")
+    __slots__ = ("variables", "objectives", "constraints", "tables")
     VARIABLES_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    TABLES_FIELD_NUMBER: _ClassVar[int]
     variables: Variables
     objectives: _containers.RepeatedCompositeFieldContainer[Objective]
     constraints: Constraints
-    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ...) -> None: ...
+    tables: _containers.RepeatedCompositeFieldContainer[Table]
+    def __init__(self, variables: _Optional[_Union[Variables, _Mapping]] = ..., objectives: _Optional[_Iterable[_Union[Objective, _Mapping]]] = ..., constraints: _Optional[_Union[Constraints, _Mapping]] = ..., tables: _Optional[_Iterable[_Union[Table, _Mapping]]] = ...) -> None: ...
+
+class Table(_message.Message):
+    __slots__ = ("names", "values", "probabilities")
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITIES_FIELD_NUMBER: _ClassVar[int]
+    names: _containers.RepeatedScalarFieldContainer[str]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    probabilities: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, names: _Optional[_Iterable[str]] = ..., values: _Optional[_Iterable[float]] = ..., probabilities: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Variables(_message.Message):
-    __slots__ = ("count", "lower", "upper", "integer", "names", "lower_tolerance", "upper_tolerance", "tolerance_costs", "frozen")
+    __slots__ = ("count", "lower", "upper", "integer", "names", "lower_tolerance", "upper_tolerance", "tolerance_costs", "frozen", "later")
     COUNT_FIELD_NUMBER: _ClassVar[int]
     LOWER_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
@@ -46,6 +58,7 @@ class Variables(_message.Message):
     UPPER_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_COSTS_FIELD_NUMBER: _ClassVar[int]
     FROZEN_FIELD_NUMBER: _ClassVar[int]
+    LATER_FIELD_NUMBER: _ClassVar[int]
     count: int
     lower: _containers.RepeatedScalarFieldContainer[float]
     upper: _containers.RepeatedScalarFieldContainer[float]
@@ -55,7 +68,8 @@ class Variables(_message.Message):
     upper_tolerance: _containers.RepeatedScalarFieldContainer[float]
     tolerance_costs: _containers.RepeatedScalarFieldContainer[float]
     frozen: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, count: _Optional[int] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., names: _Optional[_Iterable[str]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., tolerance_costs: _Optional[_Iterable[float]] = ..., frozen: _Optional[_Iterable[float]] = ...) -> None: ...
+    later: _containers.RepeatedScalarFieldContainer[bool]
+    def __init__(self, count: _Optional[int] = ..., lower: _Optional[_Iterable[float]] = ..., upper: _Optional[_Iterable[float]] = ..., integer: _Optional[_Iterable[bool]] = ..., names: _Optional[_Iterable[str]] = ..., lower_tolerance: _Optional[_Iterable[float]] = ..., upper_tolerance: _Optional[_Iterable[float]] = ..., tolerance_costs: _Optional[_Iterable[float]] = ..., frozen: _Optional[_Iterable[float]] = ..., later: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class FuzzyNumbers(_message.Message):
     __slots__ = ("rows", "columns", "corners")
@@ -106,7 +120,7 @@ class Preferences(_message.Message):
     def __init__(self, priorities: _Optional[_Iterable[int]] = ..., floors: _Optional[_Iterable[float]] = ..., shapes: _Optional[_Iterable[_Union[Shape, _Mapping]]] = ..., shape_numbers: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Objective(_message.Message):
-    __slots__ = ("sense", "coefficients", "constant", "aspiration", "tolerance", "weight", "name", "tolerance_percent", "fuzzy_coefficients", "fuzzy_constant", "ranking", "ranking_weights", "fuzzy_products", "priority", "floor", "shape")
+    __slots__ = ("sense", "coefficients", "constant", "aspiration", "tolerance", "weight", "name", "tolerance_percent", "fuzzy_coefficients", "fuzzy_constant", "ranking", "ranking_weights", "fuzzy_products", "priority", "floor", "shape", "worst_share")
     SENSE_FIELD_NUMBER: _ClassVar[int]
     COEFFICIENTS_FIELD_NUMBER: _ClassVar[int]
     CONSTANT_FIELD_NUMBER: _ClassVar[int]
@@ -123,6 +137,7 @@ class Objective(_message.Message):
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
     FLOOR_FIELD_NUMBER: _ClassVar[int]
     SHAPE_FIELD_NUMBER: _ClassVar[int]
+    WORST_SHARE_FIELD_NUMBER: _ClassVar[int]
     sense: Sense
     coefficients: _containers.RepeatedScalarFieldContainer[float]
     constant: float
@@ -139,7 +154,8 @@ class Objective(_message.Message):
     priority: int
     floor: float
     shape: Shape
-    def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ..., tolerance_percent: _Optional[float] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_constant: _Optional[_Iterable[float]] = ..., ranking: _Optional[_Union[Ranking, str]] = ..., ranking_weights: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., priority: _Optional[int] = ..., floor: _Optional[float] = ..., shape: _Optional[_Union[Shape, _Mapping]] = ...) -> None: ...
+    worst_share: float
+    def __init__(self, sense: _Optional[_Union[Sense, str]] = ..., coefficients: _Optional[_Iterable[float]] = ..., constant: _Optional[float] = ..., aspiration: _Optional[float] = ..., tolerance: _Optional[float] = ..., weight: _Optional[float] = ..., name: _Optional[str] = ..., tolerance_percent: _Optional[float] = ..., fuzzy_coefficients: _Optional[_Union[FuzzyNumbers, _Mapping]] = ..., fuzzy_constant: _Optional[_Iterable[float]] = ..., ranking: _Optional[_Union[Ranking, str]] = ..., ranking_weights: _Optional[_Iterable[float]] = ..., fuzzy_products: _Optional[_Union[FuzzyProducts, _Mapping]] = ..., priority: _Optional[int] = ..., floor: _Optional[float] = ..., shape: _Optional[_Union[Shape, _Mapping]] = ..., worst_share: _Optional[float] = ...) -> None: ...
 
 class Constraints(_message.Message):
     __slots__ = ("row_starts", "columns", "coefficients", "lower", "upper", "lower_tolerance", "upper_tolerance", "weights", "names", "fuzzy_coefficients", "fuzzy_lower", "fuzzy_upper", "confidences", "fuzzy_products", "capacities", "preferences", "budgets", "tolerance_costs")

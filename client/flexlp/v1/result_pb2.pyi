@@ -182,7 +182,7 @@ class Limit(_message.Message):
     def __init__(self, index: _Optional[int] = ..., side: _Optional[_Union[Side, str]] = ...) -> None: ...
 
 class Conflict(_message.Message):
-    __slots__ = ("rows", "bounds", "minimal", "tolerance_factor", "confidence", "floors", "goals")
+    __slots__ = ("rows", "bounds", "minimal", "tolerance_factor", "confidence", "floors", "goals", "scenarios")
     ROWS_FIELD_NUMBER: _ClassVar[int]
     BOUNDS_FIELD_NUMBER: _ClassVar[int]
     MINIMAL_FIELD_NUMBER: _ClassVar[int]
@@ -190,6 +190,7 @@ class Conflict(_message.Message):
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     FLOORS_FIELD_NUMBER: _ClassVar[int]
     GOALS_FIELD_NUMBER: _ClassVar[int]
+    SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     rows: _containers.RepeatedCompositeFieldContainer[Limit]
     bounds: _containers.RepeatedCompositeFieldContainer[Limit]
     minimal: bool
@@ -197,7 +198,8 @@ class Conflict(_message.Message):
     confidence: float
     floors: _containers.RepeatedScalarFieldContainer[str]
     goals: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, rows: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., bounds: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., minimal: _Optional[bool] = ..., tolerance_factor: _Optional[float] = ..., confidence: _Optional[float] = ..., floors: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ...) -> None: ...
+    scenarios: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, rows: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., bounds: _Optional[_Iterable[_Union[Limit, _Mapping]]] = ..., minimal: _Optional[bool] = ..., tolerance_factor: _Optional[float] = ..., confidence: _Optional[float] = ..., floors: _Optional[_Iterable[str]] = ..., goals: _Optional[_Iterable[str]] = ..., scenarios: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Growth(_message.Message):
     __slots__ = ("variable", "rate")
@@ -208,19 +210,23 @@ class Growth(_message.Message):
     def __init__(self, variable: _Optional[int] = ..., rate: _Optional[float] = ...) -> None: ...
 
 class Explanation(_message.Message):
-    __slots__ = ("bottlenecks", "conflict", "growth", "families")
+    __slots__ = ("bottlenecks", "conflict", "growth", "families", "mean_plan_objective", "foresight_objective")
     BOTTLENECKS_FIELD_NUMBER: _ClassVar[int]
     CONFLICT_FIELD_NUMBER: _ClassVar[int]
     GROWTH_FIELD_NUMBER: _ClassVar[int]
     FAMILIES_FIELD_NUMBER: _ClassVar[int]
+    MEAN_PLAN_OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    FORESIGHT_OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     bottlenecks: _containers.RepeatedCompositeFieldContainer[Bottleneck]
     conflict: Conflict
     growth: _containers.RepeatedCompositeFieldContainer[Growth]
     families: _containers.RepeatedCompositeFieldContainer[BottleneckFamily]
-    def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ..., families: _Optional[_Iterable[_Union[BottleneckFamily, _Mapping]]] = ...) -> None: ...
+    mean_plan_objective: float
+    foresight_objective: float
+    def __init__(self, bottlenecks: _Optional[_Iterable[_Union[Bottleneck, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., growth: _Optional[_Iterable[_Union[Growth, _Mapping]]] = ..., families: _Optional[_Iterable[_Union[BottleneckFamily, _Mapping]]] = ..., mean_plan_objective: _Optional[float] = ..., foresight_objective: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range", "tightest_objective", "tiers", "budget", "reliability", "reliability_error", "request_id", "server_version", "tolerance_cost", "distance")
+    __slots__ = ("status", "method", "satisfaction", "objectives", "plan", "cause", "theta_min", "notices", "engine", "solves", "seconds", "payoff_table", "gap", "explanation", "sensitive", "measure", "confidence", "score", "satisfaction_range", "tightest_objective", "tiers", "budget", "reliability", "reliability_error", "request_id", "server_version", "tolerance_cost", "distance", "scenarios")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     SATISFACTION_FIELD_NUMBER: _ClassVar[int]
@@ -249,6 +255,7 @@ class Result(_message.Message):
     SERVER_VERSION_FIELD_NUMBER: _ClassVar[int]
     TOLERANCE_COST_FIELD_NUMBER: _ClassVar[int]
     DISTANCE_FIELD_NUMBER: _ClassVar[int]
+    SCENARIOS_FIELD_NUMBER: _ClassVar[int]
     status: Status
     method: Method
     satisfaction: float
@@ -277,7 +284,18 @@ class Result(_message.Message):
     server_version: str
     tolerance_cost: float
     distance: float
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ..., satisfaction_range: _Optional[_Iterable[float]] = ..., tightest_objective: _Optional[float] = ..., tiers: _Optional[_Iterable[float]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ..., reliability_error: _Optional[float] = ..., request_id: _Optional[str] = ..., server_version: _Optional[str] = ..., tolerance_cost: _Optional[float] = ..., distance: _Optional[float] = ...) -> None: ...
+    scenarios: _containers.RepeatedCompositeFieldContainer[ScenarioResult]
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., method: _Optional[_Union[Method, str]] = ..., satisfaction: _Optional[float] = ..., objectives: _Optional[_Iterable[_Union[ObjectiveResult, _Mapping]]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ..., cause: _Optional[_Union[Cause, str]] = ..., theta_min: _Optional[float] = ..., notices: _Optional[_Iterable[str]] = ..., engine: _Optional[_Union[Engine, str]] = ..., solves: _Optional[int] = ..., seconds: _Optional[float] = ..., payoff_table: _Optional[_Iterable[_Union[PayoffRow, _Mapping]]] = ..., gap: _Optional[float] = ..., explanation: _Optional[_Union[Explanation, _Mapping]] = ..., sensitive: _Optional[bool] = ..., measure: _Optional[_Union[Measure, str]] = ..., confidence: _Optional[float] = ..., score: _Optional[float] = ..., satisfaction_range: _Optional[_Iterable[float]] = ..., tightest_objective: _Optional[float] = ..., tiers: _Optional[_Iterable[float]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ..., reliability_error: _Optional[float] = ..., request_id: _Optional[str] = ..., server_version: _Optional[str] = ..., tolerance_cost: _Optional[float] = ..., distance: _Optional[float] = ..., scenarios: _Optional[_Iterable[_Union[ScenarioResult, _Mapping]]] = ...) -> None: ...
+
+class ScenarioResult(_message.Message):
+    __slots__ = ("probability", "objectives", "plan")
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    probability: float
+    objectives: _containers.RepeatedScalarFieldContainer[float]
+    plan: Plan
+    def __init__(self, probability: _Optional[float] = ..., objectives: _Optional[_Iterable[float]] = ..., plan: _Optional[_Union[Plan, _Mapping]] = ...) -> None: ...
 
 class Point(_message.Message):
     __slots__ = ("theta", "status", "objective", "slope", "plan", "gap", "objectives")

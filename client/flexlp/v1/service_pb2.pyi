@@ -39,7 +39,7 @@ class InfoResponse(_message.Message):
     def __init__(self, version: _Optional[str] = ..., engines: _Optional[_Mapping[str, str]] = ..., limits: _Optional[_Mapping[str, float]] = ..., features: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class SolverOptions(_message.Message):
-    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "start", "resume", "budget", "reliability", "reproducible", "exceptions", "theta", "near", "within", "within_percent", "ranges")
+    __slots__ = ("engine", "time_limit", "relax_integers", "measure", "confidence", "confidence_max_min", "gap", "satisfaction_gap", "start", "resume", "budget", "reliability", "reproducible", "exceptions", "theta", "near", "within", "within_percent", "ranges", "draws", "seed")
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     RELAX_INTEGERS_FIELD_NUMBER: _ClassVar[int]
@@ -59,6 +59,8 @@ class SolverOptions(_message.Message):
     WITHIN_FIELD_NUMBER: _ClassVar[int]
     WITHIN_PERCENT_FIELD_NUMBER: _ClassVar[int]
     RANGES_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
     engine: _result_pb2.Engine
     time_limit: float
     relax_integers: bool
@@ -78,7 +80,9 @@ class SolverOptions(_message.Message):
     within: float
     within_percent: bool
     ranges: bool
-    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., start: _Optional[_Union[Start, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ..., reproducible: _Optional[bool] = ..., exceptions: _Optional[int] = ..., theta: _Optional[float] = ..., near: _Optional[_Union[Start, _Mapping]] = ..., within: _Optional[float] = ..., within_percent: _Optional[bool] = ..., ranges: _Optional[bool] = ...) -> None: ...
+    draws: int
+    seed: int
+    def __init__(self, engine: _Optional[_Union[_result_pb2.Engine, str]] = ..., time_limit: _Optional[float] = ..., relax_integers: _Optional[bool] = ..., measure: _Optional[_Union[_result_pb2.Measure, str]] = ..., confidence: _Optional[float] = ..., confidence_max_min: _Optional[bool] = ..., gap: _Optional[float] = ..., satisfaction_gap: _Optional[float] = ..., start: _Optional[_Union[Start, _Mapping]] = ..., resume: _Optional[_Union[Resume, _Mapping]] = ..., budget: _Optional[float] = ..., reliability: _Optional[float] = ..., reproducible: _Optional[bool] = ..., exceptions: _Optional[int] = ..., theta: _Optional[float] = ..., near: _Optional[_Union[Start, _Mapping]] = ..., within: _Optional[float] = ..., within_percent: _Optional[bool] = ..., ranges: _Optional[bool] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ...) -> None: ...
 
 class Start(_message.Message):
     __slots__ = ("values",)

@@ -14,8 +14,8 @@ from flexlp._core.figures.reading import Reading
 from flexlp._core.figures.uses import Figures
 from flexlp._core.problem.data import Bools, Floats, Ints, Names, ProblemData
 from flexlp._core.problem.soft_limits import bound_name, require_capacities
-from flexlp._core.results.simulation import SimulatedObjective, Simulation
 from flexlp._core.results.ledger import past_limits
+from flexlp._core.results.simulation import SimulatedObjective, Simulation
 
 DRAWS, SEED = 10_000, 0
 _ROUNDINGS, _OF_TOLERANCE = 10, 1e-6  # so that what the server's check passed is not broken here

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flexlp._core.errors import UnknownNameError, shown, suggestion
+from flexlp._core.figures.tables import Table
 from flexlp._core.lazy import lazy
 from flexlp._core.problem.preferences import NO_PREFERENCE, Preference, Preferences, levels_of
 from flexlp._core.problem.products import NO_PRODUCTS, Products
@@ -88,6 +89,8 @@ class ObjectiveData:
     ranking: Ranking = EXPECTED
     fuzzy_products: Products = NO_PRODUCTS
     preference: Preference = NO_PREFERENCE
+    worst_share: float | None = None
+    """With later variables: the mean over this worst share of the scenarios counts."""
     samples: Samples = field(default=NO_SAMPLES, compare=False)
     given_percent: float = field(default=0.0, compare=False)
     """What the tolerance was given as, of an aspiration. Like `samples`, see `Origins`."""
@@ -149,6 +152,9 @@ class ProblemData:
     """The same of the variables' bounds."""
     frozen: Floats | None = None
     """The value that each variable is fixed at, or NaN. None if none is."""
+    later: Bools | None = None
+    """The variables that are decided once the figures are known. None if none is."""
+    tables: tuple[Table, ...] | None = None
     origins: Origins = field(default=Origins(), compare=False)
 
     @lazy
@@ -207,6 +213,7 @@ class ProblemData:
         percentages = any(o.tolerance_percent is not None for o in self.objectives)
         later = self.has_fuzzy_numbers or self.capacities or self.has_preferences or percentages
         optional = any(getattr(self, name) is not None for name in _OPTIONAL_FIELDS)
+        optional |= any(o.worst_share is not None for o in self.objectives)
         return bool(self.objectives) and not (later or optional)
 
     @property
@@ -357,7 +364,7 @@ def _same_fields(first: Any, second: Any, but: str) -> bool:
 def _same(a: Any, b: Any) -> bool:
     if isinstance(a, Names):
         return bool(a.all == b.all)
-    if isinstance(a, Preference):
+    if isinstance(a, Preference) or (type(a) is tuple and a and isinstance(a[0], Table)):
         return bool(a == b)
     if isinstance(a, Preferences) and isinstance(b, Preferences):
         return a.each() == b.each()

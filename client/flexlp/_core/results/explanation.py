@@ -67,6 +67,8 @@ class Conflict:
     """With `floors_conflict`: the rows, and then the objectives, whose floors are to blame."""
     goals: tuple[str, ...] = ()
     """With `floors_conflict`: the objectives whose goals are among the limits."""
+    scenarios: tuple[int, ...] = ()
+    """With later variables: the scenarios whose rows are among the limits, counted from 0."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,10 @@ class Explanation:
     growth: tuple[Growth, ...] = ()
     families: tuple[BottleneckFamily, ...] = ()
     """The bottlenecks again: by falling share, and the crisp ones last."""
+    mean_plan_objective: float | None = None
+    """With later variables: the objective if we decide now for the mean figures, and still react."""
+    foresight_objective: float | None = None
+    """The same if we knew each scenario beforehand."""
 
 
 def soft_first(explanation: Explanation) -> list[Bottleneck]:

@@ -18,9 +18,10 @@ from flexlp._core.figures.reading import Reading
 from flexlp._core.lazy import lazy
 from flexlp._core.problem.data import Floats, Ints, ProblemData
 from flexlp._core.results.explanation import Explanation
-from flexlp._core.results.plan import Plan, WithPlan, strict, summary
-from flexlp._core.results.shown import Shown
 from flexlp._core.results.ledger import Ledger
+from flexlp._core.results.plan import Plan, WithPlan, strict, summary
+from flexlp._core.results.scenario import ScenarioResult
+from flexlp._core.results.shown import Shown
 
 if TYPE_CHECKING:
     from flexlp._core.results.diff import Diff
@@ -111,6 +112,8 @@ class Result(WithPlan, Shown):
     """With tolerance costs: what the plan pays for them. The first objective is net of it."""
     distance: float | None = None
     """With `near`: the sum of the differences from the earlier plan."""
+    scenarios: tuple[ScenarioResult, ...] = ()
+    """With later variables. The result's own plan then has the mean of each."""
     request_id: str | None = None
     """The id under which the server logged the call."""
     server_version: str | None = None

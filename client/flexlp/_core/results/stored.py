@@ -23,9 +23,9 @@ from flexlp._core.results.explanation import (
     Growth,
     Limit,
 )
+from flexlp._core.results.ledger import Ledger
 from flexlp._core.results.plan import NamesOnly, Plan, UndirectedPlan
 from flexlp._core.results.result import ObjectiveRange, ObjectiveResult, PayoffRow, Result
-from flexlp._core.results.ledger import Ledger
 
 Document = Mapping[str, Any]
 _Made = TypeVar("_Made")

@@ -27,11 +27,11 @@ from flexlp._core.problem.goal import (
 )
 from flexlp._core.problem.tolerance import with_goal
 from flexlp._core.problem.validation import share
+from flexlp._core.results.ledger import Ledger, open_memberships
 from flexlp._core.results.plan import Plan, strict, summary
 from flexlp._core.results.result import ObjectiveResult, Point, Result, notices_of
 from flexlp._core.results.shown import Shown
 from flexlp._core.results.simulation import Simulation
-from flexlp._core.results.ledger import Ledger, open_memberships
 
 _ROUNDING = 1e-12  # of θ and of z
 _OFF_THE_CURVE = 1e-6  # of the span of z: more than a decision's own error
@@ -144,9 +144,7 @@ class Curve(TradeOff):
 
     def _paid(self, point: Point) -> float | None:
         paid = (
-            Ledger.of(self._data, point._plan, self.decision._reading).paid
-            if point._plan
-            else None
+            Ledger.of(self._data, point._plan, self.decision._reading).paid if point._plan else None
         )
         return None if paid is None else float(paid.sum())
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from flexlp._core.problem.data import Names, ProblemData
 from flexlp._core.results.explanation import (
@@ -17,12 +18,15 @@ from flexlp._core.results.explanation import (
 from flexlp._core.wire.enums import SIDE
 from flexlp.v1 import result_pb2 as pb
 
+_COMPARISONS: Any = ("mean_plan_objective", "foresight_objective")
+
 
 def write_explanation(explanation: Explanation, data: ProblemData, message: pb.Explanation) -> None:
     def limits(given: Iterable[Limit], names: Names) -> list[pb.Limit]:
         return [pb.Limit(index=names.index(x.name), side=SIDE.number[x.side]) for x in given]
 
     message.SetInParent()
+    message.MergeFrom(pb.Explanation(**{key: getattr(explanation, key) for key in _COMPARISONS}))
     for b in explanation.bottlenecks:
         message.bottlenecks.add(
             row=(data.variable_names if b.of_variable else data.row_names).index(b.name),
@@ -50,6 +54,7 @@ def write_explanation(explanation: Explanation, data: ProblemData, message: pb.E
                 confidence=conflict.confidence,
                 floors=conflict.floors,
                 goals=conflict.goals,
+                scenarios=conflict.scenarios,
             )
         )
 
@@ -69,6 +74,7 @@ def read_explanation(message: pb.Explanation, data: ProblemData) -> Explanation:
             found.confidence if found.HasField("confidence") else None,
             tuple(found.floors),
             tuple(found.goals),
+            tuple(found.scenarios),
         )
     bottlenecks = tuple(_read_bottleneck(each, data) for each in message.bottlenecks)
     return Explanation(
@@ -78,6 +84,7 @@ def read_explanation(message: pb.Explanation, data: ProblemData) -> Explanation:
             for f in message.families
         ),
         conflict=conflict,
+        **{key: getattr(message, key) for key in _COMPARISONS if message.HasField(key)},
         growth=tuple(Growth(data.variable_names.all[g.variable], g.rate) for g in message.growth),
     )
 

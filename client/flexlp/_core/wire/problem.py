@@ -13,6 +13,7 @@ from flexlp._core.problem.variable_attributes import with_bound_costs, with_froz
 from flexlp._core.wire.fuzzy_numbers import with_fuzzy_numbers, write_fuzzy_numbers
 from flexlp._core.wire.packed import DOUBLE, FLAG, INDEX, Unpacker, pack
 from flexlp._core.wire.row_attributes import with_attributes, write_attributes
+from flexlp._core.wire.scenarios import with_scenarios, write_scenarios
 from flexlp.v1 import problem_pb2 as pb
 
 _V, _O, _C = pb.Variables, pb.Objective, pb.Constraints
@@ -85,6 +86,7 @@ def write_all_but_matrix(data: ProblemData, message: pb.Problem) -> None:
         if values is not None:
             variables.MergeFromString(pack((number, values, DOUBLE)))
     write_attributes(data, message)
+    write_scenarios(data, message)
 
 
 def _unless(default: float, values: Floats | Bools) -> Floats | Bools:
@@ -143,7 +145,7 @@ def read_problem(message: pb.Problem) -> ProblemData:
         data = with_bound_costs(data, per_variable("tolerance_costs", 0.0))
     if message.variables.frozen:
         data = with_frozen(data, per_variable("frozen", np.nan))
-    return with_attributes(data, message)
+    return with_scenarios(with_attributes(data, message), message)
 
 
 def _filled(values: Floats, field: str, count: int, each: str, default: float) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from flexlp._core.enums import Status
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.results.plan import Plan, UndirectedPlan
 from flexlp._core.results.result import (
@@ -17,6 +18,7 @@ from flexlp._core.results.result import (
     Point,
     Result,
 )
+from flexlp._core.results.scenario import ScenarioResult
 from flexlp._core.wire.enums import CAUSE, ENGINE, MEASURE, METHOD, STATUS
 from flexlp._core.wire.explanation import read_explanation, write_explanation
 from flexlp._core.wire.packed import DOUBLE, INDEX, Unpacker, pack
@@ -53,7 +55,7 @@ def _write_plan(plan: Plan | None, message: pb.Plan) -> None:
     message.MergeFromString(pack(*fields))
 
 
-def _read_plan(owner: pb.Result | pb.Point) -> Plan | None:
+def _read_plan(owner: pb.Result | pb.Point | pb.ScenarioResult) -> Plan | None:
     if not owner.HasField("plan"):
         return None
     unpacker = Unpacker(owner.plan)
@@ -127,6 +129,11 @@ def write_result(result: Result, message: pb.Result) -> None:
             entry.corners.extend(objective.corners)
         if objective.range:
             entry.range_worst, entry.range_best = objective.range
+    for scenario in result.scenarios:
+        own = message.scenarios.add(
+            probability=scenario.probability, objectives=scenario.objectives
+        )
+        _write_plan(scenario._plan, own.plan)
     for row in result.payoff_table:
         first = result._data.objective_names.index(row.objective)
         message.payoff_table.add(theta=row.theta, objective=first, values=row.values)
@@ -165,8 +172,19 @@ def read_result(message: pb.Result, data: ProblemData, notices: tuple[str, ...] 
         reliability_error=optional(message, "reliability_error"),
         tolerance_cost=optional(message, "tolerance_cost"),
         distance=optional(message, "distance"),
+        scenarios=tuple(_read_scenario(each, data) for each in message.scenarios),
         request_id=message.request_id or None,
         server_version=message.server_version or None,
+        _data=data,
+        _plan=_read_plan(message),
+    )
+
+
+def _read_scenario(message: pb.ScenarioResult, data: ProblemData) -> ScenarioResult:
+    return ScenarioResult(
+        status=Status.OPTIMAL,
+        probability=message.probability,
+        objectives=tuple(message.objectives),
         _data=data,
         _plan=_read_plan(message),
     )

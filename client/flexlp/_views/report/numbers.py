@@ -14,9 +14,9 @@ from flexlp._core.problem.data import Bools, Floats
 from flexlp._core.problem.family_names import family_of_each
 from flexlp._core.problem.preferences import Shape
 from flexlp._core.problem.soft_limits import bound_name, has_fuzzy_figures
+from flexlp._core.results.ledger import Ledger, past_limits
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.result import Result
-from flexlp._core.results.ledger import Ledger, past_limits
 from flexlp._views import tables
 from flexlp._views.capacities import Capacities
 from flexlp._views.html import worded

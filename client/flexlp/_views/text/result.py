@@ -10,8 +10,8 @@ import numpy as np
 from flexlp._core.enums import Cause, Method
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.soft_limits import bound_name
-from flexlp._core.results.result import Result, notices_of, open_range
 from flexlp._core.results.ledger import open_memberships
+from flexlp._core.results.result import Result, notices_of, open_range
 from flexlp._views.capacities import Capacities
 from flexlp._views.tables import as_read, goal_columns, preference_columns
 from flexlp._views.text.explanation import MORE_EXCEPTIONS, advice
