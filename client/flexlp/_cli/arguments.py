@@ -13,6 +13,8 @@ from flexlp._core.errors import InvalidInputError
 from flexlp._core.options import LevelOptions, MethodOptions, Option, SolveOptions, declared
 from flexlp._core.version import __version__
 
+DRAW_FLAGS = ("draws", "seed")  # in a command that simulates, they are the simulation's
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -118,12 +120,12 @@ def parser() -> argparse.ArgumentParser:
             "--no-efficient", action="store_true", help="do not go on to use less of the tolerances"
         )
     _solver_arguments(solve, SolveOptions)
-    _solver_arguments(simulate, SolveOptions)
+    _solver_arguments(simulate, SolveOptions, without=DRAW_FLAGS)
     _solver_arguments(sweep, LevelOptions)
     _solver_arguments(front, LevelOptions)
-    _solver_arguments(caution, MethodOptions)
-    _solver_arguments(compare, SolveOptions, without="theta")
-    _solver_arguments(repair, LevelOptions, without="exceptions")
+    _solver_arguments(caution, MethodOptions, without=DRAW_FLAGS)
+    _solver_arguments(compare, SolveOptions, without=("theta",))
+    _solver_arguments(repair, LevelOptions, without=("exceptions",))
     _solver_arguments(what_if, SolveOptions)
     for each in (solve, simulate, sweep, front, caution, what_if, diff):
         each.add_argument("--csv", metavar="OUT", help="also write a table")
@@ -175,13 +177,15 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
     group.add_argument("--encoding", metavar="NAME", help="code page of files that are not Unicode")
 
 
-def _solver_arguments(command: argparse.ArgumentParser, options: type, without: str = "") -> None:
+def _solver_arguments(
+    command: argparse.ArgumentParser, options: type, without: tuple[str, ...] = ()
+) -> None:
     command.add_argument(
         "--json", action="store_true", help="print JSON; a sweep prints one line per point"
     )
     command.add_argument("--all", action="store_true", help="show every row and variable")
     group = command.add_argument_group("the solver")
-    flags = {name: option for name, option in sent_options(options).items() if name != without}
+    flags = {name: option for name, option in sent_options(options).items() if name not in without}
     _option_flags(group, flags)
     command.set_defaults(call_options=(*flags, "within", "timeout"))
     group.add_argument(

@@ -13,7 +13,7 @@ from typing import Any
 
 from flexlp._calls.client import Client
 from flexlp._calls.simulate import Simulator
-from flexlp._cli.arguments import sent_options
+from flexlp._cli.arguments import DRAW_FLAGS, sent_options
 from flexlp._cli.diagnosis import replay, show_info
 from flexlp._cli.exit_codes import SOLVED, exit_code
 from flexlp._cli.inputs import call_options, read_problem
@@ -135,7 +135,7 @@ def _simulate_saved(options: Namespace) -> int:
     unused |= dict.fromkeys(("range", "no_explain", "no_efficient"), False)
     unused |= {n: False if o.kind is bool else None for n, o in sent_options(SolveOptions).items()}
     for name, default in unused.items():
-        if getattr(options, name) != default:
+        if name not in DRAW_FLAGS and getattr(options, name) != default:
             flag = "--" + name.replace("_", "-")
             raise InvalidInputError(f"{flag}: is for a solve, and with --plan there is none")
     problem, plan = read_problem(options), read_start(options.plan, options.encoding)

@@ -89,7 +89,7 @@ class Explanation:
     families: tuple[BottleneckFamily, ...] = ()
     """The bottlenecks again: by falling share, and the crisp ones last."""
     mean_plan_objective: float | None = None
-    """With later variables: the objective if we decide now for the mean figures, and still react."""
+    """With later variables: the objective if we decide now for the mean figures, then react."""
     foresight_objective: float | None = None
     """The same if we knew each scenario beforehand."""
 
