@@ -1,0 +1,1 @@
+"""Solving many programs that differ in a few numbers."""
