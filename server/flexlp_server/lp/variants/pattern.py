@@ -69,6 +69,7 @@ class Pattern:
         )
         return program, costs
 
+    @lazy
     def parts(self) -> list[tuple[Bools, Ints, Pattern]]:
         """Programs with no row in common, each with its columns and its values of a variant.
 

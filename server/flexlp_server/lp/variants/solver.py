@@ -27,7 +27,7 @@ class VariantSolver:
     def __init__(self, pattern: Pattern, effort: Effort, share_of_room: float = 1.0) -> None:
         if effort.engine is Engine.AUTO:  # it keeps its basis when costs and bounds both change
             effort = replace(effort, engine=Engine.HIGHS)
-        parts, self._width = pattern.parts(), pattern.program.matrix.width
+        parts, self._width = pattern.parts, pattern.program.matrix.width
         room = _ROOM * share_of_room / len(parts)
         self._parts = [(*where, _Part(part, effort, room)) for *where, part in parts]
 
