@@ -37,6 +37,7 @@ from flexlp._core.problem.validation import (
 from flexlp._modelling.builder import with_samples
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.families.matching import Axis, is_labelled, label_text
+from flexlp._modelling.figures.columns import with_columns
 from flexlp._modelling.figures.corners import floats
 from flexlp._modelling.figures.fuzzy import Fuzzy, gathered, members_of, named_entries, samples_of
 from flexlp._modelling.figures.named import Parts
@@ -131,6 +132,8 @@ def problem(objective: ObjectiveData | None, stated: dict[str, Any]) -> ProblemD
     if any(named.values()):
         data = _with_named_rows(data, named)
         require_one_figure_per_name(data.all_products, "from_arrays")
+        samples = data.origins.samples.union(*(o.samples for o in data.objectives))
+        data = with_columns(data, samples, place="from_arrays")
     for attribute in attributes:
         field, owners = attribute.in_arrays, data.row_names
         value: Any = read(field, 1) if attribute is WEIGHT else given[field]  # a mask will do

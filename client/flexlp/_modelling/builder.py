@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.figures.tables import Table
 from flexlp._core.problem.data import INFINITE, Floats, Ints, Names, ProblemData, compress
 from flexlp._core.problem.products import Product, Products
 from flexlp._core.problem.provenance import NO_SAMPLES, Samples, widened
@@ -32,7 +33,8 @@ from flexlp._core.problem.validation import (
     require_meeting,
     require_sides_meeting,
 )
-from flexlp._core.problem.variable_attributes import with_bound_costs
+from flexlp._core.problem.variable_attributes import with_bound_costs, with_later
+from flexlp._modelling.figures.columns import remember_sources, sources_of, with_columns
 from flexlp._modelling.selection import NO_BOUND, bound_amounts, side_tolerances
 
 _NONE, _NO_PLACES = np.zeros(0), np.zeros(0, np.int32)
@@ -76,6 +78,7 @@ class Builder:
         self._data = data
         self._variables: dict[str, tuple[float, float, bool]] = {}
         self._soft_bounds: dict[int, SoftBounds] = {}
+        self._later: list[int] = []
         self._rows: list[tuple[float, ...]] = []
         """The sides, the tolerances, and the percentages as in `Origins`."""
         self._row_names: list[str] = []
@@ -84,6 +87,8 @@ class Builder:
         self._fuzzy_rows: dict[int, FuzzyRow] = {}
         self._figures: dict[str, Corners] | None = None
         """Every named figure in use, and maybe some that no longer are."""
+        self._sources: dict[str, Table] | None = None
+        """The table of each figure that has one."""
         self._attributes: dict[RowAttribute, dict[int, Any]] = {}
         self._columns: list[int] = []
         self._coefficients: list[float] = []
@@ -112,6 +117,9 @@ class Builder:
     def soften_bounds(self, first: int, amounts: Sequence[SoftBounds]) -> None:
         """Of the variables from this one on, as `bound_tolerances` gives them."""
         self._soft_bounds |= {j: own for j, own in enumerate(amounts, first) if any(own)}
+
+    def decide_later(self, variables: Iterable[int]) -> None:
+        self._later += variables
 
     def add_variable(
         self,
@@ -199,6 +207,7 @@ class Builder:
             fuzzy = fuzzy._replace(terms=fuzzy.terms._replace(products=products))
         if fuzzy.terms.products:
             self._admit(fuzzy.terms.products, self._data, place)
+            self._admit_columns(fuzzy.terms.samples, place)
         self.written_bounds |= written
         if fuzzy != _CRISP:
             self._fuzzy_rows[self.row_count] = fuzzy
@@ -255,7 +264,7 @@ class Builder:
             del self._columns[entries:], self._coefficients[entries:]
             self._fuzzy_rows = {i: row for i, row in self._fuzzy_rows.items() if i < first}
             self.written_bounds = {k: v for k, v in self.written_bounds.items() if k[0] < first}
-            self._taken_row_names = None
+            self._taken_row_names = self._sources = None
             raise
 
     def _taken_names(self) -> set[str]:
@@ -277,17 +286,32 @@ class Builder:
                     remember(known, product.name, product.corners, place)
             self._figures = known
 
+    def _admit_columns(self, samples: Samples, place: str) -> None:
+        if not any(sample.table for sample in samples):
+            return
+        known, self._sources = self._sources, None  # a refusal may leave some of them behind
+        if known is None:
+            known = sources_of(self._data)
+            for row in self._fuzzy_rows.values():
+                remember_sources(known, row.terms.samples, place)
+        remember_sources(known, samples, place)
+        self._sources = known
+
     def replace_data(
-        self, data: ProblemData, added: Iterable[Product] = (), place: str = ""
+        self,
+        data: ProblemData,
+        added: Iterable[Product] = (),
+        place: str = "",
+        samples: Samples = NO_SAMPLES,
     ) -> None:
         """With an edit of what `data()` returned. It must leave no floor or shape stranded.
 
-        `added` are the products that the edit brings in, at this `place`.
+        `added` are the products that the edit brings in, at this `place` and from `samples`.
         """
         require_sides_meeting(data)
         require_tolerances(data)
-        self._admit(added, data, place)
-        self._data = data
+        self._admit(added := list(added), data, place)
+        self._data, self._sources = with_columns(data, samples, added, place), None
 
     def change(self, **arrays: Any) -> None:
         self.replace_data(replace(self.data(), **arrays))
@@ -299,6 +323,8 @@ class Builder:
             self._merge_rows()
         if self._soft_bounds:
             self._merge_soft_bounds()
+        if self._later:
+            self._data, self._later = with_later(self._data, self._later), []
         return self._data
 
     def _merge_soft_bounds(self) -> None:
@@ -328,6 +354,7 @@ class Builder:
             integer=np.concatenate([old.integer, integer]),
             bound_tolerances=soft if soft is None else np.pad(soft, ((0, 0), (0, added))),
             bound_tolerance_costs=costs if costs is None else np.pad(costs, (0, added)),
+            later=old.later if old.later is None else np.pad(old.later, (0, added)),
             frozen=frozen if frozen is None else np.append(frozen, np.full(added, np.nan)),
             objectives=tuple(
                 replace(o, coefficients=np.concatenate([o.coefficients, np.zeros(added)]))
@@ -381,13 +408,15 @@ class Builder:
         products = Products.of((i, each) for i, row in rows.items() for each in row.terms.products)
         lower = {i: row.lower for i, row in rows.items() if row.lower}
         upper = {i: row.upper for i, row in rows.items() if row.upper}
-        self._data = replace(
-            with_samples(data, *(row.terms.samples for row in rows.values())),
+        samples = NO_SAMPLES.union(*(row.terms.samples for row in rows.values()))
+        data = replace(
+            with_samples(data, samples),
             fuzzy_coefficients=data.fuzzy_coefficients.updated(Trapezoids.of(cells)),
             fuzzy_lower=data.fuzzy_lower.updated(Trapezoids.of(lower)),
             fuzzy_upper=data.fuzzy_upper.updated(Trapezoids.of(upper)),
             fuzzy_products=data.fuzzy_products.followed_by(products),
         )
+        self._data, self._sources = with_columns(data, samples), None
 
 
 def _constants(products: Sequence[Product]) -> float:

@@ -10,6 +10,7 @@ from flexlp._core.errors import listed
 from flexlp._core.problem.data import Floats, Names, ProblemData
 from flexlp._core.problem.soft_limits import switched_rows
 from flexlp._modelling.builder import Builder
+from flexlp._modelling.figures.columns import table_notices
 from flexlp._modelling.figures.doubts import doubt_notices
 from flexlp._modelling.figures.named_in_sides import SIDES
 
@@ -59,6 +60,7 @@ def cautions(builder: Builder) -> Iterator[str]:
         yield from _outgrown(data.row_names, percents, amounts, sides)
     yield from _outgrown_bounds_and_goals(data)
     yield from doubt_notices(data)
+    yield from table_notices(data)
     if sum(not (o.name or o.preference.priority) for o in data.objectives) > 1:
         yield SEVERAL_OBJECTIVES.format(len(data.objectives))
     if np.count_nonzero(data.integer) and (undone := _softened_switches(data)):

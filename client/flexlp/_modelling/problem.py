@@ -35,7 +35,7 @@ from flexlp._modelling.algebra.terms import objective_of
 from flexlp._modelling.builder import Builder, bound_tolerances, with_bound_cost
 from flexlp._modelling.cautions import cautions
 from flexlp._modelling.editing.editable import Editable
-from flexlp._modelling.editing.freezing import by_variable, frozen_at
+from flexlp._modelling.editing.freezing import by_variable, frozen_at, has_means
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.figures.fuzzy import Fuzzy
 from flexlp._modelling.owner import Owner
@@ -73,6 +73,7 @@ class _OfVariables(TypedDict, total=False):
     lower_tolerance: Any
     upper_tolerance: Any
     tolerance_cost: Any
+    later: Any
 
 
 class Problem(Editable):
@@ -177,11 +178,12 @@ class Problem(Editable):
         lower_tolerance: float | str | None = None,
         upper_tolerance: float | str | None = None,
         tolerance_cost: float | None = None,
+        later: bool = False,
     ) -> Variable:
         """Add a variable. None is no bound; `binary` is an integer between 0 and 1.
 
         `tolerance` softens each bound but one of 0, which takes its own side's tolerance.
-        `tolerance_cost` is as in `constrain`.
+        `tolerance_cost` is as in `constrain`. A `later` one is decided once the figures are known.
         """
         if not (type(name) is str and name.isascii() and name):
             name = text(name, "variable name")
@@ -198,6 +200,8 @@ class Problem(Editable):
         index = self._builder.add_variable(
             name, lower, upper, bool(integer or binary), soft=amounts
         )
+        if later:
+            self._builder.decide_later([index])
         return Variable(self._owner, index, name)
 
     @overload
@@ -228,11 +232,12 @@ class Problem(Editable):
         lower_tolerance: Any = None,
         upper_tolerance: Any = None,
         tolerance_cost: Any = None,
+        later: Any = False,
     ) -> Any:
         """Add a variable for each label, named like `ship[Leeds,York]`.
 
         A pandas index gives a Series, other keys a dict, and a count or a shape an array. Bounds,
-        tolerances and `integer` may be one value, an array, or a Series or dict matched by label.
+        tolerances, `integer` and `later` may be one value, an array, or a Series or dict by label.
         """
         place = f"variables {shown(text(name, 'variable name'))}"
         family, owner = Family.of_index(index, place), self._owner
@@ -252,7 +257,9 @@ class Problem(Editable):
                 lambda j: f"variable {shown(names[j])}",
             )
             amounts = with_bound_cost(names, amounts, costs.tolist())
+        later = np.broadcast_to(family.matched(later, f"{place}: later"), len(names)).astype(bool)
         first = self._builder.add_variables(names, lower, upper, integer, amounts)
+        self._builder.decide_later((first + np.flatnonzero(later)).tolist())
         self._builder.notices += family.notices
         self._builder.name_index("variable", name, family.index_names)
         if family.index is None:
@@ -276,6 +283,7 @@ class Problem(Editable):
         shape: StatedShape | None = None,
         name: str | None = None,
         ranking: str | Sequence[float] = EXPECTED,
+        worst_share: float | None = None,
         replace: bool = False,
     ) -> None:
         """Add an objective to maximise: an expression, or one coefficient per variable.
@@ -283,9 +291,10 @@ class Problem(Editable):
         Leave the goal out for Werners' rule. Each call adds one more objective. With `replace`,
         it takes the place of the objective of that name, or of all of them if it has none.
         `priority`, `floor` and `shape` are the goal's, and mean what they do in `constrain`.
+        With later variables it is the mean over the scenarios, or over their `worst_share`.
         """
         goal, given = (aspiration, tolerance), stated_in(locals())
-        self._add_objective(True, objective, goal, given, name, ranking, replace)
+        self._add_objective(True, objective, goal, given, name, ranking, worst_share, replace)
 
     def minimize(
         self,
@@ -299,11 +308,12 @@ class Problem(Editable):
         shape: StatedShape | None = None,
         name: str | None = None,
         ranking: str | Sequence[float] = EXPECTED,
+        worst_share: float | None = None,
         replace: bool = False,
     ) -> None:
         """Add an objective to minimise. See `maximize`."""
         goal, given = (aspiration, tolerance), stated_in(locals())
-        self._add_objective(False, objective, goal, given, name, ranking, replace)
+        self._add_objective(False, objective, goal, given, name, ranking, worst_share, replace)
 
     def constrain(
         self,
@@ -347,6 +357,7 @@ class Problem(Editable):
 
         The plan is a result, a dict, a Series, or anything else that `start` takes. None frees
         them again. A row of frozen variables alone is settled, and no longer limits the plan.
+        A result has only the means of later variables, so those stay free unless they are named.
         """
         from flexlp._calls.start import given_values, matched
 
@@ -356,6 +367,8 @@ class Problem(Editable):
             values, gone = matched(
                 given_values(by_variable(plan, names), "freeze"), names, "freeze"
             )
+            if variables is None and self._data.later is not None and has_means(plan):
+                values = np.where(self._data.later, np.nan, values)
         self._builder.replace_data(frozen_at(self._data, values, variables))
         if gone and variables is None:
             self._notify([f"The problem does not have {listed(gone)}, so that is not frozen."])
@@ -555,6 +568,7 @@ class Problem(Editable):
         given: Stated,
         name: str | None,
         ranking: Any,
+        worst_share: float | None,
         replacing: bool,
     ) -> None:
         data = self._data
@@ -570,6 +584,9 @@ class Problem(Editable):
             name=name,
             ranking=validation.ranking(ranking, f"{place}.ranking"),
         )
+        if worst_share is not None:
+            worst_share = validation.share(worst_share, f"{place}.worst_share", "it")
+            objective = dataclasses.replace(objective, worst_share=worst_share)
         check_objective(objective, place, data.variable_names)
         objective = goal_with(objective, given, f"objective {shown(name)}" if name else place)
         objective = with_goal(objective, *goal, place)
@@ -581,7 +598,7 @@ class Problem(Editable):
             objectives[k] = objective
         added = (product for _, product in objective.fuzzy_products.each())
         edited = dataclasses.replace(data, objectives=tuple(objectives))
-        self._builder.replace_data(edited, added, place)
+        self._builder.replace_data(edited, added, place, objective.samples)
 
 
 def _binary_upper(name: str, lower: Any, upper: Any) -> float:

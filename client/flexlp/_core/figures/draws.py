@@ -9,7 +9,7 @@ import numpy as np
 from flexlp._core.figures.uses import Figures
 from flexlp._core.problem.data import Floats
 
-_BLOCK = 2**14  # numbers, so that the working arrays stay in the processor's cache
+BLOCK = 2**14  # numbers, so that the working arrays stay in the processor's cache
 
 
 class Draws:
@@ -21,7 +21,7 @@ class Draws:
 
     def __init__(self, figures: Figures, brackets: Floats) -> None:
         a, b, c, d = figures.uses.corners
-        self._numbers = figures.numbers
+        self._numbers, self._firsts, self._brackets = figures.numbers, a, brackets
         self.limits, self._starts = np.unique(figures.uses.rows, return_index=True)
         stretch = ((d - a) + (c - b)) / 2
         self._rising, self._falling = (b - a) / (2 * stretch), (d - c) / (2 * stretch)
@@ -45,10 +45,16 @@ class Draws:
             return values
         return np.add.reduceat(values, self._starts, axis=-1)
 
-    def blocks(self, figures: int, draws: int, random: np.random.Generator) -> Iterator[Floats]:
+    def at(self, values: Floats) -> Floats:
+        """For each line of these values of all the figures."""
+        return self._summed((values[:, self._numbers] - self._firsts) * self._brackets)
+
+    def blocks(
+        self, figures: int, draws: int, random: np.random.Generator, size: int = 0
+    ) -> Iterator[Floats]:
         """A line for each draw. Even unused figures are drawn, so all plans meet the same ones."""
         uses, core_ends = len(self._numbers), 1 - self._falling
-        size = max(_BLOCK // max(figures, uses), 1)
+        size = size or max(BLOCK // max(figures, uses), 1)
         in_order = np.array_equal(self._numbers, np.arange(figures))
         uniform, working = np.empty((size, figures)), np.empty((3, size, uses))
         for done in range(0, draws, size):

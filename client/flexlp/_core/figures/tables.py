@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.lazy import lazy
+from flexlp._core.problem.trapezoids import Corners
 
 _Floats = NDArray[np.float64]
 _TYPED_SUM = 1e-6  # by which probabilities, typed to a few digits, may miss 1
+_SUMMED = 1e-9  # the rounding of a running sum of probabilities
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,41 @@ class Table:
     """A line for each scenario, and a column for each figure."""
     probabilities: _Floats | None = None
     """None if the lines are a sample of what may come."""
+
+    @staticmethod
+    def of(columns: Mapping[str, _Floats], probabilities: _Floats | None) -> Table:
+        """In the order of the names, so that the order in which they came makes no difference."""
+        names = tuple(sorted(columns))
+        return Table(names, np.column_stack([columns[name] for name in names]), probabilities)
+
+    @lazy
+    def positions(self) -> dict[str, int]:
+        return {name: k for k, name in enumerate(self.names)}
+
+    def column(self, name: str) -> _Floats:
+        return self.values[:, self.positions[name]]
+
+    def only(self, names: Collection[str]) -> Table | None:
+        """With these of its columns, if that leaves any."""
+        if len(names) == len(self.names):
+            return self
+        return Table.of({n: self.column(n) for n in names}, self.probabilities) if names else None
+
+    def agrees(self, other: Table, name: str) -> bool:
+        """Whether this figure, which both have, is the same in both."""
+        return self is other or self.only([name]) == other.only([name])
+
+    @lazy
+    def triangles(self) -> dict[str, Corners]:
+        """Each figure's least, median and greatest value, by which a measure reads it."""
+        order = self.values.argsort(axis=0, kind="stable")
+        rising, reached = np.take_along_axis(self.values, order, 0), self.weights[order].cumsum(0)
+        low, high = (
+            rising[(reached < 0.5 + margin).sum(axis=0), np.arange(len(self.names))]
+            for margin in (-_SUMMED, _SUMMED)
+        )
+        each = np.transpose([rising[0], (low + high) / 2, rising[-1]]).tolist()
+        return {name: (a, b, b, c) for name, (a, b, c) in zip(self.names, each, strict=True)}
 
     @property
     def weights(self) -> _Floats:

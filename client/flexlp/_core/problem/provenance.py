@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from flexlp._core.figures.tables import Table
+
 _Floats = NDArray[np.float64]
 
 
@@ -17,6 +19,8 @@ class Sample:
 
     label: str
     values: _Floats
+    table: Table | None = None
+    """If they are its column of that label. The problem takes it into its own `tables`."""
 
 
 Samples = frozenset[Sample]

@@ -205,6 +205,7 @@ def said_of_rows(data: ProblemData, count: int) -> list[dict[str, Any]]:
 
 def said_of_goal(objective: ObjectiveData) -> dict[str, Any]:
     goal = {"aspiration": objective.aspiration, "tolerance": stated_tolerance(objective)}
+    goal["worst_share"] = objective.worst_share
     own = {a.name: a.of_goal(objective) for a in ROW_ATTRIBUTES if a.of_goals}
     said = {key: value for key, value in goal.items() if value is not None}
     return said | {key: value for key, value in own.items() if value != BY_NAME[key].default}

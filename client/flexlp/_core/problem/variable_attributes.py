@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError
-from flexlp._core.problem.data import INFINITE, Floats, ProblemData
+from flexlp._core.problem.data import INFINITE, Floats, Ints, ProblemData
 from flexlp._core.problem.row_attributes import TOLERANCE_COST, require_tolerances
 from flexlp._core.problem.validation import number
 
@@ -32,6 +32,12 @@ def with_frozen(data: ProblemData, values: Floats) -> ProblemData:
         )
     values = np.where(data.integer, values.round(), values) + 0.0
     return replace(data, frozen=None if np.isnan(values).all() else values)
+
+
+def with_later(data: ProblemData, chosen: Ints | list[int], is_later: bool = True) -> ProblemData:
+    later = np.zeros(len(data.integer), bool) if data.later is None else data.later.copy()
+    later[chosen] = is_later
+    return replace(data, later=later if later.any() else None)
 
 
 def said_of_variables(data: ProblemData) -> dict[int, dict[str, float]]:

@@ -24,6 +24,7 @@ from flexlp._core.problem.row_attributes import (
 )
 from flexlp._core.problem.shapes import StatedShape
 from flexlp._core.problem.tolerance import with_goal
+from flexlp._core.problem.variable_attributes import with_later
 from flexlp._modelling.algebra.expressions import Variable
 from flexlp._modelling.builder import Builder
 from flexlp._modelling.editing import set_bounds, spreading
@@ -108,6 +109,19 @@ class Editable:
         chosen, objectives = validation.ranking(ranking, "ranking"), list(self._data.objectives)
         for k in self._objectives_named(objective):
             objectives[k] = dataclasses.replace(objectives[k], ranking=chosen)
+        self._builder.change(objectives=tuple(objectives))
+
+    def set_later(self, variables: str, later: bool = True) -> None:
+        """Decide the variables of this name or pattern once the figures are known, or else now."""
+        chosen = select(self._data.variable_names, variables)
+        self._builder.replace_data(with_later(self._data, chosen, bool(later)))
+
+    def _set_worst_share(self, share: float, objective: str | None, place: str) -> None:
+        share, objectives = validation.share(share, place, "it"), list(self._data.objectives)
+        if not objectives:
+            raise InvalidInputError(f"{place}: the problem has no objective")
+        for k in self._objectives_named(objective):
+            objectives[k] = dataclasses.replace(objectives[k], worst_share=share)
         self._builder.change(objectives=tuple(objectives))
 
     def set_confidence(self, confidence: float | None, rows: str) -> None:

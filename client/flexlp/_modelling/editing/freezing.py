@@ -9,9 +9,12 @@ import numpy as np
 from flexlp._core.errors import InvalidInputError, listed
 from flexlp._core.problem.data import Floats, Names, ProblemData
 from flexlp._core.problem.variable_attributes import with_frozen
+from flexlp._core.results.plan import WithPlan
+from flexlp._core.results.scenario import ScenarioResult
 from flexlp._modelling.families.family import Family
 from flexlp._modelling.families.matching import is_labelled
 from flexlp._modelling.selection import select
+from flexlp._modelling.stated_plan import StatedPlan
 
 
 def by_variable(plan: Any, names: Names) -> Any:
@@ -21,6 +24,11 @@ def by_variable(plan: Any, names: Names) -> Any:
         if not names.positions.keys().isdisjoint(members):
             return dict(zip(members, plan, strict=True))
     return plan
+
+
+def has_means(plan: Any) -> bool:
+    """Whether it is a result, or may be a saved one, which has only a later variable's mean."""
+    return isinstance(plan, (WithPlan, StatedPlan)) and not isinstance(plan, ScenarioResult)
 
 
 def frozen_at(data: ProblemData, values: Floats | None, pattern: str | None) -> ProblemData:

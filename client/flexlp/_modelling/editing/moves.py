@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flexlp._core.errors import InvalidInputError, UnknownNameError, shown, suggestion
+from flexlp._core.figures.scenarios import with_tables
+from flexlp._core.figures.tables import Table
 from flexlp._core.problem.data import Floats, Ints, ProblemData
 from flexlp._core.problem.products import Products
 from flexlp._core.problem.provenance import Origins
@@ -73,7 +75,7 @@ def of_costs(builder: Builder, pattern: str, way: str) -> Edit:
 
 
 def of_figure(builder: Builder, name: str, way: str) -> Edit:
-    """All its corners move, wherever it appears."""
+    """All its corners move, wherever it appears, and so does its column of a table."""
     data = builder.data()
     known = {each for products in data.all_products for each in products.names if each}
     if name not in known:
@@ -83,10 +85,17 @@ def of_figure(builder: Builder, name: str, way: str) -> Edit:
         corners, chosen = products.corners, products.names == name
         return products._replace(corners=np.where(chosen, move.of_corners(corners), corners))
 
+    def with_moved(table: Table, move: Move) -> Table:
+        chosen = [own == name for own in table.names]
+        return replace(table, values=np.where(chosen, move.of(table.values), table.values))
+
     def edit(move: Move) -> Builder:
         goals = (replace(o, fuzzy_products=moved(o.fuzzy_products, move)) for o in data.objectives)
         in_rows = moved(data.fuzzy_products, move)
-        return _edited(builder, objectives=tuple(goals), fuzzy_products=in_rows)
+        edited = replace(data, objectives=tuple(goals), fuzzy_products=in_rows)
+        draft = builder.copy()
+        draft.replace_data(with_tables(edited, (with_moved(t, move) for t in data.tables or ())))
+        return draft
 
     return edit
 

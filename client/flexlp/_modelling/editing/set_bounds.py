@@ -64,12 +64,13 @@ def row_sides(
         data, added, notices = _with_named_bounds(data, rows, moved)
         percents = _with_closed(data.origins.row_percents, amounts, before, _sides(data))
         data = replace(data, origins=data.origins._replace(row_percents=percents))
-    draft = builder.copy(with_samples(data, *map(samples_of, sides)))
+    samples = samples_of(sides[0]) | samples_of(sides[1])
+    draft = builder.copy(with_samples(data, samples))
     for key in ((i, side) for i in rows.tolist() for side in moved):
         draft.written_bounds.pop(key, None)
     if any(value is not None for value in tolerances.values()):
         Softening(draft, [change_of(draft, pattern, tolerances)]).commit()
-    draft.replace_data(draft.data(), added, place)
+    draft.replace_data(draft.data(), added, place, samples)
     return draft, notices
 
 

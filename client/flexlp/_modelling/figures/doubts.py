@@ -23,7 +23,7 @@ def doubts_of(data: ProblemData) -> tuple[Doubt, ...]:
     if not data.has_fuzzy_numbers:
         return ()
     samples = data.origins.samples.union(*(objective.samples for objective in data.objectives))
-    return (*data.origins.doubts, *_doubts(samples))
+    return (*data.origins.doubts, *_doubts(frozenset(s for s in samples if not s.table)))
 
 
 def doubt_notices(data: ProblemData) -> Iterator[str]:
@@ -39,7 +39,8 @@ def doubt_notices(data: ProblemData) -> Iterator[str]:
             yield (
                 f"The past values{of} move together (correlation {correlation:.2f}), which fuzzy "
                 "numbers from samples do not keep. A reliability, a budget or a simulation may "
-                "then be far too hopeful: check the plan against the history itself."
+                "then be far too hopeful: check the plan against the history itself, or state "
+                "the figures with Fuzzy.from_scenarios, which keeps each line together."
             )
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -26,6 +27,7 @@ from flexlp._modelling.figures.corners import (
     numbered,
     require_distinct,
 )
+from flexlp._modelling.figures.history import History
 from flexlp._modelling.figures.named import ZERO, Parts
 from flexlp._modelling.figures.samples import QUANTILES, sample_corners
 
@@ -114,11 +116,38 @@ class Fuzzy:
         each = zip(found, names, samples, strict=True)
         return {key: Fuzzy(*found[key], name=n)._resting_on([sample]) for key, n, sample in each}
 
+    @staticmethod
+    def from_scenarios(history: Any, *, name: str | None = None, probabilities: Any = None) -> Any:
+        """Named figures that take their values together, from one line of this table at a time.
+
+        It takes and gives what `from_samples` does, but no cell may be empty. `probabilities` has
+        one for each line, or names the column that does; one titled `probability` need not be
+        named. Without any, the lines are a sample of what may come.
+        A measure reads each figure as the triangle of its least, median and greatest value.
+        """
+        name = name if name is None else validation.text(name, "Fuzzy: name")
+        given = History(history, probabilities, "Fuzzy.from_scenarios")
+        table = given.named(name)
+        members = [
+            Fuzzy(*corners, name=own)._resting_on([Sample(own, table.column(own), table)])
+            for own, corners in table.triangles.items()
+        ]
+        if given.is_one:
+            return members[0]
+        if isinstance(history, Mapping):
+            return dict(zip(given.labels, members, strict=True))
+        if is_labelled(history):
+            labels = history.columns[history.columns.isin(given.labels)]
+            members = sys.modules["pandas"].Series(members, labels, object)
+        numbers = gathered(members)
+        numbers._family = name
+        return numbers
+
     def _resting_on(self, samples: Sequence[Sample]) -> Fuzzy:
         """Of numbers that were just made, with a sample each."""
         if self._is_one:
             name, (sample,) = self.name or "", samples
-            own = frozenset([Sample(name or sample.label, sample.values)])
+            own = frozenset([Sample(name or sample.label, sample.values, sample.table)])
             self._sum = FuzzyTerm(None, self._corners, name, own)
             return self
         each = zip(np.asarray(self._singly()), samples, strict=True)

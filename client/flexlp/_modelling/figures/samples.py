@@ -37,7 +37,7 @@ def sample_corners(history: Any, quantiles: Any) -> tuple[Any, list[Sample]]:
         return [sys.modules["pandas"].Series(corner, history.columns) for corner in table], samples
     label = getattr(history, "name", None)
     place = _PLACE if label is None else _column(label)
-    cells = _cells(history, place)
+    cells = cells_of(history, place)
     if cells.ndim == 2:
         table, samples = _by_column(enumerate(cells.T), shares)
         return list(table), samples
@@ -63,7 +63,9 @@ def _column(label: Any) -> str:
 def _by_column(columns: Iterable[tuple[Any, Any]], shares: list[float]) -> tuple[Any, list[Sample]]:
     """A line for each corner."""
     samples = [
-        Sample(label_text(label), _values(_cells(values, at := _column(label)), at, in_table=True))
+        Sample(
+            label_text(label), _values(cells_of(values, at := _column(label)), at, in_table=True)
+        )
         for label, values in columns
     ]
     if not samples:
@@ -71,7 +73,7 @@ def _by_column(columns: Iterable[tuple[Any, Any]], shares: list[float]) -> tuple
     return np.transpose([_quantiles(sample.values, shares) for sample in samples]), samples
 
 
-def _cells(values: Any, place: str) -> Any:
+def cells_of(values: Any, place: str) -> Any:
     if isinstance(values, (str, bytes, Mapping)) or not np.iterable(values):
         raise InvalidInputError(
             f"{place}: must be a list or a table of values, got {shown(values)}"
@@ -102,8 +104,8 @@ def _quantiles(values: Floats, shares: list[float]) -> list[float]:
     return list(map(float, np.maximum.accumulate(np.quantile(values[~np.isnan(values)], shares))))
 
 
-def _value(cell: Any, place: str, in_table: bool) -> float:
-    """NaN for an empty cell. Text may be a number, as the csv module leaves it."""
+def cell_value(cell: Any, place: str) -> float | None:
+    """NaN if it is empty, and None if it is no number. Text may be one, as `csv` leaves it."""
     if isinstance(cell, str):
         cell = str(cell).strip()
         if not cell or DECIMAL.fullmatch(cell):
@@ -112,6 +114,13 @@ def _value(cell: Any, place: str, in_table: bool) -> float:
         return math.nan
     elif is_number(cell) and not isinstance(cell, (bool, np.bool_, np.timedelta64)):
         return validation.real(cell, place)
+    return None
+
+
+def _value(cell: Any, place: str, in_table: bool) -> float:
+    if (value := cell_value(cell, place)) is not None:
+        return value
+    cell = str(cell).strip() if isinstance(cell, str) else cell
     remedy = "correct or empty that cell" + in_table * (
         ", or leave the column out: in a DataFrame, move dates and labels to the index"
     )
