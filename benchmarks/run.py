@@ -20,6 +20,7 @@ import mid_size
 import objectives
 import planners
 import ranges
+import reacting
 import reading
 import small
 import whole
@@ -43,6 +44,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "hard": planners.hard,
     "fuzzy-numbers": fuzzy_numbers.confidences,
     "simulation": caution.simulations,
+    "reacting": reacting.simulations,
     "budgets": caution.budgets,
     "front": front.fronts,
     "latency": small.latency,

@@ -105,6 +105,7 @@ def test_reflection_describes_the_service(server):
         "Front",
         "SweepConfidence",
         "Repair",
+        "Simulate",
         "SolveMany",
         "Info",
     ]

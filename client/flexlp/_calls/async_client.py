@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import asyncio
 import os
-from collections.abc import AsyncGenerator, Callable, Iterable
+from collections.abc import AsyncGenerator, Callable, Iterable, Mapping
 from contextlib import aclosing, suppress
 from inspect import isawaitable
-from typing import Self, Unpack
+from typing import Any, Self, Unpack
 
 from flexlp._calls.batch import groups
 from flexlp._calls.checkpoint import Checkpoint
 from flexlp._calls.info import ServerInfo, ask_async
+from flexlp._calls.reacting import SimulateCall
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
@@ -20,19 +21,23 @@ from flexlp._calls.requests import (
     SolveCall,
     SweepCall,
     WatchCall,
+    data_of,
     may_take_long,
     solve_template,
 )
+from flexlp._calls.simulate import Simulator
 from flexlp._calls.streams import AsyncConfidenceSweep, AsyncFrontStream, AsyncSweep
 from flexlp._calls.transport.asynchronous import AsyncConnection, run_batch
 from flexlp._calls.what_if import AsyncWhatIfStream, Scenarios, Values
 from flexlp._core.enums import MethodName
 from flexlp._core.errors import ServerTooOldError
+from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.keywords import taking
-from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
+from flexlp._core.options import CallOptions, LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.problem.validation import whole_number
 from flexlp._core.results.front import Front
 from flexlp._core.results.result import BatchItem, Progress, Result
+from flexlp._core.results.simulation import Simulation
 from flexlp._core.results.trade_off import Curve
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.repair import Repair
@@ -212,6 +217,35 @@ class AsyncClient(AsyncConnection):
         return AsyncWhatIfStream(
             scenarios, self.solve_many(scenarios, method, streams=1, **options)
         )
+
+    async def simulate(
+        self,
+        problem: Problem,
+        plan: object,
+        *,
+        draws: int = DRAWS,
+        seed: int = SEED,
+        scenarios: Any = None,
+        theta: float | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+        relax_integers: bool = False,
+        time_limit: float | None = None,
+        timeout: float | None = None,
+        metadata: Mapping[str, str] | None = None,
+    ) -> Simulation:
+        """See `Client.simulate`. `on_progress` may be a coroutine function."""
+        simulator = Simulator(data_of(problem), draws, seed, scenarios)
+        if not simulator.needs_solves:
+            return await asyncio.to_thread(simulator.of, plan)
+        options: CallOptions = {"relax_integers": relax_integers, "time_limit": time_limit}
+        options |= {"timeout": timeout, "metadata": metadata}
+        call = SimulateCall(simulator, plan, theta, options)
+        with call.naming_an_old_server():
+            async with aclosing(self._stream(call, *self._terms(options))) as stream:
+                async for progress in stream:
+                    if on_progress is not None and isawaitable(told := on_progress(progress)):
+                        await told
+        return call.simulation
 
     async def info(self, *, timeout: float | None = None) -> ServerInfo:
         """See `Client.info`."""

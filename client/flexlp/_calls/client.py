@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing, suppress
-from typing import Self, Unpack
+from typing import Any, Self, Unpack
 
 from flexlp._calls.batch import groups
 from flexlp._calls.checkpoint import Checkpoint
 from flexlp._calls.info import ServerInfo, ask
+from flexlp._calls.reacting import SimulateCall
 from flexlp._calls.requests import (
     ConfidenceCall,
     CurveCall,
@@ -18,19 +19,23 @@ from flexlp._calls.requests import (
     SolveCall,
     SweepCall,
     WatchCall,
+    data_of,
     may_take_long,
     solve_template,
 )
+from flexlp._calls.simulate import Simulator
 from flexlp._calls.streams import ConfidenceSweep, FrontStream, Sweep
 from flexlp._calls.transport.blocking import BlockingConnection, run_batch
 from flexlp._calls.what_if import Scenarios, Values, WhatIfStream
 from flexlp._core.enums import MethodName
 from flexlp._core.errors import ServerTooOldError
+from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.keywords import taking
-from flexlp._core.options import LevelOptions, MethodOptions, SolveOptions
+from flexlp._core.options import CallOptions, LevelOptions, MethodOptions, SolveOptions
 from flexlp._core.problem.validation import whole_number
 from flexlp._core.results.front import Front
 from flexlp._core.results.result import BatchItem, Progress, Result
+from flexlp._core.results.simulation import Simulation
 from flexlp._core.results.trade_off import Curve
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.repair import Repair
@@ -237,6 +242,48 @@ class Client(BlockingConnection):
         """
         scenarios = Scenarios(problem, locals())
         return WhatIfStream(scenarios, self.solve_many(scenarios, method, streams=1, **options))
+
+    def simulate(
+        self,
+        problem: Problem,
+        plan: object,
+        *,
+        draws: int = DRAWS,
+        seed: int = SEED,
+        scenarios: Any = None,
+        theta: float | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+        relax_integers: bool = False,
+        time_limit: float | None = None,
+        timeout: float | None = None,
+        metadata: Mapping[str, str] | None = None,
+    ) -> Simulation:
+        """`Problem.simulate` for one plan. Later variables are solved for in each draw.
+
+        They are at `theta`, by default the plan's own. At the `time_limit`, the simulation is of
+        the draws so far. A problem without later variables is simulated here, with no call.
+        """
+        simulator = Simulator(data_of(problem), draws, seed, scenarios)
+        if not simulator.needs_solves:
+            return simulator.of(plan)
+        options: CallOptions = {"relax_integers": relax_integers, "time_limit": time_limit}
+        options |= {"timeout": timeout, "metadata": metadata}
+        return self._react(simulator, plan, theta, options, on_progress)
+
+    def _react(
+        self,
+        simulator: Simulator,
+        plan: object,
+        theta: float | None = None,
+        options: CallOptions | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> Simulation:
+        call = SimulateCall(simulator, plan, theta, options := options or {})
+        with call.naming_an_old_server(), closing(self._stream(call, *self._terms(options))) as told:
+            for progress in told:
+                if on_progress is not None:
+                    on_progress(progress)
+        return call.simulation
 
     def info(self, *, timeout: float | None = None) -> ServerInfo:
         """The server's version, engines, limits and features. It never waits for a worker."""

@@ -324,6 +324,64 @@ class RepairResponse(_message.Message):
     progress: Progress
     def __init__(self, repair: _Optional[_Union[_result_pb2.Repair, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
 
+class SimulateRequest(_message.Message):
+    __slots__ = ("problem", "plan", "theta", "draws", "seed", "options", "strict_problem")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    PLAN_FIELD_NUMBER: _ClassVar[int]
+    THETA_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    STRICT_PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    problem: _problem_pb2.Problem
+    plan: Start
+    theta: float
+    draws: int
+    seed: int
+    options: SolverOptions
+    strict_problem: _problem_pb2.Problem
+    def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., plan: _Optional[_Union[Start, _Mapping]] = ..., theta: _Optional[float] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
+
+class SimulatedObjective(_message.Message):
+    __slots__ = ("mean", "std", "low", "high", "counts")
+    MEAN_FIELD_NUMBER: _ClassVar[int]
+    STD_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    COUNTS_FIELD_NUMBER: _ClassVar[int]
+    mean: float
+    std: float
+    low: float
+    high: float
+    counts: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, mean: _Optional[float] = ..., std: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., counts: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Simulation(_message.Message):
+    __slots__ = ("draws", "holds", "within_tolerance", "mean_misses", "values", "objectives", "notices")
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
+    HOLDS_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    MEAN_MISSES_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
+    draws: int
+    holds: _containers.RepeatedScalarFieldContainer[float]
+    within_tolerance: _containers.RepeatedScalarFieldContainer[float]
+    mean_misses: _containers.RepeatedScalarFieldContainer[float]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    objectives: _containers.RepeatedCompositeFieldContainer[SimulatedObjective]
+    notices: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, draws: _Optional[int] = ..., holds: _Optional[_Iterable[float]] = ..., within_tolerance: _Optional[_Iterable[float]] = ..., mean_misses: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[_Union[SimulatedObjective, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class SimulateResponse(_message.Message):
+    __slots__ = ("simulation", "progress")
+    SIMULATION_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    simulation: Simulation
+    progress: Progress
+    def __init__(self, simulation: _Optional[_Union[Simulation, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
+
 class SolveManyRequest(_message.Message):
     __slots__ = ("items", "shared", "use_shared")
     ITEMS_FIELD_NUMBER: _ClassVar[int]

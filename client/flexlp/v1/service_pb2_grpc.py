@@ -90,6 +90,11 @@ class FuzzyLpServiceStub:
                 request_serializer=flexlp_dot_v1_dot_service__pb2.RepairRequest.SerializeToString,
                 response_deserializer=flexlp_dot_v1_dot_service__pb2.RepairResponse.FromString,
                 _registered_method=True)
+        self.Simulate = channel.unary_stream(
+                '/flexlp.v1.FuzzyLpService/Simulate',
+                request_serializer=flexlp_dot_v1_dot_service__pb2.SimulateRequest.SerializeToString,
+                response_deserializer=flexlp_dot_v1_dot_service__pb2.SimulateResponse.FromString,
+                _registered_method=True)
         self.SolveMany = channel.stream_stream(
                 '/flexlp.v1.FuzzyLpService/SolveMany',
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SolveManyRequest.SerializeToString,
@@ -176,6 +181,14 @@ class FuzzyLpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Simulate(self, request, context):
+        """Keeps what a plan has decided now, and solves for its later variables in each draw of the
+        figures. The last message has the answer.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def SolveMany(self, request_iterator, context):
         """Solves many problems. Each request gets one response, in order. A stream uses one solver at
         a time: open several for parallel work.
@@ -228,6 +241,11 @@ def add_FuzzyLpServiceServicer_to_server(servicer, server):
                     servicer.Repair,
                     request_deserializer=flexlp_dot_v1_dot_service__pb2.RepairRequest.FromString,
                     response_serializer=flexlp_dot_v1_dot_service__pb2.RepairResponse.SerializeToString,
+            ),
+            'Simulate': grpc.unary_stream_rpc_method_handler(
+                    servicer.Simulate,
+                    request_deserializer=flexlp_dot_v1_dot_service__pb2.SimulateRequest.FromString,
+                    response_serializer=flexlp_dot_v1_dot_service__pb2.SimulateResponse.SerializeToString,
             ),
             'SolveMany': grpc.stream_stream_rpc_method_handler(
                     servicer.SolveMany,
@@ -450,6 +468,33 @@ class FuzzyLpService:
             '/flexlp.v1.FuzzyLpService/Repair',
             flexlp_dot_v1_dot_service__pb2.RepairRequest.SerializeToString,
             flexlp_dot_v1_dot_service__pb2.RepairResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Simulate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/flexlp.v1.FuzzyLpService/Simulate',
+            flexlp_dot_v1_dot_service__pb2.SimulateRequest.SerializeToString,
+            flexlp_dot_v1_dot_service__pb2.SimulateResponse.FromString,
             options,
             channel_credentials,
             insecure,

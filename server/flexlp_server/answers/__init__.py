@@ -8,6 +8,7 @@ from flexlp_server.answers.questions.one_plan import OnePlan
 from flexlp_server.answers.questions.question import Asked, Ending, Question
 from flexlp_server.answers.questions.reliability import ReliablePlan
 from flexlp_server.answers.questions.repair import Repair
+from flexlp_server.answers.questions.simulation import Simulate, SimulationAsked
 from flexlp_server.answers.questions.trade_off import Curve, Sweep
 from flexlp_server.answers.stacked import is_stackable, solve_stacked
 from flexlp_server.lp.program import Cancelled, OutOfTime
@@ -34,6 +35,8 @@ __all__ = [
     "ReliablePlan",
     "Repair",
     "Run",
+    "Simulate",
+    "SimulationAsked",
     "Sweep",
     "is_stackable",
     "solve_stacked",

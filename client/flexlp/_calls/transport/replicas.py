@@ -24,6 +24,7 @@ class Stub:
             f"/{SERVICE}/SweepConfidence", _registered_method=True
         )
         self.repair = channel.unary_stream(f"/{SERVICE}/Repair", _registered_method=True)
+        self.simulate = channel.unary_stream(f"/{SERVICE}/Simulate", _registered_method=True)
         self.solve_many = channel.stream_stream(f"/{SERVICE}/SolveMany", _registered_method=True)
         self.probe: Any = None
         """A health check that waits for the connection. Until it ends, others go first."""

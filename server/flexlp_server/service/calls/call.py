@@ -43,7 +43,7 @@ class Call:
         self._headers: dict[str, Any] = dict(context.invocation_metadata())
         offered = self._headers.get(REQUEST_ID_KEY, "")
         self.id = offered if _REQUEST_ID.fullmatch(offered) else f"{random.getrandbits(64):016x}"
-        self.ticket = Ticket(rpc not in ("Solve", "Watch", "Repair"), context.cancel)
+        self.ticket = Ticket(rpc not in ("Solve", "Watch", "Repair", "Simulate"), context.cancel)
         self.wants_progress = rpc == "Watch" or (rpc != "Solve" and PROGRESS_KEY in self._headers)
         self._has_received = False
         self.reads_quantile = QUANTILE_KEY in self._headers

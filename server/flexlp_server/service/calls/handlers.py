@@ -52,6 +52,7 @@ class Handlers:
             "Front": streams(partial(self._stream, "Front")),
             "SweepConfidence": streams(partial(self._stream, "SweepConfidence")),
             "Repair": streams(partial(self._stream, "Repair")),
+            "Simulate": streams(partial(self._stream, "Simulate")),
             "SolveMany": streams(self._solve_many),
             "Info": grpc.stream_unary_rpc_method_handler(self._info),
         }

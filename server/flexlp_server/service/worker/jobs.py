@@ -12,15 +12,17 @@ from google.protobuf.message import DecodeError, Message
 
 from flexlp._core.enums import Status
 from flexlp._core.errors import InvalidInputError
+from flexlp._core.figures.monte_carlo import DRAWS
 from flexlp._core.lazy import lazy
-from flexlp._core.problem.validation import number, row_indices, share
+from flexlp._core.problem.validation import number, row_indices, share, whole_number
 from flexlp._core.results.result import Point, Progress, Result
 from flexlp._core.version import __version__
 from flexlp._core.wire.enums import SIDE, STATUS
-from flexlp._core.wire.options import resuming
+from flexlp._core.wire.options import read_start, resuming
 from flexlp._core.wire.packed import INDEX, Unpacker
 from flexlp._core.wire.problem import read_problem
 from flexlp._core.wire.results import optional, write_point, write_result
+from flexlp._core.wire.simulation import write_reacted
 from flexlp.v1 import result_pb2
 from flexlp.v1 import service_pb2 as pb
 from flexlp_server import answers
@@ -322,6 +324,26 @@ class RepairJob(Job):
         yield pb.RepairResponse(repair=found)
 
 
+class SimulateJob(Job):
+    kind = pb.SimulateRequest
+    _OPTIONS = ("engine", "time_limit", "relax_integers", "gap", "reproducible", "resume")
+
+    def _read(self, request: pb.SimulateRequest) -> None:
+        for field, _ in request.options.ListFields():
+            if field.name not in self._OPTIONS:
+                raise InvalidInputError(f"options.{field.name}: does not go with a simulation")
+        draws = whole_number(request.draws, "draws", 1) if request.HasField("draws") else DRAWS
+        plan = read_start(request.plan, "plan", problem_of(request).variables.count)
+        theta = share(request.theta, "theta", "it")
+        self._asked = answers.SimulationAsked(plan, theta, draws, request.seed)
+
+    def responses(self) -> Iterator[Message]:
+        (found,) = self._ask(answers.Simulate, self._asked)
+        write_reacted(found, (response := pb.SimulateResponse()).simulation)
+        self.outcome, self.done = Status.OPTIMAL, True
+        yield response
+
+
 JOBS: dict[str, type[Job]] = {
     "Solve": SolveJob,
     "Watch": WatchJob,
@@ -330,4 +352,5 @@ JOBS: dict[str, type[Job]] = {
     "Front": FrontJob,
     "SweepConfidence": ConfidenceJob,
     "Repair": RepairJob,
+    "Simulate": SimulateJob,
 }

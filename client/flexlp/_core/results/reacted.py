@@ -1,0 +1,27 @@
+"""What a server found of a plan whose later variables it solved for in each draw."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from flexlp._core.problem.data import Floats
+
+
+class Histogram(NamedTuple):
+    mean: float
+    std: float
+    low: float
+    high: float
+    counts: Floats
+
+
+class Reacted(NamedTuple):
+    """As the proto's `Simulation`."""
+
+    draws: int
+    shares: Floats
+    """A column for each limit, and last for all at once: holds, and below it within tolerance."""
+    mean_misses: Floats
+    values: Floats
+    objectives: list[Histogram]
+    notices: list[str]
