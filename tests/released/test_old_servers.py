@@ -141,3 +141,12 @@ def test_named_figures_budgets_and_reliability_are_refused(release):
                     call(problem, **options)
             (item,) = client.solve_many([problem], **options)
             assert isinstance(item.error, flexlp.ServerTooOldError)
+
+
+def test_simulating_later_variables_is_refused(release):
+    p = flexlp.Problem()
+    p.maximize(sold := p.variable("sold", later=True))
+    p.constrain(sold <= Fuzzy(1, 2, 3) * p.variable("stock"))
+    refusal = pytest.raises(flexlp.ServerTooOldError, match="too old")
+    with Server(env=release) as old, flexlp.Client(old.address) as client, refusal:
+        client.simulate(p, {"stock": 1})

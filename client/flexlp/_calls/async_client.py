@@ -240,11 +240,10 @@ class AsyncClient(AsyncConnection):
         options: CallOptions = {"relax_integers": relax_integers, "time_limit": time_limit}
         options |= {"timeout": timeout, "metadata": metadata}
         call = SimulateCall(simulator, plan, theta, options)
-        with call.naming_an_old_server():
-            async with aclosing(self._stream(call, *self._terms(options))) as stream:
-                async for progress in stream:
-                    if on_progress is not None and isawaitable(told := on_progress(progress)):
-                        await told
+        async with aclosing(self._stream(call, *self._terms(options))) as stream:
+            async for progress in stream:
+                if on_progress is not None and isawaitable(told := on_progress(progress)):
+                    await told
         return call.simulation
 
     async def info(self, *, timeout: float | None = None) -> ServerInfo:

@@ -279,7 +279,7 @@ class Client(BlockingConnection):
         on_progress: Callable[[Progress], object] | None = None,
     ) -> Simulation:
         call = SimulateCall(simulator, plan, theta, options := options or {})
-        with call.naming_an_old_server(), closing(self._stream(call, *self._terms(options))) as told:
+        with closing(self._stream(call, *self._terms(options))) as told:
             for progress in told:
                 if on_progress is not None:
                     on_progress(progress)

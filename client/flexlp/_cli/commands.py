@@ -6,7 +6,7 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -36,6 +36,7 @@ from flexlp._views.text.sweep import ConfidenceTable, SweepTable
 _COMPARED = (Method.ZIMMERMANN, Method.IMPROVED, Method.TWO_PHASE, Method.LEXIMIN, Method.ADDITIVE)
 _SCORED = (Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
 """Compared only where there are weights or a gamma to make them worth their columns."""
+_OF_LATER_SOLVES = ("engine", "relax_integers", "time_limit", "gap")
 
 
 def _client(options: Namespace) -> Client:
@@ -95,9 +96,18 @@ def solve(options: Namespace) -> int:
     return exit_code([result.status])
 
 
-def _simulator(options: Namespace, problem: Problem) -> Simulator:
+def _simulator(options: Namespace, problem: Problem, client: Client | None = None) -> Simulator:
+    def react(simulator: Simulator, plan: object) -> Simulation:
+        given, theta = call_options(options), getattr(options, "theta", None)
+        terms: Any = {key: given[key] for key in (*_OF_LATER_SOLVES, "timeout") if key in given}
+        with nullcontext(client) if client else _client(options) as own, SolveProgress() as shown:
+            return own._react(simulator, plan, theta, terms, shown.on_progress)
+
     draws = DRAWS if options.draws is None else options.draws
-    return Simulator(problem._data, draws, options.seed or SEED)
+    simulator = Simulator(problem._data, draws, options.seed or SEED, react=react)
+    if simulator.needs_solves and options.exceptions is not None:
+        raise InvalidInputError("--exceptions: does not go with simulating later variables")
+    return simulator
 
 
 def _beside(document: dict[str, Any], simulation: Simulation | None) -> dict[str, Any]:
@@ -134,14 +144,17 @@ def _simulate_saved(options: Namespace) -> int:
     unused |= dict.fromkeys(("near", "within"))
     unused |= dict.fromkeys(("range", "no_explain", "no_efficient"), False)
     unused |= {n: False if o.kind is bool else None for n, o in sent_options(SolveOptions).items()}
+    problem = read_problem(options)
+    simulator = _simulator(options, problem)
+    used = (*DRAW_FLAGS, *("theta", *_OF_LATER_SOLVES) * simulator.needs_solves)
     for name, default in unused.items():
-        if name not in DRAW_FLAGS and getattr(options, name) != default:
+        if name not in used and getattr(options, name) != default:
             flag = "--" + name.replace("_", "-")
             raise InvalidInputError(f"{flag}: is for a solve, and with --plan there is none")
-    problem, plan = read_problem(options), read_start(options.plan, options.encoding)
+    plan = read_start(options.plan, options.encoding)
     if not plan:
         raise InvalidInputError(f"{options.plan}: holds no plan")
-    simulation = _simulator(options, problem).of(plan)
+    simulation = simulator.of(plan)
     notices = dict.fromkeys(problem.notices + simulation.notices)
     simulation = replace(simulation, notices=tuple(notices))
     document = _beside({"variables": simulation._variables}, simulation)
@@ -225,7 +238,7 @@ def sweep_confidence(options: Namespace) -> int:
     with _client(options) as client:
         problem, results, simulations = read_problem(options), [], []
         is_simulated = options.simulate or (options.draws, options.seed) != (None, None)
-        simulator = _simulator(options, problem)
+        simulator = _simulator(options, problem, client) if is_simulated else None
         stream = client.sweep_confidence(
             problem,
             options.method,
@@ -244,7 +257,7 @@ def sweep_confidence(options: Namespace) -> int:
             SweepProgress(total) as progress,
         ):
             for result in stream:
-                simulation = simulator.if_planned(result) if is_simulated else None
+                simulation = simulator.if_planned(result) if simulator else None
                 if options.json:
                     document = result.to_dict()
                     line = _json(_beside(document, simulation) if is_simulated else document, None)

@@ -60,11 +60,15 @@ def _from_json(text: str) -> StatedPlan:
     values = variables_in(document)
     if any(isinstance(each, dict) and "variables" in each for each in values.values()):
         raise InvalidInputError(_SEVERAL_PLANS)
-    return StatedPlan(
+    plan = StatedPlan(
         ((name,), number(value, f"variable {shown(name)}"))
         for name, value in values.items()
         if value is not None
     )
+    result = document.get("decision") or document.get("best") or document
+    if values is not document and isinstance(result, dict):
+        plan.theta = theta if isinstance(theta := result.get("theta"), (int, float)) else None
+    return plan
 
 
 def _from_sheet(text: str) -> StatedPlan | None:

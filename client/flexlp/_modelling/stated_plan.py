@@ -15,6 +15,8 @@ Aliases = tuple[str | int, ...]
 class StatedPlan(dict[Aliases, float]):
     unlisted = math.nan
     """The value of the other variables: 0 where a format leaves zeros out."""
+    theta: float | None = None
+    """Of a saved result."""
     is_a_models = False
     """A model may have variables that its problem rightly lacks."""
 
