@@ -129,8 +129,11 @@ def test_every_view_states_the_same_shares(tmp_path):
         assert "uses no tolerance" in text and "sampling error" in text and "\x1b" not in text
     assert "=<b>" not in s._repr_html_() + page(s, tmp_path)
     frame, book = s.to_pandas().set_index("kind"), sheets(s, tmp_path)
-    assert list(frame.loc["constraint"])[3:] == list(frame.loc["all constraints"])[3:] == shares
-    assert list(book["Simulated rows"][1][1:]) == near(shares)
+    miss = s.constraints[0].mean_miss
+    assert miss == pytest.approx(15**3 / 2400, rel=0.05) and f"{miss:.3g}" in str(s)
+    assert list(frame.loc["constraint"])[3:] == [*shares, miss]
+    assert list(frame.loc["all constraints"])[3:-1] == shares
+    assert list(book["Simulated rows"][1][1:]) == near([*shares, miss])
     assert list(frame.loc["mean"])[:3] == ["cost", s.objective.mean, s.objective.mean_error]
     rows, spread = s.plot(tmp_path / "s.png").axes
     widths = [bar.get_width() for bar in rows.patches]

@@ -103,7 +103,7 @@ def result_table(result: Result) -> Table:
 
 
 def simulation_table(simulation: Simulation) -> Table:
-    header = ["kind", "name", "value", "error", *SHARES]
+    header = ["kind", "name", "value", "error", *SHARES, "mean_miss"]
     lines = [
         ("all constraints", None, None, None, *(getattr(simulation, key) for key in SHARES)),
         *(

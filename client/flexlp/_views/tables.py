@@ -229,7 +229,7 @@ def level_table(levels: ConfidenceTradeOff) -> Table:
 
 
 def simulated_rows(simulation: Simulation) -> Table:
-    keys = ("name", *SHARES)
+    keys = ("name", *SHARES, "mean_miss")
     return Table(keys, [[getattr(row, key) for key in keys] for row in simulation.constraints])
 
 

@@ -1,7 +1,8 @@
 """What random draws of the figures made of a plan.
 
 Each `_error` is a sampling error: the true figure is within it of the stated one, 95 times in 100.
-It is 0 where no draw could come out otherwise.
+It is 0 where no draw could come out otherwise. Where a table's lines are a sample of what may come,
+it is no less than their number leaves, however often they are drawn.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from flexlp._core.lazy import lazy
-from flexlp._core.problem.data import Bools, Floats, Ints, Names
+from flexlp._core.problem.data import Bools, Floats, Names
 from flexlp._core.problem.validation import share
 from flexlp._core.results.plan import strict, summary
 from flexlp._core.results.result import Result
@@ -24,7 +25,7 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 SHARES = ("holds", "holds_error", "within_tolerance", "within_tolerance_error")
 
 
-def share_range(shares: Any, draws: int, sigmas: float = _SIGMAS) -> tuple[Any, Any]:
+def share_range(shares: Any, draws: float, sigmas: float = _SIGMAS) -> tuple[Any, Any]:
     """Wilson's interval, which unlike the normal one stays honest near 0 and 1."""
     pull = sigmas**2 / draws
     centre = (shares + pull / 2) / (1 + pull)
@@ -41,6 +42,8 @@ class SimulatedConstraint:
     holds_error: float
     within_tolerance: float
     within_tolerance_error: float
+    mean_miss: float = field(default=0.0, compare=False)  # its last digit goes by the blocks' size
+    """How far it is beyond its bound, in its own units. A draw in which it holds counts as 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +54,13 @@ class SimulatedObjective:
     mean: float
     std: float
     _edges: Floats = field(repr=False)
-    _counts: Ints = field(repr=False)
-    """A histogram with bins far finer than the sampling error."""
+    _counts: Floats = field(repr=False)
+    """A histogram with bins far finer than the sampling error, or with one for each line."""
+    _size: float = field(repr=False)
 
     @property
     def mean_error(self) -> float:
-        return _SIGMAS * self.std / float(np.sqrt(self._counts.sum()))
+        return _SIGMAS * self.std / float(np.sqrt(self._size))
 
     @property
     def quantiles(self) -> dict[float, float]:
@@ -72,11 +76,14 @@ class SimulatedObjective:
         return float(self._edges[at + 1] - short * (self._edges[at + 1] - self._edges[at]))
 
     def quantile_error(self, q: float) -> float:
-        value, ends = self.quantile(q), share_range(q, int(self._counts.sum()))
+        value, ends = self.quantile(q), share_range(q, self._size)
         return max(abs(self.quantile(min(max(float(end), 0.0), 1.0)) - value) for end in ends)
 
     def _histogram(self, bars: int) -> tuple[Floats, Floats]:
         """The edges of at most so many even bars, and the share of the draws in each."""
+        if self._edges[0] == self._edges[1] < self._edges[-1]:
+            shares, edges = np.histogram(self._edges[::2], bars, weights=self._counts[::2])
+            return edges, shares / shares.sum()
         first, last = np.flatnonzero(self._counts)[[0, -1]]
         each = -((first - last - 1) // bars)
         shares = np.add.reduceat(self._counts[: last + 1], np.arange(first, last + 1, each))
@@ -95,7 +102,12 @@ class Simulation(Shown):
     """The problem's, and then its soft bounds."""
     _shares: Floats
     """A column for each row, and last for all at once: holds, and below it within tolerance."""
+    _misses: Floats
     _is_sampled: Bools
+    _size: float
+    """How many independent draws would leave its errors: infinite if it is exact."""
+    _is_of_lines: bool = False
+    """Whether the draws are the lines of a table, each once."""
     _past: frozenset[str] = frozenset()
     """The settled rows and frozen bounds, which "all at once" leaves out."""
     notices: tuple[str, ...] = ()
@@ -106,7 +118,7 @@ class Simulation(Shown):
 
     @lazy
     def _errors(self) -> Floats:
-        low, high = share_range(self._shares, self.draws)
+        low, high = share_range(self._shares, self._size)
         return np.where(self._is_sampled, np.maximum(self._shares - low, high - self._shares), 0.0)
 
     @property
@@ -139,9 +151,8 @@ class Simulation(Shown):
             self._shares.tolist(),
             self._errors.tolist(),
         )
-        return tuple(
-            map(SimulatedConstraint, self._rows.all, holds, holds_errors, within, within_errors)
-        )
+        columns = holds, holds_errors, within, within_errors, self._misses.tolist()
+        return tuple(map(SimulatedConstraint, self._rows.all, *columns))
 
     def constraint(self, name: str) -> SimulatedConstraint:
         return self.constraints[self._rows.index(name)]

@@ -7,22 +7,30 @@ from flexlp._views.html import notes, paragraph, text
 from flexlp._views.report.chart import histogram
 from flexlp._views.report.words import amount
 from flexlp._views.text.shares import rounded, share_text
-from flexlp._views.text.simulation import SAMPLING, count_broken, shares_of, source, worst_first
+from flexlp._views.text.simulation import (
+    SAMPLING,
+    count_broken,
+    miss_of,
+    shares_of,
+    source,
+    worst_first,
+)
 
 _ROWS, _BARS = 5, 40
 _ASSUMED = (
-    "Each triangle or trapezoid is taken as a density. A named figure is drawn once for all its "
-    "uses, and the others each on their own."
+    "A table's figures are drawn together, a line at a time. Any other triangle or trapezoid is "
+    "taken as a density: a named figure once for all its uses, and the others each on their own."
 )
 
 
 def simulation_lead(simulation: Simulation) -> str:
     holds, within = shares_of(simulation)
-    words = f"All limits hold at once in {holds} of random draws of the rough figures."
+    draws = source(simulation) if simulation._is_of_lines else "random draws of the rough figures"
+    words = f"All limits hold at once in {holds} of {draws}."
     if holds != within:
         words = (
-            f"All limits are within their tolerances in {within} of random draws of the rough "
-            f"figures, and they all hold with no tolerance in {holds}."
+            f"All limits are within their tolerances in {within} of {draws}, and they all hold "
+            f"with no tolerance in {holds}."
         )
     return f'<p id="reliability" class="lead">{text(words)}</p>'
 
@@ -53,6 +61,7 @@ def _entry(row: SimulatedConstraint) -> str:
         f'<li><div class="line"><b>{text(row.name)}</b><span>{words}</span></div>'
         f'<div class="bar"><i style="width:{100 * (1 - row.holds):.2f}%"></i></div>'
         + paragraph(f"beyond its tolerance in {beyond}" * (row.holds != row.within_tolerance))
+        + paragraph(f"missed by {amount(miss_of(row))}, as a mean over all draws")
         + "</li>"
     )
 

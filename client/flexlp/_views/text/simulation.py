@@ -10,10 +10,16 @@ from flexlp._views.text.shares import rounded, share_text
 from flexlp._views.text.tables import SHOWN, Cell, figure, table
 
 SAMPLING = "± is the sampling error: the true figure is within it 95 times in 100."
-KEY = ('"holds" uses no tolerance, and "within tolerance" may use all of it.', SAMPLING)
+KEY = (
+    '"holds" uses no tolerance, and "within tolerance" may use all of it.',
+    '"mean miss" is how far a row is beyond its bound, over all draws.',
+    SAMPLING,
+)
 
 
 def source(simulation: Simulation) -> str:
+    if simulation._is_of_lines:
+        return f"{simulation.draws:,} line{'s' * (simulation.draws != 1)} of a table"
     draws = f"{simulation.draws:,} random draw{'s' * (simulation.draws != 1)}"
     return f"{draws}, seed {simulation.seed}"
 
@@ -23,6 +29,10 @@ def shares_of(part: Simulation | SimulatedConstraint) -> tuple[str, str]:
         share_text(part.holds, part.holds_error),
         share_text(part.within_tolerance, part.within_tolerance_error),
     )
+
+
+def miss_of(row: SimulatedConstraint) -> float:
+    return float(f"{row.mean_miss:.3g}")
 
 
 def headline(simulation: Simulation) -> list[str]:
@@ -64,15 +74,16 @@ def worst_rows(simulation: Simulation, most: int | None) -> tuple[Table, str]:
     """And a count of the rest. Of more than `most`, only rows that broke are listed."""
     count, broken = len(simulation.constraints), count_broken(simulation)
     shown = worst_first(simulation, count if most is None or count <= most else min(broken, most))
-    lines = [
-        [row.name + " (settled)" * (row.name in simulation._past), *shares_of(row)] for row in shown
+    lines: list[list[Cell]] = [
+        [row.name + " (settled)" * (row.name in simulation._past), *shares_of(row), miss_of(row)]
+        for row in shown
     ]
     rest, hidden = "", count - len(shown)
     if hidden:
         others = f"{broken - len(shown):,}" if broken > len(shown) else "none"
         rest = f"... and {hidden:,} more" if shown else f"{hidden:,}"
         rest += f" row{'s' * (hidden != 1)}, {others} of which broke in a draw"
-    return Table(["row", "holds", "within tolerance"], lines), rest
+    return Table(["row", "holds", "within tolerance", "mean miss"], lines), rest
 
 
 def spreads(simulation: Simulation) -> Table:
