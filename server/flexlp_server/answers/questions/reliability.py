@@ -49,10 +49,11 @@ class _Tried(NamedTuple):
 
     @property
     def assured(self) -> float:
-        """The share, less a margin for the luck of the draws."""
-        if not (self.simulation and self.simulation.within_tolerance_error):
+        """The share, less a margin for the luck of the draws. A table's lines need none."""
+        found = self.simulation
+        if not found or found._is_of_lines or not found.within_tolerance_error:
             return self.share
-        return float(share_range(self.share, self.simulation.draws, _SIGMAS)[0])
+        return float(share_range(self.share, found.draws, _SIGMAS)[0])
 
 
 class ReliablePlan(Question[Result]):
