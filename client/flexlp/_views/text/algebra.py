@@ -48,6 +48,7 @@ def sections(data: ProblemData) -> list[tuple[str, list[Entry]]]:
         | data.integer
         | data.soft_bounds
         | data.is_frozen
+        | (data.later is not None and data.later)
     ).tolist()
     said = said_of_variables(data)
     variables = [_variable(data, j, said.get(j, {})) for j in special[:SHOWN]]
@@ -63,9 +64,11 @@ def _figures(data: ProblemData) -> list[Entry]:
     of_rows, *of_objectives = data.all_products
     products = NO_PRODUCTS.followed_by(*of_objectives, of_rows)
     firsts = np.unique(products.firsts[products.is_named]).tolist()
+    sources = {n: f"from {len(t.values):,} lines" for t in data.tables or () for n in t.names}
+    shown = products.names[firsts[:SHOWN]], products.corners.T[firsts[:SHOWN]].tolist()
     entries: list[Entry] = [
-        ("", [printable(products.names[k]), f"= {_corners(products.corners[:, k].tolist())}"], "")
-        for k in firsts[:SHOWN]
+        ("", [printable(name), f"= {_corners(corners)}"], sources.get(name, ""))
+        for name, corners in zip(*shown, strict=True)
     ]
     return entries + _more(len(firsts) - SHOWN, "named figures")
 
@@ -115,12 +118,8 @@ def _side(data: ProblemData, number: str, named: Products) -> str:
 def _variable(data: ProblemData, j: int, said: dict[str, float]) -> Entry:
     name = printable(data.variable_names.all[j])
     bounds = limits(data.variable_lower[j], data.variable_upper[j])
-    remark = ", ".join(
-        filter(
-            None,
-            ["integer" * bool(data.integer[j]), _remark(**said).replace("frozen", "frozen at")],
-        )
-    )
+    kinds = ["integer" * bool(data.integer[j]), "later" * bool(said.pop("later", False))]
+    remark = ", ".join(filter(None, [*kinds, _remark(**said).replace("frozen", "frozen at")]))
     return "", [name, "from " * (" to " in bounds) + bounds], remark
 
 
