@@ -52,7 +52,9 @@ def test_probabilities_move_the_median_and_are_matched_by_label():
         Fuzzy.from_scenarios(frame.assign(p=given), probabilities="p"),
     ):
         assert demand["a"].corners == (1, 9, 9, 9)
-        assert Scenarios(shop(demand)._data, 200, 0).probabilities.tolist() == near([0.1, 0.1, 0.2, 0.6])
+        assert Scenarios(shop(demand)._data, 200, 0).probabilities.tolist() == near(
+            [0.1, 0.1, 0.2, 0.6]
+        )
 
 
 @pytest.mark.parametrize(

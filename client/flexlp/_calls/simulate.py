@@ -28,8 +28,12 @@ _ENOUGH_DRAWS = 100  # with fewer, the range of a 5% quantile runs past the lowe
 class Simulator:
     """Every plan meets the same draws."""
 
-    def __init__(self, data: ProblemData, draws: int, seed: int) -> None:
-        self._data = data
+    def __init__(self, data: ProblemData, draws: int, seed: int, scenarios: Any = None) -> None:
+        self._data, self._notices = data, list[str]()
+        if scenarios is not None:
+            from flexlp._files.scenarios import backtest
+
+            self._data, self._notices = backtest(data, scenarios)
         self._draws, self._seed = whole_number(draws, "draws", 1), whole_number(seed, "seed", 0)
 
     def of_any(self, given: Any) -> Simulation | ConfidenceTradeOff:
@@ -48,11 +52,11 @@ class Simulator:
         simulation = simulate(data, x, self._draws, self._seed)
         gone = f"The plan names {listed(unknown)}, which the problem does not have."
         notices = [*[gone] * bool(unknown), *_of_plan(data, x), *_of_figures(data, simulation)]
-        notices += [*_of_costs_and_past(data, simulation), *doubt_notices(data)]
-        if self._draws < _ENOUGH_DRAWS and data.objectives:
+        notices += [*_of_costs_and_past(data, simulation), *doubt_notices(data), *self._notices]
+        if simulation._size < _ENOUGH_DRAWS and data.objectives:
             notices.append(
-                f"With fewer than {_ENOUGH_DRAWS} draws, an objective's sampling errors may be "
-                "larger than stated."
+                f"With fewer than {_ENOUGH_DRAWS} draws{' or lines' * bool(data.tables)}, an "
+                "objective's sampling errors may be larger than stated."
             )
         is_own = isinstance(plan, Result) and _is_same(plan._data, data)
         return replace(

@@ -7,14 +7,21 @@ from argparse import Namespace
 from typing import Any
 
 from flexlp._core.errors import InvalidInputError, shown
+from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.row_attributes import TOLERANCE_COST
 from flexlp._core.problem.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
 from flexlp._modelling.editing.set_attributes import row_attribute_change_of
 from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.editing.softening import Softening
+from flexlp._modelling.figures.columns import sources_of
 from flexlp._modelling.problem import Problem
 from flexlp._modelling.stated_plan import StatedPlan
+
+_OTHER_PERCENTAGES = (
+    "Tolerances in percent are of the bounds that these scenarios give, and may not be those that "
+    "the plan was made for. To keep them, save that problem with convert, and simulate the file."
+)
 
 
 def read_problem(options: Namespace) -> Problem:
@@ -27,6 +34,15 @@ def read_problem(options: Namespace) -> Problem:
         for name, text in sorted(_named(getattr(options, flag)), key=lambda p: p[0] is not None):
             below, above = _sides(text, "--" + flag.replace("_", "-"))
             spread(None, name, below=below, above=above)
+    for sheet in options.scenarios:
+        from flexlp._files.scenarios import with_sheet
+
+        problem._builder = with_sheet(problem._builder, sheet, options.encoding)
+    for variables in options.later:
+        problem.set_later(variables)
+    for name, text in _named(options.worst_share):
+        share = _number(text.removesuffix("%"), "--worst-share") / (100 if "%" in text else 1)
+        problem._set_worst_share(share, name, "--worst-share")
     for name, text in _named(options.ranking):
         weights = [_number(part, "--ranking") for part in text.split(",")] if "," in text else None
         problem.set_ranking(weights or text, name)
@@ -53,6 +69,8 @@ def read_problem(options: Namespace) -> Problem:
 
         changes += read_sheet(builder, sheet, options.encoding)
     Softening(builder, changes).commit()
+    if options.scenarios and getattr(options, "plan", None) and _rest_on_tables(problem._data):
+        problem._notify([_OTHER_PERCENTAGES])
     for name, value in _named(options.weight):
         if name is None:
             raise InvalidInputError(f"--weight: expected NAME=W, got {shown(value)}")
@@ -70,6 +88,13 @@ def call_options(options: Namespace) -> dict[str, Any]:
         if (path := getattr(options, key, None)) is not None:
             given[key] = _plan_in(path, options)
     return {key: value for key, value in given.items() if value is not None}
+
+
+def _rest_on_tables(data: ProblemData) -> bool:
+    """Whether a tolerance is a percentage of a bound that a table gives."""
+    sources, rows = sources_of(data), data.origins.row_percents.any(axis=0).nonzero()[0]
+    own = data.fuzzy_products.of_rows(rows).values()
+    return any(p.name in sources and p.constant for products in own for p in products)
 
 
 def _plan_in(path: str, options: Namespace) -> StatedPlan:

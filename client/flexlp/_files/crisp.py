@@ -124,6 +124,8 @@ def crisp_model(data: ProblemData, theta: float | None) -> CrispModel:
     goal = (objective.aspiration, objective.tolerance, objective.tolerance_percent)
     if any(part is not None for part in goal) or objective.preference != NO_PREFERENCE:
         notices.append("The goal was left out, so the file's optimum is the best z at this theta.")
+    if data.later is not None or objective.worst_share is not None:
+        notices.append("The file does not say what is decided later, and has no worst share.")
     for each in ROW_ATTRIBUTES:
         is_used = data.is_weighted if each is WEIGHT else each.is_used(data)
         if is_used and each not in (FLOOR, SHAPE, TOLERANCE_COST):

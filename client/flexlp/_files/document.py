@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -12,10 +12,11 @@ import numpy as np
 
 from flexlp._core.enums import is_maximizing
 from flexlp._core.errors import InvalidInputError, shown, suggestion
+from flexlp._core.figures.tables import Table, require_one_table_per_name
 from flexlp._core.problem import validation
 from flexlp._core.problem.data import INFINITE, ObjectiveData, ProblemData
 from flexlp._core.problem.products import Product, Products
-from flexlp._core.problem.provenance import Doubt, Samples
+from flexlp._core.problem.provenance import Doubt, Sample, Samples
 from flexlp._core.problem.row_attributes import (
     ROW_ATTRIBUTES,
     TOLERANCE_COST,
@@ -30,13 +31,16 @@ from flexlp._core.problem.variable_attributes import (
     said_of_variables,
     with_bound_costs,
     with_frozen,
+    with_later,
 )
 from flexlp._modelling.algebra.terms import Terms
 from flexlp._modelling.builder import Builder, FuzzyTerms, bound_tolerances, with_samples
 from flexlp._modelling.editing.set_tolerances import capacity_edit
 from flexlp._modelling.editing.softening import Softening
+from flexlp._modelling.figures.columns import sources_of
 from flexlp._modelling.figures.doubts import doubts_of
 from flexlp._modelling.figures.fuzzy import PRODUCT, Fuzzy, one_number, parts_of, samples_of
+from flexlp._modelling.figures.history import History
 from flexlp._modelling.figures.named_in_sides import SIDES
 from flexlp._modelling.rows import add_terms
 from flexlp._modelling.selection import by_keyword
@@ -45,13 +49,13 @@ from flexlp._modelling.stated_attributes import goal_with, stated_in
 _ADDED_IN = {
     2: ["fuzzy numbers", "ranking", "a percentage without an aspiration"],
     3: ["no objective", "tolerances on variables or capacities", "named figures", "products"],
-    4: ["frozen variables"],
+    4: ["frozen variables", "later variables", "worst shares", "scenarios"],
 }
 """Beside the rows' attributes."""
 VERSIONS = range(1, max(*_ADDED_IN, *(attribute.version for attribute in ROW_ATTRIBUTES)) + 1)
 _TOLERANCES = ("tolerance", "lower_tolerance", "upper_tolerance")
-_TOP_KEYS = ("version", "variables", "objectives", "constraints", "samples")
-_VARIABLE_KEYS = ("lower", "upper", "integer", *_TOLERANCES, "tolerance_cost", "frozen")
+_TOP_KEYS = ("version", "variables", "objectives", "constraints", "scenarios", "samples")
+_VARIABLE_KEYS = ("lower", "upper", "integer", *_TOLERANCES, "tolerance_cost", "frozen", "later")
 _OBJECTIVE_KEYS = (
     "name",
     "sense",
@@ -62,6 +66,7 @@ _OBJECTIVE_KEYS = (
     "tolerance",
     *(attribute.name for attribute in ROW_ATTRIBUTES if attribute.of_goals),
     "ranking",
+    "worst_share",
 )
 _NAMED_KEYS = ("name", "figure")
 _PRODUCT_KEYS = (*_NAMED_KEYS, "terms", "constant")
@@ -104,7 +109,10 @@ def read_document(document: Any) -> Builder:
             f"version: this flexlp reads versions 1 to {VERSIONS[-1]}, got {shown(version)}"
         )
     top = _mapping(document, "top level", _TOP_KEYS, required=("objectives",) * (version < 3))
-    reader = _Reader(top.get("variables"))
+    entries = _list(_get(top, "scenarios", []), "scenarios")
+    tables = [_table(entry, f"scenarios[{k}]") for k, entry in enumerate(entries)]
+    require_one_table_per_name(tables, "scenarios")
+    reader = _Reader(top.get("variables"), tables)
     entries = _list(top.get("objectives", []), "objectives")
     objectives = [reader.objective(entry, f"objectives[{k}]") for k, entry in enumerate(entries)]
     for i, entry in enumerate(_list(_get(top, "constraints", []), "constraints")):
@@ -123,8 +131,10 @@ def read_document(document: Any) -> Builder:
     data = replace(data, objectives=tuple(o for o, _ in objectives), origins=origins)
     if reader.declared:
         data = with_frozen(with_bound_costs(data, np.array(reader.costs)), np.array(reader.frozen))
+        data = with_later(data, reader.later)
     added = (product for o in data.objectives for _, product in o.fuzzy_products.each())
-    reader.builder.replace_data(data, added, "objectives")
+    columns = frozenset(Sample(n, t.column(n), t) for t in tables for n in t.names)
+    reader.builder.replace_data(data, added, "objectives", columns.union(*reader.samples))
     if "version" in top and version < (needed := _lowest_version(reader.builder.data())):
         new = [a.plural for a in ROW_ATTRIBUTES if a.version == needed] + _ADDED_IN.get(needed, [])
         raise InvalidInputError(f"version: {', '.join(new)} need version {needed}")
@@ -134,12 +144,16 @@ def read_document(document: Any) -> Builder:
 def _lowest_version(data: ProblemData) -> int:
     later = data.has_products or data.has_soft_limits or data.has_preferences or not data.objectives
     of_rows = [attribute.version for attribute in ROW_ATTRIBUTES if attribute.is_used(data)]
-    of_variables = [4] * (data.frozen is not None or data.bound_tolerance_costs is not None)
-    return max([3 if later else 1 if data.is_first_version else 2, *of_rows, *of_variables])
+    recent = (data.frozen, data.bound_tolerance_costs, data.later, data.tables)
+    shares = (objective.worst_share for objective in data.objectives)
+    of_others = [4] * any(each is not None for each in (*recent, *shares))
+    return max([3 if later else 1 if data.is_first_version else 2, *of_rows, *of_others])
 
 
 class _Reader:
-    def __init__(self, variables: Any) -> None:
+    def __init__(self, variables: Any, tables: Sequence[Table]) -> None:
+        self._tabled = {name: own for table in tables for name, own in table.triangles.items()}
+        self.later: list[int] = []
         self.builder, self.declared = Builder(), variables is not None
         self.columns: dict[str, int] = {}
         self.capacities: dict[Tolerance, list[int]] = {}
@@ -150,11 +164,8 @@ class _Reader:
         for name, entry in _mapping({} if variables is None else variables, "variables").items():
             place = f"variables[{shown(name)}]"
             spec = _mapping({} if entry is None else entry, place, _VARIABLE_KEYS)
-            integer = _get(spec, "integer", False)
-            if not isinstance(integer, bool):
-                raise InvalidInputError(
-                    f"{place}.integer: must be true or false, got {shown(integer)}"
-                )
+            integer, later = (_flag(spec, key, place) for key in ("integer", "later"))
+            self.later += [len(self.columns)] * later
             sides = spec.get("lower", 0.0), spec.get("upper")
             given = {key: spec[key] for key in _TOLERANCES if key in spec}
             for key, value in given.items():
@@ -185,6 +196,9 @@ class _Reader:
             fuzzy_constant=corners if corners and corners[0] < corners[3] else None,
             ranking=validation.ranking(_get(spec, "ranking", EXPECTED), f"{place}.ranking"),
         )
+        if (worst := spec.get("worst_share")) is not None:
+            worst = validation.share(worst, f"{place}.worst_share", "it")
+            objective = replace(objective, worst_share=worst)
         objective = goal_with(objective, stated_in(spec), place)
         goal = (spec.get("aspiration"), spec.get("tolerance"))
         return with_goal(objective, *goal, place), terms
@@ -219,10 +233,10 @@ class _Reader:
 
     def _product(self, entry: Any, place: str) -> Product:
         is_constant = isinstance(entry, Mapping) and entry.get("constant") is not None
-        required = ("figure",) if is_constant else ("figure", "terms")
-        spec = _mapping(entry, place, _PRODUCT_KEYS, required)
-        corners = _corners(spec["figure"], f"{place}.figure")
-        self.samples.append(samples_of(spec["figure"]))
+        spec = _mapping(entry, place, _PRODUCT_KEYS)
+        corners = self._figure_in(spec, place)
+        _mapping(spec, place, required=() if is_constant else ("terms",))
+        self.samples.append(samples_of(spec.get("figure")))
         terms, fuzzy, named = self._terms(spec.get("terms", {}), place)
         if fuzzy or named:
             raise InvalidInputError(f"{place}.terms: {PRODUCT}")
@@ -256,11 +270,31 @@ class _Reader:
     def _number(self, value: Any, place: str) -> Any:
         if samples := samples_of(value):
             self.samples.append(samples)
-        return _named(value, place)
+        return self._named(value, place)
 
     def _side(self, value: Any, place: str) -> Any:
         is_list = isinstance(value, (list, tuple))
-        return Fuzzy(*validation.corners(value, place)) if is_list else _named(value, place)
+        return Fuzzy(*validation.corners(value, place)) if is_list else self._named(value, place)
+
+    def _named(self, value: Any, place: str) -> Any:
+        """A mapping in place of a number is a named figure."""
+        if value is None or type(value) in (float, int) or not isinstance(value, Mapping):
+            return value
+        spec = _mapping(value, place, _NAMED_KEYS, required=("name",))
+        name = text(spec["name"], f"{place}.name")
+        return Fuzzy(*self._figure_in(spec, place), name=name)
+
+    def _figure_in(self, spec: Mapping[str, Any], place: str) -> Corners:
+        """A column of the scenarios needs only its name."""
+        if (name := _name(spec, place)) not in self._tabled:
+            given = _mapping(spec, place, required=("figure",))["figure"]
+            return _corners(given, f"{place}.figure")
+        own = self._tabled[name]
+        if "figure" in spec and _corners(spec["figure"], f"{place}.figure") != own:
+            raise InvalidInputError(
+                f"{place}.figure: the scenarios make {shown(name)} {as_written(own)}; leave it out"
+            )
+        return own
 
     def _add_variable(self, name: Any, place: str, *arguments: Any) -> None:
         checked = text(name, f"{place}: a variable's name")
@@ -301,13 +335,21 @@ def _corners(value: Any, place: str) -> Corners:
     return corners
 
 
-def _named(value: Any, place: str) -> Any:
-    """A mapping in place of a number is a named figure."""
-    if value is None or type(value) in (float, int) or not isinstance(value, Mapping):
-        return value
-    spec = _mapping(value, place, _NAMED_KEYS, required=_NAMED_KEYS)
-    name = text(spec["name"], f"{place}.name")
-    return Fuzzy(*_corners(spec["figure"], f"{place}.figure"), name=name)
+def _table(entry: Any, place: str) -> Table:
+    spec = _mapping(entry, place, ("columns", "probabilities"), required=("columns",))
+    columns = _mapping(spec["columns"], at := f"{place}.columns")
+    names = [text(name, at) for name in columns]
+    given = spec.get("probabilities")
+    given = None if given is None else _list(given, f"{place}.probabilities")
+    return History(columns, given, place, may_hold_probabilities=False).table(
+        dict(enumerate(names))
+    )
+
+
+def _flag(spec: Mapping[str, Any], key: str, place: str) -> bool:
+    if not isinstance(value := _get(spec, key, False), bool):
+        raise InvalidInputError(f"{place}.{key}: must be true or false, got {shown(value)}")
+    return value
 
 
 def _get(spec: Mapping[str, Any], key: str, default: Any) -> Any:
@@ -367,7 +409,7 @@ def write_document(data: ProblemData) -> dict[str, Any]:
             **_without_defaults(name=(o.name, "")),
             "sense": "max" if o.maximize else "min",
             "terms": {names[j]: _plain(c) for j, c in sorted(_costs(o).items())},
-            **_products(o.fuzzy_products, names).get(0, {}),
+            **_products(o.fuzzy_products, names, sources_of(data)).get(0, {}),
             **_without_defaults(constant=(list(o.fuzzy_constant or ()) or o.constant, 0)),
             **_plain(said_of_goal(o)),
             **_without_defaults(ranking=(o.ranking, EXPECTED)),
@@ -386,7 +428,16 @@ def write_document(data: ProblemData) -> dict[str, Any]:
         "variables": variables,
         "objectives": objectives,
         "constraints": _rows(data),
+        **({"scenarios": list(map(_scenarios, data.tables))} if data.tables else {}),
         **({"samples": samples} if samples else {}),
+    }
+
+
+def _scenarios(table: Table) -> dict[str, Any]:
+    given = table.probabilities
+    return {
+        "columns": {name: _plain(tuple(table.column(name).tolist())) for name in table.names},
+        **({} if given is None else {"probabilities": _plain(tuple(given.tolist()))}),
     }
 
 
@@ -395,14 +446,16 @@ def _costs(objective: ObjectiveData) -> dict[int, Any]:
     return crisp | objective.fuzzy_coefficients.by_key()
 
 
-def _products(products: Products, names: Sequence[str]) -> dict[int, dict[str, Any]]:
+def _products(
+    products: Products, names: Sequence[str], tabled: Collection[str]
+) -> dict[int, dict[str, Any]]:
     """The key and its entries, for each row that has any."""
     found: dict[int, dict[str, Any]] = {}
     for row, (corners, terms, constant, name) in products.each():
         bracket = {names[j]: _plain(value) for j, value in terms.items()}
         entry = {
             **_without_defaults(name=(name, "")),
-            "figure": _plain(list(corners)),
+            **({} if name in tabled else {"figure": _plain(list(corners))}),
             **({"terms": bracket} if bracket or not constant else {}),
             **_without_defaults(constant=(constant, 0)),
         }
@@ -417,7 +470,7 @@ def _rows(data: ProblemData) -> list[dict[str, Any]]:
         for j, c in zip(data.columns.tolist(), data.coefficients.tolist(), strict=True)
     ]
     rows: list[dict[str, Any]] = []
-    products = _products(data.fuzzy_products, names)
+    products = _products(data.fuzzy_products, names, sources_of(data))
     for name, (start, end), lower, upper, said in zip(
         data.row_names.all,
         pairwise(data.row_starts.tolist()),

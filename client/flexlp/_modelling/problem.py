@@ -493,19 +493,30 @@ class Problem(Editable):
 
     @overload
     def simulate(  # type: ignore[overload-overlap]
-        self, result: ConfidenceTradeOff | ConfidenceSweep, *, draws: int = ..., seed: int = ...
+        self,
+        result: ConfidenceTradeOff | ConfidenceSweep,
+        *,
+        draws: int = ...,
+        seed: int = ...,
+        scenarios: Any = ...,
     ) -> ConfidenceTradeOff: ...
     @overload
-    def simulate(self, result: object, *, draws: int = ..., seed: int = ...) -> Simulation: ...
-    def simulate(self, result: object, *, draws: int = DRAWS, seed: int = SEED) -> object:
+    def simulate(
+        self, result: object, *, draws: int = ..., seed: int = ..., scenarios: Any = ...
+    ) -> Simulation: ...
+    def simulate(
+        self, result: object, *, draws: int = DRAWS, seed: int = SEED, scenarios: Any = None
+    ) -> object:
         """How often a plan's rows hold when every fuzzy figure is drawn at random.
 
         The plan is a result, a point, or anything else that `start` takes, and is matched by
         name. A sweep of confidences comes back with `simulations`, all on the same draws.
+        `scenarios` makes it a backtest: a table as for `Fuzzy.from_scenarios`, or a sheet's path,
+        whose columns are matched to the figures by name.
         """
         from flexlp._calls.simulate import Simulator
 
-        return Simulator(self._data, draws, seed).of_any(result)
+        return Simulator(self._data, draws, seed, scenarios).of_any(result)
 
     @property
     def variable_names(self) -> tuple[str, ...]:

@@ -41,10 +41,10 @@ def with_later(data: ProblemData, chosen: Ints | list[int], is_later: bool = Tru
 
 
 def said_of_variables(data: ProblemData) -> dict[int, dict[str, float]]:
-    """By position and keyword: the tolerances, their cost and the frozen value that each has."""
+    """By position and keyword: each one's tolerances, their cost, its frozen value, and later."""
     said: dict[int, dict[str, float]] = {}
-    keys = ("lower_tolerance", "upper_tolerance", "tolerance_cost", "frozen")
-    columns = (*data.variable_tolerances, data.bound_tolerance_costs, data.frozen)
+    keys = ("lower_tolerance", "upper_tolerance", "tolerance_cost", "frozen", "later")
+    columns = (*data.variable_tolerances, data.bound_tolerance_costs, data.frozen, data.later)
     for key, values in zip(keys, columns, strict=True):
         if values is not None:
             for j in np.flatnonzero(data.is_frozen if key == "frozen" else values).tolist():

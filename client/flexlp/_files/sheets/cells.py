@@ -14,6 +14,20 @@ from flexlp._modelling.families.matching import label_text
 
 DELIMITERS = ",;\t|"
 LINES_ABOVE_HEADER = 50
+CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "cp850",
+    "cp437",
+    "mac_roman",
+    "cp932",
+    "gbk",
+    "cp949",
+)
 _REMARK = re.compile(r"[(\[{\uff08,;:/\n*]|\s[-\u2013\u2014]\s|[\s_](?=in[\s_])", re.IGNORECASE)
 Records = list[tuple[int, list[str]]]
 """The lines that are not empty, with their numbers."""
@@ -68,6 +82,14 @@ def records_of_text(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]
                 yield reader.line_num, cells
     except csv.Error as error:
         raise InvalidInputError(f"line {reader.line_num}: {error}") from None
+
+
+def require_titles(place: str, cells: list[str], titles: list[str], delimiter: str) -> None:
+    """An unquoted decimal comma pushes digits into a column that has no title."""
+    width = max(i for i, title in enumerate(titles) if title) + 1
+    if any(cells[width:]):
+        hint = "; a decimal comma needs quotes, or semicolons between columns" * (delimiter == ",")
+        raise InvalidInputError(f"{place}: more cells than the header has columns{hint}")
 
 
 def title_key(title: str) -> str:

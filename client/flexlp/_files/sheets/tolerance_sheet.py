@@ -14,6 +14,7 @@ from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.row_attributes import BY_NAME, SHAPE, TOLERANCE_COST, RowAttribute
 from flexlp._core.problem.tolerance import DECIMAL
 from flexlp._files.sheets.cells import (
+    CODE_PAGES,
     DELIMITERS,
     LINES_ABOVE_HEADER,
     Cell,
@@ -21,6 +22,7 @@ from flexlp._files.sheets.cells import (
     faults_in,
     records_of_pandas,
     records_of_text,
+    require_titles,
 )
 from flexlp._files.sheets.merged_cells import unmerged
 from flexlp._files.sheets.separators import Numbers
@@ -40,21 +42,6 @@ from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_c
 from flexlp._modelling.editing.softening import Edit, Softening
 from flexlp._modelling.families.matching import is_labelled
 from flexlp._modelling.selection import rows_unless_variables
-
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1257",
-    "cp850",
-    "cp437",
-    "mac_roman",
-    "cp932",
-    "gbk",
-    "cp949",
-)
 
 
 class _Reading(NamedTuple):
@@ -119,7 +106,7 @@ def _cautions(titles: list[str], amounts: Iterable[str]) -> Iterator[str]:
 def _read_legacy(builder: Builder, undeclared: NotUtf8Error) -> _Reading:
     """The problem's own row names tell which code page it is, or that it does not matter."""
     readings, faults = [], []
-    for code_page in _CODE_PAGES:
+    for code_page in CODE_PAGES:
         try:
             text = decode(undeclared.content, code_page)
         except InvalidInputError:
@@ -183,7 +170,7 @@ def _read_records(
             raise InvalidInputError(f"{place}: {faults[0]}")
         if delimiter:
             _require_whole_shape(place, cells, filled.get("shape"))
-            _require_titles(place, cells, titles, delimiter)
+            require_titles(place, cells, titles, delimiter)
         if not name:
             raise InvalidInputError(f"{place}: a tolerance has no name")
         if first_lines.setdefault(name, line) != line:
@@ -233,14 +220,6 @@ def _require_whole_shape(place: str, cells: list[str], at: int | None) -> None:
             f"{place}: the shape runs on into the next column; "
             "put it in quotes, or put only spaces between its points"
         )
-
-
-def _require_titles(place: str, cells: list[str], titles: list[str], delimiter: str) -> None:
-    """An unquoted decimal comma pushes digits into a column that has no title."""
-    width = max(i for i, title in enumerate(titles) if title) + 1
-    if any(cells[width:]):
-        hint = "; a decimal comma needs quotes, or semicolons between columns" * (delimiter == ",")
-        raise InvalidInputError(f"{place}: more cells than the header has columns{hint}")
 
 
 def _pattern(data: ProblemData, name: str, place: str, keys: Collection[str]) -> str:

@@ -21,7 +21,9 @@ PROBABILITY = "probability"
 class History:
     """A column is checked only when it is read, since a backtest may need only some of them."""
 
-    def __init__(self, given: Any, probabilities: Any, place: str) -> None:
+    def __init__(
+        self, given: Any, probabilities: Any, place: str, may_hold_probabilities: bool = True
+    ) -> None:
         self._place, self.is_one = place, False
         self.has_labels = isinstance(given, Mapping) or (is_labelled(given) and given.ndim == 2)
         if self.has_labels:
@@ -32,7 +34,8 @@ class History:
             label, self.is_one = getattr(given, "name", None), True
             columns = [(label, given if is_labelled(given) else cells)]
             self.has_labels = label is not None
-        if isinstance(probabilities, str) or (probabilities is None and not self.is_one):
+        is_sought = probabilities is None and may_hold_probabilities and not self.is_one
+        if is_sought or isinstance(probabilities, str):
             title = probabilities or PROBABILITY
             at = next((k for k, (label, _) in enumerate(columns) if label == title), None)
             if at is None and probabilities is not None:
