@@ -6,6 +6,8 @@ import os
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
+
 from flexlp._core.errors import InvalidInputError, shown
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.row_attributes import TOLERANCE_COST
@@ -92,7 +94,7 @@ def call_options(options: Namespace) -> dict[str, Any]:
 
 def _rest_on_tables(data: ProblemData) -> bool:
     """Whether a tolerance is a percentage of a bound that a table gives."""
-    sources, rows = sources_of(data), data.origins.row_percents.any(axis=0).nonzero()[0]
+    sources, rows = sources_of(data), np.flatnonzero(data.origins.row_percents.any(axis=0))
     own = data.fuzzy_products.of_rows(rows).values()
     return any(p.name in sources and p.constant for products in own for p in products)
 

@@ -63,7 +63,10 @@ class Scenarios:
             yield from (lines[done : done + size] for done in range(0, self.count, size))
             return
         alone = Figures(each._replace(rows=np.arange(count)), np.arange(count))
-        of_figures, of_lines = map(np.random.default_rng, (self._seed, [self._seed, 1]))
+        of_figures, of_lines = (
+            np.random.default_rng(self._seed),
+            np.random.default_rng([self._seed, 1]),
+        )
         for block in Draws(alone, np.ones(count)).blocks(count, self.count, of_figures, size):
             block += each.corners[0]
             chances = of_lines.random((len(block), len(places))).T
