@@ -24,7 +24,7 @@ class Model(NamedTuple):
 
 
 def _farmer() -> Model:
-    """Trading after planting (170, 80, 250): buy and sell wheat and corn, and beets at two prices."""
+    """After planting (170, 80, 250): buy and sell wheat and corn, and sell beets at two prices."""
     matrix = [[-1, 1, 0, 0, 0, 0], [0, 0, -1, 1, 0, 0], [0, 0, 0, 0, 1, 1], [0, 0, 0, 0, 1, 0]]
     harvests = np.array([170 * 2.5, 80 * 3, 250 * 20, 0])
     gains, needs = np.array([-238, 170, -210, 150, 36, 10]), np.array([200, 240, 0, -6000])
@@ -57,7 +57,9 @@ def _problem(model: Model) -> flexlp.Problem:
     p.variable("now")
     p.maximize(later @ model.gains)
     for row, bound, spread in zip(model.matrix, model.bounds, model.spreads, strict=True):
-        p.constrain(later @ row <= (Fuzzy(bound - spread, bound, bound + spread) if spread else bound))
+        p.constrain(
+            later @ row <= (Fuzzy(bound - spread, bound, bound + spread) if spread else bound)
+        )
     return p
 
 

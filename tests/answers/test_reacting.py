@@ -70,7 +70,10 @@ def plainly(gains, matrix, bounds, tolerances, costs, theta, whole):
     """One line's profit and the shares of tolerance that it uses, or None."""
     m, n = matrix.shape
     rows = np.block(
-        [[matrix, -np.diag(tolerances), np.zeros((m, 1))], [0 * matrix, np.eye(m), -np.ones((m, 1))]]
+        [
+            [matrix, -np.diag(tolerances), np.zeros((m, 1))],
+            [0 * matrix, np.eye(m), -np.ones((m, 1))],
+        ]
     )
     sides, box = np.append(bounds, np.zeros(m)), [(0, 9)] * n + [(0, 1)] * m + [(theta, 1)]
     aims = np.zeros((3, n + m + 1))
@@ -96,7 +99,9 @@ def test_the_shortcut_agrees_with_a_plain_solve_of_every_line(server, client, se
     bounds[::5] = bounds[::5].round()
     tolerances = np.array([2, 1.5, 0, 1]) * (kind not in ("crisp", "prices"))
     costs, rates = np.array([0.7, 0, 0, 2]), floats(numbers.array(0, 2, lines))
-    *sides, rate = Fuzzy.from_scenarios(np.column_stack([bounds, rates]), name="f")
+    *sides, rate = Fuzzy.from_scenarios(
+        dict(zip("abcde", [*bounds.T, rates], strict=True))
+    ).values()
     p = flexlp.Problem()
     now = p.variable("now")
     y = p.variables("y", 6, upper=9, later=True, integer=kind == "whole")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,14 @@ from flexlp._calls.start import given_values
 from flexlp._core.errors import InvalidInputError
 from flexlp._core.figures.monte_carlo import limit_names
 from flexlp._core.options import CallOptions
-from flexlp._core.problem.data import Floats, Names
+from flexlp._core.problem.data import Names
+from flexlp._core.problem.soft_limits import has_fuzzy_figures
 from flexlp._core.problem.validation import share
 from flexlp._core.results.ledger import past_limits
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.reacted import Reacted
 from flexlp._core.results.result import Progress
-from flexlp._core.results.simulation import SimulatedObjective, Simulation
+from flexlp._core.results.simulation import Simulation
 from flexlp._core.wire.options import write_options, write_start
 from flexlp._core.wire.problem import write_problem
 from flexlp._core.wire.simulation import read_reacted
@@ -59,7 +59,7 @@ class SimulateCall(StreamCall[Progress]):
         message = pb.SimulateResponse.FromString(response)
         if not message.HasField("simulation"):
             return [self.so_far.read(message.progress)]
-        found, self.ended = read_reacted(message.simulation), True
+        found, self.ended = read_reacted(message.simulation, self._data.objective_names.all), True
         self.simulation = self._simulator.described(
             self._simulation(found), self._plan, found.values, self._values[1]
         )
@@ -67,21 +67,24 @@ class SimulateCall(StreamCall[Progress]):
 
     def _simulation(self, found: Reacted) -> Simulation:
         data, names = self._data, limit_names(self._data)
-        is_past = past_limits(data)[np.append(np.ones(len(data.lower), bool), data.soft_bounds)]
-        objectives = (
-            SimulatedObjective(name, mean, std, np.linspace(low, high, len(counts) + 1), counts)
-            for name, (mean, std, low, high, counts) in zip(
-                data.objective_names.all, found.objectives, strict=False
-            )
-        )
+        is_limit = np.append(np.ones(len(data.lower), bool), data.soft_bounds)
+        is_past = past_limits(data)[is_limit]
+        can_differ = np.append(has_fuzzy_figures(data), np.zeros(len(data.integer), bool))
+        waits = self._simulator.waits
+        can_differ[data.entry_rows[waits[data.columns]]] = True
+        can_differ[len(data.lower) :] = waits
+        can_differ = np.append(can_differ[is_limit], True)
         return Simulation(
             draws=found.draws,
             seed=self._simulator.seed,
-            objectives=tuple(objectives),
+            objectives=tuple(found.objectives),
             notices=(*self._notices, *found.notices),
             _rows=Names("row", len(names), names),
             _shares=found.shares,
-            _is_sampled=np.ones(found.shares.shape, bool),
+            _misses=found.mean_misses,
+            _is_sampled=np.full(found.shares.shape, can_differ),
+            _size=found.sample_size,
+            _is_of_lines=found.is_of_lines,
             _past=frozenset(names[i] for i in np.flatnonzero(is_past).tolist()),
         )
 

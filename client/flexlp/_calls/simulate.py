@@ -1,7 +1,8 @@
-"""A plan, as a user gives it, under random draws of a problem's figures. No server takes part."""
+"""A plan, as a user gives it, under random draws of a problem's figures."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -28,13 +29,25 @@ _ENOUGH_DRAWS = 100  # with fewer, the range of a 5% quantile runs past the lowe
 class Simulator:
     """Every plan meets the same draws."""
 
-    def __init__(self, data: ProblemData, draws: int, seed: int, scenarios: Any = None) -> None:
-        self._data, self._notices = data, list[str]()
+    def __init__(
+        self,
+        data: ProblemData,
+        draws: int,
+        seed: int,
+        scenarios: Any = None,
+        react: Callable[[Simulator, Any], Simulation] | None = None,
+    ) -> None:
+        """`react` asks a server, which only later variables need."""
+        self.data, self._notices = data, list[str]()
         if scenarios is not None:
             from flexlp._files.scenarios import backtest
 
-            self._data, self._notices = backtest(data, scenarios)
-        self._draws, self._seed = whole_number(draws, "draws", 1), whole_number(seed, "seed", 0)
+            self.data, self._notices = backtest(data, scenarios)
+        self.draws, self.seed = whole_number(draws, "draws", 1), whole_number(seed, "seed", 0)
+        self._react = react
+        self.waits = ~data.is_frozen & (False if data.later is None else data.later)
+        """The variables that are solved for in each draw."""
+        self.needs_solves = bool(self.waits.any())
 
     def of_any(self, given: Any) -> Simulation | ConfidenceTradeOff:
         if isinstance(given, ConfidenceSweep):
@@ -47,11 +60,20 @@ class Simulator:
         return self.of(result) if result.has_plan else None
 
     def of(self, plan: Any) -> Simulation:
-        data = self._data
-        x, unknown = self._values(plan)
-        simulation = simulate(data, x, self._draws, self._seed)
+        if self.needs_solves:
+            assert self._react
+            return self._react(self, plan)
+        x, unknown = self.values(plan)
+        return self.described(simulate(self.data, x, self.draws, self.seed), plan, x, unknown)
+
+    def described(
+        self, simulation: Simulation, plan: Any, x: Floats, unknown: list[str]
+    ) -> Simulation:
+        """`x` is the plan, with the mean of each variable that was solved for."""
+        data, now = self.data, np.where(self.waits, np.nan, x)
         gone = f"The plan names {listed(unknown)}, which the problem does not have."
-        notices = [*[gone] * bool(unknown), *_of_plan(data, x), *_of_figures(data, simulation)]
+        notices = [*[gone] * bool(unknown), *_of_plan(data, now), *simulation.notices]
+        notices += [] if self.needs_solves else _of_figures(data, simulation)
         notices += [*_of_costs_and_past(data, simulation), *doubt_notices(data), *self._notices]
         if simulation._size < _ENOUGH_DRAWS and data.objectives:
             notices.append(
@@ -63,17 +85,18 @@ class Simulator:
             simulation,
             notices=tuple(notices),
             _variables=dict(zip(data.variable_names.all, x.tolist(), strict=True)),
+            _later=tuple(data.variable_names.all[j] for j in np.flatnonzero(self.waits).tolist()),
             _result=plan if is_own else None,
         )
 
-    def _values(self, plan: Any) -> tuple[Floats, list[str]]:
+    def values(self, plan: Any) -> tuple[Floats, list[str]]:
         if isinstance(plan, WithPlan):
             plan._require_plan()
-        names, given = self._data.variable_names, given_values(plan, "plan")
+        names, given = self.data.variable_names, given_values(plan, "plan")
         if isinstance(given, dict) and not given:
             raise NoPlanError("there is no plan to simulate: no variable has a value")
         x, unknown = matched(given, names, "plan")
-        if missing := _names(names, np.isnan(x)):
+        if missing := _names(names, np.isnan(x) & ~self.waits):
             instead = f"; it names {listed(unknown)}, which the problem lacks" * bool(unknown)
             raise InvalidInputError(
                 f"plan: has no value for {missing}, and every variable needs one, even 0{instead}"

@@ -23,6 +23,7 @@ from flexlp._core.enums import Method, Status
 from flexlp._core.errors import Error, InvalidInputError
 from flexlp._core.figures.monte_carlo import DRAWS, SEED
 from flexlp._core.options import SolveOptions
+from flexlp._core.results.plan import strict
 from flexlp._core.results.result import Result, notices_of
 from flexlp._core.results.simulation import Simulation
 from flexlp._core.results.trade_off import ConfidenceTradeOff, Curve
@@ -157,7 +158,7 @@ def _simulate_saved(options: Namespace) -> int:
     simulation = simulator.of(plan)
     notices = dict.fromkeys(problem.notices + simulation.notices)
     simulation = replace(simulation, notices=tuple(notices))
-    document = _beside({"variables": simulation._variables}, simulation)
+    document = _beside({"variables": strict(simulation.variables)}, simulation)
     print(_json(document) if options.json else _described(options, simulation))
     write_outputs(options, simulation)
     return SOLVED

@@ -512,11 +512,14 @@ class Problem(Editable):
         The plan is a result, a point, or anything else that `start` takes, and is matched by
         name. A sweep of confidences comes back with `simulations`, all on the same draws.
         `scenarios` makes it a backtest: a table as for `Fuzzy.from_scenarios`, or a sheet's path,
-        whose columns are matched to the figures by name.
+        whose columns are matched to the figures by name. Later variables are solved for in each
+        draw, by `Client.simulate` on the shared client.
         """
         from flexlp._calls.simulate import Simulator
 
-        return Simulator(self._data, draws, seed, scenarios).of_any(result)
+        return Simulator(
+            self._data, draws, seed, scenarios, lambda *asked: _client()._react(*asked)
+        ).of_any(result)
 
     @property
     def variable_names(self) -> tuple[str, ...]:

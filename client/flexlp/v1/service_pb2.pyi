@@ -343,21 +343,21 @@ class SimulateRequest(_message.Message):
     def __init__(self, problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ..., plan: _Optional[_Union[Start, _Mapping]] = ..., theta: _Optional[float] = ..., draws: _Optional[int] = ..., seed: _Optional[int] = ..., options: _Optional[_Union[SolverOptions, _Mapping]] = ..., strict_problem: _Optional[_Union[_problem_pb2.Problem, _Mapping]] = ...) -> None: ...
 
 class SimulatedObjective(_message.Message):
-    __slots__ = ("mean", "std", "low", "high", "counts")
+    __slots__ = ("mean", "std", "edges", "counts", "sample_size")
     MEAN_FIELD_NUMBER: _ClassVar[int]
     STD_FIELD_NUMBER: _ClassVar[int]
-    LOW_FIELD_NUMBER: _ClassVar[int]
-    HIGH_FIELD_NUMBER: _ClassVar[int]
+    EDGES_FIELD_NUMBER: _ClassVar[int]
     COUNTS_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
     mean: float
     std: float
-    low: float
-    high: float
+    edges: _containers.RepeatedScalarFieldContainer[float]
     counts: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, mean: _Optional[float] = ..., std: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., counts: _Optional[_Iterable[float]] = ...) -> None: ...
+    sample_size: float
+    def __init__(self, mean: _Optional[float] = ..., std: _Optional[float] = ..., edges: _Optional[_Iterable[float]] = ..., counts: _Optional[_Iterable[float]] = ..., sample_size: _Optional[float] = ...) -> None: ...
 
 class Simulation(_message.Message):
-    __slots__ = ("draws", "holds", "within_tolerance", "mean_misses", "values", "objectives", "notices")
+    __slots__ = ("draws", "holds", "within_tolerance", "mean_misses", "values", "objectives", "notices", "sample_size", "of_lines")
     DRAWS_FIELD_NUMBER: _ClassVar[int]
     HOLDS_FIELD_NUMBER: _ClassVar[int]
     WITHIN_TOLERANCE_FIELD_NUMBER: _ClassVar[int]
@@ -365,6 +365,8 @@ class Simulation(_message.Message):
     VALUES_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
     NOTICES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    OF_LINES_FIELD_NUMBER: _ClassVar[int]
     draws: int
     holds: _containers.RepeatedScalarFieldContainer[float]
     within_tolerance: _containers.RepeatedScalarFieldContainer[float]
@@ -372,7 +374,9 @@ class Simulation(_message.Message):
     values: _containers.RepeatedScalarFieldContainer[float]
     objectives: _containers.RepeatedCompositeFieldContainer[SimulatedObjective]
     notices: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, draws: _Optional[int] = ..., holds: _Optional[_Iterable[float]] = ..., within_tolerance: _Optional[_Iterable[float]] = ..., mean_misses: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[_Union[SimulatedObjective, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...
+    sample_size: float
+    of_lines: bool
+    def __init__(self, draws: _Optional[int] = ..., holds: _Optional[_Iterable[float]] = ..., within_tolerance: _Optional[_Iterable[float]] = ..., mean_misses: _Optional[_Iterable[float]] = ..., values: _Optional[_Iterable[float]] = ..., objectives: _Optional[_Iterable[_Union[SimulatedObjective, _Mapping]]] = ..., notices: _Optional[_Iterable[str]] = ..., sample_size: _Optional[float] = ..., of_lines: _Optional[bool] = ...) -> None: ...
 
 class SimulateResponse(_message.Message):
     __slots__ = ("simulation", "progress")

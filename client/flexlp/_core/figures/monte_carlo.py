@@ -69,7 +69,7 @@ def simulate(
             if not keep_going(draws := draws + len(block)) and not table:
                 break
     total, size = draws if given is None else given.sum(), scenarios.sample_size(draws)
-    names = [*data.row_names.all, *_bound_names(data)]
+    names = limit_names(data)
     return Simulation(
         draws=draws,
         seed=seed,
@@ -109,6 +109,11 @@ def _soft_bounds(data: ProblemData, x: Floats) -> Floats:
     rounding = np.tile(_BOUND_ROUNDING + _BOUND_ROUNDING_OF_SIZE * np.abs(x), (2, 1))
     parts = [tolerances, np.where(tolerances > 0, misses, -np.inf), rounding, *[0 * rounding] * 2]
     return np.array([part[:, soft].T.ravel() for part in parts])
+
+
+def limit_names(data: ProblemData) -> list[str]:
+    """Of the rows, and then of the soft bounds."""
+    return [*data.row_names.all, *_bound_names(data)]
 
 
 def _bound_names(data: ProblemData) -> Iterator[str]:

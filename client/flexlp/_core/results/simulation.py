@@ -113,6 +113,8 @@ class Simulation(Shown):
     notices: tuple[str, ...] = ()
     _variables: dict[str, float] = field(default_factory=dict)
     """The plan."""
+    _later: tuple[str, ...] = ()
+    """The variables that were solved for in each draw."""
     _result: Result | None = None
     """Where the plan came from, if that is an answer to this very problem."""
 
@@ -154,11 +156,17 @@ class Simulation(Shown):
         columns = holds, holds_errors, within, within_errors, self._misses.tolist()
         return tuple(map(SimulatedConstraint, self._rows.all, *columns))
 
+    @property
+    def variables(self) -> dict[str, float]:
+        """The plan by name. A later variable has its mean over the draws that have a plan."""
+        return dict(self._variables)
+
     def constraint(self, name: str) -> SimulatedConstraint:
         return self.constraints[self._rows.index(name)]
 
     def to_dict(self) -> dict[str, Any]:
         """The simulation as strict JSON data."""
+        means = {name: self._variables[name] for name in self._later}
         objectives = [
             {
                 **{key: getattr(o, key) for key in ("name", "mean", "mean_error", "std")},
@@ -173,6 +181,7 @@ class Simulation(Shown):
             **{key: getattr(self, key) for key in ("draws", "seed", *SHARES)},
             "objectives": strict(objectives),
             "constraints": strict(self.constraints),
+            **({"later_means": strict(means)} if means else {}),
             "notices": list(self.notices),
         }
 

@@ -54,16 +54,14 @@ class Simulate(Question[Reacted]):
         self._run.step, scenarios = "draws", self._scenarios
         limits = Limits(scenarios.data, scenarios.figures, self._plan)
         reactions = Reactions(limits, self._theta, self._options.relax_integers, self._effort)
-        tally, raised = Tally(limits), 0
+        tally, raised = Tally(limits, scenarios), 0
         size = _BATCH_NUMBERS // (reactions.numbers_per_draw + scenarios.figures.distinct) or 1
         size = min(size, _LARGEST_BATCH if reactions.shares_bases else _SOLVED_BATCH)
-        weights = scenarios.table and scenarios.table.weights
         try:
             for figures in _batches(scenarios.blocks(), size):
                 self._run.remaining()
-                own = np.ones(len(figures)) if weights is None else weights[self._done :][:size]
                 drawn = limits.drawn(figures)
-                tally.add(drawn, reactions.to(drawn), own)
+                tally.add(drawn, reactions.to(drawn))
                 self._done, raised = tally.draws, reactions.raised
         except OutOfTime:
             if scenarios.table or not tally.draws:  # a table's first lines are no fair sample

@@ -1,4 +1,4 @@
-"""A problem with what is decided now filled in, as a function of its figures and later variables."""
+"""A problem with its plan filled in, as a function of the figures and the later variables."""
 
 from __future__ import annotations
 

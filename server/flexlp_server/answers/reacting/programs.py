@@ -75,7 +75,9 @@ class Programs:
         costs[:-1, : cells.width] = cells.take_rows(np.arange(limits.sides, cells.height)).dense()
         costs[0, p.matrix.width - len(self._priced) :] = limits.costs[self._priced]
         costs[-1, self._misses] = 1 / limits.tolerances[self.soft]
-        order = sorted(range(len(objectives)), key=lambda k: rank(objectives[k].preference.priority))
+        order = sorted(
+            range(len(objectives)), key=lambda k: rank(objectives[k].preference.priority)
+        )
         pattern = Pattern(p, costs[[*order, -1]], np.zeros(0, int))
         _, _, of_upper, _, of_costs, _ = pattern.places
         moved = limits.moving[self._in_costs]
