@@ -106,9 +106,6 @@ class Matrix:
             return np.bincount(self.columns, self.values * y[self.rows], self.width)  # type: ignore[return-value]
         return self._transposed @ y  # type: ignore[no-any-return]
 
-    def transposed_dot_many(self, lines: Floats) -> Floats:
-        return (self._transposed @ lines.T).T  # type: ignore[no-any-return]
-
     def with_values(self, values: Floats) -> Matrix:
         matrix = Matrix(self.starts, self.columns, values, self.width)
         matrix.rows = self.rows

@@ -94,7 +94,7 @@ class Limits:
         shares = np.full(self.sides // 2, theta)
         if self.data.preferences:
             shares[: len(self.data.lower)] = self.data.preferences.allowed(theta)
-        return shares.repeat(2) * self.tolerances
+        return np.asarray(shares.repeat(2) * self.tolerances)
 
     def drawn(self, figures: Floats) -> Drawn:
         """At these values of the figures, a line for each draw."""

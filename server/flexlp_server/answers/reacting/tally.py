@@ -38,7 +38,7 @@ class Tally:
         weights = np.ones(len(later)) if given is None else given[self.draws :][: len(later)]
         limits, sides, lacks = self._limits, self._limits.sides, np.isnan(later[:, 0])
         later, planned = np.where(lacks[:, None], 0.0, later), weights * ~lacks
-        misses, objectives = np.hsplit(limits.levels(drawn, later), [sides])
+        misses, objectives = np.hsplit(np.asfortranarray(limits.levels(drawn, later)), [sides])
         rounding = _MARGINS * limits.margins[:sides]
         rounding = (
             rounding + CARRIED_NOISE * limits.cells.absolute.dot_many(np.abs(later))[:, :sides]

@@ -23,6 +23,8 @@ from flexlp_server.lp.thresholds import (
 )
 from flexlp_server.lp.variants.pattern import Pattern
 
+_FEW_CELLS = 2**13  # up to here, numpy has multiplied before scipy has checked its arguments
+
 
 @dataclass
 class Region:
@@ -41,6 +43,9 @@ class Regions:
     def __init__(self, pattern: Pattern, typical: Program) -> None:
         self._pattern, self._matrix = pattern, typical.matrix
         n, count = typical.matrix.width, typical.matrix.width + typical.matrix.height
+        is_small = typical.matrix.height * n <= _FEW_CELLS
+        self._array = typical.matrix.dense() if is_small else typical.matrix.scipy
+        self._sizes = abs(self._array)
         self._of_bounds = pattern.moving < 2 * count
         moving, fixed = pattern.moving[self._of_bounds], pattern.numbers[: 2 * count].copy()
         fixed[moving] = 0.0
@@ -79,7 +84,7 @@ class Regions:
         if not self._is_optimal(signs, ways):
             raise NumericalFailure
         values = self._bounds[resting] * (ways != 0)[:, None]
-        rest = values[matrix.width :] - matrix.scipy @ values[: matrix.width]
+        rest = values[matrix.width :] - self._array @ values[: matrix.width]
         values[basic] = factor.solve_many(rest.T).T
         rooms = np.vstack([values - self._bounds[:count], self._bounds[count:] - values])
         rooms[:count, -1] += self._slack
@@ -103,7 +108,7 @@ class Regions:
         found: Bools = (region.conditions @ inputs.T).min(axis=0, initial=0.0) >= 0
         if region.basis and found.any():
             (factor, basic, ways), pattern = region.basis, self._pattern
-            costs = np.tile(pattern.costs.ravel(), (np.count_nonzero(found), 1))
+            costs = np.tile(pattern.costs.ravel(), (int(found.sum()), 1))
             places = pattern.moving[~self._of_bounds] - len(self._bounds)
             costs[:, places] = variants[found][:, ~self._of_bounds]
             signs = self._leading_signs(factor, basic, costs.reshape(-1, *pattern.costs.shape))
@@ -113,7 +118,8 @@ class Regions:
     def add_up(self, values: Floats) -> Bools:
         """For each line of variables: whether its columns do give its rows those activities."""
         x, activities = np.hsplit(values, [self._matrix.width])
-        return (np.abs(self._matrix.dot_many(x) - activities) <= self._allowed).all(axis=1)  # type: ignore[no-any-return]
+        errors = np.abs(self._array @ x.T - activities.T)
+        return np.asarray((errors <= self._allowed[:, None]).all(axis=0))
 
     def _is_optimal(self, signs: Floats, ways: Floats) -> Bools:
         """No variable gains by moving. One that is basic or free could move either way."""
@@ -122,7 +128,7 @@ class Regions:
     def _leading_signs(self, factor: Factor, basic: Ints, costs: Floats) -> Floats:
         """By variant and variable: the sign of its rate in the first objective where it has one."""
         signs = np.zeros((len(costs), len(self._units)))
-        for lines in costs.swapaxes(0, 1):
+        for lines in filter(np.any, costs.swapaxes(0, 1)):
             of_all = np.hstack([lines, np.zeros((len(lines), len(basic)))])
             duals = factor.solve_many(of_all[:, basic], transposed=True)
             signs = np.where(signs == 0, np.sign(self._rates(lines, duals)), signs)
@@ -130,10 +136,10 @@ class Regions:
 
     def _rates(self, costs: Floats, duals: Floats) -> Floats:
         """From the program's own numbers, a line for each line of these. Rounding is made 0."""
-        matrix, n = self._matrix, self._matrix.width
-        rates = np.hstack([costs - matrix.transposed_dot_many(duals), duals])
+        n = self._matrix.width
+        rates = np.hstack([costs - duals @ self._array, duals])
         largest = np.abs(duals * self._units[n:]).max(axis=1, keepdims=True)
         noise = CAREFUL_DUAL * largest / self._units
-        terms = np.abs(costs) + matrix.absolute.transposed_dot_many(np.abs(duals))
+        terms = np.abs(costs) + np.abs(duals) @ self._sizes
         noise[:, :n] += ROUNDING * terms
         return np.where(np.abs(rates) <= noise, 0.0, rates)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from flexlp._core.enums import Engine
-from flexlp._core.problem.data import Bools, Floats, Ints
+from flexlp._core.problem.data import Floats, Ints
 from flexlp_server.lp.certificates import elastic
 from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import Infeasible, NumericalFailure, Program, Solution
@@ -29,7 +29,7 @@ class VariantSolver:
             effort = replace(effort, engine=Engine.HIGHS)
         parts, self._width = pattern.parts, pattern.program.matrix.width
         room = _ROOM * share_of_room / len(parts)
-        self._parts = [(*where, _Part(part, effort, room)) for *where, part in parts]
+        self._parts = [(columns, own, _Part(part, effort, room)) for columns, own, part in parts]
 
     def solve(self, variants: Floats) -> Floats:
         """A line of values for each line of `variants`, with NaN where it has no solution.
@@ -125,7 +125,8 @@ class _Unsettled:
 
     def pop(self) -> int:
         first = int(self.places[0])
-        self._keep(slice(1, None))
+        self.places, self._inputs = self.places[1:], self._inputs[1:]
+        self._variants = self._variants[1:]
         return first
 
     def settle(self, region: Region) -> int:
@@ -133,11 +134,11 @@ class _Unsettled:
         inside = self._regions.inside(region, self._inputs, self._variants)
         if count := int(np.count_nonzero(inside)):
             if region.values is not None:
-                self._values[self.places[inside]] = self._inputs[inside] @ region.values.T
-            self._keep(~inside)
+                inputs = self._inputs.compress(inside, axis=0)
+                self._values[self.places.compress(inside)] = inputs @ region.values.T
+            self.places, self._inputs, self._variants = (
+                each.compress(~inside, axis=0)
+                for each in (self.places, self._inputs, self._variants)
+            )
             region.settled += count
         return count
-
-    def _keep(self, kept: slice | Bools) -> None:
-        self.places, self._inputs = self.places[kept], self._inputs[kept]
-        self._variants = self._variants[kept]
