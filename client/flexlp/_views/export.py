@@ -18,6 +18,7 @@ from flexlp._core.results.result import Point, Result
 from flexlp._core.results.simulation import SHARES, Simulation
 from flexlp._core.results.trade_off import ConfidenceTradeOff
 from flexlp._files.text import File, is_open, name_of, write_bytes
+from flexlp._views import scenarios
 from flexlp._views.capacities import Capacities
 from flexlp._views.tables import (
     CAUTION,
@@ -55,7 +56,7 @@ def result_table(result: Result) -> Table:
     if result.has_plan:
         soft, used = result.variable_memberships, np.full(len(result.values), None)
         if capacities:
-            used = result._data.bound_memberships(result.values)[1]
+            used = result._bound_memberships[1]
         lines += [
             ("variable", name, value, *((soft[name], amount) if name in soft else ()))
             for (name, value), amount in zip(result.variables.items(), used.tolist(), strict=True)
@@ -74,6 +75,8 @@ def result_table(result: Result) -> Table:
         for key in (*CAUTION, *REPLANNING)
         if (value := getattr(result, key)) is not None
     ]
+    lines += [(key, None, value) for key, value in scenarios.comparisons(result).items()]
+    lines += [("conflict_scenario", None, k) for k in scenarios.in_conflict(result)]
     if result.measure:
         width, blank = len(header), (None,) * 4
         lines = list(map(tuple, _padded(lines, width)))
@@ -99,6 +102,14 @@ def result_table(result: Result) -> Table:
         for key, cells in columns.items():
             lines = [(*line, cells.get(tuple(line[:2]))) for line in _padded(lines, len(header))]
             header.append(key)
+    if result.scenarios:
+        others = [None] * (len(header) - 3)
+        lines += [
+            ("scenario", o.name, value, *others, k, scenario.probability)
+            for k, scenario in enumerate(result.scenarios)
+            for o, value in zip(result.objectives, scenario.objectives, strict=True)
+        ]
+        header += ["scenario", "probability"]
     return header, _padded(lines, len(header))
 
 

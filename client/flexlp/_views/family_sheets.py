@@ -21,6 +21,7 @@ _CONTENTS = "Families"
 _RESERVED = (
     *("Summary", "Objectives", "Variables", "Constraints", "Payoff", "Explanation", "Points"),
     *("Levels", "Notices", "Values", "Activities", "Memberships", _CONTENTS, "History"),
+    *("Spread", "Scenarios"),
 )
 """Ours mean the same in every workbook, also one that lacks them. History is Excel's."""
 

@@ -21,6 +21,7 @@ from flexlp._views.text import simulation as simulation_text
 from flexlp._views.text.algebra import sections
 from flexlp._views.text.explanation import explained
 from flexlp._views.text.result import GAINED_BY, MOVES, headline, reliability_of, remarks
+from flexlp._views.text.scenarios import scenario_summaries
 from flexlp._views.text.tables import SHOWN, figure, printable, tidy
 
 _NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"  # or a notebook typesets names with a $
@@ -90,6 +91,7 @@ def result_html(result: Result, most: int) -> str:
         notes(result.notices),
         table("Objectives", worded(tables.objective_table(result)), most),
         table("Payoff", tables.payoff_table(result), most),
+        *(table("", summary, most) for summary in scenario_summaries(result)),
     ]
     if result._has_problem and (advice := explained(result, tables.as_read(result))):
         listing = table(advice.opening, Table(advice.header, advice.lines), most, rounded=False)
@@ -103,10 +105,17 @@ def result_html(result: Result, most: int) -> str:
             variables = variables._replace(
                 lines=sorted(variables.lines, key=lambda v: not tidy(v[1]))
             )
-        parts += [
-            table("Plan", worded(variables), most),
-            table("Rows, least satisfied first", worded(rows), most),
-        ]
+        plans = {"Plan": variables}
+        if result.scenarios:
+            plans = dict(
+                zip(
+                    ("Decide now", "Decided later: the means"),
+                    tables.by_stage(variables),
+                    strict=True,
+                )
+            )
+        parts += [table(title, worded(plan), most) for title, plan in plans.items()]
+        parts += [table("Rows, least satisfied first", worded(rows), most)]
     return "".join(parts)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,8 +18,10 @@ from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.result import Point, Result
 from flexlp._core.results.simulation import QUANTILES, SHARES, Simulation
 from flexlp._core.results.trade_off import ConfidenceTradeOff, TradeOff
+from flexlp._views import scenarios
 from flexlp._views.capacities import Capacities
 from flexlp._views.text.explanation import explained
+from flexlp._views.text.tables import tidy
 
 Answer = Result | TradeOff | ConfidenceTradeOff | Front | Simulation
 CORNERS = ("corner1", "corner2", "corner3", "corner4")
@@ -52,6 +55,11 @@ def as_read(answer: WithPlan) -> ProblemData:
     else:  # a point does not say how they were read
         lower, upper = data.lower.copy(), data.upper.copy()
         lower[data.fuzzy_lower.keys] = upper[data.fuzzy_upper.keys] = np.nan
+    if data.later is not None:  # no one reading stands for the scenarios' own bounds
+        varying = scenarios.varying_limits(answer)
+        lower, upper = lower.copy(), upper.copy()
+        for side, rows in ((lower, data.fuzzy_lower.keys), (upper, data.fuzzy_upper.keys)):
+            side[rows[varying[rows]]] = np.nan
     return replace(data, lower=lower, upper=upper)
 
 
@@ -90,7 +98,7 @@ def goal_columns(data: ProblemData) -> dict[str, list[Any]]:
 
 
 def limit_columns(answer: WithPlan, *, of_rows: bool) -> dict[str, Any]:
-    """What costs, frozen variables and ranges add for the rows, or else for the variables."""
+    """What costs, the past, scenarios and ranges add for the rows, or else the variables."""
     data, plan, count = answer._data, answer._require_plan(), len(answer.activities)
     paid, is_past = answer._ledger if isinstance(answer, Result) else Ledger.of(data, plan, None)
     own, columns = slice(count) if of_rows else slice(count, None), dict[str, Any]()
@@ -100,6 +108,13 @@ def limit_columns(answer: WithPlan, *, of_rows: bool) -> dict[str, Any]:
         columns["paid"] = paid[own]
     if is_past[own].any():
         columns[PAST[not of_rows]] = is_past[own].astype(int)
+    if not of_rows and (data.later is not None or getattr(answer, "scenarios", ())):
+        columns["later"] = answer._is_later.astype(int)
+    if isinstance(answer, Result) and answer.scenarios:
+        stretch = scenarios.Stretch.of(answer)
+        if stretch.counts[own].any():
+            columns["stretched_in"] = stretch.counts[own]
+            columns["stretch_probability"] = stretch.probabilities[own]
     ranges = (plan.price_ranges if of_rows else plan.cost_ranges).reshape(-1, 2).T
     if ranges.size:
         if of_rows and answer._has_problem:
@@ -118,7 +133,7 @@ def variable_table(answer: WithPlan) -> Table:
         return Table.of(name=data.variable_names.all, value=answer.values, **extras, **last)
     if data.bound_tolerances is not None:
         keys = ("lower_tolerance", "upper_tolerance", "tolerance_used", "membership")
-        columns = (*data.bound_tolerances, *data.bound_memberships(answer.values)[::-1])
+        columns = (*data.bound_tolerances, *answer._bound_memberships[::-1])
         extras = dict(zip(keys, columns, strict=True))
     return Table.of(
         name=data.variable_names.all,
@@ -128,6 +143,17 @@ def variable_table(answer: WithPlan) -> Table:
         **extras,
         **last,
     )
+
+
+def by_stage(variables: Table) -> tuple[Table, Table]:
+    """The lines of those that are decided now, and of the later ones."""
+    at = variables.header.index("later")
+    header, *lines = (
+        [*line[:at], *line[at + 1 :]] for line in (variables.header, *variables.lines)
+    )
+    later = [bool(line[at]) for line in variables.lines]
+    now = [not flag for flag in later]
+    return Table(header, list(compress(lines, now))), Table(header, list(compress(lines, later)))
 
 
 def constraint_table(answer: WithPlan) -> Table:
@@ -182,6 +208,8 @@ def open_ends(result: Result) -> list[tuple[str, float]]:
 def summary_table(result: Result) -> Table:
     keys = ("status", "cause", "method", "satisfaction", "theta_min", "score", "gap", "measure")
     lines = [(key, getattr(result, key)) for key in (*keys, "confidence", *CAUTION, *REPLANNING)]
+    lines += scenarios.comparisons(result).items()
+    lines += [("conflict in scenario", k) for k in scenarios.in_conflict(result)]
     lines += open_ends(result) + [(f"tier {k}", level) for k, level in enumerate(result.tiers, 1)]
     lines += [("sensitive", "yes")] * result.sensitive + [("notice", n) for n in result.notices]
     return Table(["item", "value"], [line for line in lines if line[1] is not None])
@@ -190,6 +218,22 @@ def summary_table(result: Result) -> Table:
 def payoff_table(result: Result) -> Table:
     lines = [[row.objective, row.theta, *row.values] for row in result.payoff_table]
     return Table(["best for", "theta", *(o.name for o in result.objectives)], lines)
+
+
+def spread_table(result: Result) -> Table:
+    weights = scenarios.probabilities(result)
+    lines = [
+        (o.name, *map(tidy, scenarios.spread(values, weights).values()))
+        for o, values in zip(result.objectives, scenarios.outcomes(result), strict=True)
+    ]
+    return Table(("over the scenarios", "mean", *scenarios.SPREAD), lines)
+
+
+def scenario_table(result: Result) -> Table:
+    names = (f"objective:{o.name}" for o in result.objectives)
+    counts = scenarios.Stretch.of(result).is_stretched.sum(axis=1).tolist()
+    lines = [(k, s.probability, *s.objectives, counts[k]) for k, s in enumerate(result.scenarios)]
+    return Table(("scenario", "probability", *names, "limits_stretched"), lines)
 
 
 def point_table(points: Sequence[Point]) -> Table:
@@ -309,6 +353,8 @@ def tables_of(answer: Answer) -> dict[str, Table]:
         tables = {"Summary": summary_table(answer), "Objectives": objective_table(answer)}
         if answer.has_plan:
             tables |= {"Variables": variable_table(answer), "Constraints": constraint_table(answer)}
+        if answer.scenarios:
+            tables |= {"Spread": spread_table(answer), "Scenarios": scenario_table(answer)}
         tables["Payoff"] = payoff_table(answer)
         if answer._has_problem and (advice := explained(answer, as_read(answer))):
             tables["Explanation"] = Table(advice.header, advice.lines)

@@ -5,6 +5,8 @@ from typing import ClassVar
 
 from flexlp._core.enums import Side
 
+COMPARISONS = ("mean_plan_objective", "foresight_objective")
+
 
 @dataclass(frozen=True)
 class Bottleneck:

@@ -14,7 +14,7 @@ import numpy as np
 
 from flexlp._core.enums import Status
 from flexlp._core.errors import InvalidInputError, NoPlanError
-from flexlp._core.problem.data import Floats, Names, ProblemData
+from flexlp._core.problem.data import Bools, Floats, Names, ProblemData
 
 
 class Evaluable:
@@ -132,6 +132,7 @@ class NamesOnly:
     row_names: Names
     objective_names: Names
     variable_memberships: dict[str, float]
+    later: Bools | None = None
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):  # pickle and copy ask for these
@@ -188,8 +189,16 @@ class WithPlan:
         if isinstance(data, NamesOnly):
             self._require_plan()
             return dict(data.variable_memberships)
-        grades, soft = data.bound_memberships(self.values)[0], np.flatnonzero(data.soft_bounds)
+        grades, soft = self._bound_memberships[0], np.flatnonzero(data.soft_bounds)
         return {data.variable_names.all[j]: float(grades[j]) for j in soft.tolist()}
+
+    @property
+    def _bound_memberships(self) -> tuple[Floats, Floats]:
+        """Of each variable's bounds; and the tolerance used, which needs the problem."""
+        if self._has_problem:
+            return self._data.bound_memberships(self.values)
+        soft, names = self.variable_memberships, self._data.variable_names.all
+        return np.array([soft.get(name, 1.0) for name in names]), np.full(len(names), np.nan)
 
     @cached_property
     def cost_ranges(self) -> dict[str, tuple[float, float]] | None:
@@ -263,6 +272,11 @@ class WithPlan:
 
         table, names = constraint_table(self), self._data.row_names
         return frame_of(table) if family is None else family_frame(table, self._data, names, family)
+
+    @property
+    def _is_later(self) -> Bools:
+        later = self._data.later
+        return np.zeros(len(self._data.variable_names.all), bool) if later is None else later
 
     @property
     def _has_soft_bounds(self) -> bool:

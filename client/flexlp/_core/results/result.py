@@ -17,7 +17,7 @@ from flexlp._core.errors import Error, InvalidInputError, shown
 from flexlp._core.figures.reading import Reading
 from flexlp._core.lazy import lazy
 from flexlp._core.problem.data import Floats, Ints, ProblemData
-from flexlp._core.results.explanation import Explanation
+from flexlp._core.results.explanation import COMPARISONS, Explanation
 from flexlp._core.results.ledger import Ledger
 from flexlp._core.results.plan import Plan, WithPlan, strict, summary
 from flexlp._core.results.scenario import ScenarioResult
@@ -180,6 +180,14 @@ class Result(WithPlan, Shown):
     def _ledger(self) -> Ledger:
         return self._stored_standing or Ledger.of(self._data, self._require_plan(), self._reading)
 
+    @property
+    def _bound_memberships(self) -> tuple[Floats, Floats]:
+        """A later variable's mean may keep a bound that some scenario misses."""
+        if not self.scenarios:
+            return super()._bound_memberships
+        grades, used = zip(*(each._bound_memberships for each in self.scenarios), strict=True)
+        return np.min(grades, axis=0), np.max(used, axis=0)
+
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, where an infinite number is None."""
         head = ("status", "method", "satisfaction", "theta", "objectives")
@@ -219,11 +227,18 @@ class Result(WithPlan, Shown):
             entry["range"] = objective.range and strict(objective.range._asdict())
             if self.measure is None:
                 del entry["corners"]
-        if self.explanation and self.explanation.conflict:
+        if self.scenarios:
+            document["later"] = list(compress(self._data.variable_names.all, self._is_later))
+            document["scenarios"] = [scenario.to_dict() for scenario in self.scenarios]
+        if self.explanation and (conflict := self.explanation.conflict):
             unused = ["confidence"] * (self.measure is None)
+            unused += ["scenarios"] * (not conflict.scenarios)
             for key in unused + ["floors", "goals"] * (self.cause is not Cause.FLOORS_CONFLICT):
                 del document["explanation"]["conflict"][key]
         if self.explanation:
+            for key in COMPARISONS:
+                if getattr(self.explanation, key) is None:
+                    del document["explanation"][key]
             entries = document["explanation"]["bottlenecks"]
             for entry, bottleneck in zip(entries, self.explanation.bottlenecks, strict=True):
                 entry["one_sided"] = bottleneck.one_sided

@@ -15,6 +15,7 @@ from flexlp._core.errors import InvalidInputError, listed, shown
 from flexlp._core.problem.data import Floats, Names, ProblemData
 from flexlp._core.problem.validation import real, text
 from flexlp._core.results.explanation import (
+    COMPARISONS,
     Bottleneck,
     BottleneckFamily,
     BoundBottleneck,
@@ -26,6 +27,7 @@ from flexlp._core.results.explanation import (
 from flexlp._core.results.ledger import Ledger
 from flexlp._core.results.plan import NamesOnly, Plan, UndirectedPlan
 from flexlp._core.results.result import ObjectiveRange, ObjectiveResult, PayoffRow, Result
+from flexlp._core.results.scenario import ScenarioResult
 
 Document = Mapping[str, Any]
 _Made = TypeVar("_Made")
@@ -75,8 +77,24 @@ def _result(document: Document, data: ProblemData | None) -> Result:
     )
     if objectives.all != tuple(o["name"] for o in goals):
         raise InvalidInputError("problem: its objectives are in another order than the result's")
-    by_name = {row["name"]: row for row in rows}
-    memberships = dict(document.get("variable_memberships") or {})
+    later = set(document.get("later") or ())
+    is_later = np.array([name in later for name in variables.all]) if later else None
+
+    def with_plan(entry: Document) -> dict[str, Any]:
+        by_name = {row["name"]: row for row in entry.get("constraints") or ()}
+        memberships = dict(entry.get("variable_memberships") or {})
+        plan = _plan(entry, variables, [by_name[n] for n in row_names.all]) if values else None
+        names = NamesOnly(variables, row_names, objectives, memberships, is_later)
+        return {"_data": data or names, "_plan": plan}
+
+    def scenario(entry: Document) -> ScenarioResult:
+        own = tuple(real(value, "objectives") for value in entry["objectives"])
+        if len(own) != len(goals):
+            raise InvalidInputError("document: a scenario needs a value for each objective")
+        return _made(
+            ScenarioResult, entry, status=Status.OPTIMAL, objectives=own, **with_plan(entry)
+        )
+
     senses = [o.maximize for o in data.objectives] if data else [None] * len(goals)
     explanation = document.get("explanation")
     return _made(
@@ -85,8 +103,8 @@ def _result(document: Document, data: ProblemData | None) -> Result:
         objectives=tuple(map(_objective, goals, senses)),
         payoff_table=tuple(_made(PayoffRow, row) for row in document.get("payoff_table") or ()),
         explanation=None if explanation is None else _explanation(explanation),
-        _data=data or NamesOnly(variables, row_names, objectives, memberships),
-        _plan=_plan(document, variables, [by_name[n] for n in row_names.all]) if values else None,
+        scenarios=tuple(map(scenario, document.get("scenarios") or ())),
+        **with_plan(document),
         _stored_standing=None if data else _ledger(document, variables, rows),
     )
 
@@ -171,6 +189,7 @@ def _explanation(entry: Document) -> Explanation:
     return Explanation(
         bottlenecks=tuple(bottlenecks),
         conflict=conflict or None,
+        **{key: real(entry[key], key) for key in COMPARISONS if entry.get(key) is not None},
         growth=tuple(_made(Growth, each) for each in entry.get("growth") or ()),
         families=tuple(
             _made(BottleneckFamily, f, members=tuple(by_name[name].pop(0) for name in f["members"]))

@@ -30,6 +30,7 @@ from flexlp._views.report.gauge import gauges
 from flexlp._views.report.levels import level_pictures, levels_summary
 from flexlp._views.report.loosen import cause, what_to_loosen
 from flexlp._views.report.numbers import embedded, result_numbers
+from flexlp._views.report.scenarios import later_part, scenario_cards
 from flexlp._views.report.simulation import simulation_cards, simulation_lead, simulation_notes
 from flexlp._views.report.summary import frozen_part, fuzzy_reading, net_of_costs, summary, title_of
 from flexlp._views.tables import Answer, Table
@@ -48,9 +49,10 @@ _LISTINGS = (
     '<section id="detail"><div class="search">'
     '<input id="filter" type="search" placeholder="Find a name" aria-label="Find a name">'
     '<label><input id="zeros" type="checkbox"> Show zeros</label></div>'
-    '<h2>The plan</h2><div id="variables"></div><h2>The limits</h2><div id="rows"></div>'
+    '<h2>The plan</h2><div id="variables"></div>{later}<h2>The limits</h2><div id="rows"></div>'
     '<div id="hard-rows"></div></section>'
 )
+_LATER = '<h2>Decided later: the means over the scenarios</h2><div id="later"></div>'
 
 
 class Layout(NamedTuple):
@@ -75,7 +77,7 @@ def layout_of(answer: Answer) -> Layout:
 
 def _result(result: Result, points: Sequence[Point], lead: str = "", simulated: str = "") -> Layout:
     picture = _sweep_picture(result, points)
-    cards = _STRETCHED * result.has_plan
+    cards = scenario_cards(result) if result.scenarios else _stretched(result, result.has_plan)
     if result.explanation or not points:
         cards += what_to_loosen(result)
     overview = _columns(picture, cards) if picture else gauges(result) + _columns(cards)
@@ -83,7 +85,8 @@ def _result(result: Result, points: Sequence[Point], lead: str = "", simulated: 
     body += notes(result.notices) + simulated
     if not result.has_plan:
         return Layout(title_of(result), body + _workings(result, points))
-    body += _without_scripts(result_html(result, SHOWN)) + _LISTINGS + _workings(result, points)
+    body += _without_scripts(result_html(result, SHOWN))
+    body += _LISTINGS.format(later=_LATER * bool(result.scenarios)) + _workings(result, points)
     body += embedded(result, result_numbers(result))
     return Layout(title_of(result), body, (*_SCRIPTS, "result.js"))
 
@@ -93,14 +96,15 @@ def _curve(curve: Curve) -> Layout:
     loosen = what_to_loosen(decision, _OWN_GOAL) if decision.explanation else ""
     body = (
         summary(decision if has_plans else replace(decision, tolerance_cost=None), curve.points)
+        + later_part(decision._data) * has_plans
         + _columns(
             f'<section class="card">{curve_picture(curve)}</section>{controls(curve)}',
-            _STRETCHED * has_plans + loosen + CHANGES,
+            _stretched(decision, has_plans) + loosen + CHANGES,
         )
         + f"<h2>At {_OWN_GOAL}</h2>" * bool(decision.notices)
         + notes(decision.notices)
         + _without_scripts(result_html(decision, SHOWN))
-        + _LISTINGS * has_plans
+        + _LISTINGS.format(later="") * has_plans
         + _settled(curve.points[0])
         + _workings(decision, curve.points, f"How it was solved, at {_OWN_GOAL}")
         + embedded(decision, curve_numbers(curve))
@@ -119,11 +123,14 @@ def _front(front: Front) -> Layout:
         front_summary(front)
         + net_of_costs(end, always=True)
         + paragraph(frozen_part(end._data))
+        + later_part(end._data) * has_plans
         + paragraph(fuzzy_reading(end))
-        + _columns(front_picture(front) + front_controls(front), CHANGES + _STRETCHED * has_plans)
+        + _columns(
+            front_picture(front) + front_controls(front), CHANGES + _stretched(end, has_plans)
+        )
         + notes(front.notices)
         + _without_scripts(front_html(front, SHOWN))
-        + _LISTINGS * has_plans
+        + _LISTINGS.format(later="") * has_plans
         + _settled(front.points[0])
         + f'<section id="workings"><h2>The whole front</h2>{_fold("Points", points)}</section>'
         + embedded(end, front_numbers(front))
@@ -173,6 +180,11 @@ def _sweep_picture(decision: Result, solved: Sequence[Point]) -> str:
     )
     key = '<p class="aside key"><span><i class="ring"></i>this plan</span></p>' * bool(mark)
     return f'<section class="card">{picture}{key}</section>'
+
+
+def _stretched(result: Result, has_plans: bool) -> str:
+    """The means of later variables cannot tell what is stretched."""
+    return _STRETCHED * (has_plans and result._data.later is None)
 
 
 def _columns(*columns: str) -> str:

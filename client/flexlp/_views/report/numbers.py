@@ -20,6 +20,7 @@ from flexlp._core.results.result import Result
 from flexlp._views import tables
 from flexlp._views.capacities import Capacities
 from flexlp._views.html import worded
+from flexlp._views.scenarios import stretched_limits, varying_limits
 from flexlp._views.text.tables import SOLVER_DUST, printable
 
 _OUTWARD = np.array([[-1.0], [1.0]])  # of a lower side, and of an upper
@@ -34,11 +35,12 @@ def embedded(answer: Result, numbers: dict[str, Any]) -> str:
 
 
 def result_numbers(result: Result) -> dict[str, Any]:
-    return {
-        **_Limits(result, [result]).soft(),
-        "variables": _listed(tables.variable_table(result)),
-        "rows": _listed(tables.constraint_table(result)),
-    }
+    variables, rows = tables.variable_table(result), _listed(tables.constraint_table(result))
+    if not result.scenarios:
+        return {**_Limits(result, [result]).soft(), "variables": _listed(variables), "rows": rows}
+    now, later = map(_listed, tables.by_stage(variables))
+    stretched = [printable(limit.name) for limit in stretched_limits(result)]
+    return {"variables": now, "later": later, "rows": rows, "stretched": stretched}
 
 
 def plan_numbers(end: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
@@ -49,12 +51,13 @@ def plan_numbers(end: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
     order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
     limits = _Limits(end, plans)
     paid, is_past = Ledger.of(end._data, plans[0]._require_plan(), end._reading)
+    spent = 0.0 if paid is None else float(paid[is_past].sum())
     return {
         "variables": named([names[j] for j in order]),
         "values": packed(values[:, order]),
         **limits.soft(),
         "hard": limits.hard(),
-        "spent": 0.0 if paid is None else float(paid[is_past].sum()),
+        "spent": spent if end._data.later is None else None,  # means do not tell what is paid
     }
 
 
@@ -69,7 +72,10 @@ def named(names: Sequence[str]) -> list[dict[str, Any]]:
 
 
 class _Limits:
-    """The sides of the rows and then of the soft bounds, at several plans, but for past ones."""
+    """The sides of the rows and then of the soft bounds, at several plans.
+
+    Those that are past, or that differ by scenario, are left out.
+    """
 
     def __init__(self, decision: Result, plans: Sequence[WithPlan]) -> None:
         data, reading = tables.as_read(decision), decision._reading
@@ -90,7 +96,7 @@ class _Limits:
             [[rows.lower_tolerance, rows.upper_tolerance], data.variable_tolerances[:, soft]]
         )
         own_limits = np.append(np.ones(len(data.lower), bool), data.soft_bounds)
-        self._is_past = past_limits(data)[own_limits]
+        self._is_unlisted = (past_limits(data) | varying_limits(decision))[own_limits]
         self._costs = data.limit_tolerance_costs[own_limits]
         bounds = (bound_name(data.variable_names.all[j]) for j in soft.tolist())
         self._captions = named([*data.row_names.all, *bounds])
@@ -116,7 +122,7 @@ class _Limits:
         return self._sides(chosen, {i: {"isEqual": True} for i in equal.tolist()}, misses)
 
     def _sides(self, chosen: Bools, extras: dict[int, Any], misses: Floats) -> dict[str, Any]:
-        rows, sides = np.nonzero((chosen & np.isfinite(self._limits[0]) & ~self._is_past).T)
+        rows, sides = np.nonzero((chosen & np.isfinite(self._limits[0]) & ~self._is_unlisted).T)
         return {
             "sides": [
                 self._captions[i]

@@ -9,6 +9,7 @@ from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.results.result import Point, Result, rounded_outwards
 from flexlp._views.html import paragraph, text
+from flexlp._views.report.scenarios import scenario_lead
 from flexlp._views.report.words import amount, percent, subject
 from flexlp._views.tables import is_bent
 from flexlp._views.text.explanation import MORE_EXCEPTIONS, is_theta_too_low
@@ -80,6 +81,7 @@ def summary(result: Result, points: Sequence[Point], simulated: str = "") -> str
         gain, standing = _gain(result, points), _ledger(result)
     return (
         f'<p id="gain" class="lead">{text(gain)}</p>{simulated}'
+        + scenario_lead(result)
         + net_of_costs(result)
         + f'<p id="standing">{text(standing)}</p>'
         + paragraph(_distance(result))
@@ -214,6 +216,8 @@ def _against_goal(result: Result) -> str:
 def _ledger(result: Result) -> str:
     if not has_goals(result) or result.satisfaction is None:
         return "The goal was not yet known, so the plan has no satisfaction."
+    if result.scenarios:
+        return f"Satisfaction is {percent(tidy(result.satisfaction))}, over all the scenarios."
     if result._data.has_fuzzy_numbers:
         return (
             f"Satisfaction is {percent(tidy(result.satisfaction))} at one reading of the rough "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,9 +13,10 @@ from flexlp._core.problem.soft_limits import bound_name
 from flexlp._core.results.explanation import Bottleneck, BottleneckFamily, Conflict, soft_first
 from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp._views.capacities import Capacities
-from flexlp._views.text.tables import SHOWN, Cell, figure, more, printable, table
+from flexlp._views.scenarios import in_conflict
+from flexlp._views.text.tables import BY_SCENARIO, SHOWN, Cell, figure, more, printable, table
 
-_BOTTLENECKS, _FAMILIES, _LARGEST = 10, 6, 3
+_BOTTLENECKS, _FAMILIES, _LARGEST, _SCENARIOS = 10, 6, 3, 5
 LATER_TIERS = "The gains are those of {}. Later tiers, and so the satisfaction, may fall."
 MORE_EXCEPTIONS = "Allow more exceptions, or move one of the limits for good."
 _MET_IN_FULL = 1 - 1e-9
@@ -31,6 +33,16 @@ class Advice(NamedTuple):
 
 
 def explained(result: Result, data: ProblemData) -> Advice | None:
+    found, blamed = _advice(result, data), in_conflict(result)
+    if not (found and blamed):
+        return found
+    numbers = ", ".join(map(str, blamed[:_SCENARIOS]))
+    rest = f" and {len(blamed) - _SCENARIOS:,} more" * (len(blamed) > _SCENARIOS)
+    where = f"It arises in scenario{'s' * (len(blamed) > 1)} {numbers}{rest}, counted from 0."
+    return found._replace(opening=f"{found.opening} {where}")
+
+
+def _advice(result: Result, data: ProblemData) -> Advice | None:
     if (explanation := result.explanation) is None:
         return None
     if explanation.conflict and result.cause is Cause.FLOORS_CONFLICT:
@@ -182,4 +194,6 @@ def _conflict(conflict: Conflict, data: ProblemData) -> Advice:
 
 
 def _limit(side: Side, bound: Cell) -> str:
+    if isinstance(bound, float) and math.isnan(bound):
+        bound = BY_SCENARIO
     return f"{'<=' if side is Side.UPPER else '>='} {figure(bound)}"

@@ -8,13 +8,14 @@ from itertools import zip_longest
 import numpy as np
 
 from flexlp._core.enums import Cause, Method
-from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.data import Bools, ProblemData
 from flexlp._core.problem.soft_limits import bound_name
 from flexlp._core.results.ledger import open_memberships
 from flexlp._core.results.result import Result, notices_of, open_range
 from flexlp._views.capacities import Capacities
 from flexlp._views.tables import as_read, goal_columns, preference_columns
 from flexlp._views.text.explanation import MORE_EXCEPTIONS, advice
+from flexlp._views.text.scenarios import scenario_remarks, scenario_summaries
 from flexlp._views.text.shares import share_text
 from flexlp._views.text.tables import (
     SHOWN,
@@ -70,8 +71,8 @@ def reliability_of(result: Result) -> str:
 
 
 def remarks(result: Result) -> list[str]:
-    """On what was paid, on the distance, and on having too few exceptions."""
-    said = [MORE_EXCEPTIONS] * (result.cause is Cause.TOO_FEW_EXCEPTIONS)
+    """On too few exceptions, the scenarios, what was paid, and the distance."""
+    said = [MORE_EXCEPTIONS] * (result.cause is Cause.TOO_FEW_EXCEPTIONS) + scenario_remarks(result)
     if (paid := result.tolerance_cost) is not None:
         name = printable(result.objectives[0].name)
         said.append(f"The value of {name} is net of {figure(tidy(paid))} paid for tolerances.")
@@ -94,12 +95,16 @@ def describe(result: Result, everything: bool) -> str:
         _objectives(result, data),
         _corners(result),
         _payoff(result),
+        *_scenarios(result, everything),
         advice(result, data, everything),
     ]
     if result.has_plan:
         parts += [_rows(result, data, everything), _bounds(result, data, everything)]
-        parts += [_variables(result, everything), _prices(result, data, everything)]
-        parts += [_ranges(result, everything)]
+        if result.scenarios:
+            parts += [_variables(result, everything, ["decided later", "mean"], result._is_later)]
+        else:
+            parts += [_variables(result, everything, ["variable", "value"], ~result._is_later)]
+        parts += [_prices(result, data, everything), _ranges(result, everything)]
     return "\n\n".join(part for part in parts if part)
 
 
@@ -133,6 +138,16 @@ def _payoff(result: Result) -> str:
         return ""
     header = ["payoff: best for", "theta", *(o.name for o in result.objectives)]
     return table(header, [[row.objective, row.theta, *row.values] for row in result.payoff_table])
+
+
+def _scenarios(result: Result, everything: bool) -> list[str]:
+    if not result.scenarios:
+        return []
+    parts = [_variables(result, everything, ["decide now", "value"], ~result._is_later)]
+    for header, lines in scenario_summaries(result):
+        shown = lines if everything else lines[:SHOWN]
+        parts.append(table(header, shown, more(len(lines) - len(shown), "lines")))
+    return parts
 
 
 def _rows(result: Result, data: ProblemData, everything: bool) -> str:
@@ -188,7 +203,7 @@ def _rows(result: Result, data: ProblemData, everything: bool) -> str:
 
 def _bounds(result: Result, data: ProblemData, everything: bool) -> str:
     """The soft ones, least satisfied first."""
-    grades, used = data.bound_memberships(result.values)
+    grades, used = result._bound_memberships
     soft, paid = np.flatnonzero(data.soft_bounds), result._ledger.paid
     columns = {"value": result.values, "tolerance used": used, "membership": grades}
     if paid is not None and data.bound_tolerance_costs is not None:
@@ -209,10 +224,13 @@ def _bounds(result: Result, data: ProblemData, everything: bool) -> str:
     return table(header, lines, hidden, spare=int(not is_frozen.any())) if lines else ""
 
 
-def _variables(result: Result, everything: bool) -> str:
+def _variables(result: Result, everything: bool, header: list[str], among: Bools) -> str:
+    if not among.any():
+        return ""
     values, names = result.values, result._data.variable_names.all
-    nonzero = np.abs(values) >= SOLVER_DUST
+    nonzero = (np.abs(values) >= SOLVER_DUST) & among
     order = np.argsort(~nonzero, kind="stable")
+    order = order[among[order]]
     count = int(np.count_nonzero(nonzero))
     chosen = order if everything or len(order) <= SHOWN else order[: min(count, SHOWN)]
     hidden = more(
@@ -222,7 +240,7 @@ def _variables(result: Result, everything: bool) -> str:
     lines: list[list[Cell]] = [
         [names[j], tidy(values[j]), "frozen" * bool(is_frozen[j])] for j in chosen.tolist()
     ]
-    return table(["variable", "value", ""], lines, hidden, spare=int(not is_frozen.any()))
+    return table([*header, ""], lines, hidden, spare=int(not is_frozen.any()))
 
 
 def _ranges(result: Result, everything: bool) -> str:

@@ -13,6 +13,7 @@ SHOWN = 20
 """Lines of a table before the rest is left for --all."""
 SCREEN = 80
 SOLVER_DUST = 1e-9
+BY_SCENARIO = "varies"
 _LEAST_FOR_NAMES = 10
 
 
@@ -88,6 +89,8 @@ def span(widths: Sequence[int]) -> int:
 
 
 def limits(lower: float, upper: float) -> str:
+    if math.isnan(lower) or math.isnan(upper):
+        return BY_SCENARIO
     if lower == upper:
         return f"= {figure(lower)}"
     if math.isinf(lower):

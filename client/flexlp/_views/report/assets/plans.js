@@ -68,7 +68,7 @@ function drawPlan(mix, openingMix, objectives) {
     const cells = [boundOf(use), activityOf(use), use.tolerance, `${(100 * use.share).toFixed(1)}%`, membership, paidFor([use])];
     return { ...use, marked: isStretched(use), cells };
   });
-  if (byId("paid")) byId("paid").textContent = amount(tidy(numbers.spent + paidFor(uses)));
+  if (byId("paid")) byId("paid").textContent = numbers.spent === null ? "what is" : amount(tidy(numbers.spent + paidFor(uses)));
   drawStretched(uses);
   drawChanges(variables, objectives);
   listVariables(["value", "change"], variables);

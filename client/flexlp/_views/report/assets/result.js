@@ -1,14 +1,18 @@
 // The page of one plan, whose tables have whatever columns the result gave them.
-const uses = usesOf(numbers.misses.first, numbers.limits.first);
-const ranks = new Map(uses.filter(isStretched).map((use, rank) => [use.name, rank]));
+// With later variables, what is stretched comes counted over the scenarios.
+const uses = numbers.later ? [] : usesOf(numbers.misses.first, numbers.limits.first);
+const stretchedNames = numbers.stretched ?? uses.filter(isStretched).map((use) => use.name);
+const ranks = new Map(stretchedNames.map((name, rank) => [name, rank]));
 const itemsOf = ({ lines }) => lines.map(([name, family, ...cells]) => ({ name, family, cells }));
 const rankOf = (row) => ranks.get(row.name) ?? ranks.size;
 
 const value = numbers.variables.header.indexOf("value");
-const variables = itemsOf(numbers.variables).map((item) => ({ ...item, isZero: !tidy(item.cells[value]) }));
 const rows = itemsOf(numbers.rows).map((item) => ({ ...item, marked: ranks.has(item.name) }));
 rows.sort((a, b) => rankOf(a) - rankOf(b));
 
 drawStretched(uses);
-listing("variables", "variable", "", ["value", "upper"])(numbers.variables.header, variables);
+for (const key of ["variables", "later"].filter((key) => numbers[key])) {
+  const variables = itemsOf(numbers[key]).map((item) => ({ ...item, isZero: !tidy(item.cells[value]) }));
+  listing(key, "variable", "", ["value", "upper"])(numbers[key].header, variables);
+}
 listing("rows", "limit", "stretched", ["lower", "upper", "activity", "membership"])(numbers.rows.header, rows);

@@ -47,6 +47,7 @@ function stretchedEntry(family, members, size) {
 }
 
 function drawStretched(uses) {
+  if (!byId("stretched")) return;
   const stretched = uses.filter(isStretched);
   const none = numbers.isRough ? "None, at this reading of the rough figures." : `None: the plan keeps every limit${numbers.hasPast ? " that is not settled" : ""}.`;
   if (!stretched.length) return byId("stretched").replaceChildren(make("p", "", none));
