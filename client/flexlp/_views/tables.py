@@ -108,8 +108,8 @@ def limit_columns(answer: WithPlan, *, of_rows: bool) -> dict[str, Any]:
         columns["paid"] = paid[own]
     if is_past[own].any():
         columns[PAST[not of_rows]] = is_past[own].astype(int)
-    if not of_rows and (data.later is not None or getattr(answer, "scenarios", ())):
-        columns["later"] = answer._is_later.astype(int)
+    if not of_rows and data.later is not None:
+        columns["later"] = data.later.astype(int)
     if isinstance(answer, Result) and answer.scenarios:
         stretch = scenarios.Stretch.of(answer)
         if stretch.counts[own].any():

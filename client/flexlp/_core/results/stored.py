@@ -77,8 +77,12 @@ def _result(document: Document, data: ProblemData | None) -> Result:
     )
     if objectives.all != tuple(o["name"] for o in goals):
         raise InvalidInputError("problem: its objectives are in another order than the result's")
-    later = set(document.get("later") or ())
+    later = set(document["later"] if document.get("scenarios") else ())
     is_later = np.array([name in later for name in variables.all]) if later else None
+    if later and data and (data.later is None or (data.later != is_later).any()):
+        raise InvalidInputError("problem: it and the result differ in which variables are later")
+    if document.get("scenarios") and not later:
+        raise InvalidInputError("document: has scenarios, but names no later variable")
 
     def with_plan(entry: Document) -> dict[str, Any]:
         by_name = {row["name"]: row for row in entry.get("constraints") or ()}

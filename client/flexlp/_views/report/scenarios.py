@@ -18,8 +18,9 @@ _DECISIONS, _LIMITS, _BARS = 8, 5, 24
 def scenario_lead(result: Result) -> str:
     if not result.scenarios:
         return ""
+    count = scenarios.counted(result)
     sentences = (
-        f"{subject(found.name)} is {scenarios.meaning(own.worst_share)} {scenarios.counted(result)}."
+        f"{subject(found.name)} is {scenarios.meaning(own.worst_share)} {count}."
         for found, own in zip(result.objectives, result._data.objectives, strict=True)
     )
     return paragraph(" ".join(sentences))
