@@ -104,6 +104,30 @@ def test_past_demand_leads_to_a_plan_that_holds_95_times_in_100(shared_server, t
     assert "How often the plan holds" in (tmp_path / "past-demand.html").read_text()
 
 
+def test_three_years_of_orders_beat_their_mean_on_a_fourth(shared_server, tmp_path):
+    weeks = np.loadtxt(ROOT / "examples/made-up-orders.csv", delimiter=",", skiprows=1)[:, 1:]
+    past, held_out = weeks[:156], weeks[156:]
+
+    def lived(batch, orders):
+        """The night shift goes to the dearest bread first."""
+        short = (orders - batch).clip(0)[:, ::-1]
+        rush = np.diff(short.cumsum(axis=1).clip(0, 60), prepend=0)[:, ::-1]
+        sold = np.minimum(orders, batch) + rush
+        profits = sold @ [5, 6, 8] - 4 * rush.sum(axis=1) - 1.5 * batch.sum()
+        return profits.mean(), 100 * sold.sum() / orders.sum()
+
+    _, *lines, last = run("from_history.py", tmp_path).replace("%", "").splitlines()
+    ours, mean = np.array([line.split()[1:] for line in lines], float)
+    assert np.corrcoef(past.T).min() > 0.6 and mean[:3] == pytest.approx(past.mean(0), abs=0.05)
+    for line in (ours, mean):
+        assert line[3:] == pytest.approx(lived(line[:3], held_out), rel=1e-3)
+    best = lived(ours[:3], past)[0]
+    assert all(lived(ours[:3] + step, past)[0] <= best for step in (*np.eye(3), *-np.eye(3)))
+    assert float(last.split()[-3]) == pytest.approx(best - lived(past.mean(0), past)[0], abs=0.06)
+    assert (ours[3:] > mean[3:]).all()
+    assert "What to decide now" in (tmp_path / "from-history.html").read_text()
+
+
 def test_the_notebook_shows_tables_and_a_picture(tmp_path):
     notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=120).execute(cwd=str(tmp_path))

@@ -14,6 +14,7 @@ import flexlp
 from flexlp._views.tables import tables_of
 from flexlp._views.text.result import describe
 from flexlp._views.text.sweep import SweepTable
+from shop import pop_up_shop
 from support import ROOT, case, command, near
 
 CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
@@ -524,3 +525,14 @@ def test_spaces_and_joiners_in_names_are_shown_and_found(browser, client, tmp_pa
     for name in names:
         assert name in answer._repr_html_() and name in str(p) and name in str(stale)
         assert f"'{name}\\u202e\\\\xa0'" in stale.notices[0]
+
+
+def test_a_page_of_scenarios_parts_now_from_later(browser, client, tmp_path):
+    p = pop_up_shop(soft=True)
+    show(browser, client.solve(p, theta=0.5, explain=True), tmp_path)
+    assert words(browser, ".now .line").split() == ["bought", "370"]
+    assert "sold" in words(browser, "#later") and "sold" not in words(browser, "#variables")
+    assert "in 2 of 3 scenarios" in words(browser, ".stretched")
+    assert "1 stretched" in words(browser, "#rows") and "beforehand" in words(browser, ".worth")
+    show(browser, client.curve(p, relax_integers=True), tmp_path)
+    assert "differ by scenario" in words(browser) and "van" not in words(browser, "#detail")
