@@ -18,7 +18,7 @@ def gauges(result: Result) -> str:
         if goal.value is None:
             continue
         parts = [_gauge(goal, goal.value, given.maximize, ends), _strict_best(result, goal.name)]
-        if goal.corners and goal.corners[0] < goal.corners[3]:
+        if goal.corners and goal.corners[0] < goal.corners[3] and not result.scenarios:
             low, high = amount(goal.corners[0]), amount(goal.corners[3])
             parts.append(paragraph(f"With the rough figures, it may be from {low} to {high}."))
         if len(result.objectives) > 1:

@@ -61,7 +61,7 @@ def _now(result: Result) -> str:
     shown = now if len(now) <= _DECISIONS else now[np.abs(values[now]) >= SOLVER_DUST][:_DECISIONS]
     content = "".join(_line(data.variable_names.all[j], amount(values[j])) for j in shown.tolist())
     rest = f"{len(now) - len(shown):,} more are under “The plan”. " * (len(now) > len(shown))
-    aside = f"{rest}Decided later, once the figures are known: {later.sum():,} of {len(later):,}."
+    aside = f"{rest}Variables that wait for the figures: {later.sum():,} of {len(later):,}."
     return _card("now", "What to decide now", content if len(now) else paragraph("Nothing."), aside)
 
 
@@ -80,13 +80,14 @@ def _spread(name: str, values: Floats, weights: Floats) -> str:
 def _worth(result: Result) -> str:
     if result.objective is None or not (found := scenarios.comparisons(result)):
         return ""
-    lines = _line("This plan", amount(result.objective))
+    entries = ""
     for key, value in found.items():
         change = scenarios.difference(value, result.objective)
-        size = f"{amount(abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
-        lines += _line(scenarios.COMPARED[key].capitalize(), f"{amount(value)} ({size})")
+        size = f"{amount(abs(change))} {'more' if change > 0 else 'less'} than"
+        words = f"{amount(value)}, which is {size if change else 'the same as'} this plan"
+        entries += f"<li><b>{scenarios.COMPARED[key].capitalize()}</b>{paragraph(words)}</li>"
     aside = "Each at this plan's level of the tolerances, and with the later decisions still open."
-    return _card("worth", "What the scenarios are worth", lines, aside)
+    return _card("worth", "What the scenarios are worth", f"<ul>{entries}</ul>", aside)
 
 
 def _stretched(result: Result) -> str:

@@ -241,7 +241,8 @@ def _tiers(result: Result) -> str:
 def fuzzy_reading(result: Result) -> str:
     if not result.measure or result.confidence is None:
         return ""
-    words = f"Rough figures are read at confidence {result.confidence:.4g} ({result.measure})."
+    which = "Rough figures" + " in limits with no later variable" * (result._data.later is not None)
+    words = f"{which} are read at confidence {result.confidence:.4g} ({result.measure})."
     return f"{words} {budget_of(result)}".rstrip()
 
 

@@ -93,7 +93,7 @@ def describe(result: Result, everything: bool) -> str:
         "\n".join(filter(None, (headline(result), reliability_of(result), *remarks(result), work))),
         notes(result.notices),
         _objectives(result, data),
-        _corners(result),
+        _corners(result) * (not result.scenarios),
         _payoff(result),
         *_scenarios(result, everything),
         advice(result, data, everything),
