@@ -64,7 +64,7 @@ def test_a_conflict_names_its_scenario_and_other_results_lack_the_keys(client):
     p = pop_up_shop()
     p.constrain(p["sold"] >= 300, name="promise")
     r = client.solve(p, explain=True)
-    assert "It arises in scenario 2, counted from 0." in describe(r, False)
+    assert "It arises in scenario 2, counted from 0." in " ".join(lines_of(r))
     assert flexlp.Result.from_dict(r.to_dict()).explanation.conflict.scenarios == (2,)
     plain = flexlp.Problem()
     plain.constrain(plain.variable("x", upper=1) >= 2)

@@ -28,6 +28,7 @@ _OUTWARD = np.array([[-1.0], [1.0]])  # of a lower side, and of an upper
 
 def embedded(answer: Result, numbers: dict[str, Any]) -> str:
     shared = {"dust": SOLVER_DUST, "isRough": answer._data.has_fuzzy_numbers}
+    shared["hasLater"] = answer._data.later is not None
     shared["hasPast"] = answer._data.frozen is not None
     content = json.dumps(shared | numbers, allow_nan=False, separators=(",", ":"))
     content = content.replace("<", "\\u003c")

@@ -216,7 +216,7 @@ def _against_goal(result: Result) -> str:
 def _ledger(result: Result) -> str:
     if not has_goals(result) or result.satisfaction is None:
         return "The goal was not yet known, so the plan has no satisfaction."
-    if result.scenarios:
+    if result._data.later is not None:
         return f"Satisfaction is {percent(tidy(result.satisfaction))}, over all the scenarios."
     if result._data.has_fuzzy_numbers:
         return (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,7 +15,16 @@ from flexlp._core.results.explanation import Bottleneck, BottleneckFamily, Confl
 from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp._views.capacities import Capacities
 from flexlp._views.scenarios import in_conflict
-from flexlp._views.text.tables import BY_SCENARIO, SHOWN, Cell, figure, more, printable, table
+from flexlp._views.text.tables import (
+    BY_SCENARIO,
+    SCREEN,
+    SHOWN,
+    Cell,
+    figure,
+    more,
+    printable,
+    table,
+)
 
 _BOTTLENECKS, _FAMILIES, _LARGEST, _SCENARIOS = 10, 6, 3, 5
 LATER_TIERS = "The gains are those of {}. Later tiers, and so the satisfaction, may fall."
@@ -103,7 +113,7 @@ def advice(result: Result, data: ProblemData, everything: bool) -> str:
     else:
         lines = found.lines if everything else found.lines[: found.shown]
         listing = table(found.header, lines, more(len(found.lines) - len(lines), found.plural))
-    return f"{found.opening}\n{listing}\n{found.closing}".rstrip()
+    return f"{textwrap.fill(found.opening, SCREEN)}\n{listing}\n{found.closing}".rstrip()
 
 
 def _by_family(families: Sequence[BottleneckFamily], capacities: Capacities) -> str:

@@ -72,7 +72,8 @@ function listing(id, noun, mark, keepsZeros) {
     const loose = `${sizes.size === items.length ? "All" : "Other"} ${noun}s`;
     const [shown, more] = firstOf(FAMILY_LIST, families, draw);
     const folds = shown.map(([family, members]) => fold(family, family ?? loose, members, members.filter(isVisible), startsOpen));
-    const nothing = make("p", "aside", wanted ? `No ${noun} has that in its name.` : `There are no ${noun}s.`);
+    const none = `There are no ${noun}s${numbers.hasLater ? " that are the same in every scenario" : ""}.`;
+    const nothing = make("p", "aside", wanted ? `No ${noun} has that in its name.` : none);
     byId(id).replaceChildren(...(folds.length ? folds : [nothing]), more);
     return Object.assign(byId(id), { tabIndex: -1 });
   }
