@@ -15,6 +15,7 @@ import engines
 import front
 import fuzzy_numbers
 import large
+import later
 import memory
 import mid_size
 import objectives
@@ -44,6 +45,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "fuzzy-numbers": fuzzy_numbers.confidences,
     "simulation": caution.simulations,
     "budgets": caution.budgets,
+    "later": later.extensive_forms,
     "front": front.fronts,
     "latency": small.latency,
     "batch": small.batch,

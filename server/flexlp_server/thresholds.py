@@ -41,6 +41,8 @@ CARRIED_NOISE = 1e-11
 """Of a figure carried along a line, or through several solves."""
 TIGHT = 1e-9
 """A row or column this near its limit is on it, and a weight this small beside others is none."""
+UNLIKELY = 1e-6
+"""A scenario that is no likelier than this may be lost in the rounding of a mean."""
 
 # The unit of an objective.
 

@@ -34,13 +34,16 @@ ONLY_OF_A_SOLVE = ("reliability", "theta", "near", "ranges")
 
 def problem(features):
     p, words = flexlp.Problem(), " ".join(features)
-    x = p.variable("x", integer="integer" in words)
+    x = p.variable("x", integer="integer" in words, later="a later variable" in features)
+    if "a soft bound of its own" in features:
+        p.variable("y", upper=5, upper_tolerance=1, later=True)
     p.constrain(x <= 10, tolerance=4, priority=1 if "priorities" in words else None)
     p.constrain(x <= 11, tolerance=1)
     if "tolerance costs" in features:
         p.set_tolerance_cost(1)
     if "without an objective" not in words:
-        p.maximize(x)
+        ranking = "fractile" if "ranking" in words else "expected"
+        p.maximize(x, ranking=ranking, worst_share=0.5 if "worst_share" in features else None)
     if "several" in words or (Call.FRONT in features and "two" not in words):
         p.minimize(2 * x, name="other")
     return p

@@ -10,6 +10,7 @@ import numpy as np
 
 from flexlp._core.enums import MAX_MIN, Engine, Method
 from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.trapezoids import EXPECTED
 
 
 class Call(StrEnum):
@@ -36,6 +37,8 @@ _NOT_A_SOLVE = tuple(call for call in Call if call is not Call.SOLVE)
 _BOTH_GIVEN = "both a confidence and a budget"
 _NOT_ONE, _NOT_TWO = "several objectives, or none", "more or fewer than two objectives"
 _OPEN_GOALS = "several objectives that lack an aspiration"
+_LATER, _NO_LATER = "a later variable", "a problem without later variables"
+_OWN_SOFT_BOUND, _RANKING = "a soft bound of its own", "a ranking other than expected"
 _BY_WEIGHTS = (Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
 
 _HAS: dict[str, Callable[[ProblemData, Mapping[str, Any]], object]] = {
@@ -55,6 +58,11 @@ _HAS: dict[str, Callable[[ProblemData, Mapping[str, Any]], object]] = {
     "theta": lambda _, options: options.get("theta") is not None,
     _NO_OBJECTIVE: lambda data, _: not data.objectives,
     "tolerance costs": lambda data, _: data.has_tolerance_costs,
+    _LATER: lambda data, _: data.later is not None,
+    _NO_LATER: lambda data, _: data.later is None,
+    _OWN_SOFT_BOUND: lambda data, _: (data.soft_bounds & ~data.is_frozen)[data.later].any(),
+    _RANKING: lambda data, _: any(o.ranking != EXPECTED for o in data.objectives),
+    "worst_share": lambda data, _: any(o.worst_share is not None for o in data.objectives),
     "glop": lambda _, options: options.get("engine") == Engine.GLOP,
     "reliability": lambda _, options: options.get("reliability"),
     "satisfaction_gap": lambda _, options: options.get("satisfaction_gap"),
@@ -108,6 +116,21 @@ REFUSALS = (
         "use a solve, a sweep or a front, on auto or highs",
     ),
     Refusal("objectives", ("tolerance costs", "ranges"), (_NO_OBJECTIVE,), "add an objective"),
+    Refusal(
+        "options.reliability",
+        ("reliability",),
+        (_LATER,),
+        "solve over more scenarios, and simulate the plan",
+    ),
+    Refusal("options.ranges", ("ranges",), (_LATER,), "try other values with what_if"),
+    Refusal("variables.later", (_LATER,), (_OWN_SOFT_BOUND,), "state the bound as a row"),
+    Refusal("objectives", (_LATER,), (_RANKING,), "give worst_share"),
+    Refusal(
+        "objectives",
+        ("worst_share",),
+        (_NO_LATER,),
+        "make a variable later, or give the ranking fractile",
+    ),
 )
 
 

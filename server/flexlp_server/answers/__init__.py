@@ -12,6 +12,7 @@ from flexlp_server.answers.questions.trade_off import Curve, Sweep
 from flexlp_server.answers.stacked import is_stackable, solve_stacked
 from flexlp_server.lp.program import Cancelled, OutOfTime
 from flexlp_server.lp.run import Run
+from flexlp_server.reductions.later.extent import Extent, extent_of
 
 __all__ = [
     "DECISION",
@@ -24,6 +25,7 @@ __all__ = [
     "ConfidenceSweep",
     "Curve",
     "Ending",
+    "Extent",
     "Front",
     "FrontAsked",
     "Kept",
@@ -35,6 +37,7 @@ __all__ = [
     "Repair",
     "Run",
     "Sweep",
+    "extent_of",
     "is_stackable",
     "solve_stacked",
 ]

@@ -18,7 +18,7 @@ class BatchMemory:
 
     def warm_for(self, data: ProblemData, options: bytes) -> Warm | None:
         """None for a new matrix, so that unrelated problems are solved as they are alone."""
-        if len(data.columns) > _MOST_NONZEROS:
+        if len(data.columns) > _MOST_NONZEROS or data.later is not None:
             self._matrix, self._warm = (), None
             return None
         arrays = (data.row_starts, data.columns, data.coefficients)

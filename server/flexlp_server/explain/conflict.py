@@ -31,12 +31,12 @@ _WIDER = (4.0, 1e2, 1e4, 1e6)  # factors tried in turn, since a large one makes 
 def conflict(model: Model, reduce: Reduce, effort: Effort, notices: list[str]) -> Conflict:
     limits = _Limits(model, model.rows, effort)
     chosen, minimal = limits.conflict()
-    factor = None
+    factor, scenarios = None, limits.scenarios_in(chosen)
     try:
         factor = _tolerance_factor(model, reduce, effort, notices)
     except (NumericalFailure, OutOfTime, InvalidInputError):
         notices.append("The search for a factor on the tolerances did not finish.")
-    return Conflict(*limits.named(chosen), minimal, factor)
+    return Conflict(*limits.named(chosen), minimal, factor, scenarios=scenarios)
 
 
 def conflict_of_floors(model: Model, effort: Effort, goals: Sequence[Goal]) -> Conflict:
@@ -62,6 +62,7 @@ def conflict_of_floors(model: Model, effort: Effort, goals: Sequence[Goal]) -> C
         None,
         floors=tuple(of_goals.get(limit) or origin.name(limit) for limit in blamed),
         goals=tuple(of_goals[limit] for limit in involved if limit in of_goals),
+        scenarios=limits.scenarios_in(chosen),
     )
 
 
@@ -135,11 +136,28 @@ class _Limits:
         """The user's."""
         return np.unique(self._owners[chosen & (self._owners != NOBODY)])
 
-    def _thinned(self, chosen: Bools, among: Ints, size: int) -> tuple[Bools, bool]:
-        """Without what it can spare of these sides of the user's, and whether all were tried."""
-        is_sure = True
+    def scenarios_in(self, chosen: Bools) -> tuple[int, ...]:
+        """Those that the chosen limits need to conflict, found by dropping ever fewer at a time."""
+        if not (scenarios := self._model.origin.scenarios):
+            return ()
+        of_rows = np.append(scenarios.of_rows, np.full(self._m - len(scenarios.of_rows), NOBODY))
+        owners = np.concatenate([of_rows, of_rows, np.full(2 * self._n, NOBODY)])
+        size, run = len(scenarios.lines.probabilities), self._effort.run
+        with run.limited_to(run.left / 2):
+            while len(left := np.unique(owners[chosen & (owners != NOBODY)])) and size:
+                chosen, size = self._thinned(chosen, left[::-1], size, owners)[0], size // 2
+        return tuple(left.tolist())
+
+    def _thinned(
+        self, chosen: Bools, among: Ints, size: int, owners: Ints | None = None
+    ) -> tuple[Bools, bool]:
+        """Without what it can spare of these sides of the user's, and whether all were tried.
+
+        With `owners` they are whatever those say that each side belongs to.
+        """
+        is_sure, owners = True, self._owners if owners is None else owners
         for start in range(0, len(among), size):
-            fewer = chosen & ~np.isin(self._owners, among[start : start + size])
+            fewer = chosen & ~np.isin(owners, among[start : start + size])
             try:
                 chosen = fewer if self.refutation(fewer, whole=True) else chosen
             except NumericalFailure:
@@ -231,7 +249,8 @@ class _Limits:
         involved[matrix.columns[(lower | upper)[matrix.rows]]] = True
         if not involved.any() and model.integer is not None:
             involved = model.integer & (np.ceil(model.lower) > model.upper)
-        chosen[is_bound] &= involved[of_bounds[is_bound]]
+        of_limits = model.origin.sums(model.origin.of_columns, involved) > 0
+        chosen[is_bound] &= of_limits[self._owners[is_bound] // 2]
         return chosen
 
     def named(self, chosen: Bools) -> tuple[tuple[Limit, ...], tuple[Limit, ...]]:

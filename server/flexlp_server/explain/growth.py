@@ -33,8 +33,10 @@ def growth(model: Model, effort: Effort, ray: Floats) -> tuple[Growth, ...]:
         )
         least = solve_program(program, effort, ray).x
         ray = np.where(np.abs(least) > CARRIED_NOISE * np.abs(ray), least, 0.0)
-    names = model.origin.given.variable_names.all
-    ray = ray[: len(names)]
+    origin, names = model.origin, model.origin.given.variable_names.all
+    if scenarios := origin.scenarios:  # a later variable moves as the mean of its copies
+        ray = ray * np.append(scenarios.lines.probabilities, 1.0)[scenarios.of_columns]
+    ray = origin.sums(origin.of_columns, ray)[origin.first_bound :]
     order = np.argsort(-np.abs(ray), kind="stable")[: np.count_nonzero(ray)]
     rates = ray / np.abs(ray).max()
     return tuple(Growth(names[j], float(rates[j])) for j in order.tolist())

@@ -81,7 +81,7 @@ class Model:
         self.integer = data.integer if has_integers else None
         self.relaxed = False
         if has_integers and relax_integers:  # the user's, and not those that a link has added
-            ours = data.integer & (np.arange(len(data.integer)) >= len(self.origin.given.integer))
+            ours = data.integer & (np.arange(len(data.integer)) >= self.origin.own_columns)
             self.integer, self.relaxed = (
                 ours if ours.any() else None,
                 bool((ours != data.integer).any()),

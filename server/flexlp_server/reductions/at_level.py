@@ -15,10 +15,9 @@ from flexlp._core.problem.goal import Goal
 from flexlp._core.problem.preferences import Preference
 from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import ObjectiveResult, Result
-from flexlp_server.lp.matrix import Matrix
 from flexlp_server.reductions.extend import Extension
 from flexlp_server.reductions.link import Link, Reduced, Setting
-from flexlp_server.thresholds import LAST_DIGITS
+from flexlp_server.reductions.revalue import plan_of
 
 _JUST_MISSED = 1e-7  # of a crisp goal
 
@@ -29,10 +28,11 @@ class AtLevel(Link):
         return setting.theta is not None and setting.near is None
 
     def reduced(self) -> Reduced:
-        more, _, misses, shares = self._held_at(self.setting.theta or 0.0)
+        more, rows, misses, shares = self._held_at(self.setting.theta or 0.0)
         held = self._crisp(more)
         if not (self.setting.efficient and len(misses)):
             return held
+        shares = shares * self.before.origin.counts(len(self.before.data.lower))[rows]
         return self._with_objective(held, np.bincount(misses, shares).astype(float), first=False)
 
     def _held_at(self, levels: Floats | float) -> tuple[Extension, Ints, Ints, Floats]:
@@ -42,18 +42,10 @@ class AtLevel(Link):
         is_upper, rows = np.nonzero((tolerances > 0) & np.isfinite([data.lower, data.upper]))
         own = tolerances[is_upper, rows]
         misses = more.columns(len(rows), upper=data.row_preferences.allowed(levels)[rows] * own)
-        holders = np.where(is_upper, rows, self._rows_of_lower_sides(more)[rows])
+        # A lower side that is above its upper cannot share a crisp row with it.
+        holders = np.where(is_upper, rows, more.twins_of_lower_sides(data.lower > data.upper)[rows])
         more.put(holders, misses, np.where(is_upper, -1.0, 1.0))
         return more, rows, misses, 1 / own
-
-    def _rows_of_lower_sides(self, more: Extension) -> Ints:
-        """One that is above its upper side cannot share a crisp row with it."""
-        data = self.before.data
-        is_crossed, rows = data.lower > data.upper, np.arange(len(data.lower))
-        rows[is_crossed] = more.rows_like(rows[is_crossed], lower=data.lower[is_crossed])
-        copied = is_crossed[data.entry_rows]
-        more.put(rows[data.entry_rows[copied]], data.columns[copied], data.coefficients[copied])
-        return rows
 
     def _crisp(self, more: Extension) -> Reduced:
         data, none = self.before.data, np.zeros(len(self.before.data.lower))
@@ -76,12 +68,7 @@ class AtLevel(Link):
         return held._replace(data=replace(held.data, objectives=(*theirs, ours)))
 
     def plan_back(self, plan: Plan, theta: float) -> Plan:
-        data = self.before.data
-        x = plan.values[: len(data.integer)]
-        matrix = Matrix(data.row_starts, data.columns, data.coefficients, len(x))
-        memberships, used = data.row_memberships(activities := matrix.dot(x))
-        is_met = used <= LAST_DIGITS * matrix.absolute.dot(np.abs(x))
-        return Plan(x, activities, np.where(is_met, 1.0, memberships), used * ~is_met)
+        return plan_of(self.before.data, plan.values)
 
     def result_back(self, result: Result) -> Result:
         result, given = super().result_back(result), self.before.data.objectives

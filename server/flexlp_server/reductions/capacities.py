@@ -20,7 +20,9 @@ class Capacities(Link):
     def reduced(self) -> Reduced:
         data, more = self.before.data, Extension(self.before)
         rows = np.array(data.capacities)
-        switches = require_capacities(self.before.origin.given, rows).columns
+        origin = self.before.origin
+        switches = require_capacities(origin.given, origin.of_rows[rows]).columns
+        switches = origin.copies(switches, origin.row_scenarios[rows])
         twins = more.rows_like(rows, lower=data.lower[rows], upper=data.upper[rows])
         copied = np.isin(data.entry_rows, rows)
         places = twins[rows.searchsorted(data.entry_rows[copied])]

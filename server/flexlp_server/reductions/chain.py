@@ -13,6 +13,8 @@ from flexlp_server.reductions.at_level import AtLevel
 from flexlp_server.reductions.capacities import Capacities
 from flexlp_server.reductions.exceptions import Exceptions
 from flexlp_server.reductions.frozen import Frozen
+from flexlp_server.reductions.later.copies import Later
+from flexlp_server.reductions.later.shared_levels import SharedLevels
 from flexlp_server.reductions.link import Link, Reduced, Setting
 from flexlp_server.reductions.near import Nearest
 from flexlp_server.reductions.no_objective import NoObjective
@@ -27,11 +29,13 @@ _LINKS: tuple[type[Link], ...] = (
     Frozen,
     SoftBounds,
     NoObjective,
+    Later,
     FuzzyNumbers,
     Budgets,
     ToleranceCosts,
     Exceptions,
     Capacities,
+    SharedLevels,
     AtLevel,
     Nearest,
 )
@@ -56,7 +60,7 @@ class Chain:
         for link, width in self._links:
             x = link.start(x, width)
         data, rows = self.plain, self.plain.entry_rows
-        ours = data.columns >= len(self.given.integer)
+        ours = data.columns >= self.origin.own_columns
         for _ in range(_RAISINGS if ours.any() else 0):
             activities = np.bincount(rows, data.coefficients * x[data.columns], len(data.lower))
             sides = np.where(data.coefficients > 0, data.lower[rows], data.upper[rows])

@@ -23,36 +23,68 @@ class Extension:
         self._before, data = before, before.data
         self._entries = [entries or (data.entry_rows, data.columns, data.coefficients)]
         self._height, self._width = len(data.lower), len(data.integer)
-        self._first_copy = before.origin.first_copy
+        self._first_copy, self._scenarios = before.origin.first_copy, before.origin.scenarios
         self._rows: list[tuple[Any, ...]] = []
         self._columns: list[tuple[Any, ...]] = []
 
     def columns(
         self,
         count: int,
-        *costs: Floats,
+        *costs: _Each,
         lower: _Each = 0.0,
         upper: _Each = np.inf,
-        integer: bool = False,
+        integer: Bools | bool = False,
+        limits: Ints | int = NOBODY,
+        scenarios: Ints | int = NOBODY,
     ) -> Ints:
-        """Our own, with their costs in the first objectives."""
-        free = [0.0] * (len(self._before.data.objectives) - len(costs))
-        self._columns.append(_spread(count, NOBODY, lower, upper, integer, *costs, *free))
+        """With their costs in the first objectives, which for those of a scenario hold in that."""
+        costs += (0.0,) * (len(self._before.data.objectives) - len(costs))
+        added = np.arange(self._width, self._width + count)
+        if self._scenarios:
+            costs = self._in_scenarios(added, *_spread(count, scenarios, *costs))
+        self._columns.append(_spread(count, limits, lower, upper, integer, *costs))
         self._width += count
-        return np.arange(self._width - count, self._width)
+        return added
 
-    def rows_like(self, rows: Ints, *, holds_sides: bool = True, **sides: _Each) -> Ints:
+    def _in_scenarios(self, columns: Ints, owners: Ints, *costs: Floats) -> tuple[Floats, ...]:
+        """Returns what is left of their costs for the objectives themselves."""
+        assert (known := self._scenarios)
+        is_own = owners != NOBODY
+        self._scenarios = known._replace(
+            of_columns=np.append(known.of_columns, owners),
+            costs=np.hstack([known.costs, np.array(costs) * is_own]),
+        )
+        for k, rows in known.tails.items():
+            self.put(rows[owners[is_own]], columns[is_own], costs[k][is_own])
+        return tuple(cost * known.shares(k, owners) for k, cost in enumerate(costs))
+
+    def rows_like(
+        self,
+        rows: Ints,
+        *,
+        holds_sides: bool = True,
+        scenarios: Ints | int | None = None,
+        **sides: _Each,
+    ) -> Ints:
         """One more for the limit of each of these rows, with its weight and its preferences."""
-        limits = self._before.origin.of_rows[rows]
-        return self._new_rows(limits, limits if holds_sides else NOBODY, rows, **sides)
+        origin = self._before.origin
+        limits, own = origin.of_rows[rows], origin.row_scenarios[rows]
+        owners = own if scenarios is None else scenarios
+        return self._new_rows(limits, limits if holds_sides else NOBODY, rows, owners, **sides)
+
+    def twins_of_lower_sides(self, chosen: Bools) -> Ints:
+        """Hard ones for these rows. Returns the row that then holds each row's lower side."""
+        data, rows = self._before.data, np.arange(len(chosen))
+        rows[chosen] = self.rows_like(rows[chosen], lower=data.lower[chosen])
+        copied = chosen[data.entry_rows]
+        self.put(rows[data.entry_rows[copied]], data.columns[copied], data.coefficients[copied])
+        return rows
 
     def copies_of(self, rows: Ints, **sides: _Each) -> Ints:
         """Hard ones that repeat these rows' sides, and so move with their limits."""
-        limits, self._first_copy = (
-            self._before.origin.of_rows[rows],
-            min(self._first_copy, self._height),
-        )
-        return self._new_rows(limits, limits, NOBODY, **sides)
+        origin, self._first_copy = self._before.origin, min(self._first_copy, self._height)
+        limits = origin.of_rows[rows]
+        return self._new_rows(limits, limits, NOBODY, origin.row_scenarios[rows], **sides)
 
     def rows_of_bounds(self, columns: Ints, **sides: _Each) -> Ints:
         limits = self._before.origin.of_columns[columns]
@@ -71,12 +103,17 @@ class Extension:
         limits: Ints,
         sides_of: Ints | int,
         like: Ints | int,
+        scenarios: Ints | int = NOBODY,
+        *,
         lower: _Each = -np.inf,
         upper: _Each = np.inf,
         below: _Each = 0.0,
         above: _Each = 0.0,
     ) -> Ints:
         self._rows.append(_spread(len(limits), limits, sides_of, like, lower, upper, below, above))
+        if known := self._scenarios:
+            of_rows = np.append(known.of_rows, *_spread(len(limits), scenarios))
+            self._scenarios = known._replace(of_rows=of_rows)
         self._height += len(limits)
         return np.arange(self._height - len(limits), self._height)
 
@@ -95,7 +132,9 @@ class Extension:
         starts, cells, values = compress(places, cells, values, self._height)
         return self._before._replace(
             data=replace(data, row_starts=starts, columns=cells, coefficients=values),
-            origin=Origin(origin.given, of_rows, of_sides, of_columns, self._first_copy),
+            origin=Origin(
+                origin.given, of_rows, of_sides, of_columns, self._first_copy, self._scenarios
+            ),
         )
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flexlp._core.enums import MAX_MIN, Measure
+from flexlp._core.enums import MAX_MIN, Measure, Method
 from flexlp._core.figures.reading import Reading
 from flexlp._core.problem.data import Floats, ProblemData
 from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import Result
-from flexlp_server.reductions.origin import Origin
+from flexlp_server.reductions.origin import Lines, Origin
 
 
 class Near(NamedTuple):
@@ -43,6 +43,14 @@ class Setting:
     efficient: bool = True
     """At a theta, whether to go on to use less of the tolerances."""
     near: Near | None = None
+    draws: int | None = None
+    seed: int = 0
+    lines: Lines | None = None
+    """In place of the problem's own scenarios."""
+    decided: Floats | None = None
+    """A plan whose variables are fixed, but for the later ones."""
+    method: Method = Method.IMPROVED
+    """Only with later variables: it says how the copies of a row count."""
 
     @property
     def reads_fuzzy_numbers(self) -> bool:
@@ -78,7 +86,7 @@ class Link:
 
     def start(self, x: Floats, width: int) -> Floats:
         """A plan with this link's columns. The chain then raises them as far as their rows need."""
-        return np.append(x, np.zeros(width - len(x)))
+        return np.append(x, np.zeros(max(width - len(x), 0)))
 
     def plan_back(self, plan: Plan, theta: float) -> Plan:
         """Without prices, which go back by origin. Raises NumericalFailure if it is not allowed."""
@@ -87,5 +95,10 @@ class Link:
         return Plan(plan.values[: len(data.integer)], *(a[: len(data.lower)] for a in of_rows))
 
     def result_back(self, result: Result) -> Result:
-        plan = result._plan and self.plan_back(result._plan, result.theta or 0.0)
-        return replace(result, _data=self.before.data, _plan=plan)
+        data, theta = self.before.data, result.theta or 0.0
+        scenarios = tuple(
+            replace(each, _data=data, _plan=self.plan_back(each._require_plan(), theta))
+            for each in result.scenarios
+        )
+        plan = result._plan and self.plan_back(result._plan, theta)
+        return replace(result, scenarios=scenarios, _data=data, _plan=plan)

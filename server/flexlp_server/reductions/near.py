@@ -14,6 +14,7 @@ from flexlp._core.results.result import Result
 from flexlp_server.reductions.at_level import AtLevel
 from flexlp_server.reductions.extend import Extension
 from flexlp_server.reductions.link import Near, Reduced, Setting
+from flexlp_server.reductions.origin import NOBODY
 
 
 class Nearest(AtLevel):
@@ -29,10 +30,11 @@ class Nearest(AtLevel):
     def reduced(self) -> Reduced:
         near, owners, own = self._near, self.before.origin.of_rows, 1 - self._memberships()
         may_trade = near.best.method is Method.IMPROVED
-        levels = self._levels(own) if may_trade else own
-        more, rows, misses, shares = self._held_at(levels[owners])
+        of_rows = self._in_scenarios(own[owners])
+        levels = self._levels(own)[owners] if may_trade else of_rows
+        more, rows, misses, shares = self._held_at(levels)
         if may_trade and len(rows):
-            self._keep_sum(more, own, rows, misses, shares)
+            self._keep_sum(more, of_rows, rows, misses, shares)
         for k in range(len(near.best.objectives)):
             self._keep_objective(more, k)
         given = np.flatnonzero(~np.isnan(near.earlier))
@@ -48,9 +50,9 @@ class Nearest(AtLevel):
         self, more: Extension, own: Floats, rows: Ints, misses: Ints, shares: Floats
     ) -> None:
         """Of the limits' levels. Each limit's largest share is split into its shape's pieces."""
-        limits, firsts, places = np.unique(
-            self.before.origin.of_rows[rows], return_index=True, return_inverse=True
-        )
+        origin = self.before.origin
+        _, firsts, places = np.unique(origin.parts(rows), return_index=True, return_inverse=True)
+        chances = origin.counts(len(own))[rows[firsts]]
         owners, starts, ends, slopes = self.before.data.row_preferences.shapes.pieces(rows[firsts])
         pieces = more.columns(len(owners), upper=ends - starts)
         covers, counts = more.definitions(len(rows), upper=0.0), np.bincount(owners)[places]
@@ -59,8 +61,8 @@ class Nearest(AtLevel):
         more.put(
             covers.repeat(counts), pieces[owners.searchsorted(places).repeat(counts) + steps], -1.0
         )
-        total = more.definitions(1, upper=own[limits].sum() * (1 + self._near.slack))
-        more.put(total.repeat(len(pieces)), pieces, slopes)
+        total = more.definitions(1, upper=chances @ own[rows[firsts]] * (1 + self._near.slack))
+        more.put(total.repeat(len(pieces)), pieces, slopes * chances[owners])
         # Where a membership eases, a binary column opens each piece once the one before is full.
         is_gated = np.isin(owners[1:], owners[1:][eases(owners, slopes)]) & (np.diff(owners) == 0)
         earlier = np.flatnonzero(is_gated)
@@ -75,6 +77,15 @@ class Nearest(AtLevel):
         best, origin = self._near.best, self.before.origin
         grades = np.append(best.memberships, origin.given.bound_memberships(best.values)[0])
         return np.where(origin.tolerances.any(axis=0), grades, 1.0)
+
+    def _in_scenarios(self, levels: Floats) -> Floats:
+        """By row, where a copy has that of its own scenario in the method's plan."""
+        origin, scenarios = self.before.origin, self._near.best.scenarios
+        if scenarios:
+            copies = origin.row_scenarios != NOBODY
+            own = np.array([each.memberships for each in scenarios])
+            levels[copies] = 1 - own[origin.row_scenarios[copies], origin.of_rows[copies]]
+        return levels
 
     def _levels(self, own: Floats) -> Floats:
         """By limit: the worst in its tier."""

@@ -4,10 +4,23 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from flexlp._core.problem.data import ObjectiveData
+import numpy as np
+
+from flexlp._core.problem.data import Floats, ObjectiveData, ProblemData
 from flexlp._core.problem.preferences import level_at, share_at
+from flexlp._core.results.plan import Plan
 from flexlp._core.results.result import ObjectiveResult, Result
-from flexlp_server.thresholds import MEMBERSHIP_MARGIN
+from flexlp_server.lp.matrix import Matrix
+from flexlp_server.thresholds import LAST_DIGITS, MEMBERSHIP_MARGIN
+
+
+def plan_of(data: ProblemData, values: Floats) -> Plan:
+    """From the first of these, where the plainer problem had made soft rows hard."""
+    x = values[: len(data.integer)]
+    matrix = Matrix(data.row_starts, data.columns, data.coefficients, len(x))
+    memberships, used = data.row_memberships(activities := matrix.dot(x))
+    is_met = used <= LAST_DIGITS * matrix.absolute.dot(np.abs(x))
+    return Plan(x, activities, np.where(is_met, 1.0, memberships), used * ~is_met)
 
 
 def revalued(found: ObjectiveResult, given: ObjectiveData, value: float) -> ObjectiveResult:

@@ -15,15 +15,18 @@ from flexlp_server.thresholds import LAST_DIGITS
 class SoftSides:
     """Each is an inequality of its own, once any fuzzy numbers have been read."""
 
-    def __init__(self, reduced: Reduced, chosen: Bools) -> None:
-        """Of the `chosen` limits."""
+    def __init__(self, reduced: Reduced, chosen: Bools, by_scenario: bool = False) -> None:
+        """Of the `chosen` limits. `by_scenario` takes each copy of a row as a limit of its own."""
         data, origin, owners = reduced.data, reduced.origin, reduced.origin.of_sides
         sides = np.array([data.lower, data.upper])
         is_soft = np.isfinite(sides) & (origin.tolerances[:, owners] > 0) & (owners != NOBODY)
         is_soft[:, origin.first_copy :] = False
         is_upper, self._rows = np.nonzero(is_soft & chosen[owners])
         self._sides, self._outward = sides[is_upper, self._rows], 2.0 * is_upper - 1
-        self.limits, self._places = np.unique(owners[self._rows], return_inverse=True)
+        keys = origin.parts(self._rows) if by_scenario else owners[self._rows]
+        _, firsts, self._places = np.unique(keys, return_index=True, return_inverse=True)
+        self.limits = owners[self._rows[firsts]]
+        self.scenarios = origin.row_scenarios[self._rows[firsts]]
         self.tolerances: Floats = origin.tolerances[is_upper, owners[self._rows]]
         """Of each side."""
         carries = (origin.of_rows != NOBODY) & (owners == NOBODY)

@@ -19,13 +19,15 @@ class ToleranceCosts(Link):
     def __init__(self, before: Reduced, setting: Setting) -> None:
         super().__init__(before, setting)
         given = before.origin.given
-        self._sides = SoftSides(before, given.limit_tolerance_costs > 0)
+        self._sides = SoftSides(before, given.limit_tolerance_costs > 0, by_scenario=True)
         self._costs = given.limit_tolerance_costs[self._sides.limits]
         self._sign = -1.0 if given.objectives[0].maximize else 1.0
 
     def reduced(self) -> Reduced:
         more = Extension(self.before)
-        misses = more.columns(len(self._costs), self._sign * self._costs)
+        misses = more.columns(
+            len(self._costs), self._sign * self._costs, scenarios=self._sides.scenarios
+        )
         self._sides.copy_to(more, misses, 1.0)
         return more.done()
 
@@ -34,8 +36,11 @@ class ToleranceCosts(Link):
         result = super().result_back(result)
         if plan is None:
             return result
-        paid = float(self._costs @ plan.values[len(data.integer) :])
-        due = float(self._costs @ self._sides.misses(result.values))
+        costs = self._costs
+        if scenarios := self.before.origin.scenarios:
+            costs = costs * scenarios.shares(0, self._sides.scenarios)
+        paid = float(costs @ plan.values[len(data.integer) :])
+        due = float(costs @ self._sides.misses(result.values))
         first, *others = result.objectives
         first = revalued(
             first, data.objectives[0], (first.value or 0.0) + self._sign * (due - paid)

@@ -146,6 +146,11 @@ class Record:
             return math.inf
         return max((z for at, z in self._bounds[k] if at >= theta), default=-math.inf)
 
+    def total(self, memberships: Floats) -> float:
+        """Of those of the rows that have a tolerance."""
+        soft = self.model.rows.soft
+        return float((memberships * self.model.origin.counts(len(soft))[soft]).sum())
+
     def _check_offers(self) -> None:
         while self._unchecked:
             self.add(*self._unchecked.pop(0))
@@ -160,7 +165,7 @@ class Record:
         rounding = np.array([rounding_of(cost, x) for cost in model.costs])
         keeps_floors = model.floored_rows.keeps_floors(plan.memberships, MEMBERSHIP_MARGIN)
         merits = [self.merit.of(memberships[t], weights[t]) or 0.0 for t in self._tier_rows]
-        gains = [memberships.sum(), memberships @ weights, keeps_floors, *merits]
+        gains = [self.total(memberships), memberships @ weights, keeps_floors, *merits]
         if self.merit.is_leximin and model.has_integers:  # an LP's rounds only ever improve
             gains += [each for t in self._tier_rows for each in np.sort(memberships[t])]
         costs = np.concatenate([z, [theta], -np.array(gains, float)])

@@ -93,6 +93,11 @@ class Region:
         assert self.known is not None
         return self.known
 
+    @property
+    def counts(self) -> Floats:
+        """For how much each row counts in a plain sum of memberships."""
+        return self.model.origin.counts(len(self.rows.lower))
+
     def unsettled(self) -> Bools:
         """The fuzzy rows whose membership may still differ between plans."""
         rows = self.rows
@@ -233,7 +238,7 @@ class Region:
         if self.known is not None and (self._is_one_plan() or self.is_fully_satisfied()):
             return self
         soft = self.unsettled() & (sum(weights) > 0 if weights else True)
-        return self.least_shortfall(soft, 0.0, weights, on_bound, shaped, kept)
+        return self.least_shortfall(soft, 0.0, weights or [self.counts], on_bound, shaped, kept)
 
     def efficient(self) -> Region:
         """Knowing one in which no row could be better satisfied for free. It needs no integers."""

@@ -62,7 +62,7 @@ def least_cost(
     )
     program.cost[t] = costs[-1]
     first = plans.solve(program, start, on_bound)
-    ties = replace(as_good_as(program, first), cost=s.transposed_dot(np.ones(count)))
+    ties = replace(as_good_as(program, first), cost=s.transposed_dot(plans.counts[rows.soft]))
     return plans.knowing(first).knowing(plans.solve(ties, first.x))
 
 

@@ -28,7 +28,7 @@ def shortfall(goal: Goal, z: float, rounding: float = 0.0) -> float:
 
 class Standing:
     def __init__(self, record: Record) -> None:
-        self._model, self._merit = record.model, record.merit
+        self._model, self._merit, self._total = record.model, record.merit, record.total
         with record.lock:
             self.plans, self.goals = record.plans, GoalBracket(record)
             self._allowed = [plan for plan in self.plans if plan.keeps_floors]
@@ -59,7 +59,7 @@ class Standing:
         with_goals = [t for t, tier in enumerate(model.tiers) if tier[-len(goals) :].any()] or [0]
         for plan in self._allowed:
             if (grades := self._grades(plan, goals)) is not None:
-                memberships = [plan.memberships.sum() + sum(grades.values())]
+                memberships = [self._total(plan.memberships) + sum(grades.values())]
                 zs = [-plan.z[k] for k in model.order]
                 ties = (zs, memberships)[:: 1 if self._merit.objectives_next else -1]
                 merits = [[merit] for merit in plan.merits]

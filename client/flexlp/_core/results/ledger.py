@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from flexlp._core.figures.later_rows import later_rows
 from flexlp._core.figures.reading import Reading
 from flexlp._core.problem.data import Bools, Floats, ProblemData
 from flexlp._core.results.plan import Plan
+from flexlp._core.results.scenario import ScenarioResult
 
 
 class Ledger(NamedTuple):
     """Of the rows, and then of the variables' bounds."""
 
     paid: Floats | None
-    """For the tolerance used. None without tolerance costs."""
+    """For the tolerance used. None without tolerance costs, or the scenarios that they need."""
     is_past: Bools
     """A settled row, or a frozen variable."""
 
     @staticmethod
-    def of(data: ProblemData, plan: Plan, reading: Reading | None) -> Ledger:
+    def of(
+        data: ProblemData,
+        plan: Plan,
+        reading: Reading | None,
+        scenarios: Sequence[ScenarioResult] = (),
+    ) -> Ledger:
         is_past = past_limits(data)
         if not data.has_tolerance_costs:
             return Ledger(None, is_past)
@@ -31,6 +39,11 @@ class Ledger(NamedTuple):
         # A limit that is missed on both sides pays for the greater miss.
         misses_both = (misses > 0).all(axis=0) & (used > 0) & ~is_past
         used = np.where(misses_both, misses.max(axis=0), used)
+        copied = np.flatnonzero(later_rows(data))
+        if data.limit_tolerance_costs[copied].any():  # the plan has only their worst copies
+            if not scenarios:
+                return Ledger(None, is_past)
+            used[copied] = sum(each.probability * each.tolerance_used[copied] for each in scenarios)
         return Ledger(data.limit_tolerance_costs * used, is_past)
 
 

@@ -178,7 +178,9 @@ class Result(WithPlan, Shown):
 
     @lazy
     def _ledger(self) -> Ledger:
-        return self._stored_standing or Ledger.of(self._data, self._require_plan(), self._reading)
+        return self._stored_standing or Ledger.of(
+            self._data, self._require_plan(), self._reading, self.scenarios
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, where an infinite number is None."""

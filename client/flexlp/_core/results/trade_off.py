@@ -11,6 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from flexlp._core.enums import Cause, Method, Status
+from flexlp._core.figures.later_rows import later_rows
 from flexlp._core.lazy import lazy
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.goal import (
@@ -35,6 +36,10 @@ from flexlp._core.results.simulation import Simulation
 
 _ROUNDING = 1e-12  # of θ and of z
 _OFF_THE_CURVE = 1e-6  # of the span of z: more than a decision's own error
+_MIXED_COPIES = (
+    "A curve holds no scenarios, so a row with later variables may be better met than is stated. "
+    "Solve with this goal for each scenario's plan."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -106,7 +111,10 @@ class Curve(TradeOff):
         return (*points[: after - 1], before, decided, *points[after:])
 
     def at(self, theta: float) -> Point:
-        """The point at any theta, by mixing its neighbours' plans."""
+        """The point at any theta, by mixing its neighbours' plans.
+
+        A row with later variables then has at least the membership that is stated.
+        """
         theta = share(theta, "theta")
         data, least = self.decision._data, self.theta_min
         # θ_min carries rounding, so a theta typed as its exact value must count as feasible.
@@ -134,8 +142,10 @@ class Curve(TradeOff):
             plan = Plan(values, activities, *data.row_memberships(activities))
         if (settled := data.settled_rows).any():  # a hard one may be broken
             plan = replace(plan, memberships=np.where(settled, left.memberships, plan.memberships))
+        if data.later is not None:
+            plan = _with_copies_mixed(data, plan, left._plan, right._require_plan(), weight)
         point = replace(point, _plan=plan)
-        if not (self._is_coarse and data.has_tolerance_costs):
+        if not (self._is_coarse and self._paid(point) is not None):
             return point
         # Across a bend that was left out, the mix may pay less than its neighbours do on average.
         saved = mix(self._paid(left), self._paid(right)) - cast(float, self._paid(point))
@@ -175,10 +185,11 @@ class Curve(TradeOff):
         constant = objective.constant
         is_budgeted = reading and reading.is_budgeted(given)
         is_linear = not (given.has_fuzzy_costs or is_budgeted or self._data.has_tolerance_costs)
+        has_later = self._data.later is not None
 
         def z(point: Point) -> float:
             """From the plan where there is one, since a large constant costs z digits."""
-            if point.has_plan and is_linear:
+            if point.has_plan and is_linear and not has_later:
                 return sign * float(objective.coefficients @ point.values)
             return sign * (cast(float, point.objective) - constant)
 
@@ -220,11 +231,12 @@ class Curve(TradeOff):
         rows, paid = 1.0 - theta, self._paid(point)
         if point._plan:
             rows = open_memberships(self._data, point._plan).min(initial=1.0).item()
-        if reading and point.has_plan:
+        if reading and point.has_plan and not has_later:
             corners = reading.objective_corners(given, point.values)
             used = replace(used, corners=tuple(corner + sign * (paid or 0.0) for corner in corners))
         extended = aspiration is None and tolerance is None and self.theta_min
         doubts = [n for n in self.decision.notices if n.startswith(SENSITIVE_NOTICE[:20])]
+        doubts += [_MIXED_COPIES] * (has_later and point.has_plan)
         return replace(
             result,
             satisfaction=(least := min(membership, rows)),
@@ -285,6 +297,29 @@ class ConfidenceTradeOff(Shown):
     def __repr__(self) -> str:
         simulated = sum(map(bool, self.simulations)) or None
         return summary("ConfidenceTradeOff", results=len(self.results), simulations=simulated)
+
+
+def _with_copies_mixed(
+    data: ProblemData, plan: Plan, left: Plan, right: Plan, weight: float
+) -> Plan:
+    """No copy of a row uses more of its tolerance than the mix of the two worst ones."""
+    shapes, is_copied = data.row_preferences.shapes, later_rows(data)
+
+    def mix(first: Any, second: Any, otherwise: Any) -> Any:
+        return np.where(is_copied, first + weight * (second - first), otherwise)
+
+    shares = mix(shapes.shares(1 - left.memberships), shapes.shares(1 - right.memberships), 0.0)
+    confidences = plan.confidences
+    if len(confidences):
+        least = np.minimum(left.confidences, right.confidences)
+        confidences = np.where(is_copied, least, confidences)
+    return Plan(
+        plan.values,
+        mix(left.activities, right.activities, plan.activities),
+        np.where(is_copied, 1 - shapes.levels(shares), plan.memberships),
+        mix(left.tolerance_used, right.tolerance_used, plan.tolerance_used),
+        confidences,
+    )
 
 
 def rounding_along(zs: list[float]) -> float:

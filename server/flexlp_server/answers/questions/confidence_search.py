@@ -44,7 +44,9 @@ def _worth(trial: Trial) -> float:
 def with_end_of_conflict(trial: Trial, result: Result) -> Result:
     """Where fuzzy rows conflict, and it is asked for or cheap: the confidence that ends it."""
     model, effort, last = trial.search.model, trial.search.effort, None
-    if result.cause is not Cause.ROWS_CONFLICT or not result._data.has_fuzzy_numbers:
+    if result.cause is not Cause.ROWS_CONFLICT or not (
+        result._data.has_fuzzy_numbers and result.measure
+    ):
         return result
     if not (trial.choices.explain or model.is_small):
         return result

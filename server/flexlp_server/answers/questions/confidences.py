@@ -13,6 +13,7 @@ from flexlp._core.results.result import Progress, Result
 from flexlp_server.answers.options import Kept
 from flexlp_server.answers.questions.confidence_search import with_end_of_conflict
 from flexlp_server.answers.questions.exceptions import with_exceptions_told
+from flexlp_server.answers.questions.hindsight import with_comparisons
 from flexlp_server.answers.questions.question import Asked, Question
 from flexlp_server.lp.program import OutOfTime
 from flexlp_server.reductions.chain import Chain
@@ -79,7 +80,7 @@ class ConfidenceSweep(Question[Result]):
         if result.status is Status.TIME_LIMIT and not self._has_integers:
             raise OutOfTime
         if result.status is not Status.TIME_LIMIT:
-            result = with_exceptions_told(trial, result)
+            result = with_exceptions_told(trial, with_comparisons(trial, result))
         if result.status is Status.INFEASIBLE and not self._is_explained:
             result, self._is_explained = with_end_of_conflict(trial, result), True
         if earlier := self._results.get(position):

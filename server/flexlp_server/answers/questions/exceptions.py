@@ -32,7 +32,7 @@ def with_exceptions_told(trial: Trial, result: Result) -> Result:
 
 def _solved(trial: Trial, data: ProblemData, **changes: object) -> Result:
     plain = {"start": None, "resumed": NOTHING_KEPT, "efficient": False, "satisfaction_gap": 0.0}
-    options = replace(trial.options, ranges=False, **plain | changes)  # type: ignore[arg-type]
+    options = replace(trial.options, ranges=False, lines=trial.lines, **plain | changes)  # type: ignore[arg-type]
     return Trial(data, options, DECISION, replace(trial.search.effort, exact=False)).solve()
 
 

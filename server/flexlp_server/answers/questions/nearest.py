@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from flexlp._core.enums import Engine, Status
 from flexlp._core.results.result import Result
 from flexlp_server.answers.options import DECISION
 from flexlp_server.answers.trial.measures import with_measures
 from flexlp_server.answers.trial.statement import amended
 from flexlp_server.answers.trial.trial import Trial
+from flexlp_server.reductions.later.copies import with_copies
 from flexlp_server.reductions.link import Near
 from flexlp_server.thresholds import CARRIED_NOISE
 
@@ -25,9 +28,11 @@ def nearest_trials(first: Trial, best: Result) -> Iterator[Trial]:
     assert options.earlier is not None
     if not first.data.row_preferences.shapes.are_concave:  # their sum needs binary columns
         effort = replace(effort, engine=Engine.AUTO)
+    later = first.data.later  # which have no one value to be near
+    earlier = options.earlier if later is None else np.where(later, np.nan, options.earlier)
     for slack in (0.0, CARRIED_NOISE):
-        near = Near(options.earlier, best, options.within, options.within_is_percent, slack)
-        own = replace(options, near=near, start=best.values, satisfaction_gap=0.0)
+        near = Near(earlier, best, options.within, options.within_is_percent, slack)
+        own = replace(options, near=near, start=with_copies(best), satisfaction_gap=0.0)
         yield Trial(first.data, own, DECISION, effort)
 
 
@@ -55,6 +60,7 @@ def with_nearest_plan(first: Trial, best: Result, second: Trial, found: Result) 
         satisfaction_range=None if ends and ends[0] == ends[1] else ends,
         tolerance_cost=found.tolerance_cost,
         distance=found.distance,
+        scenarios=found.scenarios,
         _plan=replace(plan, prices=old.prices, variable_prices=old.variable_prices),
     )
     merit = first.choices.definition.merit

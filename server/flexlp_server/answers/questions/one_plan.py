@@ -10,6 +10,7 @@ from flexlp._core.refusals import Call
 from flexlp._core.results.result import Result
 from flexlp_server.answers.questions.confidence_search import with_end_of_conflict
 from flexlp_server.answers.questions.exceptions import with_exceptions_told
+from flexlp_server.answers.questions.hindsight import with_comparisons, with_fresh_draws
 from flexlp_server.answers.questions.nearest import (
     FIRST_SOLVE_SHARE,
     nearest_trials,
@@ -48,4 +49,5 @@ class OnePlan(Question[Result]):
                 if (found := second.solve()).status in (Status.OPTIMAL, Status.TIME_LIMIT):
                     break
             result = with_nearest_plan(trial, result, second, found)
+        result = with_fresh_draws(trial, with_comparisons(trial, result))
         return with_end_of_conflict(trial, with_exceptions_told(trial, result))

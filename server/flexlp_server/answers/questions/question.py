@@ -49,6 +49,8 @@ class Question(Generic[Part]):
         if why := refusal(self.call, self._choices.method, data, vars(options)):
             raise InvalidInputError(why)
         self._has_integers = has_integers(data, options.relax_integers) or bool(options.exceptions)
+        if data.later is not None:
+            self._options = options = replace(options, method=self._choices.method)
         if options.theta is not None:
             self._options = replace(options, efficient=self._choices.efficient)
         self._run.reproducible, crashes = options.reproducible, options.crashes

@@ -8,6 +8,7 @@ import numpy as np
 
 from flexlp._core.problem.preferences import rank
 from flexlp._core.results.result import Result
+from flexlp_server.reductions.later.copies import WEIGH_A_SUM
 from flexlp_server.search.merit import Merit
 
 
@@ -38,7 +39,13 @@ def with_measures(result: Result, merit: Merit) -> Result:
     if not merit.is_satisfaction:
         graded = np.r_[soft_rows, ones, [o.tolerance or 0 for o in result.objectives]] > 0
         weights = np.r_[data.weights, ones, [o.weight for o in goals]]
-        value = merit.of(memberships[graded & first], weights[graded & first])
+        lines, chances = memberships[None], np.ones(1)
+        if result.scenarios and result.method in WEIGH_A_SUM:
+            chances = np.array([each.probability for each in result.scenarios])
+            lines = lines.repeat(len(chances), axis=0)
+            lines[:, : len(soft_rows)] = [each.memberships for each in result.scenarios]
+        own = graded & first
+        value = merit.of(lines[:, own].ravel(), np.outer(chances, weights[own]).ravel())
         ends = ends or (None if value is None else (value, value))
         score = value if merit.name == "score" else None
     if priorities.any():  # each that was stated has its level, even if nothing in it is soft

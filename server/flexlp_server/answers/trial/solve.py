@@ -13,6 +13,7 @@ from flexlp_server.answers.options import Choices, Options
 from flexlp_server.answers.trial.explanation import with_explanation
 from flexlp_server.answers.trial.objective_range import with_objective_range
 from flexlp_server.answers.trial.prices import with_prices, with_ranges
+from flexlp_server.answers.trial.reactions import with_best_reactions
 from flexlp_server.answers.trial.statement import NO_OPTIMUM, Statement
 from flexlp_server.explain.conflict import Reduce
 from flexlp_server.lp.program import NumericalFailure, OutOfTime
@@ -47,6 +48,8 @@ def solve(search: Search, choices: Choices, reduce: Reduce, options: Options) ->
                 search.effort.crashes or search.model.has_integers
             ):
                 result = _despite_failure(search, method) or result
+        if result.status is Status.OPTIMAL:
+            result = with_best_reactions(search, result, choices)
         search.run.step = "range and explanation"
         if result.status is Status.OPTIMAL:
             result = with_prices(search, result, choices.explain or options.theta is not None)

@@ -19,9 +19,18 @@ _MOST_NUMBERS = 500_000  # in the plans that are handed out with the progress
 def start_from(search: Search, x: Floats, chain: Chain) -> str | None:
     """Returns a notice, unless the plan is allowed."""
     model, n = search.model, len(x)
-    names, missing = chain.given.variable_names.all, np.flatnonzero(np.isnan(x))
+    missing = np.flatnonzero(np.isnan(x))
+
+    def name_of(column: int) -> str:
+        return chain.origin.name(int(chain.origin.of_columns[column]))
+
     whole = x if model.integer is None else np.where(model.integer[:n], x.round(), x)
     nearest = np.clip(whole, model.lower[:n], model.upper[:n])
+    if n < chain.origin.own_columns:
+        assert (later := chain.given.later) is not None
+        unknown = np.full(len(model.lower) - n, np.nan)
+        search.follow(np.append(np.where(later, np.nan, nearest), unknown))
+        return "The start is only a hint: it does not give each scenario's later variables."
     outside = np.flatnonzero(np.abs(nearest - x) > START_ROUNDING * (1 + np.abs(x)))
     x, floored = chain.start(nearest), model.floored_rows
     if not (len(outside) or len(missing)) and search.record.add(x, 1.0):
@@ -31,8 +40,8 @@ def start_from(search: Search, x: Floats, chain: Chain) -> str | None:
     activities, (lower, upper) = model.rows.matrix.dot(x), model.rows.limits(1.0)
     excess = np.maximum(activities - upper, lower - activities) - model.rows.margin
     faults = {
-        "gives no value for": [names[j] for j in missing.tolist()],
-        "is outside the bounds, or not whole, in": [names[j] for j in outside.tolist()],
+        "gives no value for": [name_of(j) for j in missing.tolist()],
+        "is outside the bounds, or not whole, in": [name_of(j) for j in outside.tolist()],
         "exceeds the tolerance of": chain.origin.names(np.flatnonzero(excess > 0)),
     }
     found = [f"{fault} {listed(where)}" for fault, where in faults.items() if where]

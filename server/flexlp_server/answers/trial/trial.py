@@ -17,6 +17,7 @@ from flexlp_server.lp.effort import Effort
 from flexlp_server.lp.program import NumericalFailure
 from flexlp_server.model.model import Model
 from flexlp_server.reductions.chain import Chain
+from flexlp_server.reductions.origin import NOBODY, Lines
 from flexlp_server.search.begin import begin
 from flexlp_server.search.continuous.warm import Warm
 from flexlp_server.search.record import Record
@@ -25,8 +26,12 @@ from flexlp_server.search.standing import Standing
 
 _UNFINISHED = "This is the best plan so far. It has been checked, but not proved best."
 _NO_RANGE = (
-    "There is no objective range: a budget or a tolerance cost bears on the objective, what a "
-    "fuzzy cost multiplies may take either sign, or theta is given."
+    "There is no objective range: a budget, a tolerance cost or a worst share bears on the "
+    "objective, what a fuzzy cost multiplies may take either sign, or theta is given."
+)
+_NOT_DRAWN = (
+    "`draws` and `seed` play no part: only later variables whose figures are not all of one table "
+    "need scenarios drawn."
 )
 
 
@@ -54,9 +59,16 @@ class Trial:
         resume_from(record, NOTHING_KEPT if options.reproducible else options.resumed, chain)
         hint = options.start is not None and start_from(self.search, options.start, chain)
         self._notices = [hint] if hint and not options.near else []
+        if (options.draws or options.seed) and not (self.lines and self.lines.are_drawn):
+            self._notices.append(_NOT_DRAWN)
+
+    @property
+    def lines(self) -> Lines | None:
+        scenarios = self._chain.origin.scenarios
+        return scenarios.lines if scenarios else None
 
     def solve(self) -> Result:
-        choices, notices, ours = self.choices, [], slice(len(self._chain.given.integer), None)
+        choices, notices, ours = self.choices, [], self._chain.origin.of_columns == NOBODY
         is_ours = (cost[ours].any() for cost in self.search.model.costs)
         if choices.objective_range and (self.options.theta is not None or any(is_ours)):
             choices, notices = replace(choices, objective_range=False), [_NO_RANGE]
@@ -93,7 +105,7 @@ class Trial:
     def kept(self, everything: bool = False) -> Kept:
         if self._held_back.plans:
             return self._held_back
-        return kept_of(Standing(self.search.record), len(self._chain.given.integer), everything)
+        return kept_of(Standing(self.search.record), self._chain.origin.own_columns, everything)
 
     def restored(self, result: Result, *notices: str) -> Result:
         try:

@@ -70,6 +70,8 @@ class Sizes:
     tiers: int = 0
     """The different priorities. Only the worker counts them."""
     has_integers: bool = False
+    has_later: bool = False
+    """Then it grows by its scenarios, which only the worker counts."""
     relaxes_integers: bool = False
     message: int = 0
     unread: int = 0
@@ -89,7 +91,7 @@ class Sizes:
 
     @property
     def is_tiny(self) -> bool:
-        return self.elements < _TINY
+        return self.elements < _TINY and not self.has_later
 
     @property
     def of_tiers(self) -> int:
@@ -154,6 +156,8 @@ def _measure(problem: memoryview, sizes: Sizes, most_objectives: int) -> None:
                 sizes.variables = value if value < 2**31 else 0
             elif (part, number) == (1, 4):
                 sizes.has_integers |= 1 in bytes(array)
+            elif (part, number) == (1, 10):
+                sizes.has_later |= 1 in bytes(array)
             elif (part, number) == (3, 1):
                 sizes.rows += len(array) // 4
             elif (part, number) == (3, 2):

@@ -27,8 +27,15 @@ from flexlp_server import answers
 from flexlp_server.answers import DECISION, BatchMemory, Ending, Kept, Question, Run
 from flexlp_server.service.admission.sizing import Sizes, not_a_message, require_within
 from flexlp_server.service.frames import Note
+from flexlp_server.service.worker.growth import grown
 from flexlp_server.service.worker.progress import News
-from flexlp_server.service.worker.requests import choices_of, options_of, problem_of, true_sizes
+from flexlp_server.service.worker.requests import (
+    choices_of,
+    draws_of,
+    options_of,
+    problem_of,
+    true_sizes,
+)
 
 _WORTH_STACKING = 3  # problems
 Part = TypeVar("Part")
@@ -37,6 +44,7 @@ Part = TypeVar("Part")
 class Job:
     kind: Any
     """The request's message."""
+    _solves_over_scenarios = True
     _warm: Any = None
     _position = b""
     _current: Question[Any] | None = None
@@ -55,7 +63,7 @@ class Job:
         self.outcome: Status | None = None
         self._read(request)
         problem, options = problem_of(request), request.options
-        admit(true_sizes(problem, options, self._choices.method, len(encoded)))
+        admit(sizes := true_sizes(problem, options, self._choices.method, len(encoded)))
         run.time_limit = limits["solve_seconds"]
         if options.HasField("time_limit"):
             run.time_limit = seconds = number(options.time_limit, "options.time_limit")
@@ -69,7 +77,12 @@ class Job:
             self.earlier_seconds = max(self.earlier_seconds, run.time_limit)
         run.charge(0, self.earlier_seconds, run.last_engine)
         self._data = read_problem(problem)
-        self._options = options_of(options, len(self._data.integer), order)
+        copies = 0
+        if self._data.later is not None and self._solves_over_scenarios:
+            extent = answers.extent_of(self._data, draws_of(options))
+            admit(grown(sizes, extent, order))
+            copies = extent.scenarios * extent.variables
+        self._options = options_of(options, len(self._data.integer), order, copies)
         self._encoded_options: bytes = options.SerializeToString()
 
     def _read(self, request: Any) -> None:

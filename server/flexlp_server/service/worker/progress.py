@@ -26,7 +26,8 @@ class News:
         is_due = time.monotonic() >= self._next_plans
         if best and not (told and _is_same(best, told)) and is_due:
             write_result(best, message.best)
-            self._best, numbers = best, len(best.values) + 3 * len(best.activities)
+            self._best, plans = best, 1 + len(best.scenarios)
+            numbers = plans * (len(best.values) + 3 * len(best.activities))
         if best and self._best and _is_same(best, self._best):
             message.satisfaction_range.extend(best.satisfaction_range or ())
         if is_due and kept.plans and not self._is_kept(kept):

@@ -46,6 +46,7 @@ def problem_of(request: Any) -> problem_pb2.Problem:
         strict.variables,
         strict.constraints,
         *strict.objectives,
+        *strict.tables,
         *_products_of(strict),
         strict.constraints.preferences,
     ):
@@ -120,7 +121,12 @@ def _pieces(given: problem_pb2.Preferences) -> int:
     return int(points.take(Unpacker(given).array("shape_numbers", INDEX), mode="clip").sum())
 
 
-def options_of(options: pb.SolverOptions, variables: int, order: Note) -> Options:
+def draws_of(options: pb.SolverOptions) -> int | None:
+    return whole_number(options.draws, "options.draws", 1) if options.HasField("draws") else None
+
+
+def options_of(options: pb.SolverOptions, variables: int, order: Note, copies: int = 0) -> Options:
+    """A plan that is resumed from has the `copies` of the later variables too."""
     confidence = optional(options, "confidence")
     if confidence is not None:
         if options.confidence_max_min:
@@ -135,7 +141,8 @@ def options_of(options: pb.SolverOptions, variables: int, order: Note) -> Option
     start, resume, kept = optional(options, "start"), optional(options, "resume"), NOTHING_KEPT
     if resume is not None:
         plans = (
-            read_start(p, "options.resume.plans", variables) for p in resume.plans[-MOST_KEPT:]
+            read_start(p, "options.resume.plans", variables + copies)
+            for p in resume.plans[-MOST_KEPT:]
         )
         if (caution := optional(resume, "caution")) is not None and not abs(caution) <= 1:
             raise InvalidInputError(f"options.resume.caution: must be from -1 to 1, got {caution}")
@@ -167,6 +174,8 @@ def options_of(options: pb.SolverOptions, variables: int, order: Note) -> Option
         within=number(options.within, "options.within", negative=False),
         within_is_percent=options.within_percent,
         ranges=options.ranges,
+        draws=draws_of(options),
+        seed=whole_number(options.seed, "options.seed", 0),
     )
 
 

@@ -1,0 +1,1 @@
+"""The links that give each scenario its own later variables and rows."""
