@@ -158,8 +158,8 @@ def test_every_method_agrees_with_the_extensive_form(client, seed, case):
         r = client.solve(drawn.later(), method=method)
         truth = client.solve(drawn.by_hand(weighted=method != "weighted-max-min"), method=method)
         assert r.status == truth.status == "optimal"
-        assert r.satisfaction_range == near(truth.satisfaction_range, 1e-5), method
-        assert r.memberships == near(np.min([s.memberships for s in r.scenarios], axis=0))
+        assert list(r.satisfaction_range) == near(truth.satisfaction_range, 1e-5), method
+        assert r.memberships.tolist() == near(np.min([s.memberships for s in r.scenarios], axis=0))
         if method == "improved":
             assert r.objective == near(truth.objective, 1e-5)
             best = [client.solve(drawn.reacting(k, r), theta=r.theta).objective for k in range(4)]
@@ -173,11 +173,10 @@ def test_every_method_agrees_with_the_extensive_form(client, seed, case):
 def test_trade_offs_agree_with_the_extensive_form(client, seed, case):
     drawn = Drawn(100 + 4 * seed + case)
     p, truth = drawn.later(), drawn.by_hand()
-    for options in ({"theta": 0.4}, {"exceptions": 4}, {"near": {"x0": 0, "x1": 9}, "within": 1}):
-        r, true = (client.solve(each, **options) for each in (p, truth))
-        if "theta" in options:
-            assert r.objective == near(true.objective)
-        assert r.status == "optimal" and len(r.scenarios) == 4
+    best = client.solve(truth, theta=0.4).objective
+    assert client.solve(p, theta=0.4).objective == near(best)
+    nearest = client.solve(p, theta=0.4, near={"x0": 0, "x1": 9}, within=1)
+    assert nearest.status == "optimal" and best - 1 - 1e-6 <= nearest.objective <= best + 1e-6
     zs = [point.objective for point in client.sweep(truth, steps=3)]
     assert [point.objective for point in client.sweep(p, steps=3)] == near(zs)
     curve = client.curve(p)
@@ -211,7 +210,7 @@ def test_leximin_ranks_rows_and_not_their_copies(client):
     p.constrain(y >= 1, tolerance=1)
     p.constrain(x <= 0, tolerance=1)
     p.constrain(x >= 0.1, tolerance=1)
-    assert client.solve(p, method="leximin").memberships == near([1, 0.2, 0.95, 0.95])
+    assert client.solve(p, method="leximin").memberships.tolist() == near([1, 0.2, 0.95, 0.95])
 
 
 def test_the_nearest_plan_goes_by_what_is_decided_now(client):

@@ -48,8 +48,8 @@ class Extension:
 
     def _in_scenarios(self, columns: Ints, owners: Ints, *costs: Floats) -> tuple[Floats, ...]:
         """Returns what is left of their costs for the objectives themselves."""
-        assert (known := self._scenarios)
-        is_own = owners != NOBODY
+        known, is_own = self._scenarios, owners != NOBODY
+        assert known
         self._scenarios = known._replace(
             of_columns=np.append(known.of_columns, owners),
             costs=np.hstack([known.costs, np.array(costs) * is_own]),

@@ -27,7 +27,8 @@ def start_from(search: Search, x: Floats, chain: Chain) -> str | None:
     whole = x if model.integer is None else np.where(model.integer[:n], x.round(), x)
     nearest = np.clip(whole, model.lower[:n], model.upper[:n])
     if n < chain.origin.own_columns:
-        assert (later := chain.given.later) is not None
+        later = chain.given.later
+        assert later is not None
         unknown = np.full(len(model.lower) - n, np.nan)
         search.follow(np.append(np.where(later, np.nan, nearest), unknown))
         return "The start is only a hint: it does not give each scenario's later variables."
