@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 import flexlp
-from harness import differs, race, server, show
+from harness import Rivals, differs, race, server, show
 
 _SITES = 10  # plants, and as many markets: a later shipment for each pair
 _RANDOM = np.random.default_rng(0)
@@ -84,7 +84,7 @@ def extensive_forms(counts: tuple[int, ...] = (100, 1000), rounds: int = 3) -> N
         client.solve(_problem(_demands(30)))  # so that the worker has its libraries
         for count in counts:
             demands = _demands(count)
-            rivals = {
+            rivals: Rivals = {
                 "HiGHS": partial(_typed, demands),
                 "crisp": partial(client.solve, _problem(demands)),
                 "soft": partial(client.solve, _problem(demands, 10.0)),

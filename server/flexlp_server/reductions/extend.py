@@ -88,11 +88,11 @@ class Extension:
 
     def rows_of_bounds(self, columns: Ints, **sides: _Each) -> Ints:
         limits = self._before.origin.of_columns[columns]
-        return self._new_rows(limits, limits, NOBODY, **sides)
+        return self._new_rows(limits, limits, NOBODY, NOBODY, **sides)
 
     def definitions(self, count: int, **sides: _Each) -> Ints:
         """Rows that only define columns of ours."""
-        return self._new_rows(np.full(count, NOBODY), NOBODY, NOBODY, **sides)
+        return self._new_rows(np.full(count, NOBODY), NOBODY, NOBODY, NOBODY, **sides)
 
     def put(self, rows: Ints, columns: Ints, values: _Each) -> None:
         """Added to whatever is in these cells."""
@@ -103,7 +103,7 @@ class Extension:
         limits: Ints,
         sides_of: Ints | int,
         like: Ints | int,
-        scenarios: Ints | int = NOBODY,
+        scenarios: Ints | int,
         *,
         lower: _Each = -np.inf,
         upper: _Each = np.inf,

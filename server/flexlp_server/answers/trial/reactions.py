@@ -65,7 +65,8 @@ def _best(search: Search, scenarios: Scenarios, result: Result, choices: Choices
     whole = None if model.integer is None else model.integer & is_free
     plans = Program(
         np.zeros(len(x)),
-        *np.where(is_free, [model.lower, model.upper], x),
+        np.where(is_free, model.lower, x),
+        np.where(is_free, model.upper, x),
         rows.matrix,
         *rows.limits(_levels(model, result)),
         integer=whole if whole is not None and whole.any() else None,

@@ -144,8 +144,6 @@ class Recourse:
 
 def _times(parts: Any, columns: Any, numbers: Trapezoids) -> Products:
     """Each number as a figure of its own, times one column."""
-    ones = np.ones(numbers.size, np.int64)
-    names = np.full(numbers.size, "", object)
-    return Products(
-        parts * ones, numbers.corners, ones, columns * ones, 1.0 * ones, 0.0 * ones, names
-    )
+    count, each = numbers.size, np.ones(numbers.size, np.int64)
+    bracket = (each, columns * each, np.ones(count), np.zeros(count))
+    return Products(parts * each, numbers.corners, *bracket, np.full(count, "", object))
