@@ -74,7 +74,7 @@ def may_take_long(problem: Problem, options: CallOptions) -> bool:
         len(data.columns) + len(data.fuzzy_products.columns) + len(data.integer) + len(data.lower)
     )
     is_doubled = data.has_tolerance_costs or options.get("near") is not None
-    return is_whole or size * (1 + is_doubled) > _QUICK_SIZE
+    return is_whole or data.later is not None or size * (1 + is_doubled) > _QUICK_SIZE
 
 
 def data_of(problem: Problem) -> ProblemData:
