@@ -15,6 +15,7 @@ import engines
 import front
 import fuzzy_numbers
 import large
+import later
 import memory
 import mid_size
 import objectives
@@ -46,6 +47,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "simulation": caution.simulations,
     "reacting": reacting.simulations,
     "budgets": caution.budgets,
+    "later": later.extensive_forms,
     "front": front.fronts,
     "latency": small.latency,
     "batch": small.batch,

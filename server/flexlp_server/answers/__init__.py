@@ -13,6 +13,7 @@ from flexlp_server.answers.questions.trade_off import Curve, Sweep
 from flexlp_server.answers.stacked import is_stackable, solve_stacked
 from flexlp_server.lp.program import Cancelled, OutOfTime
 from flexlp_server.lp.run import Run
+from flexlp_server.reductions.later.extent import Extent, extent_of
 
 __all__ = [
     "DECISION",
@@ -25,6 +26,7 @@ __all__ = [
     "ConfidenceSweep",
     "Curve",
     "Ending",
+    "Extent",
     "Front",
     "FrontAsked",
     "Kept",
@@ -38,6 +40,7 @@ __all__ = [
     "Simulate",
     "SimulationAsked",
     "Sweep",
+    "extent_of",
     "is_stackable",
     "solve_stacked",
 ]
