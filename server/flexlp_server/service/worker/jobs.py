@@ -339,6 +339,7 @@ class RepairJob(Job):
 
 class SimulateJob(Job):
     kind = pb.SimulateRequest
+    _solves_over_scenarios = False
     _OPTIONS = ("engine", "time_limit", "relax_integers", "gap", "reproducible", "resume")
 
     def _read(self, request: pb.SimulateRequest) -> None:
