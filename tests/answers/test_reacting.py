@@ -151,10 +151,11 @@ def test_with_no_plan_in_any_line_there_is_no_objective(client):
     assert "have no plan" in str(found) and json.dumps(found.to_dict(), allow_nan=False)
 
 
-def test_soft_bounds_switches_and_ranked_objectives(client):
+def test_costs_switches_and_ranked_objectives(client):
     p = flexlp.Problem()
     p.variable("now")
-    made = p.variable("made", upper=11, tolerance=2, tolerance_cost=1, later=True)
+    made = p.variable("made", later=True)
+    p.constrain(made <= 11, tolerance=2, tolerance_cost=1, name="shift")
     opened = p.variable("open", binary=True, later=True)
     p.minimize(7 * opened, name="cost", priority=2)
     p.maximize(made, name="output", priority=1)
@@ -163,7 +164,7 @@ def test_soft_bounds_switches_and_ranked_objectives(client):
     p.constrain(made <= Fuzzy.from_scenarios([0, 20], name="demand"))
     found = client.simulate(p, {"now": 0}, theta=0.5)
     assert [each.mean for each in found.objectives] == near([8 / 2, 12 / 2])
-    assert found.constraint("bound of made").holds == 0.5
+    assert found.constraint("shift").holds == 0.5
 
 
 def test_a_problem_backtests_through_its_shared_client(server, monkeypatch):

@@ -30,8 +30,8 @@ def test_the_text_parts_now_from_later_and_compares(client):
 
 def test_a_stretch_is_counted_though_the_mean_keeps_the_limit(client, tmp_path):
     r = client.solve(pop_up_shop(soft=True), theta=0.5, explain=True)
-    assert r["sold"] < 350 and r.variable_memberships == {"sold": near(0.5)}
-    assert {"bound of sold 2 of 3 0.7 20", "van 1 of 3 0.3 20"} <= set(lines_of(r))
+    assert r["sold"] < 350 and r.constraint("till").membership == near(0.5)
+    assert {"till 2 of 3 0.7 20", "van 1 of 3 0.3 20"} <= set(lines_of(r))
     frame = r.to_pandas().set_index(["kind", "name"]).sort_index()
     assert frame.loc["variable"].later.to_dict() == {"bought": 0, "returned": 1, "sold": 1}
     assert frame.loc["constraint"].stretch_probability["van"] == near(0.3)

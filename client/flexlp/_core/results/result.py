@@ -182,14 +182,6 @@ class Result(WithPlan, Shown):
             self._data, self._require_plan(), self._reading, self.scenarios
         )
 
-    @property
-    def _bound_memberships(self) -> tuple[Floats, Floats]:
-        """A later variable's mean may keep a bound that some scenario misses."""
-        if not self.scenarios:
-            return super()._bound_memberships
-        grades, used = zip(*(each._bound_memberships for each in self.scenarios), strict=True)
-        return np.min(grades, axis=0), np.max(used, axis=0)
-
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data, where an infinite number is None."""
         head = ("status", "method", "satisfaction", "theta", "objectives")
