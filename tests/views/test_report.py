@@ -533,6 +533,6 @@ def test_a_page_of_scenarios_parts_now_from_later(browser, client, tmp_path):
     assert words(browser, ".now .line").split() == ["bought", "370"]
     assert "sold" in words(browser, "#later") and "sold" not in words(browser, "#variables")
     assert "in 2 of 3 scenarios" in words(browser, ".stretched")
-    assert "1 stretched" in words(browser, "#rows") and "beforehand" in words(browser, ".worth")
+    assert "2 stretched" in words(browser, "#rows") and "beforehand" in words(browser, ".worth")
     show(browser, client.curve(p, relax_integers=True), tmp_path)
     assert "differ by scenario" in words(browser) and "van" not in words(browser, "#detail")
