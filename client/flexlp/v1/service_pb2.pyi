@@ -386,6 +386,38 @@ class SimulateResponse(_message.Message):
     progress: Progress
     def __init__(self, simulation: _Optional[_Union[Simulation, _Mapping]] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ...) -> None: ...
 
+class RunRequest(_message.Message):
+    __slots__ = ("command", "options", "output")
+    COMMAND_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    OUTPUT_FIELD_NUMBER: _ClassVar[int]
+    command: str
+    options: _containers.RepeatedCompositeFieldContainer[CommandOption]
+    output: str
+    def __init__(self, command: _Optional[str] = ..., options: _Optional[_Iterable[_Union[CommandOption, _Mapping]]] = ..., output: _Optional[str] = ...) -> None: ...
+
+class CommandOption(_message.Message):
+    __slots__ = ("name", "value", "content")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    CONTENT_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    value: str
+    content: bytes
+    def __init__(self, name: _Optional[str] = ..., value: _Optional[str] = ..., content: _Optional[bytes] = ...) -> None: ...
+
+class RunResponse(_message.Message):
+    __slots__ = ("json", "content", "progress", "exit_code")
+    JSON_FIELD_NUMBER: _ClassVar[int]
+    CONTENT_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    EXIT_CODE_FIELD_NUMBER: _ClassVar[int]
+    json: str
+    content: bytes
+    progress: Progress
+    exit_code: int
+    def __init__(self, json: _Optional[str] = ..., content: _Optional[bytes] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., exit_code: _Optional[int] = ...) -> None: ...
+
 class SolveManyRequest(_message.Message):
     __slots__ = ("items", "shared", "use_shared")
     ITEMS_FIELD_NUMBER: _ClassVar[int]

@@ -100,6 +100,11 @@ class FuzzyLpServiceStub:
                 request_serializer=flexlp_dot_v1_dot_service__pb2.SolveManyRequest.SerializeToString,
                 response_deserializer=flexlp_dot_v1_dot_service__pb2.SolveManyResponse.FromString,
                 _registered_method=True)
+        self.Run = channel.unary_stream(
+                '/flexlp.v1.FuzzyLpService/Run',
+                request_serializer=flexlp_dot_v1_dot_service__pb2.RunRequest.SerializeToString,
+                response_deserializer=flexlp_dot_v1_dot_service__pb2.RunResponse.FromString,
+                _registered_method=True)
         self.Info = channel.unary_unary(
                 '/flexlp.v1.FuzzyLpService/Info',
                 request_serializer=flexlp_dot_v1_dot_service__pb2.InfoRequest.SerializeToString,
@@ -197,6 +202,13 @@ class FuzzyLpServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Run(self, request, context):
+        """Does what a command does, from its files and options, and streams what it would print or write.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Info(self, request, context):
         """Says what this server is and what it allows. It never waits for a worker.
         """
@@ -251,6 +263,11 @@ def add_FuzzyLpServiceServicer_to_server(servicer, server):
                     servicer.SolveMany,
                     request_deserializer=flexlp_dot_v1_dot_service__pb2.SolveManyRequest.FromString,
                     response_serializer=flexlp_dot_v1_dot_service__pb2.SolveManyResponse.SerializeToString,
+            ),
+            'Run': grpc.unary_stream_rpc_method_handler(
+                    servicer.Run,
+                    request_deserializer=flexlp_dot_v1_dot_service__pb2.RunRequest.FromString,
+                    response_serializer=flexlp_dot_v1_dot_service__pb2.RunResponse.SerializeToString,
             ),
             'Info': grpc.unary_unary_rpc_method_handler(
                     servicer.Info,
@@ -522,6 +539,33 @@ class FuzzyLpService:
             '/flexlp.v1.FuzzyLpService/SolveMany',
             flexlp_dot_v1_dot_service__pb2.SolveManyRequest.SerializeToString,
             flexlp_dot_v1_dot_service__pb2.SolveManyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Run(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/flexlp.v1.FuzzyLpService/Run',
+            flexlp_dot_v1_dot_service__pb2.RunRequest.SerializeToString,
+            flexlp_dot_v1_dot_service__pb2.RunResponse.FromString,
             options,
             channel_credentials,
             insecure,
