@@ -34,6 +34,11 @@ _LABEL = ("rpc", "request_id", "caller", "trace_id")
 _CLOCK_SKEW = 0.05  # seconds; a client cancels at its deadline a little before ours passes
 
 
+def request_id(headers: dict[str, Any]) -> str:
+    offered: str = headers.get(REQUEST_ID_KEY, "")
+    return offered if _REQUEST_ID.fullmatch(offered) else f"{random.getrandbits(64):016x}"
+
+
 class Call:
     def __init__(
         self, rpc: str, context: grpc.ServicerContext, gate: Gate, telemetry: Telemetry
@@ -41,8 +46,7 @@ class Call:
         self._started = time.monotonic()
         self._context, self.gate, self.telemetry = context, gate, telemetry
         self._headers: dict[str, Any] = dict(context.invocation_metadata())
-        offered = self._headers.get(REQUEST_ID_KEY, "")
-        self.id = offered if _REQUEST_ID.fullmatch(offered) else f"{random.getrandbits(64):016x}"
+        self.id = request_id(self._headers)
         self.ticket = Ticket(rpc not in ("Solve", "Watch", "Repair", "Simulate"), context.cancel)
         self.wants_progress = rpc == "Watch" or (rpc != "Solve" and PROGRESS_KEY in self._headers)
         self._has_received = False
@@ -73,6 +77,8 @@ class Call:
     def receive(self, intake: Intake, requests: Iterator[bytes]) -> bytes | None:
         ticket = self.ticket
         ticket.idle_since = time.monotonic()
+        if announced := getattr(self._context, "announced_bytes", 0):  # only HTTP tells
+            self.gate.hold(ticket, announced)
         encoded = intake.receive(ticket, requests)
         ticket.idle_since, ticket.between_items = None, False
         if ticket.ended:
