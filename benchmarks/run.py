@@ -50,6 +50,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "later": later.extensive_forms,
     "front": front.fronts,
     "latency": small.latency,
+    "http": small.over_http,
     "batch": small.batch,
     "cold-start": small.cold_start,
     "planning": large.planning_models,

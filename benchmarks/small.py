@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import json
+import socket
 import subprocess
 import sys
 import warnings
+from contextlib import closing
 from functools import partial
+from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +18,7 @@ import numpy as np
 
 import flexlp
 import peers
+from flexlp.v1 import service_pb2, service_pb2_grpc
 from harness import Rivals, differs, race, server, show
 from models import Arrays
 
@@ -50,6 +55,38 @@ def latency() -> None:
     show(
         ["call", "ms", "times the empty call"],
         [[name, 1000 * s, s / t["an empty gRPC call"]] for name, s in t.items()],
+    )
+
+
+def over_http() -> None:
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        address = f"127.0.0.1:{free.getsockname()[1]}"
+    problem, content = flexlp.load(SAFI), SAFI.read_bytes()
+    body, request = b'{"problem": %s}' % content, service_pb2.RunRequest(command="solve")
+    request.options.add(name="problem", value=SAFI.name, content=content)
+    with (
+        server("--http-listen", address) as running,
+        flexlp.Client(running.address) as client,
+        grpc.insecure_channel(running.address) as channel,
+        closing(HTTPConnection(address)) as connection,
+    ):
+        stub: Any = service_pb2_grpc.FuzzyLpServiceStub
+        run = stub(channel).Run
+
+        def post() -> Any:
+            connection.request("POST", "/v1/solve", body, {"Content-Type": "application/json"})
+            return json.load(connection.getresponse())
+
+        rivals: Rivals = {
+            "Run over gRPC": lambda: json.loads("".join(m.json for m in run(request))),
+            "the SDK's solve, explained": partial(client.solve, problem, explain=True),
+            "HTTP": post,
+        }
+        t, answers = race(rivals, 300)
+    assert answers["HTTP"]["satisfaction"] == answers["Run over gRPC"]["satisfaction"]
+    show(
+        ["safi-6.4", "ms", "HTTP takes, times"],
+        [[n, 1000 * s, t["HTTP"] / s] for n, s in t.items()],
     )
 
 

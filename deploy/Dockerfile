@@ -4,7 +4,7 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
 COPY client client
 COPY server server
-RUN python -m venv /opt/flexlp && /opt/flexlp/bin/pip install --no-cache-dir -c constraints.txt .
+RUN python -m venv /opt/flexlp && /opt/flexlp/bin/pip install --no-cache-dir -c constraints.txt '.[http]'
 
 FROM python:3.12-slim-bookworm
 COPY --from=build /opt/flexlp /opt/flexlp
@@ -15,6 +15,6 @@ ENV PATH=/opt/flexlp/bin:$PATH \
     FLEXLP_METRICS_LISTEN=0.0.0.0:9464 \
     FLEXLP_LOG_FORMAT=json
 USER 10001:10001
-EXPOSE 50051 9464
+EXPOSE 50051 8080 9464
 ENTRYPOINT ["flexlp"]
 CMD ["serve"]

@@ -9,6 +9,7 @@ services:
     environment:
       FLEXLP_TOKEN_FILE: /run/secrets/tokens
       FLEXLP_ALLOW_INSECURE: "true"  # Envoy ends TLS, and only Envoy shares this network
+      FLEXLP_HTTP_LISTEN: 0.0.0.0:8080
       FLEXLP_DRAIN_DELAY_SECONDS: "3"
     secrets: [tokens]
     networks: [replicas]

@@ -22,7 +22,7 @@ static_resources:
             typed_config:
               "@type": type.googleapis.com/envoy.extensions.transport_sockets.tls.v3.DownstreamTlsContext
               common_tls_context:
-                alpn_protocols: [h2]
+                alpn_protocols: [h2, http/1.1]
                 tls_certificate_sds_secret_configs:
                   - name: certificate
                     sds_config:
@@ -32,7 +32,6 @@ static_resources:
               typed_config:
                 "@type": type.googleapis.com/envoy.extensions.filters.network.http_connection_manager.v3.HttpConnectionManager
                 stat_prefix: flexlp
-                codec_type: HTTP2
                 stream_idle_timeout: 0s  # a plain Solve is silent for as long as it takes
                 preserve_external_request_id: true
                 access_log:
@@ -46,6 +45,7 @@ static_resources:
                           peer: "%DOWNSTREAM_REMOTE_ADDRESS%"
                           path: "%REQ(:PATH)%"
                           status: "%GRPC_STATUS(SNAKE_STRING)%"
+                          http_status: "%RESPONSE_CODE%"
                           flags: "%RESPONSE_FLAGS%"
                           replica: "%UPSTREAM_HOST%"
                           attempts: "%UPSTREAM_REQUEST_ATTEMPT_COUNT%"
@@ -72,7 +72,7 @@ static_resources:
                             cluster: replicas
                             timeout: 0s  # the caller's deadline and the server's limit apply
                             # Only what no replica has begun. The SDK retries and resumes the rest.
-                            retry_policy:
+                            retry_policy: &retries
                               retry_on: connect-failure,refused-stream,retriable-headers
                               retriable_headers: [{name: flexlp-pass-on, present_match: true}]
                               num_retries: 600  # replicas stop passing a call on before that
@@ -82,6 +82,8 @@ static_resources:
                                 - name: envoy.retry_host_predicates.previous_hosts
                                   typed_config:
                                     "@type": type.googleapis.com/envoy.extensions.retry.host.previous_hosts.v3.PreviousHostsPredicate
+                        - match: {prefix: /v1/}
+                          route: {cluster: http, timeout: 0s, retry_policy: *retries}
                 http_filters: &router
                   - name: envoy.filters.http.router
                     typed_config:
@@ -110,10 +112,10 @@ static_resources:
       connect_timeout: 2s
       lb_policy: LEAST_REQUEST  # solves differ widely in length
       least_request_lb_config: {choice_count: 3}
-      common_lb_config:
+      common_lb_config: &balancing
         healthy_panic_threshold: {value: 0}  # never spend the retries on replicas that are gone
         update_merge_window: 0s  # else a replica that turns healthy is left idle for a second
-      circuit_breakers:
+      circuit_breakers: &breakers
         thresholds: [{max_retries: 1024}]  # each call that waits for a worker is one
       typed_extension_protocol_options:
         envoy.extensions.upstreams.http.v3.HttpProtocolOptions:
@@ -134,6 +136,33 @@ static_resources:
               - endpoint:
                   address:
                     socket_address: {address: flexlp-replicas, port_value: 50051}
+    - name: http  # the same replicas, at their --http-listen
+      type: STRICT_DNS
+      dns_lookup_family: V4_PREFERRED
+      connect_timeout: 2s
+      lb_policy: LEAST_REQUEST
+      least_request_lb_config: {choice_count: 3}
+      common_lb_config: *balancing
+      circuit_breakers: *breakers
+      typed_extension_protocol_options:
+        envoy.extensions.upstreams.http.v3.HttpProtocolOptions:
+          "@type": type.googleapis.com/envoy.extensions.upstreams.http.v3.HttpProtocolOptions
+          common_http_protocol_options: {idle_timeout: 60s}  # before a replica closes it
+          explicit_http_config: {http_protocol_options: {}}
+      health_checks:
+        - http_health_check: {path: /health}
+          interval: 1s
+          no_traffic_interval: 1s
+          timeout: 1s
+          healthy_threshold: 1
+          unhealthy_threshold: 2
+      load_assignment:
+        cluster_name: http
+        endpoints:
+          - lb_endpoints:
+              - endpoint:
+                  address:
+                    socket_address: {address: flexlp-replicas, port_value: 8080}
     - name: admin
       load_assignment:
         cluster_name: admin

@@ -48,9 +48,12 @@ def envoy(keys, replicas):
     config["admin"]["address"]["socket_address"]["port_value"] = admin
     for listener, number in zip(resources["listeners"], (port, metrics), strict=True):
         listener["address"] = at(number)
-    resources["clusters"][0]["load_assignment"]["endpoints"][0]["lb_endpoints"] = [
-        {"endpoint": {"address": at(replica.address.split(":")[1])}} for replica in replicas
-    ]
+    over_grpc = [replica.address for replica in replicas]
+    over_http = [getattr(replica, "started", {}).get("http_address") for replica in replicas]
+    for cluster, addresses in zip(resources["clusters"][:2], (over_grpc, over_http), strict=True):
+        cluster["load_assignment"]["endpoints"][0]["lb_endpoints"] = [
+            {"endpoint": {"address": at(each.split(":")[1])}} for each in addresses if each
+        ]
     (keys / "envoy.yaml").write_text(yaml.safe_dump(config))
     arguments = [
         *(tool("envoy"), "-c", keys / "envoy.yaml", "--disable-hot-restart", "-l", "warn"),

@@ -34,10 +34,12 @@ spec:
             - {name: FLEXLP_TOKEN_FILE, value: /etc/flexlp/tokens/tokens}
             # Envoy ends TLS, and the network policy below admits nothing else.
             - {name: FLEXLP_ALLOW_INSECURE, value: "true"}
+            - {name: FLEXLP_HTTP_LISTEN, value: "0.0.0.0:8080"}
             - {name: FLEXLP_DRAIN_DELAY_SECONDS, value: "5"}
             - {name: FLEXLP_DRAIN_SECONDS, value: "60"}
           ports:
             - {name: grpc, containerPort: 50051}
+            - {name: http, containerPort: 8080}
             - {name: metrics, containerPort: 9464}
           startupProbe:
             grpc: {port: 50051}
@@ -73,6 +75,7 @@ spec:
   selector: {app.kubernetes.io/name: flexlp}
   ports:
     - {name: grpc, port: 50051, appProtocol: grpc}
+    - {name: http, port: 8080, appProtocol: http}
 ---
 apiVersion: autoscaling/v2
 kind: HorizontalPodAutoscaler
@@ -109,5 +112,5 @@ spec:
     - from:
         - podSelector:
             matchLabels: {app.kubernetes.io/name: flexlp-envoy}
-      ports: [{port: 50051}]
+      ports: [{port: 50051}, {port: 8080}]
     - ports: [{port: 9464}]

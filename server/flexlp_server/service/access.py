@@ -6,6 +6,7 @@ import hashlib
 import hmac
 import math
 import re
+import ssl
 from codecs import BOM_UTF8
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -27,6 +28,8 @@ class Identity:
         self.certificate: Certificate | None = None
         self._configuration: Any = None
         self._offered: Any = None
+        self._serves_http = bool(settings.http_listen)
+        self.for_http: ssl.SSLContext | None = None
         self.read()
 
     def credentials(self) -> grpc.ServerCredentials:
@@ -49,6 +52,7 @@ class Identity:
 
         key, chain, authority = contents()
         check_pem(*reversed(self.files))
+        for_http = _http_context(*self.files) if self._serves_http else None
         if contents() != [key, chain, authority]:
             raise InvalidInputError("TLS: the files changed while they were read")
         new, old = Certificate.first_in(chain), self.certificate
@@ -59,10 +63,22 @@ class Identity:
         if not _grpc_accepts(key, chain, authority):
             files = ", ".join(filter(None, self.files))
             raise InvalidInputError(f"TLS: gRPC cannot use {files}: write them as plain PEM")
-        self.certificate = new
+        self.certificate, self.for_http = new, for_http
         self._configuration = grpc.ssl_server_certificate_configuration(
             [(key, chain)], authority or None
         )
+
+
+def _http_context(key: str | None, chain: str | None, authority: str | None) -> ssl.SSLContext:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    try:
+        context.load_cert_chain(chain or "", key, password="")
+        if authority:
+            context.verify_mode = ssl.CERT_REQUIRED
+            context.load_verify_locations(authority)
+    except OSError as error:
+        raise InvalidInputError(f"TLS: HTTP cannot use these files: {error}") from None
+    return context
 
 
 def _grpc_accepts(key: bytes, chain: bytes, authority: bytes) -> bool:

@@ -22,7 +22,7 @@ class Health:
     def __init__(self) -> None:
         pool = ThreadPoolExecutor(4, "flexlp-health")
         self._servicer = servicer = health.HealthServicer(experimental_thread_pool=pool)
-        inherited = servicer.Check
+        self.is_serving, inherited = True, servicer.Check
 
         def check(request: Any, context: Any) -> Any:
             return inherited(request, context)
@@ -35,6 +35,7 @@ class Health:
         health_pb2_grpc.add_HealthServicer_to_server(self._servicer, server)
 
     def stop_serving(self) -> None:
+        self.is_serving = False
         self._servicer.enter_graceful_shutdown()
 
 

@@ -13,7 +13,7 @@ from threading import Event
 
 import grpc
 
-from flexlp._core.errors import Error
+from flexlp._core.errors import Error, optional_import
 from flexlp._core.version import __version__
 from flexlp.v1 import service_pb2  # noqa: F401 (reflection describes what is loaded)
 from flexlp_server.service.admission.pool import Worker
@@ -35,6 +35,8 @@ def serve(
     settings: Settings, telemetry: Telemetry, stop: Event, hurry: Event, reread: Event
 ) -> None:
     use_one_heap()
+    for package in ("aiohttp", "msgspec") if settings.http_listen else ():
+        optional_import(package, package, "--http-listen", "http")
     first = Worker(preload=True)
     server, health = Server(settings, first, telemetry), Health()
     certificate = server.identity and server.identity.certificate
@@ -55,6 +57,12 @@ def serve(
         first.wait_until_ready()
     except EOFError:
         raise Error("a worker could not start") from None
+    front = None
+    if settings.http_listen:
+        from flexlp_server.service.http.front import HttpFront
+
+        front = HttpFront(settings, server, lambda: health.is_serving, _LAST_WORDS)
+        addresses["http_address"] = front.start(settings.http_listen)
     telemetry.take_over_standard_error()
     for each in servers:
         health.add_to(each)
@@ -87,6 +95,8 @@ def serve(
         log("warning", "call cut off", **ticket.label)
     stopped = [each.stop(0 if unfinished else _LAST_WORDS) for each in servers]
     server.gate.close()
+    if front:
+        front.stop()
     stopped[0].wait(_LAST_WORDS)
     log("info", "stopped", unfinished=len(unfinished))
 

@@ -35,10 +35,13 @@ class Server:
         credentials = self.identity.credentials() if self.identity else None
         # Every admitted call has a thread, so the gate is the only place where calls wait.
         threads = settings.workers + settings.queue + settings.max_streams + _THREADS_FOR_REFUSALS
-        self._intake, pool = Intake(self.gate, threads), ThreadPoolExecutor(threads, "flexlp-call")
-        self.grpc = grpc.server(pool, options=grpc_options(settings, allowance.largest_message))
+        self._intake = Intake(self.gate, threads)
+        self.threads = ThreadPoolExecutor(threads, "flexlp-call")
+        options = grpc_options(settings, allowance.largest_message)
+        self.grpc = grpc.server(self.threads, options=options)
         table = Handlers(settings, self.gate, self._intake, self.tokens, self.telemetry).table()
         self.grpc.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(SERVICE, table)])
+        self.handlers = table
         self.address = listen(self.grpc, settings.listen, credentials)
 
     def start(self) -> None:

@@ -54,6 +54,16 @@ def _address(text: str, place: str) -> str:
     return text if re.fullmatch("unix:.+", text) else _host_and_port(text, place)
 
 
+def _origins(text: str, place: str) -> tuple[str, ...]:
+    origins = tuple(origin.strip().lower() for origin in text.split(","))
+    for origin in origins:
+        if not re.fullmatch(r"https?://(\[[0-9a-f:.]+\]|[\w.-]+)(:[0-9]{1,5})?", origin):
+            raise InvalidInputError(
+                f"{place}: expected origins such as https://example.com, got {shown(origin)}"
+            )
+    return origins
+
+
 def _path(text: str, place: str) -> str:
     return text
 
@@ -108,6 +118,12 @@ class Settings:
     allow_insecure: bool = _setting(
         False, read_switch, "", "listen beyond loopback though TLS or authentication is missing"
     )
+    http_listen: str | None = _setting(
+        None, _host_and_port, "HOST:PORT", "also serve the commands over HTTP"
+    )
+    http_origins: tuple[str, ...] = _setting(
+        (), _origins, "ORIGINS", "those whose pages may call over HTTP, with commas between"
+    )
     health_listen: str | None = _setting(
         None, _host_and_port, "HOST:PORT", "also serve health alone, without TLS, for probes"
     )
@@ -151,7 +167,7 @@ def _parser() -> argparse.ArgumentParser:
                 flag(option.name), action="store_const", const="1", help=about["help"]
             )
         else:
-            default = "" if option.default is None else f" (default: {option.default})"
+            default = "" if option.default in (None, ()) else f" (default: {option.default})"
             parser.add_argument(
                 flag(option.name), metavar=about["metavar"], help=about["help"] + default
             )
@@ -195,8 +211,9 @@ def _check_access(s: Settings) -> None:
         missing.append("TLS (--tls-cert, --tls-key)")
     if not (s.token or s.token_file or s.tls_client_ca):
         missing.append("caller authentication (--token-file, FLEXLP_TOKEN or --tls-client-ca)")
-    if missing and not s.allow_insecure and not is_loopback(s.listen):
+    exposed = [a for a in (s.listen, s.http_listen) if a and not is_loopback(a)]
+    if missing and exposed and not s.allow_insecure:
         raise InvalidInputError(
-            f"listening on {s.listen} is beyond loopback and needs {' and '.join(missing)}; "
+            f"listening on {exposed[0]} is beyond loopback and needs {' and '.join(missing)}; "
             "or pass --allow-insecure if a proxy or the network provides that"
         )
