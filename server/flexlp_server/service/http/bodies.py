@@ -120,7 +120,7 @@ def _in_json(body: bytes, command: str) -> Iterator[Given]:
         for each, raw in entries.items():
             option, place = _option(command, each.name), each.name
             values = [raw]
-            if option.is_repeated and memoryview(raw)[:1] == b"[":
+            if option.is_repeated and memoryview(raw)[0] == ord("["):
                 _require_short(place, len(raw))
                 values = msgspec.json.decode(raw, type=list[msgspec.Raw])
             for value in values:

@@ -46,7 +46,8 @@ class Context:
             if not self._is_active:
                 step.close()
                 raise CancelledError("the call was cancelled")
-            pending = self._pending = asyncio.run_coroutine_threadsafe(step, self._loop)
+            pending = asyncio.run_coroutine_threadsafe(step, self._loop)
+            self._pending = pending
         try:
             return pending.result()
         except (futures.CancelledError, ConnectionError):

@@ -18,7 +18,7 @@ from flexlp_server.service.http.problems import problem_of, refusal
 Run = Callable[[Iterator[bytes], Context], Generator[bytes, None, None]]
 
 JSON, LINES, OTHER_FILE = "application/json", "application/x-ndjson", "application/octet-stream"
-STREAMS = ("sweep", "front", "sweep-confidence")
+STREAMS = ("sweep", "front", "sweep-confidence", "what-if")
 OUTPUTS = {
     "report": "text/html; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
