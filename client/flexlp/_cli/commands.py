@@ -1,4 +1,7 @@
-"""What each command does. Each returns its exit code."""
+"""What each command does. Each returns its exit code.
+
+In a server, the options have a `client` to solve with and a list of `notices`: see `hosted`.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from flexlp._calls.client import Client
 from flexlp._calls.simulate import Simulator
@@ -41,6 +44,8 @@ _OF_LATER_SOLVES = ("engine", "relax_integers", "time_limit", "gap")
 
 
 def _client(options: Namespace) -> Client:
+    if "client" in options:
+        return cast(Client, options.client)
     keys = ("tls", "ca_file", "cert_file", "key_file", "token_file")
     return Client(options.server, retries=5, **{key: getattr(options, key) for key in keys})
 
@@ -53,13 +58,25 @@ def _explained(options: Namespace, problem: Problem, curve: Curve) -> Curve:
         with _client(options) as client:
             result = client.solve(problem, explain=True, **call_options(options))
     except Error as error:
-        print(f"flexlp: the report has no explanation: {error}", file=sys.stderr)
+        _notify(options, [f"The report has no explanation: {error}"])
         return curve
     return replace(curve, decision=replace(curve.decision, explanation=result.explanation))
 
 
-def _json(document: object, indent: int | None = 2) -> str:
+def _notify(options: Namespace, notices: list[str]) -> None:
+    if "notices" in options:
+        options.notices += notices
+    elif notices:
+        print(notes(notices), file=sys.stderr)
+
+
+def _json(document: object, indent: int | None) -> str:
     return json.dumps(document, indent=indent, allow_nan=False)
+
+
+def _whole(options: Namespace, document: object) -> str:
+    """A command's only document. A server sends it on one line."""
+    return _json(document, None if "client" in options else 2)
 
 
 @contextmanager
@@ -89,7 +106,7 @@ def _solved(options: Namespace, problem: Problem, show_best: Callable[[Result], 
 
 def solve(options: Namespace) -> int:
     def show(result: Result) -> None:
-        print(_json(result.to_dict()) if options.json else describe(result, options.all))
+        print(_whole(options, result.to_dict()) if options.json else describe(result, options.all))
         write_outputs(options, result)
 
     check_outputs(options)
@@ -118,7 +135,7 @@ def _beside(document: dict[str, Any], simulation: Simulation | None) -> dict[str
 def simulate(options: Namespace) -> int:
     def show(result: Result, simulation: Simulation | None = None) -> None:
         if options.json:
-            print(_json(_beside(result.to_dict(), simulation)))
+            print(_whole(options, _beside(result.to_dict(), simulation)))
         else:
             print(describe(result, options.all))
             if simulation:
@@ -159,7 +176,7 @@ def _simulate_saved(options: Namespace) -> int:
     notices = dict.fromkeys(problem.notices + simulation.notices)
     simulation = replace(simulation, notices=tuple(notices))
     document = _beside({"variables": strict(simulation.variables)}, simulation)
-    print(_json(document) if options.json else _described(options, simulation))
+    print(_whole(options, document) if options.json else _described(options, simulation))
     write_outputs(options, simulation)
     return SOLVED
 
@@ -309,19 +326,20 @@ def diff(options: Namespace) -> int:
     check_outputs(options)
     before, after = read_result(options.before), read_result(options.after)
     found = after.diff(before)
-    print(_json(found.to_dict()) if options.json else found._view().text(options.all))
+    print(_whole(options, found.to_dict()) if options.json else found._view().text(options.all))
     write_outputs(options, found)
     return SOLVED
 
 
 def repair(options: Namespace) -> int:
+    from flexlp._files.save import save
     from flexlp._views.text.repair import describe
 
     with _client(options) as client:
         found = client.repair(read_problem(options), options.rows, **call_options(options))
-    print(_json(found.to_dict()) if options.json else describe(found, options.all))
+    print(_whole(options, found.to_dict()) if options.json else describe(found, options.all))
     if options.save and (found.changes or found.status is Status.OPTIMAL):
-        found.problem.save(options.save)
+        _notify(options, save(found.problem._data, options.save))
     return exit_code([found.status])
 
 
@@ -339,7 +357,8 @@ def compare(options: Namespace) -> int:
                     raise
                 left_out.append(f"{method} is left out: {str(refusal).partition(': ')[2]}")
     if options.json:
-        print(_json({result.method: result.to_dict() for result in results}))
+        print(_whole(options, {result.method: result.to_dict() for result in results}))
+        _notify(options, left_out)
     else:
         print(side_by_side(results, problem._data, options.all))
         if left_out:
@@ -352,8 +371,7 @@ def convert(options: Namespace) -> int:
 
     problem = read_problem(options)
     changes = save(problem._data, options.output, options.theta)
-    if notices := [*problem.notices, *changes]:
-        print(notes(notices), file=sys.stderr)
+    _notify(options, [*problem.notices, *changes])
     return SOLVED
 
 

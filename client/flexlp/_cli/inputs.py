@@ -13,6 +13,7 @@ from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.row_attributes import TOLERANCE_COST
 from flexlp._core.problem.tolerance import Tolerance
 from flexlp._files.load import amend_goal, load
+from flexlp._files.text import HeldFile, PathLike
 from flexlp._modelling.editing.set_attributes import row_attribute_change_of
 from flexlp._modelling.editing.set_tolerances import bound_change_of, capacity_change_of, change_of
 from flexlp._modelling.editing.softening import Softening
@@ -78,8 +79,13 @@ def read_problem(options: Namespace) -> Problem:
             raise InvalidInputError(f"--weight: expected NAME=W, got {shown(value)}")
         problem.set_weight(_number(value, "--weight"), name)
     for text in options.freeze:
-        variables, path = (None, text) if os.path.isfile(text) else _named([text])[0]
-        problem.freeze(_plan_in(path, options), variables)
+        variables, path = _named([str(text)])[0]
+        if isinstance(text, HeldFile):
+            problem.freeze(_plan_in(text, options), variables)
+        elif os.path.isfile(text):
+            problem.freeze(_plan_in(text, options))
+        else:
+            problem.freeze(_plan_in(path, options), variables)
     return problem
 
 
@@ -99,7 +105,7 @@ def _rest_on_tables(data: ProblemData) -> bool:
     return any(p.name in sources and p.constant for products in own for p in products)
 
 
-def _plan_in(path: str, options: Namespace) -> StatedPlan:
+def _plan_in(path: PathLike, options: Namespace) -> StatedPlan:
     from flexlp._files.saved_plan import read_start
 
     return read_start(path, options.encoding)

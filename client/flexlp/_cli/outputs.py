@@ -11,6 +11,7 @@ from typing import Any
 
 from flexlp._core.errors import Error, InvalidInputError, NoPlanError
 from flexlp._core.results.tabled import Tabled
+from flexlp._files.text import HeldFile
 from flexlp._views.tables import Answer
 
 
@@ -21,6 +22,8 @@ def outputs(options: Namespace) -> list[str]:
 
 def check_outputs(options: Namespace) -> None:
     """Before the solve, so that a slip in a path does not cost its answer."""
+    if isinstance(options.file if "file" in options else options.before, HeldFile):
+        return  # and so are the outputs
     read = [getattr(options, key, None) for key in ("file", "plan", "before", "after")]
     read += getattr(options, "tolerances", ())
     inputs = {Path(path).resolve() for path in read if path}

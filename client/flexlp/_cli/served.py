@@ -7,6 +7,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from flexlp._cli.arguments import parser
+from flexlp._files.compression import PACKINGS
 
 _LOCAL_COMMANDS = ("info", "replay", "serve", "open")
 _CONNECTION = ("timeout", "server", "tls", "ca_file", "cert_file", "key_file", "token_file")
@@ -28,16 +29,31 @@ class ServedOption(NamedTuple):
 @cache
 def served() -> dict[str, dict[str, ServedOption]]:
     """By command, and then by the option's name with underscores."""
-    (commands,) = (a for a in parser()._actions if isinstance(a, argparse._SubParsersAction))
     return {
         name: {
             "problem" if action.dest == "file" else action.dest: _option(action)
             for action in command._actions
             if action.dest not in _LOCAL_OPTIONS
         }
-        for name, command in commands.choices.items()
+        for name, command in _commands().items()
         if name not in _LOCAL_COMMANDS
     }
+
+
+@cache
+def served_outputs(command: str) -> tuple[str, ...]:
+    """What the command can answer with. "problem" is the problem's file as JSON."""
+    flags = {action.dest for action in _commands()[command]._actions}
+    if not flags & {"save", "output"}:
+        return ("json", *(flag for flag in ("report", "xlsx", "csv") if flag in flags))
+    formats = ("json", "yaml", "lp", "mps")
+    return (*formats, "problem", *(each + ending for each in formats for ending in PACKINGS))
+
+
+@cache
+def _commands() -> dict[str, argparse.ArgumentParser]:
+    (commands,) = (a for a in parser()._actions if isinstance(a, argparse._SubParsersAction))
+    return dict(commands.choices)
 
 
 def _option(action: argparse.Action) -> ServedOption:

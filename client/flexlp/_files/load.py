@@ -18,6 +18,7 @@ from flexlp._files.text import (
     MAX_YAML_BYTES,
     MIB,
     File,
+    HeldFile,
     format_of,
     is_open,
     name_of,
@@ -137,7 +138,8 @@ def _read(path: File, encoding: str | None) -> Problem:
         path, encoding, MAX_YAML_BYTES if kind == "yaml" else MAX_BYTES, _COMMENTS.get(kind)
     )
     kind = kind or next((k for k, opening in _OPENINGS.items() if re.match(opening, text)), "")
-    if not kind and is_open(path):  # it cannot be renamed, and YAML has no opening of its own
+    # Such a file cannot be renamed, and YAML has no opening of its own.
+    if not kind and (is_open(path) or isinstance(path, HeldFile)):
         if len(text) > MAX_YAML_BYTES:
             raise TooLargeError(f"the file is larger than YAML's {MAX_YAML_BYTES // MIB} MiB")
         kind = "yaml"

@@ -6,8 +6,9 @@ import codecs
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -32,6 +33,23 @@ _DECLARED = re.compile(rb"(?:\\|\*|#)\s*ENCODING\s*=\s*([\w-]+)", re.IGNORECASE)
 
 PathLike = str | os.PathLike[str]
 File = PathLike | IO[bytes] | IO[str]
+
+
+@dataclass
+class HeldFile:
+    """A file in memory, which goes wherever a path does. Its name is never opened."""
+
+    name: str
+    content: bytes = b""
+    most_bytes: int = MAX_BYTES
+    """Once it is unpacked."""
+    on_read: Callable[[int], None] | None = None
+    """Is told that size before anything is parsed, and may refuse it."""
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    __str__ = __fspath__
 
 
 def name_of(file: File) -> str:
@@ -100,7 +118,9 @@ def _only_ascii(match: re.Match[bytes]) -> bytes:
 @contextmanager
 def _opened(path: Any, limit: int, too_large: Exception) -> Iterator[tuple[Any, int]]:
     """Something that can be peeked at, and its size. A caller's file object stays open."""
-    if is_open(path):
+    if isinstance(path, HeldFile):
+        yield io.BufferedReader(io.BytesIO(path.content)), len(path.content)
+    elif is_open(path):
         try:
             content = _read_up_to(path, limit, too_large)
         except ValueError as error:  # it is closed, or its own encoding does not fit
@@ -112,9 +132,18 @@ def _opened(path: Any, limit: int, too_large: Exception) -> Iterator[tuple[Any, 
 
 
 def read_bytes(path: File, limit: int) -> bytes:
-    too_large = TooLargeError(
-        f"the file is larger than the limit of {limit // MIB} MiB for its format"
-    )
+    cause = f"the file is larger than the limit of {limit // MIB} MiB for its format"
+    held = path if isinstance(path, HeldFile) else None
+    if held and held.most_bytes < limit:
+        limit = held.most_bytes
+        cause = f"the file unpacks to over the server's {limit:,} bytes (--max-message-bytes)"
+    content = _unpacked(path, limit, TooLargeError(cause))
+    if held and held.on_read:
+        held.on_read(len(content))
+    return content
+
+
+def _unpacked(path: File, limit: int, too_large: Exception) -> bytes:
     with _opened(path, limit, too_large) as (file, size):
         if size > limit:
             raise too_large
@@ -168,6 +197,8 @@ def decode(content: bytes, encoding: str | None) -> str:
         )
         unknown.content = content
         raise unknown from None
+    except ValueError:  # a codec that is no code page
+        raise InvalidInputError(f"the file cannot be read as {shown(chosen)}") from None
     if "\0" in text:
         raise InvalidInputError("this is not a text file: it has NUL bytes")
     # A mark may be doubled, and DOS ends a file with Ctrl-Z.
@@ -201,6 +232,9 @@ def _write_into(file: Any, content: bytes) -> None:
 
 def write_bytes(path: File, content: bytes, *, durable: bool = False) -> None:
     """Replace the file only once the whole of it is written; if `durable`, once it is on disk."""
+    if isinstance(path, HeldFile):
+        path.content = content
+        return
     with naming(path):
         if is_open(path):
             _write_into(path, content)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import re
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -72,9 +73,24 @@ def write_sheets(path: PathLike, tables: dict[str, Table]) -> None:
             widest = max(width_of(c) for c in column if isinstance(c, str))
             letter = openpyxl.utils.get_column_letter(j)
             sheet.column_dimensions[letter].width = min(max(widest + 2, 13), 60)
+        _keep_in_memory(sheet)
         sheet.append([cell(sheet, name, True) for name in table.header])
         for line in table.lines:
             sheet.append([cell(sheet, value) for value in line])
     content = io.BytesIO()
-    book.save(content)
+    openpyxl.writer.excel.ExcelWriter(book, _Archive(content, "w", zipfile.ZIP_DEFLATED)).save()
     write_bytes(path, content.getvalue())
+
+
+def _keep_in_memory(sheet: Any) -> None:
+    """openpyxl would write each sheet to a temporary file, and a server may write none."""
+    from openpyxl.worksheet._writer import WorksheetWriter
+
+    sheet._writer = writer = WorksheetWriter(sheet, io.BytesIO())
+    writer.cleanup = writer.out.close
+    writer.write_top()
+
+
+class _Archive(zipfile.ZipFile):
+    def write(self, filename: Any, arcname: Any = None, *_: Any, **__: Any) -> None:
+        self.writestr(arcname, filename.getvalue())

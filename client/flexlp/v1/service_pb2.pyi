@@ -407,16 +407,18 @@ class CommandOption(_message.Message):
     def __init__(self, name: _Optional[str] = ..., value: _Optional[str] = ..., content: _Optional[bytes] = ...) -> None: ...
 
 class RunResponse(_message.Message):
-    __slots__ = ("json", "content", "progress", "exit_code")
+    __slots__ = ("json", "content", "progress", "exit_code", "notices")
     JSON_FIELD_NUMBER: _ClassVar[int]
     CONTENT_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
     EXIT_CODE_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     json: str
     content: bytes
     progress: Progress
     exit_code: int
-    def __init__(self, json: _Optional[str] = ..., content: _Optional[bytes] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., exit_code: _Optional[int] = ...) -> None: ...
+    notices: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, json: _Optional[str] = ..., content: _Optional[bytes] = ..., progress: _Optional[_Union[Progress, _Mapping]] = ..., exit_code: _Optional[int] = ..., notices: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class SolveManyRequest(_message.Message):
     __slots__ = ("items", "shared", "use_shared")

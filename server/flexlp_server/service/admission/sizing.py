@@ -126,6 +126,9 @@ def sizes_of(
 ) -> Sizes:
     """Raises if the request is over a limit, or is no message called `name`."""
     sizes = Sizes(message=len(request) + len(shared), seconds=limits["solve_seconds"])
+    if name.endswith("RunRequest"):  # only the worker can tell what its files hold
+        sizes.unread = len(request)
+        return sizes
     try:
         for number, part, _ in _fields(request, _FEW_FIELDS, sizes):
             if number in (1, 15):

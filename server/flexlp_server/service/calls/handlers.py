@@ -53,6 +53,7 @@ class Handlers:
             "SweepConfidence": streams(partial(self._stream, "SweepConfidence")),
             "Repair": streams(partial(self._stream, "Repair")),
             "Simulate": streams(partial(self._stream, "Simulate")),
+            "Run": streams(partial(self._stream, "Run")),
             "SolveMany": streams(self._solve_many),
             "Info": grpc.stream_unary_rpc_method_handler(self._info),
         }
@@ -127,4 +128,5 @@ class Handlers:
         self._gate.hold(ticket, len(encoded))
         ticket.need, ticket.tiny = sizes.share(most), sizes.is_tiny and not ticket.streaming
         order = {"rpc": rpc, "limits": self._limits}
+        order["most_bytes"] = self._gate.allowance.largest_message
         return Relay(call, order, Checkpoint(sizes.seconds)).frames(encoded)

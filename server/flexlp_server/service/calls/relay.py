@@ -7,7 +7,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from flexlp._core.errors import Error, ServerError
+from flexlp._core.errors import Error, ServerError, UnavailableError
 from flexlp_server.service.admission.pool import Worker
 from flexlp_server.service.calls.call import Call
 from flexlp_server.service.frames import Note, Relayed
@@ -60,11 +60,14 @@ class Relay:
 
     def frames(self, request: bytes) -> Frames:
         """To the last, before which the worker is given back."""
-        self._request = request
+        self._request, has_answered = request, False
         while True:
+            if has_answered and self._order["rpc"] == "Run":  # a successor would repeat its lines
+                raise UnavailableError("the command lost its worker part of the way: call again")
             with closing(self.attempt([request, self.checkpoint.suffix])) as attempt:
                 for note, payload in attempt:
                     if "failure" not in note:
+                        has_answered |= not note.get("passing")
                         yield note, payload
                         if note.get("last"):
                             return

@@ -50,14 +50,13 @@ class Job:
     _warm: Any = None
     _position = b""
     _current: Question[Any] | None = None
+    send: Callable[[Message], None]
+    """Hands over a response at once, for work that cannot yield it."""
 
     def __init__(
         self, encoded: bytes | memoryview, order: Note, run: Run, admit: Callable[[Sizes], None]
     ) -> None:
-        try:
-            request = self.kind.FromString(encoded)
-        except DecodeError:
-            raise not_a_message(self.kind.DESCRIPTOR.full_name) from None
+        request = self._decoded(encoded)
         self.run = run
         self._limits = limits = order["limits"]
         self._request_id: str = order["id"]
@@ -86,6 +85,16 @@ class Job:
             copies = extent.scenarios * extent.variables
         self._options = options_of(options, len(self._data.integer), order, copies)
         self._encoded_options: bytes = options.SerializeToString()
+
+    def _decoded(self, encoded: bytes | memoryview) -> Any:
+        try:
+            return self.kind.FromString(encoded)
+        except DecodeError:
+            raise not_a_message(self.kind.DESCRIPTOR.full_name) from None
+
+    @property
+    def seconds_left(self) -> float:
+        return self.run.time_limit - self.run.seconds
 
     def _read(self, request: Any) -> None:
         """Keep what the request asks beside its problem."""

@@ -27,7 +27,8 @@ from flexlp_server.service.admission.sizing import Sizes, require_possible, requ
 from flexlp_server.service.frames import Note
 from flexlp_server.service.installation import forbid_mixing
 from flexlp_server.service.machine import give_back_memory, resident_bytes
-from flexlp_server.service.worker.jobs import JOBS, Job, SolveJob
+from flexlp_server.service.worker.command import ALL_JOBS
+from flexlp_server.service.worker.jobs import Job, SolveJob
 from flexlp_server.service.worker.watched_run import WatchedRun
 
 _AHEAD = 3  # messages; with flow control, all that a slow reader can pile up
@@ -95,7 +96,7 @@ class Order:
     def standing(self) -> Note:
         """What the server needs in case this process is lost."""
         assert self.job
-        left = self.run.time_limit - self.run.seconds
+        left = self.job.seconds_left
         return {"tally": self.tally(), "resume": self.job.resumption(), "left": left}
 
 
@@ -216,9 +217,10 @@ class Loop:
             self._send({"aside": True, "need": sizes.need, "counts": sizes.counts})
 
     def _responses(self, order: Order) -> Iterator[bytes]:
-        order.job = job = JOBS[order.note["rpc"]](
+        order.job = job = ALL_JOBS[order.note["rpc"]](
             order.payload, order.note, order.run, partial(self._admit, order)
         )
+        job.send = lambda response: self._hand_over(order, response.SerializeToString())
         order.payload = b""
         order.run.resume()
         return (response.SerializeToString() for response in job.responses())

@@ -15,17 +15,18 @@ from flexlp._core.errors import Error, InvalidInputError
 from flexlp._core.version import __version__
 from flexlp_server.answers import OutOfTime
 from flexlp_server.service.telemetry.captures import fault_in, read_capture
-from flexlp_server.service.worker.jobs import JOBS
+from flexlp_server.service.worker.command import ALL_JOBS
 from flexlp_server.service.worker.loop import Order
 
 
 def replay(path: Path) -> int:
     note, request = read_capture(path)
-    if note["rpc"] not in JOBS:
+    if note["rpc"] not in ALL_JOBS:
         raise InvalidInputError(f"{path}: flexlp {__version__} does not have its RPC")
     order, fault = Order(note | {"crashes": 0, "overdue": False, "traced": False}, request), None
     try:
-        order.job = JOBS[note["rpc"]](request, order.note, order.run, lambda sizes: None)
+        order.job = ALL_JOBS[note["rpc"]](request, order.note, order.run, lambda sizes: None)
+        order.job.send = lambda response: None
         order.run.resume()
         for _ in order.job.responses():
             pass

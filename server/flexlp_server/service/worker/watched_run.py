@@ -41,3 +41,34 @@ class WatchedRun(Run):
 
     def _record(self) -> None:
         record(self.last_engine.value, self._step or _FIRST_STEP)
+
+
+class PartRun(WatchedRun):
+    """One of a call's several questions, with a clock of its own. It stops with the whole."""
+
+    def __init__(self, whole: Run) -> None:
+        self._whole = whole
+        super().__init__()
+        self.interrupts = whole.interrupts
+
+    @property
+    def cancelled(self) -> bool:
+        return self._whole.cancelled
+
+    @cancelled.setter
+    def cancelled(self, is_cancelled: bool) -> None:
+        if is_cancelled:
+            self._whole.cancelled = True
+
+    @property
+    def cores(self) -> int:
+        return 1 if self.reproducible else self._whole.cores
+
+    @cores.setter
+    def cores(self, count: int) -> None:
+        self._whole.cores = count
+
+    def end(self) -> None:
+        self._whole.charge(self.solves, 0.0, self.last_engine)
+        self._whole.unproved += self.unproved
+        self._whole.abandoned |= self.abandoned
