@@ -17,7 +17,7 @@ from flexlp._cli.served import served
 from flexlp._core.wire.bad_request import DETAILS_KEY, read_details
 from flexlp.v1 import service_pb2 as pb
 from flexlp.v1.service_pb2_grpc import FuzzyLpServiceStub
-from service_support import metric, patched_workers, slow_problem
+from service_support import metric, patched_workers
 from support import Server, wait_for
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -118,11 +118,12 @@ def test_other_outputs_and_notices(server, client):
     repaired = run(server, "repair", "yaml", problem=CONFLICT)[1]
     assert run(server, "solve", problem=repaired)[2].exit_code == 0
     assert run(server, "solve", problem=CONFLICT)[2].exit_code == 3
-    senseless = b"NAME\nROWS\n N z\n L r\nCOLUMNS\n x z 1 r 1\nRHS\n b r 1\nENDATA\n"
-    notices = list(flexlp.load(io.BytesIO(senseless)).notices)
+    doubtful = b"NAME\nROWS\n N z\n N spare\n L r\nCOLUMNS\n x z 1 r 1\n x spare 1\n"
+    doubtful += b"RHS\n b r 1\nBOUNDS\n UP b x -1\nENDATA\n"
+    notices = list(flexlp.load(io.BytesIO(doubtful)).notices)
     assert notices
     for command, output in (("convert", "json"), ("solve", "csv")):
-        last = run(server, command, output, problem=senseless)[2]
+        last = run(server, command, output, problem=doubtful)[2]
         assert set(notices) <= set(last.notices)
 
 
@@ -192,11 +193,10 @@ def test_no_path_is_touched_limits_hold_and_no_line_is_repeated(tmp_path):
         assert [json.loads(line)["theta"] for line in lines] == [0, 0.5, 1]
 
 
-def test_a_time_limit_and_a_caller_that_leaves_stop_the_work(one_worker, tmp_path):
-    slow_problem().save(path := tmp_path / "slow.json")
-    (result,), _, last = run(one_worker, "solve", problem=path, time_limit="0.05")
+def test_a_time_limit_and_a_caller_that_leaves_stop_the_work(one_worker):
+    (result,), _, last = run(one_worker, "solve", time_limit="1e-9", **SOFT)
     assert (result["status"], last.exit_code) == ("time_limit", 1)
-    stream = responses(one_worker, "solve", problem=path)
+    stream = responses(one_worker, "simulate", draws="2000000000", **FUZZY)
     assert next(stream).HasField("progress")
     stream.close()
     wait_for(lambda: not metric(one_worker, "flexlp_workers_busy"))
