@@ -1,12 +1,15 @@
-// Solves an LP file over HTTP, with no package to install.
-//   node by-name.js http://localhost:8080 ../bakery.lp
+// Solves an LP file with a tolerance sheet, and reads the plan by name.
+//   npm install && node by-name.js localhost:50051
 import { readFileSync } from "node:fs";
+import grpc from "@grpc/grpc-js";
+import { loadSync } from "@grpc/proto-loader";
 
-const [server, file] = process.argv.slice(2);
-const body = new FormData();
-body.set("problem", new Blob([readFileSync(file)]), file);
-body.set("tolerance", "10%");
-const response = await fetch(`${server}/v1/solve`, { method: "POST", body });
-const answer = await response.json();
-if (!response.ok) throw new Error(answer.detail);
-console.log(answer.status, JSON.stringify(answer.variables));
+const proto = grpc.loadPackageDefinition(loadSync("flexlp/v1/service.proto", { includeDirs: ["../../proto"] }));
+const client = new proto.flexlp.v1.FuzzyLpService(process.argv[2] ?? "localhost:50051", grpc.credentials.createInsecure());
+const file = (name, path) => ({ name, value: path, content: readFileSync(path) });
+const options = [file("problem", "../bakery.lp"), file("tolerances", "../bakery-tolerances.csv")];
+
+for await (const { json } of client.run({ command: "solve", options })) {
+  if (json) console.log(JSON.parse(json).status, JSON.parse(json).variables);
+}
+client.close();

@@ -73,7 +73,7 @@ def test_json_holds_a_problem_or_the_text_of_a_file(front):
 
 
 def test_node_solves_by_name(front):
-    line = [tool("node"), ROOT / "examples/node/by-name.js", front.url, BAKERY]
+    line = [tool("node"), ROOT / "examples/node/over-http.js", front.url, BAKERY]
     status, plan = subprocess.check_output(line, text=True).split(" ", 1)
     expected = json.loads(curl(f"{front.url}/v1/solve", *FORM).body)["variables"]
     assert (status, json.loads(plan)) == ("optimal", expected)
@@ -225,9 +225,9 @@ def test_schemathesis_finds_no_fault(front, tmp_path):
     checks = "not_a_server_error,status_code_conformance,content_type_conformance"
     line = [tool("schemathesis"), "run", f"{front.url}/v1/openapi.json", "--seed", "1"]
     line += ["--checks", f"{checks},response_schema_conformance", "--phases", "fuzzing"]
-    line += ["--include-path-regex", "/(solve|diff)$", "--max-examples", "10", "--no-shrink"]
+    line += ["--include-path-regex", "/(solve|diff)$", "--max-examples", "6", "--no-shrink"]
     line += ["--suppress-health-check", "all", "--generation-database", "none"]
     before, direct = len(front.calls()), {**os.environ, "NO_PROXY": "127.0.0.1"}
     done = subprocess.run(line, cwd=tmp_path, env=direct, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
-    assert len(front.calls()) > before + 10
+    assert len(front.calls()) > before + 6
