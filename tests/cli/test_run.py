@@ -119,12 +119,19 @@ def test_other_outputs_and_notices(server, client):
     assert run(server, "solve", problem=repaired)[2].exit_code == 0
     assert run(server, "solve", problem=CONFLICT)[2].exit_code == 3
     doubtful = b"NAME\nROWS\n N z\n N spare\n L r\nCOLUMNS\n x z 1 r 1\n x spare 1\n"
-    doubtful += b"RHS\n b r 1\nBOUNDS\n UP b x -1\nENDATA\n"
+    doubtful += b"RHS\n b r 1\nENDATA\n"
     notices = list(flexlp.load(io.BytesIO(doubtful)).notices)
     assert notices
     for command, output in (("convert", "json"), ("solve", "csv")):
         last = run(server, command, output, problem=doubtful)[2]
         assert set(notices) <= set(last.notices)
+
+
+def test_later_variables_are_simulated_in_the_same_worker(server):
+    model = b"Minimize\n z: made + 3 bought\nSubject To\n need: made + bought >= 5\nEnd\n"
+    given = {"problem": model, "spread_bounds": "20%", "later": "bought", "draws": "20"}
+    (document,), _, last = run(server, "simulate", **given)
+    assert (document["simulation"]["draws"], last.exit_code) == (20, 0)
 
 
 @pytest.mark.parametrize(

@@ -104,6 +104,9 @@ def test_a_node_client_needs_only_the_proto(server, tmp_path):
     shutil.copytree(ROOT / "examples/node", folder, ignore=shutil.ignore_patterns("node_modules"))
     flags = ("--no-audit", "--no-fund", "--ignore-scripts", "--prefer-offline")
     succeeds(npm, "install", *flags, cwd=folder)
+    for name in ("bakery.lp", "bakery-tolerances.csv"):
+        shutil.copy(ROOT / "examples" / name, folder.parent)
+    assert succeeds(node, "by-name.js", server.address, cwd=folder).startswith("optimal {")
     assert succeeds(node, "client.js", server.address, cwd=folder).splitlines() == [
         "solve: satisfaction 0.50, z 1450",
         "theta 0: 1240",

@@ -107,6 +107,7 @@ def test_reflection_describes_the_service(server):
         "Repair",
         "Simulate",
         "SolveMany",
+        "Run",
         "Info",
     ]
 
