@@ -32,11 +32,11 @@ class InProcessClient(Client):
     def _terms(self, options: object) -> Any:
         return ()
 
-    def _solve(self, call: SolveCall, *_: object, rpc: str = "Solve") -> Result:  # type: ignore[override]
+    def _solve(self, call: SolveCall, *_: object, rpc: str = "Solve") -> Result:
         (response,) = self._answer(rpc, call.request)
         return call.read(response)
 
-    def _stream(self, call: StreamCall[Item], *_: object) -> Generator[Item, None, None]:  # type: ignore[override]
+    def _stream(self, call: StreamCall[Item], *_: object) -> Generator[Item, None, None]:
         with closing(self._answer(call.rpc.title().replace("_", ""), call.request())) as responses:
             for response in responses:
                 yield from call.read(response)

@@ -8,7 +8,7 @@ import re
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
-from functools import cache
+from functools import cache, partial
 
 from flexlp._calls.in_process import Answer, InProcessClient
 from flexlp._cli.arguments import parser
@@ -35,7 +35,7 @@ def run(
     """Sends all responses but the last. `most_bytes` and `on_read` are for each file, unpacked."""
     command = _one_of("command", request.command.replace("_", "-"), served())
     output = _one_of("output", request.output or "json", served_outputs(command))
-    options = _options(request, command, lambda *file: HeldFile(*file, most_bytes, on_read))
+    options = _options(request, command, partial(HeldFile, most_bytes=most_bytes, on_read=on_read))
     options.json, options.client, options.notices = True, InProcessClient(answer), []
     written = HeldFile(f"{command}.{_ENDINGS.get(output, output)}")
     if command == "convert":
@@ -45,7 +45,8 @@ def run(
 
     def take(line: str) -> None:
         if output == "json":
-            return send(pb.RunResponse(json=line))
+            send(pb.RunResponse(json=line))
+            return
         document = json.loads(line)  # a table has no place for the notices that it holds
         ending = document.get("decision") or document.get("end") or document
         options.notices += ending.get("notices") or ()
