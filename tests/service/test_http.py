@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -200,6 +201,16 @@ def test_envoy_routes_it(front, tmp_path):
         assert status("--http2") == 200
 
 
+def as_editors_read(text):
+    """In YAML 1.2, unlike PyYAML's 1.1, 1e3 is a number."""
+
+    class Loader(yaml.SafeLoader):
+        pass
+
+    Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"\d+e-?\d+$"), None)
+    return yaml.load(text, Loader)
+
+
 def test_the_schema_has_the_readers_keys_and_accepts_every_problem_file(front, tmp_path):
     schema = json.loads(curl(f"{front.url}/v1/problem.schema.json").body)
     assert schema == problem_schema()
@@ -216,7 +227,7 @@ def test_the_schema_has_the_readers_keys_and_accepts_every_problem_file(front, t
     assert len(files) > 12
     for file in files:
         validator.validate(
-            (json.loads if file.suffix == ".json" else yaml.safe_load)(file.read_text())
+            (json.loads if file.suffix == ".json" else as_editors_read)(file.read_text())
         )
     assert not validator.is_valid({**WORKSHOP, "constraints": [{"terms": {}, "uper": 1}]})
 
