@@ -50,9 +50,12 @@ def parser() -> argparse.ArgumentParser:
     solve = command("solve", "Find the plan that best satisfies the goal and the rows.")
     simulate = command("simulate", "Find how often a plan holds when fuzzy figures are drawn.")
     simulate.add_argument("--plan", metavar="FILE", help="what --start takes, in place of solving")
-    for each in (solve, simulate):
+    live = command("open", "Open the report in a browser, and try changes there.")
+    live.add_argument("--no-browser", action="store_true", help="only print the address")
+    for each in (solve, simulate, live):
         each.add_argument("--range", action="store_true", help="also give the objective range")
         each.add_argument("--no-explain", action="store_true", help="skip the search for causes")
+    for each in (solve, simulate):
         each.add_argument(
             "--checkpoint", metavar="FILE", help="the same command carries on from this file"
         )
@@ -113,13 +116,14 @@ def parser() -> argparse.ArgumentParser:
         "--rows", metavar="ROWS", action="append", help="a name or pattern of rows that may move"
     )
     repair.add_argument("--save", metavar="OUT", help="write the repaired problem: .json or .yaml")
-    for each in (solve, simulate, caution, what_if):
+    for each in (solve, simulate, caution, what_if, live):
         methods = f"{', '.join(Method)} (default: improved)"
         each.add_argument("--method", default="improved", metavar="M", help=methods)
         each.add_argument(
             "--no-efficient", action="store_true", help="do not go on to use less of the tolerances"
         )
     _solver_arguments(solve, SolveOptions)
+    _solver_arguments(live, SolveOptions, without=("json",))
     _solver_arguments(simulate, SolveOptions, without=DRAW_FLAGS)
     _solver_arguments(sweep, LevelOptions)
     _solver_arguments(front, LevelOptions)
@@ -183,10 +187,11 @@ def _problem_arguments(command: argparse.ArgumentParser) -> None:
 def _solver_arguments(
     command: argparse.ArgumentParser, options: type, without: tuple[str, ...] = ()
 ) -> None:
-    command.add_argument(
-        "--json", action="store_true", help="print JSON; a sweep prints one line per point"
-    )
-    command.add_argument("--all", action="store_true", help="show every row and variable")
+    if "json" not in without:
+        command.add_argument(
+            "--json", action="store_true", help="print JSON; a sweep prints one line per point"
+        )
+        command.add_argument("--all", action="store_true", help="show every row and variable")
     group = command.add_argument_group("the solver")
     flags = {name: option for name, option in sent_options(options).items() if name not in without}
     _option_flags(group, flags)

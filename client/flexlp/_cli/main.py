@@ -39,6 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         solves = "server" in options and getattr(options, "plan", None) is None
         if solves and options.server is None and not os.environ.get("FLEXLP_SERVER"):
             start_early()
+        if options.command == "open":
+            from flexlp._cli.opening import open_page
+
+            return open_page(options)
         from flexlp._cli.commands import COMMANDS
         from flexlp._cli.outputs import outputs
 
