@@ -23,7 +23,9 @@ _TYPES = {
     ".csv": "text/csv",
 }
 _FRAMED_BY_US = "frame-ancestors 'self'"
-_ONLY_OUR_OWN = f"default-src 'self'; style-src 'self' 'unsafe-inline'; {_FRAMED_BY_US}"
+_ONLY_OUR_OWN = (
+    f"default-src 'self'; img-src data:; style-src 'self' 'unsafe-inline'; {_FRAMED_BY_US}"
+)
 
 
 class LiveServer(ThreadingTCPServer):

@@ -112,7 +112,7 @@ function box({ kind, name }, { field, label, blank }) {
     mark(input);
   };
   input.onblur = () => document.hasFocus() && key in kept.drafts && !kept.drafts[key].fault && send();
-  input.onkeydown = ({ key: pressed }) => pressed === "Enter" && send();
+  input.addEventListener("keydown", (event) => event.key === "Enter" && send());
   return element("div", {}, element("label", {}, label, input), element("p", { className: "fault", role: "alert" }));
 }
 
