@@ -59,7 +59,7 @@ async function refresh() {
   const { phase, version, history, name } = state;
   const solving = phase === "solving";
   if (!solving || JSON.stringify(history) !== JSON.stringify(before?.history)) await list();
-  const due = !solving || Date.now() > drawn.at + REDRAW_MS;
+  const due = !solving || drawn.history !== String(history) || Date.now() > drawn.at + REDRAW_MS;
   if (version && version !== drawn.version && due) await draw();
   document.title = `flexlp: ${name}`;
   byId("live-name").textContent = name;
@@ -74,11 +74,14 @@ async function refresh() {
   if (solving) poll = setTimeout(() => inTurn(refresh), POLL_MS);
 }
 
+const reportChoices = () => (drawn.version ? frame.contentWindow.location.hash : (kept.choices ?? ""));
+
 async function draw() {
   const { made, html } = await read("changes.json");
   await new Promise((loaded) => {
     frame.onload = loaded;
-    frame.contentWindow.location.replace(`report.html?${state.version}${frame.contentWindow.location.hash}`);
+    // The time makes it a new page, which a change after the # alone would not.
+    frame.contentWindow.location.replace(`report.html?${Date.now()}${reportChoices()}`);
   });
   byId("changed").hidden = !html;
   byId("made").replaceChildren(...made.map((words) => element("li", {}, words)));
@@ -87,7 +90,7 @@ async function draw() {
   const fit = () => (frame.style.height = `${page.offsetHeight + 1}px`);
   new frame.contentWindow.ResizeObserver(() => requestAnimationFrame(fit)).observe(page);
   fit();
-  drawn = { version: state.version, at: Date.now() };
+  drawn = { version: state.version, history: String(state.history), at: Date.now() };
 }
 
 function box({ kind, name }, { field, label, blank }) {
@@ -169,5 +172,9 @@ for (const button of document.querySelectorAll("[data-file]")) {
     setTimeout(() => URL.revokeObjectURL(href), 60000);
   });
 }
+addEventListener("pagehide", () => {
+  kept.choices = reportChoices();
+  keep();
+});
 addEventListener("focus", () => inTurn(refresh)); // another tab may have made a change
 inTurn(refresh);
