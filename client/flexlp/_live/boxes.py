@@ -67,7 +67,8 @@ def changed(problem: Problem, kind: str, name: str, field: str, typed: str) -> t
     elif field == "tolerance":
         problem.set_capacity_tolerance(value or 0.0, name)
     elif field.endswith("tolerance"):
-        problem.set_tolerance(**{field: value or 0.0}, **part)
+        part[field] = value or 0.0
+        problem.set_tolerance(**part)
     elif kind == "variable":
         no_bound = -math.inf if field == "lower" else math.inf
         problem.set_bounds(problem[name], **{field: no_bound if value is None else value})
