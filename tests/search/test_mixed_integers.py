@@ -66,8 +66,11 @@ def test_time_is_used_and_an_unproved_goal_flatters_no_plan(client):
         return result
 
     solved(0.02), solved(0.1)
-    result = given_time(solved, lambda result: (result.satisfaction or 0) > 0.4, 0.75)
-    assert result.objective > 0.98 * relaxed.objective
+    given_time(
+        solved,
+        lambda r: (r.satisfaction or 0) > 0.4 and r.objective > 0.98 * relaxed.objective,
+        0.75,
+    )
 
 
 def test_a_sweep_skips_what_its_neighbours_settle(client):

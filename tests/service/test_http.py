@@ -89,6 +89,20 @@ def test_output_chooses_a_file(front, output, kind, mark):
     assert kind in answer.headers["content-type"] and mark in answer.body
 
 
+def test_a_table_has_its_notices_in_a_header(front):
+    answer = curl(
+        f"{front.url}/v1/solve",
+        *FORM[:2],
+        "-F",
+        "output=csv",
+        "-F",
+        "spread_costs=5%",
+        "-F",
+        "later=bread",
+    )
+    assert any("draws" in notice for notice in json.loads(answer.headers["flexlp-notices"]))
+
+
 def test_a_sweep_is_lines_of_json(front):
     answer = curl(f"{front.url}/v1/sweep", *FORM, "-F", "thetas=0,0.5,1")
     assert answer.headers["content-type"] == "application/x-ndjson"
@@ -232,11 +246,12 @@ def test_the_schema_has_the_readers_keys_and_accepts_every_problem_file(front, t
     assert not validator.is_valid({**WORKSHOP, "constraints": [{"terms": {}, "uper": 1}]})
 
 
-def test_schemathesis_finds_no_fault(front, tmp_path):
+def test_schemathesis_finds_no_fault(front, tmp_path, pytestconfig):
+    paths, examples = (".", "25") if pytestconfig.getoption("--all") else ("/(solve|diff)$", "6")
     checks = "not_a_server_error,status_code_conformance,content_type_conformance"
     line = [tool("schemathesis"), "run", f"{front.url}/v1/openapi.json", "--seed", "1"]
     line += ["--checks", f"{checks},response_schema_conformance", "--phases", "fuzzing"]
-    line += ["--include-path-regex", "/(solve|diff)$", "--max-examples", "6", "--no-shrink"]
+    line += ["--include-path-regex", paths, "--max-examples", examples, "--no-shrink"]
     line += ["--suppress-health-check", "all", "--generation-database", "none"]
     before, direct = len(front.calls()), {**os.environ, "NO_PROXY": "127.0.0.1"}
     done = subprocess.run(line, cwd=tmp_path, env=direct, capture_output=True, text=True)

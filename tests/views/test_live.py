@@ -2,12 +2,10 @@
 
 import http.client
 import json
-import queue
 import shutil
 import signal
 import subprocess
 import sys
-import threading
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -18,12 +16,13 @@ from selenium.webdriver.support.wait import WebDriverWait
 import flexlp
 from flexlp._live import boxes
 from flexlp._live.session import Session
-from support import ROOT, near
+from models import knapsack
+from support import ROOT, near, wait_for
 from test_report import browser, words  # noqa: F401
 from test_report import pytestmark as needs_browser
 
 FLEXLP = shutil.which("flexlp", path=Path(sys.executable).parent)
-BAKERY, SHEET = ROOT / "examples/bakery.lp", ROOT / "examples/bakery-tolerances.csv"
+BAKERY = ROOT / "examples/bakery.lp"
 PACKING = '[name="row upper labour_packing"]'
 
 
@@ -149,23 +148,36 @@ def test_a_limit_is_found_among_many():
     assert [item["name"] for item in boxes.find(problem._data, "Cap 499")["items"]] == ["cap[499]"]
 
 
-def test_a_stopped_solve_keeps_its_best_plan_and_is_cancelled():
-    problem = flexlp.load(BAKERY, tolerances=SHEET)
-    best, events, carry_on = problem.solve(), queue.SimpleQueue(), threading.Event()
+def session_of(problem, client):
+    return Session(problem, lambda changed, tell: client.solve(changed, on_progress=tell))
 
-    def solve(_, on_progress):
-        events.put(on_progress(flexlp.Progress("plan", 1.0, best=best)))
-        carry_on.wait(30)
-        try:
-            on_progress(flexlp.Progress("plan", 2.0))
-        except flexlp.CancelledError as error:
-            events.put(error)
-            raise
 
-    session = Session(problem, solve)
-    events.get(timeout=30)
-    assert [(step.phase, step.result) for step in session.steps()] == [("solving", best)]
+def test_each_kind_of_change_gives_the_plan_of_that_problem_with_integers(client):
+    def model(goal=None, cost=None, priority=None):
+        p = flexlp.Problem()
+        x = p.variable("x", integer=True)
+        p.maximize(3 * x, name="gain", **({"aspiration": goal, "tolerance": 30} if goal else {}))
+        p.constrain(x <= 10.5, tolerance=10, tolerance_cost=cost, priority=priority, name="room")
+        return p
+
+    session, plans = session_of(model(goal=60), client), []
+    for *box, expected in (
+        ("goal", "gain", "aspiration", "48", model(48)),
+        ("row", "room", "cost", "2.5", model(48, 2.5)),
+        ("row", "room", "priority", "1", model(48, 2.5, 1)),
+    ):
+        session.change(lambda old, box=box: boxes.changed(old, *box))
+        wait_for(lambda: session.steps()[-1].phase == "solved")
+        plans.append(session.steps()[-1].result["x"])
+        assert plans[-1] == client.solve(expected)["x"]
+    assert len(set(plans)) == 3
+
+
+def test_a_stopped_solve_keeps_its_best_plan_and_is_cancelled(client, server):
+    session = session_of(flexlp.Problem.from_arrays(**knapsack(0.1, 250, 30)), client)
+    cancelled = len(server.calls(status="CANCELLED"))
+    wait_for(lambda: session.steps()[-1].result, 60)
     session.stop()
-    carry_on.set()
-    assert isinstance(events.get(timeout=30), flexlp.CancelledError)
-    assert [(step.phase, step.result) for step in session.steps()] == [("stopped", best)]
+    wait_for(lambda: len(server.calls(status="CANCELLED")) > cancelled, 60)
+    (step,) = session.steps()
+    assert step.phase == "stopped" and step.result.has_plan

@@ -357,8 +357,8 @@ def compare(options: Namespace) -> int:
                     raise
                 left_out.append(f"{method} is left out: {str(refusal).partition(': ')[2]}")
     if options.json:
-        print(_whole(options, {result.method: result.to_dict() for result in results}))
         _notify(options, left_out)
+        print(_whole(options, {result.method: result.to_dict() for result in results}))
     else:
         print(side_by_side(results, problem._data, options.all))
         if left_out:

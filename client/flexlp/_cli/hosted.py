@@ -9,6 +9,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
 from functools import cache, partial
+from itertools import count
 
 from flexlp._calls.in_process import Answer, InProcessClient
 from flexlp._cli.arguments import parser
@@ -43,9 +44,16 @@ def run(
     elif output != "json":
         setattr(options, "save" if command == "repair" else output, written)
 
+    sent = count()
+
+    def send_part(part: pb.RunResponse) -> None:
+        if next(sent) == 0:  # HTTP's headers leave with it
+            part.notices.extend(dict.fromkeys(options.notices))
+        send(part)
+
     def take(line: str) -> None:
         if output == "json":
-            send(pb.RunResponse(json=line))
+            send_part(pb.RunResponse(json=line))
             return
         document = json.loads(line)  # a table has no place for the notices that it holds
         ending = document.get("decision") or document.get("end") or document
@@ -55,7 +63,7 @@ def run(
         code = COMMANDS[command](options)
     if output != "json":
         for start in range(0, len(written.content), _PART_BYTES):
-            send(pb.RunResponse(content=written.content[start : start + _PART_BYTES]))
+            send_part(pb.RunResponse(content=written.content[start : start + _PART_BYTES]))
     elif written.content:
         take(re.sub(r"\n *", "", written.content.decode()))
     return pb.RunResponse(exit_code=code, notices=dict.fromkeys(options.notices))

@@ -8,13 +8,12 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.resources import files
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-from flexlp._core.errors import Error, InvalidInputError, NoPlanError
+from flexlp._core.errors import InvalidInputError, NoPlanError
 from flexlp._core.results.result import Result
 from flexlp._files.json_format import format_json
+from flexlp._files.text import HeldFile
 from flexlp._live import boxes
 from flexlp._live.session import Session, Step
 from flexlp._modelling.problem import Problem
@@ -95,12 +94,7 @@ class Routes:
 
     def _with_sheet(self, old: Problem, query: Query, content: bytes) -> tuple[Problem, str]:
         problem, name = old.copy(), query.get("name", "a sheet")
-        with TemporaryDirectory() as folder:
-            (path := Path(folder, "sheet")).write_bytes(content)
-            try:
-                problem.read_tolerances(path, encoding=self.encoding)
-            except Error as error:
-                raise InvalidInputError(str(error).replace(str(path), name)) from None
+        problem.read_tolerances(HeldFile(name, content), encoding=self.encoding)
         return problem, f"Tolerances from {name}"
 
 

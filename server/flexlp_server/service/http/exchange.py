@@ -24,6 +24,19 @@ OUTPUTS = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv; charset=utf-8",
 }
+NOTICES_KEY = "flexlp-notices"
+_LONGEST_HEADER = 4000  # characters, which every proxy lets through
+
+
+def _as_header(notices: list[str]) -> str:
+    """A JSON list in ASCII, so that no name in a notice can end the line."""
+    kept = list[str]()
+    for notice in notices:
+        if len(json.dumps([*kept, notice])) > _LONGEST_HEADER:
+            kept.append(f"Notices left out: {len(notices) - len(kept)}.")
+            break
+        kept.append(notice)
+    return json.dumps(kept)
 
 
 class Exchange:
@@ -66,6 +79,8 @@ class Exchange:
         return run.SerializeToString()
 
     def _send(self, message: RunResponse) -> None:
+        if message.notices and not self._response.prepared:
+            self._response.headers[NOTICES_KEY] = _as_header(list(message.notices))
         if message.json:
             line = message.json.rstrip("\n").encode() + b"\n"
             self.context.wait_for(self._write(line, LINES if self._command in STREAMS else JSON))

@@ -19,7 +19,7 @@ from flexlp._core.errors import shown, suggestion
 from flexlp._core.wire.protocol import REQUEST_ID_KEY
 from flexlp_server.service.frames import described
 from flexlp_server.service.http.context import Aborted, Context
-from flexlp_server.service.http.exchange import Exchange
+from flexlp_server.service.http.exchange import NOTICES_KEY, Exchange
 from flexlp_server.service.http.openapi import openapi, problem_schema
 from flexlp_server.service.http.problems import problem, problem_of, refusal
 from flexlp_server.service.listeners import ListenError, split
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from flexlp_server.service.access import Identity
     from flexlp_server.service.server import Server
 
+_EXPOSED = f"{REQUEST_ID_KEY}, {NOTICES_KEY}, retry-after"
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, POST",
     "Access-Control-Allow-Headers": f"authorization, content-type, traceparent, {REQUEST_ID_KEY}",
@@ -147,4 +148,4 @@ class HttpFront:
         )
         if (origin := request.headers.get("Origin", "")) in self._origins:
             response.headers["Access-Control-Allow-Origin"] = origin
-            response.headers["Access-Control-Expose-Headers"] = f"{REQUEST_ID_KEY}, retry-after"
+            response.headers["Access-Control-Expose-Headers"] = _EXPOSED
