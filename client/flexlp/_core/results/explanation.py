@@ -97,5 +97,6 @@ class Explanation:
 
 
 def soft_first(explanation: Explanation) -> list[Bottleneck]:
+    """The order of every view: soft ones first, each kind by falling gain per unit."""
     soft = {b for family in explanation.families if family.soft for b in family.members}
-    return sorted(explanation.bottlenecks, key=lambda b: b not in soft)
+    return sorted(explanation.bottlenecks, key=lambda b: (b not in soft, -float(f"{b.gain:.9g}")))
