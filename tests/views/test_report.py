@@ -1,5 +1,6 @@
 """The report, in a real browser, beside `Curve.decide`."""
 
+import csv
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 from selenium import webdriver
 from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.wait import WebDriverWait
 
 import flexlp
 from flexlp._views.tables import tables_of
@@ -536,3 +538,104 @@ def test_a_page_of_scenarios_parts_now_from_later(browser, client, tmp_path):
     assert "2 stretched" in words(browser, "#rows") and "beforehand" in words(browser, ".worth")
     show(browser, client.curve(p, relax_integers=True), tmp_path)
     assert "differ by scenario" in words(browser) and "van" not in words(browser, "#detail")
+
+
+def bakery():
+    p = flexlp.load(ROOT / "examples/bakery.lp")
+    p.set_tolerance("10%")
+    return p
+
+
+def test_a_choice_outlasts_a_reload_and_back_and_is_saved(browser, client, tmp_path):
+    def seen():
+        boxes = browser.find_elements("css selector", "input[type=number], #filter")
+        return browser.title, words(browser), [box.get_property("value") for box in boxes]
+
+    downloads = {"behavior": "allow", "downloadPath": str(tmp_path)}
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior", downloads)
+    curve, front = client.curve(bakery()), client.front(case("zimmermann-1978"))
+    goal = {"aspiration": 9000, "tolerance": 1000}
+    for answer, typed in ((front, {"objective1": 16}), (curve, goal)):
+        show(browser, answer, tmp_path)
+        opening = browser.title
+        browser.execute_script(SET, typed)
+        browser.find_element("id", "filter").send_keys("x1")
+        chosen = seen()
+        assert chosen[0] != opening and words(browser, "h1") in chosen[0]
+        browser.refresh()
+        assert seen() == chosen
+        browser.get("about:blank")
+        browser.back()
+        assert seen() == chosen
+    browser.find_element("id", "save").click()
+    WebDriverWait(browser, 30, 0.05).until(lambda _: (tmp_path / "plan.csv").exists())
+    lines = csv.reader((tmp_path / "plan.csv").read_text().splitlines())
+    saved = {name: float(value) for kind, name, value in lines if kind == "variable"}
+    assert saved == {name: near(value) for name, value in curve.decide(**goal).variables.items()}
+    browser.execute_script(SET, {"theta": 40})
+    assert words(browser, "h1") == f"margin comes to {curve.at(0.4).objective:,.0f}"
+    assert words(browser, "#theta-hint") == "Taken as 40%."
+
+
+def test_every_view_loosens_the_same_limit_first(browser, client, tmp_path):
+    result = client.solve(bakery(), explain=True)
+    order = r"(?s)labour_packing.*oven_hours.*butter_kg"
+    assert re.search(order, describe(result, False).partition("at this goal:")[2].split("\n\n")[0])
+    for answer in (result, client.solve(bakery())):
+        show(browser, answer, tmp_path)
+        assert re.search(order, words(browser, "#loosen")) and "=True" not in words(browser)
+        assert words(browser, "#stretch li").startswith("labour_packing")
+        price = result.constraint("labour_packing").price
+        assert f"{price:.4g} in margin" in words(browser, "#loosen")
+
+
+def test_a_model_without_tolerances_has_prices_and_a_gap(client, tmp_path):
+    p = flexlp.Problem()
+    p.minimize(3 * (x := p.variable("x")), name="cost")
+    p.constrain(x >= 8e-6, name="order")
+    page = written(result := client.solve(p), tmp_path)
+    assert "cost comes to 0.000024" in page and "Lower it: each unit saves up to 3 in cost" in page
+    late = replace(result, status=flexlp.Status.TIME_LIMIT, gap=0.03, satisfaction_range=(0, 1))
+    page = written(late, tmp_path).partition("<body>")[2]
+    assert "is 3%" in page and "more time" in page and not re.search("100%|at least 0%", page)
+
+
+def test_tiers_name_their_rows(client, tmp_path):
+    p = flexlp.Problem()
+    p.minimize(x := p.variable("x"), aspiration=0, tolerance=20, name="cost")
+    p.constrain(x >= 10, tolerance=4, priority=1, name="service")
+    page = written(client.solve(p), tmp_path)
+    assert "100% (service), and what follows to 50% (the goal for cost)" in page
+
+
+def test_a_confidence_sweep_names_what_breaks(client, tmp_path):
+    p = flexlp.Problem()
+    p.maximize(x := p.variable("x"))
+    p.constrain(x <= flexlp.Fuzzy(5, 10, 15), name="oven")
+    levels = client.sweep_confidence(p, levels=[0.5, 1], simulate=500).collect()
+    page = written(levels, tmp_path)
+    assert f"oven in {100 * (1 - levels.simulations[0].holds):.3g}%" in page
+    assert "None broke" in page
+
+
+def test_weeks_are_found_in_order_and_printed_in_full(browser, client, tmp_path):
+    def printed():
+        browser.execute_script(
+            """addEventListener("beforeprint", () => {
+              window.printed = document.getElementById("detail").innerText; });"""
+        )
+        browser.print_page()
+        return browser.execute_script("return window.printed")
+
+    p, weeks = flexlp.Problem(), [f"w{k}" for k in range(40)]
+    names = [f"cap[{site},{week}]" for site in ("Leeds", "York") for week in sorted(weeks)]
+    p.maximize(flexlp.sum(p.variable(name, upper=1) for name in names))
+    show(browser, client.solve(p), tmp_path)
+    assert printed().count("cap[") == 80 and "cap[" not in words(browser, "#detail")
+    box = browser.find_element("id", "filter")
+    box.send_keys("Leeds w39")
+    assert list(cells(browser, "#variables tbody")) == ["cap[Leeds,w39]"]
+    box.clear()
+    box.send_keys("cap[Leeds,*]")
+    assert "Filtered" in (text := printed())
+    assert re.findall(r"Leeds,(w\d+)", text) == weeks

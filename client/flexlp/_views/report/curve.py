@@ -19,6 +19,7 @@ from flexlp._views.text.tables import printable
 CHANGES = (
     '<section id="changes" class="card"><h2>What changed</h2><div id="changed"></div></section>'
 )
+SAVE = '<button id="save">Save this plan</button>'
 _COARSE = (
     "The opening decision is exact. The curve has an error bound, so for another goal a slightly "
     "better plan may exist."
@@ -49,23 +50,23 @@ def curve_picture(curve: Curve) -> str:
 def slider(key: str, label: str) -> str:
     return (
         f'<div class="slider"><label id="{key}-label" for="{key}">{text(label)}</label>'
-        f'<input id="{key}" type="range" step="any">'
-        f'<input id="{key}-number" type="number" step="any" aria-labelledby="{key}-label"></div>'
+        f'<input id="{key}" type="range" step="any" autocomplete="off">'
+        f'<input id="{key}-number" type="number" step="any" autocomplete="off" '
+        f'aria-labelledby="{key}-label"><p id="{key}-hint" class="aside" role="status"></p></div>'
     )
 
 
 def controls(curve: Curve) -> str:
+    meaning = "level" if is_bent(curve._data) else "share of tolerances"
     sliders = (
         slider("aspiration", "The goal")
         + slider("tolerance", "The most it may be missed by")
-        + slider(
-            "theta", f"Or set the {'level' if is_bent(curve._data) else 'share of tolerances'} (θ)"
-        )
+        + slider("theta", f"Or set the {meaning} (θ, 0 to 1)")
     )
     return (
         f'<section id="controls" class="card"><h2>Try another goal</h2>{sliders}'
         '<p><button id="decide">Back to the decision</button> '
-        '<button id="reset">Start again</button></p>'
+        f'<button id="reset">Start again</button> {SAVE * curve.points[0].has_plan}</p>'
         '<p id="verdict" class="aside" role="status"></p>'
         + f'<p class="aside">{_COARSE}</p>' * curve._is_coarse
         + "</section>"
@@ -96,4 +97,4 @@ def curve_numbers(curve: Curve) -> dict[str, Any]:
         "forced": forced_stretch(data, curve.points[0].theta),
         "frame": Frame.around(zs)._asdict(),
     }
-    return numbers | plan_numbers(curve.decision, points)
+    return numbers | plan_numbers(curve.decision, points, [point.theta for point in points])

@@ -8,7 +8,7 @@ from flexlp._core.enums import Status
 from flexlp._core.results.front import Front
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.chart import Frame, chart, tick
-from flexlp._views.report.curve import slider
+from flexlp._views.report.curve import SAVE, slider
 from flexlp._views.report.numbers import plan_numbers
 from flexlp._views.report.words import amount, percent
 from flexlp._views.text.tables import printable
@@ -26,6 +26,7 @@ def front_summary(front: Front) -> str:
     which = "limit" + " that is not settled" * (front._end._data.frozen is not None)
     rows = f"Every {which} is at least {percent(1 - front.theta)} satisfied."
     doubt = "The search did not finish. These plans hold, but there may be better ones, or others."
+    doubt += " Solve again with more time to find them." * (front.status is Status.TIME_LIMIT)
     return (
         f'<p class="lead">{text(lead)}</p>'
         + paragraph(rows * bool(front.theta and front._end._data.is_soft))
@@ -52,7 +53,8 @@ def front_controls(front: Front) -> str:
     aside = "Under a budget, a mix of two points may use less tolerance than is shown."
     return (
         f'<section id="controls" class="card"><h2>Pick a plan</h2>{sliders}'
-        '<p><button id="earlier">Previous point</button> <button id="later">Next point</button></p>'
+        '<p><button id="earlier">Previous point</button> <button id="later">Next point</button> '
+        f"{SAVE * front.points[0].has_plan}</p>"
         '<p id="verdict" class="aside" role="status"></p>'
         + f'<p class="aside">{aside}</p>' * is_bound
         + "</section>"
@@ -66,7 +68,7 @@ def front_numbers(front: Front) -> dict[str, Any]:
         "proved": [point.status is Status.OPTIMAL for point in front.points],
         "mixes": front._mixes,
         "frames": [frame._asdict() for frame in _frames(front)],
-        **plan_numbers(front._end, front.points),
+        **plan_numbers(front._end, front.points, [p.objectives[0] for p in front.points]),
     }
 
 

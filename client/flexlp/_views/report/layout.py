@@ -27,19 +27,26 @@ from flexlp._views.report.chart import Frame, chart
 from flexlp._views.report.curve import CHANGES, controls, curve_numbers, curve_picture
 from flexlp._views.report.front import front_controls, front_numbers, front_picture, front_summary
 from flexlp._views.report.gauge import gauges
-from flexlp._views.report.levels import level_pictures, levels_summary
+from flexlp._views.report.levels import level_breaks, level_pictures, levels_summary
 from flexlp._views.report.loosen import cause, what_to_loosen
 from flexlp._views.report.numbers import embedded, result_numbers
 from flexlp._views.report.scenarios import later_part, scenario_cards
 from flexlp._views.report.simulation import simulation_cards, simulation_lead, simulation_notes
-from flexlp._views.report.summary import frozen_part, fuzzy_reading, net_of_costs, summary, title_of
+from flexlp._views.report.summary import (
+    frozen_part,
+    fuzzy_reading,
+    has_tolerances,
+    net_of_costs,
+    summary,
+    title_of,
+)
 from flexlp._views.tables import Answer, Table
 from flexlp._views.text.explanation import explained
 from flexlp._views.text.result import headline
 from flexlp._views.text.tables import SHOWN
 
 _MOST_LINES = 2000
-_SCRIPTS = ("words.js", "stretched.js", "listing.js")
+_SCRIPTS = ("words.js", "address.js", "stretched.js", "listing.js")
 _OWN_GOAL = "the problem's own goal"
 _STRETCHED = (
     '<section id="stretch" class="card"><h2>Limits that are stretched</h2>'
@@ -47,8 +54,9 @@ _STRETCHED = (
 )
 _LISTINGS = (
     '<section id="detail"><div class="search">'
-    '<input id="filter" type="search" placeholder="Find a name" aria-label="Find a name">'
-    '<label><input id="zeros" type="checkbox"> Show zeros</label></div>'
+    '<input id="filter" type="search" placeholder="Find a name" aria-label="Find a name" '
+    'autocomplete="off"><label><input id="zeros" type="checkbox" autocomplete="off"> '
+    'Show zeros</label></div><p id="filtered" class="caveat" role="status"></p>'
     '<h2>The plan</h2><div id="variables"></div>{later}<h2>The limits</h2><div id="rows"></div>'
     '<div id="hard-rows"></div></section>'
 )
@@ -81,8 +89,8 @@ def _result(result: Result, points: Sequence[Point], lead: str = "", simulated: 
     if result.explanation or not points:
         cards += what_to_loosen(result)
     overview = _columns(picture, cards) if picture else gauges(result) + _columns(cards)
-    body = summary(result, points, lead) + overview + cause(result)
-    body += notes(result.notices) + simulated
+    body = summary(result, points, lead) + simulated + overview + cause(result)
+    body += notes(result.notices)
     if not result.has_plan:
         return Layout(title_of(result), body + _workings(result, points))
     body += _without_scripts(result_html(result, SHOWN))
@@ -143,6 +151,7 @@ def _confidences(levels: ConfidenceTradeOff) -> Layout:
     body = (
         levels_summary(levels)
         + (_columns(pictures) if levels.simulations else pictures)
+        + level_breaks(levels)
         + f'<div class="wide">{levels_html(levels, _MOST_LINES)}</div>'
         + notes(levels._notices)
     )
@@ -229,5 +238,6 @@ def _workings(result: Result, points: Sequence[Point], title: str = "How it was 
         for name, content in listed.items()
         if content.lines and len(content.header) > 1
     )
-    status = text(f"{headline(result)}; {result.method} method")
+    told = result if has_tolerances(result) else replace(result, satisfaction_range=None)
+    status = text(f"{headline(told)}; {result.method} method")
     return f'<section id="workings"><h2>{title}</h2><p class="aside">{status}</p>{folds}</section>'

@@ -7,7 +7,9 @@ from flexlp._views.html import paragraph, text
 from flexlp._views.report.chart import chart
 from flexlp._views.report.summary import budget_of
 from flexlp._views.report.words import amount, percent, subject
-from flexlp._views.text.simulation import shares_of
+from flexlp._views.text.simulation import count_broken, shares_of, worst_first
+
+_ROWS = 3
 
 
 def levels_summary(levels: ConfidenceTradeOff) -> str:
@@ -31,6 +33,24 @@ def level_pictures(levels: ConfidenceTradeOff) -> str:
         for name, points in (_figures(levels), ("reliability (%)", shares))
         if points
     )
+
+
+def level_breaks(levels: ConfidenceTradeOff) -> str:
+    entries = ""
+    for result, simulation in zip(levels.results, levels.simulations, strict=False):
+        if simulation is None:
+            continue
+        broken = count_broken(simulation)
+        rows = worst_first(simulation, min(broken, _ROWS))
+        words = ", ".join(f"{row.name} in {percent(1 - row.holds)}" for row in rows)
+        words += f", and {broken - len(rows):,} more" * (broken > len(rows))
+        level = f"At {percent(result.confidence or 0.0)} confidence"
+        entries += f"<li><b>{level}</b>{paragraph(words or 'None broke in any draw.')}</li>"
+    return (
+        '<section id="breaks" class="card"><h2>Limits that break most often</h2>'
+        f'<ul>{entries}</ul><p class="aside">As a share of the draws, with no tolerance used.</p>'
+        "</section>"
+    ) * bool(entries)
 
 
 def _figures(levels: ConfidenceTradeOff) -> tuple[str, list[tuple[float, float]]]:

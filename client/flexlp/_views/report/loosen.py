@@ -1,6 +1,8 @@
-"""What to do next: the soft limits to loosen first, or the cause of there being no plan."""
+"""What to do next: the limits to loosen first, or the cause of there being no plan."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 from flexlp._core.enums import Status
 from flexlp._core.problem.soft_limits import bound_name
@@ -9,29 +11,75 @@ from flexlp._core.results.result import Result
 from flexlp._views.capacities import Capacities
 from flexlp._views.html import paragraph, table, text
 from flexlp._views.report.summary import has_goals
-from flexlp._views.report.words import amount
+from flexlp._views.report.words import amount, subject
 from flexlp._views.tables import Table, as_read
-from flexlp._views.text.explanation import LATER_TIERS, explained, is_raised, rated_tier
+from flexlp._views.text.explanation import (
+    LATER_TIERS,
+    explained,
+    families_in_order,
+    is_raised,
+    rated_tier,
+)
+from flexlp._views.text.result import priced
 
 _FAMILIES = 3
 _CAUSES = 20
+_ORDER = "In order of what one unit is worth."
 
 
 def what_to_loosen(result: Result, goal: str = "this goal") -> str:
-    if result.satisfaction is None or not result._data.is_soft:
+    if result.satisfaction is None:
         return ""
     if families := _soft_families(result):
         tier, capacities = rated_tier(result), Capacities(result._data)
+        prices = dict(priced(result, as_read(result), everything=True))
         listed = "".join(
-            _entry(*family, capacities, tier) for family in list(families.items())[:_FAMILIES]
+            _entry(name, members, capacities, tier, _earning(result, members[0], prices))
+            for name, members in list(families.items())[:_FAMILIES]
         )
         rest = f"{len(families) - _FAMILIES:,} more under “Rates”. " * (len(families) > _FAMILIES)
         where = f", at {goal}" * bool(result.objectives)
-        aside = f"{rest}For small changes{where}." + f" {LATER_TIERS.format(tier)}" * bool(tier)
+        aside = f"{_ORDER} {rest}For small changes{where}."
+        aside += f" {LATER_TIERS.format(tier)}" * bool(tier)
         content = f'<ul>{listed}</ul><p class="aside">{aside}</p>'
-    else:
+    elif by_price := _by_price(result):
+        content = by_price
+    elif result._data.is_soft:
         content = paragraph(_why_none(result))
-    return f'<section id="loosen" class="card"><h2>What to loosen first</h2>{content}</section>'
+    else:
+        return ""
+    return (
+        '<section id="loosen" class="card"><h2>What to loosen first</h2>'
+        f'<div id="rates">{content}</div></section>'
+    )
+
+
+def _by_price(result: Result) -> str:
+    """Where limits tie, a price is only the most that loosening one can earn."""
+    if result._data.is_soft and result.explanation:
+        return ""
+    entries = ""
+    for name, price in priced(result, as_read(result), everything=False)[:_FAMILIES]:
+        action = "Raise" if price > 0 else "Lower"
+        action = action if result._require_plan().has_directions else "Loosen"
+        words = f"{action} it: each unit {_earns(result, price, is_exact=False)}."
+        entries += f'<li><div class="line"><b>{text(name)}</b></div>{paragraph(words)}</li>'
+    first = " Limits with a tolerance come first." * result._data.is_soft
+    aside = f"{_ORDER}{first} For small changes."
+    return f'<ul>{entries}</ul><p class="aside">{aside}</p>' * bool(entries)
+
+
+def _earns(result: Result, price: float, is_exact: bool) -> str:
+    verb = "earns" if result._data.objectives[0].maximize else "saves"
+    name = subject(result.objectives[0].name, default="the objective")
+    return f"{verb} {'up to ' * (not is_exact)}{amount(abs(price))} in {name}"
+
+
+def _earning(result: Result, b: Bottleneck, prices: dict[str, float]) -> str:
+    if not (result.objectives and (price := prices.get(_shown(b, b.name)))):
+        return ""
+    is_exact = b.exact and not b.one_sided and len(result.objectives) == 1 and not result.tiers
+    return f" At the same satisfaction, a unit {_earns(result, price, is_exact)}."
 
 
 def cause(result: Result) -> str:
@@ -50,24 +98,22 @@ def cause(result: Result) -> str:
     )
 
 
-def _soft_families(result: Result) -> dict[str, list[Bottleneck]]:
-    """By their share, but with those that gain nothing alone last."""
-    soft = [f for f in result.explanation.families if f.soft] if result.explanation else []
-    families = {
-        _shown(f.members[0], f.name): sorted(f.members, key=lambda b: b.gain <= 0) for f in soft
-    }
-    return dict(sorted(families.items(), key=lambda family: family[1][0].gain <= 0))
+def _soft_families(result: Result) -> dict[str, Sequence[Bottleneck]]:
+    families = families_in_order(result.explanation) if result.explanation else []
+    return {_shown(f.members[0], f.name): f.members for f in families if f.soft}
 
 
 def _shown(b: Bottleneck, name: str) -> str:
     return bound_name(name) if b.of_variable else name
 
 
-def _entry(family: str, members: list[Bottleneck], capacities: Capacities, tier: str) -> str:
+def _entry(
+    family: str, members: Sequence[Bottleneck], capacities: Capacities, tier: str, earning: str
+) -> str:
     best, is_alone = members[0], len(members) == 1
     own_name = _shown(best, best.name)
     action = "Raise" if is_raised(best, capacities) else "Lower"
-    words = f"{action} {'it' if is_alone else own_name}: {_worth(best, tier)}."
+    words = f"{action} {'it' if is_alone else own_name}: {_worth(best, tier)}.{earning}"
     if best.gain <= 0:
         words = "Loosening one limit alone gains nothing here: others must move with it."
     count = f"<span>{len(members):,} limits hold the plan back</span>" * (not is_alone)
@@ -89,9 +135,9 @@ def _why_none(result: Result) -> str:
             return "Nothing, at this reading of the rough figures."
         return "Nothing: the plan is fully satisfying."
     if result.status is Status.TIME_LIMIT:
-        return "Not known, since time ran out."
+        return "Not known, since time ran out. Solve again with more time."
     if result.explanation is None:
-        return "Not worked out. A solve with explain=True tells."
+        return "Not worked out. Ask for this report again, with an explanation."
     if result.explanation.bottlenecks:
         firm = "that can give no more" if result._data.preferences else "with no tolerance"
         return f"Only limits {firm} hold the plan back. They are under “Rates”."

@@ -14,6 +14,7 @@ from flexlp._core.problem.data import Bools, Floats
 from flexlp._core.problem.family_names import family_of_each
 from flexlp._core.problem.preferences import Shape
 from flexlp._core.problem.soft_limits import bound_name, has_fuzzy_figures
+from flexlp._core.results.explanation import soft_first
 from flexlp._core.results.ledger import Ledger, past_limits
 from flexlp._core.results.plan import WithPlan
 from flexlp._core.results.result import Result
@@ -21,41 +22,64 @@ from flexlp._views import tables
 from flexlp._views.capacities import Capacities
 from flexlp._views.html import worded
 from flexlp._views.scenarios import stretched_limits, varying_limits
+from flexlp._views.text.result import priced
 from flexlp._views.text.tables import SOLVER_DUST, printable
 
+_RANKED = 200
+_ON_THE_LINE = 1e-11  # of a value: far below the digits that are shown or saved
 _OUTWARD = np.array([[-1.0], [1.0]])  # of a lower side, and of an upper
 
 
 def embedded(answer: Result, numbers: dict[str, Any]) -> str:
-    shared = {"dust": SOLVER_DUST, "isRough": answer._data.has_fuzzy_numbers}
+    shared: dict[str, Any] = {"dust": SOLVER_DUST, "isRough": answer._data.has_fuzzy_numbers}
     shared["hasLater"] = answer._data.later is not None
     shared["hasPast"] = answer._data.frozen is not None
+    shared["worthFirst"] = _worth_first(answer)
     content = json.dumps(shared | numbers, allow_nan=False, separators=(",", ":"))
     content = content.replace("<", "\\u003c")
     return f'<script id="numbers" type="application/json">{content}</script>'
 
 
+def _worth_first(result: Result) -> list[str]:
+    """Limits that are stretched equally far are listed in this order."""
+    if result.explanation and result.explanation.bottlenecks:
+        found = soft_first(result.explanation)
+        names = [bound_name(b.name) if b.of_variable else b.name for b in found]
+    else:
+        names = [name for name, _ in priced(result, tables.as_read(result), everything=True)]
+    return list(map(printable, names[:_RANKED]))
+
+
 def result_numbers(result: Result) -> dict[str, Any]:
     variables, rows = tables.variable_table(result), _listed(tables.constraint_table(result))
     if not result.scenarios:
-        return {**_Limits(result, [result]).soft(), "variables": _listed(variables), "rows": rows}
+        return {
+            **_Limits(result, [result], np.zeros(1)).soft(),
+            "variables": _listed(variables),
+            "rows": rows,
+        }
     now, later = map(_listed, tables.by_stage(variables))
     stretched = [printable(limit.name) for limit in stretched_limits(result)]
     return {"variables": now, "later": later, "rows": rows, "stretched": stretched}
 
 
-def plan_numbers(end: Result, plans: Sequence[WithPlan]) -> dict[str, Any]:
-    """For plans.js. The variables that change most come first."""
+def plan_numbers(end: Result, plans: Sequence[WithPlan], places: Sequence[float]) -> dict[str, Any]:
+    """For plans.js. `places` says how far along the curve or front each plan lies."""
     if not plans[0].has_plan:
         return {}
-    values, names = np.array([plan.values for plan in plans]), end._data.variable_names.all
-    order = np.lexsort((np.abs(values[0]) < SOLVER_DUST, -np.ptp(values, axis=0).round(9)))
-    limits = _Limits(end, plans)
+    values, along = (
+        np.array([plan.values for plan in plans]),
+        np.abs(np.subtract(places, places[0])),
+    )
+    if not (np.diff(along) > 0).all():
+        along = np.arange(len(plans), dtype=float)
+    limits = _Limits(end, plans, along)
     paid, is_past = Ledger.of(end._data, plans[0]._require_plan(), end._reading)
     spent = 0.0 if paid is None else float(paid[is_past].sum())
     return {
-        "variables": named([names[j] for j in order]),
-        "values": packed(values[:, order]),
+        "variables": named(end._data.variable_names.all),
+        "along": along.tolist(),
+        "values": packed(values, along),
         **limits.soft(),
         "hard": limits.hard(),
         "spent": spent if end._data.later is None else None,  # means do not tell what is paid
@@ -78,7 +102,8 @@ class _Limits:
     Those that are past, or that differ by scenario, are left out.
     """
 
-    def __init__(self, decision: Result, plans: Sequence[WithPlan]) -> None:
+    def __init__(self, decision: Result, plans: Sequence[WithPlan], along: Floats) -> None:
+        self._along = along
         data, reading = tables.as_read(decision), decision._reading
         capacities, soft = Capacities(data), np.flatnonzero(data.soft_bounds)
         ends = np.array([data.variable_lower, data.variable_upper])[:, soft]
@@ -130,16 +155,34 @@ class _Limits:
                 | {"sign": 2 * k - 1, "tolerance": self._tolerances[k, i], **extras.get(i, {})}
                 for i, k in zip(rows.tolist(), sides.tolist(), strict=True)
             ],
-            "limits": packed(self._limits[:, sides, rows]),
-            "misses": packed(misses[:, sides, rows]),
+            "limits": packed(self._limits[:, sides, rows], self._along),
+            "misses": packed(misses[:, sides, rows], self._along),
         }
 
 
-def packed(series: Floats) -> dict[str, Any]:
-    """A line for each breakpoint. Columns that never change, as most do not, are written once."""
+def packed(series: Floats, along: Floats) -> dict[str, Any]:
+    """Of a line for each plan, only the first and the values at which a column bends."""
     moving = np.flatnonzero(np.ptp(series, axis=0) > 0)
-    content = base64.b64encode(series[:, moving].astype("<f8").tobytes()).decode()
-    return {"first": series[0].tolist(), "moving": moving.tolist(), "base64": content}
+    columns = series.T[moving]
+    kept = np.array([_bends(column, along) for column in columns], bool).reshape(columns.shape)
+    return {
+        "first": series[0].tolist(),
+        "moving": moving.tolist(),
+        "kept": base64.b64encode(np.packbits(kept, bitorder="little").tobytes()).decode(),
+        "base64": base64.b64encode(columns[kept].astype("<f8").tobytes()).decode(),
+    }
+
+
+def _bends(column: Floats, along: Floats) -> Bools:
+    """The values from which straight lines give back all the others."""
+    allowed = _ON_THE_LINE * np.abs(column) + SOLVER_DUST / 10
+    weights = (along[1:-1] - along[:-2]) / (along[2:] - along[:-2])
+    between = column[:-2] + weights * (column[2:] - column[:-2])
+    kept = np.ones(len(column), bool)
+    kept[1:-1] = np.abs(between - column[1:-1]) > allowed[1:-1]
+    while (is_off := np.abs(np.interp(along, along[kept], column[kept]) - column) > allowed).any():
+        kept |= is_off  # slight bends add up
+    return kept
 
 
 def _listed(table: tables.Table) -> dict[str, Any]:

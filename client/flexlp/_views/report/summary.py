@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from flexlp._core.enums import Cause, Method, Status
 from flexlp._core.problem.data import ProblemData
+from flexlp._core.problem.preferences import rank
+from flexlp._core.problem.soft_limits import bound_name
 from flexlp._core.results.result import Point, Result, rounded_outwards
 from flexlp._views.html import paragraph, text
 from flexlp._views.report.scenarios import scenario_lead
@@ -16,23 +20,28 @@ from flexlp._views.text.explanation import MORE_EXCEPTIONS, is_theta_too_low
 from flexlp._views.text.shares import share_text
 from flexlp._views.text.tables import tidy
 
+_NAMED = 3
 _BY_WEIGHTS = (Method.ADDITIVE, Method.COMPENSATORY, Method.WEIGHTED_MAX_MIN)
 _WITHOUT_PLAN: dict[Cause | Status, tuple[str, str]] = {
     Cause.ROWS_CONFLICT: (
         "No plan meets every limit",
-        "The problem is infeasible: its limits conflict, even with every tolerance used.",
+        "The problem is infeasible: its limits conflict, even with every tolerance used. "
+        "Move one of the limits that conflict, or give it more tolerance.",
     ),
     Cause.GOAL_OUT_OF_REACH: (
         "The goal is out of reach",
-        "The limits allow plans, but none is good enough, even with every tolerance used.",
+        "The limits allow plans, but none is good enough, even with every tolerance used. "
+        "Ask for less, let the goal be missed by more, or loosen a limit.",
     ),
     Cause.FLOORS_CONFLICT: (
         "No plan keeps every floor",
-        "The limits and goals allow plans, but each leaves one of them below its floor.",
+        "The limits and goals allow plans, but each leaves one of them below its floor. "
+        "Lower a floor, or widen a tolerance.",
     ),
     Cause.RELIABILITY_OUT_OF_REACH: (
         "The reliability is out of reach",
-        "The limits allow plans, but none was found that holds as often as was asked.",
+        "The limits allow plans, but none was found that holds as often as was asked. "
+        "Ask for less reliability, or widen the tolerances.",
     ),
     Cause.TOO_FEW_EXCEPTIONS: (
         "There are too few exceptions",
@@ -41,7 +50,7 @@ _WITHOUT_PLAN: dict[Cause | Status, tuple[str, str]] = {
     Status.INFEASIBLE: ("There is no plan", "The problem is infeasible."),
     Status.UNBOUNDED: (
         "There is no best plan",
-        "The problem is unbounded: any plan can be improved on.",
+        "The problem is unbounded: any plan can be improved on. Look for a missing limit.",
     ),
     Status.TIME_LIMIT: (
         "Time ran out before a plan was found",
@@ -49,7 +58,8 @@ _WITHOUT_PLAN: dict[Cause | Status, tuple[str, str]] = {
     ),
     Status.NUMERICAL_FAILURE: (
         "No answer passed the checks",
-        "Nothing is claimed about this problem. It may still have a plan.",
+        "Nothing is claimed about this problem. It may still have a plan. "
+        "Look for figures that are far larger or smaller than the rest.",
     ),
 }
 
@@ -81,14 +91,13 @@ def summary(result: Result, points: Sequence[Point], simulated: str = "") -> str
         gain, standing = _gain(result, points), _ledger(result)
     return (
         f'<p id="gain" class="lead">{text(gain)}</p>{simulated}'
+        + paragraph(f"{fuzzy_reading(result)} {_reliability(result)}".strip())
         + scenario_lead(result)
         + net_of_costs(result)
         + f'<p id="standing">{text(standing)}</p>'
         + paragraph(_distance(result))
         + paragraph(frozen_part(result._data))
         + paragraph(_tiers(result))
-        + paragraph(fuzzy_reading(result))
-        + paragraph(_reliability(result))
         + "".join(f'<p class="caveat">{text(words)}</p>' for words in _caveats(result))
     )
 
@@ -162,7 +171,7 @@ def _without_plan(result: Result) -> tuple[str, str]:
     if is_theta_too_low(result):
         return (
             "No plan at this level",
-            "The limits allow no plan with so little of their tolerances.",
+            "The limits allow no plan with so little of their tolerances. Allow more of them.",
         )
     return _WITHOUT_PLAN.get(result.cause or result.status, ("There is no plan", ""))
 
@@ -213,7 +222,15 @@ def _against_goal(result: Result) -> str:
     return f"That {verb} {goal} by {amount(abs(change))}."
 
 
+def has_tolerances(result: Result) -> bool:
+    """Without any, a satisfaction says nothing."""
+    goals = result.objectives
+    return result._data.is_soft or len(goals) > 1 or any(goal.tolerance for goal in goals)
+
+
 def _ledger(result: Result) -> str:
+    if not has_tolerances(result) and not result._data.has_fuzzy_numbers:
+        return ""
     if not has_goals(result) or result.satisfaction is None:
         return "The goal was not yet known, so the plan has no satisfaction."
     if result._data.later is not None:
@@ -234,8 +251,33 @@ def _ledger(result: Result) -> str:
 def _tiers(result: Result) -> str:
     if len(result.tiers) < 2:
         return ""
-    first, *later = (percent(tidy(level)) for level in result.tiers)
+    levels, members = [percent(tidy(level)) for level in result.tiers], _tier_members(result._data)
+    if len(members) != len(levels):
+        members = [[] for _ in levels]
+    first, *later = (
+        level + f" ({_some(names)})" * bool(names)
+        for level, names in zip(levels, members, strict=True)
+    )
     return f"What comes first is satisfied to {first}, and what follows to {', then '.join(later)}."
+
+
+def _tier_members(data: ProblemData) -> list[list[str]]:
+    rows = zip(data.row_preferences.priorities.tolist(), data.row_names.all, strict=True)
+    goals = zip(data.objectives, data.objective_names.all, strict=True)
+    bounds = compress(data.variable_names.all, data.soft_bounds & ~data.is_frozen)
+    tiers: dict[int, list[str]] = {}
+    for priority, name in (
+        *((o.preference.priority, f"the goal for {name}") for o, name in goals if o.is_soft),
+        *compress(rows, data.soft_rows & ~data.settled_rows),
+        *((0, bound_name(name)) for name in bounds),
+    ):
+        tiers.setdefault(priority, []).append(name)
+    return [tiers[priority] for priority in sorted(tiers, key=rank)]
+
+
+def _some(names: Sequence[str]) -> str:
+    rest = len(names) - _NAMED
+    return ", ".join(names[:_NAMED]) + f" and {rest:,} more" * (rest > 0)
 
 
 def fuzzy_reading(result: Result) -> str:
@@ -272,7 +314,10 @@ def _caveats(result: Result) -> list[str]:
             doubts.append("The search did not finish. This plan holds, but may not be the best.")
         elif result.gap:
             doubts.append("The search stopped when close enough, so a better plan may exist.")
-    if (ends := result.satisfaction_range) and ends[0] != ends[1]:
+    if not has_tolerances(result):
+        if doubts and result.gap and math.isfinite(result.gap):
+            doubts.append(f"The gap to the best that may be possible is {percent(result.gap)}.")
+    elif (ends := result.satisfaction_range) and ends[0] != ends[1]:
         low, high = rounded_outwards(ends)
         whose = "Its first tier's" if len(result.tiers) > 1 else "Its"
         doubts.append(
@@ -281,5 +326,7 @@ def _caveats(result: Result) -> list[str]:
             else f"{whose} satisfaction is at least {percent(low)}, "
             f"and no plan's is above {percent(high)}."
         )
+    if result.satisfaction is not None and result.status is Status.TIME_LIMIT:
+        doubts.append("Use this plan if that is close enough, or solve again with more time.")
     sensitive = "Treat these figures with care: a tiny change in the data could move them."
     return [" ".join(doubts)] * bool(doubts) + [sensitive] * result.sensitive

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
+
 from flexlp._views.text.tables import tidy
 
 
 def amount(value: float) -> str:
     value = tidy(value)
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:,.4g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else _digits(value, 4)
 
 
-def subject(objective: str) -> str:
+def _digits(value: float, count: int) -> str:
+    """Never with an exponent."""
+    return format(Decimal(f"{value:.{count}g}"), ",f")
+
+
+def subject(objective: str, default: str = "The objective") -> str:
     """The default name means nothing to a reader."""
-    return "The objective" if objective == "z" else objective
+    return default if objective == "z" else objective
 
 
 def percent(share: float) -> str:
     """Only the whole is called 100%."""
-    shown = f"{100 * share:.3g}" if share < 1 else amount(100 * share)
+    shown = _digits(tidy(100 * share), 3) if share < 1 else amount(100 * share)
     return "over 99.9%" if shown == "100" and share < 1 - 1e-6 else f"{shown}%"

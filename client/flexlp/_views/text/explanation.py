@@ -5,13 +5,20 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from flexlp._core.enums import Cause, Side
 from flexlp._core.errors import listed
 from flexlp._core.problem.data import ProblemData
 from flexlp._core.problem.soft_limits import bound_name
-from flexlp._core.results.explanation import Bottleneck, BottleneckFamily, Conflict, soft_first
+from flexlp._core.results.explanation import (
+    Bottleneck,
+    BottleneckFamily,
+    Conflict,
+    Explanation,
+    soft_first,
+)
 from flexlp._core.results.result import ObjectiveResult, Result
 from flexlp._views.capacities import Capacities
 from flexlp._views.scenarios import in_conflict
@@ -104,12 +111,22 @@ def is_raised(b: Bottleneck, capacities: Capacities) -> bool:
     return (b.side if b.of_variable else capacities.side(b.name, b.side)) is Side.UPPER
 
 
+def families_in_order(explanation: Explanation) -> list[BottleneckFamily]:
+    """Each where its best member stands in `soft_first`, and with its members in that order."""
+    places = {b: k for k, b in enumerate(soft_first(explanation))}
+    families = (
+        replace(f, members=tuple(sorted(f.members, key=places.__getitem__)))
+        for f in explanation.families
+    )
+    return sorted(families, key=lambda family: places[family.members[0]])
+
+
 def advice(result: Result, data: ProblemData, everything: bool) -> str:
     if not (found := explained(result, data)):
         return ""
     explanation = result.explanation
     if explanation and not everything and any(len(f.members) > 1 for f in explanation.families):
-        listing = _by_family(explanation.families, Capacities(data))
+        listing = _by_family(families_in_order(explanation), Capacities(data))
     else:
         lines = found.lines if everything else found.lines[: found.shown]
         listing = table(found.header, lines, more(len(found.lines) - len(lines), found.plural))

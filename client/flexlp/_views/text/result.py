@@ -274,10 +274,13 @@ def _ranges(result: Result, everything: bool) -> str:
     return "\n\n".join(parts)
 
 
-def _prices(result: Result, data: ProblemData, everything: bool) -> str:
-    """The highest of the limits that someone could move: soft ones first, and equalities last."""
+def priced(result: Result, data: ProblemData, everything: bool) -> list[tuple[str, float]]:
+    """The highest of the limits that someone could move: soft ones first, and equalities last.
+
+    A price is negative where it is gained by lowering.
+    """
     if result.prices is None:
-        return ""
+        return []
     plan, names, count = result._require_plan(), data.variable_names.all, len(data.lower)
     signed = Capacities(data).prices(plan)
     prices, soft = np.abs(signed), np.append(data.soft_rows, data.soft_bounds)
@@ -288,16 +291,19 @@ def _prices(result: Result, data: ProblemData, everything: bool) -> str:
     order = (
         order[prices[order] > 0] if everything else order[(prices * ~unused)[order] > 0][:_PRICES]
     )
-    header = ["limit", "price per unit", *[GAINED_BY] * plan.has_directions]
-    lines: list[list[Cell]] = [
-        [
-            data.row_names.all[i] if i < count else bound_name(names[i - count]),
-            prices[i],
-            *[MOVES[np.sign(signed[i])]] * plan.has_directions,
-        ]
+    return [
+        (data.row_names.all[i] if i < count else bound_name(names[i - count]), float(signed[i]))
         for i in order.tolist()
     ]
-    return table(header, lines) if lines else ""
+
+
+def _prices(result: Result, data: ProblemData, everything: bool) -> str:
+    has_directions = result._require_plan().has_directions
+    lines: list[list[Cell]] = [
+        [name, abs(price), *[MOVES[1 if price > 0 else -1]] * has_directions]
+        for name, price in priced(result, data, everything)
+    ]
+    return table(["limit", "price per unit", *[GAINED_BY] * has_directions], lines) if lines else ""
 
 
 def _cautions(results: Sequence[Result]) -> list[list[Cell]]:

@@ -52,6 +52,9 @@ function describe(position) {
 function pick(position, typedIn) {
   const top = byId("controls").getBoundingClientRect().top;
   shown = position;
+  remember({ point: position === opening ? null : position });
+  const [one, other] = [0, 1].map((k) => amount(zAt(k, position)));
+  setTitle(position === opening ? openingTitle : `${names[0]} comes to ${one}, and ${names[1]} to ${other}`);
   names.forEach((_, k) => {
     byId(`objective${k}`).value = zAt(k, position);
     const box = byId(`objective${k}-number`);
@@ -74,6 +77,7 @@ const points = [...zs[0].keys()];
 // The page opens at the point whose worse objective has come furthest from its worst.
 const balance = (j) => Math.min((zs[0][j] - zs[0][last]) / (zs[0][0] - zs[0][last]), (zs[1][j] - zs[1][0]) / (zs[1][last] - zs[1][0]));
 const opening = points.reduce((best, j) => (balance(j) > balance(best) ? j : best));
+const openingTitle = byId("title").textContent;
 let shown = opening;
 
 names.forEach((_, k) => {
@@ -99,4 +103,8 @@ picture.addEventListener("click", (event) => {
   const [point, distance] = nearest(x, y, points);
   pick(mixes && last && distance > SNAP ? nearest(x, y, feet(x, y))[0] : point);
 });
-pick(opening);
+byId("save")?.addEventListener("click", () => savePlan(mixAt(shown), names.map((name, k) => ["objective", name, zAt(k, shown)])));
+followAddress(() => {
+  const position = clamp(recalledNumber("point") ?? opening, 0, last);
+  pick(mixes ? position : Math.round(position));
+});

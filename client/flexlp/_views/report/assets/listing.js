@@ -1,12 +1,50 @@
 // The plan and the limits in full, folded by family. Only what is open is laid out.
 const FIRST_LINES = 25;
 const FURTHER_LINES = 500;
+const PRINTED_LINES = 2000;
 const SHORT = 12; // lines, up to which a listing starts open
 const SMALL_SEARCH = 4; // families, up to which a search opens them
 const FAMILY_LIST = Symbol();
 
 // Nobody can see which kind of space or joiner a name has, so a search passes over them all.
 const searchable = (text) => text.normalize("NFKC").replace(/[\s\p{Cf}]/gu, "").toLowerCase();
+
+// A name must have each word of a search. A * stands for anything.
+const searchedWords = () => byId("filter").value.split(/[\s*]+/).map(searchable).filter(Boolean);
+
+// The model's own order, but names that differ only in their numbers go by those.
+const byNumber = new Intl.Collator("en", { numeric: true }).compare;
+const inOrder = (items) =>
+  byFamily(items, ({ name }) => name.replace(/\d+/g, "0")).flatMap(([, alike]) => alike.sort((a, b) => byNumber(a.name, b.name)));
+
+const listings = [];
+let isPrinting = false;
+
+function drawListings(isNewSearch) {
+  const words = `Filtered: only names that match “${byId("filter").value.trim()}” are listed.`;
+  byId("filtered").textContent = searchedWords().length ? words : "";
+  for (const draw of listings) draw(isNewSearch);
+}
+
+if (byId("filter")) {
+  for (const id of ["filter", "zeros"]) {
+    byId(id).addEventListener("input", () => {
+      remember({ find: byId("filter").value || null, zeros: byId("zeros").checked ? 1 : null });
+      drawListings(id === "filter");
+    });
+  }
+  for (const type of ["beforeprint", "afterprint"]) {
+    window.addEventListener(type, () => {
+      isPrinting = type === "beforeprint";
+      drawListings(false);
+    });
+  }
+  followAddress(() => {
+    byId("filter").value = address().get("find") ?? "";
+    byId("zeros").checked = address().has("zeros");
+    drawListings(true);
+  });
+}
 
 // An item has a name, a family and `cells` under the header. `isZero` hides it, and those
 // that are `marked` are counted on their family's fold. A column of zeros is left out, unless
@@ -19,7 +57,7 @@ function listing(id, noun, mark, keepsZeros) {
 
   // `key` stands for a family, or for the list of families.
   function firstOf(key, all, redraw) {
-    const shown = all.slice(0, lengths.get(key) ?? FIRST_LINES);
+    const shown = all.slice(0, isPrinting ? PRINTED_LINES : (lengths.get(key) ?? FIRST_LINES));
     if (shown.length === all.length) return [shown, ""];
     const button = make("button", "", "Show more");
     button.addEventListener("click", () => {
@@ -49,11 +87,15 @@ function listing(id, noun, mark, keepsZeros) {
     const summary = make("summary", "", make("b", "", label), " ", make("span", "", counts.join(", ")));
     const details = make("details", "", summary, content);
     function fill() {
-      const [shown, more] = firstOf(family, visible, fill);
+      // Where not all fit, those that are marked are among the ones that do.
+      const ordered = inOrder(visible);
+      const [first, more] = firstOf(family, [...ordered].sort((a, b) => Boolean(b.marked) - Boolean(a.marked)), fill);
+      const chosen = new Set(first);
+      const shown = ordered.filter((item) => chosen.has(item));
       content.replaceChildren(shown.length ? tableOf(shown, visible) : make("p", "aside", "All are zero."), more);
       return content;
     }
-    details.open = opened.get(family) ?? startsOpen;
+    details.open = isPrinting || (opened.get(family) ?? startsOpen);
     if (details.open) fill();
     summary.addEventListener("click", () => {
       opened.set(family, !details.open);
@@ -62,11 +104,13 @@ function listing(id, noun, mark, keepsZeros) {
     return details;
   }
 
-  function draw() {
-    const wanted = searchable(byId("filter").value);
+  function draw(isNewSearch) {
+    if (isNewSearch) opened.clear();
+    const words = searchedWords();
+    const wanted = words.length > 0;
     const isVisible = (item) => !item.isZero || wanted || byId("zeros").checked;
     const sizes = new Map(byFamily(items).map(([family, members]) => [family, members.length]));
-    const found = wanted ? items.filter((item) => searchable(item.name).includes(wanted)) : items;
+    const found = wanted ? items.filter((item) => words.every((word) => searchable(item.name).includes(word))) : items;
     const families = byFamily(found, (item) => (sizes.get(item.family) > 1 ? item.family : null));
     const startsOpen = found.filter(isVisible).length <= SHORT || Boolean(wanted && families.length <= SMALL_SEARCH);
     const loose = `${sizes.size === items.length ? "All" : "Other"} ${noun}s`;
@@ -78,11 +122,7 @@ function listing(id, noun, mark, keepsZeros) {
     return Object.assign(byId(id), { tabIndex: -1 });
   }
 
-  byId("zeros").addEventListener("input", draw);
-  byId("filter").addEventListener("input", () => {
-    opened.clear();
-    draw();
-  });
+  listings.push(draw);
   return (newHeader, newItems) => {
     [header, items] = [newHeader, newItems];
     draw();

@@ -1,16 +1,31 @@
 // The plan that a page shows among several. A mix is [one plan's number, another's, the other's weight].
 const CHANGES_SHOWN = 4;
 
-function unpack({ first, moving, base64 }) {
+function bytesOf(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  const all = new Float64Array(bytes.buffer);
+  return bytes;
+}
+
+// `kept` has a bit for each plan of each moving column. Between the values that are kept, a column is straight.
+function unpack({ first, moving, kept, base64 }) {
+  const [bits, stored, { along }] = [bytesOf(kept), new Float64Array(bytesOf(base64).buffer), numbers];
+  const all = new Float64Array(moving.length * along.length);
+  for (let i = 0, next = 0, previous = 0; i < all.length; i++) {
+    if (!(bits[i >> 3] & (1 << (i & 7)))) continue;
+    all[i] = stored[next++];
+    const [from, to] = [along[previous % along.length], along[i % along.length]];
+    for (let j = previous + 1; j < i; j++) {
+      all[j] = all[previous] + ((along[j % along.length] - from) / (to - from)) * (all[i] - all[previous]);
+    }
+    previous = i;
+  }
   return ([before, after, weight]) => {
     const mixed = Float64Array.from(first);
     moving.forEach((column, k) => {
-      const from = all[before * moving.length + k];
-      mixed[column] = from + weight * (all[after * moving.length + k] - from);
+      const from = all[k * along.length + before];
+      mixed[column] = from + weight * (all[k * along.length + after] - from);
     });
     return mixed;
   };
@@ -50,6 +65,19 @@ function drawChanges(variables, objectives) {
     ...(hasMoved ? [...objectives, ...largest].map(entry) : []),
     make("p", "aside", hasMoved ? `${count} the plan that this page opened with.` : "Nothing yet. Move a slider to compare plans."),
   );
+}
+
+// `figures` are lines of [kind, name, value], which come before the variables.
+function savePlan(mix, figures) {
+  const values = valuesAt(mix);
+  // A spreadsheet runs a cell that starts like a formula, quoted or not.
+  const quoted = (text) => `"${text.replace(/^(?=\s*[=+\-@])/, "'").replaceAll('"', '""')}"`;
+  const cell = (content) => (typeof content === "string" ? quoted(content) : Number(tidy(content).toPrecision(11)));
+  const lines = [["kind", "name", "value"], ...figures, ...numbers.variables.map(({ name }, j) => ["variable", name, values[j]])];
+  const text = lines.map((line) => `${line.map(cell).join(",")}\r\n`).join("");
+  const mark = /[^\0-\x7f]/.test(text) ? "\ufeff" : ""; // or Excel takes it for a legacy code page
+  const href = URL.createObjectURL(new Blob([mark, text], { type: "text/csv" }));
+  Object.assign(make("a"), { href, download: "plan.csv" }).click();
 }
 
 // `objectives` has each one's name and its values in `openingMix` and in `mix`, unless those are the same plan.

@@ -2,13 +2,11 @@
 // With later variables, what is stretched comes counted over the scenarios.
 const uses = numbers.later ? [] : usesOf(numbers.misses.first, numbers.limits.first);
 const stretchedNames = numbers.stretched ?? uses.filter(isStretched).map((use) => use.name);
-const ranks = new Map(stretchedNames.map((name, rank) => [name, rank]));
+const stretchedRows = new Set(stretchedNames);
 const itemsOf = ({ lines }) => lines.map(([name, family, ...cells]) => ({ name, family, cells }));
-const rankOf = (row) => ranks.get(row.name) ?? ranks.size;
 
 const value = numbers.variables.header.indexOf("value");
-const rows = itemsOf(numbers.rows).map((item) => ({ ...item, marked: ranks.has(item.name) }));
-rows.sort((a, b) => rankOf(a) - rankOf(b));
+const rows = itemsOf(numbers.rows).map((item) => ({ ...item, marked: stretchedRows.has(item.name) }));
 
 drawStretched(uses);
 for (const key of ["variables", "later"].filter((key) => numbers[key])) {

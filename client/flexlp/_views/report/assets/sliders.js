@@ -61,9 +61,23 @@ function drawSummary() {
     standing = `It misses the goal of ${amount(state.aspiration)} by more than is allowed.`;
   }
   const isAside = state.decision !== null && state.theta !== state.decision;
-  byId("title").textContent = state.decision === null ? `The goal is out of reach. ${achieved}` : achieved;
+  setTitle(state.decision === null ? `The goal is out of reach. ${achieved}` : achieved);
   byId("gain").textContent = gainAt(state.theta);
   byId("standing").textContent = standing + (isAside ? " This is not the decision for the goal." : "");
+}
+
+const isOwnGoal = () => state.aspiration === curve.aspiration && state.tolerance === curve.tolerance;
+const ownRates = [...(byId("rates")?.childNodes ?? [])];
+
+// Each limit's rate was measured at one plan and goal. Elsewhere, the curve tells that of all together.
+function drawRates() {
+  if (isOwnGoal() && state.theta === state.opening) return byId("rates")?.replaceChildren(...ownRates);
+  const [before, after] = between(state.theta);
+  const gain = after > before ? tidy(Math.abs(zs[after] - zs[before]) / (thetas[after] - thetas[before]) / 100) : 0;
+  let words = `From this plan, each further 0.01 of θ ${sign < 0 ? "earns" : "saves"} ${amount(gain)} in ${curve.name}.`;
+  if (!gain) words = state.theta < 1 ? "From this plan, more of the tolerances gains nothing." : "This plan may use all the tolerance there is.";
+  const aside = "The rates of single limits are known only for the plan that this page opened with.";
+  byId("rates")?.replaceChildren(make("p", "", words), make("p", "aside", aside));
 }
 
 function place(theta, z) {
@@ -88,11 +102,12 @@ function draw(typedIn) {
   const top = controlsTop();
   for (const key of ["aspiration", "tolerance", "theta"]) {
     byId(key).value = state[key];
+    byId(`${key}-hint`).textContent = state.hint?.[key] ?? "";
     if (typedIn !== byId(`${key}-number`)) byId(`${key}-number`).value = Number(state[key].toPrecision(7));
   }
   byId("verdict").textContent =
     state.decision === null
-      ? `Out of reach: with ${loosest}, the best ${curve.name} is ${figure(zs[last])}.${floorWords}`
+      ? `Out of reach: with ${loosest}, the best ${curve.name} is ${figure(zs[last])}.${floorWords} Ask for less, or let the goal be missed by more.`
       : `Decision: ${describe(state.decision)}`;
   const ends = bends.map((theta) => place(theta, state.aspiration + sign * allowedAt(theta) * state.tolerance).join(" "));
   byId("goal-line").setAttribute("d", `M${ends.join("L")}`);
@@ -101,6 +116,12 @@ function draw(typedIn) {
   mark("decision-mark", state.decision);
   mark("shown-mark", state.theta);
   drawSummary();
+  drawRates();
+  remember({
+    goal: isOwnGoal() ? null : state.aspiration,
+    tolerance: isOwnGoal() ? null : state.tolerance,
+    theta: state.theta === (state.decision ?? 1) ? null : state.theta,
+  });
   const hasMoved = Math.abs(state.theta - state.opening) > 1e-12;
   drawPlan(between(state.theta), between(state.opening), hasMoved ? [[curve.name, zAt(state.opening), zAt(state.theta)]] : []);
   // What is above may have changed in height, and a slider must stay under the finger.
@@ -112,11 +133,24 @@ function decide(decision, typedIn) {
   draw(typedIn);
 }
 
-function reset() {
-  Object.assign(state, { aspiration: curve.aspiration, tolerance: curve.tolerance });
-  const decision = curve.decision ?? crossing();
-  state.opening = decision ?? 1;
-  decide(decision);
+// null stands for the problem's own.
+function start(aspiration, tolerance, theta) {
+  Object.assign(state, { aspiration: curve.aspiration, tolerance: curve.tolerance, hint: null });
+  const own = curve.decision ?? crossing();
+  Object.assign(state, { aspiration: aspiration ?? curve.aspiration, tolerance: Math.max(tolerance ?? curve.tolerance, 0) });
+  const decision = isOwnGoal() ? own : crossing();
+  Object.assign(state, { decision, opening: own ?? 1, theta: clamp(theta ?? decision ?? 1, thetas[0], 1) });
+  draw();
+}
+
+// What a typed value is taken for, and a word on that if it is not the same.
+function reading(key, typed) {
+  if (key === "aspiration") return [typed, ""];
+  const isPercent = key === "theta" && typed > 1 && typed <= 100;
+  const meant = isPercent ? typed / 100 : typed;
+  const value = clamp(meant, ranges[key][0], key === "theta" ? 1 : Infinity);
+  if (value !== meant) return [value, `Taken as ${figure(value)}, the nearest that is possible.`];
+  return [value, isPercent ? `Taken as ${figure(typed)}%.` : ""];
 }
 
 const span = Math.abs(zs[last] - zs[0]) || frame.high - frame.low;
@@ -129,15 +163,21 @@ for (const [key, [min, max]] of Object.entries(ranges)) {
   Object.assign(byId(key), { min, max });
   for (const input of [byId(key), byId(`${key}-number`)]) {
     input.addEventListener("input", () => {
-      const value = input.valueAsNumber;
-      if (!Number.isFinite(value)) return;
-      state[key] = key === "aspiration" ? value : clamp(value, min, key === "theta" ? max : Infinity);
+      if (!Number.isFinite(input.valueAsNumber)) return;
+      const [value, hint] = reading(key, input.valueAsNumber);
+      Object.assign(state, { [key]: value, hint: { [key]: hint } });
       if (key === "theta") draw(input);
       else decide(crossing(), input);
     });
     input.addEventListener("change", () => draw());
   }
 }
-byId("decide").addEventListener("click", () => decide(state.decision));
-byId("reset").addEventListener("click", reset);
-reset();
+byId("decide").addEventListener("click", () => {
+  state.hint = null;
+  decide(state.decision);
+});
+byId("reset").addEventListener("click", () => start(null, null, null));
+byId("save")?.addEventListener("click", () =>
+  savePlan(between(state.theta), [["objective", curve.name, zAt(state.theta)], ["satisfaction", "", satisfactionAt(state.theta)]]),
+);
+followAddress(() => start(...["goal", "tolerance", "theta"].map(recalledNumber)));

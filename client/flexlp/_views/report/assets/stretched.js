@@ -1,5 +1,5 @@
 // Which limits a plan stretches, by family.
-const FAMILIES_STRETCHED = 3;
+const FAMILIES_STRETCHED = 4;
 const UNSTRETCHED = 1e-6; // of a tolerance: within the margin of the plan's check
 
 // A shape is its points [share, level], with both ends. A level is 1 - membership.
@@ -11,7 +11,10 @@ function along(shape, given, value) {
 const levelAt = (shape, share) => along(shape, 0, share);
 const shareAt = (shape, level) => along(shape, 1, level);
 
-// Each row, on the side where it uses more of its tolerance. Those that use most come first.
+const worthRanks = new Map(numbers.worthFirst.map((name, rank) => [name, rank]));
+const worthRank = (use) => worthRanks.get(use.name) ?? worthRanks.size;
+
+// Each row, on the side where it uses more of its tolerance.
 function usesOf(misses, limits) {
   const [uses, greatest] = [new Map(), new Map()];
   misses.forEach((miss, k) => {
@@ -24,8 +27,7 @@ function usesOf(misses, limits) {
     }
   });
   for (const use of uses.values()) use.greatestMiss = greatest.get(use.name);
-  const rank = (use) => Math.round(use.share / UNSTRETCHED);
-  return [...uses.values()].sort((a, b) => rank(b) - rank(a) || b.miss - a.miss);
+  return [...uses.values()];
 }
 
 const isStretched = (use) => use.share > UNSTRETCHED;
@@ -48,7 +50,8 @@ function stretchedEntry(family, members, size) {
 
 function drawStretched(uses) {
   if (!byId("stretched")) return;
-  const stretched = uses.filter(isStretched);
+  const rank = (use) => Math.round(use.share / UNSTRETCHED);
+  const stretched = uses.filter(isStretched).sort((a, b) => rank(b) - rank(a) || worthRank(a) - worthRank(b) || b.miss - a.miss);
   const none = numbers.isRough ? "None, at this reading of the rough figures." : `None: the plan keeps every limit${numbers.hasPast ? " that is not settled" : ""}.`;
   if (!stretched.length) return byId("stretched").replaceChildren(make("p", "", none));
   const all = new Map(byFamily(uses));

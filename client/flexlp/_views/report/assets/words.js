@@ -26,6 +26,11 @@ function make(tag, className, ...content) {
   return element;
 }
 
+function setTitle(words) {
+  byId("title").textContent = words;
+  document.title = `flexlp: ${words}`;
+}
+
 // In the order of each family's first member.
 function byFamily(items, familyOf = (item) => item.family) {
   const families = new Map();
