@@ -605,14 +605,14 @@ def test_tiers_name_their_rows(client, tmp_path):
     p.minimize(x := p.variable("x"), aspiration=0, tolerance=20, name="cost")
     p.constrain(x >= 10, tolerance=4, priority=1, name="service")
     page = written(client.solve(p), tmp_path)
-    assert "100% (service), and what follows to 50% (the goal for cost)" in page
+    assert "Tier 1 is service. Tier 2 is the goal for cost." in page
 
 
 def test_a_confidence_sweep_names_what_breaks(client, tmp_path):
     p = flexlp.Problem()
     p.maximize(x := p.variable("x"))
     p.constrain(x <= flexlp.Fuzzy(5, 10, 15), name="oven")
-    levels = client.sweep_confidence(p, levels=[0.5, 1], simulate=500).collect()
+    levels = p.simulate(client.sweep_confidence(p, levels=[0.5, 1], measure="necessity").collect())
     page = written(levels, tmp_path)
     assert f"oven in {100 * (1 - levels.simulations[0].holds):.3g}%" in page
     assert "None broke" in page

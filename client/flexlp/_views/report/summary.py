@@ -251,14 +251,11 @@ def _ledger(result: Result) -> str:
 def _tiers(result: Result) -> str:
     if len(result.tiers) < 2:
         return ""
-    levels, members = [percent(tidy(level)) for level in result.tiers], _tier_members(result._data)
-    if len(members) != len(levels):
-        members = [[] for _ in levels]
-    first, *later = (
-        level + f" ({_some(names)})" * bool(names)
-        for level, names in zip(levels, members, strict=True)
-    )
-    return f"What comes first is satisfied to {first}, and what follows to {', then '.join(later)}."
+    first, *later = (percent(tidy(level)) for level in result.tiers)
+    said = f"What comes first is satisfied to {first}, and what follows to {', then '.join(later)}."
+    if len(members := _tier_members(result._data)) == len(result.tiers):
+        said += "".join(f" Tier {k} is {_some(names)}." for k, names in enumerate(members, 1))
+    return said
 
 
 def _tier_members(data: ProblemData) -> list[list[str]]:
