@@ -251,7 +251,7 @@ def test_doubts_are_on_the_first_screen(client, tmp_path):
         result, status=late, satisfaction_range=(0.4, 0.7), sensitive=True, notices=("Look.",)
     )
     page = written(doubtful, tmp_path)
-    for said in ("Time ran out", "at least 40%", "above 70%", "plan found", "with care", "Look."):
+    for said in ("time given", "at least 40%", "above 70%", "plan found", "with care", "Look."):
         assert said in page
 
 

@@ -306,7 +306,7 @@ def _caveats(result: Result) -> list[str]:
     doubts = []
     if result.satisfaction is not None:
         if result.status is Status.TIME_LIMIT:
-            doubts.append("Time ran out. This is the best plan found, and a better one may exist.")
+            doubts.append("This is the best plan found in the time given. A better one may exist.")
         elif result.status is not Status.OPTIMAL:
             doubts.append("The search did not finish. This plan holds, but may not be the best.")
         elif result.gap:
