@@ -78,7 +78,7 @@ def plainly(gains, matrix, bounds, tolerances, costs, theta, whole):
     sides, box = np.append(bounds, np.zeros(m)), [(0, 9)] * n + [(0, 1)] * m + [(theta, 1)]
     aims = np.zeros((3, n + m + 1))
     aims[0, -1], aims[1, :-1], aims[2, n:-1] = 1, np.append(-gains, costs * tolerances), 1
-    values, kinds = [], [whole] * n + [0] * (m + 1)
+    values, kinds = [], np.array([whole] * n + [0] * (m + 1))
     for aim in aims if tolerances.any() else aims[1:2]:
         found = linprog(aim, rows, sides, bounds=box, integrality=kinds, options={"mip_rel_gap": 0})
         if found.status:
