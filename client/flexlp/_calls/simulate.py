@@ -45,7 +45,7 @@ class Simulator:
             self.data, self._notices = backtest(data, scenarios)
         self.draws, self.seed = whole_number(draws, "draws", 1), whole_number(seed, "seed", 0)
         self._react = react
-        self.waits = ~data.is_frozen & (False if data.later is None else data.later)
+        self.waits = data.waits
         """The variables that are solved for in each draw."""
         self.needs_solves = bool(self.waits.any())
 

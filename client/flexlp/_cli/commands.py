@@ -19,7 +19,7 @@ from flexlp._calls.simulate import Simulator
 from flexlp._cli.arguments import DRAW_FLAGS, sent_options
 from flexlp._cli.diagnosis import replay, show_info
 from flexlp._cli.exit_codes import SOLVED, exit_code
-from flexlp._cli.inputs import call_options, read_problem
+from flexlp._cli.inputs import call_options, read_problem, solve_options
 from flexlp._cli.outputs import check_outputs, outputs, write_outputs
 from flexlp._cli.progress import SolveProgress, SweepProgress
 from flexlp._core.enums import Method, Status
@@ -95,12 +95,9 @@ def _solved(options: Namespace, problem: Problem, show_best: Callable[[Result], 
         return client.solve(
             problem,
             options.method,
-            efficient=not options.no_efficient,
-            objective_range=options.range,
-            explain=not options.no_explain,
             on_progress=progress.on_progress,
             checkpoint=options.checkpoint,
-            **call_options(options),
+            **solve_options(options),
         )
 
 

@@ -98,6 +98,16 @@ def call_options(options: Namespace) -> dict[str, Any]:
     return {key: value for key, value in given.items() if value is not None}
 
 
+def solve_options(options: Namespace) -> dict[str, Any]:
+    """With the flags of one solve that are named otherwise than their keywords."""
+    return {
+        "efficient": not options.no_efficient,
+        "objective_range": options.range,
+        "explain": not options.no_explain,
+        **call_options(options),
+    }
+
+
 def _rest_on_tables(data: ProblemData) -> bool:
     """Whether a tolerance is a percentage of a bound that a table gives."""
     sources, rows = sources_of(data), np.flatnonzero(data.origins.row_percents.any(axis=0))

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from flexlp._cli.commands import _client
 from flexlp._cli.exit_codes import SOLVED
-from flexlp._cli.inputs import call_options, read_problem
+from flexlp._cli.inputs import read_problem, solve_options
 from flexlp._core.results.result import Progress, Result
 from flexlp._live.routes import Routes
 from flexlp._live.server import LiveServer
@@ -21,9 +21,7 @@ from flexlp._modelling.problem import Problem
 
 
 def open_page(options: Namespace) -> int:
-    problem, given = read_problem(options), call_options(options)
-    given |= {"efficient": not options.no_efficient, "objective_range": options.range}
-    given |= {"explain": not options.no_explain}
+    problem, given = read_problem(options), solve_options(options)
     with _client(options) as client:
 
         def solve(changed: Problem, on_progress: Callable[[Progress], None]) -> Result:

@@ -60,7 +60,7 @@ _HAS: dict[str, Callable[[ProblemData, Mapping[str, Any]], object]] = {
     "tolerance costs": lambda data, _: data.has_tolerance_costs,
     _LATER: lambda data, _: data.later is not None,
     _NO_LATER: lambda data, _: data.later is None,
-    _OWN_SOFT_BOUND: lambda data, _: (data.soft_bounds & ~data.is_frozen)[data.later].any(),
+    _OWN_SOFT_BOUND: lambda data, _: (data.soft_bounds & data.waits).any(),
     _RANKING: lambda data, _: any(o.ranking != EXPECTED for o in data.objectives),
     "worst_share": lambda data, _: any(o.worst_share is not None for o in data.objectives),
     "glop": lambda _, options: options.get("engine") == Engine.GLOP,

@@ -227,6 +227,11 @@ class ProblemData:
         return np.concatenate([np.zeros(len(of)) if own is None else own for own, of in parts])
 
     @property
+    def waits(self) -> Bools:
+        """The later variables that are not frozen, and so still to be decided."""
+        return ~self.is_frozen & (False if self.later is None else self.later)
+
+    @property
     def is_frozen(self) -> Bools:
         return np.zeros(len(self.integer), bool) if self.frozen is None else ~np.isnan(self.frozen)
 

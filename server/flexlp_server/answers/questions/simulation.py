@@ -37,7 +37,7 @@ class Simulate(Question[Reacted]):
     def __init__(self, asked: Asked, simulation: SimulationAsked) -> None:
         super().__init__(asked)
         data, plan = asked.data, simulation.plan
-        if data.later is None or not (data.later & ~data.is_frozen).any():
+        if data.later is None or not data.waits.any():
             raise InvalidInputError("variables.later: none is left to solve for in a draw")
         if data.frozen is not None:
             plan = np.where(data.later & data.is_frozen, data.frozen, plan)

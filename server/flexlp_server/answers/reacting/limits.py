@@ -39,8 +39,7 @@ class Limits:
     """
 
     def __init__(self, data: ProblemData, figures: Figures, x: Floats) -> None:
-        assert data.later is not None
-        is_later = data.later & ~data.is_frozen
+        is_later = data.waits
         self.later, now = np.flatnonzero(is_later), np.where(is_later, 0.0, x)
         self.data, m = data, len(data.lower)
         self.is_owner = np.append(np.ones(m, bool), data.soft_bounds)
